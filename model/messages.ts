@@ -1,0 +1,128 @@
+// The MQTT topics and payloads that pass between a plant and its controller.
+import type { Command } from './decision.js';
+import { isRecord, parseJson } from './json.js';
+import { isMachineStatus, type MachineStatus } from './modes.js';
+import { parseDecimal } from './numbers.js';
+import type { Plant } from './plant.js';
+import { quote } from './words.js';
+
+type Named = Pick<Plant, 'name'>;
+
+export const topics = {
+  state: (plant: Named, machine: Named): string =>
+    `hedgeline/${plant.name}/machine/${machine.name}/state`,
+  level: (plant: Named, stock: Named): string =>
+    `hedgeline/${plant.name}/stock/${stock.name}/level`,
+  setpoint: (plant: Named, machine: Named): string =>
+    `hedgeline/${plant.name}/machine/${machine.name}/setpoint`,
+  status: (plant: Named): string => `hedgeline/${plant.name}/status`,
+};
+
+export const DEFAULT_REPEAT_MS = 5000;
+/** A setpoint is valid for this many repeat periods. */
+export const VALID_PERIODS = 3;
+
+export interface Setpoint extends Command {
+  /** Of `rate`, such as "1/h". */
+  unit: string;
+  reason: string;
+  seq: number;
+  ts: number;
+  valid_until: number;
+}
+
+export function rateUnit({ timeUnit }: Plant): string {
+  return `1/${timeUnit}`;
+}
+
+export interface Reading<Value> {
+  value: Value;
+  /** The sender's clock, in milliseconds since 1970. */
+  ts: number | null;
+}
+
+/** Why a payload cannot be used. */
+export interface Malformed {
+  malformed: string;
+}
+
+export const MAX_PAYLOAD_BYTES = 16_384;
+
+const utf8 = new TextDecoder();
+
+/** A bare value, or a JSON object that has the value under `key`. */
+function decodeField(
+  payload: Uint8Array,
+  key: string,
+): (Reading<unknown> & { fields: Record<string, unknown> }) | Malformed {
+  if (payload.length > MAX_PAYLOAD_BYTES) {
+    return { malformed: `it has ${payload.length} bytes, and the limit is ${MAX_PAYLOAD_BYTES}` };
+  }
+  // PLCs pad their strings with NUL bytes.
+  let end = payload.length;
+  while (payload[end - 1] === 0) end--;
+  const text = utf8.decode(payload.subarray(0, end)).trim();
+  if (text === '') return { malformed: 'it is empty' };
+  if (!/^["[{]/.test(text)) return { value: text, ts: null, fields: {} };
+
+  const fields = parseJson(text);
+  if (fields === undefined) return { malformed: `${quote(text)} is not valid JSON` };
+  if (typeof fields === 'string') return { value: fields, ts: null, fields: {} };
+  if (!isRecord(fields) || fields[key] === undefined) {
+    return { malformed: `${quote(text)} has no "${key}"` };
+  }
+  const ts = fields.ts ?? null;
+  if (ts !== null && !(typeof ts === 'number' && Number.isFinite(ts))) {
+    return { malformed: 'its "ts" is not a number of milliseconds since 1970' };
+  }
+  return { value: fields[key], ts, fields };
+}
+
+function shown(value: unknown): string {
+  return quote(typeof value === 'object' && value !== null ? 'a list or object' : String(value));
+}
+
+function toNumber(value: unknown): number | null {
+  if (typeof value === 'string') return parseDecimal(value.trim());
+  return typeof value === 'number' && Number.isFinite(value) ? value : null;
+}
+
+export function decodeLevel(payload: Uint8Array): Reading<number> | Malformed {
+  const field = decodeField(payload, 'level');
+  if ('malformed' in field) return field;
+  const value = toNumber(field.value);
+  return value === null
+    ? { malformed: `${shown(field.value)} is not a number` }
+    : { value, ts: field.ts };
+}
+
+/** A state that the machine did report, but that is none of the three. */
+export interface UnmappedState {
+  unmapped: string;
+}
+
+export function decodeState(
+  payload: Uint8Array,
+): Reading<MachineStatus | UnmappedState> | Malformed {
+  const field = decodeField(payload, 'state');
+  if ('malformed' in field) return field;
+  const word = typeof field.value === 'string' ? field.value.trim().toLowerCase() : null;
+  return { value: isMachineStatus(word) ? word : { unmapped: shown(field.value) }, ts: field.ts };
+}
+
+/** A setpoint as a machine reads it. Its life is a span, so the two clocks need not agree. */
+export function decodeSetpoint(
+  payload: Uint8Array,
+  plant: Plant,
+): { rate: number; validForMs: number } | Malformed {
+  const field = decodeField(payload, 'rate');
+  if ('malformed' in field) return field;
+  const rate = toNumber(field.value);
+  if (rate === null || rate < 0) return { malformed: `${shown(field.value)} is not a rate` };
+  const { unit = rateUnit(plant), valid_until: validUntil } = field.fields;
+  if (unit !== rateUnit(plant)) {
+    return { malformed: `its unit is ${shown(unit)}, and the plant's is ${rateUnit(plant)}` };
+  }
+  const hasSpan = typeof validUntil === 'number' && field.ts !== null;
+  return { rate, validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS };
+}

@@ -1,0 +1,142 @@
+// A checked plant. Every rate and duration is in the plant's own time unit.
+// The schema guards plants that come back from policy files, and gives the types.
+import { z } from 'zod';
+import { TIME_UNITS } from './time.js';
+
+/** Names never hold `/`, `+` or `#`, so each is safe as one level of an MQTT topic. */
+export const NAME_PATTERN = '[\\p{ID_Start}_][\\p{ID_Continue}]*';
+
+const name = z.string().regex(new RegExp(`^${NAME_PATTERN}$`, 'u'));
+const amount = z.number().nonnegative();
+const positive = z.number().positive();
+const index = z.int().nonnegative();
+
+const regime = z.object({ name, demand: amount, inflow: amount, lasts: positive });
+
+const stock = z.object({
+  name,
+  holdingCost: amount,
+  /** Null where the stock cannot go below 0. */
+  backlogCost: amount.nullable(),
+  demand: amount,
+  inflow: amount,
+  disposal: amount,
+  capacity: positive.nullable(),
+  initial: z.number(),
+  /** Null where it is derived from the policy. */
+  deadband: amount.nullable(),
+  regimes: z.array(regime),
+});
+
+/** The rates above the next lower band's `upTo`, up to and including this one's. */
+const speed = z.object({
+  name,
+  upTo: amount,
+  /** Null where the machine's wear gives the rate. */
+  failureRate: amount.nullable(),
+  failureFactor: amount,
+});
+
+const repair = z.object({ name, rate: positive, cost: amount });
+
+const maintenance = z.object({
+  routineRate: amount,
+  requestedRate: amount,
+  duration: positive,
+  cost: amount,
+});
+
+const wear = z.object({
+  shape: positive,
+  scale: positive,
+  repairEfficiency: amount,
+  failureTimes: z.array(positive).nullable(),
+  levels: z.int().positive(),
+  planning: z.enum(['joint', 'per_level']),
+});
+
+const machine = z.object({
+  name,
+  /** Indexes into the plant's stocks. */
+  makes: index,
+  takes: index.nullable(),
+  yield: positive.max(1),
+  /** Ascending. */
+  speeds: z.array(speed).min(1),
+  /** Empty only for a machine that never fails. */
+  repairs: z.array(repair),
+  maintenance: maintenance.nullable(),
+  wear: wear.nullable(),
+  minDwell: amount,
+  /** Null releases the machine to local control while the plant's state is unknown. */
+  fallback: amount.nullable(),
+});
+
+const rule = z.object({
+  name,
+  run: z.array(
+    z.object({
+      machine: index,
+      speed: index,
+      below: z.number(),
+      restartBelow: z.number().nullable(),
+      whileDown: z.array(index),
+    }),
+  ),
+  maintain: z.array(
+    z.object({ machine: index, above: z.number().nullable(), fromWear: z.int().positive() }),
+  ),
+  mend: z.array(z.object({ machine: index, repair: index, below: z.number().nullable() })),
+});
+
+const stateCode = z.union([z.string(), z.object({ from: z.number(), to: z.number() })]);
+
+const address = {
+  /** The machine or stock that is wired. */
+  target: name,
+  topic: z.string().nullable(),
+  sparkplug: z.string().nullable(),
+  metric: z.string().nullable(),
+  scale: z.number(),
+};
+
+const read = z.object({
+  ...address,
+  path: z.string().nullable(),
+  quality: z.string().nullable(),
+  up: z.array(stateCode),
+  down: z.array(stateCode),
+  maintenance: z.array(stateCode),
+  maxAge: positive.nullable(),
+});
+
+const write = z.object({
+  ...address,
+  format: z.enum(['json', 'bare']),
+  per: z.enum(TIME_UNITS),
+});
+
+export const plantSchema = z.object({
+  name,
+  timeUnit: z.enum(TIME_UNITS),
+  /** Null for long-run average cost. */
+  discount: positive.nullable(),
+  stocks: z.array(stock).min(1),
+  machines: z.array(machine).min(1),
+  rules: z.array(rule),
+  reads: z.array(read),
+  writes: z.array(write),
+});
+
+export type Plant = z.infer<typeof plantSchema>;
+export type Stock = z.infer<typeof stock>;
+export type Regime = z.infer<typeof regime>;
+export type Machine = z.infer<typeof machine>;
+export type Speed = z.infer<typeof speed>;
+export type Repair = z.infer<typeof repair>;
+export type Maintenance = z.infer<typeof maintenance>;
+export type Wear = z.infer<typeof wear>;
+export type Rule = z.infer<typeof rule>;
+export type StateCode = z.infer<typeof stateCode>;
+export type Read = z.infer<typeof read>;
+export type Write = z.infer<typeof write>;

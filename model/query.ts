@@ -1,0 +1,107 @@
+// The JSON form of a question to a policy, and of its answer.
+import { decide, isInSolvedRange, type Command } from './decision.js';
+import { HedgelineError } from './errors.js';
+import { isRecord } from './json.js';
+import {
+  initialState,
+  isMachineStatus,
+  MACHINE_STATUSES,
+  plannedStatus,
+  wearLevels,
+  type PlantState,
+} from './modes.js';
+import { roundToDigits } from './numbers.js';
+import type { Plant } from './plant.js';
+import type { Policy } from './policy.js';
+import { suggest } from './spelling.js';
+import { quote } from './words.js';
+
+/** What is left out is as the plant starts. */
+export interface Query {
+  stocks?: Record<string, number>;
+  machines?: Record<string, 'up' | 'down' | 'maintenance'>;
+  wear?: Record<string, number>;
+  regimes?: Record<string, string>;
+}
+
+export interface Answer {
+  cost: number;
+  machines: Record<string, Command>;
+  /** Present where the level lies beyond the solved range; `cost` is then only extrapolated. */
+  outside_solved_range?: true;
+}
+
+const SECTIONS = ['stocks', 'machines', 'wear', 'regimes'];
+
+function unknown(what: string, word: string, choices: readonly string[]): HedgelineError {
+  return new HedgelineError(`unknown ${what} ${quote(word)}; ${suggest(word, choices)}`);
+}
+
+function entriesOf<Part extends { name: string }>(
+  query: Record<string, unknown>,
+  section: string,
+  kind: string,
+  parts: Part[],
+): { part: Part; index: number; value: unknown }[] {
+  const entries = query[section] ?? {};
+  if (!isRecord(entries))
+    throw new HedgelineError(`"${section}" must be an object of ${kind} names`);
+  const names = parts.map(({ name }) => name);
+  return Object.entries(entries).map(([name, value]) => {
+    const index = names.indexOf(name.normalize());
+    if (index < 0) throw unknown(kind, name, names);
+    return { part: parts[index]!, index, value };
+  });
+}
+
+function stateOf(plant: Plant, query: unknown): PlantState {
+  if (!isRecord(query)) {
+    throw new HedgelineError(
+      `a query is a JSON object such as {"stocks":{"${plant.stocks[0]!.name}":6}}`,
+    );
+  }
+  const stray = Object.keys(query).find((key) => !SECTIONS.includes(key));
+  if (stray !== undefined) throw unknown('key', stray, SECTIONS);
+
+  const state = initialState(plant);
+  for (const { part, index, value } of entriesOf(query, 'stocks', 'stock', plant.stocks)) {
+    if (typeof value !== 'number' || !Number.isFinite(value)) {
+      throw new HedgelineError(`the level of ${part.name} must be a number`);
+    }
+    state.levels[index] = value;
+  }
+  for (const { part, index, value } of entriesOf(query, 'machines', 'machine', plant.machines)) {
+    if (!isMachineStatus(value)) throw unknown('state', String(value), MACHINE_STATUSES);
+    const status = plannedStatus(part, value);
+    if (!status) throw new HedgelineError(`${part.name} never fails, so it can only be up`);
+    state.machines[index]!.status = status;
+  }
+  for (const { part, index, value } of entriesOf(query, 'wear', 'machine', plant.machines)) {
+    const levels = wearLevels(part);
+    if (typeof value !== 'number' || !Number.isInteger(value) || value < 1 || value > levels) {
+      const allowed =
+        levels === 1 ? '1, as it does not wear' : `a whole number from 1 to ${levels}`;
+      throw new HedgelineError(`the wear of ${part.name} must be ${allowed}`);
+    }
+    state.machines[index]!.wear = value;
+  }
+  for (const { part, index, value } of entriesOf(query, 'regimes', 'stock', plant.stocks)) {
+    const names = part.regimes.map(({ name }) => name);
+    state.regimes[index] = names.findIndex((name) => name === value);
+    if (state.regimes[index] < 0) throw unknown(`regime of ${part.name}`, String(value), names);
+  }
+  return state;
+}
+
+/** What the policy says in one state. The query is checked, so it may come straight from JSON. */
+export function query(policy: Policy, question: Query): Answer {
+  const state = stateOf(policy.plant, question);
+  const { cost, commands } = decide(policy, state);
+  return {
+    cost: roundToDigits(cost, 10),
+    machines: Object.fromEntries(
+      policy.plant.machines.map(({ name }, index) => [name, commands[index]!]),
+    ),
+    ...(isInSolvedRange(policy, state.levels) ? {} : { outside_solved_range: true }),
+  };
+}
