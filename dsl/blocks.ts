@@ -1,0 +1,216 @@
+// The one table of blocks and their keys. It drives the checker, and holds the manual to account.
+
+export type Bounds = 'any' | 'nonnegative' | 'positive' | 'share' | 'positive share' | 'count';
+
+export interface KeySpec {
+  meaning: string;
+  /** A valid value, shown in messages. */
+  example: string;
+  /** For a number: its power of time, so -1 for a rate and 1 for a duration. */
+  dimension?: -1 | 0 | 1;
+  bounds?: Bounds;
+  /** The key that says the same as one over this one. */
+  inverse?: string;
+}
+
+export interface BlockSpec {
+  /** The kind of block that it stands in; null at the top of a file. */
+  parent: string | null;
+  /** A name for messages; null for a kind that takes none and may stand only once. */
+  exampleName: string | null;
+  keys: Record<string, KeySpec>;
+}
+
+const other = (meaning: string, example: string): KeySpec => ({ meaning, example });
+const quantity =
+  (dimension: -1 | 0 | 1) =>
+  (bounds: Bounds, meaning: string, example: string): KeySpec => ({
+    meaning,
+    example,
+    dimension,
+    bounds,
+  });
+const rate = quantity(-1);
+const plain = quantity(0);
+const duration = quantity(1);
+
+const FAILURE = {
+  failure_rate: { ...rate('nonnegative', 'how often it fails', '0.025/h'), inverse: 'mtbf' },
+  mtbf: {
+    ...duration('nonnegative', 'the mean time to a failure', '40 h'),
+    inverse: 'failure_rate',
+  },
+};
+
+const REPAIR = {
+  repair_rate: {
+    ...rate('positive', 'one over the mean time to repair', '0.5/h'),
+    inverse: 'mttr',
+  },
+  mttr: { ...duration('positive', 'the mean time to repair', '2 h'), inverse: 'repair_rate' },
+};
+
+const FLOWS = {
+  demand: rate('nonnegative', 'the outflow to customers', '100/h'),
+  inflow: rate('nonnegative', 'the arrivals of returned products', '20/h'),
+};
+
+const ADDRESS = {
+  topic: other('the MQTT topic', '"line1/press"'),
+  sparkplug: other('the Sparkplug group, node and device', '"Plant1/Edge1/Store"'),
+  metric: other('the Sparkplug metric', '"Cores/Level"'),
+  scale: plain('any', 'what the value is multiplied by', '48'),
+};
+
+export const BLOCKS = {
+  plant: {
+    parent: null,
+    exampleName: 'my_plant',
+    keys: {
+      time_unit: other('the unit of every printed or published rate and time', 'h'),
+      discount: rate('positive', 'the rate at which future cost is discounted', '8%/year'),
+    },
+  },
+  stock: {
+    parent: null,
+    exampleName: 'parts',
+    keys: {
+      holding_cost: rate('nonnegative', 'the cost of an item in stock, per time', '0.02/h'),
+      backlog_cost: rate('nonnegative', 'the cost of an item owed, per time', '0.5/h'),
+      ...FLOWS,
+      disposal: rate('nonnegative', 'the part of the inflow that is scrapped', '2/h'),
+      capacity: plain('positive', 'the most that the stock holds', '500'),
+      initial: plain('any', 'the starting level', '0'),
+      deadband: plain('nonnegative', 'how far the level must move back to reverse a setpoint', '5'),
+    },
+  },
+  regime: {
+    parent: 'stock',
+    exampleName: 'peak',
+    keys: { ...FLOWS, lasts: duration('positive', 'the mean time that it lasts', '5 days') },
+  },
+  machine: {
+    parent: null,
+    exampleName: 'press',
+    keys: {
+      makes: other('the stock that it fills', 'parts'),
+      takes: other('the stock that it draws on', 'blanks'),
+      yield: plain('positive share', 'the share of its output that is good', '95%'),
+      max_rate: rate('positive', 'its top rate', '120/h'),
+      ...FAILURE,
+      ...REPAIR,
+      min_dwell: duration('nonnegative', 'the least time between two setpoint changes', '5 min'),
+      fallback: rate(
+        'nonnegative',
+        "the rate to command while the plant's state is unknown",
+        '0/h',
+      ),
+    },
+  },
+  speed: {
+    parent: 'machine',
+    exampleName: 'economical',
+    keys: {
+      up_to: rate('nonnegative', "the band's highest rate", '90/h'),
+      ...FAILURE,
+      failure_factor: plain(
+        'nonnegative',
+        "what the machine's failure rate is multiplied by",
+        '1.5',
+      ),
+    },
+  },
+  repair: {
+    parent: 'machine',
+    exampleName: 'rush',
+    keys: { ...REPAIR, cost: plain('nonnegative', 'the cost of one repair', '500') },
+  },
+  maintenance: {
+    parent: 'machine',
+    exampleName: null,
+    keys: {
+      routine_rate: rate('nonnegative', 'how often it starts unasked', '1/1000 h'),
+      requested_rate: rate('positive', 'how soon it starts once asked for', '1/2 h'),
+      duration: duration('positive', 'the mean time that it takes', '2 h'),
+      cost: plain('nonnegative', 'the cost of one maintenance', '100'),
+    },
+  },
+  wear: {
+    parent: 'machine',
+    exampleName: null,
+    keys: {
+      shape: plain('positive', 'the Weibull shape', '3'),
+      scale: duration('positive', 'the Weibull scale', '1000 h'),
+      repair_efficiency: plain('share', 'the share of its age that a repair takes away', '40%'),
+      failure_times: duration('positive', 'the ages at which it failed', '[640 h, 690 h]'),
+      levels: plain('count', 'how many wear levels to tell apart', '20'),
+      planning: other('whether wear levels are planned together or one by one', 'joint'),
+    },
+  },
+  rule: { parent: null, exampleName: 'today', keys: {} },
+  run: {
+    parent: 'rule',
+    exampleName: 'press',
+    keys: {
+      speed: other('the speed to run at', 'full'),
+      below: plain('any', 'the level that it runs up to', '1200'),
+      restart_below: plain('any', 'the level under which it starts again', '600'),
+      while_down: other('the machines that must not be up', 'support'),
+    },
+  },
+  maintain: {
+    parent: 'rule',
+    exampleName: 'press',
+    keys: {
+      above: plain('any', 'the level above which maintenance is asked for', '5'),
+      from_wear: plain('count', 'the first wear level that it applies to', '3'),
+    },
+  },
+  mend: {
+    parent: 'rule',
+    exampleName: 'press',
+    keys: {
+      repair: other('the repair to use', 'rush'),
+      below: plain('any', 'the level below which it is used', '8'),
+    },
+  },
+  read: {
+    parent: null,
+    exampleName: 'press',
+    keys: {
+      ...ADDRESS,
+      path: other('where the value is in a JSON payload', '"fields.level"'),
+      quality: other("where the value's quality is in a JSON payload", '"q"'),
+      up: other('the values that mean up', '[2..6]'),
+      down: other('the values that mean down', '[8, 9]'),
+      maintenance: other('the values that mean maintenance', '["SERVICE"]'),
+      max_age: duration('positive', 'how long a reading is trusted', '2 min'),
+    },
+  },
+  write: {
+    parent: null,
+    exampleName: 'press',
+    keys: {
+      ...ADDRESS,
+      format: other('how the setpoint is written', 'bare'),
+      per: other('the time unit of the written rate', 'min'),
+    },
+  },
+} satisfies Record<string, BlockSpec>;
+
+export type Kind = keyof typeof BLOCKS;
+export type KeyOf<K extends Kind> = keyof (typeof BLOCKS)[K]['keys'] & string;
+
+export function isKind(word: string): word is Kind {
+  return Object.hasOwn(BLOCKS, word);
+}
+
+export function kindsIn(parent: Kind | null): Kind[] {
+  return (Object.keys(BLOCKS) as Kind[]).filter((kind) => BLOCKS[kind].parent === parent);
+}
+
+export function keysOf(kind: Kind): ReadonlyMap<string, KeySpec> {
+  return new Map(Object.entries<KeySpec>(BLOCKS[kind].keys));
+}
+
+export const TOP_LEVEL_KINDS = kindsIn(null);

@@ -1,0 +1,92 @@
+import { wearLevels } from '../model/modes.js';
+import type { Machine, Rule } from '../model/plant.js';
+import { countOf } from '../model/words.js';
+import { indexOfName, type BlockReader } from './block-reader.js';
+
+type LineKind = 'run' | 'maintain' | 'mend';
+
+const namesOf = (parts: { name: string }[]): string[] => parts.map(({ name }) => name);
+
+function checkRun(
+  line: BlockReader<'run'>,
+  machine: Machine,
+  machines: Machine[],
+): Omit<Rule['run'][number], 'machine'> {
+  if (machine.speeds.length > 1) line.require('speed');
+  const below = line.requiredNumber('below');
+  const restartBelow = line.number('restart_below');
+  if (restartBelow !== null && restartBelow > below) {
+    line.error(
+      'restart_below',
+      'restart_below is above below',
+      'it is the lower of the two levels: the min of a min/max rule',
+    );
+  }
+  const whileDown = line
+    .items('while_down')
+    .map((item) => line.referenceFrom('while_down', item, 'machine', namesOf(machines)));
+  if (whileDown.includes(machines.indexOf(machine))) {
+    line.error(
+      'while_down',
+      `${machine.name} cannot run while it is itself down`,
+      'name the other machines',
+    );
+  }
+  return {
+    speed: line.reference('speed', 'speed', namesOf(machine.speeds)) ?? 0,
+    below,
+    restartBelow,
+    whileDown,
+  };
+}
+
+function checkMaintain(
+  line: BlockReader<'maintain'>,
+  machine: Machine,
+): Omit<Rule['maintain'][number], 'machine'> {
+  if (!machine.maintenance) {
+    line.context.reporter.error(
+      line.head.span,
+      `machine ${machine.name} has no maintenance to ask for`,
+      'give the machine a `maintenance { … }` block',
+    );
+  }
+  const fromWear = line.number('from_wear') ?? 1;
+  if (fromWear > wearLevels(machine)) {
+    line.error(
+      'from_wear',
+      `${machine.name} has only ${countOf(wearLevels(machine), 'wear level')}`,
+      'name a level that it reaches',
+    );
+  }
+  return { above: line.number('above'), fromWear };
+}
+
+function checkMend(
+  line: BlockReader<'mend'>,
+  machine: Machine,
+): Omit<Rule['mend'][number], 'machine'> {
+  line.require('repair');
+  return {
+    repair: line.reference('repair', 'repair', namesOf(machine.repairs)) ?? -1,
+    below: line.number('below'),
+  };
+}
+
+export function checkRule(reader: BlockReader<'rule'>, machines: Machine[]): Rule {
+  const linesOf = <K extends LineKind, Line>(
+    kind: K,
+    check: (line: BlockReader<K>, machine: Machine, machines: Machine[]) => Line,
+  ): (Line & { machine: number })[] =>
+    reader.inner(kind).flatMap((line) => {
+      if (line.name === '') return [];
+      const index = indexOfName(reader.context.reporter, line.head, 'machine', namesOf(machines));
+      return index < 0 ? [] : [{ machine: index, ...check(line, machines[index]!, machines) }];
+    });
+  return {
+    name: reader.name,
+    run: linesOf('run', checkRun),
+    maintain: linesOf('maintain', checkMaintain),
+    mend: linesOf('mend', checkMend),
+  };
+}
