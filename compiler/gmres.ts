@@ -1,0 +1,110 @@
+// Restarted GMRES (Saad and Schultz), left-preconditioned, for systems with no stored matrix.
+
+export interface LinearSystem {
+  apply: (x: Float64Array, result: Float64Array) => void;
+  /** Replaces a residual by an estimate of the error behind it. */
+  precondition: (vector: Float64Array) => void;
+  /** How much each entry counts in the norm. */
+  weights: Float64Array;
+}
+
+const RESTART = 60;
+const MAX_RESTARTS = 40;
+/** A restart that gains less than this has reached rounding error, or stalled. */
+const LEAST_GAIN = 0.9;
+
+function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
+  for (let index = 0; index < target.length; index++) target[index]! += factor * source[index]!;
+}
+
+function scale(vector: Float64Array, factor: number): void {
+  for (let index = 0; index < vector.length; index++) vector[index]! *= factor;
+}
+
+export class Gmres {
+  /** Grown as needed: a good preconditioner uses only the first few. */
+  readonly #basis: Float64Array[] = [];
+
+  constructor(private readonly system: LinearSystem) {}
+
+  norm(vector: Float64Array): number {
+    return Math.sqrt(this.#dot(vector, vector));
+  }
+
+  /**
+   * Improves `x` until its estimated error is within `allowed`, is `gain` times what it was, or
+   * stops falling. Returns that error.
+   */
+  solve(rightSide: Float64Array, x: Float64Array, allowed: number, gain = 0): number {
+    let previous = Infinity;
+    let target = allowed;
+    for (let restart = 0; ; restart++) {
+      const residual = this.#vector(0);
+      this.system.apply(x, residual);
+      scale(residual, -1);
+      addScaled(residual, 1, rightSide);
+      this.system.precondition(residual);
+      const error = this.norm(residual);
+      if (restart === 0) target = Math.max(allowed, gain * error);
+      if (error <= target || !(error < LEAST_GAIN * previous) || restart === MAX_RESTARTS)
+        return error;
+      scale(residual, 1 / error);
+      // Beyond twelve digits, one cycle would only chase its own rounding errors.
+      this.#cycle(x, error, Math.max(target / 2, error * 1e-12));
+      previous = error;
+    }
+  }
+
+  #cycle(x: Float64Array, error: number, target: number): void {
+    const columns: number[][] = [];
+    const rotations: { cos: number; sin: number }[] = [];
+    const residuals = [error];
+    for (let k = 0; k < RESTART && Math.abs(residuals[k]!) > target; k++) {
+      const column = this.#extendBasis(k);
+      rotations.forEach(({ cos, sin }, row) => {
+        const [upper, lower] = [column[row]!, column[row + 1]!];
+        column[row] = cos * upper + sin * lower;
+        column[row + 1] = cos * lower - sin * upper;
+      });
+      const radius = Math.hypot(column[k]!, column[k + 1]!);
+      if (radius === 0) break;
+      const rotation = { cos: column[k]! / radius, sin: column[k + 1]! / radius };
+      column[k] = radius;
+      residuals.push(-rotation.sin * residuals[k]!);
+      residuals[k]! *= rotation.cos;
+      rotations.push(rotation);
+      columns.push(column);
+    }
+    for (let k = columns.length - 1; k >= 0; k--) {
+      const coefficient = residuals[k]! / columns[k]![k]!;
+      for (let row = 0; row < k; row++) residuals[row]! -= coefficient * columns[k]![row]!;
+      addScaled(x, coefficient, this.#basis[k]!);
+    }
+  }
+
+  /** One Arnoldi step; returns the new column of the Hessenberg matrix. */
+  #extendBasis(k: number): number[] {
+    const next = this.#vector(k + 1);
+    this.system.apply(this.#basis[k]!, next);
+    this.system.precondition(next);
+    const column = this.#basis.slice(0, k + 1).map((earlier) => {
+      const overlap = this.#dot(next, earlier);
+      addScaled(next, -overlap, earlier);
+      return overlap;
+    });
+    const length = this.norm(next);
+    if (length > 0) scale(next, 1 / length);
+    return [...column, length];
+  }
+
+  #vector(index: number): Float64Array {
+    return (this.#basis[index] ??= new Float64Array(this.system.weights.length));
+  }
+
+  #dot(a: Float64Array, b: Float64Array): number {
+    const { weights } = this.system;
+    let total = 0;
+    for (let index = 0; index < a.length; index++) total += weights[index]! * a[index]! * b[index]!;
+    return total;
+  }
+}
