@@ -1,0 +1,58 @@
+// What one machine is being told, and when to tell it next.
+import { isSameCommand, type Command } from '../model/decision.js';
+
+export interface Order {
+  command: Command;
+  /** Put into words only when it is sent or shown. */
+  reason: () => string;
+}
+
+export class MachineOutput {
+  /** Null while the machine is released. */
+  order: Order | null = null;
+  seq = 0;
+  /** The command last given and when it changed; a release does not restart the dwell. */
+  #last: { command: Command; sinceMs: number } | null = null;
+  #repeatDueMs = Infinity;
+  #dwellEndMs = Infinity;
+
+  constructor(
+    private readonly minDwellMs: number,
+    private readonly repeatMs: number,
+  ) {}
+
+  get wakeAtMs(): number {
+    return Math.min(this.#repeatDueMs, this.#dwellEndMs);
+  }
+
+  /** Takes what the machine should now be told, and says whether that is to be sent, and why. */
+  update(wanted: Order | null, nowMs: number): 'changed' | 'repeated' | 'released' | null {
+    const previous = this.order;
+    this.#dwellEndMs = Infinity;
+    this.order = wanted && this.#afterDwell(wanted, nowMs);
+    if (!this.order) {
+      this.#repeatDueMs = Infinity;
+      return previous ? 'released' : null;
+    }
+    const hasChanged = !previous || !isSameCommand(previous.command, this.order.command);
+    if (!hasChanged && nowMs < this.#repeatDueMs) return null;
+    this.#repeatDueMs = nowMs + this.repeatMs;
+    this.seq++;
+    return hasChanged ? 'changed' : 'repeated';
+  }
+
+  #afterDwell(wanted: Order, nowMs: number): Order {
+    const last = this.#last;
+    if (last?.command.rate === wanted.command.rate) return wanted;
+    const endMs = last ? last.sinceMs + this.minDwellMs : -Infinity;
+    if (!last || wanted.command.rate === 0 || nowMs >= endMs) {
+      this.#last = { command: wanted.command, sinceMs: nowMs };
+      return wanted;
+    }
+    this.#dwellEndMs = endMs;
+    return {
+      command: { ...wanted.command, rate: last.command.rate, speed: last.command.speed },
+      reason: () => `${wanted.reason()}, but not until min_dwell has passed`,
+    };
+  }
+}
