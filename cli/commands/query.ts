@@ -1,0 +1,44 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { HedgelineError } from '../../model/errors.js';
+import { parseJson } from '../../model/json.js';
+import type { Query } from '../../model/query.js';
+import { quote } from '../../model/words.js';
+import { linesOf } from '../lines.js';
+import { jsonOption, setOption, type SetOption } from '../options.js';
+import { printJson, tell } from '../terminal.js';
+
+async function answerQueries(path: string, options: SetOption): Promise<void> {
+  const { query } = await import('../../model/query.js');
+  const { loadPolicy } = await import('../policy-source.js');
+
+  const policy = await loadPolicy(path, options);
+  if (process.stdin.isTTY) tell('Type one JSON query a line, such as {}. Ctrl-D ends.');
+  let lineNumber = 0;
+  for await (const line of linesOf(process.stdin, 'standard input')) {
+    lineNumber++;
+    if (line.trim() === '') continue;
+    try {
+      const question = parseJson(line);
+      if (question === undefined) throw new HedgelineError(`${quote(line)} is not valid JSON`);
+      printJson(query(policy, question as Query));
+    } catch (error) {
+      if (!(error instanceof HedgelineError)) throw error;
+      // Every question gets its line, so that the answers after it stay in step.
+      printJson({ error: error.message });
+      tell(`error: line ${lineNumber}: ${error.message}`);
+      process.exitCode = 1;
+    }
+    if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+  }
+}
+
+export function addQuery(program: Command): void {
+  program
+    .command('query')
+    .description("print the policy's answer for each JSON line of standard input")
+    .argument('<policy>', 'a saved policy, or a .plant file')
+    .addOption(setOption())
+    .addOption(jsonOption().hideHelp())
+    .action(answerQueries);
+}

@@ -1,0 +1,51 @@
+import { Option, type Command } from 'commander';
+import { HedgelineError } from '../../model/errors.js';
+import type { SimulateOptions } from '../../twin/simulate.js';
+import {
+  jsonOption,
+  parseShare,
+  seedOption,
+  setOption,
+  type JsonOption,
+  type SetOption,
+} from '../options.js';
+import { print, printJson, tell } from '../terminal.js';
+
+interface Options extends SetOption, JsonOption, SimulateOptions {
+  rule?: string;
+}
+
+async function simulatePolicy(path: string, options: Options): Promise<void> {
+  if (options.rule !== undefined) {
+    throw new HedgelineError(
+      'this version cannot simulate a rule, only the optimal policy; leave out --rule',
+    );
+  }
+  const { simulate } = await import('../../twin/simulate.js');
+  const { loadPolicy } = await import('../policy-source.js');
+  const { simulationAsJson, simulationInWords } = await import('../results.js');
+
+  const policy = await loadPolicy(path, options);
+  const simulation = simulate(policy, options);
+  if (!simulation.isPrecise)
+    tell('warning: the simulation reached its limit on work before the precision asked for');
+  if (options.json) printJson(simulationAsJson(policy, simulation));
+  else print(simulationInWords(policy, simulation));
+}
+
+export function addSimulate(program: Command): void {
+  program
+    .command('simulate')
+    .description("measure the policy's cost on the twin")
+    .argument('<policy>', 'a saved policy, or a .plant file')
+    .option(
+      '--precision <percent>',
+      'the half-width of the 95% interval to reach (default: 1%)',
+      parseShare,
+    )
+    .addOption(new Option('--rule <name>').hideHelp())
+    .addOption(seedOption())
+    .addOption(setOption())
+    .addOption(jsonOption())
+    .action(simulatePolicy);
+}

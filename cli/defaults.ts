@@ -1,0 +1,2 @@
+export const DEFAULT_DASHBOARD_PORT = 4380;
+export const DEFAULT_BROKER_PORT = 1883;

@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { causeOf, HedgelineError } from '../model/errors.js';
+import { decodeText } from '../model/text.js';
+import { formatNumber } from '../model/words.js';
+
+/** Reads no more than the limit, even from a pipe that never ends. */
+export async function readText(path: string, maxBytes: number): Promise<string> {
+  let bytes: Buffer;
+  try {
+    bytes = await buffer(createReadStream(path, { end: maxBytes, highWaterMark: 1 << 20 }));
+  } catch (error) {
+    throw new HedgelineError(`cannot read ${path}: ${causeOf(error)}`);
+  }
+  if (bytes.length > maxBytes) {
+    throw new HedgelineError(
+      `${path} is over the limit of ${formatNumber(maxBytes)} bytes; is it the right file?`,
+    );
+  }
+  return decodeText(bytes, path);
+}
+
+/** The file is either as it was or wholly new, whenever the process or the machine stops. */
+export async function writeAtomically(path: string, text: string): Promise<void> {
+  // A link is followed, not replaced.
+  const target = await realpath(path).catch(() => path);
+  const existing = await stat(target).catch(() => null);
+  if (existing && !existing.isFile())
+    throw new HedgelineError(`cannot write ${path}: it is not an ordinary file`);
+  const temporary = `${target}.${randomBytes(4).toString('hex')}.tmp`;
+  try {
+    const file = await open(temporary, 'wx', existing?.mode);
+    try {
+      await file.writeFile(text);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw new HedgelineError(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}

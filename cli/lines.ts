@@ -1,0 +1,26 @@
+import { HedgelineError } from '../model/errors.js';
+import { utf16Encoding } from '../model/text.js';
+import { formatNumber } from '../model/words.js';
+
+const MAX_LINE_LENGTH = 100_000;
+
+/** A stream's lines as they come. Unlike readline, it reads UTF-16 and bounds a line's length. */
+export async function* linesOf(
+  stream: AsyncIterable<Uint8Array>,
+  name: string,
+): AsyncGenerator<string> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let unfinished = '';
+  for await (const chunk of stream) {
+    decoder ??= new TextDecoder(utf16Encoding(chunk) ?? 'utf-8');
+    const lines = (unfinished + decoder.decode(chunk, { stream: true })).split('\n');
+    unfinished = lines.pop()!;
+    yield* lines;
+    if (unfinished.length > MAX_LINE_LENGTH) {
+      throw new HedgelineError(
+        `${name} has a line of over ${formatNumber(MAX_LINE_LENGTH)} characters`,
+      );
+    }
+  }
+  if (unfinished !== '') yield unfinished;
+}

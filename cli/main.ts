@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+// Commands import their heavy parts only when they run, so each loads no more than it needs.
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { causeOf, errorCode, HedgelineError } from '../model/errors.js';
+import { addCheck } from './commands/check.js';
+import { addDemo } from './commands/demo.js';
+import { addQuery } from './commands/query.js';
+import { addRun } from './commands/run.js';
+import { addSimulate } from './commands/simulate.js';
+import { addSolve } from './commands/solve.js';
+import { addTwin } from './commands/twin.js';
+import { packagePath } from './package-path.js';
+import { reportError } from './terminal.js';
+
+const EXIT_FAILED = 1;
+const EXIT_BAD_USAGE = 2;
+
+function buildProgram(): Command {
+  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as {
+    version: string;
+  };
+  const program = new Command('hedgeline')
+    .description('From a plant file to the cheapest production policy, and on to live setpoints.')
+    .version(version)
+    .showHelpAfterError('(--help shows the usage)')
+    .exitOverride();
+  for (const add of [addDemo, addCheck, addSolve, addQuery, addSimulate, addRun, addTwin])
+    add(program);
+  return program;
+}
+
+// A reader that has seen enough, such as `head`, is no fault.
+process.stdout.on('error', (error) => {
+  if (errorCode(error) !== 'EPIPE')
+    reportError(new HedgelineError(`cannot write the output: ${causeOf(error)}`));
+  process.exit(errorCode(error) === 'EPIPE' ? 0 : EXIT_FAILED);
+});
+// A controller must outlive whatever was reading its log.
+process.stderr.on('error', () => undefined);
+
+try {
+  await buildProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_USAGE;
+  } else if (error instanceof HedgelineError) {
+    reportError(error);
+    process.exitCode = EXIT_FAILED;
+  } else {
+    throw error;
+  }
+}

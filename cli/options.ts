@@ -1,0 +1,102 @@
+// Options that several commands share, and readers for their values. A bad value is bad usage.
+import { InvalidArgumentError, Option } from 'commander';
+import type { FixedGrid } from '../compiler/grid.js';
+import { parseDecimal } from '../model/numbers.js';
+import { toMilliseconds, UNIT_SPELLINGS } from '../model/time.js';
+import { DEFAULT_DASHBOARD_PORT } from './defaults.js';
+
+export interface SetOption {
+  set?: Record<string, string>;
+}
+
+export interface JsonOption {
+  json?: boolean;
+}
+
+function splitAssignment(text: string, form: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined || value === undefined)
+    throw new InvalidArgumentError(`Write it as ${form}.`);
+  return [name.trim(), value];
+}
+
+export function setOption(): Option {
+  return new Option('--set <name=value>', 'give a param another value; may be repeated').argParser(
+    (text, earlier: SetOption['set']) => {
+      const [name, value] = splitAssignment(text, 'NAME=VALUE, such as backlog=100');
+      return { ...earlier, [name]: value };
+    },
+  );
+}
+
+export function jsonOption(): Option {
+  return new Option('--json', 'print the result as JSON');
+}
+
+export function seedOption(): Option {
+  return new Option('--seed <n>', 'the same seed gives the same failures (default: 1)').argParser(
+    wholeNumberUpTo(2 ** 32 - 1),
+  );
+}
+
+export function speedOption(): Option {
+  return new Option(
+    '--speed <n>',
+    'simulated seconds per real second (default: a pace to watch failures at)',
+  ).argParser((text) => {
+    const speed = parseDecimal(text);
+    if (speed === null || speed <= 0)
+      throw new InvalidArgumentError('Give a number above 0, such as 3600.');
+    return speed;
+  });
+}
+
+export function portOption(): Option {
+  return new Option('--port <n>', "the dashboard's port; 0 takes any free one")
+    .argParser(parsePort)
+    .default(DEFAULT_DASHBOARD_PORT);
+}
+
+export function dataOption(): Option {
+  return new Option('--data <dir>', 'keep a journal of decisions in this folder');
+}
+
+function wholeNumberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from 0 to ${most}.`);
+  };
+}
+
+export const parsePort = wholeNumberUpTo(65_535);
+
+/** `0.5%` or `0.005`. */
+export function parseShare(text: string): number {
+  const isPercent = text.endsWith('%');
+  const share =
+    (parseDecimal(isPercent ? text.slice(0, -1).trim() : text) ?? NaN) / (isPercent ? 100 : 1);
+  if (share > 0 && share < 1) return share;
+  throw new InvalidArgumentError('Give a percentage above 0, such as 0.5%.');
+}
+
+/** `5`, `5s` or `2 min`, in milliseconds. */
+export function parseSpanMs(text: string): number {
+  const [, digits = '', unitName = ''] = /^([\d.]+)\s*([a-z]*)$/.exec(text) ?? [];
+  const amount = parseDecimal(digits);
+  const unit = UNIT_SPELLINGS.get(unitName || 's');
+  if (amount && unit) return toMilliseconds(amount, unit);
+  throw new InvalidArgumentError('Give a time above 0, such as 5s.');
+}
+
+export function parseGrid(
+  text: string,
+  earlier: Record<string, FixedGrid> | undefined,
+): Record<string, FixedGrid> {
+  const form = 'STOCK=FROM:TO:STEP, such as parts=-160:48:0.5';
+  const [stock, numbers] = splitAssignment(text, form);
+  const [from, to, step, ...extra] = numbers.split(':').map(parseDecimal);
+  if (from == null || to == null || step == null || extra.length > 0 || step <= 0 || to <= from) {
+    throw new InvalidArgumentError(`Write it as ${form}.`);
+  }
+  return { ...earlier, [stock]: { from, to, step } };
+}

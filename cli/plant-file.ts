@@ -1,0 +1,38 @@
+// A plant file, with every problem shown at its line.
+import { checkPlant, InvalidPlantError, type CheckResult } from '../dsl/check-plant.js';
+import { renderDiagnostics, type Diagnostic } from '../dsl/diagnostics.js';
+import { MAX_PLANT_BYTES } from '../dsl/limits.js';
+import { HedgelineError, type PlantProblem } from '../model/errors.js';
+import type { Plant } from '../model/plant.js';
+import { readText } from './files.js';
+import type { SetOption } from './options.js';
+import { tell } from './terminal.js';
+
+/** What a command cannot do with a well-formed plant. */
+export type Vetting = (plant: Plant) => PlantProblem[];
+
+export function checkPlantText(text: string, file: string, { set }: SetOption): CheckResult {
+  if (/^\s*\{\s*"/.test(text)) {
+    throw new HedgelineError(
+      `${file} is JSON, perhaps a saved policy; this command needs a .plant file`,
+    );
+  }
+  return checkPlant(text, { file, set });
+}
+
+export function readPlantText(path: string): Promise<string> {
+  return readText(path, MAX_PLANT_BYTES);
+}
+
+export function hasErrors(diagnostics: Diagnostic[]): boolean {
+  return diagnostics.some(({ severity }) => severity === 'error');
+}
+
+/** Throws on any error, and shows any warnings. */
+export function vettedPlant(text: string, file: string, options: SetOption, vet: Vetting): Plant {
+  const { plant, diagnostics, diagnose } = checkPlantText(text, file, options);
+  const all = [...diagnostics, ...(plant ? vet(plant).map(diagnose) : [])];
+  if (!plant || hasErrors(all)) throw new InvalidPlantError(all);
+  if (all.length > 0) tell(`${renderDiagnostics(all)}\n`);
+  return plant;
+}

@@ -1,0 +1,36 @@
+// Results go to standard output; everything else goes to standard error.
+import type { HedgelineError } from '../model/errors.js';
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value));
+}
+
+export function tell(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+export function log(message: string): void {
+  tell(`${new Date().toISOString()} ${message}`);
+}
+
+export function reportError(error: HedgelineError): void {
+  // Diagnostics carry their own heading. Importing their class here would load the parser.
+  tell('diagnostics' in error ? error.message : `error: ${error.message}`);
+}
+
+/** Starts something, and stops it on Ctrl-C or SIGTERM, even if that comes while it is starting. */
+export async function runUntilInterrupted(
+  start: () => Promise<{ stop: () => Promise<void> }>,
+): Promise<void> {
+  const interrupted = new Promise((resolve) => {
+    // Not `once`: under npm, one Ctrl-C arrives twice.
+    process.on('SIGINT', resolve).on('SIGTERM', resolve);
+  });
+  const running = await start();
+  await interrupted;
+  await running.stop();
+}
