@@ -13,7 +13,7 @@ export async function* linesOf(
   let unfinished = '';
   for await (const chunk of stream) {
     decoder ??= new TextDecoder(utf16Encoding(chunk) ?? 'utf-8');
-    const lines = (unfinished + decoder.decode(chunk, { stream: true })).split('\n');
+    const lines = (unfinished + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
     unfinished = lines.pop()!;
     yield* lines;
     if (unfinished.length > MAX_LINE_LENGTH) {

@@ -74,9 +74,9 @@ export class Chain {
   }
 
   /** Writes ρ·w − A·w + J, the left side of the equation, for the vector u. */
-  apply(u: Float64Array, result: Float64Array): void {
+  apply(u: Float64Array, discount: number, result: Float64Array): void {
     const { modeCount, jumpsPerMode, targets, drifts, jumpRates } = this.problem.transitions;
-    const { choices, discount } = this;
+    const { choices } = this;
     const offset = u[this.reference]!;
     const gain = offset / this.problem.scales.time;
     for (let node = 0, state = 0; node < this.levels.length; node++) {

@@ -5,7 +5,11 @@ import { Gmres } from './gmres.js';
 import { LevelCorrection } from './level-correction.js';
 import { LineSolver } from './line-solver.js';
 
-/** ρ − A is singular at ρ = 0, so the preconditioner discounts at least this much per `scales.time`. */
+/**
+ * Per `scales.time`. At ρ = 0, ρ − A is singular, and a poor policy can trap the stock in two places
+ * at once, which leaves it without values. So the preconditioner always discounts at least this
+ * much, and so does the equation itself until the policy has first come to rest.
+ */
 const LEAST_DISCOUNT = 1e-7;
 
 /** Relative errors: the one aimed for, and the worst that rounding may leave. */
@@ -20,10 +24,11 @@ export class Evaluation {
   readonly #gmres: Gmres;
   /** The approximate inverse's answer to a cost rate of 1 everywhere. */
   readonly #unitResponse: Float64Array;
+  #discount: number;
 
   constructor(private readonly chain: Chain) {
     const { scales, transitions, blockSize } = chain.problem;
-    const discount = Math.max(chain.discount, LEAST_DISCOUNT / scales.time);
+    const discount = (this.#discount = Math.max(chain.discount, LEAST_DISCOUNT / scales.time));
     this.#lines = new LineSolver(chain, discount);
     this.#correction =
       blockSize < transitions.modeCount ? new LevelCorrection(chain, discount) : null;
@@ -35,7 +40,7 @@ export class Evaluation {
       weights.fill(weight, node * transitions.modeCount, (node + 1) * transitions.modeCount);
     });
     this.#gmres = new Gmres({
-      apply: (u, result) => chain.apply(u, result),
+      apply: (u, result) => chain.apply(u, this.#discount, result),
       precondition: (vector) => this.#precondition(vector),
       weights,
     });
@@ -72,6 +77,7 @@ export class Evaluation {
 
   /** Turns `u` into the policy's values. */
   settle(u: Float64Array): void {
+    this.#discount = this.chain.discount;
     const error = this.#gmres.solve(this.chain.costRates(), u, AIMED_ERROR * this.#gmres.norm(u));
     if (!(error <= WORST_ERROR * this.#gmres.norm(u))) {
       throw new NoConvergenceError("a policy's cost could not be computed accurately");

@@ -16,7 +16,7 @@ export interface ChainSolution {
 
 const MAX_ROUNDS = 200;
 /** Rough values save time, but only exact ones guarantee an end. */
-const ROUGH_ROUNDS = 12;
+const ROUGH_ROUNDS = 40;
 
 /** An action must win by more than the noise in a difference of values, or ties would cycle. */
 const NOISE_BETWEEN_NODES = 1e-14;

@@ -36,7 +36,7 @@ export interface WrittenNumber {
 }
 
 function exampleFor({ key, spec }: WrittenNumber): string {
-  return `it is ${spec.meaning}, such as \`${key}: ${spec.example}\``;
+  return `give ${spec.meaning}, such as \`${key}: ${spec.example}\``;
 }
 
 function helpForDimension(written: WrittenNumber, found: number): string {
@@ -57,7 +57,7 @@ function helpForDimension(written: WrittenNumber, found: number): string {
 function helpForBounds(written: WrittenNumber, value: number): string {
   if (
     written.spec.bounds?.endsWith('share') &&
-    value > 1 &&
+    value >= 2 &&
     value <= 100 &&
     !written.text.includes('%')
   ) {

@@ -4,7 +4,7 @@ import { isRecord, parseJson } from './json.js';
 import { isMachineStatus, type MachineStatus } from './modes.js';
 import { parseDecimal } from './numbers.js';
 import type { Plant } from './plant.js';
-import { quote } from './words.js';
+import { quote, quoteValue } from './words.js';
 
 type Named = Pick<Plant, 'name'>;
 
@@ -78,10 +78,6 @@ function decodeField(
   return { value: fields[key], ts, fields };
 }
 
-function shown(value: unknown): string {
-  return quote(typeof value === 'object' && value !== null ? 'a list or object' : String(value));
-}
-
 function toNumber(value: unknown): number | null {
   if (typeof value === 'string') return parseDecimal(value.trim());
   return typeof value === 'number' && Number.isFinite(value) ? value : null;
@@ -92,7 +88,7 @@ export function decodeLevel(payload: Uint8Array): Reading<number> | Malformed {
   if ('malformed' in field) return field;
   const value = toNumber(field.value);
   return value === null
-    ? { malformed: `${shown(field.value)} is not a number` }
+    ? { malformed: `${quoteValue(field.value)} is not a number` }
     : { value, ts: field.ts };
 }
 
@@ -107,7 +103,10 @@ export function decodeState(
   const field = decodeField(payload, 'state');
   if ('malformed' in field) return field;
   const word = typeof field.value === 'string' ? field.value.trim().toLowerCase() : null;
-  return { value: isMachineStatus(word) ? word : { unmapped: shown(field.value) }, ts: field.ts };
+  return {
+    value: isMachineStatus(word) ? word : { unmapped: quoteValue(field.value) },
+    ts: field.ts,
+  };
 }
 
 /** A setpoint as a machine reads it. Its life is a span, so the two clocks need not agree. */
@@ -118,10 +117,10 @@ export function decodeSetpoint(
   const field = decodeField(payload, 'rate');
   if ('malformed' in field) return field;
   const rate = toNumber(field.value);
-  if (rate === null || rate < 0) return { malformed: `${shown(field.value)} is not a rate` };
+  if (rate === null || rate < 0) return { malformed: `${quoteValue(field.value)} is not a rate` };
   const { unit = rateUnit(plant), valid_until: validUntil } = field.fields;
   if (unit !== rateUnit(plant)) {
-    return { malformed: `its unit is ${shown(unit)}, and the plant's is ${rateUnit(plant)}` };
+    return { malformed: `its unit is ${quoteValue(unit)}, and the plant's is ${rateUnit(plant)}` };
   }
   const hasSpan = typeof validUntil === 'number' && field.ts !== null;
   return { rate, validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS };

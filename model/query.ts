@@ -14,7 +14,7 @@ import { roundToDigits } from './numbers.js';
 import type { Plant } from './plant.js';
 import type { Policy } from './policy.js';
 import { suggest } from './spelling.js';
-import { quote } from './words.js';
+import { quoteValue } from './words.js';
 
 /** What is left out is as the plant starts. */
 export interface Query {
@@ -33,8 +33,10 @@ export interface Answer {
 
 const SECTIONS = ['stocks', 'machines', 'wear', 'regimes'];
 
-function unknown(what: string, word: string, choices: readonly string[]): HedgelineError {
-  return new HedgelineError(`unknown ${what} ${quote(word)}; ${suggest(word, choices)}`);
+function unknown(what: string, word: unknown, choices: readonly string[]): HedgelineError {
+  return new HedgelineError(
+    `unknown ${what} ${quoteValue(word)}; ${suggest(typeof word === 'string' ? word : '', choices)}`,
+  );
 }
 
 function entriesOf<Part extends { name: string }>(
@@ -71,7 +73,7 @@ function stateOf(plant: Plant, query: unknown): PlantState {
     state.levels[index] = value;
   }
   for (const { part, index, value } of entriesOf(query, 'machines', 'machine', plant.machines)) {
-    if (!isMachineStatus(value)) throw unknown('state', String(value), MACHINE_STATUSES);
+    if (!isMachineStatus(value)) throw unknown('state', value, MACHINE_STATUSES);
     const status = plannedStatus(part, value);
     if (!status) throw new HedgelineError(`${part.name} never fails, so it can only be up`);
     state.machines[index]!.status = status;
@@ -88,7 +90,7 @@ function stateOf(plant: Plant, query: unknown): PlantState {
   for (const { part, index, value } of entriesOf(query, 'regimes', 'stock', plant.stocks)) {
     const names = part.regimes.map(({ name }) => name);
     state.regimes[index] = names.findIndex((name) => name === value);
-    if (state.regimes[index] < 0) throw unknown(`regime of ${part.name}`, String(value), names);
+    if (state.regimes[index] < 0) throw unknown(`regime of ${part.name}`, value, names);
   }
   return state;
 }

@@ -51,6 +51,12 @@ export function quote(text: string): string {
   return `"${printable(short)}"`;
 }
 
+/** Any value from somebody else's JSON, fit for a message. */
+export function quoteValue(value: unknown): string {
+  const isCompound = typeof value === 'object' && value !== null;
+  return isCompound ? '(a list or object)' : quote(String(value));
+}
+
 /** Replaces control and direction characters one for one, so that columns stay where they were. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (character) =>

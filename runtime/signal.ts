@@ -15,20 +15,15 @@ class StampOrder {
   /** The lead of a stamp far in the past that was just turned down. */
   #setBackLead: number | null = null;
 
-  get newestTs(): number | undefined {
-    return this.#newest?.ts;
-  }
-
   accepts(ts: number, wallMs: number): boolean {
     const newest = this.#newest;
     const lead = ts - wallMs;
-    if (
-      newest &&
-      ts < newest.ts &&
-      !newest.isSuspect &&
-      !this.#confirmsSetBack(lead, newest.ts - ts)
-    )
-      return false;
+    if (newest && ts < newest.ts) {
+      const wasPutRight = newest.lead > REORDER_WINDOW_MS && Math.abs(lead) <= CLOCK_SLACK_MS;
+      const isClockChange =
+        newest.isSuspect || wasPutRight || this.#confirmsSetBack(lead, newest.ts - ts);
+      if (!isClockChange) return false;
+    }
     // A stamp that leaps into the future must not block those after it, unless the next one agrees.
     const isSuspect =
       lead > CLOCK_SLACK_MS && !(newest && Math.abs(lead - newest.lead) <= CLOCK_SLACK_MS);
@@ -52,6 +47,8 @@ class StampOrder {
 export class Signal<Value> {
   #known: { value: Value; expiresAtMs: number } | null = null;
   #doubt = '';
+  /** The reading last taken. It outlives its expiry, so that a copy of it cannot pass for news. */
+  #taken: Reading<Value> | null = null;
   readonly #order = new StampOrder();
 
   constructor(
@@ -82,13 +79,14 @@ export class Signal<Value> {
   }
 
   forget(why: string): void {
-    this.#known = null;
+    this.#known = this.#taken = null;
     this.#doubt = why;
   }
 
   expire(nowMs: number): void {
-    if (nowMs >= this.expiresAtMs)
-      this.forget(`its last reading is over ${describeSpan(this.maxAgeMs)} old`);
+    if (nowMs < this.expiresAtMs) return;
+    this.#known = null;
+    this.#doubt = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
   /** Whether a message with this stamp is newer than what is known. It counts as seen if so. */
@@ -98,8 +96,9 @@ export class Signal<Value> {
 
   update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): void {
     const ageMs = retained && this.maxAgeMs < Infinity ? this.#ageOfRetained(ts, now) : 0;
-    const isRepeat = ts === this.#order.newestTs && value === this.value;
+    const isRepeat = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
     if (ageMs === null || isRepeat || !this.isNews(ts, now)) return;
+    this.#taken = { value, ts };
     this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };
   }
 

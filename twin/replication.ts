@@ -45,14 +45,21 @@ export class Replication {
     }
   }
 
-  /** Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden. */
-  estimate(): number {
+  #longRunCostRate(): number {
     const end = this.#checkpoints.at(-1)!;
     const start = this.#checkpoints.at(-1 - WARM_UP_DOUBLINGS) ?? this.#checkpoints[0]!;
-    const costRate = (end.cost - start.cost) / (end.time - start.time);
-    const { discount } = this.playbook.policy.plant;
-    if (discount === null) return costRate;
-    const { discounted, weight } = this.#first.meter;
-    return (discounted + this.#repeatCost) / this.runs + (weight * costRate) / discount;
+    return (end.cost - start.cost) / (end.time - start.time);
+  }
+
+  /** Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden. */
+  discountedTail(): number {
+    return (
+      (this.#first.meter.weight * this.#longRunCostRate()) / this.playbook.policy.plant.discount!
+    );
+  }
+
+  estimate(): number {
+    if (this.playbook.policy.plant.discount === null) return this.#longRunCostRate();
+    return (this.#first.meter.discounted + this.#repeatCost) / this.runs + this.discountedTail();
   }
 }

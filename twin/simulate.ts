@@ -47,11 +47,15 @@ const ROUNDS_WITHOUT_FAILURES = 14;
 const MAX_ROUNDS = 60;
 const MAX_STEPS = 1e9;
 
-function estimateFrom(replications: Replication[]): Estimate {
+/** At the full horizon nothing has shown that the cost rate settled, so the tail counts as error. */
+function estimateFrom(replications: Replication[], isFullHorizon: boolean): Estimate {
   const values = replications.map((replication) => replication.estimate());
   const mean = sum(values) / values.length;
   const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
-  return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) };
+  const tail = isFullHorizon
+    ? sum(replications.map((replication) => replication.discountedTail())) / values.length
+    : 0;
+  return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) + tail };
 }
 
 /** Several failures and repairs of the machine that takes longest over them. */
@@ -91,7 +95,7 @@ export function simulate(
       runsEach *= 2;
       for (const replication of replications) replication.repeatUpTo(runsEach);
     }
-    const cost = estimateFrom(replications);
+    const cost = estimateFrom(replications, horizon === fullHorizon);
     const failures = sum(replications.map((replication) => replication.failures));
     // While doubling the horizon still moves the estimate, the start has not been forgotten.
     const isWarm =
