@@ -1,0 +1,164 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, it } from 'vitest';
+import { connectProbe, startAedes, startMosquitto } from '../support/brokers.js';
+import { examplePath, ROOT } from '../support/plants.js';
+import {
+  CLI,
+  freePort,
+  hedgeline,
+  scratchFolder,
+  startProcess,
+  startService,
+  takePort,
+} from '../support/processes.js';
+import { itWith } from '../support/tools.js';
+
+const SAVED = `${ROOT}test/fixtures/machining.v1.policy.json`;
+
+it.each(['SIGINT', 'SIGTERM'] as const)(
+  'demo closes the loop over a real socket, and stops cleanly on %s',
+  async (signal) => {
+    const demo = await startService(['demo', '--speed', '36000']);
+    const probe = await connectProbe(demo.broker);
+    await probe.next('machine/support/state', ({ state }) => state === 'down');
+    await probe.next('machine/support/setpoint', ({ rate }) => rate > 0);
+    expect(await (await fetch(demo.dashboard)).text()).toContain('<title>Hedgeline</title>');
+    expect((await fetch(`${demo.dashboard}readyz`)).status).toBe(200);
+
+    const { status, stderr } = await demo.stop(signal);
+    expect(status).toBe(0);
+    expect(stderr).not.toMatch(/error|lost/i);
+    await expect(fetch(demo.dashboard)).rejects.toThrow();
+  },
+);
+
+it.each([
+  ['--port', 'the dashboard'],
+  ['--broker-port', 'the embedded broker'],
+])('a taken %s gets one clear message', async (flag, who) => {
+  const { port } = await takePort();
+  const { status, stderr } = await hedgeline(['demo', 'single', '--port', '0', flag, String(port)])
+    .ended;
+  expect(status).toBe(1);
+  expect(stderr).toMatch(
+    new RegExp(
+      `^error: ${who} cannot listen on port ${port}: the port is already in use; .*${flag}.*\n$`,
+    ),
+  );
+});
+
+it('run says once that the broker is unreachable, and takes control when it appears', async () => {
+  const port = await freePort();
+  const controller = await startService([
+    'run',
+    SAVED,
+    '--live',
+    '--broker',
+    `mqtt://127.0.0.1:${port}`,
+  ]);
+  await controller.prints(
+    /cannot reach the broker at mqtt:\/\/127.0.0.1:\d+: nothing is listening there/,
+  );
+  expect((await fetch(`${controller.dashboard}readyz`)).status).toBe(503);
+  await (
+    await connectProbe((await startAedes(port)).url)
+  ).next('status', ({ online }) => online, 0);
+  const { status, stderr } = await controller.stop();
+  expect([status, stderr.trimEnd().split('\n').length]).toEqual([0, 2]);
+});
+
+it('twin stops cleanly while its broker is unreachable', async () => {
+  const twin = hedgeline([
+    'twin',
+    examplePath('single'),
+    '--broker',
+    `mqtt://127.0.0.1:${await freePort()}`,
+  ]);
+  await twin.prints(/cannot reach the broker/);
+  expect((await twin.stop()).status).toBe(0);
+});
+
+it('run journals its shadow decisions in --data', async () => {
+  const data = join(scratchFolder(), 'data');
+  const controller = await startService(['run', SAVED, '--broker-port', '0', '--data', data]);
+  hedgeline(['twin', examplePath('machining'), '--broker', controller.broker, '--speed', '1']);
+  await controller.prints(/every signal is known/);
+  await controller.stop();
+  expect(
+    JSON.parse(readFileSync(join(data, 'decisions.jsonl'), 'utf8').split('\n')[0]),
+  ).toMatchObject({
+    version: 1,
+    plant: 'machining',
+    policy: JSON.parse(readFileSync(SAVED, 'utf8')).checksum,
+    live: false,
+    machines: { main: 'up', support: 'up' },
+    machine: 'main',
+    setpoint: { rate: 1.2 },
+  });
+});
+
+itWith('Mosquitto')(
+  'run and twin work as two processes on Mosquitto, and a killed controller leaves its last will',
+  async () => {
+    const { url } = await startMosquitto();
+    const probe = await connectProbe(url);
+    const controller = await startService([
+      'run',
+      SAVED,
+      '--live',
+      '--broker',
+      url,
+      '--repeat',
+      '2s',
+    ]);
+    hedgeline([
+      'twin',
+      examplePath('machining'),
+      '--broker',
+      url,
+      '--speed',
+      '36000',
+      '--seed',
+      '2',
+    ]);
+    await probe.next('stock/parts/level', ({ level }) => level > 9);
+    const { ts, valid_until: validUntil } = await probe.next('machine/main/setpoint');
+    expect(validUntil - ts).toBe(6000);
+
+    const will = probe.next('status');
+    await controller.stop('SIGKILL');
+    expect(await will).toEqual({ online: false });
+  },
+);
+
+it('a controller that runs a saved policy loads neither the parser nor the solver', async () => {
+  const folder = scratchFolder();
+  const [hooks, register, loaded] = ['hooks.mjs', 'register.mjs', 'loaded.txt'].map((file) =>
+    join(folder, file),
+  );
+  writeFileSync(
+    hooks,
+    `import { appendFileSync } from 'node:fs';
+    export function load(url, context, next) { appendFileSync(${JSON.stringify(loaded)}, url + '\\n'); return next(url, context); }`,
+  );
+  writeFileSync(
+    register,
+    `import { register } from 'node:module'; register(${JSON.stringify(pathToFileURL(hooks))});`,
+  );
+  const args = [
+    '--import',
+    pathToFileURL(register).href,
+    CLI,
+    'run',
+    SAVED,
+    '--port',
+    '0',
+    '--broker-port',
+    '0',
+  ];
+  await startProcess(process.execPath, args).prints(/Dashboard:/);
+  expect(readFileSync(loaded, 'utf8')).toContain('dist/runtime/controller.js');
+  expect(readFileSync(loaded, 'utf8')).not.toMatch(/chevrotain|dist\/(dsl|compiler|twin)\//);
+});

@@ -1,0 +1,86 @@
+import { spawn } from 'node:child_process';
+import { EventEmitter, once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { ROOT } from './plants.js';
+
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'hedgeline-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Holds a loopback port until it is released, or the test ends. */
+export async function takePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const release = () => new Promise<void>((resolve) => server.close(() => resolve()));
+  onTestFinished(release);
+  return { port: (server.address() as AddressInfo).port, release };
+}
+
+export async function freePort() {
+  const { port, release } = await takePort();
+  await release();
+  return port;
+}
+
+interface StartOptions {
+  cwd?: string;
+  input?: string | Buffer;
+}
+
+/** A child process that ends with the test. */
+export function startProcess(
+  command: string,
+  args: string[],
+  { cwd, input = '' }: StartOptions = {},
+) {
+  const child = spawn(command, args, { cwd });
+  const output = { stdout: '', stderr: '' };
+  const news = new EventEmitter();
+  let hasEnded = false;
+  for (const stream of ['stdout', 'stderr'] as const) {
+    child[stream].setEncoding('utf8').on('data', (text) => {
+      output[stream] += text;
+      news.emit('news');
+    });
+  }
+  child.stdin.on('error', () => undefined).end(input);
+  const ended = once(child, 'close').then(([status]) => {
+    hasEnded = true;
+    news.emit('news');
+    return { status, ...output };
+  });
+  const stop = (signal: NodeJS.Signals = 'SIGINT') => {
+    child.kill(signal);
+    return ended;
+  };
+  onTestFinished(async () => void (await stop('SIGKILL')));
+
+  async function prints(pattern: RegExp) {
+    for (;;) {
+      const match = pattern.exec(`${output.stdout}\n${output.stderr}`);
+      if (match) return match;
+      if (hasEnded)
+        throw new Error(`ended without printing ${pattern}:\n${output.stdout}${output.stderr}`);
+      await once(news, 'news');
+    }
+  }
+  return { ended, stop, prints };
+}
+
+export const CLI = `${ROOT}dist/cli/main.js`;
+
+export const hedgeline = (args: string[], options?: StartOptions) =>
+  startProcess(process.execPath, [CLI, ...args], options);
+
+/** Starts `demo` or `run`, and waits until it has printed its addresses. */
+export async function startService(args: string[]) {
+  const service = hedgeline(args.includes('--port') ? args : [...args, '--port', '0']);
+  const [, dashboard, broker] = await service.prints(/Dashboard: (\S+)\nBroker: +(\S+)/);
+  return { ...service, dashboard, broker };
+}
