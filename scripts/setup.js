@@ -13,6 +13,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { undoLinkToTemporaryClone } from './global-git-install.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SOURCES = ['index.ts', 'cli', 'compiler', 'dashboard', 'dsl', 'model', 'runtime', 'twin'];
@@ -95,5 +96,6 @@ function build() {
 }
 
 process.chdir(ROOT);
+undoLinkToTemporaryClone(ROOT);
 if (!isInstalled()) install();
 if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== fingerprint()) build();
