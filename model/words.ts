@@ -53,8 +53,8 @@ export function quote(text: string): string {
 
 /** Any value from somebody else's JSON, fit for a message. */
 export function quoteValue(value: unknown): string {
-  const isCompound = typeof value === 'object' && value !== null;
-  return isCompound ? '(a list or object)' : quote(String(value));
+  if (typeof value === 'object' && value !== null) return '(a list or object)';
+  return quote(String(value));
 }
 
 /** Replaces control and direction characters one for one, so that columns stay where they were. */

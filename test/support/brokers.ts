@@ -71,7 +71,7 @@ export async function connectProbe(url: string, plant = 'machining') {
       await send('stock/parts/level', String(level));
     },
     /** The next JSON message on a topic that fits. */
-    async next(topic: string, fits = (_json) => true, from = heard.items.length) {
+    async next(topic: string, fits: (json) => boolean = () => true, from = heard.items.length) {
       const message = await heard.find(
         (item) => item.topic === topic && fits(JSON.parse(item.text)),
         from,
