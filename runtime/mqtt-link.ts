@@ -39,11 +39,18 @@ function reportOutages(client: MqttClient, label: string, log: Log): void {
   });
 }
 
-function subscribeAll(client: MqttClient, { topics, onRefused }: LinkOptions): void {
+/** Says that it is online only once it is listening, so that a plant may answer that at once. */
+function subscribeAndAnnounce(
+  client: MqttClient,
+  { topics, presence, onRefused }: LinkOptions,
+): void {
+  let unanswered = topics.length;
   // One request a topic, so that a refusal names its topic. QoS 1 keeps a state change from being lost.
   for (const topic of topics) {
     client.subscribe(topic, { qos: 1 }, (error) => {
-      if (error && client.connected) onRefused(topic);
+      if (!client.connected || client.disconnecting) return;
+      if (error) onRefused(topic);
+      if (--unanswered === 0 && presence) client.publish(presence.topic, presence.online, RETAINED);
     });
   }
 }
@@ -84,8 +91,7 @@ function openLink(url: string, label: string, log: Log, options: LinkOptions): L
   client.on('connect', () => {
     if (client.stream instanceof Socket) client.stream.setNoDelay(true);
     isUp = true;
-    if (presence) client.publish(presence.topic, presence.online, RETAINED);
-    subscribeAll(client, options);
+    subscribeAndAnnounce(client, options);
     options.onConnect();
   });
   client.on('close', () => {

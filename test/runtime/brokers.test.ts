@@ -51,6 +51,18 @@ describe.each([
     ]);
   });
 
+  test('distrusts a retained level that was waiting, but not one that arrives', async () => {
+    const { url } = await startBroker();
+    const probe = await connectProbe(url);
+    for (const machine of ['main', 'support'])
+      await probe.send(`machine/${machine}/state`, 'up', true);
+    await probe.send('stock/parts/level', '2', true);
+    await startController({ broker: url, live: true });
+    await probe.next('status', ({ online }) => online, 0);
+    await probe.send('stock/parts/level', '20', true);
+    expect(await probe.next('machine/main/setpoint', undefined, 0)).toMatchObject({ rate: 0 });
+  });
+
   test('publishes nothing at all in shadow mode', async () => {
     const { url } = await startBroker();
     const probe = await connectProbe(url);
