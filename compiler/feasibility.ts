@@ -20,6 +20,7 @@ export function sustainableOutput(plant: Plant): number {
 
 /** A margin this small is rounding, not spare capacity. */
 const NO_MARGIN = 1e-9;
+const MAX_COST_RATIO = 1e9;
 
 function shortfall(plant: Plant): PlantProblem[] {
   const { name, demand } = plant.stocks[0]!;
@@ -64,6 +65,13 @@ export function feasibilityProblems(plant: Plant): PlantProblem[] {
       'backlog_cost',
       'with no backlog cost, the cheapest plan is never to produce',
       'give the cost of owing an item',
+    );
+  }
+  if (backlogCost > MAX_COST_RATIO * holdingCost) {
+    return refuse(
+      'backlog_cost',
+      'backlog_cost is over a billion times holding_cost, so rounding would decide the policy',
+      'lower it: a million times already makes a backlog very rare',
     );
   }
   return shortfall(plant);

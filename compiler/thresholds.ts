@@ -22,6 +22,7 @@ interface Change extends Threshold {
 }
 
 const LEVEL_DIGITS = 7;
+const WIDE_SHARE = 0.005;
 
 function runsOf(chain: Chain, mode: number, sound: Range): Run[] {
   const { modeCount } = chain.problem.transitions;
@@ -140,11 +141,22 @@ function mostProductive(chain: Chain, mode: number): number {
   return best;
 }
 
+/**
+ * Where slowing down makes a machine fail more, holding the stock still is best over a whole stretch
+ * of levels. That is a zone of its own: a stock that rises stays at its lower end, not in its middle.
+ */
+function isWide({ levels }: Chain, { first, last }: Run): boolean {
+  const [low, high] = [levels[first]!, levels[last]!];
+  return last - first >= 2 && high - low > WIDE_SHARE * Math.max(-low, high);
+}
+
 function zoningOf(solution: ChainSolution, mode: number, sound: Range): Zoning {
   const { candidates, firstAction } = solution.chain.problem.transitions;
-  const zoneRates = ({ action }: Run): number[] | null => {
-    const candidate = candidates[action]!;
-    return candidate.kind === 'plain' ? candidate.rates : null;
+  const zoneRates = (run: Run): number[] | null => {
+    const candidate = candidates[run.action]!;
+    const isZone =
+      candidate.kind === 'plain' || (candidate.kind === 'steady' && isWide(solution.chain, run));
+    return isZone ? candidate.rates : null;
   };
   const runs = runsOf(solution.chain, mode, sound);
   // A grid that was given by hand can end on a level that the stock is held at.

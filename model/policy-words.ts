@@ -34,7 +34,7 @@ export function describeMode({ machines }: Plant, mode: Mode): string {
 }
 
 /** Three digits of the table's largest level, or as many as tell its thresholds apart. */
-export function levelFormatter({ thresholds }: Table): (level: number) => string {
+function levelFormatter({ thresholds }: Table): (level: number) => string {
   const levels = thresholds.map(({ level }) => level);
   const largest = Math.max(0, ...levels.map(Math.abs));
   // A solved level just under 10 is known no better than one just over it.
@@ -42,6 +42,12 @@ export function levelFormatter({ thresholds }: Table): (level: number) => string
   while (new Set(levels.map((level) => formatFixed(level, decimals))).size < levels.length)
     decimals++;
   return (level) => formatFixed(level, decimals);
+}
+
+/** A band's name stands for its top rate; any other rate is spelled out. */
+function paceOf({ timeUnit }: Plant, machine: Machine, rate: number): string {
+  const { name, upTo } = speedAt(machine, rate);
+  return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
 }
 
 function describeSteps(
@@ -87,11 +93,14 @@ export function rulesOf(plant: Plant, mode: Mode, table: Table): ModeRules {
   const format = levelFormatter(table);
   const stock = plant.stocks[0]!.name;
   const alike = new Map<string, { names: string[]; steps: Step[] }>();
-  plant.machines.forEach(({ name }, index) => {
+  plant.machines.forEach((machine, index) => {
     if (mode.machines[index]!.status !== 'up') return;
-    const steps = stepsOf(plant, table, index);
+    const steps = stepsOf(plant, table, index).map((step) => ({
+      ...step,
+      speed: step.speed && paceOf(plant, machine, step.rate),
+    }));
     const key = describeSteps(steps, stock, format, '');
-    alike.set(key, { names: [...(alike.get(key)?.names ?? []), name], steps });
+    alike.set(key, { names: [...(alike.get(key)?.names ?? []), machine.name], steps });
   });
   const clauses = [...alike.values()].map(
     ({ names, steps }) =>
@@ -124,15 +133,11 @@ export function describeThresholds(plant: Plant, table: Table): ThresholdSnapsho
     const changes = plant.machines.flatMap((machine, at) =>
       above[at] === below[at]
         ? []
-        : [`${machine.name} ${above[at] === 0 ? 'stops' : speedAt(machine, above[at]!).name}`],
+        : [`${machine.name} ${above[at] === 0 ? 'stops' : paceOf(plant, machine, above[at]!)}`],
     );
     const words = above.every((rate) => rate === 0) ? 'stop' : changes.join(', ');
     return { level, label: `${format(level)}: ${words}` };
   });
-}
-
-function describeRate(machine: Machine, rate: number): string {
-  return rate === 0 ? 'stop' : `run ${speedAt(machine, rate).name}`;
 }
 
 /** Why a machine that is up is given the action at `position`, which a deadband may have kept. */
@@ -149,15 +154,15 @@ export function explainPosition(
     const { level: target } = table.thresholds[position >> 1]!;
     return `${stock} is at its hedging point of ${format(target)}, so make just what holds it there`;
   }
-  const { rates } = actionAt(table, position);
-  const doing = describeRate(plant.machines[machineIndex]!, rates[machineIndex]!);
+  const rate = actionAt(table, position).rates[machineIndex]!;
+  const doing = rate === 0 ? 'stop' : `run ${paceOf(plant, plant.machines[machineIndex]!, rate)}`;
   const zoneStart = table.thresholds[(position >> 1) - 1]?.level ?? -Infinity;
   const steps = stepsOf(plant, table, machineIndex);
   const step = steps.findIndex(({ below }) => below === null || below > zoneStart);
   const from = steps[step - 1]?.below ?? null;
   const to = steps[step]!.below;
 
-  if (actionAt(table, positionAt(table, level)).rates[machineIndex] !== rates[machineIndex]) {
+  if (actionAt(table, positionAt(table, level)).rates[machineIndex] !== rate) {
     const passed = from !== null && level <= from ? from : (to ?? level);
     return `${stock} is within the deadband of ${format(passed)}, so still ${doing}`;
   }

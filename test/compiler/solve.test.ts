@@ -7,6 +7,7 @@ import { solveToTolerance } from '../../compiler/refinement.js';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check-plant.js';
 import { serializePolicy } from '../../model/policy-file.js';
+import { describePolicy } from '../../model/policy-words.js';
 import { query } from '../../model/query.js';
 import { simulate } from '../../twin/simulate.js';
 import { averageOptimum } from '../support/closed-forms.js';
@@ -97,6 +98,18 @@ describe('against closed forms', () => {
       tinyPlant({ machine: 'max_rate: 2/h, mtbf: 10 h, repair fix { mttr: 1 h, cost: 55 }' }),
     );
     expect(policy.cost).toBeCloseTo(averageOptimum(TINY).cost + 5, 3);
+  });
+
+  it('holds at the right level where slowing down would make the machine fail more', () => {
+    const machine =
+      'speed slow { up_to: 0.5/h, mtbf: 1 h } speed fast { up_to: 2/h, mtbf: 10 h } mttr: 1 h';
+    const policy = policyOf(tinyPlant({ machine }));
+    const { thresholds, zones } = policy.tables[0];
+    expect(zones.map(({ rates }) => rates[0])).toEqual([2, 1, 0]);
+    expect(thresholds[0].level / averageOptimum(TINY).level).toBeCloseTo(1, 2);
+    expect(describePolicy(policy)[0].clauses[0]).toMatch(
+      /^press runs fast below 1.49 parts, at 1\/h up to [\d.]+, then stops$/,
+    );
   });
 
   it('finds no cost where nothing fails', () => {
@@ -198,6 +211,11 @@ describe('refusals', () => {
       'free stock',
       edited(tinyPlant(), 'holding_cost: 1/h', 'holding_cost: 0'),
       'more stock is always better',
+    ],
+    [
+      'an all but infinite backlog cost',
+      edited(tinyPlant(), '20/h', '1e12/h'),
+      'over a billion times',
     ],
     ['free backlog', edited(tinyPlant(), '20/h', '0'), 'never to produce'],
     [

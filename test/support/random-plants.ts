@@ -34,8 +34,8 @@ const machine = fc.record({
   step: between(0.3, 1),
   failure: between(0.01, 0.08),
   repair: between(0.2, 1),
-  /** Each is one more band, and how much more it fails than the one before. */
-  growths: fc.array(between(1, 4), { maxLength: 2 }),
+  /** Each is one more band, and its failure rate over that of the one before. */
+  growths: fc.array(between(0.2, 4), { maxLength: 2 }),
   yield: fc.constantFrom(1, 0.9),
   repairCost: fc.constantFrom(0, 0, 30),
 });
