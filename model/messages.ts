@@ -46,9 +46,20 @@ export interface Malformed {
   malformed: string;
 }
 
-export const MAX_PAYLOAD_BYTES = 16_384;
+const MAX_PAYLOAD_BYTES = 16_384;
 
 const utf8 = new TextDecoder();
+
+/** A date is read only with its zone: the sender's may not be ours. */
+const ZONED_DATE = /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:?\d\d)$/;
+
+/** Null if there is none, and NaN if it cannot be read. */
+function toStamp(value: unknown): number | null {
+  if (value === undefined || value === null) return null;
+  return typeof value === 'string' && ZONED_DATE.test(value)
+    ? Date.parse(value)
+    : (toNumber(value) ?? NaN);
+}
 
 /** A bare value, or a JSON object that has the value under `key`. */
 function decodeField(
@@ -71,8 +82,8 @@ function decodeField(
   if (!isRecord(fields) || fields[key] === undefined) {
     return { malformed: `${quote(text)} has no "${key}"` };
   }
-  const ts = fields.ts ?? null;
-  if (ts !== null && !(typeof ts === 'number' && Number.isFinite(ts))) {
+  const ts = toStamp(fields.ts);
+  if (Number.isNaN(ts)) {
     return { malformed: 'its "ts" is not a number of milliseconds since 1970' };
   }
   return { value: fields[key], ts, fields };

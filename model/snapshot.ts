@@ -23,6 +23,7 @@ export interface StockSnapshot {
   name: string;
   /** Null while unknown or stale. */
   level: number | null;
+  solvedRange: { from: number; to: number };
   /** Those of the present mode. */
   thresholds: ThresholdSnapshot[];
 }

@@ -176,6 +176,7 @@ export class Controller {
       const status = this.telemetry.statuses[index]!.value ?? 'up';
       return {
         command: commandFor(machine, status, status === 'up' ? machine.fallback : 0),
+        isFallback: true,
         reason: () => `fallback, while waiting for ${this.waitingFor().join('; ')}`,
       };
     });

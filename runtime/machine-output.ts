@@ -5,6 +5,8 @@ export interface Order {
   command: Command;
   /** Put into words only when it is sent or shown. */
   reason: () => string;
+  /** It replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`. */
+  isFallback?: boolean;
 }
 
 export class MachineOutput {
@@ -45,7 +47,7 @@ export class MachineOutput {
     const last = this.#last;
     if (last?.command.rate === wanted.command.rate) return wanted;
     const endMs = last ? last.sinceMs + this.minDwellMs : -Infinity;
-    if (!last || wanted.command.rate === 0 || nowMs >= endMs) {
+    if (!last || wanted.command.rate === 0 || wanted.isFallback || nowMs >= endMs) {
       this.#last = { command: wanted.command, sinceMs: nowMs };
       return wanted;
     }

@@ -5,6 +5,7 @@ import type { Clock, Instant, Link, Log, OpenLink } from '../model/ports.js';
 import type { PlantSnapshot, WatchedPlant } from '../model/snapshot.js';
 import type { Change, Controller, ControllerEvent } from './controller.js';
 import type { Journal } from './journal.js';
+import { withBudget } from './log-budget.js';
 import { snapshotOf } from './snapshot.js';
 
 export interface Surroundings {
@@ -15,6 +16,7 @@ export interface Surroundings {
 
 export class PlantRunner implements WatchedPlant {
   readonly #checksum: string;
+  readonly #log: Log;
   #link: Link | null = null;
   #timer: { dueMs: number; cancel: () => void } | null = null;
 
@@ -23,6 +25,11 @@ export class PlantRunner implements WatchedPlant {
     private readonly surroundings: Surroundings,
   ) {
     this.#checksum = policyChecksum(controller.policy);
+    const { name } = controller.policy.plant;
+    this.#log = withBudget(
+      (message) => surroundings.log(`${name}: ${message}`),
+      surroundings.clock,
+    );
   }
 
   start(openLink: OpenLink): void {
@@ -61,8 +68,7 @@ export class PlantRunner implements WatchedPlant {
     const { publish, changes, notices, wakeAtMs } = this.controller.handle(event, now);
     for (const { topic, setpoint } of publish) this.#link.publish(topic, JSON.stringify(setpoint));
     for (const change of changes) this.#record(change, now);
-    for (const notice of notices)
-      this.surroundings.log(`${this.controller.policy.plant.name}: ${notice}`);
+    for (const notice of notices) this.#log(notice);
     this.#wakeBy(wakeAtMs, now);
   }
 

@@ -2,47 +2,7 @@
 import type { Reading } from '../model/messages.js';
 import type { Instant } from '../model/ports.js';
 import { describeSpan } from '../model/words.js';
-
-/** Clocks that differ by less than this agree. */
-const CLOCK_SLACK_MS = 2000;
-/** A stamp that is older by more than this may be a clock that was set back, not a late message. */
-const REORDER_WINDOW_MS = 60_000;
-
-/** Decides from the sender's stamps whether a message is news. The sender's clock may be wrong, or jump. */
-class StampOrder {
-  /** Of the newest accepted message; `lead` is how far it was ahead of our own clock. */
-  #newest: { ts: number; lead: number; isSuspect: boolean } | null = null;
-  /** The lead of a stamp far in the past that was just turned down. */
-  #setBackLead: number | null = null;
-
-  accepts(ts: number, wallMs: number): boolean {
-    const newest = this.#newest;
-    const lead = ts - wallMs;
-    if (newest && ts < newest.ts) {
-      const wasPutRight = newest.lead > REORDER_WINDOW_MS && Math.abs(lead) <= CLOCK_SLACK_MS;
-      const isClockChange =
-        newest.isSuspect || wasPutRight || this.#confirmsSetBack(lead, newest.ts - ts);
-      if (!isClockChange) return false;
-    }
-    // A stamp that leaps into the future must not block those after it, unless the next one agrees.
-    const isSuspect =
-      lead > CLOCK_SLACK_MS && !(newest && Math.abs(lead - newest.lead) <= CLOCK_SLACK_MS);
-    this.#newest = { ts, lead, isSuspect };
-    this.#setBackLead = null;
-    return true;
-  }
-
-  /** A clock that was set back then ticks on at the pace of ours; a replayed backlog runs faster. */
-  #confirmsSetBack(lead: number, behindMs: number): boolean {
-    const earlierLead = this.#setBackLead;
-    this.#setBackLead = behindMs > REORDER_WINDOW_MS ? lead : null;
-    return (
-      this.#setBackLead !== null &&
-      earlierLead !== null &&
-      Math.abs(lead - earlierLead) <= CLOCK_SLACK_MS
-    );
-  }
-}
+import { CLOCK_SLACK_MS, StampOrder } from './stamp-order.js';
 
 export class Signal<Value> {
   #known: { value: Value; expiresAtMs: number } | null = null;
@@ -91,15 +51,25 @@ export class Signal<Value> {
 
   /** Whether a message with this stamp is newer than what is known. It counts as seen if so. */
   isNews(ts: number | null, now: Instant): boolean {
-    return ts === null || this.#order.accepts(ts, now.wallMs);
+    return ts === null || this.#order.judge(ts, now.wallMs) === 'news';
   }
 
-  update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): void {
+  /** Takes a reading if it is news. Returns what is wrong with it, if that is worth reporting. */
+  update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): string | null {
     const ageMs = retained && this.maxAgeMs < Infinity ? this.#ageOfRetained(ts, now) : 0;
-    const isRepeat = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
-    if (ageMs === null || isRepeat || !this.isNews(ts, now)) return;
-    this.#taken = { value, ts };
-    this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };
+    const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
+    if (ageMs === null || isCopy) return null;
+    const verdict = ts === null ? 'news' : this.#order.judge(ts, now.wallMs);
+    if (verdict === 'news') {
+      this.#taken = { value, ts };
+      this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };
+      return null;
+    }
+    // A signal that never expires may not speak again, so a value that may be wrong cannot be kept.
+    if (verdict === 'doubtful' && this.maxAgeMs === Infinity && value !== this.value) {
+      this.forget("a message with a much older stamp contradicts it; check the sender's clock");
+    }
+    return 'its "ts" is older than that of an earlier message';
   }
 
   /** The broker may have kept a message for any time, so only its own stamp can vouch for it. */

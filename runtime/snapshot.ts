@@ -21,6 +21,7 @@ export function snapshotOf(controller: Controller, warnings: string[]): PlantSna
     stocks: plant.stocks.map(({ name }, index) => ({
       name,
       level: telemetry.levels[index]!.value,
+      solvedRange: { from: policy.stocks[index]!.from, to: policy.stocks[index]!.to },
       thresholds: table ? describeThresholds(plant, table) : [],
     })),
     machines: plant.machines.map((machine, index) => ({

@@ -8,12 +8,14 @@ import { Signal } from './signal.js';
 
 const DEFAULT_LEVEL_MAX_AGE_MS = 10 * 60_000;
 
+const WHOLE_READINGS_OF_A_COUNT = 3;
+
 export class Telemetry {
   readonly levels: Signal<number>[];
   readonly statuses: Signal<MachineStatus>[];
   readonly signals: Signal<unknown>[];
-  /** Whether every level so far was a whole number. */
-  countsWholeParts = true;
+  /** How many of the latest levels in a row were whole numbers; infinite if all were. */
+  #wholeReadings = Infinity;
 
   constructor(private readonly plant: Plant) {
     const maxAgeMs = (name: string): number | undefined => {
@@ -40,6 +42,10 @@ export class Telemetry {
     this.signals = [...this.levels, ...this.statuses];
   }
 
+  get countsWholeParts(): boolean {
+    return this.#wholeReadings >= WHOLE_READINGS_OF_A_COUNT;
+  }
+
   /** Takes in a message. Returns what is wrong with it, if anything is. */
   receive(message: Message, now: Instant): string | null {
     const level = this.levels.find(({ topic }) => topic === message.topic);
@@ -55,9 +61,10 @@ export class Telemetry {
   ): string | null {
     const reading = decodeLevel(payload);
     if ('malformed' in reading) return reading.malformed;
-    signal.update(reading, retained, now);
-    if (!Number.isInteger(reading.value)) this.countsWholeParts = false;
-    return null;
+    const fault = signal.update(reading, retained, now);
+    if (signal.value === reading.value)
+      this.#wholeReadings = Number.isInteger(reading.value) ? this.#wholeReadings + 1 : 0;
+    return fault;
   }
 
   #receiveState(machine: number, { payload, retained }: Message, now: Instant): string | null {
@@ -66,8 +73,7 @@ export class Telemetry {
     const signal = this.statuses[machine]!;
     const { value, ts } = reading;
     if (typeof value === 'string' && plannedStatus(this.plant.machines[machine]!, value)) {
-      signal.update({ value, ts }, retained, now);
-      return null;
+      return signal.update({ value, ts }, retained, now);
     }
     const fault =
       typeof value === 'string'

@@ -12,6 +12,7 @@ describe('a level', () => {
     [' -1.5e1\r\n', -15, null],
     ['{"level":12.5,"ts":1760000000000}\0', 12.5, 1760000000000],
     ['{"level":"7"}', 7, null],
+    ['{"level":7,"ts":"1970-01-01T01:00:01+01:00"}', 7, 1000],
   ])('reads %j', (text, value, ts) => {
     expect(decodeLevel(Buffer.from(text))).toEqual({ value, ts });
   });

@@ -58,3 +58,12 @@ it('changes a setpoint only a few times for each failure and repair', () => {
     2 * events,
   );
 });
+
+it('keeps its log short while a state flaps', () => {
+  const world = closedLoop(policyOf(exampleText('machining')), 1, 1);
+  for (let flap = 0; flap < 500; flap++)
+    world.deliver('hedgeline/machining/machine/main/state', flap % 2 ? 'up' : 'idle');
+  world.runFor(1000);
+  expect(world.logs).toHaveLength(21);
+  expect(world.logs.at(-1)).toContain('too much to report');
+});

@@ -169,6 +169,10 @@ describe('no chatter', () => {
     ]);
   });
 
+  it('with whole parts, after a stray fraction', () => {
+    expect(changesAlong([2.5, 2, 3, 4, 5, 4, 5, 4, 5])).toEqual([1.2, 0.75]);
+  });
+
   it("within the plant file's own deadband", () => {
     const policy = policyOf(machiningWith('demand: 1/h', 'demand: 1/h, deadband: 3'));
     expect(changesAlong([4.5, 5.5, 2.5, 5.5, 1.5], policy)).toEqual([1.2, 0.75, 1.2]);
@@ -192,6 +196,14 @@ describe('min_dwell', () => {
   it('holds a change back until it has passed', () => {
     const { level, wait } = running(2.5, policy);
     expect([level(7.5), wait(61_900).main, wait(101).main]).toEqual([{}, 1.2, 0.75]);
+  });
+
+  it('never keeps a rate from data that is lost in place of the fallback', () => {
+    const text = machiningWith(
+      'repair_rate: 0.1/h',
+      'repair_rate: 0.1/h, min_dwell: 1 h, fallback: 0.5/h',
+    );
+    expect(running(2.5, policyOf(text)).state('support', '?')).toEqual({ main: 0.5 });
   });
 
   it('never delays a stop', () => {
@@ -392,12 +404,65 @@ describe("a sender's clock", () => {
         [2, -HOUR],
         [3, -HOUR],
         [4, -HOUR],
+        [5, -HOUR],
+        [6, -HOUR],
       ],
-      [1, 1, 3, 4],
+      [1, 1, 1, 1, 5, 6],
+    ],
+    [
+      'reset to 1970',
+      [
+        [1, 0],
+        [2, -WALL_START_MS],
+        [3, -WALL_START_MS],
+      ],
+      [1, 2, 3],
+    ],
+    [
+      'half a minute fast once',
+      [
+        [1, 0],
+        [2, 30_000],
+        [3, 0],
+      ],
+      [1, 2, 3],
     ],
   ])('%s', (_what, readings, levels) => {
     expect(believed(readings)).toEqual(levels);
   });
+
+  it('a backlog that is replayed in a burst never wins', () => {
+    const { level, wall } = running(20.5);
+    level({ level: 20.5, ts: wall() });
+    for (let second = 0; second < 30; second++) {
+      expect(level({ level: 2.5, ts: wall() - HOUR + 1000 * second })).toEqual({});
+    }
+  });
+
+  it('a late state is ignored and reported', () => {
+    const { state, wall, wait, notices } = running();
+    state('main', { state: 'down', ts: wall() });
+    state('main', { state: 'up', ts: wall() - 5000 });
+    expect(wait(5000).main).toBe(0);
+    expect(notices.at(-1)).toContain('its "ts" is older');
+  });
+
+  it.each([
+    ['up', 'down'],
+    ['down', 'up'],
+  ])(
+    '%s, then %s from an hour before, leaves the state in doubt however often it comes',
+    (known, old) => {
+      const { state, wall, wait, controller } = running();
+      const ts = wall();
+      state('main', { state: known, ts });
+      for (const spanMs of [0, 500, MINUTE]) {
+        expect([state('main', { state: old, ts: ts - HOUR }), wait(spanMs)]).toEqual([{}, {}]);
+      }
+      expect(controller.waitingFor()[0]).toContain("check the sender's clock");
+      expect(state('main', { state: 'up', ts: wall() }).main).toBe(1.2);
+    },
+  );
 
   it('a message that comes again does not make its reading younger', () => {
     const { controller, allUp, level, wait, wall } = rig();

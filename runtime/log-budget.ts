@@ -1,0 +1,18 @@
+import type { Clock, Log } from '../model/ports.js';
+
+const LINES_PER_PERIOD = 20;
+const PERIOD_MS = 60_000;
+
+/** A log that a flapping signal cannot flood. */
+export function withBudget(log: Log, clock: Clock): Log {
+  let periodEndMs = -Infinity;
+  let lines = 0;
+  return (message) => {
+    const nowMs = clock.now().monotonicMs;
+    if (nowMs >= periodEndMs) [periodEndMs, lines] = [nowMs + PERIOD_MS, 0];
+    lines++;
+    if (lines <= LINES_PER_PERIOD) log(message);
+    if (lines === LINES_PER_PERIOD + 1)
+      log('too much to report; quiet for the rest of this minute');
+  };
+}
