@@ -2,7 +2,7 @@
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
 import { sum } from '../model/numbers.js';
 import { failureRateAt, topRate } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
+import type { Machine, Plant } from '../model/plant.js';
 import type { Policy } from '../model/policy.js';
 import { unsupportedDynamics } from '../model/support.js';
 import { Playbook } from './policy-run.js';
@@ -13,6 +13,8 @@ export interface SimulateOptions {
   seed?: number;
   /** The half-width to reach, as a share of the cost. Default 0.01. */
   precision?: number;
+  /** Called with the estimate so far, each time that the work is about to double. */
+  onProgress?: (cost: Estimate) => void;
 }
 
 export interface Estimate {
@@ -27,8 +29,8 @@ export interface Simulation {
   /** Of each run, in the plant's time unit. */
   horizon: number;
   failures: number;
-  /** False if the limit on work was reached before the precision. */
-  isPrecise: boolean;
+  /** Why the interval is wider than was asked for, or may not hold. */
+  warnings: string[];
 }
 
 const DEFAULT_PRECISION = 0.01;
@@ -46,6 +48,7 @@ const LEAST_FAILURES = 20_000;
 const ROUNDS_WITHOUT_FAILURES = 14;
 const MAX_ROUNDS = 60;
 const MAX_STEPS = 1e9;
+const MAX_FIRST_FAILURES = 5e6;
 
 /** At the full horizon nothing has shown that the cost rate settled, so the tail counts as error. */
 function estimateFrom(replications: Replication[], isFullHorizon: boolean): Estimate {
@@ -58,18 +61,34 @@ function estimateFrom(replications: Replication[], isFullHorizon: boolean): Esti
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) + tail };
 }
 
-/** Several failures and repairs of the machine that takes longest over them. */
+/** The mean time from one failure to the next, flat out; infinite if there is none. */
+function cycleOf(machine: Machine): number {
+  return 1 / failureRateAt(machine, topRate(machine)) + 1 / (machine.repairs[0]?.rate ?? 0);
+}
+
+/** Several cycles of the machine that takes longest over them, as far as the others leave that affordable. */
 function firstHorizon({ machines }: Plant): number {
-  const cycles = machines.map(
-    (machine) => 1 / failureRateAt(machine, topRate(machine)) + 1 / (machine.repairs[0]?.rate ?? 0),
-  );
-  const finite = cycles.filter(Number.isFinite);
-  return finite.length > 0 ? 8 * Math.max(...finite) : 1;
+  const cycles = machines.map(cycleOf).filter(Number.isFinite);
+  if (cycles.length === 0) return 1;
+  const affordable = MAX_FIRST_FAILURES / REPLICATIONS / sum(cycles.map((cycle) => 1 / cycle));
+  return Math.min(8 * Math.max(...cycles), affordable);
+}
+
+/** Machines whose failures the runs were too few and too short to show. */
+function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
+  return machines
+    .filter(
+      (machine) => cycleOf(machine) < Infinity && simulatedTime / cycleOf(machine) < REPLICATIONS,
+    )
+    .map(
+      ({ name }) =>
+        `${name} fails too rarely to be seen in the runs, so the interval leaves its failures out`,
+    );
 }
 
 export function simulate(
   policy: Policy,
-  { seed = DEFAULT_SEED, precision = DEFAULT_PRECISION }: SimulateOptions = {},
+  { seed = DEFAULT_SEED, precision = DEFAULT_PRECISION, onProgress }: SimulateOptions = {},
 ): Simulation {
   if (!(precision >= PRECISIONS.least && precision <= PRECISIONS.most)) {
     throw new HedgelineError('the precision must be from 0.01% to 50%');
@@ -108,8 +127,19 @@ export function simulate(
       round === MAX_ROUNDS ||
       sum(replications.map(({ steps }) => steps)) > MAX_STEPS / 2
     ) {
-      return { cost, runs: runsEach * REPLICATIONS, horizon, failures, isPrecise };
+      const runs = runsEach * REPLICATIONS;
+      const unfinished = isPrecise
+        ? []
+        : ['the simulation reached its limit on work before the precision asked for'];
+      return {
+        cost,
+        runs,
+        horizon,
+        failures,
+        warnings: [...unfinished, ...rarityWarnings(plant, runs * horizon)],
+      };
     }
+    onProgress?.(cost);
     previousMean = cost.mean;
   }
 }

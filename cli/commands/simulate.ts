@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { HedgelineError } from '../../model/errors.js';
+import { formatNumber } from '../../model/words.js';
 import type { SimulateOptions } from '../../twin/simulate.js';
 import {
   jsonOption,
@@ -15,6 +16,8 @@ interface Options extends SetOption, JsonOption, SimulateOptions {
   rule?: string;
 }
 
+const QUIET_MS = 5000;
+
 async function simulatePolicy(path: string, options: Options): Promise<void> {
   if (options.rule !== undefined) {
     throw new HedgelineError(
@@ -26,9 +29,17 @@ async function simulatePolicy(path: string, options: Options): Promise<void> {
   const { simulationAsJson, simulationInWords } = await import('../results.js');
 
   const policy = await loadPolicy(path, options);
-  const simulation = simulate(policy, options);
-  if (!simulation.isPrecise)
-    tell('warning: the simulation reached its limit on work before the precision asked for');
+  const quietUntilMs = performance.now() + QUIET_MS;
+  const simulation = simulate(policy, {
+    ...options,
+    onProgress: ({ mean, halfWidth }) => {
+      if (performance.now() < quietUntilMs) return;
+      tell(
+        `so far ${formatNumber(mean, 5)} ± ${formatNumber(halfWidth, 2)}; a wider --precision ends sooner`,
+      );
+    },
+  });
+  for (const warning of simulation.warnings) tell(`warning: ${warning}`);
   if (options.json) printJson(simulationAsJson(policy, simulation));
   else print(simulationInWords(policy, simulation));
 }

@@ -19,8 +19,8 @@ import { parallelPlant } from '../support/random-plants.js';
 
 /** One and a half half-widths are three standard errors. */
 function expectAgreement(policy: Policy, precision: number) {
-  const { cost, isPrecise } = simulate(policy, { precision });
-  expect(isPrecise).toBe(true);
+  const { cost, warnings } = simulate(policy, { precision });
+  expect(warnings).toEqual([]);
   expect(cost.halfWidth).toBeLessThanOrEqual(precision * cost.mean);
   expect(Math.abs(cost.mean - policy.cost)).toBeLessThanOrEqual(
     1.5 * cost.halfWidth + policy.error,
@@ -47,7 +47,7 @@ describe('agrees with the solver', () => {
 
   it('on random plants', () => {
     fc.assert(
-      fc.property(parallelPlant, (blocks) => expectAgreement(policyOf(blocks.join('\n')), 0.04)),
+      fc.property(parallelPlant, (blocks) => expectAgreement(policyOf(blocks.join('\n')), 0.02)),
       { seed: 4, numRuns: 12 },
     );
   });
@@ -73,6 +73,14 @@ it('covers the closed form with about 95% of its intervals', () => {
   );
   // Three standard deviations of a binomial count round 285.
   expect(Math.abs(covering.length - 285)).toBeLessThanOrEqual(11);
+});
+
+it('does not wait for a machine that all but never fails, and says so', () => {
+  const top = 'machine rock { makes: parts, max_rate: 0.2/h, failure_rate: 1e-9/h, mttr: 1 h }';
+  const policy = policyOf(tinyPlant({ top }));
+  const { cost, warnings } = simulate(policy);
+  expect(warnings).toEqual([expect.stringContaining('rock fails too rarely')]);
+  expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth);
 });
 
 it('repeats itself for a seed, and not for another', () => {
