@@ -70,13 +70,13 @@ function wholeNumberUpTo(most: number): (text: string) => number {
 
 export const parsePort = wholeNumberUpTo(65_535);
 
-/** `0.5%` or `0.005`. */
+/** `0.5%` or `0.005`. A bare `0.5` is refused: it more likely lost its `%` than means half. */
 export function parseShare(text: string): number {
   const isPercent = text.endsWith('%');
   const share =
     (parseDecimal(isPercent ? text.slice(0, -1).trim() : text) ?? NaN) / (isPercent ? 100 : 1);
-  if (share > 0 && share < 1) return share;
-  throw new InvalidArgumentError('Give a percentage above 0, such as 0.5%.');
+  if (share > 0 && share <= (isPercent ? 0.2 : 0.1)) return share;
+  throw new InvalidArgumentError('Give a percentage with its % sign, up to 20%, such as 0.5%.');
 }
 
 /** `5`, `5s` or `2 min`, in milliseconds. */

@@ -1,4 +1,5 @@
 import type { Machine, Maintenance, Repair, Speed, Wear } from '../model/plant.js';
+import { closestTo } from '../model/spelling.js';
 import type { BlockReader } from './block-reader.js';
 
 const DEFAULT_WEAR_LEVELS = 20;
@@ -174,6 +175,14 @@ function checkWear(reader: BlockReader<'wear'>): Wear {
 function checkFallback(reader: MachineReader, speeds: Speed[]): number | null {
   const value = reader.value('fallback');
   if (value?.type === 'name' && value.text === 'release') return null;
+  if (
+    value?.type === 'name' &&
+    !reader.context.evaluator.params.has(value.text) &&
+    closestTo(value.text, ['release'])
+  ) {
+    reader.error('fallback', `unknown name ${value.text}`, 'did you mean release?');
+    return null;
+  }
   const fallback = reader.number('fallback');
   if (fallback !== null && speeds.every(({ upTo }) => fallback > upTo)) {
     reader.error(

@@ -86,7 +86,7 @@ function terminalWidth(characters: string[]): number {
   );
 }
 
-export function renderDiagnostic(diagnostic: Diagnostic): string {
+function renderDiagnostic(diagnostic: Diagnostic): string {
   const { severity, message, help, file, line, column, length, lineText } = diagnostic;
   const characters = Array.from(printable(lineText));
   const first =

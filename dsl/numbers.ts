@@ -42,10 +42,15 @@ function exampleFor({ key, spec }: WrittenNumber): string {
 function helpForDimension(written: WrittenNumber, found: number): string {
   const { key, spec, text, timeUnit } = written;
   if (spec.inverse !== undefined && found === -spec.dimension!) {
-    return `${spec.inverse} takes ${describeDimension(found)}: write \`${spec.inverse}: ${text}\``;
+    const swap = `${spec.inverse} takes ${describeDimension(found)}: write \`${spec.inverse}: ${text}\``;
+    const [, fraction, unit] = /^([\d.]+\s*\/\s*[\d.]+)\s*(\p{L}+)$/u.exec(text) ?? [];
+    return fraction && unit
+      ? `for a fraction of a time write \`(${fraction}) * ${unit}\`; or else ${swap}`
+      : swap;
   }
   if (found === 0 && /^[\d._%]+$/.test(text)) {
-    return `give it a unit, such as \`${text}${spec.dimension === 1 ? ' ' : '/'}${timeUnit}\``;
+    const unit = key === 'discount' ? 'year' : timeUnit;
+    return `give it a unit, such as \`${text}${spec.dimension === 1 ? ' ' : '/'}${unit}\``;
   }
   const duration = /^([\d._%]+)\s*(\p{L}+)$/u.exec(text);
   if (duration && spec.dimension === -1) {
@@ -75,6 +80,9 @@ export function checkNumber(quantity: Quantity, written: WrittenNumber): number 
       message: `${key} must be ${describeDimension(dimension)}, but this is ${describeDimension(quantity.dimension)}`,
       help: helpForDimension(written, quantity.dimension),
     };
+  }
+  if (key === 'deadband' && /^[\d._]+\s*%$/.test(written.text)) {
+    return { message: 'deadband is a number of items, not a share', help: exampleFor(written) };
   }
   const size = Math.abs(quantity.value);
   if (size === Infinity) return { message: `${key} is infinite`, help: 'look for a division by 0' };

@@ -130,8 +130,18 @@ class ParamResolver {
       const message = `${name} is written in ${listOf(units)}, so a bare number is ambiguous`;
       return this.reporter.error(override.span, message, 'give the value its unit');
     }
+    this.#warnOfInverse(param, given, override);
     const unitLength = this.evaluator.lengthOf(units[0] ?? this.evaluator.timeUnit);
     return { value: given.value * unitLength ** written.dimension, dimension: written.dimension };
+  }
+
+  #warnOfInverse({ name, value }: Param, given: Quantity, override: Expression): void {
+    const divisor = value?.type === 'binary' && value.operator === '/' ? value.right : null;
+    const unit = divisor?.type === 'number' ? divisor.unit?.text : undefined;
+    if (unit !== undefined && given.value > 1) {
+      const message = `${name.text} is a rate, so this is ${given.value} per ${unit}`;
+      this.reporter.warning(override.span, message, `did you mean \`1/${given.value} ${unit}\`?`);
+    }
   }
 
   #warnOfMissingPercent({ name, value }: Param, given: Quantity, override: Expression): void {

@@ -107,6 +107,7 @@ class PlantParser extends ValueGrammar {
       if (isWord && (opensEntry || next === t.OpenBrace)) return true;
 
       if (isWord && isBlock) this.report(tokenLabel(t.Colon), this.LA(2), this.LA(1));
+      else if (isKind(this.LA(1).image)) this.report(tokenLabel(t.Word), this.LA(2), this.LA(1));
       else this.report(isBlock ? EXPECTED_ENTRY : EXPECTED_TOP_LEVEL, this.LA(1), this.LA(0));
       container.isDamaged = true;
       if (this.LA(1).tokenType !== t.OpenBrace) this.SKIP_TOKEN();

@@ -26,7 +26,7 @@ export class PlantProblemError extends HedgelineError {
   }
 }
 
-export function describeProblem({ place, message, help }: PlantProblem): string {
+function describeProblem({ place, message, help }: PlantProblem): string {
   return `${place.kind} ${place.name}: ${message}; ${help}`;
 }
 

@@ -67,8 +67,8 @@ function stateOf(plant: Plant, query: unknown): PlantState {
 
   const state = initialState(plant);
   for (const { part, index, value } of entriesOf(query, 'stocks', 'stock', plant.stocks)) {
-    if (typeof value !== 'number' || !Number.isFinite(value)) {
-      throw new HedgelineError(`the level of ${part.name} must be a number`);
+    if (typeof value !== 'number' || !(Math.abs(value) <= 1e15)) {
+      throw new HedgelineError(`the level of ${part.name} must be a number, of size 1e15 at most`);
     }
     state.levels[index] = value;
   }

@@ -12,14 +12,19 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options.js';
-import { print, printJson } from '../terminal.js';
+import { print, printJson, tell } from '../terminal.js';
 
 interface Options extends SetOption, JsonOption, SolveOptions {
   output?: string;
   all?: boolean;
 }
 
-async function refuseToReplaceAPlant(output: string, input: string): Promise<void> {
+async function refuseBadOutput(output: string, input: string): Promise<void> {
+  if (output === '-' || /^\/dev\/(std|fd\/)/.test(output)) {
+    throw new HedgelineError(
+      'a policy is saved to a file, not to standard output; give -o a file name',
+    );
+  }
   const [target, source] = await Promise.all(
     [output, input].map((path) => realpath(path).catch(() => path)),
   );
@@ -37,7 +42,8 @@ async function solve(file: string, options: Options): Promise<void> {
   const { solvePlantText } = await import('../solve-file.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;
-  await refuseToReplaceAPlant(output, file);
+  await refuseBadOutput(output, file);
+  if (options.grid && options.tolerance) tell('warning: --tolerance has no effect with --grid');
   const solution = solvePlantText(await readPlantText(file), file, options);
   await writeAtomically(output, serializePolicy(solution.policy));
   if (options.json) printJson({ ...solutionAsJson(solution), file: output });

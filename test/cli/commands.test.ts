@@ -156,6 +156,7 @@ describe('solve', () => {
 
   it.each([
     ['a.plant', 'a.plant names a plant file'],
+    ['-', 'not to standard output'],
     ['nowhere/p.json', 'cannot write nowhere/p.json: there is no such file or folder'],
     ['.', 'cannot write .: it is not an ordinary file'],
   ])('will not save to %s', async (output, message) => {
@@ -216,6 +217,8 @@ it.each([
     ['run', SAVED, '--broker-port', '0', '--data', 'cut.json/data'],
     'cannot keep a journal in cut.json/data',
   ],
+  [['twin', MACHINING, '--broker', 'mqtt://u:50%@127.0.0.1:1'], 'write % as %25'],
+  [['run', SAVED, '--broker', 'mqtt://127.0.0.1:1/pass@127.0.0.1:1'], 'write % as %25'],
   [['twin', MACHINING, '--broker', 'nonsense'], 'not an MQTT URL'],
 ])('fails in one line: %j', async (args, message) => {
   const cwd = folderWith({ 'cut.json': readFileSync(SAVED).subarray(0, 999) });
@@ -232,6 +235,7 @@ it.each([
   [['solve', 'a', '--grid', 'parts=1:2']],
   [['run', 'a', '--port', '99999']],
   [['twin', 'a']],
+  [['simulate', 'a', '--precision', '0.5']],
 ])('exits with 2 on bad usage: %j', async (args) => {
   expect(await hedgeline(args).ended).toMatchObject({ status: 2, stdout: '' });
 });

@@ -112,6 +112,7 @@ describe('--set', () => {
     ['1', { p: '' }, 'expected a value'],
     ['1', { p: 'p + 1' }, 'params depend on each other in a cycle: p → p'],
     ['1', { pp: '2' }, 'the plant has no param pp'],
+    ['1/80 h', { p: '100' }, 'p is a rate, so this is 100 per h'],
     ['50%', { p: '60' }, 'p is written as a percentage, and 60 is 6000%'],
   ])('on %s, %j is reported', (written, set, message) => {
     const { diagnostics } = checkPlant(tinyPlant({ top: `param p = ${written}` }), { set });
