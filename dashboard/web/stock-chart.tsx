@@ -81,7 +81,12 @@ export function StockChart(props: Props): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot | null>(null);
   const drawn = useRef<StockSample[]>([]);
-  const samples = visibleSamples(props);
+  // A sensor's glitch must not flatten the chart, so the line stops at the solved range.
+  const { from, to } = stock.solvedRange;
+  const samples = visibleSamples(props).map((sample) => ({
+    ...sample,
+    level: sample.level && Math.min(Math.max(sample.level, from), to),
+  }));
   const [low, high] = levelRange(samples);
 
   useLayoutEffect(() => {
