@@ -1,6 +1,6 @@
 // To prepare a package from git, npm runs `npm install` in a temporary clone. Under `npm install -g`
-// that inner npm inherits the flag, and links the global folder to the clone, which is then deleted
-// (npm/cli issues 3692 and 4148). Putting a real folder back lets the outer install go on.
+// that inner npm inherits the flag, and links the global folder to the clone, which is then deleted.
+// Putting a real folder back lets the outer install go on.
 //
 // package.json bundles one small dependency for the same reason: npm then unpacks this package
 // before any other, so nothing is being written to the folder while it is a link.

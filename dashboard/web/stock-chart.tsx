@@ -22,6 +22,7 @@ const HEIGHT = 320;
 const TOP_PADDING = 10;
 const TIME_AXIS_HEIGHT = 30;
 const LABEL_SPACING = 17;
+const HALF_LABEL_WIDTH = 30;
 
 /** The samples in view and the one before them, with the present at the end. */
 function visibleSamples({ stock, stockIndex, samples, fromMs, toMs }: Props): StockSample[] {
@@ -55,8 +56,13 @@ function createPlot(host: HTMLElement, drawn: { current: StockSample[] }): uPlot
     grid: { stroke: () => themeColour('grid'), width: 1 },
     ticks: { show: false },
   };
-  const clockTimes = (_plot: uPlot, ticks: number[]): string[] =>
-    ticks.map((seconds) => new Date(seconds * 1000).toLocaleTimeString([], { hourCycle: 'h23' }));
+  // A label at the very edge would be cut in half.
+  const clockTimes = (plot: uPlot, ticks: number[]): string[] =>
+    ticks.map((seconds) =>
+      plot.valToPos(seconds, 'x', true) > (plot.width - HALF_LABEL_WIDTH) * devicePixelRatio
+        ? ''
+        : new Date(seconds * 1000).toLocaleTimeString([], { hourCycle: 'h23' }),
+    );
   const options: uPlot.Options = {
     width: host.clientWidth,
     height: HEIGHT,
