@@ -162,3 +162,12 @@ it('a controller that runs a saved policy loads neither the parser nor the solve
   expect(readFileSync(loaded, 'utf8')).toContain('dist/runtime/controller.js');
   expect(readFileSync(loaded, 'utf8')).not.toMatch(/chevrotain|dist\/(dsl|compiler|twin)\//);
 });
+
+it('a signal to `npm start` alone stops the demo too', async () => {
+  const npm = startProcess('npm', ['start', '--ignore-scripts', '--', '--port', '0'], {
+    cwd: ROOT,
+  });
+  const [, dashboard] = await npm.prints(/Dashboard: (\S+)/);
+  expect((await npm.stop()).status).toBe(0);
+  await expect(fetch(dashboard)).rejects.toThrow();
+});
