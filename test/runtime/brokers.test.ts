@@ -1,9 +1,10 @@
 // The runtime over real sockets: on aedes in this process, and on Mosquitto.
 import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer, Socket, type AddressInfo } from 'node:net';
 import { Aedes } from 'aedes';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { run, startTwin, type RunOptions } from '../../index.js';
+import { mqttLinks } from '../../runtime/mqtt-link.js';
 import { connectProbe, Inbox, startAedes, startMosquitto } from '../support/brokers.js';
 import { exampleText, policyOf } from '../support/plants.js';
 import { freePort } from '../support/processes.js';
@@ -148,4 +149,39 @@ it('is not ready while a subscription is refused, and names the signal', async (
   expect((await response.json()).waiting_for[0]).toContain(
     'the level of parts: the broker refuses',
   );
+});
+
+it('sends without delay, notices a dead link within 15 s, and never queues', async () => {
+  const noDelay = vi.spyOn(Socket.prototype, 'setNoDelay');
+  onTestFinished(() => noDelay.mockRestore());
+  const published = new Inbox<string>();
+  let keepaliveSeconds = 0;
+  const address = await startStrictBroker({
+    preConnect: (_client, packet, done) => {
+      keepaliveSeconds = packet.keepalive;
+      done(null, true);
+    },
+    authorizePublish: (_client, packet, done) => {
+      published.add(String(packet.payload));
+      done(null);
+    },
+  });
+  const ignore = () => undefined;
+  const link = mqttLinks(
+    `mqtt://${address}`,
+    ignore,
+  )({
+    topics: [],
+    onConnect: () => link.publish('a', 'connected'),
+    onDisconnect: ignore,
+    onMessage: ignore,
+    onRefused: ignore,
+  });
+  onTestFinished(link.close);
+  link.publish('a', 'not yet connected');
+
+  expect(await published.find(() => true)).toBe('connected');
+  expect(noDelay).toHaveBeenCalledWith(true);
+  expect(keepaliveSeconds).toBeGreaterThan(0);
+  expect(1.5 * keepaliveSeconds).toBeLessThanOrEqual(15);
 });
