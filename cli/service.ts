@@ -1,4 +1,4 @@
-// Joins broker, controllers, journal, dashboard and twin into something that starts and stops as one.
+// Joins broker, controllers, journal and dashboard into something that starts and stops as one.
 import { startDashboard } from '../dashboard/server/server.js';
 import { HedgelineError } from '../model/errors.js';
 import type { Policy } from '../model/policy.js';

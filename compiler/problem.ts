@@ -1,7 +1,7 @@
 // Puts a plant in the form that the solver works on.
 import { ModeSpace } from '../model/modes.js';
-import { failureRateAt, topRate } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
+import { failureCycle } from '../model/physics.js';
+import type { Plant } from '../model/plant.js';
 import type { Problem } from './chain.js';
 import { scalesOf } from './scales.js';
 import { buildTransitions } from './transitions.js';
@@ -10,18 +10,13 @@ import { buildTransitions } from './transitions.js';
 const MODES_SOLVED_TOGETHER = 32;
 const MODES_PER_BLOCK = 8;
 
-function switchingRate(machine: Machine): number {
-  const repairRate = machine.repairs[0]?.rate ?? 0;
-  return 1 / (1 / failureRateAt(machine, topRate(machine)) + 1 / repairRate);
-}
-
 /**
  * The machines that stop most often come first, so that they share the line solver's blocks. The
  * order does not depend on the plant file's, and so neither does any decision.
  */
 function inSolvingOrder(plant: Plant): Plant {
   const machines = plant.machines.toSorted(
-    (a, b) => switchingRate(b) - switchingRate(a) || (a.name < b.name ? -1 : 1),
+    (a, b) => 1 / failureCycle(b) - 1 / failureCycle(a) || (a.name < b.name ? -1 : 1),
   );
   return { ...plant, machines };
 }

@@ -114,13 +114,14 @@ function refine(problem: Problem, sound: Range, tolerance: number): GridResult {
   };
   const extrapolated: number[] = [];
   let coarse = solveAt(0);
+  let coarseZonings = zoningsOf(coarse, sound);
   for (let halvings = 1; ; halvings++) {
     const [previous, fine] = [coarse, solveAt(halvings, coarse)];
     const cost = 2 * fine.cost - previous.cost;
     extrapolated.push(cost);
     const error = costErrorOf(extrapolated);
     const zonings = zoningsOf(fine, sound);
-    const thresholdError = thresholdErrorOf(fine.chain, zonings, zoningsOf(previous, sound));
+    const thresholdError = thresholdErrorOf(fine.chain, zonings, coarseZonings);
 
     const isCostSettled = error <= (1 - EDGE_SHARE) * tolerance * cost + negligibleCost(problem);
     const nextStates = 2 * fine.chain.stateCount;
@@ -140,7 +141,7 @@ function refine(problem: Problem, sound: Range, tolerance: number): GridResult {
         'allow a wider tolerance, or check that demand leaves some capacity to spare',
       );
     }
-    coarse = fine;
+    [coarse, coarseZonings] = [fine, zonings];
   }
 }
 

@@ -1,6 +1,6 @@
 // A plant's transition rates: for each mode and action, the drift and the jumps to other modes.
 import { ModeSpace, type MachineCondition } from '../model/modes.js';
-import { driftOf, eventRateOf, risingShare } from '../model/physics.js';
+import { averageWhileAlternating, driftOf, eventRateOf } from '../model/physics.js';
 import type { Machine, Plant } from '../model/plant.js';
 import { candidatesIn, type Candidate } from './actions.js';
 
@@ -37,14 +37,8 @@ function effectOf(
   if (candidate.kind !== 'alternating') {
     return { drift: driftOf(plant, 0, candidate.rates), jumpRates: jumpRatesAt(candidate.rates) };
   }
-  const share = risingShare(plant, candidate.rising, candidate.falling);
-  const rising = jumpRatesAt(candidate.rising);
-  return {
-    drift: 0,
-    jumpRates: jumpRatesAt(candidate.falling).map(
-      (rate, jump) => rate + share * (rising[jump]! - rate),
-    ),
-  };
+  const { rising, falling } = candidate;
+  return { drift: 0, jumpRates: averageWhileAlternating(plant, rising, falling, jumpRatesAt) };
 }
 
 function actionsOf(plant: Plant, events: MachineEvent[], candidates: Candidate[]): ActionRates[] {

@@ -116,10 +116,14 @@ class PlantParser extends ValueGrammar {
     return false;
   }
 
+  private isAtCommaInNumber(): boolean {
+    return this.LA(1).tokenType === t.Comma && this.LA(2).tokenType === t.Numeral;
+  }
+
   /** Half a value must not be checked as if it were whole, so what follows it is looked at here. */
   private endsCleanly(expected: string): boolean {
     const next = this.LA(1);
-    const isCommaInNumber = next.tokenType === t.Comma && this.LA(2).tokenType === t.Numeral;
+    const isCommaInNumber = this.isAtCommaInNumber();
     const isSeparator = [t.Comma, t.CloseBrace, EOF].includes(next.tokenType);
     if (!isCommaInNumber && (isSeparator || this.isAtLineStart() || this.isAtEntry())) return true;
     if (isCommaInNumber) this.SKIP_TOKEN();
@@ -172,19 +176,17 @@ class PlantParser extends ValueGrammar {
     this.MANY({
       GATE: () => this.hasEntry(block),
       DEF: () => {
-        const parsed = this.recovering(() =>
-          this.OR<number>({
-            IGNORE_AMBIGUITIES: true,
-            DEF: [
-              {
-                GATE: () => this.LA(2).tokenType === t.OpenBrace || this.isAtNamedBlock(),
-                ALT: () => block.blocks.push(this.SUBRULE(this.block)),
-              },
-              { ALT: () => block.properties.push(this.SUBRULE(this.property)) },
-            ],
-          }),
-        );
-        if (parsed === null) block.isDamaged = true;
+        // `hasEntry` has seen the entry's opening, and the two rules recover from what follows it.
+        this.OR<number>({
+          IGNORE_AMBIGUITIES: true,
+          DEF: [
+            {
+              GATE: () => this.LA(2).tokenType !== t.Colon,
+              ALT: () => block.blocks.push(this.SUBRULE(this.block)),
+            },
+            { ALT: () => block.properties.push(this.SUBRULE(this.property)) },
+          ],
+        });
         this.OPTION2(() => this.CONSUME(t.Comma));
       },
     });
@@ -212,7 +214,7 @@ class PlantParser extends ValueGrammar {
     const value = this.recovering(() => this.SUBRULE(this.expression));
     return this.ACTION(() => {
       if (!value || this.LA(1).tokenType === EOF) return value;
-      if (this.LA(1).tokenType === t.Comma && this.LA(2).tokenType === t.Numeral) this.SKIP_TOKEN();
+      if (this.isAtCommaInNumber()) this.SKIP_TOKEN();
       this.report('the end', this.LA(1), this.LA(0));
       return null;
     });

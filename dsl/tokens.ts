@@ -1,7 +1,7 @@
 import { createToken, Lexer, type IToken, type TokenType } from 'chevrotain';
 import { NAME_PATTERN } from '../model/plant.js';
 
-const tokenTypes: TokenType[] = [];
+export const allTokenTypes: TokenType[] = [];
 
 function token(name: string, pattern: RegExp | string, label: string, skipped = false): TokenType {
   // Chevrotain drops a pattern's `u` flag, so patterns are matched here.
@@ -17,7 +17,7 @@ function token(name: string, pattern: RegExp | string, label: string, skipped = 
     line_breaks: skipped,
     ...(skipped ? { group: Lexer.SKIPPED } : {}),
   });
-  tokenTypes.push(type);
+  allTokenTypes.push(type);
   return type;
 }
 
@@ -55,8 +55,6 @@ export const Slash = token('Slash', '/', '`/`');
 export const Caret = token('Caret', '^', '`^`');
 /** Anything else, so that the parser reports it with what it expected there. */
 export const Stray = token('Stray', /["“„][^\n]*|[^]/u, 'a stray character');
-
-export const allTokenTypes: TokenType[] = tokenTypes;
 
 const lexer = new Lexer(allTokenTypes, { positionTracking: 'onlyStart', safeMode: true });
 

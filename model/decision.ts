@@ -2,7 +2,7 @@
 // 2k + 1 is exactly on threshold k.
 import { ModeSpace, type MachineStatus, type PlantState } from './modes.js';
 import { interpolate } from './numbers.js';
-import { driftOf, speedAt } from './physics.js';
+import { driftOf, speedNameAt } from './physics.js';
 import type { Machine, Plant } from './plant.js';
 import type { Action, Policy, Table } from './policy.js';
 
@@ -48,10 +48,12 @@ export function attracts(plant: Plant, { zones }: Table, threshold: number): boo
   );
 }
 
-export function commandFor(machine: Machine, status: MachineStatus, rate: number): Command {
+/** A machine that is not up is told to stand still, whatever rate is wanted. */
+export function commandFor(machine: Machine, status: MachineStatus, wanted: number): Command {
+  const rate = status === 'up' ? wanted : 0;
   return {
     rate,
-    speed: rate > 0 ? speedAt(machine, rate).name : null,
+    speed: speedNameAt(machine, rate),
     maintenance: false,
     repair: status === 'down' ? (machine.repairs[0]?.name ?? null) : null,
   };

@@ -11,10 +11,20 @@ export function speedAt(machine: Machine, rate: number): Speed {
   return machine.speeds.find((speed) => rate <= speed.upTo) ?? machine.speeds.at(-1)!;
 }
 
+/** Null for a machine that stands still. */
+export function speedNameAt(machine: Machine, rate: number): string | null {
+  return rate > 0 ? speedAt(machine, rate).name : null;
+}
+
 export function failureRateAt(machine: Machine, rate: number): number {
   const { failureRate, failureFactor } = speedAt(machine, rate);
   if (failureRate === null) throw new Error(`${machine.name} fails by wear, not at a fixed rate`);
   return failureRate * failureFactor;
+}
+
+/** The mean time from one failure to the next, flat out; infinite if there is none. */
+export function failureCycle(machine: Machine): number {
+  return 1 / failureRateAt(machine, topRate(machine)) + 1 / (machine.repairs[0]?.rate ?? 0);
 }
 
 /** How fast a machine's status changes: it fails if it is up, and is repaired if it is down. */
@@ -39,10 +49,22 @@ export function driftOf(plant: Plant, stockIndex: number, rates: ArrayLike<numbe
   return Math.abs(drift) <= BALANCE_TOLERANCE * leaving ? 0 : drift;
 }
 
-/** The share of time at the `rising` rates that holds the first stock still, when alternating. */
-export function risingShare(plant: Plant, rising: number[], falling: number[]): number {
+/**
+ * The time average of `valuesAt` while alternating between `rising` and `falling` rates in just the
+ * proportion that holds the first stock still.
+ */
+export function averageWhileAlternating(
+  plant: Plant,
+  rising: number[],
+  falling: number[],
+  valuesAt: (rates: number[]) => number[],
+): number[] {
   const fall = -driftOf(plant, 0, falling);
-  return fall / (fall + driftOf(plant, 0, rising));
+  const risingShare = fall / (fall + driftOf(plant, 0, rising));
+  const whileRising = valuesAt(rising);
+  return valuesAt(falling).map(
+    (value, index) => value + risingShare * (whileRising[index]! - value),
+  );
 }
 
 export function stockCostRate(stock: Stock, level: number): number {

@@ -9,8 +9,8 @@ const FORMAT = 'hedgeline-policy';
 const FORMAT_VERSION = 1;
 
 /** Keys are sorted, so a tool that re-indents or reorders the file does not spoil it. */
-function checksumOf(content: unknown): string {
-  const canonical = JSON.stringify(content, (_key, value: unknown) =>
+export function policyChecksum(policy: Policy): string {
+  const canonical = JSON.stringify(policy, (_key, value: unknown) =>
     isRecord(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value,
@@ -18,12 +18,8 @@ function checksumOf(content: unknown): string {
   return `sha256:${createHash('sha256').update(canonical).digest('hex')}`;
 }
 
-export function policyChecksum(policy: Policy): string {
-  return checksumOf(policy);
-}
-
 export function serializePolicy(policy: Policy): string {
-  const header = { format: FORMAT, version: FORMAT_VERSION, checksum: checksumOf(policy) };
+  const header = { format: FORMAT, version: FORMAT_VERSION, checksum: policyChecksum(policy) };
   return `${JSON.stringify({ ...header, ...policy })}\n`;
 }
 
@@ -52,7 +48,7 @@ export function parsePolicy(text: string, file = 'the policy'): Policy {
     throw refuse(`is damaged: ${parsed.error.issues[0]!.path.join('.')} is missing or not valid`);
   }
   // The schema drops keys that it does not know, and one added by hand must not pass unnoticed.
-  if (checksum !== checksumOf(parsed.data) || !hasSameKeys(content, parsed.data)) {
+  if (checksum !== policyChecksum(parsed.data) || !hasSameKeys(content, parsed.data)) {
     throw refuse('was edited or damaged: its checksum does not match');
   }
   if (!fitsItsPlant(parsed.data)) throw refuse('is damaged: its tables do not fit its plant');

@@ -1,7 +1,7 @@
 // A policy's tables, as an engineer would say them.
 import { actionAt, attracts, isOnThreshold, positionAt } from './decision.js';
 import { ModeSpace, type Mode } from './modes.js';
-import { speedAt } from './physics.js';
+import { speedAt, speedNameAt } from './physics.js';
 import type { Machine, Plant } from './plant.js';
 import type { Policy, Table } from './policy.js';
 import type { ThresholdSnapshot } from './snapshot.js';
@@ -19,7 +19,7 @@ export function stepsOf(plant: Plant, table: Table, machineIndex: number): Step[
   return table.zones.flatMap((zone, index): Step[] => {
     const rate = zone.rates[machineIndex]!;
     if (table.zones[index + 1]?.rates[machineIndex] === rate) return [];
-    const speed = rate > 0 ? speedAt(machine, rate).name : null;
+    const speed = speedNameAt(machine, rate);
     return [{ rate, speed, below: table.thresholds[index]?.level ?? null }];
   });
 }

@@ -160,7 +160,7 @@ export class Controller {
     return plant.machines.map((machine, index) => {
       const status = this.telemetry.statuses[index]!.value!;
       return {
-        command: commandFor(machine, status, status === 'up' ? rates[index]! : 0),
+        command: commandFor(machine, status, rates[index]!),
         reason: () =>
           status === 'up'
             ? `${describeMode(plant, state)}: ${explainPosition(plant, table, latch.position, level, index)}`
@@ -175,7 +175,7 @@ export class Controller {
       if (machine.fallback === null || !this.#hasKnownState || !this.isConnected) return null;
       const status = this.telemetry.statuses[index]!.value ?? 'up';
       return {
-        command: commandFor(machine, status, status === 'up' ? machine.fallback : 0),
+        command: commandFor(machine, status, machine.fallback),
         isFallback: true,
         reason: () => `fallback, while waiting for ${this.waitingFor().join('; ')}`,
       };

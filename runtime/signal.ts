@@ -51,7 +51,7 @@ export class Signal<Value> {
 
   /** Whether a message with this stamp is newer than what is known. It counts as seen if so. */
   isNews(ts: number | null, now: Instant): boolean {
-    return ts === null || this.#order.judge(ts, now.wallMs) === 'news';
+    return this.#order.judge(ts, now.wallMs) === 'news';
   }
 
   /** Takes a reading if it is news. Returns what is wrong with it, if that is worth reporting. */
@@ -59,7 +59,7 @@ export class Signal<Value> {
     const ageMs = retained && this.maxAgeMs < Infinity ? this.#ageOfRetained(ts, now) : 0;
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
     if (ageMs === null || isCopy) return null;
-    const verdict = ts === null ? 'news' : this.#order.judge(ts, now.wallMs);
+    const verdict = this.#order.judge(ts, now.wallMs);
     if (verdict === 'news') {
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };

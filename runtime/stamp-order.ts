@@ -26,7 +26,9 @@ export class StampOrder {
   /** The first of a run of doubtful stamps that keep pace with our clock. */
   #setBack: Stamp | null = null;
 
-  judge(ts: number, wallMs: number): Verdict {
+  /** A message with no stamp is always news. */
+  judge(ts: number | null, wallMs: number): Verdict {
+    if (ts === null) return 'news';
     const stamp = { ts, lead: ts - wallMs };
     const newest = this.#newest;
     const verdict = newest && ts < newest.ts ? this.#judgeOlder(stamp, newest) : 'news';

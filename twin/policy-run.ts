@@ -38,8 +38,10 @@ function legsOf(plant: Plant, mode: Mode, table: Table): ModeLegs {
   const onThreshold = table.thresholds.map(({ steady }, index): Leg => {
     const [below, above] = [inZone[index]!, inZone[index + 1]!];
     if (steady) return { motion: motionAt(2 * index + 1), until: null };
-    if (attracts(plant, table, index))
-      return { motion: alternation(plant, below.motion, above.motion), until: null };
+    if (attracts(plant, table, index)) {
+      const [rising, falling] = [table.zones[index]!, table.zones[index + 1]!];
+      return { motion: alternation(plant, mode, rising.rates, falling.rates), until: null };
+    }
     return above.motion.drift >= 0 ? above : below;
   });
   return { table, inZone, onThreshold };

@@ -1,8 +1,8 @@
 // A policy's cost by simulation, with the horizon and the number of runs chosen for the user.
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
 import { sum } from '../model/numbers.js';
-import { failureRateAt, topRate } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
+import { failureCycle } from '../model/physics.js';
+import type { Plant } from '../model/plant.js';
 import type { Policy } from '../model/policy.js';
 import { unsupportedDynamics } from '../model/support.js';
 import { Playbook } from './policy-run.js';
@@ -61,14 +61,9 @@ function estimateFrom(replications: Replication[], isFullHorizon: boolean): Esti
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) + tail };
 }
 
-/** The mean time from one failure to the next, flat out; infinite if there is none. */
-function cycleOf(machine: Machine): number {
-  return 1 / failureRateAt(machine, topRate(machine)) + 1 / (machine.repairs[0]?.rate ?? 0);
-}
-
 /** Several cycles of the machine that takes longest over them, as far as the others leave that affordable. */
 function firstHorizon({ machines }: Plant): number {
-  const cycles = machines.map(cycleOf).filter(Number.isFinite);
+  const cycles = machines.map(failureCycle).filter(Number.isFinite);
   if (cycles.length === 0) return 1;
   const affordable = MAX_FIRST_FAILURES / REPLICATIONS / sum(cycles.map((cycle) => 1 / cycle));
   return Math.min(8 * Math.max(...cycles), affordable);
@@ -78,7 +73,8 @@ function firstHorizon({ machines }: Plant): number {
 function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
   return machines
     .filter(
-      (machine) => cycleOf(machine) < Infinity && simulatedTime / cycleOf(machine) < REPLICATIONS,
+      (machine) =>
+        failureCycle(machine) < Infinity && simulatedTime / failureCycle(machine) < REPLICATIONS,
     )
     .map(
       ({ name }) =>

@@ -1,13 +1,11 @@
 // A plant in memory. Between events the stock moves in a straight line, so there is no time step.
 import { initialState, type MachineCondition, type Mode } from '../model/modes.js';
-import { driftOf, eventRateOf, risingShare, topRate } from '../model/physics.js';
+import { averageWhileAlternating, driftOf, eventRateOf, topRate } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import type { Stream } from './random.js';
 
 /** How the plant moves while its mode and its setpoints stay as they are. */
 export interface Motion {
-  /** What each machine really makes. */
-  rates: number[];
   drift: number;
   /** By machine: how fast it nears its next failure, or the end of its repair. */
   eventRates: number[];
@@ -22,7 +20,6 @@ export function motionUnder(
     machines[index]!.status === 'up' ? Math.min(setpoints[index]!, topRate(machine)) : 0,
   );
   return {
-    rates,
     drift: driftOf(plant, 0, rates),
     eventRates: plant.machines.map((machine, index) =>
       eventRateOf(machine, machines[index]!.status, rates[index]!),
@@ -30,12 +27,10 @@ export function motionUnder(
   };
 }
 
-/** The limit of switching ever faster between two motions so as to stay on one level. */
-export function alternation(plant: Plant, rising: Motion, falling: Motion): Motion {
-  const share = risingShare(plant, rising.rates, falling.rates);
-  const mix = (part: 'rates' | 'eventRates'): number[] =>
-    falling[part].map((value, machine) => value + share * (rising[part][machine]! - value));
-  return { rates: mix('rates'), drift: 0, eventRates: mix('eventRates') };
+/** The limit of switching ever faster between two sets of rates so as to stay on one level. */
+export function alternation(plant: Plant, mode: Mode, rising: number[], falling: number[]): Motion {
+  const eventRatesAt = (rates: number[]): number[] => motionUnder(plant, mode, rates).eventRates;
+  return { drift: 0, eventRates: averageWhileAlternating(plant, rising, falling, eventRatesAt) };
 }
 
 export const NO_EVENT = -1;

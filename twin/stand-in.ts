@@ -61,7 +61,8 @@ export class StandIn {
   readonly #complaints = new Complaints();
   /** The real time that the simulation has reached. */
   #reachedMs: number;
-  #statesDueMs = 0;
+  #hasStarted = false;
+  #statesDueMs = -Infinity;
   #cancelTick: () => void = () => undefined;
 
   constructor(
@@ -89,8 +90,9 @@ export class StandIn {
 
   /** The plant's time starts with the first connection, so that it is first seen as it starts. */
   #connected(): void {
-    if (this.#statesDueMs === 0) this.#reachedMs = this.world.clock.now().monotonicMs;
-    this.#statesDueMs = -1;
+    if (!this.#hasStarted) this.#reachedMs = this.world.clock.now().monotonicMs;
+    this.#hasStarted = true;
+    this.#statesDueMs = -Infinity;
     this.#cancelTick();
     this.#tick();
   }
