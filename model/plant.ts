@@ -11,9 +11,9 @@ const amount = z.number().nonnegative();
 const positive = z.number().positive();
 const index = z.int().nonnegative();
 
-const regime = z.object({ name, demand: amount, inflow: amount, lasts: positive });
+const regime = z.strictObject({ name, demand: amount, inflow: amount, lasts: positive });
 
-const stock = z.object({
+const stock = z.strictObject({
   name,
   holdingCost: amount,
   /** Null where the stock cannot go below 0. */
@@ -29,7 +29,7 @@ const stock = z.object({
 });
 
 /** The rates above the next lower band's `upTo`, up to and including this one's. */
-const speed = z.object({
+const speed = z.strictObject({
   name,
   upTo: amount,
   /** Null where the machine's wear gives the rate. */
@@ -37,16 +37,16 @@ const speed = z.object({
   failureFactor: amount,
 });
 
-const repair = z.object({ name, rate: positive, cost: amount });
+const repair = z.strictObject({ name, rate: positive, cost: amount });
 
-const maintenance = z.object({
+const maintenance = z.strictObject({
   routineRate: amount,
   requestedRate: amount,
   duration: positive,
   cost: amount,
 });
 
-const wear = z.object({
+const wear = z.strictObject({
   shape: positive,
   scale: positive,
   repairEfficiency: amount,
@@ -55,7 +55,7 @@ const wear = z.object({
   planning: z.enum(['joint', 'per_level']),
 });
 
-const machine = z.object({
+const machine = z.strictObject({
   name,
   /** Indexes into the plant's stocks. */
   makes: index,
@@ -72,10 +72,10 @@ const machine = z.object({
   fallback: amount.nullable(),
 });
 
-const rule = z.object({
+const rule = z.strictObject({
   name,
   run: z.array(
-    z.object({
+    z.strictObject({
       machine: index,
       speed: index,
       below: z.number(),
@@ -84,12 +84,12 @@ const rule = z.object({
     }),
   ),
   maintain: z.array(
-    z.object({ machine: index, above: z.number().nullable(), fromWear: z.int().positive() }),
+    z.strictObject({ machine: index, above: z.number().nullable(), fromWear: z.int().positive() }),
   ),
-  mend: z.array(z.object({ machine: index, repair: index, below: z.number().nullable() })),
+  mend: z.array(z.strictObject({ machine: index, repair: index, below: z.number().nullable() })),
 });
 
-const stateCode = z.union([z.string(), z.object({ from: z.number(), to: z.number() })]);
+const stateCode = z.union([z.string(), z.strictObject({ from: z.number(), to: z.number() })]);
 
 const address = {
   /** The machine or stock that is wired. */
@@ -100,7 +100,7 @@ const address = {
   scale: z.number(),
 };
 
-const read = z.object({
+const read = z.strictObject({
   ...address,
   path: z.string().nullable(),
   quality: z.string().nullable(),
@@ -110,13 +110,13 @@ const read = z.object({
   maxAge: positive.nullable(),
 });
 
-const write = z.object({
+const write = z.strictObject({
   ...address,
   format: z.enum(['json', 'bare']),
   per: z.enum(TIME_UNITS),
 });
 
-export const plantSchema = z.object({
+export const plantSchema = z.strictObject({
   name,
   timeUnit: z.enum(TIME_UNITS),
   /** Null for long-run average cost. */

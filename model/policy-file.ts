@@ -44,23 +44,14 @@ export function parsePolicy(text: string, file = 'the policy'): Policy {
   if (version !== FORMAT_VERSION) throw refuse('is damaged: it has no valid format version');
 
   const parsed = policySchema.safeParse(content);
-  if (!parsed.success) {
-    throw refuse(`is damaged: ${parsed.error.issues[0]!.path.join('.')} is missing or not valid`);
-  }
-  // The schema drops keys that it does not know, and one added by hand must not pass unnoticed.
-  if (checksum !== policyChecksum(parsed.data) || !hasSameKeys(content, parsed.data)) {
+  const fault = parsed.error?.issues.find(({ code }) => code !== 'unrecognized_keys');
+  if (fault) throw refuse(`is damaged: ${fault.path.join('.')} is missing or not valid`);
+  // A key that the schema does not know was added by hand.
+  if (!parsed.success || checksum !== policyChecksum(parsed.data)) {
     throw refuse('was edited or damaged: its checksum does not match');
   }
   if (!fitsItsPlant(parsed.data)) throw refuse('is damaged: its tables do not fit its plant');
   return parsed.data;
-}
-
-function hasSameKeys(read: unknown, kept: unknown): boolean {
-  if (typeof read !== 'object' || read === null) return true;
-  const keptByKey = kept as Record<string, unknown>;
-  return Object.entries(read).every(
-    ([key, value]) => Object.hasOwn(keptByKey, key) && hasSameKeys(value, keptByKey[key]),
-  );
 }
 
 /** A checksum shows that nothing changed, not that whatever wrote the file was right. */

@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { plantSchema } from './plant.js';
 
 /** What all machines do at once. */
-const action = z.object({ rates: z.array(z.number().nonnegative()) });
+const action = z.strictObject({ rates: z.array(z.number().nonnegative()) });
 
-const threshold = z.object({
+const threshold = z.strictObject({
   level: z.number(),
   /**
    * The action that holds the stock on this level. Null where the stock passes through, and where
@@ -14,7 +14,7 @@ const threshold = z.object({
   steady: action.nullable(),
 });
 
-const table = z.object({
+const table = z.strictObject({
   /** Ascending. */
   thresholds: z.array(threshold),
   /** One more than the thresholds: zone k lies below threshold k. The outer two have no end. */
@@ -23,14 +23,14 @@ const table = z.object({
   costs: z.array(z.number()),
 });
 
-const solvedStock = z.object({
+const solvedStock = z.strictObject({
   /** The range of levels that was solved for. */
   from: z.number(),
   to: z.number(),
   deadband: z.number().nonnegative(),
 });
 
-export const policySchema = z.object({
+export const policySchema = z.strictObject({
   plant: plantSchema,
   /** From the plant's initial state if discounted; otherwise per time unit. */
   cost: z.number(),
