@@ -1,9 +1,21 @@
 // The library: what the commands do, as functions.
 export { run, type RunOptions, type Service } from './cli/service.js';
+export { sweep, type SweepOptions } from './cli/sweep-service.js';
+export type { SweepPoint } from './cli/sweep-worker.js';
 export { startTwin, type Twin, type TwinOptions } from './cli/twin-service.js';
+export { capacityOf, type Capacity } from './compiler/capacity.js';
 export { NoConvergenceError } from './compiler/errors.js';
+export { chainFiles, matrixFiles, type ExportedFile } from './compiler/export.js';
 export type { FixedGrid } from './compiler/grid.js';
-export { solve, solvingProblems, type Solution, type SolveOptions } from './compiler/solve.js';
+export { rateMatrices, type RateMatrix } from './compiler/rate-matrices.js';
+export {
+  solve,
+  solvingProblems,
+  type Solution,
+  type SolveOptions,
+  type SolveProgress,
+} from './compiler/solve.js';
+export { tableRows } from './compiler/table-rows.js';
 export {
   checkPlant,
   InvalidPlantError,
@@ -16,8 +28,8 @@ export type { Command } from './model/decision.js';
 export { HedgelineError, PlantProblemError, type PlantProblem } from './model/errors.js';
 export type { Setpoint } from './model/messages.js';
 export type { Machine, Plant, Stock } from './model/plant.js';
-export type { Policy } from './model/policy.js';
 export { parsePolicy, serializePolicy } from './model/policy-file.js';
 export { describePolicy, type ModeRules } from './model/policy-words.js';
+export type { Policy } from './model/policy.js';
 export { query as decide, type Answer, type Query } from './model/query.js';
 export { simulate, type Estimate, type SimulateOptions, type Simulation } from './twin/simulate.js';

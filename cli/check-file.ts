@@ -1,13 +1,15 @@
 // All that `check` finds in one file.
-import { feasibilityProblems, sustainableOutput } from '../compiler/feasibility.js';
+import { capacityOf, type Capacity } from '../compiler/capacity.js';
+import { feasibilityProblems, senseProblems } from '../compiler/feasibility.js';
 import { sizeProblems } from '../compiler/limits.js';
 import type { Diagnostic } from '../dsl/diagnostics.js';
 import { HedgelineError } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
-import { unsupportedDynamics, unsupportedOnBroker } from '../model/support.js';
-import { countOf, formatRate } from '../model/words.js';
+import { unsupportedOnBroker } from '../model/support.js';
+import type { TimeUnit } from '../model/time.js';
+import { countOf, formatFixed, formatRate } from '../model/words.js';
 import type { SetOption } from './options.js';
 import { checkPlantText, hasErrors, readPlantText } from './plant-file.js';
+import { textTable } from './text-table.js';
 
 export interface FileReport {
   file: string;
@@ -16,16 +18,11 @@ export interface FileReport {
   error?: string;
   plant?: string;
   summary?: string;
+  time_unit?: TimeUnit;
+  capacity?: Capacity;
   diagnostics: Diagnostic[];
   /** What is valid, but beyond this version. */
   notes: string[];
-}
-
-function summaryOf(plant: Plant): string {
-  const parts = `${countOf(plant.stocks.length, 'stock')}, ${countOf(plant.machines.length, 'machine')}`;
-  if (unsupportedDynamics(plant).length > 0) return parts;
-  const rate = (value: number): string => formatRate(value, plant.timeUnit, 4);
-  return `${parts}; can sustain ${rate(sustainableOutput(plant))} against a demand of ${rate(plant.stocks[0]!.demand)}`;
 }
 
 export async function checkFile(file: string, options: SetOption): Promise<FileReport> {
@@ -36,14 +33,15 @@ export async function checkFile(file: string, options: SetOption): Promise<FileR
       options,
     );
     if (!plant) return { file, ok: false, diagnostics, notes: [] };
-    const isSolvable = unsupportedDynamics(plant).length === 0;
-    const all = [...diagnostics, ...(isSolvable ? feasibilityProblems(plant).map(diagnose) : [])];
-    const beyond = [...unsupportedOnBroker(plant), ...(isSolvable ? sizeProblems(plant) : [])];
+    const all = [...diagnostics, ...feasibilityProblems(plant).map(diagnose)];
+    const beyond = [...unsupportedOnBroker(plant), ...sizeProblems(plant)];
     return {
       file,
       ok: !hasErrors(all),
       plant: plant.name,
-      summary: summaryOf(plant),
+      summary: `${countOf(plant.stocks.length, 'stock')}, ${countOf(plant.machines.length, 'machine')}`,
+      time_unit: plant.timeUnit,
+      ...(senseProblems(plant).length === 0 ? { capacity: capacityOf(plant) } : {}),
       diagnostics: all,
       notes: [...new Set(beyond.map(({ message }) => message))],
     };
@@ -51,4 +49,59 @@ export async function checkFile(file: string, options: SetOption): Promise<FileR
     if (!(error instanceof HedgelineError)) throw error;
     return { file, ok: false, error: error.message, diagnostics: [], notes: [] };
   }
+}
+
+function describeMargin(margin: number): string {
+  return `${margin < 0 ? '' : '+'}${formatFixed(100 * margin, 1)}%`;
+}
+
+function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeUnit): string[] {
+  const rate = (value: number): string => formatRate(value, timeUnit, 4);
+  const header = ['machine', 'speed', 'rate', 'available', 'good output'];
+  const rows = speeds.map((own) => [
+    own.machine,
+    own.speed,
+    rate(own.rate),
+    `${formatFixed(100 * own.availability, 1)}%`,
+    rate(own.output),
+    ...own.supplies.flatMap(({ sustainable, margin }) => [
+      rate(sustainable),
+      describeMargin(margin),
+    ]),
+  ]);
+  return [
+    ...textTable(
+      [...header, ...supplies.flatMap(({ stock }) => [`${stock} sustained`, 'margin'])],
+      rows,
+      2,
+    ),
+    ...supplies.map(
+      ({ stock, demand, sustainable, margin }) =>
+        `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.`,
+    ),
+    ...(blocking === 'left out'
+      ? [
+          'Waiting on full and empty buffers lowers that; the plant is too large to work out how far.',
+        ]
+      : []),
+  ];
+}
+
+/** For a file whose plant could be read. */
+export function reportInWords({
+  file,
+  ok,
+  summary,
+  time_unit,
+  capacity,
+  notes,
+}: FileReport): string {
+  const lines = [
+    ...(capacity ? capacityLines(capacity, time_unit!) : []),
+    ...notes.map((note) => `note: ${note}`),
+  ];
+  return [
+    `${file}: ${ok ? 'ok' : 'cannot be solved'} (${summary!})`,
+    ...lines.map((line) => `  ${line}`),
+  ].join('\n');
 }

@@ -1,2 +1,3 @@
 export const DEFAULT_DASHBOARD_PORT = 4380;
 export const DEFAULT_BROKER_PORT = 1883;
+export const MAX_SWEEP_POINTS = 10_000;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { causeOf, HedgelineError } from '../model/errors.js';
 import { decodeText } from '../model/text.js';
@@ -23,7 +23,10 @@ export async function readText(path: string, maxBytes: number): Promise<string> 
 }
 
 /** The file is either as it was or wholly new, whenever the process or the machine stops. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  text: string | Iterable<string>,
+): Promise<void> {
   // A link is followed, not replaced.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => null);
@@ -33,7 +36,7 @@ export async function writeAtomically(path: string, text: string): Promise<void>
   try {
     const file = await open(temporary, 'wx', existing?.mode);
     try {
-      await file.writeFile(text);
+      await writeFile(file, text);
       await file.sync();
     } finally {
       await file.close();
@@ -42,5 +45,27 @@ export async function writeAtomically(path: string, text: string): Promise<void>
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw new HedgelineError(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** `what` is to be saved as `output`, and `input` is the file that it comes from. */
+export async function refuseBadOutput(
+  output: string,
+  input: string,
+  what: string,
+  example: string,
+): Promise<void> {
+  if (output === '-' || /^\/dev\/(std|fd\/)/.test(output)) {
+    throw new HedgelineError(
+      `-o saves ${what} to a file, not to standard output; give it a file name`,
+    );
+  }
+  const [target, source] = await Promise.all(
+    [output, input].map((path) => realpath(path).catch(() => path)),
+  );
+  if (target === source || /\.plant$/i.test(target!)) {
+    throw new HedgelineError(
+      `${output} names ${/\.plant$/i.test(target!) ? 'a plant file' : 'the file that is read'}; save ${what} under another name, such as ${example}`,
+    );
   }
 }

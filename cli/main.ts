@@ -5,13 +5,27 @@ import { Command, CommanderError } from 'commander';
 import { causeOf, errorCode, HedgelineError } from '../model/errors.js';
 import { addCheck } from './commands/check.js';
 import { addDemo } from './commands/demo.js';
+import { addExport } from './commands/export.js';
 import { addQuery } from './commands/query.js';
 import { addRun } from './commands/run.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
+import { addSweep } from './commands/sweep.js';
 import { addTwin } from './commands/twin.js';
 import { packagePath } from './package-path.js';
 import { reportError } from './terminal.js';
+
+const COMMANDS = [
+  addDemo,
+  addCheck,
+  addSolve,
+  addQuery,
+  addSweep,
+  addSimulate,
+  addRun,
+  addTwin,
+  addExport,
+];
 
 const EXIT_FAILED = 1;
 const EXIT_BAD_USAGE = 2;
@@ -25,8 +39,7 @@ function buildProgram(): Command {
     .version(version)
     .showHelpAfterError('(--help shows the usage)')
     .exitOverride();
-  for (const add of [addDemo, addCheck, addSolve, addQuery, addSimulate, addRun, addTwin])
-    add(program);
+  for (const add of COMMANDS) add(program);
   return program;
 }
 

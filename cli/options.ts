@@ -13,7 +13,7 @@ export interface JsonOption {
   json?: boolean;
 }
 
-function splitAssignment(text: string, form: string): [string, string] {
+export function splitAssignment(text: string, form: string): [string, string] {
   const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
   if (name === undefined || value === undefined)
     throw new InvalidArgumentError(`Write it as ${form}.`);
@@ -31,6 +31,29 @@ export function setOption(): Option {
 
 export function jsonOption(): Option {
   return new Option('--json', 'print the result as JSON');
+}
+
+export function toleranceOption(): Option {
+  return new Option(
+    '--tolerance <percent>',
+    'the error allowed in the cost (default: 0.5%)',
+  ).argParser(parseShare);
+}
+
+export function gridOption(): Option {
+  return new Option(
+    '--grid <stock=from:to:step>',
+    'take the one chain on this grid; give it for each stock',
+  ).argParser(parseGrid);
+}
+
+export function threadsOption(): Option {
+  return new Option('--threads <n>', 'how many to work on (default: one a core)').argParser(
+    (text) => {
+      if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 256) return Number(text);
+      throw new InvalidArgumentError('Give a whole number from 1 to 256.');
+    },
+  );
 }
 
 export function seedOption(): Option {
@@ -88,7 +111,7 @@ export function parseSpanMs(text: string): number {
   throw new InvalidArgumentError('Give a time above 0, such as 5s.');
 }
 
-export function parseGrid(
+function parseGrid(
   text: string,
   earlier: Record<string, FixedGrid> | undefined,
 ): Record<string, FixedGrid> {

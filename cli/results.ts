@@ -1,14 +1,19 @@
 // Results in words, and as JSON.
+import { isPlannedPerLevel } from '../compiler/per-level.js';
 import type { Solution } from '../compiler/solve.js';
+import { commandFor } from '../model/decision.js';
+import { initialState, wearLevels } from '../model/modes.js';
 import { roundToDigits } from '../model/numbers.js';
 import type { Plant } from '../model/plant.js';
-import { criterionOf, type Policy } from '../model/policy.js';
-import { describePolicy, stepsOf, type ModeRules } from '../model/policy-words.js';
+import { criterionOf, pointOf, type Policy } from '../model/policy.js';
+import { describePolicy, type ModeRules } from '../model/policy-words.js';
+import { stepsOf, upkeepStepsOf } from '../model/steps.js';
 import { SECONDS_PER, UNIT_WORD } from '../model/time.js';
 import { countOf, formatNumber } from '../model/words.js';
 import type { Simulation } from '../twin/simulate.js';
 
-const MODES_SHOWN = 16;
+/** By the number of stocks. */
+const MODES_SHOWN = [16, 8];
 
 /** In the plant's own unit, unless that makes it too small to read. */
 function describeDiscount(discount: number, { timeUnit }: Plant): string {
@@ -29,21 +34,64 @@ function sentenceOf({ title, clauses }: ModeRules): string {
   return `${title}: ${clauses.join(';\n    ')}`;
 }
 
+/** Rules change little from one wear level to the next, so a few levels stand for all. */
+function isKeyMode({ machines }: Plant, { mode }: ModeRules): boolean {
+  return mode.machines.every(
+    ({ wear }, machine) =>
+      /^[125]0*$/.test(String(wear)) || wear === wearLevels(machines[machine]!),
+  );
+}
+
 export function solutionInWords({ policy, thresholdError }: Solution, showsAll: boolean): string {
+  const { plant } = policy;
   const rules = describePolicy(policy);
-  const shown = showsAll ? rules : rules.slice(0, MODES_SHOWN);
+  const shown = showsAll
+    ? rules
+    : rules.filter((one) => isKeyMode(plant, one)).slice(0, MODES_SHOWN[plant.stocks.length - 1]);
   const hidden = rules.length - shown.length;
+  const isPerLevel = plant.machines.some(isPlannedPerLevel);
   return [
-    `The cheapest policy for ${policy.plant.name}:`,
+    `The cheapest policy for ${plant.name}:`,
     '',
     ...shown.map(sentenceOf),
-    ...(hidden > 0
-      ? [`… and ${countOf(hidden, 'more case')} with more machines down; --all shows them.`]
-      : []),
+    ...(hidden > 0 ? [`… and ${countOf(hidden, 'more case')}; --all shows them.`] : []),
     '',
-    `Expected cost: ${describeCost(policy.plant, policy.cost, policy.error)}.`,
-    `The levels are good to about ${formatNumber(100 * thresholdError, 1)}%.`,
+    `Expected cost: ${describeCost(plant, policy.cost, policy.error)}.`,
+    ...(isPerLevel
+      ? ['That is for a plant that stays at wear level 1; `simulate` gives the cost as it wears.']
+      : []),
+    `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatNumber(100 * thresholdError, 1)}%.`,
   ].join('\n');
+}
+
+/** With two stocks, each machine's steps are those at the other stock's initial level. */
+function rulesAsJson(policy: Policy, { mode, table, title, clauses }: ModeRules): object {
+  const { plant } = policy;
+  const start = pointOf(policy, initialState(plant).levels);
+  const byMachine = (valueOf: (machine: number) => unknown): object =>
+    Object.fromEntries(plant.machines.map(({ name }, machine) => [name, valueOf(machine)]));
+  return {
+    text: `${title}: ${clauses.join('; ')}`,
+    machines: byMachine((machine) => mode.machines[machine]!.status),
+    wear: byMachine((machine) => mode.machines[machine]!.wear),
+    regimes: Object.fromEntries(
+      plant.stocks.flatMap(({ name, regimes }, stock) =>
+        regimes.length > 0 ? [[name, regimes[mode.regimes[stock]!]!.name]] : [],
+      ),
+    ),
+    steps: byMachine((machine) => stepsOf(policy, table, machine, start)),
+    upkeep: byMachine((machine) =>
+      upkeepStepsOf(policy, table, machine, start).map(({ upkeep, below }) => {
+        const { maintenance, repair } = commandFor(
+          plant.machines[machine]!,
+          mode.machines[machine]!.status,
+          0,
+          upkeep,
+        );
+        return { maintenance, repair, below };
+      }),
+    ),
+  };
 }
 
 export function solutionAsJson({
@@ -54,8 +102,6 @@ export function solutionAsJson({
   warnings,
 }: Solution): object {
   const { plant } = policy;
-  const byMachine = (valueOf: (machine: number) => unknown): object =>
-    Object.fromEntries(plant.machines.map(({ name }, machine) => [name, valueOf(machine)]));
   return {
     plant: plant.name,
     criterion: criterionOf(policy),
@@ -66,11 +112,7 @@ export function solutionAsJson({
     time_unit: plant.timeUnit,
     threshold_error: roundToDigits(thresholdError, 2),
     warnings: warnings.map(({ message }) => message),
-    rules: describePolicy(policy).map(({ mode, table, title, clauses }) => ({
-      text: `${title}: ${clauses.join('; ')}`,
-      machines: byMachine((machine) => mode.machines[machine]!.status),
-      steps: byMachine((machine) => stepsOf(plant, table, machine)),
-    })),
+    rules: describePolicy(policy).map((rules) => rulesAsJson(policy, rules)),
   };
 }
 
@@ -81,7 +123,7 @@ export function simulationInWords(
   return [
     `Simulated cost of the optimal policy for ${plant.name}: ${describeCost(plant, cost.mean, cost.halfWidth)}.`,
     `That is a 95% interval, from ${countOf(runs, 'run')} of ${formatNumber(horizon)} ${plant.timeUnit} with ${countOf(failures, 'failure')}.`,
-    `The solver predicted ${formatNumber(predicted, 5)}.`,
+    `The solver predicted ${formatNumber(predicted, 5)}${plant.machines.some(isPlannedPerLevel) ? ', for a plant that stays at wear level 1' : ''}.`,
   ].join('\n');
 }
 

@@ -1,8 +1,15 @@
 // Results go to standard output; everything else goes to standard error.
+import { once } from 'node:events';
 import type { HedgelineError } from '../model/errors.js';
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
+}
+
+export async function printAll(chunks: Iterable<string>): Promise<void> {
+  for (const chunk of chunks) {
+    if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+  }
 }
 
 export function printJson(value: unknown): void {

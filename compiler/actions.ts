@@ -1,19 +1,12 @@
 // The actions worth considering in a mode. Once each machine's speed band is chosen, the failure
-// rates are fixed and only the drift is left, in which the cost is linear on each side of 0. So
-// each choice of bands has three candidates: least output, most output, and holding the stock still.
-// The stock can also be held by switching one machine back and forth between two bands.
+// rates are fixed and only the drifts are left, in which the cost is linear on each side of 0. So the
+// candidates are the corners of each choice of bands, and the points from there at which one lever
+// holds one stock still, or two levers hold both.
 import type { Mode } from '../model/modes.js';
 import { roundToDigits } from '../model/numbers.js';
-import { driftOf } from '../model/physics.js';
+import { driftOf, effectOn, failureRateAt } from '../model/physics.js';
 import type { Machine, Plant } from '../model/plant.js';
-
-export type Candidate =
-  /** Each machine is stopped or at the top of a band. */
-  | { kind: 'plain'; rates: number[] }
-  /** Holds the stock still with rates inside the bands. */
-  | { kind: 'steady'; rates: number[] }
-  /** Holds the stock still by switching between rates at which it rises and falls. */
-  | { kind: 'alternating'; rising: number[]; falling: number[] };
+import { meanOver, type Action, type Swing } from '../model/policy.js';
 
 interface Band {
   /** Excluded, unless it is the lowest band's 0. */
@@ -52,48 +45,171 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
   );
 }
 
-/** Every machine goes the same share of the way through its band, so their order does not matter. */
-function steadyRates(plant: Plant, bands: Band[]): number[] | null {
-  const low = driftOf(
-    plant,
-    0,
-    bands.map(({ above }) => above),
-  );
-  const high = driftOf(
-    plant,
-    0,
-    bands.map(({ upTo }) => upTo),
-  );
-  if (low >= 0 || high <= 0) return null;
-  const share = -low / (high - low);
-  return bands.map(({ above, upTo }) => roundToDigits(above + share * (upTo - above), 12));
+/** Machines that move the stocks in the same direction are interchangeable within their bands. */
+function groupsOf({ machines }: Plant, mode: Mode): number[][] {
+  const groups = new Map<string, number[]>();
+  machines.forEach(({ makes, takes, yield: good }, index) => {
+    if (mode.machines[index]!.status !== 'up') return;
+    const direction = takes === null ? `${makes}` : `${makes} ${takes} ${good}`;
+    groups.set(direction, [...(groups.get(direction) ?? []), index]);
+  });
+  return [...groups.values()];
 }
 
-/** Switching pays only between two bands of one machine, while the others stay at one end of theirs. */
-function alternations(plant: Plant, mode: Mode, bands: Band[]): Candidate[] {
-  return (['least', 'upTo'] as const).flatMap((end) => {
-    const falling = bands.map((band) => band[end]);
-    if (driftOf(plant, 0, falling) >= 0) return [];
-    return plant.machines.flatMap((machine, index) =>
-      machine.speeds
-        .filter(({ upTo }) => mode.machines[index]!.status === 'up' && upTo > bands[index]!.upTo)
-        .map(({ upTo }) => falling.with(index, upTo))
-        .filter((rising) => driftOf(plant, 0, rising) > 0)
-        .map((rising): Candidate => ({ kind: 'alternating', rising, falling })),
+/**
+ * One degree of freedom. Either all machines of a group go the same share of the way through their
+ * bands, so that their order does not matter, or one machine swings between the tops of two.
+ */
+interface Lever {
+  group: number[];
+  moves: Omit<Swing, 'axis'>[];
+  swings: boolean;
+}
+
+/** Whether no other band's top fails less than a mix of these two rates would. */
+function isOnLowerHull(machine: Machine, wear: number, low: number, high: number): boolean {
+  const [atLow, atHigh] = [failureRateAt(machine, low, wear), failureRateAt(machine, high, wear)];
+  return machine.speeds.every(
+    ({ upTo }) =>
+      upTo <= low ||
+      upTo >= high ||
+      failureRateAt(machine, upTo, wear) >=
+        atLow + ((atHigh - atLow) * (upTo - low)) / (high - low),
+  );
+}
+
+class Candidates {
+  readonly actions: Action[] = [];
+
+  constructor(
+    private readonly plant: Plant,
+    private readonly mode: Mode,
+    private readonly dimensions: number,
+  ) {}
+
+  addFrom(corner: number[], levers: Lever[]): void {
+    for (const [index, lever] of levers.entries()) {
+      for (let axis = 0; axis < this.dimensions; axis++) this.#hold(corner, [lever], [axis]);
+      for (const other of this.dimensions === 2 ? levers.slice(index + 1) : []) {
+        if (other.group !== lever.group) this.#hold(corner, [lever, other], [0, 1]);
+      }
+    }
+  }
+
+  #hold(corner: number[], levers: Lever[], holds: number[]): void {
+    const { plant, mode } = this;
+    const rates = [...corner];
+    for (const { machine, low } of levers.flatMap(({ moves }) => moves)) rates[machine] = low;
+    const gains = holds.map((axis) =>
+      levers.map(({ moves }) =>
+        moves.reduce(
+          (gain, { machine, low, high }) =>
+            gain + effectOn(axis, plant.machines[machine]!) * (high - low),
+          0,
+        ),
+      ),
     );
-  });
+    const shares = solveSmall(
+      gains,
+      holds.map((axis) => -driftOf(plant, axis, mode.regimes, rates)),
+    );
+    if (!shares.every((share) => share > END_SLACK && share < 1 - END_SLACK)) return;
+
+    // Each machine that swings follows a stock of its own, and one that it moves.
+    const isCrossed = levers.length === 2 && gains[0]![0]! * gains[1]![1]! === 0;
+    const swings = levers.flatMap(({ moves, swings: isSwing }, index) => {
+      for (const { machine, low, high } of moves) {
+        rates[machine] = roundToDigits(low + shares[index]! * (high - low), 12);
+      }
+      return isSwing ? [{ ...moves[0]!, axis: holds[isCrossed ? 1 - index : index]! }] : [];
+    });
+    const action = { rates, holds, swings };
+    if (swings.every(({ machine }) => this.#swingPays(action, machine))) this.actions.push(action);
+  }
+
+  #swingPays(action: Action, machine: number): boolean {
+    const failureRate = (rate: number): number =>
+      failureRateAt(this.plant.machines[machine]!, rate, this.mode.machines[machine]!.wear);
+    return meanOver(action, machine, failureRate) < failureRate(action.rates[machine]!);
+  }
 }
 
-/** The first candidate is always to stop every machine. Of two that are as good, the earlier is kept. */
-export function candidatesIn(plant: Plant, mode: Mode): Candidate[] {
-  const choices = bandChoices(plant, mode);
-  const unswitched = choices.flatMap((bands): Candidate[] => {
-    const steady = steadyRates(plant, bands);
-    return [
-      { kind: 'plain', rates: bands.map(({ least }) => least) },
-      ...(steady ? [{ kind: 'steady', rates: steady } as const] : []),
-      { kind: 'plain', rates: bands.map(({ upTo }) => upTo) },
-    ];
-  });
-  return [...unswitched, ...choices.flatMap((bands) => alternations(plant, mode, bands))];
+/** A lever this near to one of its ends is a corner, and a candidate already. */
+const END_SLACK = 1e-10;
+
+/** One or two linear equations; not finite if they are singular. */
+function solveSmall(matrix: number[][], right: number[]): number[] {
+  if (right.length === 1) return [right[0]! / matrix[0]![0]!];
+  const [[a, b], [c, d]] = matrix as [[number, number], [number, number]];
+  const determinant = a * d - b * c;
+  return [
+    (right[0]! * d - b * right[1]!) / determinant,
+    (a * right[1]! - right[0]! * c) / determinant,
+  ];
+}
+
+function swingsFrom(
+  plant: Plant,
+  mode: Mode,
+  group: number[],
+  bands: Band[],
+  corner: number[],
+): Lever[] {
+  return group.flatMap((machine) =>
+    plant.machines[machine]!.speeds.map(({ upTo }) => ({
+      machine,
+      low: corner[machine]!,
+      high: upTo,
+    }))
+      .filter(
+        ({ low, high }) =>
+          high > bands[machine]!.upTo &&
+          isOnLowerHull(plant.machines[machine]!, mode.machines[machine]!.wear, low, high),
+      )
+      .map((move) => ({ group, moves: [move], swings: true })),
+  );
+}
+
+function cornersOf(groups: number[][], bands: Band[]): number[][] {
+  return groups.reduce(
+    (corners, group) =>
+      corners.flatMap((corner) => [
+        corner,
+        corner.map((rate, machine) => (group.includes(machine) ? bands[machine]!.upTo : rate)),
+      ]),
+    [bands.map(({ least }) => least)],
+  );
+}
+
+/**
+ * The first is always to stop every machine, and of two that are as good the earlier is kept. The
+ * first `dimensions` stocks are the axes.
+ */
+export function candidatesIn(
+  plant: Plant,
+  mode: Mode,
+  dimensions: number,
+  maySwing: boolean,
+): Action[] {
+  const groups = groupsOf(plant, mode);
+  const candidates = new Candidates(plant, mode, dimensions);
+  for (const bands of bandChoices(plant, mode)) {
+    const steady = groups.map((group): Lever => ({
+      group,
+      moves: group.map((machine) => ({
+        machine,
+        low: bands[machine]!.above,
+        high: bands[machine]!.upTo,
+      })),
+      swings: false,
+    }));
+    for (const corner of cornersOf(groups, bands)) {
+      candidates.actions.push({ rates: corner, holds: [], swings: [] });
+      const swings = maySwing
+        ? groups.flatMap((group) => swingsFrom(plant, mode, group, bands, corner))
+        : [];
+      candidates.addFrom(corner, [...steady, ...swings]);
+    }
+  }
+  return candidates.actions.sort((a, b) => a.swings.length - b.swings.length);
 }

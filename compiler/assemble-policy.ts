@@ -1,73 +1,114 @@
-// From a solved grid to a Policy, in the plant file's own order of machines.
-import { ModeSpace } from '../model/modes.js';
+// From solved grids to a Policy, in the plant file's own order of machines.
+import { ModeSpace, type Mode } from '../model/modes.js';
 import { roundToDigits } from '../model/numbers.js';
+import { ceilingOf } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
-import type { Action, Policy, Table } from '../model/policy.js';
-import type { Problem } from './chain.js';
+import type { Axis, Table } from '../model/policy.js';
+import { sectionOf, type Point } from '../model/regions.js';
+import { stepAt, type Range } from './grid.js';
+import { isPlannedPerLevel } from './per-level.js';
 import { negligibleCost, type GridResult } from './refinement.js';
+import { landmarksOf } from './threshold-error.js';
 
-const COST_DIGITS = 9;
-/** Costs are kept at levels this far apart, in asinh(level/core); a line between them is within 0.1%. */
-const COST_SPACING = 1 / 24;
+const COST_DIGITS = 8;
+/** Costs are kept at levels this far apart, in asinh(level/core). */
+const COST_SPACINGS = [1 / 12, 1 / 6];
 const DEADBAND_SHARE = 0.05;
 
-function costLevelsOf({ plant, scales }: Problem, { sound }: GridResult): number[] {
+function costLevelsOf(
+  { finest: { chain } }: GridResult,
+  axis: number,
+  { from, to }: Range,
+): number[] {
+  const { plant, scales } = chain.problem;
   if (plant.discount === null) return [];
-  const first = Math.ceil(Math.asinh(sound.from / scales.core) / COST_SPACING);
-  const last = Math.floor(Math.asinh(sound.to / scales.core) / COST_SPACING);
-  const inner = Array.from(
-    { length: last - first + 1 },
-    (_, k) => scales.core * Math.sinh((first + k) * COST_SPACING),
-  );
-  const levels = [sound.from, ...inner, sound.to].map((level) => roundToDigits(level, 5));
-  return [...new Set([...levels, plant.stocks[0]!.initial])].sort((a, b) => a - b);
+  const { core } = scales.stocks[axis]!;
+  const spacing = COST_SPACINGS[chain.dimensions - 1]!;
+  const stepsTo = (level: number): number =>
+    Math.ceil(Math.asinh(Math.abs(level) / core) / spacing);
+  const sideTo = (end: number, steps: number): number[] =>
+    Array.from({ length: steps }, (_, step) =>
+      roundToDigits(core * Math.sinh((Math.asinh(end / core) * (step + 1)) / steps), 5),
+    );
+  const levels = [
+    ...sideTo(from, stepsTo(from)).reverse(),
+    0,
+    ...sideTo(to, Math.max(stepsTo(to), 4)),
+  ];
+  // The initial level takes the place of the nearest, so that its cost is the policy's own.
+  const { initial } = plant.stocks[axis]!;
+  const distances = levels.map((level) => Math.abs(level - initial));
+  return levels.with(distances.indexOf(Math.min(...distances)), initial);
 }
 
 /** Small beside the level that the plant works at, or, where that is 0, beside what a stop costs it. */
-function defaultDeadband({ scales }: Problem, { zonings }: GridResult): number {
-  const hedgingPoint = Math.abs(zonings[0]!.thresholds.at(-1)?.level ?? 0);
-  return roundToDigits(DEADBAND_SHARE * Math.max(hedgingPoint, scales.shortestStop), 2);
+function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: number): number {
+  const { plant, scales } = chain.problem;
+  const highest =
+    axis === 0 ? sectionOf(zonings[0]!.rates, 0, [0, 0]).thresholds.at(-1) : undefined;
+  const size = Math.max(Math.abs(highest?.level ?? 0), scales.stocks[axis]!.shortestStop);
+  return roundToDigits(DEADBAND_SHARE * Math.min(size, ceilingOf(plant.stocks[axis]!)), 2);
 }
 
-export function assemblePolicy(plant: Plant, problem: Problem, result: GridResult): Policy {
-  const solved = problem.plant.machines;
-  const solvedSpace = new ModeSpace(problem.plant);
-  const reorder = ({ rates }: Action): Action => ({
-    rates: plant.machines.map((machine) => rates[solved.indexOf(machine)]!),
-  });
-  const tidy = (cost: number): number =>
-    cost > negligibleCost(problem) ? roundToDigits(cost, COST_DIGITS) : 0;
-  const costLevels = costLevelsOf(problem, result);
-
-  const tables = new ModeSpace(plant).all().map(({ machines, regimes }): Table => {
-    const mode = solvedSpace.indexOf({
-      machines: solved.map((machine) => machines[plant.machines.indexOf(machine)]!),
-      regimes,
-    });
-    const { thresholds, zones } = result.zonings[mode]!;
+export function axesOf(plant: Plant, result: GridResult): Axis[] {
+  const { chain } = result.finest;
+  return result.sound.map((range, axis) => {
+    const { name, deadband } = chain.problem.plant.stocks[axis]!;
     return {
-      thresholds: thresholds.map(({ level, steady }) => ({
-        level,
-        steady: steady && reorder(steady),
-      })),
-      zones: zones.map(reorder),
-      costs: costLevels.map((level) => tidy(result.costFrom(mode, level))),
+      stock: plant.stocks.findIndex((stock) => stock.name === name),
+      from: roundToDigits(range.from, 5),
+      to: roundToDigits(range.to, 5),
+      step: roundToDigits(stepAt(chain.axes[axis]!.levels, 0), 3),
+      deadband: deadband ?? defaultDeadband(result, axis),
+      landmarks: landmarksOf(chain, axis),
+      costLevels: costLevelsOf(result, axis, range),
     };
   });
-  const stock = plant.stocks[0]!;
-  const cost = tidy(result.costFrom(0, stock.initial));
+}
+
+function tidyCost({ finest }: GridResult, cost: number): number {
+  return cost > negligibleCost(finest.chain.problem) ? roundToDigits(cost, COST_DIGITS) : 0;
+}
+
+export function costOf(result: GridResult): { cost: number; error: number } {
+  const cost = tidyCost(result, result.costFrom(0, result.finest.chain.start));
+  const error = cost === 0 ? 0 : roundToDigits(result.error + cost * 10 ** (1 - COST_DIGITS), 2);
+  return { cost, error };
+}
+
+/** The table for a mode of the plant as it is written. `result` is that of its wear levels. */
+export function tableOf(plant: Plant, axes: Axis[], result: GridResult, mode: Mode): Table {
+  const solved = result.finest.chain.problem.plant;
+  const written = solved.machines.map(({ name }) =>
+    plant.machines.findIndex((machine) => machine.name === name),
+  );
+  const reorder = <Value>(values: Value[]): Value[] =>
+    plant.machines.map((_, machine) => values[written.indexOf(machine)]!);
+  const solvedMode = new ModeSpace(solved).indexOf({
+    machines: written.map((machine) => {
+      const { status, wear } = mode.machines[machine]!;
+      return { status, wear: isPlannedPerLevel(plant.machines[machine]!) ? 1 : wear };
+    }),
+    regimes: axes.map(({ stock }) => mode.regimes[stock]!),
+  });
+  const { actions, rates, upkeep } = result.zonings[solvedMode]!;
+  const [firsts, seconds] = [0, 1].map((axis) =>
+    axes[axis]?.costLevels.length ? axes[axis].costLevels : [0],
+  );
+  const points = seconds!.flatMap((second) => firsts!.map((first): Point => [first, second]));
   return {
-    plant,
-    cost,
-    error: cost === 0 ? 0 : roundToDigits(result.error + cost * 10 ** (1 - COST_DIGITS), 2),
-    stocks: [
-      {
-        from: roundToDigits(result.sound.from, 5),
-        to: roundToDigits(result.sound.to, 5),
-        deadband: stock.deadband ?? defaultDeadband(problem, result),
-      },
-    ],
-    costLevels,
-    tables,
+    actions: actions.map((action) => ({
+      rates: reorder(action.rates),
+      holds: action.holds,
+      swings: action.swings.map(({ machine, low, high, axis }) => ({
+        machine: written[machine]!,
+        low,
+        high,
+        axis,
+      })),
+    })),
+    rates,
+    upkeep: reorder(upkeep),
+    costs: points.map((point) => tidyCost(result, result.costFrom(solvedMode, point))),
   };
 }

@@ -1,17 +1,20 @@
 // Kushner's upwind chain: a drift f becomes a jump to the neighbouring level, h away, at rate |f|/h.
-// State = node × modeCount + mode.
+// A node is a level of the first stock, and a line is all nodes at one level of the second.
+// State = (line × nodeCount + node) × modeCount + mode.
 //
 // Under a fixed policy with generator A, cost rate g and discount ρ, write the value as
 // v = w + J/ρ, with w = 0 in a reference state. Then ρ·w − A·w + J = g, which stays well posed as
 // ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns.
 import { interpolate } from '../model/numbers.js';
-import { stockCostRate } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
+import { ceilingOf, floorOf, stockCostRate } from '../model/physics.js';
+import type { Plant, Stock } from '../model/plant.js';
+import type { Point } from '../model/regions.js';
 import { nodeNearestZero, type Levels } from './grid.js';
 import type { Scales } from './scales.js';
-import type { Transitions } from './transitions.js';
+import { ceilingBit, floorBit, type Transitions } from './transitions.js';
 
 export interface Problem {
+  /** Its stocks are in the order of the axes. */
   plant: Plant;
   transitions: Transitions;
   scales: Scales;
@@ -25,90 +28,128 @@ export interface EdgeCharges {
   high: number;
 }
 
+export interface AxisPlan {
+  levels: Levels;
+  charges: EdgeCharges;
+}
+
+export interface GridAxis extends AxisPlan {
+  /** By level: 1/h toward each neighbour, and 0 at the ends. */
+  perStepUp: Float64Array;
+  perStepDown: Float64Array;
+  /** By level: the stock's cost rate, and the bit of its floor or ceiling if it is on one. */
+  costRates: Float64Array;
+  limits: Uint8Array;
+}
+
+/** An end that is the stock's own limit is no edge: nothing leaves there but inflow, for free. */
+function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: AxisPlan): GridAxis {
+  const limits = Uint8Array.from(levels, (level) => {
+    if (!stock) return 0;
+    return level <= floorOf(stock)
+      ? floorBit(axis)
+      : level >= ceilingOf(stock)
+        ? ceilingBit(axis)
+        : 0;
+  });
+  return {
+    levels,
+    charges: { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high },
+    perStepUp: levels.map((level, node) => 1 / ((levels[node + 1] ?? Infinity) - level)),
+    perStepDown: levels.map((level, node) => 1 / (level - (levels[node - 1] ?? -Infinity))),
+    costRates: levels.map((level) => (stock ? stockCostRate(stock, level) : 0)),
+    limits,
+  };
+}
+
+const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high: 0 } };
+
 export class Chain {
+  readonly dimensions: number;
+  /** With one stock, the second has the single level 0. */
+  readonly axes: [GridAxis, GridAxis];
+  readonly nodeCount: number;
+  readonly lineCount: number;
   readonly stateCount: number;
   readonly discount: number;
-  /** All machines up, at the level nearest 0. */
+  /** All machines up and new, at the levels nearest 0. */
   readonly reference: number;
-  /** By node: 1/h toward each neighbour, and 0 at the edges. */
-  readonly perStepUp: Float64Array;
-  readonly perStepDown: Float64Array;
   /** By state: the policy's action. */
   readonly choices: Int32Array;
 
   constructor(
     readonly problem: Problem,
-    readonly levels: Levels,
-    readonly edgeCharges: EdgeCharges,
+    plans: AxisPlan[],
   ) {
-    const { modeCount } = problem.transitions;
-    this.stateCount = levels.length * modeCount;
+    const axisAt = (axis: number): GridAxis =>
+      gridAxisOf(plans[axis] ? problem.plant.stocks[axis]! : null, axis, plans[axis] ?? NO_AXIS);
+    this.dimensions = plans.length;
+    const [first, second] = (this.axes = [axisAt(0), axisAt(1)]);
+    this.nodeCount = first.levels.length;
+    this.lineCount = second.levels.length;
+    this.stateCount = this.nodeCount * this.lineCount * problem.transitions.modeCount;
     this.discount = problem.plant.discount ?? 0;
-    this.reference = nodeNearestZero(levels) * modeCount;
-    this.perStepUp = levels.map((level, node) => 1 / ((levels[node + 1] ?? Infinity) - level));
-    this.perStepDown = levels.map((level, node) => 1 / (level - (levels[node - 1] ?? -Infinity)));
+    this.reference = this.stateAt(nodeNearestZero(second.levels), nodeNearestZero(first.levels), 0);
     this.choices = new Int32Array(this.stateCount).fill(-1);
   }
 
-  /** The part of g that is charged for leaving the grid. */
-  edgeCostRates(): Float64Array {
-    const { modeCount, drifts } = this.problem.transitions;
-    const rates = new Float64Array(this.stateCount);
-    for (let bottom = 0, top = this.stateCount - modeCount; bottom < modeCount; bottom++, top++) {
-      rates[bottom] = Math.max(0, -drifts[this.choices[bottom]!]!) * this.edgeCharges.low;
-      rates[top] = Math.max(0, drifts[this.choices[top]!]!) * this.edgeCharges.high;
-    }
-    return rates;
+  get start(): Point {
+    const [first, second] = this.problem.plant.stocks;
+    return [first!.initial, this.dimensions > 1 ? second!.initial : 0];
   }
 
-  costRates(): Float64Array {
-    const { modeCount, eventCostRates } = this.problem.transitions;
-    const rates = this.edgeCostRates();
-    for (let node = 0, state = 0; node < this.levels.length; node++) {
-      const stockCost = stockCostRate(this.problem.plant.stocks[0]!, this.levels[node]!);
-      for (let mode = 0; mode < modeCount; mode++, state++) {
-        rates[state]! += stockCost + eventCostRates[this.choices[state]!]!;
-      }
-    }
-    return rates;
+  stateAt(line: number, node: number, mode: number): number {
+    return (line * this.nodeCount + node) * this.problem.transitions.modeCount + mode;
   }
 
-  /** Writes ρ·w − A·w + J, the left side of the equation, for the vector u. */
-  apply(u: Float64Array, discount: number, result: Float64Array): void {
-    const { modeCount, jumpsPerMode, targets, drifts, jumpRates } = this.problem.transitions;
-    const { choices } = this;
-    const offset = u[this.reference]!;
-    const gain = offset / this.problem.scales.time;
-    for (let node = 0, state = 0; node < this.levels.length; node++) {
-      const [up, down, first] = [this.perStepUp[node]!, this.perStepDown[node]!, state];
-      for (let mode = 0; mode < modeCount; mode++, state++) {
-        const action = choices[state]!;
-        const here = u[state]!;
-        const drift = drifts[action]!;
-        let change = 0;
-        if (drift > 0 && up > 0) change = drift * up * (u[state + modeCount]! - here);
-        if (drift < 0 && down > 0) change = -drift * down * (u[state - modeCount]! - here);
-        for (let jump = 0; jump < jumpsPerMode; jump++) {
-          const there = u[first + targets[mode * jumpsPerMode + jump]!]!;
-          change += jumpRates[action * jumpsPerMode + jump]! * (there - here);
-        }
-        result[state] = discount * (here - offset) + gain - change;
-      }
-    }
-  }
-
-  /** Between nodes, u is read off a straight line. */
-  valueAt(u: Float64Array, mode: number, level: number): number {
+  /** Gives all modes of each node the same value. */
+  fillByNode(vector: Float64Array, valueAt: (line: number, node: number) => number): Float64Array {
     const { modeCount } = this.problem.transitions;
-    return interpolate(this.levels, (node) => u[node * modeCount + mode]!, level);
+    for (let line = 0, state = 0; line < this.lineCount; line++) {
+      for (let node = 0; node < this.nodeCount; node++) {
+        const value = valueAt(line, node);
+        for (let mode = 0; mode < modeCount; mode++) vector[state++] = value;
+      }
+    }
+    return vector;
   }
 
-  /** The discounted cost from a state, or the average cost. */
-  costFrom(u: Float64Array, mode: number, level: number): number {
+  /** Adds the part of g that is charged for leaving the grid along one axis. */
+  addEdgeCostRates(axis: 0 | 1, rates: Float64Array): Float64Array {
+    const { modeCount } = this.problem.transitions;
+    const drifts = this.problem.transitions.drifts[axis];
+    const { charges, levels } = this.axes[axis];
+    const span = (levels.length - 1) * (axis === 0 ? modeCount : this.stateAt(1, 0, 0));
+    for (let other = 0; other < this.axes[1 - axis]!.levels.length; other++) {
+      const first = axis === 0 ? this.stateAt(other, 0, 0) : this.stateAt(0, other, 0);
+      for (let bottom = first; bottom < first + modeCount; bottom++) {
+        rates[bottom]! += Math.max(0, -drifts[this.choices[bottom]!]!) * charges.low;
+        rates[bottom + span]! += Math.max(0, drifts[this.choices[bottom + span]!]!) * charges.high;
+      }
+    }
+    return rates;
+  }
+
+  fillStockCostRates(rates: Float64Array): Float64Array {
+    const [first, second] = this.axes;
+    return this.fillByNode(rates, (line, node) => first.costRates[node]! + second.costRates[line]!);
+  }
+
+  fillCostRates(rates: Float64Array): void {
+    const { eventCostRates } = this.problem.transitions;
+    this.addEdgeCostRates(0, this.addEdgeCostRates(1, this.fillStockCostRates(rates)));
+    for (let state = 0; state < rates.length; state++) {
+      rates[state]! += eventCostRates[this.choices[state]!]!;
+    }
+  }
+
+  /** The discounted cost from a state, or the average cost. Between nodes it is read off straight lines. */
+  costFrom(u: Float64Array, mode: number, [first, second]: Point): number {
     const offset = u[this.reference]!;
     const gain = offset / this.problem.scales.time;
-    return this.discount === 0
-      ? gain
-      : this.valueAt(u, mode, level) - offset + gain / this.discount;
+    if (this.discount === 0) return gain;
+    const valueIn = (line: number): number =>
+      interpolate(this.axes[0].levels, (node) => u[this.stateAt(line, node, mode)]!, first);
+    return interpolate(this.axes[1].levels, valueIn, second) - offset + gain / this.discount;
   }
 }

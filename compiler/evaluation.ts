@@ -1,94 +1,116 @@
 // Policy evaluation: solves the chain's equation for its present policy.
 import type { Chain } from './chain.js';
 import { NoConvergenceError } from './errors.js';
+import { Generator } from './generator.js';
 import { Gmres } from './gmres.js';
-import { LevelCorrection } from './level-correction.js';
-import { LineSolver } from './line-solver.js';
+import { preconditionerOf, type Preconditioner } from './multigrid.js';
 
 /**
- * Per `scales.time`. At ρ = 0, ρ − A is singular, and a poor policy can trap the stock in two places
- * at once, which leaves it without values. So the preconditioner always discounts at least this
- * much, and so does the equation itself until the policy has first come to rest.
+ * At ρ = 0, ρ − A is singular, and a poor policy can trap a stock in two places at once, which leaves
+ * it without values. So the preconditioner always discounts a little, and so does the equation itself
+ * until the policy has first come to rest. An exact preconditioner can bear much less of it.
  */
-const LEAST_DISCOUNT = 1e-7;
+const LEAST_DISCOUNT_PER_TIME = 1e-7;
+const LEAST_DISCOUNT_PER_MEMORY = 1e-2;
 
-/** Relative errors: the one aimed for, and the worst that rounding may leave. */
-const AIMED_ERROR = 1e-12;
+/** Relative errors: the ones aimed for, by the number of stocks, and the worst that rounding may leave. */
+const AIMED_ERRORS = [1e-12, 1e-9];
 const WORST_ERROR = 1e-7;
-const ROUGH_GAIN = 1e-3;
+const ROUGH_GAIN = 1e-2;
 
 export class Evaluation {
-  readonly #lines: LineSolver;
-  /** Null where the line solver is exact. */
-  readonly #correction: LevelCorrection | null;
+  readonly #generator: Generator;
+  readonly #inverse: Preconditioner;
   readonly #gmres: Gmres;
   /** The approximate inverse's answer to a cost rate of 1 everywhere. */
   readonly #unitResponse: Float64Array;
+  readonly #scratch: Float64Array;
+  readonly #costRates: Float64Array;
+  readonly #aim: number;
   #discount: number;
 
-  constructor(private readonly chain: Chain) {
-    const { scales, transitions, blockSize } = chain.problem;
-    const discount = (this.#discount = Math.max(chain.discount, LEAST_DISCOUNT / scales.time));
-    this.#lines = new LineSolver(chain, discount);
-    this.#correction =
-      blockSize < transitions.modeCount ? new LevelCorrection(chain, discount) : null;
+  /** `isWarm` says that the first policy comes from a coarser grid's, and so is nearly right. */
+  constructor(
+    private readonly chain: Chain,
+    isWarm: boolean,
+  ) {
+    const { scales, blockSize, transitions } = chain.problem;
+    const isExact = chain.lineCount === 1 && blockSize === transitions.modeCount;
+    const slight = Math.max(chain.discount, LEAST_DISCOUNT_PER_TIME / scales.time);
+    const safe = isExact ? slight : Math.max(slight, LEAST_DISCOUNT_PER_MEMORY / scales.memory);
+    this.#discount = isWarm ? slight : safe;
+    this.#aim = AIMED_ERRORS[chain.dimensions - 1]!;
+    this.#generator = new Generator(chain, chain.lineCount);
+    this.#inverse = preconditionerOf(this.#generator, safe);
     this.#unitResponse = new Float64Array(chain.stateCount);
+    this.#scratch = new Float64Array(chain.stateCount);
+    this.#costRates = new Float64Array(chain.stateCount);
+    const remoteness = (axis: number, index: number): number => {
+      const { tail = 1, surge = 0 } = scales.stocks[axis] ?? {};
+      return (chain.axes[axis]!.levels[index]! / Math.max(tail, surge)) ** 2;
+    };
     // Values grow with the square of the level; unweighted, the far ends would hide errors near 0.
-    const weights = new Float64Array(chain.stateCount);
-    chain.levels.forEach((level, node) => {
-      const weight = 1 / (1 + (level / scales.tail) ** 2) ** 2;
-      weights.fill(weight, node * transitions.modeCount, (node + 1) * transitions.modeCount);
-    });
+    const weightAt = (line: number, node: number): number =>
+      1 / (1 + remoteness(0, node) + remoteness(1, line)) ** 2;
     this.#gmres = new Gmres({
-      apply: (u, result) => chain.apply(u, this.#discount, result),
+      apply: (u, result) => this.#apply(u, result),
       precondition: (vector) => this.#precondition(vector),
-      weights,
+      weights: chain.fillByNode(new Float64Array(chain.stateCount), weightAt),
     });
   }
 
-  #invertApproximately(vector: Float64Array): void {
-    this.#correction?.takeFrom(vector);
-    this.#lines.solve(vector);
-    this.#correction?.addTo(vector);
+  /** Writes ρ·w − A·w + J, the left side of the equation, for the vector u. */
+  #apply(u: Float64Array, result: Float64Array): void {
+    const { reference, problem } = this.chain;
+    this.#generator.apply(u, this.#discount, result);
+    const gain = u[reference]! * (1 / problem.scales.time - this.#discount);
+    for (let state = 0; state < result.length; state++) result[state]! += gain;
   }
 
   /** Splits the approximate inverse's answer into a change of J, and a change of w that is 0 at the reference. */
   #precondition(vector: Float64Array): void {
     const { reference, problem } = this.chain;
     const response = this.#unitResponse;
-    this.#invertApproximately(vector);
-    const gain = vector[reference]! / response[reference]!;
+    const answer = this.#scratch;
+    this.#inverse.solve(vector, answer);
+    const gain = answer[reference]! / response[reference]!;
+    const offset = gain * problem.scales.time;
     for (let state = 0; state < vector.length; state++) {
-      vector[state] = vector[state]! - gain * response[state]! + gain * problem.scales.time;
+      vector[state] = answer[state]! - gain * response[state]! + offset;
     }
   }
 
   /** Must follow every change of the chain's policy. */
   prepare(): void {
-    this.#lines.factor();
-    this.#correction?.factor();
-    this.#invertApproximately(this.#unitResponse.fill(1));
+    this.#generator.followChain();
+    this.#inverse.factor();
+    this.#inverse.solve(this.#scratch.fill(1), this.#unitResponse);
+    this.chain.fillCostRates(this.#costRates);
   }
 
-  /** Brings `u` much nearer to the policy's values: enough to improve a policy that will change again. */
-  approach(u: Float64Array): void {
-    this.#gmres.solve(this.chain.costRates(), u, AIMED_ERROR * this.#gmres.norm(u), ROUGH_GAIN);
+  /**
+   * Brings `u` much nearer to the policy's values: enough to improve a policy that will change again.
+   * Returns how far off it was, as a share of its size.
+   */
+  approach(u: Float64Array): number {
+    const size = this.#gmres.norm(u);
+    return this.#gmres.approach(this.#costRates, u, this.#aim * size, ROUGH_GAIN) / size;
   }
 
   /** Turns `u` into the policy's values. */
   settle(u: Float64Array): void {
     this.#discount = this.chain.discount;
-    const error = this.#gmres.solve(this.chain.costRates(), u, AIMED_ERROR * this.#gmres.norm(u));
+    const error = this.#gmres.solve(this.#costRates, u, this.#aim * this.#gmres.norm(u));
     if (!(error <= WORST_ERROR * this.#gmres.norm(u))) {
       throw new NoConvergenceError("a policy's cost could not be computed accurately");
     }
   }
 
-  /** The values of the edge charges alone, under the policy that `u` was last evaluated for. */
-  edgeValues(u: Float64Array): Float64Array {
+  /** The values of one axis's edge charges alone, under the policy that `u` was last evaluated for. */
+  edgeValues(axis: 0 | 1, u: Float64Array): Float64Array {
     const values = new Float64Array(u.length);
-    const allowed = 1e3 * AIMED_ERROR * this.#gmres.norm(u);
-    this.#gmres.solve(this.chain.edgeCostRates(), values, allowed);
+    const charges = this.chain.addEdgeCostRates(axis, new Float64Array(u.length));
+    this.#gmres.solve(charges, values, 1e-9 * this.#gmres.norm(u));
     return values;
   }
 }

@@ -1,77 +1,107 @@
 // One chain on a grid that is given by hand, for benchmarks and for comparing with other solvers.
 import { HedgelineError } from '../model/errors.js';
+import { sum } from '../model/numbers.js';
+import { ceilingOf, floorOf } from '../model/physics.js';
+import type { Stock } from '../model/plant.js';
 import { suggest } from '../model/spelling.js';
 import { formatNumber, quote } from '../model/words.js';
-import { Chain, type EdgeCharges, type Problem } from './chain.js';
+import { Chain, type AxisPlan, type Problem } from './chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from './grid.js';
 import { MAX_STATES } from './limits.js';
 import { solveChain, type ChainSolution } from './policy-iteration.js';
-import { chargesUntilReturn, thresholdErrorOf, type GridResult } from './refinement.js';
-import { stopsInEveryMode, zoningsOf } from './thresholds.js';
+import { chargesUntilReturn } from './range.js';
+import type { GridResult, OnGrid } from './refinement.js';
+import { thresholdErrorOf } from './threshold-error.js';
+import { axesWithoutStop, zoningsOf } from './zoning.js';
 
 const LEAST_LEVELS = 5;
-const COARSEST_LEVELS = 64;
+const COARSEST_NODES = [64, 400];
 
-function checkedGrid({ plant, transitions }: Problem, grids: Record<string, FixedGrid>): FixedGrid {
-  const { name, initial } = plant.stocks[0]!;
-  const stray = Object.keys(grids).find((key) => key.normalize() !== name);
+function checkedGrid(stock: Stock, grid: FixedGrid | undefined): FixedGrid {
+  const refuse = (fault: string): HedgelineError =>
+    new HedgelineError(`the grid of ${stock.name} ${fault}`);
+  if (!grid) throw refuse('is missing; give one for each stock, or for none');
+  if (!(grid.step > 0 && fixedLevelCount(grid) >= LEAST_LEVELS)) {
+    throw refuse(`needs a step above 0, and at least ${LEAST_LEVELS} levels`);
+  }
+  if (grid.from > Math.min(0, stock.initial) || grid.to < Math.max(0, stock.initial)) {
+    throw refuse('must reach 0 and the initial level; widen it');
+  }
+  if (grid.from < floorOf(stock)) throw refuse('must start at 0, as the stock cannot go below it');
+  if (grid.to > ceilingOf(stock)) {
+    throw refuse(`must end at or below its capacity of ${formatNumber(ceilingOf(stock))}`);
+  }
+  return grid;
+}
+
+function checkedGrids(
+  { plant, transitions }: Problem,
+  given: Record<string, FixedGrid>,
+): FixedGrid[] {
+  const names = plant.stocks.map(({ name }) => name);
+  const byName = new Map(Object.entries(given).map(([name, grid]) => [name.normalize(), grid]));
+  const stray = [...byName.keys()].find((name) => !names.includes(name));
   if (stray !== undefined) {
     throw new HedgelineError(
-      `the grid is for ${quote(stray)}, which is no stock; ${suggest(stray, [name])}`,
+      `the grid is for ${quote(stray)}, which is no stock; ${suggest(stray, names)}`,
     );
   }
-  const grid = Object.values(grids)[0]!;
-  const count = fixedLevelCount(grid);
-  if (!(grid.step > 0 && count >= LEAST_LEVELS)) {
-    throw new HedgelineError(
-      `the grid of ${name} needs a step above 0, and at least ${LEAST_LEVELS} levels`,
-    );
-  }
-  if (grid.from > Math.min(0, initial) || grid.to < Math.max(0, initial)) {
-    throw new HedgelineError(`the grid of ${name} must reach 0 and the initial level; widen it`);
-  }
-  const states = count * transitions.modeCount;
+  const grids = plant.stocks.map((stock) => checkedGrid(stock, byName.get(stock.name)));
+  const states = grids.reduce(
+    (count, grid) => count * fixedLevelCount(grid),
+    transitions.modeCount,
+  );
   if (states > MAX_STATES) {
     throw new HedgelineError(
       `the grid has ${formatNumber(states)} states, and the limit is ${formatNumber(MAX_STATES)}; take a longer step`,
     );
   }
-  return grid;
+  return grids;
 }
 
 /** With a discount, an item that leaves is charged for ever, as other solvers of this chain do. */
-function chargesOf(problem: Problem, grid: FixedGrid): EdgeCharges {
+export function fixedPlans(problem: Problem, given: Record<string, FixedGrid>): AxisPlan[] {
   const { discount, stocks } = problem.plant;
-  if (discount === null) return chargesUntilReturn(problem, grid);
-  return { low: stocks[0]!.backlogCost! / discount, high: stocks[0]!.holdingCost / discount };
+  return checkedGrids(problem, given).map((grid, axis) => {
+    const { backlogCost, holdingCost } = stocks[axis]!;
+    const charges =
+      discount === null
+        ? chargesUntilReturn(problem, axis, grid)
+        : { low: (backlogCost ?? 0) / discount, high: holdingCost / discount };
+    return { levels: fixedLevels(grid), charges };
+  });
 }
 
-export function solveOnFixedGrid(problem: Problem, grids: Record<string, FixedGrid>): GridResult {
-  const grid = checkedGrid(problem, grids);
-  const charges = chargesOf(problem, grid);
-  const levels = fixedLevels(grid);
+export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: OnGrid): GridResult {
+  const coarsened = (finer: AxisPlan[]): AxisPlan[] =>
+    finer.map(({ levels, charges }) => ({ levels: coarsen(levels), charges }));
+  const nodesOf = (rung: AxisPlan[]): number =>
+    rung.reduce((count, { levels }) => count * levels.length, 1);
   // Coarser grids give each finer one its first policy, and the last of them the error estimate.
-  const ladder = [coarsen(levels)];
-  while (ladder[0]!.length > COARSEST_LEVELS) ladder.unshift(coarsen(ladder[0]!));
-  const coarse = ladder.reduce<ChainSolution | undefined>(
-    (coarser, rung) => solveChain(new Chain(problem, rung, charges), coarser),
-    undefined,
-  )!;
-  const finest = solveChain(new Chain(problem, levels, charges), coarse);
+  const ladder = [coarsened(plans)];
+  while (nodesOf(ladder[0]!) > COARSEST_NODES[plans.length - 1]!)
+    ladder.unshift(coarsened(ladder[0]!));
+  const solveRung = (coarser: ChainSolution | undefined, rung: AxisPlan[]): ChainSolution => {
+    const chain = new Chain(problem, rung);
+    return solveChain(chain, coarser, () => onGrid({ states: chain.stateCount, cost: null }));
+  };
+  const coarse = ladder.reduce(solveRung, undefined)!;
+  const finest = solveRung(coarse, plans);
 
-  const sound = { from: grid.from / 1.5, to: grid.to };
-  const zonings = zoningsOf(finest, sound);
-  if (!stopsInEveryMode(zonings)) {
+  const sound = plans.map(({ levels }) => ({ from: levels[0]! / 1.5, to: levels.at(-1)! }));
+  const zonings = zoningsOf(finest, null, sound);
+  const [short] = axesWithoutStop(finest.chain, zonings);
+  if (short !== undefined) {
     throw new HedgelineError(
-      'the grid ends below the level at which the machines would stop; raise its upper end',
+      `the grid of ${problem.plant.stocks[short]!.name} ends below the level at which the machines would stop; raise its upper end`,
     );
   }
   return {
     finest,
     sound,
     zonings,
-    costFrom: (mode, level) => finest.chain.costFrom(finest.values, mode, level),
-    error: Math.abs(finest.cost - coarse.cost) + finest.edgeCost(),
-    thresholdError: thresholdErrorOf(finest.chain, zonings, zoningsOf(coarse, sound)),
+    costFrom: (mode, point) => finest.chain.costFrom(finest.values, mode, point),
+    error: Math.abs(finest.cost - coarse.cost) + sum(finest.edgeCosts()),
+    thresholdError: thresholdErrorOf(finest.chain, zonings, zoningsOf(coarse, null, sound)),
   };
 }

@@ -31,28 +31,35 @@ export class Gmres {
     return Math.sqrt(this.#dot(vector, vector));
   }
 
-  /**
-   * Improves `x` until its estimated error is within `allowed`, is `gain` times what it was, or
-   * stops falling. Returns that error.
-   */
-  solve(rightSide: Float64Array, x: Float64Array, allowed: number, gain = 0): number {
-    let previous = Infinity;
-    let target = allowed;
-    for (let restart = 0; ; restart++) {
-      const residual = this.#vector(0);
-      this.system.apply(x, residual);
-      scale(residual, -1);
-      addScaled(residual, 1, rightSide);
-      this.system.precondition(residual);
-      const error = this.norm(residual);
-      if (restart === 0) target = Math.max(allowed, gain * error);
-      if (error <= target || !(error < LEAST_GAIN * previous) || restart === MAX_RESTARTS)
+  /** Improves `x` until its estimated error is within `allowed`, or stops falling. Returns that error. */
+  solve(rightSide: Float64Array, x: Float64Array, allowed: number): number {
+    for (let restart = 0, previous = Infinity; ; restart++) {
+      const error = this.#begin(rightSide, x);
+      if (error <= allowed || !(error < LEAST_GAIN * previous) || restart === MAX_RESTARTS)
         return error;
-      scale(residual, 1 / error);
       // Beyond twelve digits, one cycle would only chase its own rounding errors.
-      this.#cycle(x, error, Math.max(target / 2, error * 1e-12));
+      this.#cycle(x, error, Math.max(allowed / 2, error * 1e-12));
       previous = error;
     }
+  }
+
+  /** One cycle toward `gain` times the error that `x` has, or toward `allowed`. Returns the error that it had. */
+  approach(rightSide: Float64Array, x: Float64Array, allowed: number, gain: number): number {
+    const error = this.#begin(rightSide, x);
+    if (error > allowed) this.#cycle(x, error, Math.max(allowed, gain * error));
+    return error;
+  }
+
+  /** Makes the direction of the error the first of the basis, and returns its size. */
+  #begin(rightSide: Float64Array, x: Float64Array): number {
+    const residual = this.#vector(0);
+    this.system.apply(x, residual);
+    for (let index = 0; index < residual.length; index++)
+      residual[index] = rightSide[index]! - residual[index]!;
+    this.system.precondition(residual);
+    const error = this.norm(residual);
+    scale(residual, 1 / error);
+    return error;
   }
 
   #cycle(x: Float64Array, error: number, target: number): void {

@@ -2,11 +2,17 @@
 // along the stock. Seen from afar the stock drifts and diffuses, and that one tridiagonal equation
 // removes such an error directly (diffusion synthetic acceleration, from neutron transport).
 // It only speeds GMRES up: the answer does not depend on how good its coefficients are.
-import type { Chain } from './chain.js';
+import type { Generator } from './generator.js';
 
+const SHARE_SWEEPS = 2;
+
+/** For a generator of one line. */
 export class LevelCorrection {
-  /** By state: the share of time in its mode, if the level stayed at its node. */
+  /** By state: its drift, and the share of time in its mode if the level stayed at its node. */
+  readonly #drifts: Float64Array;
   readonly #shares: Float64Array;
+  /** By mode: the flow into it from the shares found so far. */
+  readonly #arrivals: Float64Array;
   /** By node: the averaged chain's rates, and the pivots of its elimination. */
   readonly #ups: Float64Array;
   readonly #downs: Float64Array;
@@ -15,21 +21,30 @@ export class LevelCorrection {
   readonly #correction: Float64Array;
 
   constructor(
-    private readonly chain: Chain,
+    private readonly generator: Generator,
     private readonly discount: number,
   ) {
-    this.#shares = new Float64Array(chain.stateCount);
-    this.#ups = new Float64Array(chain.levels.length);
-    this.#downs = new Float64Array(chain.levels.length);
-    this.#pivots = new Float64Array(chain.levels.length);
-    this.#correction = new Float64Array(chain.levels.length);
+    this.#drifts = new Float64Array(generator.stateCount);
+    this.#shares = new Float64Array(generator.stateCount);
+    this.#arrivals = new Float64Array(generator.modeCount);
+    this.#ups = new Float64Array(generator.nodeCount);
+    this.#downs = new Float64Array(generator.nodeCount);
+    this.#pivots = new Float64Array(generator.nodeCount);
+    this.#correction = new Float64Array(generator.nodeCount);
   }
 
-  /** Prepares for the chain's present policy. */
+  /** Prepares for the generator's present rates. */
   factor(): void {
+    const { nodeCount, modeCount, ups, downs, chain } = this.generator;
+    const { perStepUp, perStepDown } = chain.axes[0];
+    this.#arrivals.fill(0)[0] = 1;
     let escapeBelow = 0;
-    for (let node = 0; node < this.chain.levels.length; node++) {
-      this.#findShares(node);
+    for (let node = 0; node < nodeCount; node++) {
+      for (let state = node * modeCount; state < (node + 1) * modeCount; state++) {
+        this.#drifts[state] =
+          (ups[state]! / perStepUp[node]! || 0) - (downs[state]! / perStepDown[node]! || 0);
+      }
+      for (let sweep = 0; sweep < SHARE_SWEEPS; sweep++) this.#balanceShares(node);
       this.#average(node);
       const leak = this.discount + this.#downs[node]! * escapeBelow;
       this.#pivots[node] = leak + this.#ups[node]!;
@@ -37,41 +52,43 @@ export class LevelCorrection {
     }
   }
 
-  /** Balances the flow between each mode and its earlier neighbours; exact for independent machines. */
-  #findShares(node: number): void {
-    const { modeCount, jumpsPerMode, targets, jumpRates } = this.chain.problem.transitions;
-    const shares = this.#shares.subarray(node * modeCount, (node + 1) * modeCount).fill(0);
-    let total = (shares[0] = 1);
+  /** One Gauss–Seidel sweep toward π·Q = 0. It starts from the node before, whose Q is much the same. */
+  #balanceShares(node: number): void {
+    const { modeCount, jumpsPerMode, targets, jumpRates, rows } = this.generator;
+    const shares = this.#shares.subarray(node * modeCount, (node + 1) * modeCount);
+    const arrivals = this.#arrivals;
+    let total = 0;
     for (let mode = 0; mode < modeCount; mode++) {
-      const rates = this.chain.choices[node * modeCount + mode]! * jumpsPerMode;
-      let returnRate = 0;
+      const row = rows[node * modeCount + mode]! * jumpsPerMode;
+      let leaving = this.discount;
+      for (let jump = 0; jump < jumpsPerMode; jump++) leaving += jumpRates[row + jump]!;
+      const share = (shares[mode] = arrivals[mode]! / leaving);
+      total += share;
+      arrivals[mode] = 0;
+      arrivals[0]! += share * this.discount;
       for (let jump = 0; jump < jumpsPerMode; jump++) {
-        if (targets[mode * jumpsPerMode + jump]! < mode) returnRate += jumpRates[rates + jump]!;
-      }
-      if (returnRate > 0) total += shares[mode]! /= returnRate;
-      for (let jump = 0; jump < jumpsPerMode; jump++) {
-        const target = targets[mode * jumpsPerMode + jump]!;
-        if (target > mode) shares[target]! += shares[mode]! * jumpRates[rates + jump]!;
+        arrivals[targets[mode * jumpsPerMode + jump]!]! += share * jumpRates[row + jump]!;
       }
     }
     for (let mode = 0; mode < modeCount; mode++) shares[mode]! /= total;
   }
 
   #average(node: number): void {
-    const { choices, perStepUp, perStepDown, problem } = this.chain;
-    const { modeCount, jumpsPerMode, targets, drifts, jumpRates } = problem.transitions;
+    const { modeCount, jumpsPerMode, targets, jumpRates, rows, chain } = this.generator;
+    const { perStepUp, perStepDown } = chain.axes[0];
+    const drifts = this.#drifts;
     const first = node * modeCount;
     let [rising, falling, meanSquare, mixing] = [0, 0, 0, 0];
     for (let mode = 0; mode < modeCount; mode++) {
       const share = this.#shares[first + mode]!;
-      const action = choices[first + mode]!;
-      const drift = drifts[action]!;
+      const row = rows[first + mode]! * jumpsPerMode;
+      const drift = drifts[first + mode]!;
       rising += share * Math.max(drift, 0);
       falling += share * Math.max(-drift, 0);
       meanSquare += share * drift * drift;
       for (let jump = 0; jump < jumpsPerMode; jump++) {
-        const change = drifts[choices[first + targets[mode * jumpsPerMode + jump]!]!]! - drift;
-        mixing += (share * jumpRates[action * jumpsPerMode + jump]! * change * change) / 2;
+        const change = drifts[first + targets[mode * jumpsPerMode + jump]!]! - drift;
+        mixing += (share * jumpRates[row + jump]! * change * change) / 2;
       }
     }
     // The drift's variance, times how long a drift lasts.
@@ -84,8 +101,7 @@ export class LevelCorrection {
 
   /** Finds the correction for a residual, and leaves in its place what the correction does not explain. */
   takeFrom(residual: Float64Array): void {
-    const { choices, perStepUp, perStepDown, problem } = this.chain;
-    const { modeCount, drifts } = problem.transitions;
+    const { modeCount, ups, downs } = this.generator;
     const correction = this.#correction;
     const last = correction.length - 1;
     for (let node = 0, state = 0; node <= last; node++) {
@@ -99,17 +115,16 @@ export class LevelCorrection {
     }
     for (let node = 0, state = 0; node <= last; node++) {
       const here = correction[node]!;
-      const slopeUp = (correction[Math.min(node + 1, last)]! - here) * perStepUp[node]!;
-      const slopeDown = (here - correction[Math.max(node - 1, 0)]!) * perStepDown[node]!;
+      const rise = correction[Math.min(node + 1, last)]! - here;
+      const fall = correction[Math.max(node - 1, 0)]! - here;
       for (let mode = 0; mode < modeCount; mode++, state++) {
-        const drift = drifts[choices[state]!]!;
-        residual[state]! += drift * (drift > 0 ? slopeUp : slopeDown) - this.discount * here;
+        residual[state]! += ups[state]! * rise + downs[state]! * fall - this.discount * here;
       }
     }
   }
 
   addTo(solution: Float64Array): void {
-    const { modeCount } = this.chain.problem.transitions;
+    const { modeCount } = this.generator;
     for (let node = 0, state = 0; node < this.#correction.length; node++) {
       for (let mode = 0; mode < modeCount; mode++, state++)
         solution[state]! += this.#correction[node]!;

@@ -1,29 +1,54 @@
 // How large a plant may be. Sizes are worked out, and refused, before anything is allocated.
 import type { PlantProblem } from '../model/errors.js';
-import { ModeSpace } from '../model/modes.js';
-import type { Plant } from '../model/plant.js';
-import { formatNumber } from '../model/words.js';
+import { ModeSpace, wearLevels } from '../model/modes.js';
+import type { Machine, Plant } from '../model/plant.js';
+import { countOf, formatNumber } from '../model/words.js';
 
-const MAX_MODES = 1024;
-const MAX_SPEED_COMBINATIONS = 100_000;
-export const MAX_STATES = 4_000_000;
+/** By the number of stocks. */
+const MAX_MODES = [4096, 256];
+const MAX_SETTINGS = [200_000, 20_000];
+export const MAX_STATES = 6_000_000;
+
+/** Its statuses and wear levels, times what can be chosen in each. */
+function settingsOf(machine: Machine): number {
+  const { speeds, repairs, maintenance } = machine;
+  return (
+    wearLevels(machine) * (repairs.length + (maintenance ? 2 * speeds.length + 1 : speeds.length))
+  );
+}
 
 export function sizeProblems(plant: Plant): PlantProblem[] {
-  const combinations = plant.machines.reduce(
-    (product, { speeds, repairs }) => product * (speeds.length + Math.min(repairs.length, 1)),
-    1,
-  );
-  const sizes = [
-    { size: new ModeSpace(plant).count, limit: MAX_MODES, what: 'modes (ways to be up or down)' },
-    { size: combinations, limit: MAX_SPEED_COMBINATIONS, what: 'combinations of speeds and stops' },
-  ];
-  return sizes
-    .filter(({ size, limit }) => size > limit)
-    .slice(0, 1)
-    .map(({ size, limit, what }) => ({
+  const { machines, stocks, name } = plant;
+  const tooLarge = (size: string, help: string): PlantProblem[] => [
+    {
       severity: 'error',
-      message: `the plant is too large to solve: its machines have ${size < 1e15 ? formatNumber(size) : 'over 10^15'} ${what}, and the limit is ${formatNumber(limit)}`,
-      help: 'describe small machines together as one, use fewer speeds, or split the plant',
-      place: { kind: 'plant', name: plant.name },
-    }));
+      message: `the plant is too large to solve: it has ${size}`,
+      help,
+      place: { kind: 'plant', name },
+    },
+  ];
+  if (stocks.length > MAX_MODES.length) {
+    return tooLarge(
+      `${countOf(stocks.length, 'stock')}, and the limit is ${MAX_MODES.length}`,
+      'describe neighbouring machines together as one, or split the plant at a large stock',
+    );
+  }
+  const settings =
+    machines.reduce((product, machine) => product * settingsOf(machine), 1) *
+    stocks.reduce((product, { regimes }) => product * (regimes.length || 1), 1);
+  const sizes = [
+    {
+      size: new ModeSpace(plant).count,
+      limits: MAX_MODES,
+      what: 'modes (combinations of machine states, wear levels and regimes)',
+    },
+    { size: settings, limits: MAX_SETTINGS, what: 'combinations of modes, speeds and upkeep' },
+  ];
+  const excess = sizes.find(({ size, limits }) => size > limits[stocks.length - 1]!);
+  if (!excess) return [];
+  const { size, limits, what } = excess;
+  return tooLarge(
+    `${size < 1e15 ? formatNumber(size) : 'over 10^15'} ${what}, and the limit with ${countOf(stocks.length, 'stock')} is ${formatNumber(limits[stocks.length - 1]!)}`,
+    'describe small machines together as one, use fewer wear levels or speeds, or split the plant',
+  );
 }

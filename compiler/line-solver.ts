@@ -1,10 +1,10 @@
-// An approximate inverse of ρ − A. Modes are taken in blocks; along the stock, each block is solved
-// exactly as a block-tridiagonal system, and the blocks are swept in order. With all modes in one
-// block it is a direct solver.
+// An approximate inverse of ρ − A on one line. Modes are taken in blocks; along the stock, each block is
+// solved exactly as a block-tridiagonal system, and the blocks are swept in turn. With all modes in
+// one block it is a direct solver.
 //
 // Pivots are summed from row sums, never found by subtraction (Grassmann, Taksar and Heyman), so
 // they keep their digits where the discount is tiny beside the grid's rates.
-import type { Chain } from './chain.js';
+import type { Generator } from './generator.js';
 
 /** Inverts, in place, the matrix with these off-diagonal entries and row sums. */
 function invertMMatrix(
@@ -36,9 +36,6 @@ export class LineSolver {
   readonly #size: number;
   /** By block × node: the inverse of the block's matrix once the nodes below are eliminated. */
   readonly #inverses: Float64Array;
-  /** By state: the rates of moving one node up and down. */
-  readonly #ups: Float64Array;
-  readonly #downs: Float64Array;
   readonly #scratch: Float64Array;
   readonly #rowSums: Float64Array;
   /** By row: the rate of leaving by any way but up, at this node and the one below. */
@@ -46,27 +43,25 @@ export class LineSolver {
   #leaksBelow: Float64Array;
 
   constructor(
-    private readonly chain: Chain,
+    private readonly generator: Generator,
     private readonly discount: number,
   ) {
-    const size = (this.#size = chain.problem.blockSize);
-    this.#inverses = new Float64Array(chain.stateCount * size);
-    this.#ups = new Float64Array(chain.stateCount);
-    this.#downs = new Float64Array(chain.stateCount);
+    const size = (this.#size = generator.chain.problem.blockSize);
+    this.#inverses = new Float64Array(generator.stateCount * size);
     this.#scratch = new Float64Array(size);
     this.#rowSums = new Float64Array(size);
     this.#leaks = new Float64Array(size);
     this.#leaksBelow = new Float64Array(size);
   }
 
-  /** Prepares for the chain's present policy. */
+  /** Prepares for the generator's present rates. */
   factor(): void {
     const size = this.#size;
-    const { modeCount } = this.chain.problem.transitions;
+    const { modeCount, stateCount } = this.generator;
     this.#inverses.fill(0);
     for (let firstMode = 0, start = 0; firstMode < modeCount; firstMode += size) {
-      for (let node = 0; node < this.chain.levels.length; node++, start += size * size) {
-        for (let row = 0; row < size; row++) this.#assembleRow(firstMode, node, row, start);
+      for (let node = 0; node < stateCount; node += modeCount, start += size * size) {
+        for (let row = 0; row < size; row++) this.#assembleRow(node, firstMode, row, start);
         invertMMatrix(this.#inverses, start, size, this.#rowSums);
         const leaks = this.#leaks;
         this.#leaks = this.#leaksBelow;
@@ -75,76 +70,70 @@ export class LineSolver {
     }
   }
 
-  #assembleRow(firstMode: number, node: number, row: number, start: number): void {
-    const { modeCount, jumpsPerMode, targets, drifts, jumpRates } = this.chain.problem.transitions;
+  /** Here and below, a node is given by its first state. */
+  #assembleRow(node: number, firstMode: number, row: number, start: number): void {
+    const { modeCount, jumpsPerMode, targets, jumpRates, rows, ups, downs } = this.generator;
     const size = this.#size;
     const matrices = this.#inverses;
     const mode = firstMode + row;
-    const state = node * modeCount + mode;
-    const action = this.chain.choices[state]!;
-    const up = (this.#ups[state] = Math.max(0, drifts[action]!) * this.chain.perStepUp[node]!);
-    const down = (this.#downs[state] =
-      Math.max(0, -drifts[action]!) * this.chain.perStepDown[node]!);
+    const state = node + mode;
     const entries = start + row * size;
 
     let leak = this.discount;
+
     for (let jump = 0; jump < jumpsPerMode; jump++) {
       const column = targets[mode * jumpsPerMode + jump]! - firstMode;
-      const rate = jumpRates[action * jumpsPerMode + jump]!;
+      const rate = jumpRates[rows[state]! * jumpsPerMode + jump]!;
       if (column >= 0 && column < size) matrices[entries + column]! -= rate;
       else leak += rate;
     }
     // A step down comes back up in some mode of the block, or leaks away first.
+    const down = downs[state]!;
     for (let column = 0; down > 0 && column < size; column++) {
       const visits = down * matrices[entries - size * size + column]!;
-      matrices[entries + column]! -= visits * this.#ups[state - row - modeCount + column]!;
+      matrices[entries + column]! -= visits * ups[state - row - modeCount + column]!;
       leak += visits * this.#leaksBelow[column]!;
     }
     this.#leaks[row] = leak;
-    this.#rowSums[row] = leak + up;
+    this.#rowSums[row] = leak + ups[state]!;
   }
 
-  /** Replaces a right-hand side by its solution. */
-  solve(vector: Float64Array): void {
+  /** Writes the solution to `x`. */
+  solve(rightSide: Float64Array, x: Float64Array): void {
     const size = this.#size;
-    const { modeCount } = this.chain.problem.transitions;
-    const nodeCount = this.chain.levels.length;
-    for (let firstMode = 0; firstMode < modeCount; firstMode += size) {
-      const start = firstMode * size * nodeCount;
-      for (let node = 0; node < nodeCount; node++) {
-        this.#gatherKnown(vector, firstMode, node);
-        this.#addInverseTimesScratch(
-          vector,
-          node * modeCount + firstMode,
-          start + node * size * size,
-        );
+    const { modeCount, nodeCount, stateCount, ups } = this.generator;
+    x.fill(0);
+    // Wear only leads to later modes, so going backward follows it in one sweep.
+    for (let firstMode = modeCount - size; firstMode >= 0; firstMode -= size) {
+      let start = firstMode * nodeCount * size;
+      for (let node = 0; node < stateCount; node += modeCount, start += size * size) {
+        this.#gatherKnown(rightSide, x, node, firstMode);
+        this.#addInverseTimesScratch(x, node + firstMode, start);
       }
-      for (let node = nodeCount - 2; node >= 0; node--) {
-        const first = node * modeCount + firstMode;
+      start -= size * size;
+      for (let first = stateCount - 2 * modeCount + firstMode; first >= 0; first -= modeCount) {
         for (let row = 0; row < size; row++) {
-          this.#scratch[row] = this.#ups[first + row]! * vector[first + row + modeCount]!;
+          this.#scratch[row] = ups[first + row]! * x[first + row + modeCount]!;
         }
-        this.#addInverseTimesScratch(vector, first, start + node * size * size);
+        this.#addInverseTimesScratch(x, first, (start -= size * size));
       }
     }
   }
 
-  /** Moves a node's right-hand side to the scratch, plus what the node below and earlier blocks give. */
-  #gatherKnown(vector: Float64Array, firstMode: number, node: number): void {
-    const { modeCount, jumpsPerMode, targets, jumpRates } = this.chain.problem.transitions;
-    for (let row = 0; row < this.#size; row++) {
-      const mode = firstMode + row;
-      const state = node * modeCount + mode;
-      const action = this.chain.choices[state]!;
-      let known = vector[state]!;
-      if (node > 0) known += this.#downs[state]! * vector[state - modeCount]!;
-      for (let jump = 0; firstMode > 0 && jump < jumpsPerMode; jump++) {
+  /** Puts in the scratch a node's right side, and what the node below and the later blocks give. */
+  #gatherKnown(rightSide: Float64Array, x: Float64Array, node: number, firstMode: number): void {
+    const { modeCount, jumpsPerMode, targets, jumpRates, rows, downs } = this.generator;
+    const later = firstMode + this.#size;
+    for (let mode = firstMode; mode < later; mode++) {
+      const state = node + mode;
+      let known = rightSide[state]!;
+      if (node > 0) known += downs[state]! * x[state - modeCount]!;
+      for (let jump = 0; later < modeCount && jump < jumpsPerMode; jump++) {
         const target = targets[mode * jumpsPerMode + jump]!;
-        if (target >= firstMode) continue;
-        known += jumpRates[action * jumpsPerMode + jump]! * vector[node * modeCount + target]!;
+        if (target >= later)
+          known += jumpRates[rows[state]! * jumpsPerMode + jump]! * x[node + target]!;
       }
-      this.#scratch[row] = known;
-      vector[state] = 0;
+      this.#scratch[mode - firstMode] = known;
     }
   }
 

@@ -1,145 +1,89 @@
 // Howard's policy iteration on one grid.
-import { stockCostRate } from '../model/physics.js';
+import { Bracket } from './bracket.js';
 import type { Chain } from './chain.js';
 import { NoConvergenceError } from './errors.js';
 import { Evaluation } from './evaluation.js';
+import { valuesOn, type GridValues } from './prolongation.js';
+import { upkeepOf } from './transitions.js';
 
-export interface ChainSolution {
-  /** With its `choices` optimal. */
-  chain: Chain;
-  values: Float64Array;
+/** The chain's `choices` are optimal. */
+export interface ChainSolution extends GridValues {
   /** From the plant's initial state. */
   cost: number;
-  /** How much of that cost is charged at the grid's edges. */
-  edgeCost: () => number;
+  /** By axis: how much of that cost is charged at the grid's edges. */
+  edgeCosts: () => number[];
 }
 
 const MAX_ROUNDS = 200;
 /** Rough values save time, but only exact ones guarantee an end. */
 const ROUGH_ROUNDS = 40;
+/** By the number of stocks: a share of the values that is far below the grid's own error. */
+const NO_DIFFERENCE = [1e-10, 1e-6];
 
-/** An action must win by more than the noise in a difference of values, or ties would cycle. */
-const NOISE_BETWEEN_NODES = 1e-14;
-const NOISE_BETWEEN_MODES = 1e-11;
-
-class Improvement {
-  /** By jump: what it adds to the value, in the state at hand. */
-  readonly #jumpGains: Float64Array;
-  #slopeUp = 0;
-  #slopeDown = 0;
-
-  constructor(
-    private readonly chain: Chain,
-    private readonly values: Float64Array,
-  ) {
-    this.#jumpGains = new Float64Array(chain.problem.transitions.jumpsPerMode);
+/** The rates and each machine's upkeep add to the bracket separately, so each is chosen alone. */
+function bestAction(bracket: Bracket, mode: number, current: number): number {
+  const actions = bracket.chain.problem.transitions.modes[mode]!;
+  const { first, candidates, upkeep } = actions;
+  let best = bracket.cheapest(first, candidates.length, 1);
+  if (current >= 0) {
+    const kept = first + ((current - first) % candidates.length);
+    if (!bracket.beats(best, kept)) best = kept;
   }
-
-  /** Takes the best action in every state, and returns how many changed. */
-  run(): number {
-    const { modeCount } = this.chain.problem.transitions;
-    let changed = 0;
-    for (let node = 0; node < this.chain.levels.length; node++) {
-      for (let mode = 0; mode < modeCount; mode++) {
-        this.#lookAround(node, mode);
-        if (this.#choose(node, mode)) changed++;
-      }
-    }
-    return changed;
+  for (const digit of upkeep) {
+    const challenger = bracket.cheapest(best, digit.count, digit.stride);
+    const kept = best + (current < 0 ? 0 : upkeepOf(actions, digit, current) * digit.stride);
+    best = bracket.beats(challenger, kept) ? challenger : kept;
   }
-
-  #lookAround(node: number, mode: number): void {
-    const { chain, values } = this;
-    const { modeCount, jumpsPerMode, targets } = chain.problem.transitions;
-    const state = node * modeCount + mode;
-    const here = values[state]!;
-    const isTop = node === chain.levels.length - 1;
-    this.#slopeUp = isTop
-      ? chain.edgeCharges.high
-      : (values[state + modeCount]! - here) * chain.perStepUp[node]!;
-    this.#slopeDown =
-      node === 0
-        ? -chain.edgeCharges.low
-        : (here - values[state - modeCount]!) * chain.perStepDown[node]!;
-    for (let jump = 0; jump < jumpsPerMode; jump++) {
-      this.#jumpGains[jump] =
-        values[node * modeCount + targets[mode * jumpsPerMode + jump]!]! - here;
-    }
-  }
-
-  /** The part of the optimality equation's bracket that depends on the action. */
-  #costOf(action: number): number {
-    const { jumpsPerMode, drifts, jumpRates, eventCostRates } = this.chain.problem.transitions;
-    const drift = drifts[action]!;
-    let cost = eventCostRates[action]! + drift * (drift > 0 ? this.#slopeUp : this.#slopeDown);
-    for (let jump = 0; jump < jumpsPerMode; jump++) {
-      cost += jumpRates[action * jumpsPerMode + jump]! * this.#jumpGains[jump]!;
-    }
-    return cost;
-  }
-
-  #choose(node: number, mode: number): boolean {
-    const { chain } = this;
-    const { modeCount, firstAction, drifts } = chain.problem.transitions;
-    let best = firstAction[mode]!;
-    let bestCost = Infinity;
-    for (let action = best; action < firstAction[mode + 1]!; action++) {
-      const cost = this.#costOf(action);
-      if (cost < bestCost) {
-        best = action;
-        bestCost = cost;
-      }
-    }
-    const state = node * modeCount + mode;
-    const current = chain.choices[state]!;
-    if (best === current) return false;
-    if (current >= 0) {
-      const stepRate =
-        (Math.abs(drifts[best]!) + Math.abs(drifts[current]!)) * chain.perStepUp[node]!;
-      const noiseRate =
-        NOISE_BETWEEN_NODES * stepRate + NOISE_BETWEEN_MODES / chain.problem.scales.time;
-      const size = Math.abs(this.values[state]!) + Math.abs(this.values[chain.reference]!);
-      if (this.#costOf(current) - bestCost <= noiseRate * size) return false;
-    }
-    chain.choices[state] = best;
-    return true;
-  }
+  return best;
 }
 
-/** A coarser grid's values; or else the cost rate itself, which says "make for level 0". */
-function firstGuess(chain: Chain, coarser: ChainSolution | undefined): Float64Array {
-  const { plant, transitions, scales } = chain.problem;
-  const values = new Float64Array(chain.stateCount);
-  chain.levels.forEach((level, node) => {
-    for (let mode = 0; mode < transitions.modeCount; mode++) {
-      values[node * transitions.modeCount + mode] = coarser
-        ? coarser.chain.valueAt(coarser.values, mode, level)
-        : stockCostRate(plant.stocks[0]!, level) * scales.time;
+/** Takes the best action in every state, and returns how many changed. */
+function improve(bracket: Bracket): number {
+  const { lineCount, nodeCount, problem, choices } = bracket.chain;
+  let changed = 0;
+  for (let line = 0, state = 0; line < lineCount; line++) {
+    for (let node = 0; node < nodeCount; node++) {
+      for (let mode = 0; mode < problem.transitions.modeCount; mode++, state++) {
+        const best = bestAction(bracket.moveTo(line, node, mode), mode, choices[state]!);
+        if (best !== choices[state]) changed++;
+        choices[state] = best;
+      }
     }
-  });
-  return values;
+  }
+  return changed;
 }
 
-export function solveChain(chain: Chain, coarser?: ChainSolution): ChainSolution {
-  const values = firstGuess(chain, coarser);
-  const evaluation = new Evaluation(chain);
-  const improvement = new Improvement(chain, values);
-  // It ends only when settled values change no action.
+/** Without a `guess`, the first values are the cost rate, which says "make for level 0". */
+export function solveChain(chain: Chain, guess?: GridValues, onRound?: () => void): ChainSolution {
+  const values = guess
+    ? valuesOn(chain, guess)
+    : chain
+        .fillStockCostRates(new Float64Array(chain.stateCount))
+        .map((rate) => rate * chain.problem.scales.time);
+  const evaluation = new Evaluation(chain, guess !== undefined);
+  const bracket = new Bracket({ chain, values });
+  // It ends only when settled values change no action, or none that makes a difference to them.
   for (let round = 0, isSettled = false; ; round++) {
-    const hasChanged = improvement.run() > 0;
+    onRound?.();
+    const hasChanged = improve(bracket) > 0;
     if (!hasChanged && isSettled) break;
-    if (round === MAX_ROUNDS)
+    if (round === MAX_ROUNDS) {
       throw new NoConvergenceError(`the policy still changed after ${MAX_ROUNDS} rounds`);
+    }
     if (hasChanged) evaluation.prepare();
-    isSettled = !hasChanged || round >= ROUGH_ROUNDS;
+    const hasMoved: boolean =
+      hasChanged && evaluation.approach(values) > NO_DIFFERENCE[chain.dimensions - 1]!;
+    const wasSettled: boolean = isSettled;
+    isSettled = !hasMoved || round >= ROUGH_ROUNDS;
     if (isSettled) evaluation.settle(values);
-    else evaluation.approach(values);
+    if (wasSettled && !hasMoved) break;
   }
-  const { initial } = chain.problem.plant.stocks[0]!;
+  const edgeCost = (axis: 0 | 1): number =>
+    Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));
   return {
     chain,
     values,
-    cost: chain.costFrom(values, 0, initial),
-    edgeCost: () => Math.abs(chain.costFrom(evaluation.edgeValues(values), 0, initial)),
+    cost: chain.costFrom(values, 0, chain.start),
+    edgeCosts: () => (chain.dimensions === 1 ? [edgeCost(0)] : [edgeCost(0), edgeCost(1)]),
   };
 }

@@ -1,69 +1,138 @@
 // The plant's own lengths and times. They stand in for the numerical knobs that users never see.
-import { sum } from '../model/numbers.js';
-import { failureRateAt } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
+import { wearLevels } from '../model/modes.js';
+import { largest, sum } from '../model/numbers.js';
+import { failureRateAt, meanFlows, topRate } from '../model/physics.js';
+import type { Machine, Plant, Stock } from '../model/plant.js';
 import { SECONDS_PER } from '../model/time.js';
+import { meanLives } from '../model/wear.js';
+import type { Margin } from './flow-balance.js';
+
+export interface StockScales extends Margin {
+  /** About how many items pass through it per time unit. */
+  flow: number;
+  /** The shortest change of level that matters: the flow until the first repair is done. */
+  core: number;
+  /** The flow during the quickest kind of repair. */
+  shortestStop: number;
+  /** Shortages deeper by this much are about e times rarer. */
+  tail: number;
+  /** The same for heaps of inflow; 0 where there is none. */
+  surge: number;
+}
 
 export interface Scales {
-  /** The shortest change of level that matters: the demand until the first repair is done. */
-  core: number;
-  /** The demand during the quickest kind of repair. */
-  shortestStop: number;
-  /** Backlogs deeper by this much are about e times rarer. */
-  tail: number;
+  stocks: StockScales[];
   /** How long the plant takes to forget a stop. */
   time: number;
-  /** The most that repairs can cost per time unit. */
-  repairCostRate: number;
+  /** How long it takes to forget anything: a deep backlog, a regime, its wear. */
+  memory: number;
+  /** The most that repairs and maintenance can cost per time unit. */
+  upkeepCostRate: number;
 }
 
-/** The growth rate of E[exp(−θ·output)] at the best speed: the top eigenvalue of a 2×2 matrix. */
-function outputExponent(machine: Machine, theta: number): number {
-  const repairRate = machine.repairs[0]?.rate;
-  return machine.speeds.reduce((least, { upTo }) => {
-    const tilt = theta * machine.yield * upTo;
-    if (repairRate === undefined) return Math.min(least, -tilt);
-    const trace = failureRateAt(machine, upTo) + tilt + repairRate;
-    const determinant = tilt * repairRate;
-    const root = Math.sqrt(Math.max(0, trace * trace - 4 * determinant));
-    return Math.min(least, (-2 * determinant) / (trace + root));
-  }, 0);
-}
-
-/** The θ for which the discounted chance of a backlog x falls like exp(−θ·x), by bisection. */
-function backlogDecayRate(plant: Plant): number {
-  const { demand } = plant.stocks[0]!;
-  let [low, high] = [1e-40, 1e40];
-  while (high > low * 1.001) {
-    const theta = Math.sqrt(low * high);
-    const growth =
-      theta * demand + sum(plant.machines.map((machine) => outputExponent(machine, theta)));
-    if (growth < (plant.discount ?? 0)) low = theta;
-    else high = theta;
-  }
-  return low;
-}
-
-function highestRepairCostRate(machine: Machine): number {
-  const failureRate = machine.speeds.reduce(
-    (most, { upTo }) => Math.max(most, failureRateAt(machine, upTo)),
-    0,
+function highestFailureRate(machine: Machine): number {
+  return largest(
+    machine.speeds.flatMap(({ upTo }) =>
+      Array.from({ length: wearLevels(machine) }, (_, level) =>
+        failureRateAt(machine, upTo, level + 1),
+      ),
+    ),
   );
-  return sum(machine.repairs.map(({ rate, cost }) => cost / (1 / failureRate + 1 / rate)));
 }
 
-export function scalesOf(plant: Plant): Scales {
-  const { demand } = plant.stocks[0]!;
+/** Each way that a machine can stop: the highest rate at which it starts, that of its end, its cost. */
+function stopsOf(machine: Machine): { starts: number; ends: number; cost: number }[] {
+  const starts = highestFailureRate(machine);
+  const stops = machine.repairs.map(({ rate, cost }) => ({ starts, ends: rate, cost }));
+  if (!machine.maintenance) return stops;
+  const { requestedRate, duration, cost } = machine.maintenance;
+  return [...stops, { starts: requestedRate, ends: 1 / duration, cost }];
+}
+
+/** The variance, per time unit, of a flow that is switched off and on at these rates; at its worst. */
+function varianceOf(flow: number, starts: number, ends: number): number {
+  const worstStarts = Math.min(starts, ends / 2);
+  return (2 * flow * flow * worstStarts * ends) / (worstStarts + ends) ** 3;
+}
+
+/** How far each regime's net flow lies from the mean, and for how long. */
+function swellsOf(
+  stock: Stock,
+  discount: number,
+): { excess: number; time: number; share: number }[] {
+  const mean = meanFlows(stock);
+  const cycle = sum(stock.regimes.map(({ lasts }) => lasts));
+  return stock.regimes.map(({ demand, inflow, lasts }) => ({
+    excess: Math.abs(demand - mean.demand) + Math.abs(inflow - mean.inflow),
+    time: 1 / (1 / lasts + discount),
+    share: lasts / cycle,
+  }));
+}
+
+/** The length over which a discounted random walk's excursions against `margin` thin out by e. */
+function decayLength(variance: number, margin: number, discount: number): number {
+  const root = Math.sqrt(margin * margin + 2 * variance * discount);
+  if (margin > 0) return variance / (root + margin);
+  return discount > 0 ? (root - margin) / (2 * discount) : Infinity;
+}
+
+function peakOf(stock: Stock, key: 'demand' | 'inflow'): number {
+  return largest((stock.regimes.length > 0 ? stock.regimes : [stock]).map((flows) => flows[key]));
+}
+
+export function scalesOf(plant: Plant, margins: Margin[]): Scales {
+  const { machines, stocks } = plant;
   const discount = plant.discount ?? 0;
-  const repairRates = plant.machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
+  const stops = machines.flatMap(stopsOf);
+  const swells = stocks.flatMap((stock) => swellsOf(stock, discount));
+  const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
   // A plant that never stops has no time of its own, and any will do.
-  if (repairRates.length === 0) repairRates.push(SECONDS_PER[plant.timeUnit] / SECONDS_PER.h);
-  const slowest = Math.min(...repairRates);
+  const [endRates = [SECONDS_PER[plant.timeUnit] / SECONDS_PER.h]] = [
+    repairRates,
+    stops.map(({ ends }) => ends),
+    swells.map(({ time }) => 1 / time),
+  ].filter(({ length }) => length > 0);
+  const slowest = Math.min(...endRates, ...stops.map(({ ends }) => ends));
+  const peakDemand = sum(stocks.map((stock) => peakOf(stock, 'demand')));
+  const variance =
+    sum(
+      machines.flatMap((machine) =>
+        stopsOf(machine).map(({ starts, ends }) =>
+          varianceOf(Math.min(topRate(machine), (2 * peakDemand) / machine.yield), starts, ends),
+        ),
+      ),
+    ) + sum(swells.map(({ excess, time, share }) => 2 * share * excess * excess * time));
+
+  const byStock = stocks.map((stock, index): StockScales => {
+    const { spare, drain } = margins[index]!;
+    const inflow = peakOf(stock, 'inflow') - stock.disposal;
+    const flow = Math.max(peakOf(stock, 'demand'), inflow) || peakDemand;
+    const longestRun = largest(
+      swells.map(({ excess, time }) => excess * time),
+      flow / slowest,
+    );
+    const lengthAgainst = (margin: number): number =>
+      Math.max(longestRun, decayLength(variance, margin, discount));
+    return {
+      spare,
+      drain,
+      flow,
+      core: flow / (sum(endRates) + discount),
+      shortestStop: flow / (largest(endRates) + discount),
+      tail: peakOf(stock, 'demand') > 0 ? lengthAgainst(spare) : longestRun,
+      surge: inflow > 0 ? lengthAgainst(drain) : 0,
+    };
+  });
+  const time = 1 / (slowest + discount);
+  const memories = [
+    ...byStock.flatMap(({ tail, spare, surge, drain }) => [tail / spare, surge / drain]),
+    ...swells.map((swell) => swell.time),
+    ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : 0)),
+  ];
   return {
-    core: demand / (sum(repairRates) + discount),
-    shortestStop: demand / (Math.max(...repairRates) + discount),
-    tail: Math.max(1 / backlogDecayRate(plant), demand / slowest),
-    time: 1 / (slowest + discount),
-    repairCostRate: sum(plant.machines.map(highestRepairCostRate)),
+    stocks: byStock,
+    time,
+    memory: largest(memories.filter(Number.isFinite), time),
+    upkeepCostRate: sum(stops.map(({ starts, ends, cost }) => cost / (1 / starts + 1 / ends))),
   };
 }

@@ -1,28 +1,38 @@
 import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/errors.js';
+import { ModeSpace } from '../model/modes.js';
 import type { Plant } from '../model/plant.js';
-import type { Policy } from '../model/policy.js';
-import { unsupportedDynamics } from '../model/support.js';
-import { assemblePolicy } from './assemble-policy.js';
+import type { Policy, Table } from '../model/policy.js';
+import { axesOf, costOf, tableOf } from './assemble-policy.js';
 import { feasibilityProblems } from './feasibility.js';
-import { solveOnFixedGrid } from './fixed-grid.js';
+import { fixedPlans, solveOnFixedGrid } from './fixed-grid.js';
 import type { FixedGrid } from './grid.js';
 import { sizeProblems } from './limits.js';
+import { marginsOf } from './margins.js';
+import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
 import { problemOf } from './problem.js';
-import { solveToTolerance } from './refinement.js';
+import { solveToTolerance, type GridProgress, type GridResult, type OnGrid } from './refinement.js';
+
+export interface SolveProgress extends GridProgress {
+  /** With `planning: per_level`, each wear level is a part of its own. They count from 1. */
+  part: number;
+  parts: number;
+}
 
 export interface SolveOptions {
   /** The relative error allowed in the cost. Default 0.005. */
   tolerance?: number;
   /** By stock: solve the one chain on this grid, without refinement. */
   grid?: Record<string, FixedGrid>;
+  /** Called before each round of work. To end the solve, throw from it. */
+  onProgress?: (progress: SolveProgress) => void;
 }
 
 export interface Solution {
   policy: Policy;
-  /** Of the finest grid. */
+  /** Of the finest grid; with `planning: per_level`, of all wear levels' together. */
   states: number;
   seconds: number;
-  /** The largest estimated error of a threshold, as a share of the levels in its mode. */
+  /** As a share of the levels in a mode: the largest, or with two stocks that of nine in ten. */
   thresholdError: number;
   warnings: PlantProblem[];
 }
@@ -32,32 +42,52 @@ const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 /** All that stands between a checked plant and a policy. Warnings do not stop a solve. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
-  const unsupported = unsupportedDynamics(plant);
-  return unsupported.length > 0
-    ? unsupported
-    : [...feasibilityProblems(plant), ...sizeProblems(plant)];
+  const tooLarge = sizeProblems(plant);
+  return tooLarge.length > 0 ? tooLarge : feasibilityProblems(plant);
 }
 
-/** The cheapest policy for a plant. Throws a HedgelineError if there is none, or none is found. */
-export function solve(
+/** For a plant in which no machine is planned per level. */
+export function solveGrid(
   plant: Plant,
-  { tolerance = DEFAULT_TOLERANCE, grid = {} }: SolveOptions = {},
-): Solution {
+  { tolerance = DEFAULT_TOLERANCE, grid = {} }: SolveOptions,
+  onGrid: OnGrid,
+): GridResult {
   if (!(tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most)) {
     throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
   }
+  const isFixed = Object.keys(grid).length > 0;
+  const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed });
+  return isFixed
+    ? solveOnFixedGrid(problem, fixedPlans(problem, grid), onGrid)
+    : solveToTolerance(problem, tolerance, onGrid);
+}
+
+/** The cheapest policy for a plant. Throws a HedgelineError if there is none, or none is found. */
+export function solve(plant: Plant, options: SolveOptions = {}): Solution {
   const warnings = solvingProblems(plant);
   throwIfAnyError(warnings);
 
   const startMs = performance.now();
-  const isFixed = Object.keys(grid).length > 0;
-  const problem = problemOf(plant, !isFixed);
-  const result = isFixed ? solveOnFixedGrid(problem, grid) : solveToTolerance(problem, tolerance);
-  return {
-    policy: assemblePolicy(plant, problem, result),
-    states: result.finest.chain.stateCount,
-    seconds: (performance.now() - startMs) / 1000,
-    thresholdError: result.thresholdError,
-    warnings,
-  };
+  const modes = new ModeSpace(plant).all();
+  const combinations = levelCombinations(plant);
+  const tables: Table[] = [];
+  let head: Omit<Policy, 'tables'> | undefined;
+  let [states, thresholdError] = [0, 0];
+  for (const [index, wears] of combinations.entries()) {
+    const result = solveGrid(frozenAt(plant, wears), options, (progress) =>
+      options.onProgress?.({ ...progress, part: index + 1, parts: combinations.length }),
+    );
+    // The first part is how the plant starts.
+    head ??= { plant, ...costOf(result), axes: axesOf(plant, result) };
+    for (const [number, mode] of modes.entries()) {
+      const isOwn = plant.machines.every(
+        (machine, at) => !isPlannedPerLevel(machine) || mode.machines[at]!.wear === wears[at],
+      );
+      if (isOwn) tables[number] = tableOf(plant, head.axes, result, mode);
+    }
+    states += result.finest.chain.stateCount;
+    thresholdError = Math.max(thresholdError, result.thresholdError);
+  }
+  const seconds = (performance.now() - startMs) / 1000;
+  return { policy: { ...head!, tables }, states, seconds, thresholdError, warnings };
 }

@@ -1,106 +1,166 @@
-// A plant's transition rates: for each mode and action, the drift and the jumps to other modes.
-import { ModeSpace, type MachineCondition } from '../model/modes.js';
-import { averageWhileAlternating, driftOf, eventRateOf } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
-import { candidatesIn, type Candidate } from './actions.js';
+// A plant's transition rates: for each mode and action, the drifts and the jumps to other modes.
+import {
+  applyJump,
+  jumpCost,
+  jumpRate,
+  jumpsOf,
+  upkeepChoices,
+  type Jump,
+} from '../model/jumps.js';
+import { ModeSpace, type Mode } from '../model/modes.js';
+import { driftOf, failureRateAt } from '../model/physics.js';
+import type { Plant } from '../model/plant.js';
+import { meanOver, type Action } from '../model/policy.js';
+import { candidatesIn } from './actions.js';
 
-/** A change in one machine. Its rate, and the cost paid each time, may depend on the action. */
-interface MachineEvent {
-  to: MachineCondition;
-  rateAt: (productionRate: number) => number;
-  cost: number;
+/** A machine's choice of upkeep in one mode. Each step of it adds `stride` to an action's number. */
+export interface UpkeepDigit {
+  machine: number;
+  count: number;
+  stride: number;
 }
 
-function nextEvent(machine: Machine, condition: MachineCondition): MachineEvent {
-  const rateAt = (rate: number): number => eventRateOf(machine, condition.status, rate);
-  const repair = machine.repairs[0];
-  if (!repair) return { to: condition, rateAt, cost: 0 };
-  return condition.status === 'up'
-    ? { to: { ...condition, status: 'down' }, rateAt, cost: 0 }
-    : { to: { ...condition, status: 'up' }, rateAt, cost: repair.cost };
-}
-
-interface ActionRates {
-  candidate: Candidate;
-  drift: number;
-  jumpRates: number[];
-  eventCostRate: number;
-}
-
-function effectOf(
-  plant: Plant,
-  events: MachineEvent[],
-  candidate: Candidate,
-): Pick<ActionRates, 'drift' | 'jumpRates'> {
-  const jumpRatesAt = (rates: number[]): number[] =>
-    events.map((event, machine) => event.rateAt(rates[machine]!));
-  if (candidate.kind !== 'alternating') {
-    return { drift: driftOf(plant, 0, candidate.rates), jumpRates: jumpRatesAt(candidate.rates) };
-  }
-  const { rising, falling } = candidate;
-  return { drift: 0, jumpRates: averageWhileAlternating(plant, rising, falling, jumpRatesAt) };
-}
-
-function actionsOf(plant: Plant, events: MachineEvent[], candidates: Candidate[]): ActionRates[] {
-  const distinct = new Map<string, ActionRates>();
-  for (const candidate of candidates) {
-    const { drift, jumpRates } = effectOf(plant, events, candidate);
-    const eventCostRate = events.reduce(
-      (total, { cost }, jump) => total + cost * jumpRates[jump]!,
-      0,
-    );
-    const effect = `${drift.toPrecision(12)} ${jumpRates.join()}`;
-    if (!distinct.has(effect)) distinct.set(effect, { candidate, drift, jumpRates, eventCostRate });
-  }
-  return [...distinct.values()];
+export interface ModeActions {
+  /** The number of its first action, which stops every machine and asks for no maintenance. */
+  first: number;
+  /** An action's lowest digit says which of these it runs the machines at. */
+  candidates: Action[];
+  upkeep: UpkeepDigit[];
+  count: number;
 }
 
 /** Flat arrays for the solver's loops. Actions are numbered through all modes. */
 export interface Transitions {
   modeCount: number;
   jumpsPerMode: number;
+  modes: ModeActions[];
   /** By mode × jump: the mode that it leads to. */
   targets: Int32Array;
-  /** By mode, and one more: the mode's first action, which stops every machine. */
-  firstAction: Int32Array;
-  /** By action. */
-  candidates: Candidate[];
-  drifts: Float64Array;
+  /** By axis, then action. The second is all 0 where there is one stock. */
+  drifts: [Float64Array, Float64Array];
+  /** By action: the limits of stocks at which it is not possible, as `floorBit` and `ceilingBit`. */
+  barredAt: Uint8Array;
   eventCostRates: Float64Array;
   /** By action × jump. */
   jumpRates: Float64Array;
 }
 
-/**
- * A chain can alternate by stepping between two nodes, but pays for the step, and so may hide that
- * alternating is best until the grid is very fine. `alternatesInPlace` offers it as one action.
- */
-export function buildTransitions(plant: Plant, alternatesInPlace: boolean): Transitions {
-  const space = new ModeSpace(plant);
-  const targets: number[] = [];
-  const firstAction = [0];
-  const actions = space.all().flatMap((mode) => {
-    const events = plant.machines.map((machine, index) =>
-      nextEvent(machine, mode.machines[index]!),
-    );
-    events.forEach(({ to }, machine) => {
-      targets.push(space.indexOf({ ...mode, machines: mode.machines.with(machine, to) }));
-    });
-    const candidates = candidatesIn(plant, mode).filter(
-      ({ kind }) => alternatesInPlace || kind !== 'alternating',
-    );
-    const inMode = actionsOf(plant, events, candidates);
-    firstAction.push(firstAction.at(-1)! + inMode.length);
-    return inMode;
+export const floorBit = (axis: number): number => 1 << (2 * axis);
+export const ceilingBit = (axis: number): number => 2 << (2 * axis);
+
+export function candidateOf({ first, candidates }: ModeActions, action: number): Action {
+  return candidates[(action - first) % candidates.length]!;
+}
+
+export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: number): number {
+  return Math.floor((action - first) / digit.stride) % digit.count;
+}
+
+/** By machine. */
+export function allUpkeepOf(plant: Plant, actions: ModeActions, action: number): number[] {
+  const upkeep = plant.machines.map(() => 0);
+  for (const digit of actions.upkeep) upkeep[digit.machine] = upkeepOf(actions, digit, action);
+  return upkeep;
+}
+
+export interface TransitionOptions {
+  /** The plant's first stocks, one or two, are the chain's axes. */
+  dimensions: number;
+  /**
+   * A chain can swing a machine by stepping between two nodes, but pays for the step, and so may hide
+   * that swinging is best until the grid is very fine. This offers it as one action.
+   */
+  maySwing: boolean;
+  /** In place of the cost of repairs and maintenance. */
+  costRateOf?: (mode: Mode, action: Action) => number;
+}
+
+function distinctCandidates(plant: Plant, mode: Mode, options: TransitionOptions): Action[] {
+  const distinct = new Map<string, Action>();
+  for (const action of candidatesIn(plant, mode, options.dimensions, options.maySwing)) {
+    const effect = [
+      ...plant.stocks.map((_, stock) => driftOf(plant, stock, mode.regimes, action.rates)),
+      ...plant.machines.map((machine, index) =>
+        meanOver(action, index, (rate) => failureRateAt(machine, rate, mode.machines[index]!.wear)),
+      ),
+    ]
+      .map((value) => value.toPrecision(11))
+      .join();
+    if (!distinct.has(effect)) distinct.set(effect, action);
+  }
+  return [...distinct.values()];
+}
+
+function modeActionsOf(plant: Plant, mode: Mode, first: number, candidates: Action[]): ModeActions {
+  let count = candidates.length;
+  const upkeep = plant.machines.flatMap((machine, index) => {
+    const choices = upkeepChoices(machine, mode.machines[index]!.status);
+    const stride = count;
+    count *= choices;
+    return choices > 1 ? [{ machine: index, count: choices, stride }] : [];
   });
-  return {
+  return { first, candidates, upkeep, count };
+}
+
+function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
+  const isFilled = plant.machines.some(({ makes }, index) => makes === axis && rates[index]! > 0);
+  return drift < 0 ? floorBit(axis) : drift > 0 && isFilled ? ceilingBit(axis) : 0;
+}
+
+export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32Array {
+  return Int32Array.from({ length: space.count * jumps.length }, (_, entry) => {
+    const mode = space.modeAt(Math.floor(entry / jumps.length));
+    applyJump(plant, mode, jumps[entry % jumps.length]!);
+    return space.indexOf(mode);
+  });
+}
+
+export function buildTransitions(plant: Plant, options: TransitionOptions): Transitions {
+  const space = new ModeSpace(plant);
+  const jumps = jumpsOf(plant);
+  const all = space.all();
+  let actionCount = 0;
+  const modes = all.map((mode) => {
+    const actions = modeActionsOf(
+      plant,
+      mode,
+      actionCount,
+      distinctCandidates(plant, mode, options),
+    );
+    actionCount += actions.count;
+    return actions;
+  });
+  const transitions: Transitions = {
     modeCount: space.count,
-    jumpsPerMode: plant.machines.length,
-    targets: Int32Array.from(targets),
-    firstAction: Int32Array.from(firstAction),
-    candidates: actions.map(({ candidate }) => candidate),
-    drifts: Float64Array.from(actions, ({ drift }) => drift),
-    eventCostRates: Float64Array.from(actions, ({ eventCostRate }) => eventCostRate),
-    jumpRates: Float64Array.from(actions.flatMap(({ jumpRates }) => jumpRates)),
+    jumpsPerMode: jumps.length,
+    modes,
+    targets: targetsOf(plant, space, jumps),
+    drifts: [new Float64Array(actionCount), new Float64Array(actionCount)],
+    barredAt: new Uint8Array(actionCount),
+    eventCostRates: new Float64Array(actionCount),
+    jumpRates: new Float64Array(actionCount * jumps.length),
   };
+
+  const fillIn = (mode: Mode, actions: ModeActions, action: number): void => {
+    const candidate = candidateOf(actions, action);
+    const upkeep = allUpkeepOf(plant, actions, action);
+    for (let axis = 0; axis < options.dimensions; axis++) {
+      const drift = driftOf(plant, axis, mode.regimes, candidate.rates);
+      transitions.drifts[axis]![action] = drift;
+      transitions.barredAt[action]! |= barsOf(plant, candidate, axis, drift);
+    }
+    let costRate = 0;
+    jumps.forEach((jump, column) => {
+      const rate = jumpRate(plant, mode, jump, candidate, upkeep);
+      transitions.jumpRates[action * jumps.length + column] = rate;
+      costRate += rate * jumpCost(plant, mode, jump, upkeep);
+    });
+    transitions.eventCostRates[action] = options.costRateOf?.(mode, candidate) ?? costRate;
+  };
+  modes.forEach((actions, mode) => {
+    for (let offset = 0; offset < actions.count; offset++) {
+      fillIn(all[mode]!, actions, actions.first + offset);
+    }
+  });
+  return transitions;
 }

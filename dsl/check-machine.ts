@@ -1,8 +1,10 @@
 import type { Machine, Maintenance, Repair, Speed, Wear } from '../model/plant.js';
 import { closestTo } from '../model/spelling.js';
+import { formatNumber } from '../model/words.js';
 import type { BlockReader } from './block-reader.js';
 
 const DEFAULT_WEAR_LEVELS = 20;
+const MAX_WEAR_LEVELS = 1000;
 
 type MachineReader = BlockReader<'machine'>;
 
@@ -162,12 +164,20 @@ function checkWear(reader: BlockReader<'wear'>): Wear {
     );
   }
   const hasTimes = reader.has('failure_times');
+  const levels = reader.number('levels') ?? (hasTimes ? times.length + 1 : DEFAULT_WEAR_LEVELS);
+  if (levels > MAX_WEAR_LEVELS) {
+    reader.error(
+      hasTimes ? 'failure_times' : 'levels',
+      `this makes ${formatNumber(levels)} wear levels, and the limit is ${formatNumber(MAX_WEAR_LEVELS)}`,
+      'use fewer: the last level stands for all later ones',
+    );
+  }
   return {
     shape: reader.requiredNumber('shape'),
     scale: reader.requiredNumber('scale'),
     repairEfficiency: reader.requiredNumber('repair_efficiency'),
     failureTimes: hasTimes ? times : null,
-    levels: reader.number('levels') ?? (hasTimes ? times.length + 1 : DEFAULT_WEAR_LEVELS),
+    levels,
     planning: reader.choice('planning', ['joint', 'per_level'] as const) ?? 'joint',
   };
 }

@@ -27,6 +27,8 @@ export interface CheckResult {
   /** Null if any diagnostic is an error. */
   plant: Plant | null;
   diagnostics: Diagnostic[];
+  /** The names of the file's params. */
+  params: string[];
   /** Puts a problem that is found later, such as by the solver, at its line in this file. */
   diagnose: (problem: PlantProblem) => Diagnostic;
 }
@@ -131,6 +133,7 @@ export function checkPlant(
   return {
     plant: reporter.hasErrors ? null : plant,
     diagnostics: reporter.sorted(),
+    params: tree?.params.map(({ name }) => name.text) ?? [],
     diagnose: ({ place, severity, message, help }) =>
       diagnosticAt(spanOfPlace(blocks, place) ?? source.span(0, 0), severity, message, help),
   };

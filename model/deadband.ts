@@ -1,68 +1,105 @@
-// Walks a table with memory, so that a level that jitters round a threshold does not chatter.
-import { isOnThreshold, positionAt } from './decision.js';
-import type { Table } from './policy.js';
+// Follows regions with memory, so that levels that jitter round a threshold cause no chatter.
+//
+// A change is made at its threshold, and undone only once the levels have moved back by their
+// deadbands. A choice that holds a stock still is taken up when the level reaches or passes it, since
+// levels are only sampled, and is kept while the level stays within a deadband of it.
+import { clamp } from './numbers.js';
+import { choiceAt, piecesIn, type Point, type Regions, type Stretch } from './regions.js';
 
-export interface Latch {
-  /** The position whose action is in force. */
-  position: number;
-  /** The position holds while the level is within these limits. */
-  low: number;
-  high: number;
+type Box = [from: Point, to: Point];
+
+function boxOf(span: (axis: 0 | 1) => [number, number]): Box {
+  const [first, second] = [span(0), span(1)];
+  return [
+    [first[0], second[0]],
+    [first[1], second[1]],
+  ];
 }
 
-function latchInZone(table: Table, position: number): Latch {
-  const zone = position >> 1;
-  return {
-    position,
-    low: table.thresholds[zone - 1]?.level ?? -Infinity,
-    high: table.thresholds[zone]?.level ?? Infinity,
-  };
-}
+export class Latch {
+  #choice = -1;
+  #previous: Point | null = null;
+  /** The choices that were passed on the way to this one. */
+  readonly #behind = new Set<number>();
 
-function latchOnThreshold(table: Table, threshold: number, deadband: number): Latch {
-  const { level } = table.thresholds[threshold]!;
-  return { position: 2 * threshold + 1, low: level - deadband, high: level + deadband };
-}
+  constructor(
+    private readonly regions: Regions,
+    /** The axes on which a choice holds the stock still. */
+    private readonly holdsOf: (choice: number) => number[] = () => [],
+  ) {}
 
-/**
- * The steady threshold that the level has just reached, or -1. A level is only sampled, so it is
- * usually seen a little past the threshold that it should stay on.
- */
-function reachedSteadyThreshold(
-  table: Table,
-  from: number,
-  level: number,
-  deadband: number,
-): number {
-  const to = positionAt(table, level);
-  return table.thresholds.findIndex((threshold, index) => {
-    const position = 2 * index + 1;
-    const reached = position === to || (position - from) * (to - position) > 0;
-    return reached && threshold.steady !== null && Math.abs(level - threshold.level) <= deadband;
-  });
-}
+  /** The choice after a new reading. One that is not `possible` there is never kept. */
+  move(point: Point, deadbands: Point, possible: (choice: number) => boolean = () => true): number {
+    const previous = this.#previous ?? point;
+    const next = this.#next(previous, point, deadbands, possible);
+    this.#previous = point;
+    if (next === this.#choice) return next;
 
-/**
- * The position after a new reading. A change is made at its threshold, and reversed only once the
- * level has moved back by `deadband`. A steady action holds within `deadband` of its threshold.
- */
-export function moveLatch(
-  table: Table,
-  latch: Latch | null,
-  level: number,
-  deadband: number,
-): Latch {
-  if (latch && isOnThreshold(latch.position) && level >= latch.low && level <= latch.high) {
-    return latch;
+    if (this.#behind.has(next)) {
+      this.#behind.clear();
+    } else if (this.#choice >= 0) {
+      const path = boxOf((axis) => [
+        Math.min(previous[axis], point[axis]),
+        Math.max(previous[axis], point[axis]),
+      ]);
+      for (const passed of [this.#choice, ...this.#choicesIn(path)]) this.#behind.add(passed);
+      this.#behind.delete(next);
+    }
+    return (this.#choice = next);
   }
-  const position = positionAt(table, level);
-  const steady = reachedSteadyThreshold(table, latch?.position ?? position, level, deadband);
-  if (steady >= 0) return latchOnThreshold(table, steady, deadband);
 
-  const zone = latchInZone(table, position);
-  if (!latch) return zone;
-  if (level >= latch.low && level < latch.high) return latch;
-  return position > latch.position
-    ? { ...zone, low: Math.max(zone.low, latch.high) - deadband }
-    : { ...zone, high: Math.min(zone.high, latch.low) + deadband };
+  /** The place nearest to `point`, within the deadbands, where the present choice is the table's. */
+  anchor(point: Point, deadbands: Point): Point {
+    const places = piecesIn(this.regions, ...this.#around(point, deadbands))
+      .filter(([first]) => first!.choice === this.#choice)
+      .map((piece) => nearestIn(piece, point));
+    const distanceTo = (place: Point): number =>
+      Math.hypot(...place.map((level, axis) => (level - point[axis]!) / (deadbands[axis] || 1)));
+    return places.sort((a, b) => distanceTo(a) - distanceTo(b))[0] ?? point;
+  }
+
+  #next(
+    previous: Point,
+    point: Point,
+    deadbands: Point,
+    possible: (choice: number) => boolean,
+  ): number {
+    const current = this.#choice;
+    const exact = choiceAt(this.regions, point);
+    if (current < 0) return exact;
+    const held = this.holdsOf(current);
+    if (exact === current && held.length === 0) return current;
+
+    const near = this.#around(point, deadbands);
+    const holdsIn = (spanOf: (axis: 0 | 1) => [number, number]): number[] =>
+      this.#choicesIn(
+        boxOf((axis) => (held.includes(axis) ? [near[0][axis], near[1][axis]] : spanOf(axis))),
+      ).filter((choice) => this.holdsOf(choice).length > 0 && possible(choice));
+    const [reached] = holdsIn((axis) => {
+      const from = clamp(previous[axis], near[0][axis], near[1][axis]);
+      return [Math.min(from, point[axis]), Math.max(from, point[axis])];
+    }).sort((a, b) => this.holdsOf(b).length - this.holdsOf(a).length);
+    if (reached !== undefined && this.holdsOf(reached).length > held.length) return reached;
+
+    const mayStay = possible(current) && this.#choicesIn(near).includes(current);
+    if (held.length === 0) return mayStay && this.#behind.has(exact) ? current : exact;
+    // While one stock is held, thresholds of the other still count.
+    const here = holdsIn((axis) => [point[axis], point[axis]]);
+    if (here.includes(current)) return current;
+    const successor = here.includes(exact) ? exact : here[0];
+    if (successor === undefined) return mayStay ? current : exact;
+    return mayStay && this.#behind.has(successor) ? current : successor;
+  }
+
+  #around(point: Point, deadbands: Point): Box {
+    return boxOf((axis) => [point[axis] - deadbands[axis], point[axis] + deadbands[axis]]);
+  }
+
+  #choicesIn(box: Box): number[] {
+    return piecesIn(this.regions, ...box).map(([first]) => first!.choice);
+  }
+}
+
+function nearestIn([first, second]: Stretch[], point: Point): Point {
+  return [clamp(point[0], first!.low, first!.high), clamp(point[1], second!.low, second!.high)];
 }

@@ -1,10 +1,11 @@
-// The decision from a policy and a state. A table is walked by position: 2k is zone k, and
-// 2k + 1 is exactly on threshold k.
+// The decision from a policy and a state.
+import { limitToFlow } from './flow.js';
 import { ModeSpace, type MachineStatus, type PlantState } from './modes.js';
-import { interpolate } from './numbers.js';
-import { driftOf, speedNameAt } from './physics.js';
-import type { Machine, Plant } from './plant.js';
-import type { Action, Policy, Table } from './policy.js';
+import { clamp, interpolate } from './numbers.js';
+import { ceilingOf, floorOf, speedNameAt } from './physics.js';
+import type { Machine } from './plant.js';
+import { pointOf, type Policy, type Table } from './policy.js';
+import { choiceAt } from './regions.js';
 
 /** What one machine is told. */
 export interface Command {
@@ -21,41 +22,19 @@ export interface Decision {
   commands: Command[];
 }
 
-/** A threshold without a steady action belongs to the zone above it. */
-export function positionAt({ thresholds }: Table, level: number): number {
-  for (let index = 0; index < thresholds.length; index++) {
-    const threshold = thresholds[index]!;
-    if (level < threshold.level) return 2 * index;
-    if (level === threshold.level && threshold.steady) return 2 * index + 1;
-  }
-  return 2 * thresholds.length;
-}
-
-export function isOnThreshold(position: number): boolean {
-  return position % 2 === 1;
-}
-
-export function actionAt(table: Table, position: number): Action {
-  const index = position >> 1;
-  return isOnThreshold(position) ? table.thresholds[index]!.steady! : table.zones[index]!;
-}
-
-/** Whether the zones on both sides push the stock toward this threshold. */
-export function attracts(plant: Plant, { zones }: Table, threshold: number): boolean {
-  return (
-    driftOf(plant, 0, zones[threshold]!.rates) > 0 &&
-    driftOf(plant, 0, zones[threshold + 1]!.rates) < 0
-  );
-}
-
 /** A machine that is not up is told to stand still, whatever rate is wanted. */
-export function commandFor(machine: Machine, status: MachineStatus, wanted: number): Command {
+export function commandFor(
+  machine: Machine,
+  status: MachineStatus,
+  wanted: number,
+  upkeep = 0,
+): Command {
   const rate = status === 'up' ? wanted : 0;
   return {
     rate,
     speed: speedNameAt(machine, rate),
-    maintenance: false,
-    repair: status === 'down' ? (machine.repairs[0]?.name ?? null) : null,
+    maintenance: status === 'up' && upkeep === 1,
+    repair: status === 'down' ? (machine.repairs[upkeep]?.name ?? null) : null,
   };
 }
 
@@ -63,23 +42,52 @@ export function isSameCommand(a: Command, b: Command): boolean {
   return a.rate === b.rate && a.maintenance === b.maintenance && a.repair === b.repair;
 }
 
-export function isInSolvedRange({ stocks }: Policy, levels: number[]): boolean {
-  return stocks.every(({ from, to }, stock) => levels[stock]! >= from && levels[stock]! <= to);
+/** A sensor's noise at an empty or full stock is no sign of a fault. */
+const DEADBANDS_PAST_A_LIMIT = 4;
+
+/** The stocks whose levels lie beyond what was solved for. */
+export function stocksOutOfRange({ axes }: Policy, levels: number[]): number[] {
+  return axes
+    .filter(({ stock, from, to, deadband }) => {
+      const slack = DEADBANDS_PAST_A_LIMIT * deadband;
+      return levels[stock]! < from - slack || levels[stock]! > to + slack;
+    })
+    .map(({ stock }) => stock);
 }
 
-/** The table's answer, with no deadband and no memory. */
-export function decide(policy: Policy, state: PlantState): Decision {
-  const { plant, tables, costLevels } = policy;
-  const table = tables[new ModeSpace(plant).indexOf(state)]!;
-  const level = state.levels[0]!;
-  const { rates } = actionAt(table, positionAt(table, level));
-  return {
-    cost:
-      plant.discount === null
-        ? policy.cost
-        : interpolate(costLevels, (index) => table.costs[index]!, level),
-    commands: plant.machines.map((machine, index) =>
-      commandFor(machine, state.machines[index]!.status, rates[index]!),
+/** Costs are smooth, so a cubic through four of them lets a policy file keep few. */
+const COST_POINTS = 4;
+
+function costFrom(policy: Policy, { costs }: Table, levels: number[]): number {
+  const [first, second] = pointOf(
+    policy,
+    policy.plant.stocks.map((stock, index) =>
+      clamp(levels[index]!, floorOf(stock), ceilingOf(stock)),
     ),
+  );
+  const along = policy.axes[0]!.costLevels;
+  const costIn = (row: number): number =>
+    interpolate(along, (column) => costs[row * along.length + column]!, first, COST_POINTS);
+  return interpolate(policy.axes[1]?.costLevels ?? [], costIn, second, COST_POINTS);
+}
+
+/** The table's answer, with no deadband and no memory. A machine that swings is at its lower rate. */
+export function decide(policy: Policy, state: PlantState): Decision {
+  const { plant } = policy;
+  const table = policy.tables[new ModeSpace(plant).indexOf(state)]!;
+  const point = pointOf(policy, state.levels);
+  const action = table.actions[choiceAt(table.rates, point)]!;
+  const wanted = action.swings.reduce(
+    (all, { machine, low }) => all.with(machine, low),
+    action.rates,
+  );
+  const rates = limitToFlow(plant, state, wanted);
+  return {
+    cost: costFrom(policy, table, state.levels),
+    commands: plant.machines.map((machine, index) => {
+      const upkeep = table.upkeep[index];
+      const { status } = state.machines[index]!;
+      return commandFor(machine, status, rates[index]!, upkeep ? choiceAt(upkeep, point) : 0);
+    }),
   };
 }

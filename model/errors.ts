@@ -16,6 +16,8 @@ export interface PlantProblem {
   message: string;
   help: string;
   place: PlantPlace;
+  /** The plant makes sense, but cannot keep up with its demand or its inflow. */
+  isLongRun?: true;
 }
 
 export class PlantProblemError extends HedgelineError {

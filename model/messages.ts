@@ -3,7 +3,7 @@ import type { Command } from './decision.js';
 import { isRecord, parseJson } from './json.js';
 import { isMachineStatus, type MachineStatus } from './modes.js';
 import { parseDecimal } from './numbers.js';
-import type { Plant } from './plant.js';
+import type { Machine, Plant, Stock } from './plant.js';
 import { quote, quoteValue } from './words.js';
 
 type Named = Pick<Plant, 'name'>;
@@ -13,6 +13,8 @@ export const topics = {
     `hedgeline/${plant.name}/machine/${machine.name}/state`,
   level: (plant: Named, stock: Named): string =>
     `hedgeline/${plant.name}/stock/${stock.name}/level`,
+  regime: (plant: Named, stock: Named): string =>
+    `hedgeline/${plant.name}/stock/${stock.name}/regime`,
   setpoint: (plant: Named, machine: Named): string =>
     `hedgeline/${plant.name}/machine/${machine.name}/setpoint`,
   status: (plant: Named): string => `hedgeline/${plant.name}/status`,
@@ -103,36 +105,86 @@ export function decodeLevel(payload: Uint8Array): Reading<number> | Malformed {
     : { value, ts: field.ts };
 }
 
-/** A state that the machine did report, but that is none of the three. */
-export interface UnmappedState {
+/** Something that was reported, but that the plant file has no word for. */
+export interface Unmapped {
   unmapped: string;
 }
 
-export function decodeState(
-  payload: Uint8Array,
-): Reading<MachineStatus | UnmappedState> | Malformed {
+export interface StateReading extends Reading<MachineStatus | Unmapped> {
+  /** Null if none is given. */
+  wear: number | Unmapped | null;
+}
+
+function decodeWear(value: unknown): StateReading['wear'] {
+  if (value === undefined || value === null) return null;
+  const wear = toNumber(value);
+  return wear !== null && Number.isInteger(wear) && wear >= 1
+    ? wear
+    : { unmapped: quoteValue(value) };
+}
+
+export function decodeState(payload: Uint8Array): StateReading | Malformed {
   const field = decodeField(payload, 'state');
   if ('malformed' in field) return field;
   const word = typeof field.value === 'string' ? field.value.trim().toLowerCase() : null;
   return {
     value: isMachineStatus(word) ? word : { unmapped: quoteValue(field.value) },
     ts: field.ts,
+    wear: decodeWear(field.fields.wear),
   };
 }
 
-/** A setpoint as a machine reads it. Its life is a span, so the two clocks need not agree. */
+/** The regime's number. Letter case counts only where it tells two of them apart. */
+export function decodeRegime(
+  payload: Uint8Array,
+  { regimes }: Stock,
+): Reading<number | Unmapped> | Malformed {
+  const field = decodeField(payload, 'regime');
+  if ('malformed' in field) return field;
+  const word = typeof field.value === 'string' ? field.value.trim().normalize() : '';
+  const alike = regimes.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
+  const regime = alike.length === 1 ? alike[0] : alike.find(({ name }) => name === word);
+  return {
+    value: regime ? regimes.indexOf(regime) : { unmapped: quoteValue(field.value) },
+    ts: field.ts,
+  };
+}
+
+/** A setpoint as a machine reads it. */
+export interface ReceivedSetpoint {
+  rate: number;
+  maintenance: boolean;
+  /** Its number; the first if none is named. */
+  repair: number;
+  /** Its life is a span, so the two clocks need not agree. */
+  validForMs: number;
+}
+
 export function decodeSetpoint(
   payload: Uint8Array,
   plant: Plant,
-): { rate: number; validForMs: number } | Malformed {
+  machine: Machine,
+): ReceivedSetpoint | Malformed {
   const field = decodeField(payload, 'rate');
   if ('malformed' in field) return field;
   const rate = toNumber(field.value);
   if (rate === null || rate < 0) return { malformed: `${quoteValue(field.value)} is not a rate` };
-  const { unit = rateUnit(plant), valid_until: validUntil } = field.fields;
+  const {
+    unit = rateUnit(plant),
+    valid_until: validUntil,
+    maintenance,
+    repair: named = null,
+  } = field.fields;
   if (unit !== rateUnit(plant)) {
     return { malformed: `its unit is ${quoteValue(unit)}, and the plant's is ${rateUnit(plant)}` };
   }
+  const repair = named === null ? 0 : machine.repairs.findIndex(({ name }) => name === named);
+  if (repair < 0) return { malformed: `${machine.name} has no repair ${quoteValue(named)}` };
   const hasSpan = typeof validUntil === 'number' && field.ts !== null;
-  return { rate, validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS };
+  return {
+    rate,
+    maintenance: maintenance === true,
+    repair,
+    validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS,
+  };
 }

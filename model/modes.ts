@@ -1,5 +1,6 @@
-// A mode is the discrete part of a plant's state. Modes are numbered in mixed radix: one digit a
-// machine, the first machine lowest, then one a stock for its regime. Mode 0 is how a plant starts.
+// A mode is the discrete part of a plant's state. Modes are numbered in mixed radix, with what
+// changes most often lowest: each machine's status, then each stock's regime, then each machine's
+// wear. Mode 0 is how a plant starts.
 import type { Machine, Plant } from './plant.js';
 
 export const MACHINE_STATUSES = ['up', 'down', 'maintenance'] as const;
@@ -46,53 +47,66 @@ export function wearLevels(machine: Machine): number {
   return machine.wear?.levels ?? 1;
 }
 
-export function initialState(plant: Plant): PlantState {
-  return { ...new ModeSpace(plant).modeAt(0), levels: plant.stocks.map((stock) => stock.initial) };
+/** The wear level of a machine that comes up again after being `stopped`. */
+export function wearAfter(machine: Machine, stopped: MachineStatus, wear: number): number {
+  return stopped === 'maintenance' ? 1 : Math.min(wear + 1, wearLevels(machine));
+}
+
+export function initialState({ machines, stocks }: Plant): PlantState {
+  return {
+    machines: machines.map(() => ({ status: 'up', wear: 1 })),
+    regimes: stocks.map(() => 0),
+    levels: stocks.map(({ initial }) => initial),
+  };
 }
 
 export class ModeSpace {
   readonly count: number;
-  /** How many values each digit takes: the machines, then the stocks. */
+  /** How many values each digit takes, the lowest first. */
   readonly radices: number[];
   readonly #statuses: MachineStatus[][];
+  /** What one step of each digit adds to a mode's number. */
+  readonly #strides: number[] = [];
 
-  constructor(plant: Plant) {
-    this.#statuses = plant.machines.map(statusesOf);
+  constructor({ machines, stocks }: Plant) {
+    this.#statuses = machines.map(statusesOf);
     this.radices = [
-      ...plant.machines.map(
-        (machine, index) => this.#statuses[index]!.length * wearLevels(machine),
-      ),
-      ...plant.stocks.map((stock) => Math.max(stock.regimes.length, 1)),
+      ...this.#statuses.map(({ length }) => length),
+      ...stocks.map(({ regimes }) => Math.max(regimes.length, 1)),
+      ...machines.map(wearLevels),
     ];
-    this.count = this.radices.reduce((product, radix) => product * radix, 1);
+    this.count = this.radices.reduce((stride, radix) => {
+      this.#strides.push(stride);
+      return stride * radix;
+    }, 1);
   }
 
   indexOf({ machines, regimes }: Mode): number {
+    const strides = this.#strides;
+    const firstWear = machines.length + regimes.length;
     let index = 0;
-    for (let stock = regimes.length - 1; stock >= 0; stock--) {
-      index = index * this.radices[machines.length + stock]! + regimes[stock]!;
-    }
-    for (let machine = machines.length - 1; machine >= 0; machine--) {
-      const statuses = this.#statuses[machine]!;
+    for (let machine = 0; machine < machines.length; machine++) {
       const { status, wear } = machines[machine]!;
-      const digit = (wear - 1) * statuses.length + statuses.indexOf(status);
-      index = index * this.radices[machine]! + digit;
+      if (status !== 'up') index += this.#statuses[machine]!.indexOf(status) * strides[machine]!;
+      index += (wear - 1) * strides[firstWear + machine]!;
+    }
+    for (let stock = 0; stock < regimes.length; stock++) {
+      index += regimes[stock]! * strides[machines.length + stock]!;
     }
     return index;
   }
 
   modeAt(index: number): Mode {
-    let rest = index;
-    const digits = this.radices.map((radix) => {
-      const digit = rest % radix;
-      rest = (rest - digit) / radix;
-      return digit;
-    });
+    const digits = this.radices.map(
+      (radix, digit) => Math.floor(index / this.#strides[digit]!) % radix,
+    );
+    const count = this.#statuses.length;
+    const wears = digits.slice(-count);
     const machines = this.#statuses.map((statuses, machine) => ({
-      status: statuses[digits[machine]! % statuses.length]!,
-      wear: Math.floor(digits[machine]! / statuses.length) + 1,
+      status: statuses[digits[machine]!]!,
+      wear: wears[machine]! + 1,
     }));
-    return { machines, regimes: digits.slice(machines.length) };
+    return { machines, regimes: digits.slice(count, -count) };
   }
 
   all(): Mode[] {

@@ -19,15 +19,37 @@ export function countAtOrBelow(values: ArrayLike<number>, limit: number): number
   return low;
 }
 
-/** Linear interpolation over ascending `xs`; beyond them the end segment is continued. */
+/**
+ * Reads off the polynomial through the `points` ascending `xs` nearest to `x`. Beyond them the end
+ * segment is continued as a straight line.
+ */
 export function interpolate(
   xs: ArrayLike<number>,
   yAt: (index: number) => number,
   x: number,
+  points = 2,
 ): number {
-  const left = Math.min(Math.max(countAtOrBelow(xs, x) - 1, 0), xs.length - 2);
-  const share = (x - xs[left]!) / (xs[left + 1]! - xs[left]!);
-  return yAt(left) * (1 - share) + yAt(left + 1) * share;
+  if (xs.length < 2) return yAt(0);
+  const isBeyond = x < xs[0]! || x > xs[xs.length - 1]!;
+  const count = isBeyond ? 2 : Math.min(points, xs.length);
+  const first = Math.min(Math.max(countAtOrBelow(xs, x) - (count >> 1), 0), xs.length - count);
+  let total = 0;
+  for (let point = first; point < first + count; point++) {
+    let weight = 1;
+    for (let other = first; other < first + count; other++) {
+      if (other !== point) weight *= (x - xs[other]!) / (xs[point]! - xs[other]!);
+    }
+    if (weight !== 0) total += weight * yAt(point);
+  }
+  return total;
+}
+
+export function largest(values: readonly number[], least = 0): number {
+  return values.reduce((most, value) => Math.max(most, value), least);
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

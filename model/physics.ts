@@ -1,6 +1,6 @@
 // What machines and stocks do at given rates. The solver and the twin both read it from here.
-import type { MachineStatus } from './modes.js';
-import type { Machine, Plant, Speed, Stock } from './plant.js';
+import type { Machine, Plant, Regime, Speed, Stock } from './plant.js';
+import { meanLives } from './wear.js';
 
 export function topRate(machine: Machine): number {
   return machine.speeds.at(-1)!.upTo;
@@ -16,55 +16,69 @@ export function speedNameAt(machine: Machine, rate: number): string | null {
   return rate > 0 ? speedAt(machine, rate).name : null;
 }
 
-export function failureRateAt(machine: Machine, rate: number): number {
+export function failureRateAt(machine: Machine, rate: number, wear: number): number {
   const { failureRate, failureFactor } = speedAt(machine, rate);
-  if (failureRate === null) throw new Error(`${machine.name} fails by wear, not at a fixed rate`);
-  return failureRate * failureFactor;
+  return (failureRate ?? 1 / meanLives(machine.wear!)[wear - 1]!) * failureFactor;
 }
 
-/** The mean time from one failure to the next, flat out; infinite if there is none. */
+/** The mean time from one failure of a new machine to the next, flat out; infinite if there is none. */
 export function failureCycle(machine: Machine): number {
-  return 1 / failureRateAt(machine, topRate(machine)) + 1 / (machine.repairs[0]?.rate ?? 0);
+  return 1 / failureRateAt(machine, topRate(machine), 1) + 1 / (machine.repairs[0]?.rate ?? 0);
 }
 
-/** How fast a machine's status changes: it fails if it is up, and is repaired if it is down. */
-export function eventRateOf(machine: Machine, status: MachineStatus, rate: number): number {
-  return status === 'up' ? failureRateAt(machine, rate) : machine.repairs[0]!.rate;
+type Flows = Pick<Regime, 'demand' | 'inflow'>;
+
+export function flowsIn(stock: Stock, regime: number): Flows {
+  return stock.regimes[regime] ?? stock;
+}
+
+/** The long-run mean over the stock's regimes. */
+export function meanFlows(stock: Stock): Flows {
+  if (stock.regimes.length === 0) return stock;
+  const total = (valueOf: (regime: Regime) => number): number =>
+    stock.regimes.reduce((sum, regime) => sum + regime.lasts * valueOf(regime), 0);
+  const cycle = total(() => 1);
+  return {
+    demand: total(({ demand }) => demand) / cycle,
+    inflow: total(({ inflow }) => inflow) / cycle,
+  };
+}
+
+/** What each item that a machine works on adds to a stock. */
+export function effectOn(stock: number, machine: Machine): number {
+  return machine.makes === stock ? machine.yield : machine.takes === stock ? -1 : 0;
 }
 
 /** Rates that balance to within rounding hold a stock still. */
 const BALANCE_TOLERANCE = 1e-9;
 
-/** How fast a stock's level moves while the machines run at `rates`. */
-export function driftOf(plant: Plant, stockIndex: number, rates: ArrayLike<number>): number {
+/** How fast a stock's level would move while the machines run at `rates`, if it had no limits. */
+export function driftOf(
+  plant: Plant,
+  stockIndex: number,
+  regimes: number[],
+  rates: ArrayLike<number>,
+): number {
   const stock = plant.stocks[stockIndex]!;
-  let entering = stock.inflow;
-  let leaving = stock.demand + stock.disposal;
+  const { inflow, demand } = flowsIn(stock, regimes[stockIndex]!);
+  let entering = inflow;
+  let leaving = demand + stock.disposal;
   for (let index = 0; index < plant.machines.length; index++) {
-    const machine = plant.machines[index]!;
-    if (machine.makes === stockIndex) entering += machine.yield * rates[index]!;
-    if (machine.takes === stockIndex) leaving += rates[index]!;
+    const flow = effectOn(stockIndex, plant.machines[index]!) * rates[index]!;
+    if (flow > 0) entering += flow;
+    else leaving -= flow;
   }
   const drift = entering - leaving;
   return Math.abs(drift) <= BALANCE_TOLERANCE * leaving ? 0 : drift;
 }
 
-/**
- * The time average of `valuesAt` while alternating between `rising` and `falling` rates in just the
- * proportion that holds the first stock still.
- */
-export function averageWhileAlternating(
-  plant: Plant,
-  rising: number[],
-  falling: number[],
-  valuesAt: (rates: number[]) => number[],
-): number[] {
-  const fall = -driftOf(plant, 0, falling);
-  const risingShare = fall / (fall + driftOf(plant, 0, rising));
-  const whileRising = valuesAt(rising);
-  return valuesAt(falling).map(
-    (value, index) => value + risingShare * (whileRising[index]! - value),
-  );
+/** The lowest level that a stock can have. */
+export function floorOf(stock: Stock): number {
+  return stock.backlogCost === null ? 0 : -Infinity;
+}
+
+export function ceilingOf(stock: Stock): number {
+  return stock.capacity ?? Infinity;
 }
 
 export function stockCostRate(stock: Stock, level: number): number {

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { HedgelineError } from './errors.js';
 import { isRecord, parseJson } from './json.js';
+import { upkeepChoices } from './jumps.js';
 import { ModeSpace } from './modes.js';
 import { topRate } from './physics.js';
-import { policySchema, type Action, type Policy, type Table } from './policy.js';
+import { axisOf, policySchema, type Action, type Policy, type Table } from './policy.js';
+import { isSound } from './regions.js';
 
 const FORMAT = 'hedgeline-policy';
 const FORMAT_VERSION = 1;
@@ -55,25 +57,38 @@ export function parsePolicy(text: string, file = 'the policy'): Policy {
 }
 
 /** A checksum shows that nothing changed, not that whatever wrote the file was right. */
-function fitsItsPlant({ plant, stocks, tables, costLevels }: Policy): boolean {
-  const actionFits = ({ rates }: Action): boolean =>
-    rates.length === plant.machines.length &&
-    plant.machines.every((machine, index) => rates[index]! <= topRate(machine));
-  const tableFits = ({ thresholds, zones, costs }: Table): boolean =>
-    costs.length === costLevels.length &&
-    zones.length === thresholds.length + 1 &&
-    zones.every(actionFits) &&
-    thresholds.every(
-      ({ level, steady }, index) =>
-        level > (thresholds[index - 1]?.level ?? -Infinity) && (!steady || actionFits(steady)),
+function fitsItsPlant({ plant, axes, tables }: Policy): boolean {
+  const { machines, stocks } = plant;
+  const space = new ModeSpace(plant);
+  const isRate = (rate: number, machine: number): boolean =>
+    machine < machines.length && rate <= topRate(machines[machine]!);
+  const actionFits = ({ rates, holds, swings }: Action): boolean =>
+    rates.length === machines.length &&
+    rates.every(isRate) &&
+    holds.every((axis) => axis < axes.length) &&
+    swings.every(
+      ({ machine, low, high, axis }) => isRate(high, machine) && low < high && axis < axes.length,
     );
+  const costCount = axes.reduce((count, { costLevels }) => count * (costLevels.length || 1), 1);
+  const tableFits = ({ actions, rates, upkeep, costs }: Table, mode: number): boolean =>
+    costs.length === costCount &&
+    actions.every(actionFits) &&
+    isSound(rates, actions.length) &&
+    upkeep.length === machines.length &&
+    space.modeAt(mode).machines.every(({ status }, machine) => {
+      const regions = upkeep[machine];
+      return !regions || isSound(regions, upkeepChoices(machines[machine]!, status));
+    });
   return (
-    plant.machines.every(
-      (machine) => machine.makes < stocks.length && (machine.fallback ?? 0) <= topRate(machine),
+    machines.every(
+      (machine, index) =>
+        Math.max(machine.makes, machine.takes ?? 0) < stocks.length &&
+        isRate(machine.fallback ?? 0, index) &&
+        (machine.wear !== null || machine.speeds.every(({ failureRate }) => failureRate !== null)),
     ) &&
-    stocks.length === plant.stocks.length &&
-    (plant.discount === null || costLevels.length >= 2) &&
-    tables.length === new ModeSpace(plant).count &&
+    axes.length === stocks.length &&
+    stocks.every((_, stock) => axisOf({ axes }, stock) >= 0) &&
+    tables.length === space.count &&
     tables.every(tableFits)
   );
 }

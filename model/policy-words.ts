@@ -1,61 +1,92 @@
 // A policy's tables, as an engineer would say them.
-import { actionAt, attracts, isOnThreshold, positionAt } from './decision.js';
-import { ModeSpace, type Mode } from './modes.js';
-import { speedAt, speedNameAt } from './physics.js';
+import { ModeSpace, type MachineStatus, type Mode } from './modes.js';
+import { largest } from './numbers.js';
+import { driftOf, speedAt } from './physics.js';
 import type { Machine, Plant } from './plant.js';
 import type { Policy, Table } from './policy.js';
-import type { ThresholdSnapshot } from './snapshot.js';
-import { formatFixed, formatRate, listOf } from './words.js';
+import type { Point } from './regions.js';
+import {
+  ownAxis,
+  rateSection,
+  stepsOf,
+  upkeepStepsOf,
+  type RateStep,
+  type UpkeepStep,
+} from './steps.js';
+import { formatFixed, formatNumber, formatRate, listOf } from './words.js';
 
-/** A machine runs at `rate` up to the level `below`; the last step has no end. */
-export interface Step {
-  rate: number;
-  speed: string | null;
-  below: number | null;
-}
+export const STATUS_WORDS: Record<MachineStatus, string> = {
+  up: 'up',
+  down: 'down',
+  maintenance: 'in maintenance',
+};
 
-export function stepsOf(plant: Plant, table: Table, machineIndex: number): Step[] {
-  const machine = plant.machines[machineIndex]!;
-  return table.zones.flatMap((zone, index): Step[] => {
-    const rate = zone.rates[machineIndex]!;
-    if (table.zones[index + 1]?.rates[machineIndex] === rate) return [];
-    const speed = speedNameAt(machine, rate);
-    return [{ rate, speed, below: table.thresholds[index]?.level ?? null }];
-  });
-}
-
-export function describeMode({ machines }: Plant, mode: Mode): string {
-  const stopped = machines.filter((_, index) => mode.machines[index]!.status !== 'up');
-  if (stopped.length > 0 && (stopped.length < machines.length || machines.length === 1)) {
-    return `${listOf(stopped.map(({ name }) => name))} down`;
+function describeStatuses({ machines }: Plant, mode: Mode): string {
+  const namesOf = (status: MachineStatus): string[] =>
+    machines.filter((_, index) => mode.machines[index]!.status === status).map(({ name }) => name);
+  const { status } = mode.machines[0]!;
+  if (namesOf(status).length === machines.length) {
+    return `${[machines[0]!.name, 'both'][machines.length - 1] ?? 'all'} ${STATUS_WORDS[status]}`;
   }
-  const everyone = [machines[0]!.name, 'both'][machines.length - 1] ?? 'all';
-  return `${everyone} ${stopped.length === 0 ? 'up' : 'down'}`;
+  return (['down', 'maintenance'] as const)
+    .filter((stopped) => namesOf(stopped).length > 0)
+    .map((stopped) => `${listOf(namesOf(stopped))} ${STATUS_WORDS[stopped]}`)
+    .join(', ');
 }
 
-/** Three digits of the table's largest level, or as many as tell its thresholds apart. */
-function levelFormatter({ thresholds }: Table): (level: number) => string {
-  const levels = thresholds.map(({ level }) => level);
-  const largest = Math.max(0, ...levels.map(Math.abs));
+/** Such as "support down", or "both up, press at wear 5, peak". */
+export function describeMode(plant: Plant, mode: Mode): string {
+  const { machines, stocks } = plant;
+  const wears = machines.flatMap(({ name, wear }, index) =>
+    wear ? [`${machines.length > 1 ? `${name} at ` : ''}wear ${mode.machines[index]!.wear}`] : [],
+  );
+  const regimes = stocks.flatMap(({ name, regimes: all }, index) =>
+    all.length > 1
+      ? [`${stocks.length > 1 ? `${name} ` : ''}${all[mode.regimes[index]!]!.name}`]
+      : [],
+  );
+  return [describeStatuses(plant, mode), ...wears, ...regimes].join(', ');
+}
+
+export type LevelFormat = (level: number) => string;
+
+/** Three digits of the largest level, or as many as tell them apart. */
+export function levelFormatter(all: number[]): LevelFormat {
+  const levels = [...new Set(all)];
+  const size = largest(levels.map(Math.abs));
   // A solved level just under 10 is known no better than one just over it.
-  let decimals = largest === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(largest * 1.5)));
+  let decimals = size === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(size * 1.5)));
   while (new Set(levels.map((level) => formatFixed(level, decimals))).size < levels.length)
     decimals++;
   return (level) => formatFixed(level, decimals);
 }
 
+export function formatterFor(
+  policy: Policy,
+  table: Table,
+  axis: number,
+  point: Point,
+): LevelFormat {
+  return levelFormatter(
+    rateSection(policy, table, axis, point).thresholds.map(({ level }) => level),
+  );
+}
+
 /** A band's name stands for its top rate; any other rate is spelled out. */
-function paceOf({ timeUnit }: Plant, machine: Machine, rate: number): string {
+export function paceOf({ timeUnit }: Plant, machine: Machine, rate: number): string {
   const { name, upTo } = speedAt(machine, rate);
   return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
 }
 
-function describeSteps(
-  steps: Step[],
-  stock: string,
-  format: (level: number) => string,
-  s: string,
-): string {
+/** Such as "with 2 returns". */
+export function withLevel({ plant, axes }: Policy, axis: number, level: number): string {
+  const { name } = plant.stocks[axes[axis]!.stock]!;
+  if (level === 0) return `with no ${name}`;
+  return `with ${formatNumber(Math.abs(level), 3)} ${name}${level < 0 ? ' owed' : ''}`;
+}
+
+/** `s` ends the verbs: one machine runs, and two run. */
+function describeRates(steps: RateStep[], stock: string, format: LevelFormat, s: string): string {
   return steps
     .map(({ speed, below }, index) => {
       const doing = speed === null ? `stop${s}` : `run${s} ${speed}`;
@@ -67,17 +98,123 @@ function describeSteps(
     .join(', ');
 }
 
-function describeHolding(plant: Plant, table: Table, format: (level: number) => string): string[] {
-  return table.thresholds.flatMap(({ level, steady }, index) => {
-    if (!attracts(plant, table, index)) return [];
-    if (!steady) return [`the stock is held near ${format(level)} by switching back and forth`];
-    const rates = plant.machines.flatMap(({ name }, machine) =>
-      steady.rates[machine]! > 0
-        ? [`${name} at ${formatRate(steady.rates[machine]!, plant.timeUnit)}`]
-        : [],
+/** Such as "between 4.8 and 10.4"; null if there are no ends. */
+export function describeStretch(
+  from: number | null,
+  to: number | null,
+  format: LevelFormat,
+): string | null {
+  if (from === null) return to === null ? null : `below ${format(to)}`;
+  return to === null ? `above ${format(from)}` : `between ${format(from)} and ${format(to)}`;
+}
+
+function describeUpkeep(
+  machine: Machine,
+  status: MachineStatus,
+  steps: UpkeepStep[],
+  stock: string,
+): string {
+  const format = levelFormatter(steps.flatMap(({ below }) => below ?? []));
+  if (status === 'up') {
+    const asked = steps.flatMap(({ upkeep, below }, index) =>
+      upkeep === 1 ? (describeStretch(steps[index - 1]?.below ?? null, below, format) ?? []) : [],
     );
+    const when =
+      asked.length > 0
+        ? `asked for ${listOf(asked)} ${stock}`
+        : `${steps[0]!.upkeep === 1 ? 'always' : 'never'} asked for`;
+    return `maintenance of ${machine.name} is ${when}`;
+  }
+  const repairs = steps.map(({ upkeep, below }, index) => {
+    const { name } = machine.repairs[upkeep]!;
+    if (index === 0)
+      return `the ${name} repair${below === null ? '' : ` below ${format(below)} ${stock}`}`;
+    return below === null ? `then ${name}` : `${name} up to ${format(below)}`;
+  });
+  return `${machine.name} ${steps.length === 1 ? 'always ' : ''}gets ${repairs.join(', ')}`;
+}
+
+/** With one stock. With two, the levels that are held are the curves themselves. */
+function describeHolding(
+  policy: Policy,
+  mode: Mode,
+  { rates: regions, actions }: Table,
+  format: LevelFormat,
+): string[] {
+  const { plant } = policy;
+  const { thresholds, zones } = regions.lines[0]!;
+  const driftIn = (choice: number): number =>
+    driftOf(plant, 0, mode.regimes, actions[choice]!.rates);
+  return thresholds.flatMap(({ level, on }, index) => {
+    if (driftIn(zones[index]!) <= 0 || driftIn(zones[index + 1]!) >= 0) return [];
+    if (on === null || actions[on]!.swings.length > 0) {
+      return [`the stock is held near ${format(level)} by switching back and forth`];
+    }
+    const rates = plant.machines.flatMap(({ name }, machine) => {
+      const rate = actions[on]!.rates[machine]!;
+      return rate > 0 ? [`${name} at ${formatRate(rate, plant.timeUnit)}`] : [];
+    });
     return [`the stock is held at ${format(level)} with ${listOf(rates)}`];
   });
+}
+
+/** Of the machines that make one axis's stock, with the other's level as in `point`. */
+function clausesAlong(
+  policy: Policy,
+  mode: Mode,
+  table: Table,
+  axis: number,
+  point: Point,
+): string[] {
+  const { plant } = policy;
+  const format = formatterFor(policy, table, axis, point);
+  const stock = plant.stocks[policy.axes[axis]!.stock]!.name;
+  const alike = new Map<string, { names: string[]; steps: RateStep[] }>();
+  const upkeep: string[] = [];
+  plant.machines.forEach((machine, index) => {
+    if (ownAxis(policy, index) !== axis) return;
+    const { status } = mode.machines[index]!;
+    const upkeepSteps = upkeepStepsOf(policy, table, index, point);
+    if (upkeepSteps.length > 0) upkeep.push(describeUpkeep(machine, status, upkeepSteps, stock));
+    if (status !== 'up') return;
+    const steps = stepsOf(policy, table, index, point).map((step) => ({
+      ...step,
+      speed: step.speed && paceOf(plant, machine, step.rate),
+    }));
+    const key = describeRates(steps, stock, format, '');
+    alike.set(key, { names: [...(alike.get(key)?.names ?? []), machine.name], steps });
+  });
+  return [
+    ...[...alike.values()].map(
+      ({ names, steps }) =>
+        `${listOf(names)} ${describeRates(steps, stock, format, names.length === 1 ? 's' : '')}`,
+    ),
+    ...(policy.axes.length === 1 ? describeHolding(policy, mode, table, format) : []),
+    ...upkeep,
+  ];
+}
+
+/** A clause that is the same at every landmark of the other stock is said once. */
+function clausesOverLandmarks(
+  policy: Policy,
+  mode: Mode,
+  table: Table,
+  axis: number,
+  at?: Point,
+): string[] {
+  const other = 1 - axis;
+  const levels = at ? [at[other]!] : (policy.axes[other]?.landmarks ?? [0]);
+  const byLevel = levels.map((level) => clausesAlong(policy, mode, table, axis, [level, level]));
+  const isCommon = (clause: string): boolean =>
+    policy.axes.length === 1 || (!at && byLevel.every((clauses) => clauses.includes(clause)));
+  return [
+    ...byLevel[0]!.filter(isCommon),
+    ...byLevel.flatMap((clauses, index) =>
+      clauses
+        .filter((clause) => !isCommon(clause))
+        .map((clause) => `${withLevel(policy, other, levels[index]!)}, ${clause}`),
+    ),
+  ];
 }
 
 export interface ModeRules {
@@ -89,88 +226,23 @@ export interface ModeRules {
   clauses: string[];
 }
 
-export function rulesOf(plant: Plant, mode: Mode, table: Table): ModeRules {
-  const format = levelFormatter(table);
-  const stock = plant.stocks[0]!.name;
-  const alike = new Map<string, { names: string[]; steps: Step[] }>();
-  plant.machines.forEach((machine, index) => {
-    if (mode.machines[index]!.status !== 'up') return;
-    const steps = stepsOf(plant, table, index).map((step) => ({
-      ...step,
-      speed: step.speed && paceOf(plant, machine, step.rate),
-    }));
-    const key = describeSteps(steps, stock, format, '');
-    alike.set(key, { names: [...(alike.get(key)?.names ?? []), machine.name], steps });
-  });
-  const clauses = [...alike.values()].map(
-    ({ names, steps }) =>
-      `${listOf(names)} ${describeSteps(steps, stock, format, names.length === 1 ? 's' : '')}`,
-  );
+/** With two stocks, each one's rules are given at a few levels of the other, or at its level in `at`. */
+export function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): ModeRules {
   return {
     mode,
     table,
-    title: describeMode(plant, mode),
-    clauses: [...clauses, ...describeHolding(plant, table, format)],
+    title: describeMode(policy.plant, mode),
+    clauses: policy.axes.flatMap((_, axis) => clausesOverLandmarks(policy, mode, table, axis, at)),
   };
 }
 
-/** The rules of every mode in which a machine can run, those with the most machines up first. */
-export function describePolicy({ plant, tables }: Policy): ModeRules[] {
+/** The rules of every mode in which there is a choice, those with the most machines up first. */
+export function describePolicy(policy: Policy): ModeRules[] {
   const machinesUp = (mode: Mode): number =>
     mode.machines.filter(({ status }) => status === 'up').length;
-  return new ModeSpace(plant)
+  return new ModeSpace(policy.plant)
     .all()
-    .map((mode, index) => rulesOf(plant, mode, tables[index]!))
-    .filter(({ mode }) => machinesUp(mode) > 0)
+    .map((mode, index) => rulesOf(policy, mode, policy.tables[index]!))
+    .filter(({ clauses }) => clauses.length > 0)
     .sort((a, b) => machinesUp(b.mode) - machinesUp(a.mode));
-}
-
-/** Each threshold with what changes as the stock rises past it, such as "4.9: main economical". */
-export function describeThresholds(plant: Plant, table: Table): ThresholdSnapshot[] {
-  const format = levelFormatter(table);
-  return table.thresholds.map(({ level }, index) => {
-    const [below, above] = [table.zones[index]!.rates, table.zones[index + 1]!.rates];
-    const changes = plant.machines.flatMap((machine, at) =>
-      above[at] === below[at]
-        ? []
-        : [`${machine.name} ${above[at] === 0 ? 'stops' : paceOf(plant, machine, above[at]!)}`],
-    );
-    const words = above.every((rate) => rate === 0) ? 'stop' : changes.join(', ');
-    return { level, label: `${format(level)}: ${words}` };
-  });
-}
-
-/** Why a machine that is up is given the action at `position`, which a deadband may have kept. */
-export function explainPosition(
-  plant: Plant,
-  table: Table,
-  position: number,
-  level: number,
-  machineIndex: number,
-): string {
-  const format = levelFormatter(table);
-  const stock = plant.stocks[0]!.name;
-  if (isOnThreshold(position)) {
-    const { level: target } = table.thresholds[position >> 1]!;
-    return `${stock} is at its hedging point of ${format(target)}, so make just what holds it there`;
-  }
-  const rate = actionAt(table, position).rates[machineIndex]!;
-  const doing = rate === 0 ? 'stop' : `run ${paceOf(plant, plant.machines[machineIndex]!, rate)}`;
-  const zoneStart = table.thresholds[(position >> 1) - 1]?.level ?? -Infinity;
-  const steps = stepsOf(plant, table, machineIndex);
-  const step = steps.findIndex(({ below }) => below === null || below > zoneStart);
-  const from = steps[step - 1]?.below ?? null;
-  const to = steps[step]!.below;
-
-  if (actionAt(table, positionAt(table, level)).rates[machineIndex] !== rate) {
-    const passed = from !== null && level <= from ? from : (to ?? level);
-    return `${stock} is within the deadband of ${format(passed)}, so still ${doing}`;
-  }
-  if (to === null) {
-    return from === null
-      ? `${doing} at any level`
-      : `${stock} is above ${format(from)}, so ${doing}`;
-  }
-  const where = from === null ? `below ${format(to)}` : `between ${format(from)} and ${format(to)}`;
-  return `${stock} is ${where}, so ${doing}`;
 }

@@ -1,33 +1,50 @@
-// A solved plant: for each mode, what every machine does at each stock level.
+// A solved plant: for each mode, what every machine does at each level of the stocks.
 import { z } from 'zod';
 import { plantSchema } from './plant.js';
+import { regionsSchema, type Point } from './regions.js';
+
+const index = z.int().nonnegative();
+const rate = z.number().nonnegative();
+
+/** A machine that reaches its mean rate by switching back and forth, as that wears it less. */
+const swing = z.strictObject({
+  machine: index,
+  low: rate,
+  high: rate,
+  /** Whose level says when to switch. */
+  axis: index,
+});
 
 /** What all machines do at once. */
-const action = z.strictObject({ rates: z.array(z.number().nonnegative()) });
-
-const threshold = z.strictObject({
-  level: z.number(),
-  /**
-   * The action that holds the stock on this level. Null where the stock passes through, and where
-   * it is cheaper to alternate between the two neighbouring zones' actions.
-   */
-  steady: action.nullable(),
+const action = z.strictObject({
+  /** By machine: its rate, or the mean one if it swings. */
+  rates: z.array(rate),
+  /** The axes whose stocks these rates were chosen to hold still. */
+  holds: z.array(index),
+  swings: z.array(swing),
 });
 
 const table = z.strictObject({
-  /** Ascending. */
-  thresholds: z.array(threshold),
-  /** One more than the thresholds: zone k lies below threshold k. The outer two have no end. */
-  zones: z.array(action).min(1),
-  /** The discounted cost from each of the policy's `costLevels`. Empty for average cost. */
-  costs: z.array(z.number()),
+  actions: z.array(action).min(1),
+  /** Chooses among `actions`. */
+  rates: regionsSchema,
+  /** By machine: chooses its upkeep. Null where it has no choice. */
+  upkeep: z.array(regionsSchema.nullable()),
+  /** At each pair of the axes' `costLevels`, the first axis running fastest. One for average cost. */
+  costs: z.array(z.number()).min(1),
 });
 
-const solvedStock = z.strictObject({
-  /** The range of levels that was solved for. */
+/** A stock, as a direction in the tables. */
+const axis = z.strictObject({
+  stock: index,
+  /** The range of levels that was solved for, and the finest step between them. */
   from: z.number(),
   to: z.number(),
+  step: z.number().positive(),
   deadband: z.number().nonnegative(),
+  /** A few round levels at which to show rules that depend on this stock. */
+  landmarks: z.array(z.number()).min(1),
+  costLevels: z.array(z.number()),
 });
 
 export const policySchema = z.strictObject({
@@ -36,18 +53,41 @@ export const policySchema = z.strictObject({
   cost: z.number(),
   /** Estimated absolute error of `cost`. */
   error: z.number().nonnegative(),
-  stocks: z.array(solvedStock),
-  costLevels: z.array(z.number()),
+  /** The stock that customers draw on comes first. */
+  axes: z.array(axis).min(1).max(2),
   /** One a mode, in the order of `ModeSpace`. */
   tables: z.array(table),
 });
 
 export type Policy = z.infer<typeof policySchema>;
 export type Table = z.infer<typeof table>;
-export type Threshold = z.infer<typeof threshold>;
+export type Axis = z.infer<typeof axis>;
 export type Action = z.infer<typeof action>;
+export type Swing = z.infer<typeof swing>;
 export type Criterion = 'discounted' | 'average';
 
 export function criterionOf({ plant }: Pick<Policy, 'plant'>): Criterion {
   return plant.discount === null ? 'average' : 'discounted';
+}
+
+/** Where `levels`, which are in the order of the plant's stocks, lie in the tables. */
+export function pointOf({ axes }: Pick<Policy, 'axes'>, levels: number[]): Point {
+  return [levels[axes[0]!.stock]!, axes.length > 1 ? levels[axes[1]!.stock]! : 0];
+}
+
+export function axisOf({ axes }: Pick<Policy, 'axes'>, stock: number): number {
+  return axes.findIndex((candidate) => candidate.stock === stock);
+}
+
+/** The time average of `valueAt` a machine's rate, which for one that swings is not that at its mean. */
+export function meanOver(
+  { rates, swings }: Action,
+  machine: number,
+  valueAt: (machineRate: number) => number,
+): number {
+  const mean = rates[machine]!;
+  const own = swings.find((candidate) => candidate.machine === machine);
+  if (!own) return valueAt(mean);
+  const highShare = (mean - own.low) / (own.high - own.low);
+  return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
 }

@@ -1,5 +1,5 @@
 // The JSON form of a question to a policy, and of its answer.
-import { decide, isInSolvedRange, type Command } from './decision.js';
+import { decide, stocksOutOfRange, type Command } from './decision.js';
 import { HedgelineError } from './errors.js';
 import { isRecord } from './json.js';
 import {
@@ -89,7 +89,7 @@ function stateOf(plant: Plant, query: unknown): PlantState {
   }
   for (const { part, index, value } of entriesOf(query, 'regimes', 'stock', plant.stocks)) {
     const names = part.regimes.map(({ name }) => name);
-    state.regimes[index] = names.findIndex((name) => name === value);
+    state.regimes[index] = typeof value === 'string' ? names.indexOf(value.normalize()) : -1;
     if (state.regimes[index] < 0) throw unknown(`regime of ${part.name}`, value, names);
   }
   return state;
@@ -104,6 +104,6 @@ export function query(policy: Policy, question: Query): Answer {
     machines: Object.fromEntries(
       policy.plant.machines.map(({ name }, index) => [name, commands[index]!]),
     ),
-    ...(isInSolvedRange(policy, state.levels) ? {} : { outside_solved_range: true }),
+    ...(stocksOutOfRange(policy, state.levels).length === 0 ? {} : { outside_solved_range: true }),
   };
 }

@@ -8,6 +8,8 @@ export interface MachineSnapshot {
   topRate: number;
   /** Null while unknown. */
   status: MachineStatus | null;
+  /** Null for a machine that does not wear. */
+  wear: { level: number; of: number } | null;
   /** Null while nothing is commanded. */
   setpoint: Command | null;
   reason: string;
@@ -23,6 +25,8 @@ export interface StockSnapshot {
   name: string;
   /** Null while unknown or stale. */
   level: number | null;
+  /** Null where it has none, and while unknown. */
+  regime: string | null;
   solvedRange: { from: number; to: number };
   /** Those of the present mode. */
   thresholds: ThresholdSnapshot[];

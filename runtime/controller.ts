@@ -1,9 +1,10 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
 import { Complaints } from '../model/complaints.js';
-import { moveLatch, type Latch } from '../model/deadband.js';
-import { actionAt, commandFor, isInSolvedRange } from '../model/decision.js';
+import { commandFor, stocksOutOfRange } from '../model/decision.js';
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
+import { limitToFlow } from '../model/flow.js';
+import { LivePolicy } from '../model/live-policy.js';
 import {
   DEFAULT_REPEAT_MS,
   rateUnit,
@@ -11,10 +12,10 @@ import {
   VALID_PERIODS,
   type Setpoint,
 } from '../model/messages.js';
-import { ModeSpace, type PlantState } from '../model/modes.js';
-import type { Policy } from '../model/policy.js';
-import { describeMode, explainPosition } from '../model/policy-words.js';
+import type { PlantState } from '../model/modes.js';
+import { axisOf, type Policy } from '../model/policy.js';
 import type { Instant, Message } from '../model/ports.js';
+import { explainCommand } from '../model/reasons.js';
 import { unsupportedOnBroker } from '../model/support.js';
 import { toMilliseconds } from '../model/time.js';
 import { MachineOutput, type Order } from './machine-output.js';
@@ -59,8 +60,7 @@ export class Controller {
   /** The state last decided on; null while it is unknown. */
   state: PlantState | null = null;
   readonly #repeatMs: number;
-  readonly #space: ModeSpace;
-  #memory: { mode: number; latch: Latch } | null = null;
+  readonly #livePolicy: LivePolicy;
   #hasKnownState = false;
 
   constructor(
@@ -79,7 +79,7 @@ export class Controller {
         new MachineOutput(toMilliseconds(minDwell, plant.timeUnit) / plantSpeed, repeatMs),
     );
     this.#repeatMs = repeatMs;
-    this.#space = new ModeSpace(plant);
+    this.#livePolicy = new LivePolicy(policy);
   }
 
   /** What keeps it from deciding. */
@@ -87,8 +87,11 @@ export class Controller {
     return this.isConnected ? this.telemetry.doubts() : ['the broker: there is no connection'];
   }
 
-  isOutOfRange(): boolean {
-    return this.state !== null && !isInSolvedRange(this.policy, this.state.levels);
+  rangeWarnings(): string[] {
+    return (this.state ? stocksOutOfRange(this.policy, this.state.levels) : []).map(
+      (stock) =>
+        `the level of ${this.policy.plant.stocks[stock]!.name} is far outside the solved range: check its sensor. The outermost rule applies`,
+    );
   }
 
   handle(event: ControllerEvent, now: Instant): Effects {
@@ -99,7 +102,7 @@ export class Controller {
       effects.wakeAtMs = Math.min(effects.wakeAtMs, signal.expiresAtMs);
     }
     this.#updateState(effects);
-    const orders = this.state ? this.#policyOrders(this.state) : this.#fallbackOrders();
+    const orders = this.state ? this.#policyOrders(this.state, now) : this.#fallbackOrders();
     orders.forEach((order, machine) => this.#give(machine, order, now, effects));
     return effects;
   }
@@ -122,49 +125,41 @@ export class Controller {
   }
 
   #updateState({ notices }: Effects): void {
-    const [wasKnown, wasOutOfRange] = [this.state !== null, this.isOutOfRange()];
+    const [wasKnown, warned] = [this.state !== null, this.rangeWarnings()];
     this.state = this.isConnected ? this.telemetry.state() : null;
     if (this.state && !wasKnown) notices.push('every signal is known');
     if (!this.state && wasKnown)
       notices.push(`stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
-    if (this.isOutOfRange() && !wasOutOfRange) notices.push(this.outOfRangeWarning());
+    notices.push(...this.rangeWarnings().filter((warning) => !warned.includes(warning)));
     if (this.state) this.#hasKnownState = true;
-    else this.#memory = null;
+    else this.#livePolicy.forget();
   }
 
-  outOfRangeWarning(): string {
-    const { name } = this.policy.plant.stocks[0]!;
-    return `the level of ${name} is far outside the solved range: check its sensor. The outermost rule applies`;
+  #deadbands(): number[] {
+    return this.policy.plant.stocks.map((stock, index) => {
+      const { deadband } = this.policy.axes[axisOf(this.policy, index)]!;
+      // A count moves by 1 at a time, which no smaller deadband would absorb.
+      const isCounted = stock.deadband === null && this.telemetry.countsWholeParts(index);
+      return isCounted ? Math.max(deadband, 1) : deadband;
+    });
   }
 
-  #deadband(): number {
-    const { deadband } = this.policy.stocks[0]!;
-    const isDerived = this.policy.plant.stocks[0]!.deadband === null;
-    // A count moves by 1 at a time, which no smaller deadband would absorb.
-    return isDerived && this.telemetry.countsWholeParts ? Math.max(deadband, 1) : deadband;
-  }
-
-  #policyOrders(state: PlantState): Order[] {
-    const { plant, tables } = this.policy;
-    const mode = this.#space.indexOf(state);
-    const table = tables[mode]!;
-    const level = state.levels[0]!;
-    const latch = moveLatch(
-      table,
-      this.#memory?.mode === mode ? this.#memory.latch : null,
-      level,
-      this.#deadband(),
+  #policyOrders(state: PlantState, now: Instant): Order[] {
+    const { policy } = this;
+    const intent = this.#livePolicy.follow(state, this.#deadbands());
+    // What flows through depends on the rates that machines will really have, `min_dwell` included.
+    const due = intent.rates.map((rate, index) =>
+      this.outputs[index]!.rateAfterDwell(rate, now.monotonicMs),
     );
-    this.#memory = { mode, latch };
-    const { rates } = actionAt(table, latch.position);
-    return plant.machines.map((machine, index) => {
-      const status = this.telemetry.statuses[index]!.value!;
+    const possible = limitToFlow(policy.plant, state, due);
+    return policy.plant.machines.map((machine, index) => {
+      const reported = this.telemetry.statuses[index]!.value!;
+      const isCut = possible[index]! < due[index]!;
+      const rate = isCut ? possible[index]! : intent.rates[index]!;
       return {
-        command: commandFor(machine, status, rates[index]!),
-        reason: () =>
-          status === 'up'
-            ? `${describeMode(plant, state)}: ${explainPosition(plant, table, latch.position, level, index)}`
-            : `${machine.name} is ${status === 'down' ? 'down' : 'in maintenance'}`,
+        command: commandFor(machine, reported, rate, intent.upkeep[index]),
+        isUrgent: isCut,
+        reason: () => explainCommand(policy, state, intent, index, { rate, reported }),
       };
     });
   }
@@ -176,7 +171,7 @@ export class Controller {
       const status = this.telemetry.statuses[index]!.value ?? 'up';
       return {
         command: commandFor(machine, status, machine.fallback),
-        isFallback: true,
+        isUrgent: true,
         reason: () => `fallback, while waiting for ${this.waitingFor().join('; ')}`,
       };
     });

@@ -15,6 +15,9 @@ export interface JournalEntry extends Change {
   live: boolean;
   stocks: Record<string, number | null>;
   machines: Record<string, MachineStatus | null>;
+  /** Of the machines that wear, and the stocks that have regimes. */
+  wear: Record<string, number>;
+  regimes: Record<string, string | null>;
 }
 
 const FORMAT_VERSION = 1;

@@ -5,8 +5,8 @@ export interface Order {
   command: Command;
   /** Put into words only when it is sent or shown. */
   reason: () => string;
-  /** It replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`. */
-  isFallback?: boolean;
+  /** It replaces a rate that is now in doubt or impossible, so it does not wait for `min_dwell`. */
+  isUrgent?: boolean;
 }
 
 export class MachineOutput {
@@ -43,15 +43,23 @@ export class MachineOutput {
     return hasChanged ? 'changed' : 'repeated';
   }
 
+  /** The rate that it would be given now, if `wanted` were asked for. */
+  rateAfterDwell(wanted: number, nowMs: number): number {
+    const last = this.#last;
+    return last && wanted > 0 && nowMs < last.sinceMs + this.minDwellMs
+      ? last.command.rate
+      : wanted;
+  }
+
   #afterDwell(wanted: Order, nowMs: number): Order {
     const last = this.#last;
     if (last?.command.rate === wanted.command.rate) return wanted;
-    const endMs = last ? last.sinceMs + this.minDwellMs : -Infinity;
-    if (!last || wanted.command.rate === 0 || wanted.isFallback || nowMs >= endMs) {
+    const { rate } = wanted.command;
+    if (!last || wanted.isUrgent || this.rateAfterDwell(rate, nowMs) === rate) {
       this.#last = { command: wanted.command, sinceMs: nowMs };
       return wanted;
     }
-    this.#dwellEndMs = endMs;
+    this.#dwellEndMs = last.sinceMs + this.minDwellMs;
     return {
       command: { ...wanted.command, rate: last.command.rate, speed: last.command.speed },
       reason: () => `${wanted.reason()}, but not until min_dwell has passed`,

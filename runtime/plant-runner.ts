@@ -97,6 +97,16 @@ export class PlantRunner implements WatchedPlant {
       machines: Object.fromEntries(
         plant.machines.map(({ name }, index) => [name, telemetry.statuses[index]!.value]),
       ),
+      wear: Object.fromEntries(
+        plant.machines.flatMap(({ name, wear }, index) =>
+          wear ? [[name, telemetry.wears[index]!.level]] : [],
+        ),
+      ),
+      regimes: Object.fromEntries(
+        plant.stocks.flatMap(({ name }, index) =>
+          telemetry.regimes[index] ? [[name, telemetry.regimeName(index)]] : [],
+        ),
+      ),
       ...change,
     });
   }

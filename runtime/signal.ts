@@ -4,6 +4,12 @@ import type { Instant } from '../model/ports.js';
 import { describeSpan } from '../model/words.js';
 import { CLOCK_SLACK_MS, StampOrder } from './stamp-order.js';
 
+export interface Outcome {
+  isTaken: boolean;
+  /** What is wrong with the reading, if that is worth reporting. */
+  fault: string | null;
+}
+
 export class Signal<Value> {
   #known: { value: Value; expiresAtMs: number } | null = null;
   #doubt = '';
@@ -49,27 +55,28 @@ export class Signal<Value> {
     this.#doubt = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
-  /** Whether a message with this stamp is newer than what is known. It counts as seen if so. */
-  isNews(ts: number | null, now: Instant): boolean {
-    return this.#order.judge(ts, now.wallMs) === 'news';
+  /** A report that cannot be used makes the value unknown, unless it is older than what is known. */
+  contradict(fault: string, ts: number | null, now: Instant): string {
+    if (this.#order.judge(ts, now.wallMs) === 'news') this.forget(fault);
+    return fault;
   }
 
-  /** Takes a reading if it is news. Returns what is wrong with it, if that is worth reporting. */
-  update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): string | null {
+  /** Takes a reading if it is news. */
+  update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): Outcome {
     const ageMs = retained && this.maxAgeMs < Infinity ? this.#ageOfRetained(ts, now) : 0;
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
-    if (ageMs === null || isCopy) return null;
+    if (ageMs === null || isCopy) return { isTaken: false, fault: null };
     const verdict = this.#order.judge(ts, now.wallMs);
     if (verdict === 'news') {
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };
-      return null;
+      return { isTaken: true, fault: null };
     }
     // A signal that never expires may not speak again, so a value that may be wrong cannot be kept.
     if (verdict === 'doubtful' && this.maxAgeMs === Infinity && value !== this.value) {
       this.forget("a message with a much older stamp contradicts it; check the sender's clock");
     }
-    return 'its "ts" is older than that of an earlier message';
+    return { isTaken: false, fault: 'its "ts" is older than that of an earlier message' };
   }
 
   /** The broker may have kept a message for any time, so only its own stamp can vouch for it. */

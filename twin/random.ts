@@ -1,6 +1,7 @@
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
 import { HedgelineError } from '../model/errors.js';
+import { jumpsOf } from '../model/jumps.js';
 import type { Plant } from '../model/plant.js';
 
 /** Draws an exponential time of mean 1. */
@@ -20,11 +21,14 @@ export class StreamSource {
     this.#generator = xoroshiro128plus(seed);
   }
 
-  /** One stream a machine, dealt in order of name, so that the order of blocks changes nothing. */
-  streamsFor({ machines }: Plant): Stream[] {
-    const names = machines.map(({ name }) => name).sort();
-    const streams = names.map(() => this.#next());
-    return machines.map(({ name }) => streams[names.indexOf(name)]!);
+  /** One stream a jump, dealt in order of name, so that the order of blocks changes nothing. */
+  streamsFor(plant: Plant): Stream[] {
+    const names = jumpsOf(plant).map(
+      ({ kind, index }) =>
+        `${kind} ${(kind === 'regime' ? plant.stocks : plant.machines)[index]!.name}`,
+    );
+    const streams = new Map(names.toSorted().map((name) => [name, this.#next()]));
+    return names.map((name) => streams.get(name)!);
   }
 
   #next(): Stream {

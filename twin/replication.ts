@@ -1,5 +1,6 @@
 // One independent estimate of a policy's cost, which can be made more precise step by step.
-import { PolicyRun, type Playbook } from './policy-run.js';
+import type { Playbook } from './playbook.js';
+import { PolicyRun } from './policy-run.js';
 import type { Stream } from './random.js';
 
 /** The long-run cost rate is measured from this many doublings of the horizon ago: its last 7/8. */
@@ -7,6 +8,7 @@ const WARM_UP_DOUBLINGS = 3;
 
 export class Replication {
   failures = 0;
+  regimeChanges = 0;
   steps = 0;
   /** The one run that grows longer, and its undiscounted cost at each horizon so far. */
   readonly #first: PolicyRun;
@@ -21,7 +23,7 @@ export class Replication {
   ) {
     this.#first = new PolicyRun(playbook, streams);
     // A long-run average does not depend on the start, and 0 is soonest forgotten.
-    if (playbook.policy.plant.discount === null) this.#first.twin.level = 0;
+    if (playbook.policy.plant.discount === null) this.#first.twin.levels.fill(0);
   }
 
   get runs(): number {
@@ -32,6 +34,7 @@ export class Replication {
     this.#first.runUntil(horizon);
     this.#checkpoints.push({ time: horizon, cost: this.#first.meter.undiscounted });
     this.failures = this.#first.failures;
+    this.regimeChanges = this.#first.regimeChanges;
     this.steps = this.#first.steps;
   }
 
@@ -41,6 +44,7 @@ export class Replication {
       run.runUntil(this.#checkpoints.at(-1)!.time);
       this.#repeatCost += run.meter.discounted;
       this.failures += run.failures;
+      this.regimeChanges += run.regimeChanges;
       this.steps += run.steps;
     }
   }

@@ -1,11 +1,11 @@
 // A policy's cost by simulation, with the horizon and the number of runs chosen for the user.
-import { HedgelineError, throwIfAnyError } from '../model/errors.js';
+import { HedgelineError } from '../model/errors.js';
 import { sum } from '../model/numbers.js';
 import { failureCycle } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import type { Policy } from '../model/policy.js';
-import { unsupportedDynamics } from '../model/support.js';
-import { Playbook } from './policy-run.js';
+import { meanLives } from '../model/wear.js';
+import { Playbook } from './playbook.js';
 import { DEFAULT_SEED, StreamSource } from './random.js';
 import { Replication } from './replication.js';
 
@@ -42,8 +42,8 @@ const T_QUANTILE = 2.0395;
 
 /** In units of 1/discount. What comes later weighs less than a hundred-thousandth. */
 const DISCOUNTED_HORIZON = 12;
-/** Cost comes from rare long stops, so a few quiet runs can agree closely and all be wrong. */
-const LEAST_FAILURES = 20_000;
+/** Cost comes from rare long stops and regimes, so a few quiet runs can agree closely and all be wrong. */
+const LEAST_UPSETS = 20_000;
 /** By then, a plant that has not failed that often never will. */
 const ROUNDS_WITHOUT_FAILURES = 14;
 const MAX_ROUNDS = 60;
@@ -61,9 +61,14 @@ function estimateFrom(replications: Replication[], isFullHorizon: boolean): Esti
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) + tail };
 }
 
-/** Several cycles of the machine that takes longest over them, as far as the others leave that affordable. */
-function firstHorizon({ machines }: Plant): number {
-  const cycles = machines.map(failureCycle).filter(Number.isFinite);
+/** Several of the plant's longest cycles, as far as the shorter ones leave that affordable. */
+function firstHorizon({ machines, stocks }: Plant): number {
+  const cycles = [
+    ...machines.map(failureCycle),
+    ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : Infinity)),
+    ...machines.map(({ maintenance }) => 1 / (maintenance?.routineRate ?? 0)),
+    ...stocks.map(({ regimes }) => sum(regimes.map(({ lasts }) => lasts)) || Infinity),
+  ].filter(Number.isFinite);
   if (cycles.length === 0) return 1;
   const affordable = MAX_FIRST_FAILURES / REPLICATIONS / sum(cycles.map((cycle) => 1 / cycle));
   return Math.min(8 * Math.max(...cycles), affordable);
@@ -90,7 +95,7 @@ export function simulate(
     throw new HedgelineError('the precision must be from 0.01% to 50%');
   }
   const { plant } = policy;
-  throwIfAnyError(unsupportedDynamics(plant));
+
   const playbook = new Playbook(policy);
   const source = new StreamSource(seed);
   const replications = Array.from(
@@ -116,7 +121,8 @@ export function simulate(
     const isWarm =
       horizon === fullHorizon ||
       Math.abs(cost.mean - previousMean) <= 2 * cost.halfWidth + 1e-9 * cost.mean;
-    const hasSeenEnough = failures >= LEAST_FAILURES || round >= ROUNDS_WITHOUT_FAILURES;
+    const upsets = failures + sum(replications.map(({ regimeChanges }) => regimeChanges));
+    const hasSeenEnough = upsets >= LEAST_UPSETS || round >= ROUNDS_WITHOUT_FAILURES;
     const isPrecise = isWarm && hasSeenEnough && cost.halfWidth <= precision * cost.mean;
     if (
       isPrecise ||

@@ -1,7 +1,8 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
-import { decodeSetpoint, topics } from '../model/messages.js';
+import { decodeSetpoint, topics, type ReceivedSetpoint } from '../model/messages.js';
+import { wearLevels } from '../model/modes.js';
 import { roundToDigits, sum } from '../model/numbers.js';
 import { failureRateAt, topRate } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
@@ -11,7 +12,7 @@ import { unsupportedOnBroker } from '../model/support.js';
 import { SECONDS_PER, toMilliseconds } from '../model/time.js';
 import { formatNumber } from '../model/words.js';
 import { DEFAULT_SEED, StreamSource } from './random.js';
-import { motionUnder, NO_EVENT, SimulatedPlant } from './simulated-plant.js';
+import { NO_EVENT, SimulatedPlant, type Motion } from './simulated-plant.js';
 
 export interface StandInOptions {
   /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
@@ -19,16 +20,25 @@ export interface StandInOptions {
   seed?: number;
 }
 
+type Setpoint = Omit<ReceivedSetpoint, 'validForMs'> & { expiresAtMs: number };
+
+const RELEASED: Setpoint = { rate: 0, maintenance: false, repair: 0, expiresAtMs: Infinity };
+
 const LEVEL_PERIOD_MS = 50;
 /** Nothing is retained, so that a twin leaves nothing behind; a late listener waits for a repeat. */
 const STATE_PERIOD_MS = 500;
 const SECONDS_BETWEEN_FAILURES = 8;
 const LEAST_SECONDS_PER_REPAIR = 1;
-const MAX_FAILURES_PER_SECOND = 1000;
+const MAX_EVENTS_PER_SECOND = 1000;
 
-function failuresPerSecond(plant: Plant): number {
-  const rates = plant.machines.map((machine) => failureRateAt(machine, topRate(machine)));
-  return sum(rates) / SECONDS_PER[plant.timeUnit];
+/** Failures of worn machines, changes of regime and, if `withMaintenance`, its starts. */
+function eventsPerSecond({ machines, stocks, timeUnit }: Plant, withMaintenance: boolean): number {
+  const rates = [
+    ...machines.map((machine) => failureRateAt(machine, topRate(machine), wearLevels(machine))),
+    ...machines.map(({ maintenance }) => (withMaintenance ? (maintenance?.requestedRate ?? 0) : 0)),
+    ...stocks.map(({ regimes }) => regimes.length / sum(regimes.map(({ lasts }) => lasts)) || 0),
+  ];
+  return sum(rates) / SECONDS_PER[timeUnit];
 }
 
 function watchableSpeed(plant: Plant): number {
@@ -36,7 +46,7 @@ function watchableSpeed(plant: Plant): number {
     repairs.map(({ rate }) => SECONDS_PER[plant.timeUnit] / rate),
   );
   const speed = Math.min(
-    1 / failuresPerSecond(plant) / SECONDS_BETWEEN_FAILURES,
+    1 / eventsPerSecond(plant, false) / SECONDS_BETWEEN_FAILURES,
     Math.min(...repairSeconds) / LEAST_SECONDS_PER_REPAIR,
   );
   return Number.isFinite(speed) ? roundToDigits(speed, 2) : SECONDS_PER.h;
@@ -46,7 +56,7 @@ function watchableSpeed(plant: Plant): number {
 export function standInSpeed(plant: Plant, asked: number | undefined): number {
   throwIfAnyError(unsupportedOnBroker(plant));
   const speed = asked ?? watchableSpeed(plant);
-  const most = Math.min(MAX_FAILURES_PER_SECOND / failuresPerSecond(plant), 1e12);
+  const most = Math.min(MAX_EVENTS_PER_SECOND / eventsPerSecond(plant, true), 1e12);
   if (speed > 0 && speed <= most) return speed;
   throw new HedgelineError(
     `the speed must be above 0 and, for this plant, at most ${formatNumber(most)}`,
@@ -57,7 +67,7 @@ export class StandIn {
   readonly speed: number;
   readonly #twin: SimulatedPlant;
   readonly #link: Link;
-  readonly #setpoints: { rate: number; expiresAtMs: number }[];
+  readonly #setpoints: Setpoint[];
   readonly #complaints = new Complaints();
   /** The real time that the simulation has reached. */
   #reachedMs: number;
@@ -72,7 +82,7 @@ export class StandIn {
   ) {
     this.speed = standInSpeed(plant, speed);
     this.#twin = new SimulatedPlant(plant, new StreamSource(seed).streamsFor(plant));
-    this.#setpoints = plant.machines.map(() => ({ rate: 0, expiresAtMs: Infinity }));
+    this.#setpoints = plant.machines.map(() => RELEASED);
     this.#reachedMs = world.clock.now().monotonicMs;
     this.#link = world.openLink({
       topics: plant.machines.map((machine) => topics.setpoint(plant, machine)),
@@ -101,10 +111,13 @@ export class StandIn {
     this.#catchUp();
     if (this.#reachedMs >= this.#statesDueMs) {
       this.plant.machines.forEach((_, machine) => this.#reportState(machine));
+      this.plant.stocks.forEach((_, stock) => this.#reportRegime(stock));
       this.#statesDueMs = this.#reachedMs + STATE_PERIOD_MS;
     }
-    this.#report(topics.level(this.plant, this.plant.stocks[0]!), {
-      level: roundToDigits(this.#twin.level, 10),
+    this.plant.stocks.forEach((stock, index) => {
+      this.#report(topics.level(this.plant, stock), {
+        level: roundToDigits(this.#twin.levels[index]!, 10),
+      });
     });
     this.#cancelTick = this.world.clock.after(LEVEL_PERIOD_MS, () => this.#tick());
   }
@@ -114,30 +127,44 @@ export class StandIn {
     const realMsPerUnit = toMilliseconds(1, this.plant.timeUnit) / this.speed;
     while (this.#reachedMs < nowMs) {
       const untilMs = Math.min(nowMs, ...this.#setpoints.map(({ expiresAtMs }) => expiresAtMs));
-      const motion = motionUnder(
-        this.plant,
-        this.#twin,
-        this.#setpoints.map(({ rate }) => rate),
-      );
-      const startTime = this.#twin.time;
-      const changed = this.#twin.advance(
-        motion,
+      const twin = this.#twin;
+      const motion = this.#motion();
+      const startTime = twin.time;
+      const [toEnd, toLimit] = [
         Math.max(0, untilMs - this.#reachedMs) / realMsPerUnit,
-      );
-      if (changed === NO_EVENT) {
+        twin.timeToLimit(motion),
+      ];
+      const jump = twin.advance(motion, Math.min(toEnd, toLimit));
+      if (jump === NO_EVENT && toEnd <= toLimit) {
         this.#reachedMs = Math.max(this.#reachedMs, untilMs);
         this.#expireSetpoints();
       } else {
-        this.#reachedMs += (this.#twin.time - startTime) * realMsPerUnit;
-        this.#reportState(changed);
+        this.#reachedMs += (twin.time - startTime) * realMsPerUnit;
       }
+      if (jump !== NO_EVENT) this.#take(jump);
     }
+  }
+
+  #motion(): Motion {
+    const upkeep = this.#setpoints.map(({ maintenance, repair }, machine) =>
+      this.#twin.machines[machine]!.status === 'up' ? Number(maintenance) : repair,
+    );
+    return this.#twin.motionUnder(
+      this.#setpoints.map(({ rate }) => rate),
+      upkeep,
+    );
+  }
+
+  #take(jump: number): void {
+    const { kind, index } = this.#twin.jumps[jump]!;
+    this.#twin.take(jump);
+    if (kind === 'regime') this.#reportRegime(index);
+    else this.#reportState(index);
   }
 
   #expireSetpoints(): void {
     this.#setpoints.forEach(({ expiresAtMs }, machine) => {
-      if (expiresAtMs <= this.#reachedMs)
-        this.#setpoints[machine] = { rate: 0, expiresAtMs: Infinity };
+      if (expiresAtMs <= this.#reachedMs) this.#setpoints[machine] = RELEASED;
     });
   }
 
@@ -148,22 +175,29 @@ export class StandIn {
     if (machine < 0) return;
     const setpoint = retained
       ? { malformed: 'it is retained, so its age is unknown' }
-      : decodeSetpoint(payload, this.plant);
+      : decodeSetpoint(payload, this.plant, this.plant.machines[machine]!);
     this.#catchUp();
     if ('malformed' in setpoint) {
       const complaint = this.#complaints.about(topic, setpoint.malformed, this.#reachedMs);
       if (complaint !== null) this.world.log(complaint);
     } else {
       this.#setpoints[machine] = {
-        rate: setpoint.rate,
+        ...setpoint,
         expiresAtMs: this.#reachedMs + setpoint.validForMs,
       };
     }
   }
 
-  #reportState(machine: number): void {
-    const state = this.#twin.machines[machine]!.status;
-    this.#report(topics.state(this.plant, this.plant.machines[machine]!), { state });
+  #reportState(index: number): void {
+    const machine = this.plant.machines[index]!;
+    const { status: state, wear } = this.#twin.machines[index]!;
+    this.#report(topics.state(this.plant, machine), machine.wear ? { state, wear } : { state });
+  }
+
+  #reportRegime(index: number): void {
+    const stock = this.plant.stocks[index]!;
+    const regime = stock.regimes[this.#twin.regimes[index]!];
+    if (regime) this.#report(topics.regime(this.plant, stock), { regime: regime.name });
   }
 
   #report(topic: string, fields: object): void {

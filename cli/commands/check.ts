@@ -4,7 +4,7 @@ import { print, printJson, tell } from '../terminal.js';
 
 async function check(files: string[], options: SetOption & JsonOption): Promise<void> {
   const { renderDiagnostics } = await import('../../dsl/diagnostics.js');
-  const { checkFile } = await import('../check-file.js');
+  const { checkFile, reportInWords } = await import('../check-file.js');
 
   const results = [];
   for (const file of files) results.push(await checkFile(file, options));
@@ -13,18 +13,18 @@ async function check(files: string[], options: SetOption & JsonOption): Promise<
     printJson({ results });
     return;
   }
-  for (const { file, ok, error, summary, diagnostics, notes } of results) {
+  for (const result of results) {
+    const { error, diagnostics, capacity } = result;
     if (error !== undefined) tell(`error: ${error}`);
     if (diagnostics.length > 0) tell(`${renderDiagnostics(diagnostics)}\n`);
-    if (ok)
-      print([`${file}: ok (${summary!})`, ...notes.map((note) => `  note: ${note}`)].join('\n'));
+    if (capacity) print(reportInWords(result));
   }
 }
 
 export function addCheck(program: Command): void {
   program
     .command('check')
-    .description('find mistakes in plant files, and see whether demand can be met')
+    .description('find mistakes in plant files, and see how far demand can be met')
     .argument('<plant...>', '.plant files')
     .addOption(setOption())
     .addOption(jsonOption())

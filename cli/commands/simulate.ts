@@ -10,13 +10,12 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options.js';
+import { Progress } from '../progress.js';
 import { print, printJson, tell } from '../terminal.js';
 
 interface Options extends SetOption, JsonOption, SimulateOptions {
   rule?: string;
 }
-
-const QUIET_MS = 5000;
 
 async function simulatePolicy(path: string, options: Options): Promise<void> {
   if (options.rule !== undefined) {
@@ -29,16 +28,16 @@ async function simulatePolicy(path: string, options: Options): Promise<void> {
   const { simulationAsJson, simulationInWords } = await import('../results.js');
 
   const policy = await loadPolicy(path, options);
-  const quietUntilMs = performance.now() + QUIET_MS;
+  const progress = new Progress();
   const simulation = simulate(policy, {
     ...options,
     onProgress: ({ mean, halfWidth }) => {
-      if (performance.now() < quietUntilMs) return;
-      tell(
+      progress.show(
         `so far ${formatNumber(mean, 5)} ± ${formatNumber(halfWidth, 2)}; a wider --precision ends sooner`,
       );
     },
   });
+  progress.end();
   for (const warning of simulation.warnings) tell(`warning: ${warning}`);
   if (options.json) printJson(simulationAsJson(policy, simulation));
   else print(simulationInWords(policy, simulation));

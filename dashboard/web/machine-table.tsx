@@ -13,7 +13,7 @@ function MachineRow({
   machine: MachineSnapshot;
   timeUnit: TimeUnit;
 }): JSX.Element {
-  const { name, setpoint, topRate, reason } = machine;
+  const { name, wear, setpoint, topRate, reason } = machine;
   const status = machine.status ?? 'unknown';
   return (
     <tr data-machine={name}>
@@ -23,6 +23,11 @@ function MachineRow({
           <span aria-hidden="true">{SYMBOLS[status]} </span>
           {status}
         </span>
+        {wear && (
+          <div class="note">
+            wear {wear.level} of {wear.of}
+          </div>
+        )}
       </td>
       <td class="setpoint">
         <strong>{setpoint ? formatRate(setpoint.rate, timeUnit) : 'none'}</strong>{' '}

@@ -48,6 +48,7 @@ export function PlantView({ snapshot, samples, nowMs, isTwin }: Props): JSX.Elem
             <span class={stock.level !== null && stock.level >= 0 ? 'level' : 'level attention'}>
               {describeLevel(stock.level)}
             </span>
+            {stock.regime !== null && <span class="note">regime: {stock.regime}</span>}
           </h2>
           <StockChart
             stock={stock}

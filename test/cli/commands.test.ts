@@ -1,24 +1,19 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import {
   examplePath,
   exampleText,
+  lineOf,
   machiningWith,
   MACHINING_AVERAGE,
   ROOT,
 } from '../support/plants.js';
-import { hedgeline, scratchFolder } from '../support/processes.js';
+import { folderWith, hedgeline, scratchFolder } from '../support/processes.js';
 
 const MACHINING = examplePath('machining');
 const SAVED = `${ROOT}test/fixtures/machining.v1.policy.json`;
 const INFEASIBLE = MACHINING_AVERAGE.replace('demand: 1/h', 'demand: 2/h');
-
-function folderWith(files: Record<string, string | Buffer>) {
-  const folder = scratchFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
-  return folder;
-}
 
 describe('check', () => {
   it('passes every example', async () => {
@@ -28,7 +23,7 @@ describe('check', () => {
     }).ended;
     expect([status, stderr]).toEqual([0, '']);
     expect(stdout.match(/: ok /g)).toHaveLength(files.length);
-    expect(stdout).toContain('note: this version cannot solve or run wear');
+    expect(stdout).toMatch(/main +economical +0.75\/h +83.3% +0.625\/h +1.167\/h +\+16.7%/);
   });
 
   it('goes through all files; a shortfall is an error for average cost and a warning otherwise', async () => {
@@ -131,9 +126,9 @@ describe('solve', () => {
     ],
     ['infeasible', INFEASIBLE, /^bad.plant:12:11: error: demand cannot be met/],
     [
-      'unsupported',
-      exampleText('seasonal'),
-      /^bad.plant:10:3: error: this version cannot solve or run random demand/,
+      'too large',
+      lineOf(3),
+      /^bad.plant:1:7: error: the plant is too large to solve: it has 3 stocks/,
     ],
     ['a policy', readFileSync(SAVED), /^error: bad.plant is JSON, perhaps a saved policy/],
   ])(

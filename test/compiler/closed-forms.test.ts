@@ -6,17 +6,17 @@ import {
   plantText,
   type OneMachine,
 } from '../support/closed-forms.js';
-import { policyOf } from '../support/plants.js';
+import { policyOf, zoningOf } from '../support/plants.js';
 import { between, oneMachine } from '../support/random-plants.js';
 
 function solvedFor(plant: OneMachine, level: number) {
   const policy = policyOf(plantText(plant));
-  const { thresholds, zones } = policy.tables[0];
-  expect(zones.map(({ rates }) => rates[0] / plant.top)).toEqual([expect.closeTo(1, 9), 0]);
-  expect(thresholds[0].steady!.rates[0] / plant.demand).toBeCloseTo(1, 9);
+  const { levels, zones, steady } = zoningOf(policy);
+  expect(zones.map((rates) => rates[0] / plant.top)).toEqual([expect.closeTo(1, 9), 0]);
+  expect(steady[0][0] / plant.demand).toBeCloseTo(1, 9);
   // A thousandth of what one stop costs in stock lets a level next to 0 be judged too.
   const allowed = level === 0 ? 0 : 0.02 * level + (0.001 * plant.demand) / plant.repair;
-  expect(Math.abs(thresholds[0].level - level)).toBeLessThanOrEqual(allowed);
+  expect(Math.abs(levels[0] - level)).toBeLessThanOrEqual(allowed);
   return policy;
 }
 

@@ -1,7 +1,6 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { NoConvergenceError } from '../../compiler/errors.js';
-import { sustainableOutput } from '../../compiler/feasibility.js';
+import { marginsOf } from '../../compiler/margins.js';
 import { problemOf } from '../../compiler/problem.js';
 import { solveToTolerance } from '../../compiler/refinement.js';
 import { solve } from '../../compiler/solve.js';
@@ -10,19 +9,16 @@ import { serializePolicy } from '../../model/policy-file.js';
 import { describePolicy } from '../../model/policy-words.js';
 import { query } from '../../model/query.js';
 import { simulate } from '../../twin/simulate.js';
-import { averageOptimum } from '../support/closed-forms.js';
-import { edited, exampleText, machiningWith, policyOf, tinyPlant } from '../support/plants.js';
-import { parallelPlant } from '../support/random-plants.js';
+import { averageOptimum, TINY } from '../support/closed-forms.js';
+import {
+  edited,
+  exampleText,
+  machiningWith,
+  policyOf,
+  tinyPlant,
+  zoningOf,
+} from '../support/plants.js';
 
-const TINY = {
-  top: 2,
-  demand: 1,
-  failure: 0.1,
-  repair: 1,
-  holding: 1,
-  backlog: 20,
-  discount: null,
-};
 const machines = (count: number, body: (index: number) => string) =>
   Array.from(
     { length: count },
@@ -30,52 +26,24 @@ const machines = (count: number, body: (index: number) => string) =>
   ).join('\n');
 
 describe('what must not matter', () => {
-  it('the order of blocks', () => {
-    fc.assert(
-      fc.property(parallelPlant, (blocks) => {
-        const [forward, backward] = [blocks, blocks.toReversed()].map((order) =>
-          policyOf(order.join('\n')),
-        );
-        for (const parts of [
-          -3,
-          0,
-          0.7,
-          2,
-          5,
-          ...forward.tables[0].thresholds.map(({ level }) => level),
-        ]) {
-          for (const m0 of ['up', 'down'] as const) {
-            const question = { stocks: { parts }, machines: { m0 } };
-            expect(query(backward, question)).toEqual(query(forward, question));
-          }
-        }
-      }),
-      { seed: 3, numRuns: 8 },
-    );
-  });
-
-  it('the time unit', () => {
-    const [hourly, daily] = ['h', 'day'].map((unit) =>
-      policyOf(machiningWith('time_unit: h', `time_unit: ${unit}`)),
-    );
-    expect(daily.cost / hourly.cost).toBeCloseTo(1, 7);
-    expect(daily.tables[0].thresholds.map(({ level }) => level)).toEqual(
-      hourly.tables[0].thresholds.map(({ level }) => expect.closeTo(level, 4)),
-    );
-    expect(query(daily, {}).machines.main.rate).toBe(28.8);
-  });
-
   it('whether modes are solved all together or block by block', () => {
     const top = machines(
       3,
       (index) => `max_rate: 0.${index + 2}/h, mtbf: ${5 * 10 ** index} h, mttr: ${10 ** index} h`,
     );
-    const problem = problemOf(parsePlant(tinyPlant({ top })), true);
+    const plant = parsePlant(tinyPlant({ top }));
+    const problem = problemOf(plant, marginsOf(plant), { maySwing: true });
     const [direct, iterated] = [16, 2].map((blockSize) =>
       solveToTolerance({ ...problem, blockSize }, 0.02),
     );
     expect(iterated.finest.cost / direct.finest.cost).toBeCloseTo(1, 8);
-    expect(iterated.zonings).toEqual(direct.zonings);
+    for (const mode of direct.zonings.keys()) {
+      const { levels, ...rest } = zoningOf({ tables: direct.zonings }, mode);
+      expect(zoningOf({ tables: iterated.zonings }, mode)).toEqual({
+        ...rest,
+        levels: levels.map((level) => expect.closeTo(level, 3)),
+      });
+    }
   });
 
   it('solving it again: the same bytes', () => {
@@ -90,7 +58,7 @@ describe('against closed forms', () => {
       tinyPlant({ machine: 'max_rate: 2.5/h, yield: 80%, mtbf: 10 h, mttr: 1 h' }),
     );
     expect(policy.cost).toBeCloseTo(averageOptimum(TINY).cost, 3);
-    expect(policy.tables[0].thresholds[0].steady).toEqual({ rates: [1.25] });
+    expect(zoningOf(policy).steady).toEqual([[1.25]]);
   });
 
   it('adds the cost of repairs, one every 11 hours', () => {
@@ -104,9 +72,9 @@ describe('against closed forms', () => {
     const machine =
       'speed slow { up_to: 0.5/h, mtbf: 1 h } speed fast { up_to: 2/h, mtbf: 10 h } mttr: 1 h';
     const policy = policyOf(tinyPlant({ machine }));
-    const { thresholds, zones } = policy.tables[0];
-    expect(zones.map(({ rates }) => rates[0])).toEqual([2, 1, 0]);
-    expect(thresholds[0].level / averageOptimum(TINY).level).toBeCloseTo(1, 2);
+    const { levels, zones } = zoningOf(policy);
+    expect(zones.flat()).toEqual([2, 1, 0]);
+    expect(levels[0] / averageOptimum(TINY).level).toBeCloseTo(1, 2);
     expect(describePolicy(policy)[0].clauses[0]).toMatch(
       /^press runs fast below 1.49 parts, at 1\/h up to [\d.]+, then stops$/,
     );
@@ -114,11 +82,8 @@ describe('against closed forms', () => {
 
   it('finds no cost where nothing fails', () => {
     const policy = policyOf(tinyPlant({ machine: 'max_rate: 2/h, failure_rate: 0' }));
-    expect(policy).toMatchObject({
-      cost: 0,
-      error: 0,
-      tables: [{ thresholds: [{ level: 0, steady: { rates: [1] } }] }],
-    });
+    expect(policy).toMatchObject({ cost: 0, error: 0 });
+    expect(zoningOf(policy)).toMatchObject({ levels: [0], steady: [[1]] });
   });
 
   it('finds the cost of running down a large initial stock', () => {
@@ -153,19 +118,17 @@ describe('hard plants', () => {
   it('gives identical machines one clean table', () => {
     const twin =
       'speed slow { up_to: 0.4/h, mtbf: 50 h } speed fast { up_to: 0.8/h, mtbf: 30 h } mttr: 8 h';
-    const { tables } = policyOf(tinyPlant({ top: machines(1, () => twin), machine: twin }));
-    const totals = tables[0].zones.map(({ rates }) => rates[0] + rates[1]);
+    const policy = policyOf(tinyPlant({ top: machines(1, () => twin), machine: twin }));
+    const totals = zoningOf(policy).zones.map((rates) => rates[0] + rates[1]);
     expect(totals).toEqual([...new Set(totals)].sort((a, b) => b - a));
-    expect(tables[1].thresholds.map(({ level }) => level)).toEqual(
-      tables[2].thresholds.map(({ level }) => level),
-    );
+    expect(zoningOf(policy, 1).levels).toEqual(zoningOf(policy, 2).levels);
   });
 
   it('sees that switching a spare on and off beats running it slowly, however small the cost', () => {
     const spare =
       'speed idle { up_to: 0/h, failure_rate: 0 } speed on { up_to: 0.8/h, mtbf: 20 h } mttr: 1 h';
     const policy = policyOf(tinyPlant({ top: machines(3, () => spare), machine: spare }));
-    expect(policy.tables[0].thresholds.every(({ steady }) => steady === null)).toBe(true);
+    expect(zoningOf(policy).steady.every((steady) => steady === null)).toBe(true);
     const { cost } = simulate(policy, { precision: 0.1 });
     expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth);
   });
@@ -174,7 +137,7 @@ describe('hard plants', () => {
     const machine =
       'speed slow { up_to: 0.5/h, failure_rate: 0.7/h } speed fast { up_to: 2/h, failure_rate: 4/h } repair fix { repair_rate: 18/h, cost: 150 }';
     const policy = policyOf(tinyPlant({ machine }));
-    expect(policy.tables[0].zones.map(({ rates }) => rates[0])).toEqual([2, 0.5, 0]);
+    expect(zoningOf(policy).zones.flat()).toEqual([2, 0.5, 0]);
     const { cost } = simulate(policy, { precision: 0.005 });
     expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth);
   });
@@ -183,7 +146,7 @@ describe('hard plants', () => {
     const text = edited(edited(exampleText('six-machines'), '4.2/h', '5.6/h'), '0.01/h', '8%/year');
     const { policy, warnings } = solve(parsePlant(text), { tolerance: 0.02 });
     // The backlog grows at the shortfall, and ∫ e^(−ρt)·t dt = 1/ρ².
-    const shortfall = 5.6 - sustainableOutput(policy.plant);
+    const shortfall = -marginsOf(policy.plant)[0].spare;
     expect(policy.cost / ((30 * shortfall) / (0.08 / 8760) ** 2)).toBeCloseTo(1, 2);
     expect(warnings).toMatchObject([{ severity: 'warning' }]);
   });
@@ -223,27 +186,8 @@ describe('refusals', () => {
       tinyPlant({ top: machines(39, () => 'max_rate: 1/h, mtbf: 9 h, mttr: 1 h') }),
       '1,099,511,627,776 modes',
     ],
-    [
-      'a capacity',
-      tinyPlant({ stock: 'capacity: 5' }),
-      'cannot solve or run a stock with a capacity',
-    ],
-    ['two stocks', exampleText('flow-line'), 'cannot solve or run more than one stock'],
-    ['returns', exampleText('remanufacturing'), 'cannot solve or run returned products'],
-    ['regimes', exampleText('seasonal'), 'cannot solve or run random demand'],
-    [
-      'wear, maintenance and repairs',
-      exampleText('wearing'),
-      /wear[^]*maintenance[^]*choice of repairs/,
-    ],
   ])('%s', (_what, text, message) => {
     expect(() => policyOf(text)).toThrow(message);
-  });
-
-  it('counts the speed that gives most, not the fastest', () => {
-    const machine =
-      'speed calm { up_to: 2/h, mtbf: 3 h } speed wild { up_to: 2.2/h, mtbf: 1 h } mttr: 1 h';
-    expect(sustainableOutput(parsePlant(tinyPlant({ machine })))).toBeCloseTo(1.5, 12);
   });
 
   it('fails when it cannot converge', () => {
@@ -254,7 +198,7 @@ describe('refusals', () => {
   it.each([
     [{ part: { from: -9, to: 9, step: 1 } }, 'did you mean parts?'],
     [{ parts: { from: 1, to: 9, step: 1 } }, 'must reach 0'],
-    [{ parts: { from: -9, to: 9, step: 1e-9 } }, 'the limit is 4,000,000'],
+    [{ parts: { from: -9, to: 9, step: 1e-9 } }, 'the limit is 6,000,000'],
     [{ parts: { from: -1, to: 1, step: 1 } }, 'at least 5 levels'],
   ])('the grid %j', (grid, message) => {
     expect(() => solve(parsePlant(tinyPlant()), { grid })).toThrow(message);

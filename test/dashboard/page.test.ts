@@ -64,7 +64,7 @@ it('shows the stock, its thresholds, and each setpoint with its reason', async (
   ]);
   expect(await page.locator('.thresholds li').allInnerTexts()).toEqual([
     '4.9: main economical',
-    '9.9: stop',
+    '9.9: main and support stop',
   ]);
   expect(await page.getByRole('alert').count()).toBe(0);
   await draws(page, '--text');

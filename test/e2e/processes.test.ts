@@ -1,11 +1,12 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
 import { connectProbe, startAedes, startMosquitto } from '../support/brokers.js';
-import { examplePath, ROOT } from '../support/plants.js';
+import { edited, EVERYTHING, examplePath, ROOT } from '../support/plants.js';
 import {
   CLI,
+  folderWith,
   freePort,
   hedgeline,
   scratchFolder,
@@ -170,4 +171,18 @@ it('a signal to `npm start` alone stops the demo too', async () => {
   const [, dashboard] = await npm.prints(/Dashboard: (\S+)/);
   expect((await npm.stop()).status).toBe(0);
   await expect(fetch(dashboard)).rejects.toThrow();
+});
+
+it('a long solve shows its progress, stops on Ctrl-C and saves nothing', async () => {
+  const cwd = folderWith({ 'long.plant': edited(EVERYTHING, 'levels: 2', 'levels: 8') });
+  const solving = hedgeline(['solve', 'long.plant', '--tolerance', '0.001%'], { cwd });
+  await solving.prints(/solving on [\d,]+ states.*Ctrl-C stops/);
+  expect(await solving.stop()).toMatchObject({ status: null, stdout: '' });
+  expect(readdirSync(cwd)).toEqual(['long.plant']);
+});
+
+it('a long sweep shows a bar, and stops on Ctrl-C', async () => {
+  const sweeping = hedgeline(['sweep', examplePath('machining'), '--vary', 'backlog=10:9000:1']);
+  await sweeping.prints(/\[#*-+\] \d+ of 8991 points solved/);
+  expect(await sweeping.stop()).toMatchObject({ status: null, stdout: '' });
 });

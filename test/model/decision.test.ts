@@ -1,28 +1,26 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { moveLatch, type Latch } from '../../model/deadband.js';
-import { actionAt, positionAt } from '../../model/decision.js';
+import { Latch } from '../../model/deadband.js';
 import { ModeSpace } from '../../model/modes.js';
 import { describePolicy } from '../../model/policy-words.js';
 import { query } from '../../model/query.js';
+import { choiceOn } from '../../model/regions.js';
 import { edited, exampleText, policyOf, tinyPlant } from '../support/plants.js';
 
 describe('the deadband', () => {
   // Rate 3 below 5, 2 up to 10, held there at 1, and 0 above.
-  const table = {
-    zones: [{ rates: [3] }, { rates: [2] }, { rates: [0] }],
+  const line = {
+    zones: [3, 2, 0],
     thresholds: [
-      { level: 5, steady: null },
-      { level: 10, steady: { rates: [1] } },
+      { level: 5, on: null },
+      { level: 10, on: 1 },
     ],
-    costs: [],
   };
+  const regions = { across: { thresholds: [], zones: [0] }, lines: [line] };
   function ratesAlong(levels: number[]) {
-    let latch: Latch | null = null;
-    return levels.map(
-      (level) => actionAt(table, (latch = moveLatch(table, latch, level, 0.5)).position).rates[0],
-    );
+    const latch = new Latch(regions, (rate) => (rate === 1 ? [0] : []));
+    return levels.map((level) => latch.move([level, 0], [0.5, 0]));
   }
 
   it.each([
@@ -48,8 +46,8 @@ describe('the deadband', () => {
     fc.assert(
       fc.property(walks, (levels) => {
         ratesAlong(levels).forEach((rate, step) => {
-          const [most, least] = [-0.5001, 0.5001].map(
-            (shift) => actionAt(table, positionAt(table, levels[step] + shift)).rates[0],
+          const [most, least] = [-0.5001, 0.5001].map((shift) =>
+            choiceOn(line, levels[step] + shift),
           );
           expect(rate >= least && rate <= most).toBe(true);
         });

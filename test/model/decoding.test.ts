@@ -44,18 +44,19 @@ describe('a level', () => {
 
 describe('a state', () => {
   it.each([
-    ['up', 'up'],
-    ['DOWN\0', 'down'],
-    ['"up"', 'up'],
-    ['{"state":"maintenance","wear":2,"rate":0}', 'maintenance'],
-  ])('reads %j', (text, value) => {
-    expect(decodeState(Buffer.from(text))).toEqual({ value, ts: null });
+    ['up', 'up', null],
+    ['DOWN\0', 'down', null],
+    ['"up"', 'up', null],
+    ['{"state":"maintenance","wear":2,"rate":0}', 'maintenance', 2],
+  ])('reads %j', (text, value, wear) => {
+    expect(decodeState(Buffer.from(text))).toEqual({ value, ts: null, wear });
   });
 
   it('tells a state that it does not know from a broken payload', () => {
     expect(decodeState(Buffer.from('RUN\x1b[2J'))).toEqual({
       value: { unmapped: '"RUN�[2J"' },
       ts: null,
+      wear: null,
     });
     expect(decodeState(Buffer.from('{"state":'))).toHaveProperty('malformed');
   });
@@ -64,7 +65,7 @@ describe('a state', () => {
 it('never throws on a payload, nor reads a number that is not finite', () => {
   const plant = parsePlant(tinyPlant());
   const fields = fc.dictionary(
-    fc.constantFrom('level', 'state', 'rate', 'ts', 'unit', 'valid_until'),
+    fc.constantFrom('level', 'state', 'rate', 'ts', 'unit', 'valid_until', 'wear', 'repair'),
     fc.jsonValue(),
   );
   const payloads = fc.oneof(
@@ -73,7 +74,10 @@ it('never throws on a payload, nor reads a number that is not finite', () => {
   );
   fc.assert(
     fc.property(payloads, (payload) => {
-      const [level, setpoint] = [decodeLevel(payload), decodeSetpoint(payload, plant)];
+      const [level, setpoint] = [
+        decodeLevel(payload),
+        decodeSetpoint(payload, plant, plant.machines[0]),
+      ];
       expect('malformed' in level || Number.isFinite(level.value)).toBe(true);
       expect('malformed' in setpoint || setpoint.rate >= 0).toBe(true);
       expect(Object.keys(decodeState(payload))).not.toEqual([]);

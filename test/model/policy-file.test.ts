@@ -45,7 +45,12 @@ it.each([
   ],
   [
     'too fast for its machine',
-    rewritten((policy) => (policy.tables[0].zones[0].rates[0] = 9)),
+    rewritten((policy) => (policy.tables[0].actions[0].rates[0] = 9)),
+    'is damaged: its tables do not fit',
+  ],
+  [
+    'pointing past its actions',
+    rewritten((policy) => policy.tables[0].actions.pop()),
     'is damaged: its tables do not fit',
   ],
   [

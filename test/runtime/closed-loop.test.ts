@@ -1,5 +1,5 @@
 // The twin and the controller together, through their messages, under a simulated clock.
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { stockCostRate } from '../../model/physics.js';
 import { Controller } from '../../runtime/controller.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
@@ -56,6 +56,58 @@ it('changes a setpoint only a few times for each failure and repair', () => {
   expect(events).toBeGreaterThan(300);
   expect(changesIn(world.sentOn('/main/setpoint').map(({ json }) => json.rate))).toBeLessThan(
     2 * events,
+  );
+});
+
+const meanOf = (values: number[]) => values.reduce((a, b) => a + b) / values.length;
+
+describe.each([
+  ['wearing', 10, 3],
+  ['seasonal', 4, 3],
+  ['remanufacturing', 2, 8],
+  ['cartridges', 100, 12],
+  ['flow-line', 1, 8],
+  ['five-speeds', 2, 12],
+  ['six-machines', 2, 3],
+])('%s', (name, hoursPerSecond, changesPerEvent) => {
+  it('runs in closed loop: in range, in flow, and without chatter', () => {
+    const policy = policyOf(exampleText(name), {}, 0.03);
+    const { machines, stocks } = policy.plant;
+    const world = closedLoop(policy, hoursPerSecond, 600);
+    expect(world.logs).toEqual([`${policy.plant.name}: every signal is known`]);
+    for (const { name: stock, backlogCost } of stocks) {
+      const levels = world.sentOn(`/${stock}/level`).map(({ json }) => json.level);
+      expect(levels.some((level) => level < 0) && backlogCost === null).toBe(false);
+      const { to } = policy.axes.find((axis) => stocks[axis.stock].name === stock)!;
+      expect(Math.abs(meanOf(levels))).toBeLessThan(to / 5);
+    }
+    const reports = [...machines.map((machine) => `/${machine.name}/state`), '/regime'];
+    const events = reports.map((topic) =>
+      changesIn(world.sentOn(topic).map(({ json }) => json.state ?? json.regime)),
+    );
+    for (const machine of machines) {
+      const rates = world.sentOn(`/${machine.name}/setpoint`).map(({ json }) => json.rate);
+      expect(changesIn(rates)).toBeGreaterThan(5);
+      expect(changesIn(rates)).toBeLessThan(changesPerEvent * events.length * meanOf(events));
+    }
+  });
+});
+
+it('asks for maintenance and rushes repairs, and the twin does as it is asked', () => {
+  const world = closedLoop(policyOf(exampleText('wearing')), 40, 3000);
+  const states = world
+    .sentOn('/state')
+    .filter(({ json }, index, all) => json.state !== all[index - 1]?.json.state);
+  const hoursIn = (state: string) =>
+    states
+      .slice(0, -1)
+      .flatMap(({ json, atMs }, index) =>
+        json.state === state ? [(states[index + 1].atMs - atMs) / 25] : [],
+      );
+  // Unasked, maintenance comes every 10,000 hours, and a repair takes 50.
+  expect(hoursIn('maintenance').length).toBeGreaterThan(1000);
+  expect(Math.abs(meanOf(hoursIn('down')) - 10)).toBeLessThan(
+    (3 * 10) / Math.sqrt(hoursIn('down').length) + 1,
   );
 });
 

@@ -1,71 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import type { Setpoint } from '../../model/messages.js';
-import { Controller, type ControllerEvent } from '../../runtime/controller.js';
+import { Controller } from '../../runtime/controller.js';
 import { snapshotOf } from '../../runtime/snapshot.js';
 import { edited, exampleText, machiningWith, policyOf, tinyPlant } from '../support/plants.js';
+import { rig } from '../support/rig.js';
 import { WALL_START_MS } from '../support/simulated-world.js';
 
 const MACHINING = policyOf(exampleText('machining'));
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
-
-/** Drives a core by hand. Each step returns the rates that it published, by machine. */
-function rig(policy = MACHINING, options = { live: true }) {
-  const controller = new Controller(policy, options);
-  const [published, notices]: [Setpoint[], string[]] = [[], []];
-  let [nowMs, wakeAtMs, wallStepMs] = [0, Infinity, 0];
-  const wall = () => WALL_START_MS + nowMs + wallStepMs;
-
-  function handle(event: ControllerEvent) {
-    const effects = controller.handle(event, { monotonicMs: nowMs, wallMs: wall() });
-    wakeAtMs = effects.wakeAtMs;
-    published.push(...effects.publish.map(({ setpoint }) => setpoint));
-    notices.push(...effects.notices);
-    return Object.fromEntries(
-      effects.publish.map(({ topic, setpoint }) => [topic.split('/')[3], setpoint.rate]),
-    );
-  }
-  const send = (topic: string, payload, retained = false) =>
-    handle({
-      type: 'message',
-      message: {
-        topic: `hedgeline/${policy.plant.name}/${topic}`,
-        payload: Buffer.from(
-          typeof payload === 'object' ? JSON.stringify(payload) : String(payload),
-        ),
-        retained,
-      },
-    });
-  const level = (payload, retained = false) => send('stock/parts/level', payload, retained);
-  const state = (machine: string, payload, retained = false) =>
-    send(`machine/${machine}/state`, payload, retained);
-  const allUp = () => policy.plant.machines.forEach(({ name }) => state(name, 'up'));
-
-  /** Lets time pass, waking the core only when it asked; returns what it published last. */
-  function wait(spanMs: number) {
-    const endMs = nowMs + spanMs;
-    const rates = {};
-    while (wakeAtMs <= endMs) {
-      nowMs = wakeAtMs;
-      Object.assign(rates, handle({ type: 'time' }));
-    }
-    nowMs = endMs;
-    return rates;
-  }
-  handle({ type: 'connected' });
-  return {
-    controller,
-    published,
-    notices,
-    handle,
-    level,
-    state,
-    allUp,
-    wait,
-    wall,
-    stepClock: (byMs: number) => (wallStepMs += byMs),
-  };
-}
 
 function running(level = 2.5, policy = MACHINING) {
   const started = rig(policy);
@@ -76,7 +18,7 @@ function running(level = 2.5, policy = MACHINING) {
 
 describe('setpoints', () => {
   it('wait until every signal is known', () => {
-    const { controller, level, state, wait } = rig();
+    const { controller, level, state, wait } = rig(MACHINING);
     expect([level(2.5), state('main', 'up'), wait(MINUTE)]).toEqual([{}, {}, {}]);
     expect(controller.waitingFor()).toEqual([
       'the state of support: nothing has arrived on hedgeline/machining/machine/support/state',
@@ -238,14 +180,14 @@ describe('doubtful data', () => {
     ['unstamped', 2, 'of unknown age'],
     ['from the future', { level: 2, ts: WALL_START_MS + HOUR }, 'of unknown age'],
   ])('a retained level that is %s is not used', (_what, payload, words) => {
-    const { allUp, level, controller } = rig();
+    const { allUp, level, controller } = rig(MACHINING);
     allUp();
     expect(level(payload, true)).toEqual({});
     expect(controller.waitingFor()[0]).toContain(words);
   });
 
   it('a recent retained level is used for what is left of its life', () => {
-    const { state, level, wait } = rig();
+    const { state, level, wait } = rig(MACHINING);
     for (const machine of ['main', 'support']) state(machine, 'up', true);
     expect(level({ level: 2, ts: WALL_START_MS - 9 * MINUTE }, true)).toEqual({
       main: 1.2,
@@ -298,7 +240,7 @@ describe('doubtful data', () => {
   });
 
   it('a refused subscription is named', () => {
-    const { handle, controller } = rig();
+    const { handle, controller } = rig(MACHINING);
     handle({ type: 'refused', topic: 'hedgeline/machining/stock/parts/level' });
     expect(controller.waitingFor()[0]).toBe(
       'the level of parts: the broker refuses a subscription to hedgeline/machining/stock/parts/level',
@@ -323,7 +265,7 @@ describe('doubtful data', () => {
 describe("a sender's clock", () => {
   /** Sends each [level, how far its stamp is off] a second apart; returns the level believed after each. */
   function believed(readings: number[][]) {
-    const { controller, level, wait, wall } = rig();
+    const { controller, level, wait, wall } = rig(MACHINING);
     return readings.map(([value, offsetMs]) => {
       wait(1000);
       level({ level: value, ts: wall() + offsetMs });
@@ -465,7 +407,7 @@ describe("a sender's clock", () => {
   );
 
   it('a message that comes again does not make its reading younger', () => {
-    const { controller, allUp, level, wait, wall } = rig();
+    const { controller, allUp, level, wait, wall } = rig(MACHINING);
     const reading = { level: 2, ts: wall() };
     allUp();
     for (const minutes of [9, 2, 0]) {

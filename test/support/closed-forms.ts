@@ -25,16 +25,39 @@ export function plantText({
     machine press { makes: parts, max_rate: ${top}/h, failure_rate: ${failure}/h, repair_rate: ${repair}/h }`;
 }
 
-/** Bielecki and Kumar, 1988. */
-export function averageOptimum({ top, demand, failure, repair, holding, backlog }: OneMachine) {
+/** What `tinyPlant` describes. */
+export const TINY = {
+  top: 2,
+  demand: 1,
+  failure: 0.1,
+  repair: 1,
+  holding: 1,
+  backlog: 20,
+  discount: null,
+};
+
+function shortfallLaw({ top, demand, failure, repair }: OneMachine) {
   const decay = repair / demand - failure / (top - demand);
-  const belowShare = (top * failure) / ((top - demand) * (failure + repair));
-  const level = Math.max(0, Math.log((belowShare * (holding + backlog)) / holding) / decay);
+  return { decay, belowShare: (top * failure) / ((top - demand) * (failure + repair)) };
+}
+
+/** Bielecki and Kumar, 1988: the cost of hedging at any level from 0 up. */
+export function averageCostAt(plant: OneMachine, level: number) {
+  const { decay, belowShare } = shortfallLaw(plant);
   const meanShortfall = belowShare / decay;
-  const cost =
-    holding * (level - meanShortfall) +
-    (holding + backlog) * meanShortfall * Math.exp(-decay * level);
-  return { level, cost };
+  return (
+    plant.holding * (level - meanShortfall) +
+    (plant.holding + plant.backlog) * meanShortfall * Math.exp(-decay * level)
+  );
+}
+
+export function averageOptimum(plant: OneMachine) {
+  const { decay, belowShare } = shortfallLaw(plant);
+  const level = Math.max(
+    0,
+    Math.log((belowShare * (plant.holding + plant.backlog)) / plant.holding) / decay,
+  );
+  return { level, cost: averageCostAt(plant, level) };
 }
 
 /** Akella and Kumar, 1986. */

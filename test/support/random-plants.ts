@@ -67,3 +67,77 @@ export const parallelPlant = fc
       ...blocks,
     ];
   });
+
+const sometimes = <Value>(value: fc.Arbitrary<Value>) => fc.option(value, { freq: 2 });
+
+const richMachine = fc.record({
+  mtbf: between(15, 80),
+  mttr: between(1, 4),
+  slowFactor: sometimes(between(0.3, 0.9)),
+  idleFactor: sometimes(fc.constantFrom(0, 0.3)),
+  shape: sometimes(between(1.2, 3)),
+  rushCost: sometimes(between(10, 80)),
+  yield: fc.constantFrom(1, 0.9),
+});
+
+function machineBlock(name: string, stocks: string, top: number, machine, mayWear: boolean) {
+  const { mtbf, mttr, slowFactor, idleFactor, shape, rushCost } = machine;
+  const wear = `wear { shape: ${shape}, scale: ${mtbf} h, repair_efficiency: 0.5, levels: 2 }
+    maintenance { routine_rate: 0.001/h, requested_rate: 0.5/h, duration: 1 h, cost: 3 * money }`;
+  return `machine ${name} { ${stocks}, yield: ${machine.yield}
+    ${shape !== null && mayWear ? wear : `mtbf: ${mtbf} h`}
+    ${idleFactor === null ? '' : `speed idle { up_to: 0/h, failure_factor: ${idleFactor} }`}
+    ${slowFactor === null ? '' : `speed slow { up_to: ${0.6 * top}/h, failure_factor: ${slowFactor} }`}
+    speed fast { up_to: boost * ${top}/h }
+    repair standard { mttr: ${mttr} h, cost: 2 * money }
+    ${rushCost === null ? '' : `repair rush { mttr: ${mttr / 3} h, cost: ${rushCost} * money }`} }`;
+}
+
+/**
+ * The blocks of a feasible plant with any mix of the language. Its params are `money`, which scales
+ * every cost, and `boost`, which scales every top rate.
+ */
+export const anyPlant = (stocks: number, { twins = false } = {}) =>
+  fc
+    .record({
+      first: richMachine,
+      second: richMachine,
+      backlog: between(3, 30),
+      capacity: sometimes(between(1, 8)),
+      swell: sometimes(between(0.1, 0.4)),
+      returns: sometimes(between(0.2, 0.6)),
+      feedCapacity: sometimes(between(2, 8)),
+      discount: fc.constantFrom('', 'discount: 0.03/h'),
+    })
+    .map(({ first, second, backlog, capacity, swell, returns, feedCapacity, discount }) => {
+      const regimes = (key: string, mean: number) =>
+        swell === null
+          ? ''
+          : `regime low { ${key}: ${mean * (1 - swell)}/h, lasts: 20 h } regime high { ${key}: ${mean * (1 + swell)}/h, lasts: 10 h }`;
+      const hasReturns = stocks === 2 && returns !== null;
+      const feed = `stock feed { holding_cost: 0.4 * money / h ${feedCapacity === null ? '' : `capacity: ${feedCapacity}`}
+        ${hasReturns ? `inflow: ${returns}/h ${regimes('inflow', returns)}` : ''} }`;
+      const top = stocks === 1 ? 1.1 : hasReturns ? 1.5 : 2.4;
+      return [
+        `plant random { time_unit: h, ${discount} }`,
+        'param money = 1',
+        'param boost = 1',
+        `stock parts { demand: 1/h, holding_cost: money / h, backlog_cost: ${backlog} * money / h
+          ${capacity === null ? '' : `capacity: ${capacity}`} ${hasReturns ? '' : regimes('demand', 1)} }`,
+        ...(stocks === 2 ? [feed] : []),
+        machineBlock(
+          'm0',
+          stocks === 2 && !hasReturns ? 'makes: feed' : 'makes: parts',
+          top,
+          first,
+          true,
+        ),
+        machineBlock(
+          'm1',
+          stocks === 2 ? 'takes: feed, makes: parts' : 'makes: parts',
+          top,
+          twins ? first : second,
+          twins,
+        ),
+      ];
+    });

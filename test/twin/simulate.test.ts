@@ -3,10 +3,11 @@ import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
 import type { Policy } from '../../model/policy.js';
 import { CostMeter } from '../../twin/cost-meter.js';
-import { Playbook, PolicyRun } from '../../twin/policy-run.js';
+import { Playbook } from '../../twin/playbook.js';
+import { PolicyRun } from '../../twin/policy-run.js';
 import { StreamSource } from '../../twin/random.js';
 import { simulate } from '../../twin/simulate.js';
-import { motionUnder, SimulatedPlant } from '../../twin/simulated-plant.js';
+import { SimulatedPlant } from '../../twin/simulated-plant.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import {
   exampleText,
@@ -126,7 +127,8 @@ describe('a simulated machine', () => {
     let upTime = 0;
     while (times.length < 20_000) {
       const [wasUp, start] = [twin.machines[machine].status === 'up', twin.time];
-      const changed = twin.advance(motionUnder(plant, twin, setpoints), Infinity);
+      const changed = twin.advance(twin.motionUnder(setpoints, [0, 0]), Infinity);
+      twin.take(changed);
       if (wasUp) upTime += twin.time - start;
       if (wasUp && changed === machine) times.push(twin.time);
     }
@@ -154,7 +156,7 @@ it.each([1e-7, 0.3])(
   'meters a path through 0 as a fine sum does, at a discount of %d',
   (discount) => {
     const meter = new CostMeter(parsePlant(tinyPlant({ plant: `discount: ${discount}/h` })));
-    meter.move(3, -2, 10);
+    meter.move([3], [-2], 10);
     let total = 0;
     for (let time = 0.00005; time < 10; time += 0.0001) {
       const level = 3 - time / 2;

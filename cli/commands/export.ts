@@ -1,0 +1,82 @@
+import { mkdir } from 'node:fs/promises';
+import { join, parse } from 'node:path';
+import { Option, type Command } from 'commander';
+import type { ExportedFile } from '../../compiler/export.js';
+import type { SolveOptions } from '../../compiler/solve.js';
+import { causeOf, HedgelineError } from '../../model/errors.js';
+import { countOf } from '../../model/words.js';
+import type { EXPORTS } from '../export-formats.js';
+import { refuseBadOutput, writeAtomically } from '../files.js';
+import {
+  gridOption,
+  jsonOption,
+  setOption,
+  toleranceOption,
+  type JsonOption,
+  type SetOption,
+} from '../options.js';
+import { Progress } from '../progress.js';
+import { print, printAll, printJson, tell } from '../terminal.js';
+
+interface Options extends SetOption, JsonOption, SolveOptions {
+  format: keyof typeof EXPORTS;
+  output?: string;
+}
+
+const FORMATS: Options['format'][] = ['rates', 'matrix-market', 'chain', 'tables'];
+
+async function saveInFolder(
+  folder: string,
+  files: ExportedFile[],
+  { json }: Options,
+): Promise<void> {
+  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
+    throw new HedgelineError(`cannot make the folder ${folder}: ${causeOf(error)}`);
+  });
+  const progress = new Progress();
+  try {
+    for (const [done, { name, chunks }] of files.entries()) {
+      progress.showShare(done, files.length, 'files written');
+      await writeAtomically(join(folder, name), chunks);
+    }
+  } finally {
+    progress.end();
+  }
+  if (json) printJson({ folder, files: files.map(({ name }) => name) });
+  else print(`Saved ${countOf(files.length, 'file')} in ${folder}`);
+}
+
+async function exportPlant(file: string, options: Options): Promise<void> {
+  const { EXPORTS } = await import('../export-formats.js');
+
+  const { format, output } = options;
+  if (output !== undefined) await refuseBadOutput(output, file, 'the export', format);
+  const exported = await EXPORTS[format](file, options);
+  if ('files' in exported) {
+    await saveInFolder(output ?? `${parse(file).name}-${format}`, exported.files, options);
+  } else if (output === undefined) {
+    await printAll(exported.chunks);
+  } else {
+    await writeAtomically(output, exported.chunks);
+    tell(`Saved as ${output}`);
+  }
+}
+
+export function addExport(program: Command): void {
+  program
+    .command('export')
+    .description('write transition-rate matrices, the whole chain or the tables, for other tools')
+    .argument('<plant>', 'a .plant file; for tables, also a saved policy')
+    .addOption(
+      new Option('--format <name>', 'what to write').choices(FORMATS).makeOptionMandatory(),
+    )
+    .option(
+      '-o, --output <path>',
+      'a file for rates and tables (default: print them); a folder for the others (default: NAME-FORMAT)',
+    )
+    .addOption(toleranceOption())
+    .addOption(gridOption())
+    .addOption(setOption())
+    .addOption(jsonOption())
+    .action(exportPlant);
+}

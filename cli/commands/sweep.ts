@@ -1,0 +1,58 @@
+import { Option, type Command } from 'commander';
+import {
+  jsonOption,
+  setOption,
+  threadsOption,
+  toleranceOption,
+  type JsonOption,
+  type SetOption,
+} from '../options.js';
+import { Progress } from '../progress.js';
+import type { SweepOptions } from '../sweep-service.js';
+import { print, printAll, printJson } from '../terminal.js';
+import { parseVary } from '../vary.js';
+
+type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: boolean };
+
+async function sweepPlant(file: string, options: Options): Promise<void> {
+  const { criterionOf } = await import('../../model/policy.js');
+  const { readPlantText, vettedPlant } = await import('../plant-file.js');
+  const { sweepAsCsv, sweepInWords } = await import('../sweep-results.js');
+  const { sweep } = await import('../sweep-service.js');
+
+  const text = await readPlantText(file);
+  const plant = vettedPlant(text, file, options, () => []);
+  const progress = new Progress();
+  const points = await sweep(text, {
+    ...options,
+    onProgress: (done, total) => progress.showShare(done, total, 'points solved'),
+  }).finally(() => progress.end());
+  if (points.every(({ cost }) => cost === null)) process.exitCode = 1;
+  if (options.csv) await printAll(sweepAsCsv(points));
+  else if (!options.json) print(sweepInWords(points));
+  else
+    printJson({
+      plant: plant.name,
+      criterion: criterionOf({ plant }),
+      time_unit: plant.timeUnit,
+      points,
+    });
+}
+
+export function addSweep(program: Command): void {
+  program
+    .command('sweep')
+    .description('solve for each combination of values, and list thresholds and cost')
+    .argument('<plant>', 'a .plant file')
+    .requiredOption(
+      '--vary <name=values>',
+      'a param and its values, as A,B,C or FROM:TO:STEP; may be repeated',
+      parseVary,
+    )
+    .addOption(toleranceOption())
+    .addOption(threadsOption())
+    .addOption(setOption())
+    .addOption(new Option('--csv', 'print the result as CSV').conflicts('json'))
+    .addOption(jsonOption())
+    .action(sweepPlant);
+}

@@ -1,0 +1,35 @@
+// News of long work, on standard error: one line that is redrawn on a terminal, and a line now and
+// then in a log. Quick work shows nothing.
+import { tell } from './terminal.js';
+
+const TERMINAL = { quietMs: 500, periodMs: 100 };
+const LOG = { quietMs: 3000, periodMs: 5000 };
+const BAR_WIDTH = 24;
+
+export class Progress {
+  readonly #pace = process.stderr.isTTY ? TERMINAL : LOG;
+  #dueMs = performance.now() + this.#pace.quietMs;
+  #isDrawn = false;
+
+  show(text: string): void {
+    if (performance.now() < this.#dueMs) return;
+    this.#dueMs = performance.now() + this.#pace.periodMs;
+    if (this.#pace === LOG) {
+      tell(text);
+      return;
+    }
+    this.#isDrawn = true;
+    // A line that wraps cannot be drawn over.
+    process.stderr.write(`\r${text.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  }
+
+  showShare(done: number, total: number, what: string): void {
+    const filled = Math.floor((BAR_WIDTH * done) / total);
+    this.show(`[${'#'.repeat(filled).padEnd(BAR_WIDTH, '-')}] ${done} of ${total} ${what}`);
+  }
+
+  end(): void {
+    if (this.#isDrawn) process.stderr.write('\r\x1b[K');
+    this.#isDrawn = false;
+  }
+}

@@ -1,0 +1,33 @@
+// `planning: per_level` solves each wear level alone, as if it lasted for ever.
+import { wearLevels } from '../model/modes.js';
+import { failureRateAt } from '../model/physics.js';
+import type { Machine, Plant } from '../model/plant.js';
+
+export function isPlannedPerLevel({ wear }: Machine): boolean {
+  return wear?.planning === 'per_level';
+}
+
+/** By machine: a wear level for each that is planned per level, and 1 for the others. */
+export function levelCombinations({ machines }: Plant): number[][] {
+  return machines.reduce<number[][]>(
+    (combinations, machine) =>
+      Array.from({ length: isPlannedPerLevel(machine) ? wearLevels(machine) : 1 }, (_, level) =>
+        combinations.map((wears) => [...wears, level + 1]),
+      ).flat(),
+    [[]],
+  );
+}
+
+/** The plant in which each machine that is planned per level stays at its level in `wears`. */
+export function frozenAt(plant: Plant, wears: number[]): Plant {
+  const machines = plant.machines.map((machine, index): Machine => {
+    if (!isPlannedPerLevel(machine)) return machine;
+    const speeds = machine.speeds.map((speed) => ({
+      ...speed,
+      failureRate: failureRateAt(machine, speed.upTo, wears[index]!),
+      failureFactor: 1,
+    }));
+    return { ...machine, speeds, wear: null };
+  });
+  return { ...plant, machines };
+}

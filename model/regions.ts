@@ -1,0 +1,101 @@
+// A choice for every level of one stock, or of two, as thresholds. Choices are numbers.
+import { z } from 'zod';
+
+const choice = z.int().nonnegative();
+
+const line = z.strictObject({
+  /** Ascending. `on` is the choice exactly on the level; without one, that of the zone above. */
+  thresholds: z.array(z.strictObject({ level: z.number(), on: choice.nullable() })),
+  /** One more than the thresholds: zone k lies below threshold k. The outer two have no end. */
+  zones: z.array(choice).min(1),
+});
+
+export const regionsSchema = z.strictObject({
+  /** Along the second stock: which of `lines` applies. Their thresholds so trace curves over it. */
+  across: line,
+  /** Along the first stock. */
+  lines: z.array(line).min(1),
+});
+
+export type Line = z.infer<typeof line>;
+export type Regions = z.infer<typeof regionsSchema>;
+
+/** Levels of the first stock and of the second, which is 0 where there is none. */
+export type Point = [number, number];
+
+/** The zone that a level lies in. A level on a threshold counts to the zone above it. */
+export function zoneAt({ thresholds }: Line, level: number): number {
+  let low = 0;
+  let high = thresholds.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (thresholds[middle]!.level <= level) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function choiceOn(along: Line, level: number): number {
+  const zone = zoneAt(along, level);
+  const below = zone > 0 ? along.thresholds[zone - 1]! : null;
+  return (below?.level === level ? below.on : null) ?? along.zones[zone]!;
+}
+
+export function choiceAt({ across, lines }: Regions, [first, second]: Point): number {
+  return choiceOn(lines[choiceOn(across, second)]!, first);
+}
+
+/** What `regions` choose along one axis, with the other level as in `point`. */
+export function sectionOf(regions: Regions, axis: number, point: Point): Line {
+  const { across, lines } = regions;
+  if (axis === 0) return lines[choiceOn(across, point[1])]!;
+  const choiceIn = (index: number): number => choiceOn(lines[index]!, point[0]);
+  return {
+    thresholds: across.thresholds.map(({ level, on }) => ({
+      level,
+      on: on === null ? null : choiceIn(on),
+    })),
+    zones: across.zones.map(choiceIn),
+  };
+}
+
+/** A choice, and the levels from `low` to `high` at which a line makes it. */
+export interface Stretch {
+  choice: number;
+  low: number;
+  high: number;
+}
+
+/** Those that reach into the levels from `from` to `to`, ascending. */
+export function stretchesOf(along: Line, from = -Infinity, to = Infinity): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (let zone = zoneAt(along, from); zone < along.zones.length; zone++) {
+    const below = along.thresholds[zone - 1];
+    const low = below?.level ?? -Infinity;
+    if (low > to) break;
+    const on = below?.on ?? null;
+    if (on !== null && low >= from) stretches.push({ choice: on, low, high: low });
+    const high = along.thresholds[zone]?.level ?? Infinity;
+    if (on === null || low < to) stretches.push({ choice: along.zones[zone]!, low, high });
+  }
+  return stretches;
+}
+
+/** Every choice made in the box from `from` to `to`, with the levels that it spans on each axis. */
+export function piecesIn({ across, lines }: Regions, from: Point, to: Point): Stretch[][] {
+  return stretchesOf(across, from[1], to[1]).flatMap((second) =>
+    stretchesOf(lines[second.choice]!, from[0], to[0]).map((first) => [first, second]),
+  );
+}
+
+/** Whether thresholds ascend and every choice is below `count`. */
+export function isSound({ across, lines }: Regions, count: number): boolean {
+  const fits = (along: Line, limit: number): boolean =>
+    along.zones.length === along.thresholds.length + 1 &&
+    along.zones.every((zone) => zone < limit) &&
+    along.thresholds.every(
+      ({ level, on }, index) =>
+        level > (along.thresholds[index - 1]?.level ?? -Infinity) && (on ?? 0) < limit,
+    );
+  return fits(across, lines.length) && lines.every((along) => fits(along, count));
+}
