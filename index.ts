@@ -1,5 +1,6 @@
 // The library: what the commands do, as functions.
 export { run, type RunOptions, type Service } from './cli/service.js';
+export { compare, tune, type TuneOptions, type TuneResult } from './cli/simulation-service.js';
 export { sweep, type SweepOptions } from './cli/sweep-service.js';
 export type { SweepPoint } from './cli/sweep-worker.js';
 export { startTwin, type Twin, type TwinOptions } from './cli/twin-service.js';
@@ -32,4 +33,14 @@ export { parsePolicy, serializePolicy } from './model/policy-file.js';
 export { describePolicy, type ModeRules } from './model/policy-words.js';
 export type { Policy } from './model/policy.js';
 export { query as decide, type Answer, type Query } from './model/query.js';
-export { simulate, type Estimate, type SimulateOptions, type Simulation } from './twin/simulate.js';
+export { ruleOf, type RulePolicy, type Strategy } from './model/strategy.js';
+export { forecast, type Forecast, type ForecastOptions } from './twin/forecast.js';
+export type { Estimate, Outcome } from './twin/outcome.js';
+export type { Realism } from './twin/realism.js';
+export {
+  simulate,
+  type Comparison,
+  type SimulateOptions,
+  type Simulation,
+} from './twin/simulate.js';
+export { trace, type TraceOptions } from './twin/trace.js';

@@ -7,9 +7,9 @@ import { tableRows } from '../compiler/table-rows.js';
 import type { Plant } from '../model/plant.js';
 import { formatNumber } from '../model/words.js';
 import type { JsonOption, SetOption } from './options.js';
-import { readPlantText, vettedPlant } from './plant-file.js';
+import { openPlantFile } from './plant-file.js';
 import { loadPolicy } from './policy-source.js';
-import { workOnPlantText } from './solve-file.js';
+import { workOnOpened } from './solve-file.js';
 import { textTable } from './text-table.js';
 
 type Options = SetOption & JsonOption & SolveOptions;
@@ -53,14 +53,14 @@ function ratesAsText(plant: Plant, { json }: Options): string[] {
 }
 
 async function plantIn(file: string, options: Options): Promise<Plant> {
-  return vettedPlant(await readPlantText(file), file, options, () => []);
+  return (await openPlantFile(file, options)).plant;
 }
 
 export const EXPORTS = {
   rates: async (file, options) => ({ chunks: ratesAsText(await plantIn(file, options), options) }),
   'matrix-market': async (file, options) => ({ files: matrixFiles(await plantIn(file, options)) }),
   chain: async (file, options) => ({
-    files: workOnPlantText(await readPlantText(file), file, options, chainFiles),
+    files: workOnOpened(await openPlantFile(file, options), options, chainFiles),
   }),
   tables: async (file, options) => {
     const { header, rows } = tableRows(await loadPolicy(file, options));

@@ -57,7 +57,7 @@ export async function refuseBadOutput(
 ): Promise<void> {
   if (output === '-' || /^\/dev\/(std|fd\/)/.test(output)) {
     throw new HedgelineError(
-      `-o saves ${what} to a file, not to standard output; give it a file name`,
+      `${what} is saved to a file, not to standard output; give a file name, such as ${example}`,
     );
   }
   const [target, source] = await Promise.all(

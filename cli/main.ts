@@ -11,6 +11,7 @@ import { addRun } from './commands/run.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
 import { addSweep } from './commands/sweep.js';
+import { addTune } from './commands/tune.js';
 import { addTwin } from './commands/twin.js';
 import { packagePath } from './package-path.js';
 import { reportError } from './terminal.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   addQuery,
   addSweep,
   addSimulate,
+  addTune,
   addRun,
   addTwin,
   addExport,

@@ -2,7 +2,8 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { FixedGrid } from '../compiler/grid.js';
 import { parseDecimal } from '../model/numbers.js';
-import { toMilliseconds, UNIT_SPELLINGS } from '../model/time.js';
+import type { Plant } from '../model/plant.js';
+import { SECONDS_PER, toMilliseconds, UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
 import { DEFAULT_DASHBOARD_PORT } from './defaults.js';
 
 export interface SetOption {
@@ -18,6 +19,11 @@ export function splitAssignment(text: string, form: string): [string, string] {
   if (name === undefined || value === undefined)
     throw new InvalidArgumentError(`Write it as ${form}.`);
   return [name.trim(), value];
+}
+
+/** For an option that may be repeated. */
+export function collect(text: string, earlier: string[] | undefined): string[] {
+  return [...(earlier ?? []), text];
 }
 
 export function setOption(): Option {
@@ -38,6 +44,17 @@ export function toleranceOption(): Option {
     '--tolerance <percent>',
     'the error allowed in the cost (default: 0.5%)',
   ).argParser(parseShare);
+}
+
+export function precisionOption(): Option {
+  return new Option(
+    '--precision <percent>',
+    'the half-width of the 95% interval to reach (default: 1%)',
+  ).argParser(parseShare);
+}
+
+export function ruleOption(): Option {
+  return new Option('--rule <name>', "follow this rule of the plant's, not the optimal policy");
 }
 
 export function gridOption(): Option {
@@ -94,7 +111,7 @@ function wholeNumberUpTo(most: number): (text: string) => number {
 export const parsePort = wholeNumberUpTo(65_535);
 
 /** `0.5%` or `0.005`. A bare `0.5` is refused: it more likely lost its `%` than means half. */
-export function parseShare(text: string): number {
+function parseShare(text: string): number {
   const isPercent = text.endsWith('%');
   const share =
     (parseDecimal(isPercent ? text.slice(0, -1).trim() : text) ?? NaN) / (isPercent ? 100 : 1);
@@ -102,13 +119,28 @@ export function parseShare(text: string): number {
   throw new InvalidArgumentError('Give a percentage with its % sign, up to 20%, such as 0.5%.');
 }
 
-/** `5`, `5s` or `2 min`, in milliseconds. */
-export function parseSpanMs(text: string): number {
+export interface Duration {
+  amount: number;
+  /** Null for a bare number. */
+  unit: TimeUnit | null;
+}
+
+export function parseDuration(text: string): Duration {
   const [, digits = '', unitName = ''] = /^([\d.]+)\s*([a-z]*)$/.exec(text) ?? [];
   const amount = parseDecimal(digits);
-  const unit = UNIT_SPELLINGS.get(unitName || 's');
-  if (amount && unit) return toMilliseconds(amount, unit);
-  throw new InvalidArgumentError('Give a time above 0, such as 5s.');
+  const unit = unitName === '' ? null : UNIT_SPELLINGS.get(unitName);
+  if (amount && unit !== undefined) return { amount, unit };
+  throw new InvalidArgumentError('Give a time above 0, such as 5s or 2min.');
+}
+
+export function inPlantTime({ amount, unit }: Duration, { timeUnit }: Plant): number {
+  return (amount * SECONDS_PER[unit ?? timeUnit]) / SECONDS_PER[timeUnit];
+}
+
+/** `5`, `5s` or `2 min`, in milliseconds. */
+export function parseSpanMs(text: string): number {
+  const { amount, unit } = parseDuration(text);
+  return toMilliseconds(amount, unit ?? 's');
 }
 
 function parseGrid(

@@ -28,11 +28,39 @@ export function hasErrors(diagnostics: Diagnostic[]): boolean {
   return diagnostics.some(({ severity }) => severity === 'error');
 }
 
+export interface OpenedPlant {
+  file: string;
+  plant: Plant;
+  /** Throws on any error that `vet` finds, and shows any warnings. */
+  hold: (vet: Vetting) => void;
+}
+
 /** Throws on any error, and shows any warnings. */
-export function vettedPlant(text: string, file: string, options: SetOption, vet: Vetting): Plant {
+export function openPlantText(
+  text: string,
+  file: string,
+  options: SetOption,
+  vet: Vetting,
+): OpenedPlant {
   const { plant, diagnostics, diagnose } = checkPlantText(text, file, options);
-  const all = [...diagnostics, ...(plant ? vet(plant).map(diagnose) : [])];
-  if (!plant || hasErrors(all)) throw new InvalidPlantError(all);
-  if (all.length > 0) tell(`${renderDiagnostics(all)}\n`);
-  return plant;
+  const show = (all: Diagnostic[]): void => {
+    if (hasErrors(all)) throw new InvalidPlantError(all);
+    if (all.length > 0) tell(`${renderDiagnostics(all)}\n`);
+  };
+  if (!plant) throw new InvalidPlantError(diagnostics);
+  show([...diagnostics, ...vet(plant).map(diagnose)]);
+  return { file, plant, hold: (later) => show(later(plant).map(diagnose)) };
+}
+
+export function vettedPlant(
+  text: string,
+  file: string,
+  options: SetOption,
+  vet: Vetting = () => [],
+): Plant {
+  return openPlantText(text, file, options, vet).plant;
+}
+
+export async function openPlantFile(file: string, options: SetOption): Promise<OpenedPlant> {
+  return openPlantText(await readPlantText(file), file, options, () => []);
 }

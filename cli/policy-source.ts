@@ -1,5 +1,7 @@
-// A POLICY argument: a saved policy, or a plant file that is solved first.
+// A POLICY argument: a saved policy, or a plant file that is solved first if its policy is wanted.
+import type { SolveOptions } from '../compiler/solve.js';
 import { HedgelineError } from '../model/errors.js';
+import type { Plant } from '../model/plant.js';
 import type { Policy } from '../model/policy.js';
 import { parsePolicy } from '../model/policy-file.js';
 import { readText } from './files.js';
@@ -8,12 +10,30 @@ import type { Vetting } from './plant-file.js';
 
 const MAX_POLICY_BYTES = 100_000_000;
 
-export async function loadPolicy(path: string, options: SetOption, vet?: Vetting): Promise<Policy> {
+export interface PolicySource {
+  plant: Plant;
+  /** Solves a plant file. */
+  policy: () => Promise<Policy>;
+  /** Why the solver would refuse it for its size; null if it would not. */
+  tooLarge: () => Promise<string | null>;
+}
+
+export async function openPolicy(
+  path: string,
+  options: SetOption & SolveOptions,
+  vet: Vetting = () => [],
+): Promise<PolicySource> {
   const text = await readText(path, MAX_POLICY_BYTES);
   const isJson = /^\s*\{/.test(text);
   if (!isJson && (/\.plant$/i.test(path) || /^[ \t]*plant\s/m.test(text))) {
-    const { solvePlantText } = await import('./solve-file.js');
-    return solvePlantText(text, path, options, vet).policy;
+    const { openPlantText } = await import('./plant-file.js');
+    const opened = openPlantText(text, path, options, vet);
+    return {
+      plant: opened.plant,
+      policy: async () => (await import('./solve-file.js')).solveOpened(opened, options).policy,
+      tooLarge: async () =>
+        (await import('../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,
+    };
   }
   const policy = parsePolicy(text, path);
   if (options.set) {
@@ -21,5 +41,13 @@ export async function loadPolicy(path: string, options: SetOption, vet?: Vetting
       `--set cannot change ${path}, which is already solved; give the .plant file instead`,
     );
   }
-  return policy;
+  return {
+    plant: policy.plant,
+    policy: () => Promise.resolve(policy),
+    tooLarge: () => Promise.resolve(null),
+  };
+}
+
+export async function loadPolicy(path: string, options: SetOption & SolveOptions): Promise<Policy> {
+  return (await openPolicy(path, options)).policy();
 }

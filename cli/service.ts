@@ -1,8 +1,8 @@
 // Joins broker, controllers, journal and dashboard into something that starts and stops as one.
 import { startDashboard } from '../dashboard/server/server.js';
 import { HedgelineError } from '../model/errors.js';
-import type { Policy } from '../model/policy.js';
 import type { Log } from '../model/ports.js';
+import type { Strategy } from '../model/strategy.js';
 import { brokerLabel } from '../runtime/broker-url.js';
 import { Controller, type ControllerOptions } from '../runtime/controller.js';
 import { startBroker } from '../runtime/embedded-broker.js';
@@ -31,7 +31,7 @@ export interface Service {
   stop: () => Promise<void>;
 }
 
-function refuseNamesakes(policies: Policy[]): void {
+function refuseNamesakes(policies: Strategy[]): void {
   const names = policies.map(({ plant }) => plant.name);
   const repeated = names.find((name, index) => names.indexOf(name) !== index);
   if (repeated !== undefined) {
@@ -41,8 +41,11 @@ function refuseNamesakes(policies: Policy[]): void {
   }
 }
 
-/** Runs a controller for each policy, with their dashboard. It is in shadow mode unless `live` is set. */
-export async function run(policies: Policy | Policy[], options: RunOptions = {}): Promise<Service> {
+/** Runs a controller for each policy or rule, with their dashboard. It is in shadow mode unless `live` is set. */
+export async function run(
+  policies: Strategy | Strategy[],
+  options: RunOptions = {},
+): Promise<Service> {
   const {
     brokerPort = DEFAULT_BROKER_PORT,
     port = DEFAULT_DASHBOARD_PORT,

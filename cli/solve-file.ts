@@ -8,8 +8,7 @@ import {
 import { HedgelineError } from '../model/errors.js';
 import type { Plant } from '../model/plant.js';
 import { formatNumber } from '../model/words.js';
-import type { SetOption } from './options.js';
-import { vettedPlant, type Vetting } from './plant-file.js';
+import type { OpenedPlant } from './plant-file.js';
 import { Progress } from './progress.js';
 
 function describeProgress({ states, cost, part, parts }: SolveProgress): string {
@@ -21,21 +20,15 @@ function describeProgress({ states, cost, part, parts }: SolveProgress): string 
 }
 
 /**
- * Hands a file's solvable plant to `work`, and shows its progress. `vet` comes first, so that nobody
- * waits for a solve that the command could not use. No handler is set for Ctrl-C, which so ends the
- * process at once, even in the middle of a round.
+ * Hands a plant to `work` if it can be solved, and shows its progress. No handler is set for Ctrl-C,
+ * which so ends the process at once, even in the middle of a round.
  */
-export function workOnPlantText<Result>(
-  text: string,
-  file: string,
-  options: SetOption & SolveOptions,
+export function workOnOpened<Result>(
+  { file, plant, hold }: OpenedPlant,
+  options: SolveOptions,
   work: (plant: Plant, options: SolveOptions) => Result,
-  vet: Vetting = () => [],
 ): Result {
-  const plant = vettedPlant(text, file, options, (checked) => {
-    const problems = vet(checked);
-    return problems.length > 0 ? problems : solvingProblems(checked);
-  });
+  hold(solvingProblems);
   const progress = new Progress();
   try {
     return work(plant, { ...options, onProgress: (news) => progress.show(describeProgress(news)) });
@@ -46,11 +39,6 @@ export function workOnPlantText<Result>(
   }
 }
 
-export function solvePlantText(
-  text: string,
-  file: string,
-  options: SetOption & SolveOptions,
-  vet?: Vetting,
-): Solution {
-  return workOnPlantText(text, file, options, solve, vet);
+export function solveOpened(opened: OpenedPlant, options: SolveOptions): Solution {
+  return workOnOpened(opened, options, solve);
 }

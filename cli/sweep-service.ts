@@ -1,9 +1,9 @@
 // Solves a plant for every combination of some params' values.
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check-plant.js';
 import { HedgelineError } from '../model/errors.js';
-import { suggest } from '../model/spelling.js';
-import { formatNumber, quote } from '../model/words.js';
+import { formatNumber } from '../model/words.js';
 import { MAX_SWEEP_POINTS } from './defaults.js';
+import { refuseUnknownParams } from './param-names.js';
 import type { SweepPoint, SweepTask } from './sweep-worker.js';
 import { withWorkers } from './workers.js';
 
@@ -35,12 +35,7 @@ export async function sweep(text: string, options: SweepOptions): Promise<SweepP
   const { vary, tolerance, threads, onProgress } = options;
   const { plant, diagnostics, params: names } = checkPlant(text, options);
   if (!plant) throw new InvalidPlantError(diagnostics);
-  const stray = Object.keys(vary).find((name) => !names.includes(name.normalize()));
-  if (stray !== undefined) {
-    throw new HedgelineError(
-      `cannot vary ${quote(stray)}, which is no param of the plant; ${suggest(stray, names)}`,
-    );
-  }
+  refuseUnknownParams(Object.keys(vary), names);
   const set = Object.fromEntries(
     Object.entries(options.set ?? {}).map(([name, value]) => [name, String(value)]),
   );

@@ -1,9 +1,10 @@
-// Reads `--vary NAME=A,B,C` and `--vary NAME=FROM:TO:STEP`.
+// Reads `--vary`: a sweep's `NAME=A,B,C` or `NAME=FROM:TO:STEP`, and a tuning's `NAME=FROM:TO`.
 import { InvalidArgumentError } from 'commander';
 import { parseDecimal, roundToDigits } from '../model/numbers.js';
 import { formatNumber } from '../model/words.js';
 import { MAX_SWEEP_POINTS } from './defaults.js';
 import { splitAssignment } from './options.js';
+import type { TuneOptions } from './simulation-service.js';
 
 const FORM = 'NAME=A,B,C or NAME=FROM:TO:STEP, such as backlog=25,50,100';
 
@@ -50,4 +51,15 @@ export function parseVary(
   if (values.includes(''))
     throw new InvalidArgumentError(`A value is missing. Write it as ${FORM}.`);
   return { ...earlier, [name]: values };
+}
+
+export function parseSpan(text: string, earlier: TuneOptions['vary'] = {}): TuneOptions['vary'] {
+  const form = 'NAME=FROM:TO, such as high=200:2000';
+  const [name, range] = splitAssignment(text, form);
+  if (Object.hasOwn(earlier, name)) throw new InvalidArgumentError(`${name} is already varied.`);
+  const { numbers: [from, to, ...extra] = [], unit } = numbersWithUnit(range) ?? {};
+  if (from === undefined || to === undefined || extra.length > 0 || from >= to) {
+    throw new InvalidArgumentError(`Write it as ${form}.`);
+  }
+  return { ...earlier, [name]: { from, to, unit } };
 }

@@ -5,6 +5,7 @@ import { ceilingOf } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import type { Axis, Table } from '../model/policy.js';
 import { sectionOf, type Point } from '../model/regions.js';
+import { DEADBAND_SHARE } from '../model/strategy.js';
 import { stepAt, type Range } from './grid.js';
 import { isPlannedPerLevel } from './per-level.js';
 import { negligibleCost, type GridResult } from './refinement.js';
@@ -13,7 +14,6 @@ import { landmarksOf } from './threshold-error.js';
 const COST_DIGITS = 8;
 /** Costs are kept at levels this far apart, in asinh(level/core). */
 const COST_SPACINGS = [1 / 12, 1 / 6];
-const DEADBAND_SHARE = 0.05;
 
 function costLevelsOf(
   { finest: { chain } }: GridResult,

@@ -48,12 +48,16 @@ function inLineWith(
   });
 }
 
-/** Null where it is as cheap to alternate between the two zones, and no steady rate is. */
+/**
+ * Null where it is as cheap to alternate between the two zones, and no steady rate is. But at 0 a swing
+ * is taken then, as a live one can keep to the side that has no backlog.
+ */
 function holdBetween(
   envelope: Envelope,
   costs: number[],
   below: number,
   above: number,
+  isAtZero: boolean,
 ): number | null {
   const hold = cheapestHold(envelope, costs, [0]);
   if (hold === null) return null;
@@ -62,7 +66,7 @@ function holdBetween(
   const tie = TIE * largest(costs.filter(Number.isFinite).map(Math.abs));
   const { candidates } = envelope.bracket.chain.problem.transitions.modes[envelope.mode]!;
   const isSteady = candidates[hold]!.swings.length === 0;
-  return costs[hold]! <= alternating + (isSteady ? tie : -tie) ? hold : null;
+  return costs[hold]! <= alternating + (isSteady || isAtZero ? tie : -tie) ? hold : null;
 }
 
 /** The cost has a corner at 0, so a hedging point that the grid places beside 0 lies on it. */
@@ -109,7 +113,7 @@ export function withHolds(envelope: Envelope, traced: Line): Line {
     const costs = envelope.costsAt(threshold.level);
     // Zones between the two may have been drawn into a threshold at 0.
     const fitting = threshold.level === 0 ? costs : inLineWith(envelope, costs, 0, below, above);
-    threshold.on = holdBetween(envelope, fitting, below, above);
+    threshold.on = holdBetween(envelope, fitting, below, above, threshold.level === 0);
   });
   endAtCapacity(envelope, along);
   return along;

@@ -30,7 +30,7 @@ export function sizeProblems(plant: Plant): PlantProblem[] {
   if (stocks.length > MAX_MODES.length) {
     return tooLarge(
       `${countOf(stocks.length, 'stock')}, and the limit is ${MAX_MODES.length}`,
-      'describe neighbouring machines together as one, or split the plant at a large stock',
+      'write a `rule` and find its levels with `hedgeline tune`, or describe neighbouring machines together as one',
     );
   }
   const settings =
@@ -49,6 +49,6 @@ export function sizeProblems(plant: Plant): PlantProblem[] {
   const { size, limits, what } = excess;
   return tooLarge(
     `${size < 1e15 ? formatNumber(size) : 'over 10^15'} ${what}, and the limit with ${countOf(stocks.length, 'stock')} is ${formatNumber(limits[stocks.length - 1]!)}`,
-    'describe small machines together as one, use fewer wear levels or speeds, or split the plant',
+    'describe small machines together as one, use fewer wear levels or speeds, or write a `rule` and find its levels with `hedgeline tune`',
   );
 }

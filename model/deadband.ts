@@ -19,6 +19,8 @@ function boxOf(span: (axis: 0 | 1) => [number, number]): Box {
 export class Latch {
   #choice = -1;
   #previous: Point | null = null;
+  /** A place where the present choice is the table's, if it holds a stock. */
+  #heldAt: Point = [NaN, NaN];
   /** The choices that were passed on the way to this one. */
   readonly #behind = new Set<number>();
 
@@ -45,7 +47,9 @@ export class Latch {
       for (const passed of [this.#choice, ...this.#choicesIn(path)]) this.#behind.add(passed);
       this.#behind.delete(next);
     }
-    return (this.#choice = next);
+    this.#choice = next;
+    if (this.holdsOf(next).length > 0) this.#heldAt = this.anchor(point, deadbands);
+    return next;
   }
 
   /** The place nearest to `point`, within the deadbands, where the present choice is the table's. */
@@ -69,6 +73,12 @@ export class Latch {
     if (current < 0) return exact;
     const held = this.holdsOf(current);
     if (exact === current && held.length === 0) return current;
+
+    // With one stock, or both held, nothing can take the place of a hold that is still within reach.
+    const holdsAll = held.length === (this.regions.lines.length > 1 ? 2 : 1) && held.includes(0);
+    const isNear = (axis: 0 | 1): boolean =>
+      Math.abs(point[axis] - this.#heldAt[axis]) < deadbands[axis] || !held.includes(axis);
+    if (holdsAll && isNear(0) && isNear(1) && possible(current)) return current;
 
     const near = this.#around(point, deadbands);
     const holdsIn = (spanOf: (axis: 0 | 1) => [number, number]): number[] =>

@@ -1,19 +1,12 @@
 // A policy as it is applied to sampled levels: with deadbands, and so with memory.
 import { Latch } from './deadband.js';
 import { flowsThrough } from './flow.js';
+import type { Follower, Intent } from './follower.js';
 import { ModeSpace, type PlantState } from './modes.js';
 import { ceilingOf, effectOn, floorOf } from './physics.js';
-import { pointOf, type Action, type Policy, type Swing, type Table } from './policy.js';
+import { pointOf, type Policy, type Swing } from './policy.js';
+import { explainChoice } from './reasons.js';
 import type { Point } from './regions.js';
-
-/** What the policy wants now. It may be more than flows through: see `limitToFlow`. */
-export interface Intent {
-  table: Table;
-  action: Action;
-  /** By machine. */
-  rates: number[];
-  upkeep: number[];
-}
 
 interface Memory {
   mode: number;
@@ -23,7 +16,7 @@ interface Memory {
   high: Set<number>;
 }
 
-export class LivePolicy {
+export class LivePolicy implements Follower {
   readonly #space: ModeSpace;
   #memory: Memory | null = null;
 
@@ -31,12 +24,10 @@ export class LivePolicy {
     this.#space = new ModeSpace(policy.plant);
   }
 
-  /** For when readings were missed. */
   forget(): void {
     this.#memory = null;
   }
 
-  /** `deadbands` are by stock. */
   follow(state: PlantState, deadbands: number[]): Intent {
     const { policy } = this;
     const memory = this.#memoryOf(this.#space.indexOf(state));
@@ -53,7 +44,12 @@ export class LivePolicy {
       rates = rates.with(swing.machine, memory.high.has(swing.machine) ? swing.high : swing.low);
     }
     const upkeep = memory.upkeep.map((latch) => latch?.move(point, widths) ?? 0);
-    return { table, action, rates, upkeep };
+    const choice = { table, action, rates, upkeep };
+    return {
+      rates,
+      upkeep,
+      explain: (machine, rate) => explainChoice(policy, state, choice, machine, rate),
+    };
   }
 
   #memoryOf(mode: number): Memory {
@@ -67,14 +63,20 @@ export class LivePolicy {
     });
   }
 
-  /** The level swings by one deadband round the one that it is held at, as far as the stock has room. */
+  /**
+   * The level swings by one deadband round the one that it is held at. At 0 it stays above, out of the
+   * backlog, and at a capacity below.
+   */
   #switchIfDue(memory: Memory, { machine, axis }: Swing, point: Point, widths: Point): void {
     const { plant, axes } = this.policy;
     const { stock } = axes[axis]!;
     const level = point[axis]!;
-    const offset = level - memory.rates.anchor(point, widths)[axis]!;
-    const isLow = offset < -widths[axis]! / 2 || level <= floorOf(plant.stocks[stock]!);
-    const isHigh = offset > widths[axis]! / 2 || level >= ceilingOf(plant.stocks[stock]!);
+    const anchor = memory.rates.anchor(point, widths)[axis]!;
+    const width = widths[axis]!;
+    const ceiling = ceilingOf(plant.stocks[stock]!);
+    const bottom = anchor === 0 ? 0 : Math.min(anchor - width / 2, ceiling - width);
+    const isLow = level <= Math.max(bottom, floorOf(plant.stocks[stock]!));
+    const isHigh = level >= Math.min(bottom + width, ceiling);
     if (isLow === isHigh) return;
     const raises = effectOn(stock, plant.machines[machine]!) > 0;
     if (isLow === raises) memory.high.add(machine);

@@ -6,12 +6,13 @@ import { ModeSpace } from './modes.js';
 import { topRate } from './physics.js';
 import { axisOf, policySchema, type Action, type Policy, type Table } from './policy.js';
 import { isSound } from './regions.js';
+import type { Strategy } from './strategy.js';
 
 const FORMAT = 'hedgeline-policy';
 const FORMAT_VERSION = 1;
 
 /** Keys are sorted, so a tool that re-indents or reorders the file does not spoil it. */
-export function policyChecksum(policy: Policy): string {
+export function policyChecksum(policy: Strategy): string {
   const canonical = JSON.stringify(policy, (_key, value: unknown) =>
     isRecord(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))

@@ -56,7 +56,7 @@ function entriesOf<Part extends { name: string }>(
   });
 }
 
-function stateOf(plant: Plant, query: unknown): PlantState {
+export function stateOf(plant: Plant, query: unknown): PlantState {
   if (!isRecord(query)) {
     throw new HedgelineError(
       `a query is a JSON object such as {"stocks":{"${plant.stocks[0]!.name}":6}}`,

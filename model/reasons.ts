@@ -1,8 +1,8 @@
 // Why a machine is told what it is told now.
-import type { Intent } from './live-policy.js';
-import type { MachineStatus, PlantState } from './modes.js';
+import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf, speedAt } from './physics.js';
-import { axisOf, pointOf, type Policy } from './policy.js';
+import type { Plant, Stock } from './plant.js';
+import { axisOf, pointOf, type Action, type Policy, type Table } from './policy.js';
 import {
   describeMode,
   describeStretch,
@@ -14,6 +14,29 @@ import {
 } from './policy-words.js';
 import { ownAxis, rateSection, stepsOf, upkeepStepsOf } from './steps.js';
 
+/** What was looked up, with the deadbands. */
+interface Choice {
+  table: Table;
+  action: Action;
+  /** By machine. */
+  rates: number[];
+  upkeep: number[];
+}
+
+const whenFull = ({ name }: Stock): string => `${name} is full, so make no more than leaves it`;
+const whenEmpty = ({ name }: Stock): string => `${name} is empty, so take no more than comes in`;
+
+/** For a machine that gets less than was wanted. */
+export function explainCut(
+  { machines, stocks }: Plant,
+  { levels }: PlantState,
+  machine: number,
+): string {
+  const { makes, takes } = machines[machine]!;
+  const isBlocked = takes === null || levels[takes]! > floorOf(stocks[takes]!);
+  return isBlocked ? whenFull(stocks[makes]!) : whenEmpty(stocks[takes]!);
+}
+
 function nearestTo(level: number, levels: number[]): number | undefined {
   return levels.toSorted((a, b) => Math.abs(a - level) - Math.abs(b - level))[0];
 }
@@ -22,22 +45,21 @@ function nearestTo(level: number, levels: number[]): number | undefined {
 function explainHolding(
   policy: Policy,
   state: PlantState,
-  intent: Intent,
+  choice: Choice,
   index: number,
-  rate: number,
 ): string | null {
   const { plant, axes } = policy;
   const machine = plant.machines[index]!;
-  const { action, table } = intent;
-  const isCut = rate < intent.rates[index]!;
+  const { action, table } = choice;
+
   const isBetweenSpeeds =
     action.rates[index]! > 0 && action.rates[index] !== speedAt(machine, action.rates[index]!).upTo;
   const slackOf = (stock: number): number => axes[axisOf(policy, stock)]!.deadband;
   const made = plant.stocks[machine.makes]!;
   const taken = machine.takes === null ? null : plant.stocks[machine.takes]!;
-  const isSlowed = isCut || isBetweenSpeeds || rate === 0;
+  const isSlowed = isBetweenSpeeds || action.rates[index] === 0;
   if (isSlowed && state.levels[machine.makes]! >= ceilingOf(made) - slackOf(machine.makes)) {
-    return `${made.name} is full, so make no more than leaves it`;
+    return whenFull(made);
   }
   if (
     taken &&
@@ -45,14 +67,14 @@ function explainHolding(
     state.levels[machine.takes!]! <= floorOf(taken) + slackOf(machine.takes!)
   ) {
     const isFed = driftOf(plant, machine.takes!, state.regimes, action.rates) > 0;
-    if (isCut || !isFed) return `${taken.name} is empty, so take no more than comes in`;
+    if (!isFed) return whenEmpty(taken);
   }
 
   const axis = ownAxis(policy, index);
   const point = pointOf(policy, state.levels);
   if (action.holds.includes(axis)) {
     const { thresholds, zones } = rateSection(policy, table, axis, point);
-    if (zones.some((choice) => table.actions[choice] === action)) return null;
+    if (zones.some((zone) => table.actions[zone] === action)) return null;
     const target =
       nearestTo(
         point[axis]!,
@@ -68,7 +90,7 @@ function explainHolding(
 function explainRate(
   policy: Policy,
   state: PlantState,
-  { action, table }: Intent,
+  { action, table }: Choice,
   index: number,
 ): string {
   const { plant } = policy;
@@ -100,7 +122,7 @@ function explainRate(
 function explainUpkeep(
   policy: Policy,
   state: PlantState,
-  { table, upkeep }: Intent,
+  { table, upkeep }: Choice,
   index: number,
 ): string {
   const machine = policy.plant.machines[index]!;
@@ -118,20 +140,21 @@ function explainUpkeep(
   return `; ${doing}${applies ? ` while ${policy.plant.stocks[machine.makes]!.name} is ${where}` : ''}`;
 }
 
-/** `rate` is the one that the machine gets, and `reported` its status as it gave it. */
-export function explainCommand(
+/** `rate` is the one that the machine gets. */
+export function explainChoice(
   policy: Policy,
   state: PlantState,
-  intent: Intent,
+  choice: Choice,
   index: number,
-  { rate, reported }: { rate: number; reported: MachineStatus },
+  rate: number,
 ): string {
   const { plant } = policy;
-  const upkeep =
-    reported === state.machines[index]!.status ? explainUpkeep(policy, state, intent, index) : '';
-  if (reported !== 'up')
-    return `${plant.machines[index]!.name} is ${STATUS_WORDS[reported]}${upkeep}`;
+  const { status } = state.machines[index]!;
+  const upkeep = explainUpkeep(policy, state, choice, index);
+  if (status !== 'up') return `${plant.machines[index]!.name} is ${STATUS_WORDS[status]}${upkeep}`;
   const why =
-    explainHolding(policy, state, intent, index, rate) ?? explainRate(policy, state, intent, index);
+    rate < choice.rates[index]!
+      ? explainCut(plant, state, index)
+      : (explainHolding(policy, state, choice, index) ?? explainRate(policy, state, choice, index));
   return `${describeMode(plant, state)}: ${why}${upkeep}`;
 }

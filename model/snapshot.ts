@@ -27,7 +27,8 @@ export interface StockSnapshot {
   level: number | null;
   /** Null where it has none, and while unknown. */
   regime: string | null;
-  solvedRange: { from: number; to: number };
+  /** Null under a rule. */
+  solvedRange: { from: number; to: number } | null;
   /** Those of the present mode. */
   thresholds: ThresholdSnapshot[];
 }
@@ -35,6 +36,8 @@ export interface StockSnapshot {
 export interface PlantSnapshot {
   name: string;
   timeUnit: TimeUnit;
+  /** Null where the optimal policy is in control. */
+  rule: string | null;
   live: boolean;
   connected: boolean;
   /** What keeps the controller from deciding. Empty once it is connected and knows every signal. */

@@ -3,8 +3,6 @@
 import { Complaints } from '../model/complaints.js';
 import { commandFor, stocksOutOfRange } from '../model/decision.js';
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
-import { limitToFlow } from '../model/flow.js';
-import { LivePolicy } from '../model/live-policy.js';
 import {
   DEFAULT_REPEAT_MS,
   rateUnit,
@@ -13,9 +11,9 @@ import {
   type Setpoint,
 } from '../model/messages.js';
 import type { PlantState } from '../model/modes.js';
-import { axisOf, type Policy } from '../model/policy.js';
+import { Pilot } from '../model/pilot.js';
 import type { Instant, Message } from '../model/ports.js';
-import { explainCommand } from '../model/reasons.js';
+import { deadbandOf, isRule, type Strategy } from '../model/strategy.js';
 import { unsupportedOnBroker } from '../model/support.js';
 import { toMilliseconds } from '../model/time.js';
 import { MachineOutput, type Order } from './machine-output.js';
@@ -60,11 +58,11 @@ export class Controller {
   /** The state last decided on; null while it is unknown. */
   state: PlantState | null = null;
   readonly #repeatMs: number;
-  readonly #livePolicy: LivePolicy;
+  readonly #pilot: Pilot;
   #hasKnownState = false;
 
   constructor(
-    readonly policy: Policy,
+    readonly policy: Strategy,
     { live = false, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1 }: ControllerOptions = {},
   ) {
     const { plant } = policy;
@@ -74,12 +72,9 @@ export class Controller {
     }
     this.live = live;
     this.telemetry = new Telemetry(plant);
-    this.outputs = plant.machines.map(
-      ({ minDwell }) =>
-        new MachineOutput(toMilliseconds(minDwell, plant.timeUnit) / plantSpeed, repeatMs),
-    );
+    this.outputs = plant.machines.map(() => new MachineOutput(repeatMs));
     this.#repeatMs = repeatMs;
-    this.#livePolicy = new LivePolicy(policy);
+    this.#pilot = new Pilot(policy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
   }
 
   /** What keeps it from deciding. */
@@ -88,7 +83,8 @@ export class Controller {
   }
 
   rangeWarnings(): string[] {
-    return (this.state ? stocksOutOfRange(this.policy, this.state.levels) : []).map(
+    const { policy, state } = this;
+    return (state && !isRule(policy) ? stocksOutOfRange(policy, state.levels) : []).map(
       (stock) =>
         `the level of ${this.policy.plant.stocks[stock]!.name} is far outside the solved range: check its sensor. The outermost rule applies`,
     );
@@ -102,7 +98,9 @@ export class Controller {
       effects.wakeAtMs = Math.min(effects.wakeAtMs, signal.expiresAtMs);
     }
     this.#updateState(effects);
-    const orders = this.state ? this.#policyOrders(this.state, now) : this.#fallbackOrders();
+    const orders = this.state
+      ? this.#policyOrders(this.state, now, effects)
+      : this.#fallbackOrders(now);
     orders.forEach((order, machine) => this.#give(machine, order, now, effects));
     return effects;
   }
@@ -132,46 +130,42 @@ export class Controller {
       notices.push(`stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
     notices.push(...this.rangeWarnings().filter((warning) => !warned.includes(warning)));
     if (this.state) this.#hasKnownState = true;
-    else this.#livePolicy.forget();
+    else this.#pilot.forget();
   }
 
-  #deadbands(): number[] {
-    return this.policy.plant.stocks.map((stock, index) => {
-      const { deadband } = this.policy.axes[axisOf(this.policy, index)]!;
-      // A count moves by 1 at a time, which no smaller deadband would absorb.
-      const isCounted = stock.deadband === null && this.telemetry.countsWholeParts(index);
-      return isCounted ? Math.max(deadband, 1) : deadband;
-    });
-  }
-
-  #policyOrders(state: PlantState, now: Instant): Order[] {
-    const { policy } = this;
-    const intent = this.#livePolicy.follow(state, this.#deadbands());
-    // What flows through depends on the rates that machines will really have, `min_dwell` included.
-    const due = intent.rates.map((rate, index) =>
-      this.outputs[index]!.rateAfterDwell(rate, now.monotonicMs),
+  #policyOrders(state: PlantState, now: Instant, effects: Effects): Order[] {
+    const { policy, telemetry } = this;
+    const deadbands = state.levels.map((_, stock) =>
+      deadbandOf(policy, stock, telemetry.countsWholeParts(stock)),
     );
-    const possible = limitToFlow(policy.plant, state, due);
+    const { rates, upkeep, dueAt, explain } = this.#pilot.steer(state, deadbands, now.monotonicMs);
+    effects.wakeAtMs = Math.min(effects.wakeAtMs, dueAt);
     return policy.plant.machines.map((machine, index) => {
-      const reported = this.telemetry.statuses[index]!.value!;
-      const isCut = possible[index]! < due[index]!;
-      const rate = isCut ? possible[index]! : intent.rates[index]!;
+      const reported = telemetry.statuses[index]!.value!;
       return {
-        command: commandFor(machine, reported, rate, intent.upkeep[index]),
-        isUrgent: isCut,
-        reason: () => explainCommand(policy, state, intent, index, { rate, reported }),
+        command: commandFor(machine, reported, rates[index]!, upkeep[index]),
+        // Maintenance that the plant file does not describe is planned for as a stop.
+        reason: () =>
+          reported === 'maintenance' ? `${machine.name} is in maintenance` : explain(index),
       };
     });
   }
 
-  /** A controller that has never known the plant's state has not taken charge, and commands nothing. */
-  #fallbackOrders(): (Order | null)[] {
+  /**
+   * A controller that has never known the plant's state has not taken charge, and commands nothing. A
+   * fallback replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`.
+   */
+  #fallbackOrders(now: Instant): (Order | null)[] {
     return this.policy.plant.machines.map((machine, index) => {
       if (machine.fallback === null || !this.#hasKnownState || !this.isConnected) return null;
-      const status = this.telemetry.statuses[index]!.value ?? 'up';
+      const command = commandFor(
+        machine,
+        this.telemetry.statuses[index]!.value ?? 'up',
+        machine.fallback,
+      );
+      this.#pilot.note(index, command.rate, now.monotonicMs);
       return {
-        command: commandFor(machine, status, machine.fallback),
-        isUrgent: true,
+        command,
         reason: () => `fallback, while waiting for ${this.waitingFor().join('; ')}`,
       };
     });
@@ -182,7 +176,7 @@ export class Controller {
     const machine = plant.machines[index]!;
     const output = this.outputs[index]!;
     const outcome = output.update(wanted, now.monotonicMs);
-    effects.wakeAtMs = Math.min(effects.wakeAtMs, output.wakeAtMs);
+    effects.wakeAtMs = Math.min(effects.wakeAtMs, output.repeatDueMs);
     if (outcome === 'released') effects.changes.push({ machine: machine.name, setpoint: null });
     if (outcome === null || !output.order) return;
 

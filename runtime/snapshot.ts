@@ -1,8 +1,10 @@
-import { ModeSpace } from '../model/modes.js';
+import { ModeSpace, type PlantState } from '../model/modes.js';
 import { topRate } from '../model/physics.js';
 import { axisOf, pointOf } from '../model/policy.js';
-import { levelFormatter, rulesOf } from '../model/policy-words.js';
+import { describeMode, levelFormatter, rulesOf } from '../model/policy-words.js';
+import { ruleClauses, ruleThresholds } from '../model/rule-words.js';
 import type { PlantSnapshot, ThresholdSnapshot } from '../model/snapshot.js';
+import { isRule, type Strategy } from '../model/strategy.js';
 import { thresholdsOf, type Threshold } from '../model/thresholds.js';
 import { listOf } from '../model/words.js';
 import type { Controller } from './controller.js';
@@ -22,29 +24,41 @@ function labelled(thresholds: Threshold[]): ThresholdSnapshot[] {
   });
 }
 
+function inForce(
+  strategy: Strategy,
+  state: PlantState,
+): { clauses: string[]; thresholds: Threshold[] } {
+  if (isRule(strategy))
+    return { clauses: ruleClauses(strategy, state), thresholds: ruleThresholds(strategy, state) };
+  const table = strategy.tables[new ModeSpace(strategy.plant).indexOf(state)]!;
+  const point = pointOf(strategy, state.levels);
+  return {
+    clauses: rulesOf(strategy, state, table, point).clauses,
+    thresholds: thresholdsOf(strategy, state, table, point),
+  };
+}
+
 /** `warnings` are those of whatever surrounds the controller. */
 export function snapshotOf(controller: Controller, warnings: string[]): PlantSnapshot {
   const { policy, telemetry, state, outputs } = controller;
   const { plant } = policy;
-  const table = state && policy.tables[new ModeSpace(plant).indexOf(state)];
-  const rules = state && table && rulesOf(policy, state, table, pointOf(policy, state.levels));
-  const thresholds =
-    state && table ? thresholdsOf(policy, state, table, pointOf(policy, state.levels)) : [];
+  const { clauses = [], thresholds = [] } = state ? inForce(policy, state) : {};
   return {
     name: plant.name,
     timeUnit: plant.timeUnit,
+    rule: isRule(policy) ? policy.rule.name : null,
     live: controller.live,
     connected: controller.isConnected,
     waitingFor: controller.waitingFor(),
     warnings: [...controller.rangeWarnings(), ...warnings],
-    rules: rules ? { title: rules.title, clauses: rules.clauses } : null,
+    rules: state && { title: describeMode(plant, state), clauses },
     stocks: plant.stocks.map(({ name }, index) => {
-      const { from, to } = policy.axes[axisOf(policy, index)]!;
+      const axis = isRule(policy) ? null : policy.axes[axisOf(policy, index)]!;
       return {
         name,
         level: telemetry.levels[index]!.value,
         regime: telemetry.regimeName(index),
-        solvedRange: { from, to },
+        solvedRange: axis && { from: axis.from, to: axis.to },
         thresholds: labelled(
           thresholds.filter(({ machine }) => plant.machines[machine]!.makes === index),
         ),

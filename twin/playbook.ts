@@ -4,14 +4,19 @@ import { ModeSpace, type Mode } from '../model/modes.js';
 import { driftOf } from '../model/physics.js';
 import type { Action, Policy, Table } from '../model/policy.js';
 import type { Regions } from '../model/regions.js';
-import type { Pace } from './sliding.js';
+import type { Leg } from './leg-driver.js';
+import { choiceAheadIn, LegEnd, type Pace } from './sliding.js';
 
 export class ModePlay {
   readonly rates: Regions;
   /** By choice. */
   readonly paces: Pace[];
+  /** With one stock: every threshold, and the legs that are known, by position among them. */
+  readonly marks: Float64Array;
+  readonly legs: (Leg | undefined)[];
+  readonly #legEnd = new LegEnd();
   /** For each machine that has a choice of upkeep. */
-  readonly upkeep: { machine: number; regions: Regions }[];
+  readonly #upkeep: { machine: number; regions: Regions }[];
   readonly #jumps: Jump[];
   readonly #anyAction: Action;
   readonly #otherRates = new Map<number, number[]>();
@@ -33,18 +38,51 @@ export class ModePlay {
       const failureRates = mode.machines.map(({ status }, machine) =>
         status === 'up' ? jumpRate(plant, mode, this.#jumps[machine]!, action, none) : 0,
       );
-      return { along, across, failureRates };
+      return { along, across, rates: action.rates, failureRates };
     });
-    this.upkeep = table.upkeep.flatMap((regions, machine) =>
+    this.#upkeep = table.upkeep.flatMap((regions, machine) =>
       regions ? [{ machine, regions }] : [],
     );
+    const levels = [table.rates, ...table.upkeep].flatMap(
+      (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
+    );
+    this.marks = Float64Array.from(new Set(levels)).sort();
+    this.legs = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
+  }
+
+  /** Up to where the rates, or any machine's upkeep, next change. */
+  legFrom(first: number, second: number, pace: Pace): Leg {
+    const { axes } = this.policy;
+    const end = this.#legEnd;
+    const upkeep = pace.rates.map(() => 0);
+    end.clear(pace);
+    end.heed(this.rates, first, second, pace);
+    for (const { machine, regions } of this.#upkeep) {
+      upkeep[machine] = choiceAheadIn(regions, first, second, pace);
+      end.heed(regions, first, second, pace);
+    }
+    const byStock = (ofFirst: number, ofSecond: number): number[] =>
+      axes.length === 1
+        ? [ofFirst]
+        : axes[0]!.stock === 0
+          ? [ofFirst, ofSecond]
+          : [ofSecond, ofFirst];
+    const jumpRates = this.#ratesOfOthers(upkeep).map(
+      (rate, jump) => rate + (pace.failureRates[jump] ?? 0),
+    );
+    return {
+      motion: { drifts: byStock(pace.along, pace.across), jumpRates },
+      setpoints: pace.rates,
+      upkeep,
+      targets: byStock(end.first, end.second),
+    };
   }
 
   /** By jump: the rates of all but failures, for which they are 0. */
-  otherRates(upkeep: number[]): number[] {
+  #ratesOfOthers(upkeep: number[]): number[] {
     const { plant } = this.policy;
     let key = 0;
-    for (const { machine } of this.upkeep) {
+    for (const { machine } of this.#upkeep) {
       key = key * (plant.machines[machine]!.repairs.length + 2) + upkeep[machine]!;
     }
     let rates = this.#otherRates.get(key);

@@ -1,40 +1,71 @@
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
+// Each source of chance in each run has a stream of its own, found from the seed and its name alone.
+// So every policy meets the same failures, in any order of blocks and on any number of threads.
+
+import { xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus';
 import { HedgelineError } from '../model/errors.js';
-import { jumpsOf } from '../model/jumps.js';
-import type { Plant } from '../model/plant.js';
 
-/** Draws an exponential time of mean 1. */
-export type Stream = () => number;
-
-export const DEFAULT_SEED = 1;
+const DEFAULT_SEED = 1;
 const MAX_SEED = 2 ** 32 - 1;
 
-/** Hands out streams that never overlap. */
-export class StreamSource {
-  readonly #generator: ReturnType<typeof xoroshiro128plus>;
+export function checkedSeed(seed = DEFAULT_SEED): number {
+  if (Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED) return seed;
+  throw new HedgelineError(`the seed must be a whole number from 0 to ${MAX_SEED}`);
+}
 
-  constructor(seed: number) {
-    if (!Number.isInteger(seed) || seed < 0 || seed > MAX_SEED) {
-      throw new HedgelineError(`the seed must be a whole number from 0 to ${MAX_SEED}`);
-    }
-    this.#generator = xoroshiro128plus(seed);
-  }
+/** Folds a number into a hash, so that keys that are nearly alike give unrelated ones. */
+function folded(hash: number, value: number): number {
+  let mixed = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + value;
+  mixed = Math.imul(mixed ^ (mixed >>> 16), 0x7feb352d);
+  mixed = Math.imul(mixed ^ (mixed >>> 15), 0x846ca68b);
+  return mixed ^ (mixed >>> 16);
+}
 
-  /** One stream a jump, dealt in order of name, so that the order of blocks changes nothing. */
-  streamsFor(plant: Plant): Stream[] {
-    const names = jumpsOf(plant).map(
-      ({ kind, index }) =>
-        `${kind} ${(kind === 'regime' ? plant.stocks : plant.machines)[index]!.name}`,
+export function keyOf(name: string): number {
+  let hash = 1;
+  for (let index = 0; index < name.length; index++) hash = folded(hash, name.charCodeAt(index));
+  return hash;
+}
+
+/** One run's share of all randomness. */
+export class Luck {
+  readonly #lanes: number[];
+
+  /** `path` tells the run from all others of its seed. */
+  constructor(seed: number, ...path: number[]) {
+    this.#lanes = [1, 2, 3, 4].map((lane) =>
+      path.reduce((hash, part) => folded(hash, part), folded(lane, seed)),
     );
-    const streams = new Map(names.toSorted().map((name) => [name, this.#next()]));
-    return names.map((name) => streams.get(name)!);
   }
 
-  #next(): Stream {
-    // Jumping first also gets past the poor first draws of a small seed.
-    this.#generator.jump();
-    const generator = this.#generator.clone();
-    return () => -Math.log(1 - uniformFloat64(generator));
+  streamFor(key: number): Stream {
+    return new Stream(this.#lanes.map((lane) => folded(lane, key)));
+  }
+}
+
+export class Stream {
+  readonly #generator: ReturnType<typeof xoroshiro128plusFromState>;
+
+  constructor(state: number[]) {
+    this.#generator = xoroshiro128plusFromState(state);
+  }
+
+  /** Never 0 or 1. 32 bits cut off an exponential only at 22 times its mean, and take half the time of 53. */
+  uniform(): number {
+    return (this.#generator.next() + 2 ** 31 + 0.5) / 2 ** 32;
+  }
+
+  /** Of mean 1. */
+  exponential(): number {
+    return -Math.log(this.uniform());
+  }
+
+  normal(): number {
+    return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** Of mean 1, with `spread` as its standard deviation. */
+  lognormal(spread: number): number {
+    const variance = Math.log1p(spread * spread);
+    return Math.exp(Math.sqrt(variance) * this.normal() - variance / 2);
   }
 }

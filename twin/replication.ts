@@ -1,69 +1,126 @@
-// One independent estimate of a policy's cost, which can be made more precise step by step.
-import type { Playbook } from './playbook.js';
-import { PolicyRun } from './policy-run.js';
-import type { Stream } from './random.js';
+// One independent estimate of a policy's cost. It depends on its task alone, so any thread may do it.
+import { sum } from '../model/numbers.js';
+import type { Strategy } from '../model/strategy.js';
+import { Luck } from './random.js';
+import type { Realism } from './realism.js';
+import type { Run } from './run.js';
+import { Scenario } from './scenario.js';
+import { costRatesOf, emptyTally, sumOfTallies, type Tally } from './tally.js';
 
-/** The long-run cost rate is measured from this many doublings of the horizon ago: its last 7/8. */
-const WARM_UP_DOUBLINGS = 3;
+export interface Effort {
+  /** Of the one long run, whose first eighth is a warm-up. 0 for none. */
+  horizon: number;
+  /** Short runs from the initial state, for a discount that the long run outlasts. */
+  shortRuns: number;
+}
 
-export class Replication {
-  failures = 0;
-  regimeChanges = 0;
-  steps = 0;
-  /** The one run that grows longer, and its undiscounted cost at each horizon so far. */
-  readonly #first: PolicyRun;
-  readonly #checkpoints = [{ time: 0, cost: 0 }];
-  /** Further runs, once the horizon is long enough for the discount. */
-  #repeats = 0;
-  #repeatCost = 0;
+export interface Task extends Effort {
+  strategy: Strategy;
+  realism: Realism;
+  seed: number;
+  /** Each of these numbers is one replication. They meet the same luck under every strategy. */
+  numbers: number[];
+}
 
-  constructor(
-    private readonly playbook: Playbook,
-    private readonly streams: Stream[],
-  ) {
-    this.#first = new PolicyRun(playbook, streams);
-    // A long-run average does not depend on the start, and 0 is soonest forgotten.
-    if (playbook.policy.plant.discount === null) this.#first.twin.levels.fill(0);
-  }
+export interface Replication {
+  /** In the order of `COST_PARTS`. */
+  costs: number[];
+  /** The long run's cost rate before and after its middle. */
+  earlyRate: number;
+  lateRate: number;
+  tally: Tally;
+  steps: number;
+}
 
-  get runs(): number {
-    return 1 + this.#repeats;
-  }
+/** In units of 1/discount. What comes later weighs less than a ten-millionth. */
+export const DISCOUNTED_HORIZON = 16;
+const WARM_UP = 1 / 8;
 
-  extendTo(horizon: number): void {
-    this.#first.runUntil(horizon);
-    this.#checkpoints.push({ time: horizon, cost: this.#first.meter.undiscounted });
-    this.failures = this.#first.failures;
-    this.regimeChanges = this.#first.regimeChanges;
-    this.steps = this.#first.steps;
-  }
-
-  repeatUpTo(runs: number): void {
-    for (; this.runs < runs; this.#repeats++) {
-      const run = new PolicyRun(this.playbook, this.streams);
-      run.runUntil(this.#checkpoints.at(-1)!.time);
-      this.#repeatCost += run.meter.discounted;
-      this.failures += run.failures;
-      this.regimeChanges += run.regimeChanges;
-      this.steps += run.steps;
+/**
+ * Late costs weigh little, so they need few runs: all go the first 1/discount, half of them the second,
+ * a quarter the third, and so on. Each stretch is averaged over the runs that reach it.
+ */
+function discountedByStretches(
+  scenario: Scenario,
+  luckOf: (run: number) => Luck,
+  runs: number,
+): { costs: number[]; steps: number } {
+  const length = 1 / scenario.blueprint.plant.discount!;
+  const costs = [0, 0, 0, 0];
+  let steps = 0;
+  for (let number = 0; number < runs; number++) {
+    const run = scenario.start(luckOf(number));
+    const meter = run.meterCost();
+    for (
+      let stretch = 0, every = 1;
+      stretch < DISCOUNTED_HORIZON && number % every === 0;
+      stretch++, every *= 2
+    ) {
+      run.runUntil((stretch + 1) * length);
+      const reaching = Math.ceil(runs / every);
+      for (let part = 0; part < costs.length; part++) {
+        costs[part]! += meter.costs[part]! / reaching;
+        meter.costs[part] = 0;
+      }
     }
+    steps += run.steps;
   }
+  return { costs, steps };
+}
 
-  #longRunCostRate(): number {
-    const end = this.#checkpoints.at(-1)!;
-    const start = this.#checkpoints.at(-1 - WARM_UP_DOUBLINGS) ?? this.#checkpoints[0]!;
-    return (end.cost - start.cost) / (end.time - start.time);
-  }
+function tallyUntil(run: Run, end: number): Tally {
+  const tally = (run.tally = emptyTally(run.twin.plant));
+  run.runUntil(end);
+  return tally;
+}
 
-  /** Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden. */
-  discountedTail(): number {
-    return (
-      (this.#first.meter.weight * this.#longRunCostRate()) / this.playbook.policy.plant.discount!
-    );
-  }
+function replicate(
+  scenario: Scenario,
+  { seed, horizon, shortRuns }: Task,
+  number: number,
+): Replication {
+  const { plant } = scenario.blueprint;
+  // A long-run average does not depend on the start, and 0 is soonest forgotten.
+  const isMetered = plant.discount !== null && shortRuns === 0;
+  const levels = isMetered ? scenario.initial.levels : plant.stocks.map(() => 0);
+  const run = scenario.start(new Luck(seed, number, -1), { ...scenario.initial, levels });
+  const meter = isMetered ? run.meterCost() : null;
+  run.runUntil(WARM_UP * horizon);
+  const halves = [tallyUntil(run, horizon / 2), tallyUntil(run, horizon)];
+  const tally = sumOfTallies(halves);
+  const [earlyRate, lateRate] = halves.map((half) => sum(costRatesOf(plant, half))) as [
+    number,
+    number,
+  ];
+  const rates = costRatesOf(plant, tally);
 
-  estimate(): number {
-    if (this.playbook.policy.plant.discount === null) return this.#longRunCostRate();
-    return (this.#first.meter.discounted + this.#repeatCost) / this.runs + this.discountedTail();
-  }
+  const short =
+    shortRuns > 0
+      ? discountedByStretches(scenario, (index) => new Luck(seed, number, index), shortRuns)
+      : null;
+  // Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden.
+  const metered = meter?.costs.map(
+    (cost, part) => cost + (meter.weight * rates[part]!) / plant.discount!,
+  );
+  return {
+    costs: short?.costs ?? metered ?? rates,
+    earlyRate,
+    lateRate,
+    tally,
+    steps: run.steps + (short?.steps ?? 0),
+  };
+}
+
+export function doTask(task: Task): Replication[] {
+  const scenario = new Scenario(task.strategy, task.realism);
+  return task.numbers.map((number) => replicate(scenario, task, number));
+}
+
+/** Work that hands out tasks, a batch at a time, and is given back their results in order. */
+export type Work<Result> = Generator<Task[], Result, Replication[][]>;
+
+export function doOnThisThread<Result>(work: Work<Result>): Result {
+  let next = work.next();
+  while (!next.done) next = work.next(next.value.map(doTask));
+  return next.value;
 }

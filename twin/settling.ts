@@ -11,30 +11,32 @@ const SHORT_SHARE = 0.03;
 const MOST_HEADWAY = 0.2;
 
 export class Settling {
-  /** Once it circles: no drift, and the mean failure rates of the circling. */
+  /** Once it circles: no drift, and the mean rates of the circling. */
   pace: Pace | null = null;
   #legs = 0;
   #time = 0;
   readonly #headway = [0, 0];
   readonly #way = [0, 0];
   readonly #hazards: number[];
+  readonly #worked: number[];
 
   constructor(
     private readonly axes: Axis[],
     machineCount: number,
   ) {
     this.#hazards = Array.from({ length: machineCount }, () => 0);
+    this.#worked = [...this.#hazards];
   }
 
   restart(): void {
     this.pace = null;
     if (this.#legs === 0) return;
     this.#legs = this.#time = 0;
-    for (const totals of [this.#headway, this.#way, this.#hazards]) totals.fill(0);
+    for (const totals of [this.#headway, this.#way, this.#hazards, this.#worked]) totals.fill(0);
   }
 
   /** Takes in a leg that ended on a threshold, at `levels`. */
-  note({ along, across, failureRates }: Pace, duration: number, levels: number[]): void {
+  note({ along, across, rates, failureRates }: Pace, duration: number, levels: number[]): void {
     this.#time += duration;
     for (let axis = 0; axis < 2; axis++) {
       const move = duration * (axis === 0 ? along : across);
@@ -43,6 +45,7 @@ export class Settling {
     }
     for (let machine = 0; machine < failureRates.length; machine++) {
       this.#hazards[machine]! += duration * failureRates[machine]!;
+      this.#worked[machine]! += duration * rates[machine]!;
     }
     if (++this.#legs < LEGS_WATCHED) return;
 
@@ -51,9 +54,17 @@ export class Settling {
       const way = this.#way[axis]!;
       return way <= LEGS_WATCHED * short && Math.abs(this.#headway[axis]!) <= MOST_HEADWAY * way;
     });
-    const means =
-      this.#time > 0 ? this.#hazards.map((hazard) => hazard / this.#time) : failureRates;
+    const meanOf = (totals: number[], last: number[]): number[] =>
+      this.#time > 0 ? totals.map((total) => total / this.#time) : last;
+    const pace = circles
+      ? {
+          along: 0,
+          across: 0,
+          rates: meanOf(this.#worked, rates),
+          failureRates: meanOf(this.#hazards, failureRates),
+        }
+      : null;
     this.restart();
-    if (circles) this.pace = { along: 0, across: 0, failureRates: means };
+    this.pace = pace;
   }
 }

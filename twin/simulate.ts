@@ -1,77 +1,78 @@
-// A policy's cost by simulation, with the horizon and the number of runs chosen for the user.
+// Policies' costs by simulation on common random numbers, with warm-up, horizon and the number of runs
+// chosen for the user.
 import { HedgelineError } from '../model/errors.js';
-import { sum } from '../model/numbers.js';
+import { clamp, largest, sum } from '../model/numbers.js';
 import { failureCycle } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
-import type { Policy } from '../model/policy.js';
-import { meanLives } from '../model/wear.js';
-import { Playbook } from './playbook.js';
-import { DEFAULT_SEED, StreamSource } from './random.js';
-import { Replication } from './replication.js';
+import { nameOf, type Strategy } from '../model/strategy.js';
+import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
+import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
+import { checkedSeed } from './random.js';
+import { checkRealism, isClosedLoop, type Realism } from './realism.js';
+import {
+  doOnThisThread,
+  type Effort,
+  type Replication,
+  type Task,
+  type Work,
+} from './replication.js';
 
-export interface SimulateOptions {
+export interface SimulateOptions extends Realism {
   seed?: number;
-  /** The half-width to reach, as a share of the cost. Default 0.01. */
+  /** The half-width to reach, as a share of each cost. Default 0.01. */
   precision?: number;
-  /** Called with the estimate so far, each time that the work is about to double. */
-  onProgress?: (cost: Estimate) => void;
+  /** Called with the outcomes so far, each time that more work is needed. */
+  onProgress?: (outcomes: Outcome[]) => void;
 }
 
-export interface Estimate {
-  mean: number;
-  /** Of the 95% confidence interval. */
-  halfWidth: number;
-}
-
-export interface Simulation {
-  cost: Estimate;
+export interface Comparison {
+  /** In the order of the policies. */
+  outcomes: Outcome[];
+  /** For each policy: how many runs, the length of the longest, and the failures in those. */
   runs: number;
-  /** Of each run, in the plant's time unit. */
   horizon: number;
   failures: number;
-  /** Why the interval is wider than was asked for, or may not hold. */
+  /** Why an interval is wider than was asked for, or may not hold. */
   warnings: string[];
 }
 
-const DEFAULT_PRECISION = 0.01;
+export type Simulation = Outcome & Omit<Comparison, 'outcomes'>;
+
+export const DEFAULT_PRECISION = 0.01;
 const PRECISIONS = { least: 1e-4, most: 0.5 };
 
-const REPLICATIONS = 32;
-/** Student's t at 97.5%, with one degree of freedom fewer than there are replications. */
-const T_QUANTILE = 2.0395;
-
-/** In units of 1/discount. What comes later weighs less than a hundred-thousandth. */
-const DISCOUNTED_HORIZON = 12;
 /** Cost comes from rare long stops and regimes, so a few quiet runs can agree closely and all be wrong. */
 const LEAST_UPSETS = 20_000;
-/** By then, a plant that has not failed that often never will. */
-const ROUNDS_WITHOUT_FAILURES = 14;
-const MAX_ROUNDS = 60;
-const MAX_STEPS = 1e9;
-const MAX_FIRST_FAILURES = 5e6;
+/** A plant that has not had them by this many times the time expected never will. */
+const PATIENCE = 64;
+/** Each round starts afresh, on this many times the work of the last. */
+const GROWTH = { least: 2, most: 32, margin: 1.25 };
+const MAX_ROUNDS = 40;
+/** For each policy in one round; a step of the closed loop takes some ten times as long. */
+const MAX_STEPS = { ideal: 1e9, loop: 5e7 };
+const TASKS_PER_POLICY = 8;
 
-/** At the full horizon nothing has shown that the cost rate settled, so the tail counts as error. */
-function estimateFrom(replications: Replication[], isFullHorizon: boolean): Estimate {
-  const values = replications.map((replication) => replication.estimate());
-  const mean = sum(values) / values.length;
-  const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
-  const tail = isFullHorizon
-    ? sum(replications.map((replication) => replication.discountedTail())) / values.length
-    : 0;
-  return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) + tail };
+function tasksFor(strategy: Strategy, realism: Realism, seed: number, effort: Effort): Task[] {
+  const size = REPLICATIONS / TASKS_PER_POLICY;
+  return Array.from({ length: TASKS_PER_POLICY }, (_, task) => ({
+    strategy,
+    realism,
+    seed,
+    ...effort,
+    numbers: Array.from({ length: size }, (_unused, index) => task * size + index),
+  }));
 }
 
-/** Several of the plant's longest cycles, as far as the shorter ones leave that affordable. */
-function firstHorizon({ machines, stocks }: Plant): number {
-  const cycles = [
-    ...machines.map(failureCycle),
-    ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : Infinity)),
-    ...machines.map(({ maintenance }) => 1 / (maintenance?.routineRate ?? 0)),
-    ...stocks.map(({ regimes }) => sum(regimes.map(({ lasts }) => lasts)) || Infinity),
-  ].filter(Number.isFinite);
-  if (cycles.length === 0) return 1;
-  const affordable = MAX_FIRST_FAILURES / REPLICATIONS / sum(cycles.map((cycle) => 1 / cycle));
-  return Math.min(8 * Math.max(...cycles), affordable);
+/** Whether the long runs cost the same before and after their middle, as far as that matters. */
+function isWarm(replications: Replication[], precision: number): boolean {
+  const change = estimateOf(replications.map(({ earlyRate, lateRate }) => lateRate - earlyRate));
+  const rate = estimateOf(replications.map(({ lateRate }) => lateRate)).mean;
+  return Math.abs(change.mean) <= 1.5 * change.halfWidth + (precision / 10) * rate;
+}
+
+/** A backlog or a heap that grows steadily costs more than twice as much late as early, in every run. */
+function runsAway(replications: Replication[]): boolean {
+  return replications.every(({ earlyRate, lateRate }) => lateRate > 2 * earlyRate);
 }
 
 /** Machines whose failures the runs were too few and too short to show. */
@@ -87,61 +88,91 @@ function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
     );
 }
 
-export function simulate(
-  policy: Policy,
-  { seed = DEFAULT_SEED, precision = DEFAULT_PRECISION, onProgress }: SimulateOptions = {},
-): Simulation {
-  if (!(precision >= PRECISIONS.least && precision <= PRECISIONS.most)) {
-    throw new HedgelineError('the precision must be from 0.01% to 50%');
-  }
-  const { plant } = policy;
+export function checkedPrecision(precision = DEFAULT_PRECISION): number {
+  if (precision >= PRECISIONS.least && precision <= PRECISIONS.most) return precision;
+  throw new HedgelineError('the precision must be from 0.01% to 50%');
+}
 
-  const playbook = new Playbook(policy);
-  const source = new StreamSource(seed);
-  const replications = Array.from(
-    { length: REPLICATIONS },
-    () => new Replication(playbook, source.streamsFor(plant)),
+/** Only the plain data that a thread can be handed. */
+export function checkedRealism(plant: Plant, options: Realism): Realism {
+  const { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual } =
+    options;
+  checkRealism(plant, options);
+  refuseEndlessDetail(actual ?? plant, options);
+  return { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual };
+}
+
+/** The strategies must be for the same plant, but for the levels in its rules. */
+export function* comparing(
+  strategies: Strategy[],
+  options: SimulateOptions = {},
+): Work<Comparison> {
+  if (strategies.length === 0) throw new HedgelineError('there is no policy to simulate');
+  const [seed, precision] = [checkedSeed(options.seed), checkedPrecision(options.precision)];
+  const realism = checkedRealism(strategies[0]!.plant, options);
+  const plant = realism.actual ?? strategies[0]!.plant;
+  const maxSteps = MAX_STEPS[isClosedLoop(realism) ? 'loop' : 'ideal'];
+  const enough = Math.max(
+    firstSpan(plant),
+    (1.5 * LEAST_UPSETS * timeBetweenUpsets(plant)) / REPLICATIONS,
   );
-  const fullHorizon = DISCOUNTED_HORIZON / (plant.discount ?? 0);
 
-  let horizon = 0;
-  let runsEach = 1;
-  let previousMean = NaN;
-  for (let round = 1; ; round++) {
-    if (horizon < fullHorizon) {
-      horizon = Math.min(2 * horizon || firstHorizon(plant), fullHorizon);
-      for (const replication of replications) replication.extendTo(horizon);
-    } else {
-      runsEach *= 2;
-      for (const replication of replications) replication.repeatUpTo(runsEach);
+  for (let round = 1, span = firstSpan(plant); ; round++) {
+    const effort = effortFor(plant, span, enough);
+    const results = yield strategies.flatMap((strategy) =>
+      tasksFor(strategy, realism, seed, effort),
+    );
+    const all = strategies.map((_, index) =>
+      results.slice(index * TASKS_PER_POLICY, (index + 1) * TASKS_PER_POLICY).flat(),
+    );
+    const outcomes = all.map((own, index) =>
+      outcomeOf(plant, nameOf(strategies[index]!), own, all[0]!),
+    );
+
+    const failures = sum(all[0]!.map(({ tally }) => sum(tally.failures)));
+    const upsets =
+      (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
+    const isPatienceOut = span >= PATIENCE * enough;
+    const lost = all.map((own) => isPatienceOut && plant.discount === null && runsAway(own));
+    const needs = outcomes.map(({ cost }, index) => {
+      if (lost[index]) return 0;
+      const isSettled = effort.shortRuns > 0 || isWarm(all[index]!, precision);
+      const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
+      return Math.max(
+        imprecision,
+        isSettled ? 0 : runsAway(all[index]!) ? GROWTH.most : GROWTH.least,
+      );
+    });
+    const need = largest([...needs, isPatienceOut ? 0 : LEAST_UPSETS / upsets]);
+    const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
+    if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
+      options.onProgress?.(outcomes);
+      span *= clamp(GROWTH.margin * need, GROWTH.least, Math.min(GROWTH.most, affordable));
+      continue;
     }
-    const cost = estimateFrom(replications, horizon === fullHorizon);
-    const failures = sum(replications.map((replication) => replication.failures));
-    // While doubling the horizon still moves the estimate, the start has not been forgotten.
-    const isWarm =
-      horizon === fullHorizon ||
-      Math.abs(cost.mean - previousMean) <= 2 * cost.halfWidth + 1e-9 * cost.mean;
-    const upsets = failures + sum(replications.map(({ regimeChanges }) => regimeChanges));
-    const hasSeenEnough = upsets >= LEAST_UPSETS || round >= ROUNDS_WITHOUT_FAILURES;
-    const isPrecise = isWarm && hasSeenEnough && cost.halfWidth <= precision * cost.mean;
-    if (
-      isPrecise ||
-      round === MAX_ROUNDS ||
-      sum(replications.map(({ steps }) => steps)) > MAX_STEPS / 2
-    ) {
-      const runs = runsEach * REPLICATIONS;
-      const unfinished = isPrecise
-        ? []
-        : ['the simulation reached its limit on work before the precision asked for'];
-      return {
-        cost,
-        runs,
-        horizon,
-        failures,
-        warnings: [...unfinished, ...rarityWarnings(plant, runs * horizon)],
-      };
-    }
-    onProgress?.(cost);
-    previousMean = cost.mean;
+    const warnings = [
+      ...(need > 1
+        ? ['the simulation reached its limit on work before the precision asked for']
+        : []),
+      ...outcomes.flatMap(({ policy }, index) =>
+        lost[index]
+          ? `under ${policy} a backlog or a stock grows without end, so it has no long-run cost; the one shown is that of these runs`
+          : [],
+      ),
+      ...rarityWarnings(plant, REPLICATIONS * span),
+    ];
+    return {
+      outcomes,
+      runs: REPLICATIONS * (1 + effort.shortRuns),
+      horizon: effort.horizon,
+      failures,
+      warnings,
+    };
   }
+}
+
+/** One policy or rule, on this thread. */
+export function simulate(strategy: Strategy, options: SimulateOptions = {}): Simulation {
+  const { outcomes, ...rest } = doOnThisThread(comparing([strategy], options));
+  return { ...outcomes[0]!, ...rest };
 }

@@ -1,10 +1,12 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
-import { limitToFlow } from '../model/flow.js';
 import { applyJump, jumpRate, jumpsOf, type Jump } from '../model/jumps.js';
-import { initialState, type MachineCondition, type PlantState } from '../model/modes.js';
+import type { MachineCondition, MachineStatus, PlantState } from '../model/modes.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
-import type { Stream } from './random.js';
+import type { Action } from '../model/policy.js';
+import { Ageing } from './ageing.js';
+import { keyOf, type Luck, type Stream } from './random.js';
+import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
 
 /** How the plant moves while its mode and its setpoints stay as they are. */
 export interface Motion {
@@ -16,78 +18,133 @@ export interface Motion {
 
 export const NO_EVENT = -1;
 
+/** A machine's lives, repairs and maintenance each have a stream, so its n-th repair is always as long. */
+const STREAM_OF: Record<MachineStatus, number> = { up: 0, down: 1, maintenance: 2 };
+
+/** What all runs of a plant share. */
+export class Blueprint {
+  readonly jumps: Jump[];
+  readonly keys: number[];
+  readonly floors: number[];
+  readonly ceilings: number[];
+
+  constructor(
+    readonly plant: Plant,
+    readonly realism: Realism = {},
+  ) {
+    this.jumps = jumpsOf(plant);
+    this.keys = this.jumps.map(({ kind, index }) =>
+      keyOf(`${kind} ${(kind === 'regime' ? plant.stocks : plant.machines)[index]!.name}`),
+    );
+    this.floors = plant.stocks.map(floorOf);
+    this.ceilings = plant.stocks.map(ceilingOf);
+  }
+}
+
 export class SimulatedPlant implements PlantState {
   time = 0;
+  readonly plant: Plant;
   readonly levels: number[];
   readonly machines: MachineCondition[];
   readonly regimes: number[];
-  readonly jumps: Jump[];
-  readonly #floors: number[];
-  readonly #ceilings: number[];
   /**
    * By jump: the hazard left before it next happens. It is used up at the jump's rate, so a change of
    * speed, or of repair, changes when that is without a new draw.
    */
   readonly #hazardLeft: number[];
+  readonly #streams: (Stream | undefined)[] = [];
+  /** By machine; null unless some have true Weibull lives. */
+  readonly #ageing: (Ageing | null)[] | null;
 
   constructor(
-    readonly plant: Plant,
-    private readonly streams: Stream[],
+    readonly blueprint: Blueprint,
+    private readonly luck: Luck,
+    start: PlantState,
   ) {
-    ({ levels: this.levels, machines: this.machines, regimes: this.regimes } = initialState(plant));
-    this.jumps = jumpsOf(plant);
-    this.#floors = plant.stocks.map(floorOf);
-    this.#ceilings = plant.stocks.map(ceilingOf);
-    this.#hazardLeft = streams.map((draw) => draw());
+    const { plant, jumps, realism } = blueprint;
+    this.plant = plant;
+    this.levels = [...start.levels];
+    this.machines = start.machines.map(({ status, wear }) => ({ status, wear }));
+    this.regimes = [...start.regimes];
+    this.#hazardLeft = jumps.map((_, jump) => this.#draw(jump));
+    this.#ageing =
+      realism.lifetimes === 'weibull'
+        ? plant.machines.map(
+            ({ wear }, machine) => wear && new Ageing(wear, this.machines[machine]!.wear),
+          )
+        : null;
   }
 
-  /** Machines follow their setpoints as far as they can, and as far as their stocks let them. */
-  motionUnder(setpoints: number[], upkeep: number[]): Motion {
-    const { plant } = this;
-    const wanted = plant.machines.map((machine, index) =>
+  #draw(jump: number): number {
+    const { keys, realism } = this.blueprint;
+    const status = jump < this.machines.length ? this.machines[jump]!.status : 'up';
+    const own = STREAM_OF[status];
+    const stream = (this.#streams[3 * jump + own] ??= this.luck.streamFor(keys[jump]! + own));
+    if (status !== 'down' || (realism.repairs ?? 'exponential') === 'exponential')
+      return stream.exponential();
+    return realism.repairs === 'fixed'
+      ? 1
+      : stream.lognormal(realism.repairSpread ?? DEFAULT_REPAIR_SPREAD);
+  }
+
+  /** What machines would do at these setpoints, if their stocks let them. */
+  ratesAt(setpoints: number[]): number[] {
+    return this.plant.machines.map((machine, index) =>
       this.machines[index]!.status === 'up' ? Math.min(setpoints[index]!, topRate(machine)) : 0,
     );
-    const action = { rates: limitToFlow(plant, this, wanted), holds: [], swings: [] };
+  }
+
+  motionUnder(action: Action, upkeep: number[]): Motion {
+    const { plant } = this;
     return {
       drifts: plant.stocks.map((_, stock) => driftOf(plant, stock, this.regimes, action.rates)),
-      jumpRates: this.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
+      jumpRates: this.blueprint.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
     };
   }
 
-  /** Until some stock runs empty or full. */
+  /** Until some stock runs empty or full. One that is full stays so, and loses its inflow. */
   timeToLimit({ drifts }: Motion): number {
+    const { floors, ceilings } = this.blueprint;
     let soonest = Infinity;
     for (let stock = 0; stock < drifts.length; stock++) {
-      soonest = Math.min(soonest, this.#timeToLimitOf(stock, drifts[stock]!));
+      const drift = drifts[stock]!;
+      const room = (drift > 0 ? ceilings[stock]! : floors[stock]!) - this.levels[stock]!;
+      if (drift !== 0 && room !== 0) soonest = Math.min(soonest, room / drift);
     }
     return soonest;
   }
 
-  /** A stock that is full stays so, and loses its inflow. */
-  #timeToLimitOf(stock: number, drift: number): number {
-    const room = (drift > 0 ? this.#ceilings[stock]! : this.#floors[stock]!) - this.levels[stock]!;
-    return drift === 0 || room === 0 ? Infinity : room / drift;
+  #ageingOf(jump: number): Ageing | null {
+    const isLife =
+      this.#ageing !== null && jump < this.machines.length && this.machines[jump]!.status === 'up';
+    return isLife ? this.#ageing[jump]! : null;
   }
 
-  /** Moves on by `duration`, or to the first jump before that, whose number it returns. It does not apply it. */
+  /** Moves on by `duration`, or to the first jump before that, whose number it returns. It does not take it. */
   advance({ drifts, jumpRates }: Motion, duration: number): number {
     const hazardLeft = this.#hazardLeft;
     let due = NO_EVENT;
     let elapsed = duration;
     for (let jump = 0; jump < hazardLeft.length; jump++) {
-      const wait = hazardLeft[jump]! / jumpRates[jump]!;
+      const ageing = this.#ageingOf(jump);
+      const wait = ageing
+        ? ageing.timeToUse(hazardLeft[jump]!, jumpRates[jump]!)
+        : hazardLeft[jump]! / jumpRates[jump]!;
       if (wait < elapsed) {
         elapsed = wait;
         due = jump;
       }
     }
     for (let jump = 0; jump < hazardLeft.length; jump++) {
-      hazardLeft[jump] = Math.max(0, hazardLeft[jump]! - jumpRates[jump]! * elapsed);
+      const ageing = this.#ageingOf(jump);
+      const used = ageing ? ageing.runFor(elapsed, jumpRates[jump]!) : jumpRates[jump]! * elapsed;
+      hazardLeft[jump] = Math.max(0, hazardLeft[jump]! - used);
     }
     this.time += elapsed;
+    const { floors, ceilings } = this.blueprint;
     for (let stock = 0; stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
-      const limit = drift > 0 ? this.#ceilings[stock]! : this.#floors[stock]!;
+      const limit = drift > 0 ? ceilings[stock]! : floors[stock]!;
       // Rounding must not leave a level a hair to either side of the limit that it reached.
       const isAtLimit = drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
       this.levels[stock] = isAtLimit ? limit : this.levels[stock]! + drift * elapsed;
@@ -96,7 +153,8 @@ export class SimulatedPlant implements PlantState {
   }
 
   take(jump: number): void {
-    applyJump(this.plant, this, this.jumps[jump]!);
-    this.#hazardLeft[jump] = this.streams[jump]!();
+    applyJump(this.plant, this, this.blueprint.jumps[jump]!);
+    this.#hazardLeft[jump] = this.#draw(jump);
+    this.#ageingOf(jump)?.comeUp(this.machines[jump]!.wear);
   }
 }

@@ -2,11 +2,16 @@
 // sides push toward, it slides along in one motion, never in an endless run of tiny ones.
 import { zoneAt, type Line, type Regions } from '../model/regions.js';
 
-/** What an action, or the limit of switching ever faster between several, does. */
-export interface Pace {
-  /** The drifts of the first stock and of the second. */
+/** The drifts of the first stock and of the second. */
+export interface Heading {
   along: number;
   across: number;
+}
+
+/** What an action, or the limit of switching ever faster between several, does. */
+export interface Pace extends Heading {
+  /** By machine. */
+  rates: number[];
   /** By machine; 0 for one that is not up. */
   failureRates: number[];
 }
@@ -19,6 +24,7 @@ function balanced(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
   return {
     along: axis === 'along' ? 0 : mix(rising.along, falling.along),
     across: axis === 'across' ? 0 : mix(rising.across, falling.across),
+    rates: rising.rates.map((rate, machine) => mix(rate, falling.rates[machine]!)),
     failureRates: rising.failureRates.map((rate, machine) =>
       mix(rate, falling.failureRates[machine]!),
     ),
@@ -92,7 +98,7 @@ export function choiceAheadIn(
   { across, lines }: Regions,
   first: number,
   second: number,
-  pace: Pace,
+  pace: Heading,
 ): number {
   return choiceAhead(lines[choiceAhead(across, second, pace.across)]!, first, pace.along);
 }
@@ -115,13 +121,13 @@ export class LegEnd {
   first = 0;
   second = 0;
 
-  clear({ along, across }: Pace): void {
+  clear({ along, across }: Heading): void {
     this.first = along >= 0 ? Infinity : -Infinity;
     this.second = across >= 0 ? Infinity : -Infinity;
   }
 
   /** Brings the end forward to where `regions` next change their choice. */
-  heed(regions: Regions, first: number, second: number, pace: Pace): void {
+  heed(regions: Regions, first: number, second: number, pace: Heading): void {
     if (pace.across !== 0) {
       this.#crossStrips(regions, first, second, pace);
       return;
@@ -134,12 +140,12 @@ export class LegEnd {
     this.#heedLine(lines[across.zones[threshold + 1]!]!, first, pace);
   }
 
-  #heedLine(along: Line, first: number, pace: Pace): void {
+  #heedLine(along: Line, first: number, pace: Heading): void {
     this.first = nearer(this.first, levelAhead(along, first, pace.along), pace.along);
   }
 
   /** Most strips make the same choice as the last, and are passed without ending the leg. */
-  #crossStrips({ across, lines }: Regions, first: number, second: number, pace: Pace): void {
+  #crossStrips({ across, lines }: Regions, first: number, second: number, pace: Heading): void {
     const direction = Math.sign(pace.across);
     let strip =
       zoneAt(across, second) - (direction < 0 && thresholdOn(across, second) >= 0 ? 1 : 0);

@@ -1,8 +1,9 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
 import { HedgelineError, throwIfAnyError } from '../model/errors.js';
+import { limitToFlow } from '../model/flow.js';
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../model/messages.js';
-import { wearLevels } from '../model/modes.js';
+import { initialState, wearLevels } from '../model/modes.js';
 import { roundToDigits, sum } from '../model/numbers.js';
 import { failureRateAt, topRate } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
@@ -11,8 +12,8 @@ import { Complaints } from '../model/complaints.js';
 import { unsupportedOnBroker } from '../model/support.js';
 import { SECONDS_PER, toMilliseconds } from '../model/time.js';
 import { formatNumber } from '../model/words.js';
-import { DEFAULT_SEED, StreamSource } from './random.js';
-import { NO_EVENT, SimulatedPlant, type Motion } from './simulated-plant.js';
+import { checkedSeed, Luck } from './random.js';
+import { Blueprint, NO_EVENT, SimulatedPlant, type Motion } from './simulated-plant.js';
 
 export interface StandInOptions {
   /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
@@ -78,10 +79,14 @@ export class StandIn {
   constructor(
     private readonly plant: Plant,
     private readonly world: { openLink: OpenLink; clock: Clock; log: Log },
-    { speed, seed = DEFAULT_SEED }: StandInOptions = {},
+    { speed, seed }: StandInOptions = {},
   ) {
     this.speed = standInSpeed(plant, speed);
-    this.#twin = new SimulatedPlant(plant, new StreamSource(seed).streamsFor(plant));
+    this.#twin = new SimulatedPlant(
+      new Blueprint(plant),
+      new Luck(checkedSeed(seed)),
+      initialState(plant),
+    );
     this.#setpoints = plant.machines.map(() => RELEASED);
     this.#reachedMs = world.clock.now().monotonicMs;
     this.#link = world.openLink({
@@ -149,14 +154,15 @@ export class StandIn {
     const upkeep = this.#setpoints.map(({ maintenance, repair }, machine) =>
       this.#twin.machines[machine]!.status === 'up' ? Number(maintenance) : repair,
     );
+    const wanted = this.#twin.ratesAt(this.#setpoints.map(({ rate }) => rate));
     return this.#twin.motionUnder(
-      this.#setpoints.map(({ rate }) => rate),
+      { rates: limitToFlow(this.plant, this.#twin, wanted), holds: [], swings: [] },
       upkeep,
     );
   }
 
   #take(jump: number): void {
-    const { kind, index } = this.#twin.jumps[jump]!;
+    const { kind, index } = this.#twin.blueprint.jumps[jump]!;
     this.#twin.take(jump);
     if (kind === 'regime') this.#reportRegime(index);
     else this.#reportState(index);

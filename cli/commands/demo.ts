@@ -5,6 +5,7 @@ import {
   dataOption,
   parsePort,
   portOption,
+  ruleOption,
   seedOption,
   setOption,
   speedOption,
@@ -19,6 +20,7 @@ interface Options extends SetOption {
   data?: string;
   speed?: number;
   seed?: number;
+  rule?: string;
 }
 
 function pathOf(plant: string | undefined): string {
@@ -29,11 +31,16 @@ function pathOf(plant: string | undefined): string {
 async function demo(plantArgument: string | undefined, options: Options): Promise<void> {
   const { unsupportedOnBroker } = await import('../../model/support.js');
   const { standInSpeed } = await import('../../twin/stand-in.js');
-  const { loadPolicy } = await import('../policy-source.js');
+  const { ruleOf } = await import('../../model/strategy.js');
+  const { openPolicy } = await import('../policy-source.js');
   const { run } = await import('../service.js');
   const { startTwin } = await import('../twin-service.js');
 
-  const policy = await loadPolicy(pathOf(plantArgument), options, unsupportedOnBroker);
+  const source = await openPolicy(pathOf(plantArgument), options, unsupportedOnBroker);
+  // Nothing real is moved, so a plant that cannot be solved is shown under its first rule.
+  const rule =
+    options.rule ?? ((await source.tooLarge()) === null ? undefined : source.plant.rules[0]?.name);
+  const policy = rule === undefined ? await source.policy() : ruleOf(source.plant, rule);
   const speed = standInSpeed(policy.plant, options.speed);
   await runUntilInterrupted(async () => {
     const service = await run(policy, { ...options, live: true, plantSpeed: speed, log });
@@ -44,7 +51,7 @@ async function demo(plantArgument: string | undefined, options: Options): Promis
       log,
     });
     print(
-      `Controlling a simulated ${policy.plant.name} plant, at ${describeSpan(speed * 1000)} a second.`,
+      `Controlling a simulated ${policy.plant.name} plant${rule === undefined ? '' : ` by rule ${rule}`}, at ${describeSpan(speed * 1000)} a second.`,
     );
     print(`Dashboard: ${service.dashboardUrl}\nBroker:    ${service.brokerUrl}\nCtrl-C stops it.`);
     return { stop: () => twin.stop().then(service.stop) };
@@ -56,6 +63,7 @@ export function addDemo(program: Command): void {
     .command('demo')
     .description('run a broker, a twin, the controller and the dashboard in one process')
     .argument('[plant]', 'a .plant file, or the name of an example (default: machining)')
+    .addOption(ruleOption())
     .addOption(portOption())
     .addOption(
       new Option('--broker-port <n>', "the broker's port")

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { Policy } from '../../model/policy.js';
+import type { Strategy } from '../../model/strategy.js';
 import { listOf } from '../../model/words.js';
 import { DEFAULT_BROKER_PORT } from '../defaults.js';
 import {
@@ -7,6 +7,7 @@ import {
   parsePort,
   parseSpanMs,
   portOption,
+  ruleOption,
   setOption,
   type SetOption,
 } from '../options.js';
@@ -15,18 +16,26 @@ import { log, print, runUntilInterrupted } from '../terminal.js';
 
 interface Options extends SetOption, RunOptions {
   repeat?: number;
+  rule?: string;
 }
 
 async function runPolicies(paths: string[], options: Options): Promise<void> {
   const { unsupportedOnBroker } = await import('../../model/support.js');
-  const { loadPolicy } = await import('../policy-source.js');
+  const { ruleOf } = await import('../../model/strategy.js');
+  const { openPolicy } = await import('../policy-source.js');
   const { run } = await import('../service.js');
 
-  const policies: Policy[] = [];
-  for (const path of paths) policies.push(await loadPolicy(path, options, unsupportedOnBroker));
+  const policies: Strategy[] = [];
+  for (const path of paths) {
+    const source = await openPolicy(path, options, unsupportedOnBroker);
+    policies.push(
+      options.rule === undefined ? await source.policy() : ruleOf(source.plant, options.rule),
+    );
+  }
   await runUntilInterrupted(async () => {
     const service = await run(policies, { ...options, repeatMs: options.repeat, log });
-    const names = listOf(policies.map(({ plant }) => plant.name));
+    const byRule = options.rule === undefined ? '' : ` by rule ${options.rule}`;
+    const names = listOf(policies.map(({ plant }) => plant.name)) + byRule;
     print(
       options.live
         ? `LIVE: publishing setpoints for ${names}.`
@@ -50,6 +59,7 @@ export function addRun(program: Command): void {
         .conflicts('broker'),
     )
     .option('--live', 'publish setpoints; without it, only decide and show')
+    .addOption(ruleOption())
     .addOption(portOption())
     .addOption(dataOption())
     .option(

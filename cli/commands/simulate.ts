@@ -1,61 +1,105 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { HedgelineError } from '../../model/errors.js';
+import type { Strategy } from '../../model/strategy.js';
 import { formatNumber } from '../../model/words.js';
-import type { SimulateOptions } from '../../twin/simulate.js';
+import type { TraceOptions } from '../../twin/trace.js';
+import { refuseBadOutput, writeAtomically } from '../files.js';
 import {
+  collect,
+  inPlantTime,
   jsonOption,
-  parseShare,
+  parseDuration,
+  precisionOption,
   seedOption,
   setOption,
+  threadsOption,
+  type Duration,
   type JsonOption,
   type SetOption,
 } from '../options.js';
+import type { PolicySource } from '../policy-source.js';
 import { Progress } from '../progress.js';
-import { print, printJson, tell } from '../terminal.js';
+import { addRealismOptions, realismOf, type RealismOptions } from '../realism-options.js';
+import { print, printAll, printJson, tell } from '../terminal.js';
 
-interface Options extends SetOption, JsonOption, SimulateOptions {
-  rule?: string;
+interface Options extends SetOption, JsonOption, RealismOptions {
+  rule?: string[];
+  seed?: number;
+  precision?: number;
+  threads?: number;
+  trace?: string | true;
+  horizon?: Duration;
+}
+
+async function strategiesOf(source: PolicySource, names: string[]): Promise<Strategy[]> {
+  const { ruleOf } = await import('../../model/strategy.js');
+  const rules = [...new Set(names)].map((name) => ruleOf(source.plant, name));
+  const tooLarge = rules.length > 0 ? await source.tooLarge() : null;
+  if (tooLarge === null) return [await source.policy(), ...rules];
+  tell(`note: only rules are simulated, as ${tooLarge}`);
+  return rules;
+}
+
+async function writeTrace(
+  strategies: Strategy[],
+  options: TraceOptions,
+  file: string | true,
+): Promise<void> {
+  const { csvOf } = await import('../../compiler/csv.js');
+  const { trace } = await import('../../twin/trace.js');
+  const { header, rows } = trace(strategies, options);
+  await (file === true
+    ? printAll(csvOf(header, rows))
+    : writeAtomically(file, csvOf(header, rows)));
 }
 
 async function simulatePolicy(path: string, options: Options): Promise<void> {
-  if (options.rule !== undefined) {
-    throw new HedgelineError(
-      'this version cannot simulate a rule, only the optimal policy; leave out --rule',
-    );
-  }
-  const { simulate } = await import('../../twin/simulate.js');
-  const { loadPolicy } = await import('../policy-source.js');
-  const { simulationAsJson, simulationInWords } = await import('../results.js');
+  const { openPolicy } = await import('../policy-source.js');
+  const { comparisonAsJson, comparisonInWords } = await import('../simulation-results.js');
+  const { compare } = await import('../simulation-service.js');
 
-  const policy = await loadPolicy(path, options);
+  const { seed, precision, threads, trace, horizon } = options;
+  if (horizon && !trace)
+    throw new HedgelineError('--horizon is for --trace; that of a simulation is chosen for you');
+  if (trace === true && options.json)
+    throw new HedgelineError('--trace prints CSV; to have --json too, give it a file');
+  if (typeof trace === 'string') await refuseBadOutput(trace, path, 'the trace', 'trace.csv');
+  const source = await openPolicy(path, options);
+  const realism = await realismOf(path, source.plant, options);
+  const strategies = await strategiesOf(source, options.rule ?? []);
+  if (trace)
+    await writeTrace(
+      strategies,
+      { ...realism, seed, horizon: horizon && inPlantTime(horizon, source.plant) },
+      trace,
+    );
+  if (trace === true) return;
+
   const progress = new Progress();
-  const simulation = simulate(policy, {
-    ...options,
-    onProgress: ({ mean, halfWidth }) => {
-      progress.show(
-        `so far ${formatNumber(mean, 5)} ± ${formatNumber(halfWidth, 2)}; a wider --precision ends sooner`,
-      );
-    },
-  });
-  progress.end();
-  for (const warning of simulation.warnings) tell(`warning: ${warning}`);
-  if (options.json) printJson(simulationAsJson(policy, simulation));
-  else print(simulationInWords(policy, simulation));
+  let soFar = '';
+  const comparison = await compare(strategies, {
+    ...{ ...realism, seed, precision, threads },
+    onProgress: ([first]) =>
+      (soFar = `; so far ${formatNumber(first!.cost.mean, 5)} ± ${formatNumber(first!.cost.halfWidth, 2)}`),
+    onTask: (done, total) => progress.showShare(done, total, `of this round${soFar}`),
+  }).finally(() => progress.end());
+  for (const warning of comparison.warnings) tell(`warning: ${warning}`);
+  if (options.json) printJson(comparisonAsJson(strategies, comparison));
+  else print(comparisonInWords(strategies, comparison));
 }
 
 export function addSimulate(program: Command): void {
-  program
+  const command = program
     .command('simulate')
-    .description("measure the policy's cost on the twin")
+    .description("measure the optimal policy's cost on the twin, and each rule's beside it")
     .argument('<policy>', 'a saved policy, or a .plant file')
-    .option(
-      '--precision <percent>',
-      'the half-width of the 95% interval to reach (default: 1%)',
-      parseShare,
-    )
-    .addOption(new Option('--rule <name>').hideHelp())
+    .option('--rule <name>', 'a rule of the plant to compare; may be repeated', collect)
+    .addOption(precisionOption())
     .addOption(seedOption())
+    .addOption(threadsOption())
+    .option('--trace [file]', "save one run's events as CSV; without a file, only print them")
+    .option('--horizon <time>', 'how long that run is (default: about 200 failures)', parseDuration)
     .addOption(setOption())
-    .addOption(jsonOption())
-    .action(simulatePolicy);
+    .addOption(jsonOption());
+  addRealismOptions(command).action(simulatePolicy);
 }

@@ -19,14 +19,14 @@ interface Options extends SetOption, JsonOption, SolveOptions {
 
 async function solve(file: string, options: Options): Promise<void> {
   const { serializePolicy } = await import('../../model/policy-file.js');
-  const { readPlantText } = await import('../plant-file.js');
-  const { solutionAsJson, solutionInWords } = await import('../results.js');
-  const { solvePlantText } = await import('../solve-file.js');
+  const { openPlantFile } = await import('../plant-file.js');
+  const { solutionAsJson, solutionInWords } = await import('../solve-results.js');
+  const { solveOpened } = await import('../solve-file.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;
   await refuseBadOutput(output, file, 'the policy', 'policy.json');
   if (options.grid && options.tolerance) tell('warning: --tolerance has no effect with --grid');
-  const solution = solvePlantText(await readPlantText(file), file, options);
+  const solution = solveOpened(await openPlantFile(file, options), options);
   await writeAtomically(output, serializePolicy(solution.policy));
   if (options.json) printJson({ ...solutionAsJson(solution), file: output });
   else print(`${solutionInWords(solution, options.all ?? false)}\nSaved as ${output}`);

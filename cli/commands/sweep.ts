@@ -21,7 +21,7 @@ async function sweepPlant(file: string, options: Options): Promise<void> {
   const { sweep } = await import('../sweep-service.js');
 
   const text = await readPlantText(file);
-  const plant = vettedPlant(text, file, options, () => []);
+  const plant = vettedPlant(text, file, options);
   const progress = new Progress();
   const points = await sweep(text, {
     ...options,

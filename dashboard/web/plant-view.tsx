@@ -65,7 +65,9 @@ export function PlantView({ snapshot, samples, nowMs, isTwin }: Props): JSX.Elem
       </section>
       {rules && rules.clauses.length > 0 && (
         <section class="rules">
-          <h2>Rules in force: {rules.title}</h2>
+          <h2>
+            {snapshot.rule === null ? 'Rules' : `Rule ${snapshot.rule}`} in force: {rules.title}
+          </h2>
           <ul>
             {rules.clauses.map((clause) => (
               <li key={clause}>{clause}</li>

@@ -88,7 +88,7 @@ export function StockChart(props: Props): JSX.Element {
   const plot = useRef<uPlot | null>(null);
   const drawn = useRef<StockSample[]>([]);
   // A sensor's glitch must not flatten the chart, so the line stops at the solved range.
-  const { from, to } = stock.solvedRange;
+  const { from = -Infinity, to = Infinity } = stock.solvedRange ?? {};
   const samples = visibleSamples(props).map((sample) => ({
     ...sample,
     level: sample.level && Math.min(Math.max(sample.level, from), to),

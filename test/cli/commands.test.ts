@@ -205,7 +205,8 @@ it.each([
   [['simulate', 'cut.json'], 'cut.json is cut short'],
   [['run', 'cut.json'], 'cut.json is cut short'],
   [['query', SAVED, '--set', 'backlog=1'], '--set cannot change'],
-  [['simulate', SAVED, '--rule', 'published'], 'cannot simulate a rule'],
+  [['simulate', SAVED, '--actual', 'backlog=9'], 'name its plant too'],
+  [['run', SAVED, '--rule', 'mine'], 'machining has no rule "mine"'],
   [['run', SAVED, SAVED], 'two of the plants are called machining'],
   [['run', SAVED, '--broker', 'localhost:1883'], 'not an MQTT URL'],
   [

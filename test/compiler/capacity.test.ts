@@ -143,11 +143,7 @@ describe('what cannot go on for ever', () => {
 });
 
 it.each([
-  [
-    'three stocks',
-    lineOf(3),
-    'it has 3 stocks, and the limit is 2; describe neighbouring machines together',
-  ],
+  ['three stocks', lineOf(3), 'it has 3 stocks, and the limit is 2; write a `rule`'],
   [
     'too many modes for two stocks',
     lineOf(2).replaceAll('mtbf: 10 h', 'wear { shape: 2, scale: 90 h, repair_efficiency: 0.5 }'),

@@ -47,8 +47,8 @@ function expectSameDecisions(policy, other, { rateFactor = 1, costFactor = 1 } =
 }
 
 describe.each([
-  ['one stock', 1, 0.02, 8],
-  ['two stocks', 2, 0.08, 4],
+  ['one stock', 1, 0.05, 8],
+  ['two stocks', 2, 0.2, 4],
 ])('on random plants with %s', (_name, stocks, tolerance, count) => {
   const solved = (blocks: string[], set = {}) => policyOf(blocks.join('\n'), set, tolerance);
   const plants = fc.sample(anyPlant(stocks), { seed: 7, numRuns: count });

@@ -110,3 +110,12 @@ it('shows the demo break down and recover', async () => {
   await sees(page, 'Rules in force: both up');
   expect(faults).toEqual([]);
 });
+
+it('shows every stock of a line that is too large to solve, under its rule', async () => {
+  const { page, faults } = await openPage(
+    (await startService(['demo', 'five-machine-line'])).dashboard,
+  );
+  await sees(page, 'Rule base_stock in force');
+  expect(await page.locator('section.stock').count()).toBe(5);
+  expect(faults).toEqual([]);
+});

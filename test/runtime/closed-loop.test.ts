@@ -1,6 +1,8 @@
 // The twin and the controller together, through their messages, under a simulated clock.
 import { describe, expect, it } from 'vitest';
+import { parsePlant } from '../../dsl/check-plant.js';
 import { stockCostRate } from '../../model/physics.js';
+import { ruleOf } from '../../model/strategy.js';
 import { Controller } from '../../runtime/controller.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
 import { StandIn } from '../../twin/stand-in.js';
@@ -32,13 +34,13 @@ it('costs what the closed form says', () => {
     discount: null,
   };
   const policy = policyOf(plantText(plant));
-  const costs = closedLoop(policy, 1, 20_000)
+  const costs = closedLoop(policy, 1, 40_000)
     .sentOn('/level')
     .map(({ json }) => stockCostRate(policy.plant.stocks[0], json.level));
   const batches = Array.from(
     { length: 20 },
     (_, batch) =>
-      costs.slice(batch * 20_000, (batch + 1) * 20_000).reduce((a, b) => a + b) / 20_000,
+      costs.slice(batch * 40_000, (batch + 1) * 40_000).reduce((a, b) => a + b) / 40_000,
   );
   const mean = batches.reduce((a, b) => a + b) / 20;
   const standardError = Math.sqrt(
@@ -91,6 +93,15 @@ describe.each([
       expect(changesIn(rates)).toBeLessThan(changesPerEvent * events.length * meanOf(events));
     }
   });
+});
+
+it('runs a five-machine line by its rule', () => {
+  const rule = ruleOf(parsePlant(exampleText('five-machine-line')), 'base_stock');
+  const world = closedLoop(rule, 2, 500);
+  expect(world.logs).toEqual(['five_machine_line: every signal is known']);
+  const finished = world.sentOn('/finished/level').map(({ json }) => json.level);
+  expect(Math.abs(meanOf(finished))).toBeLessThan(2);
+  expect(Math.max(...finished)).toBeLessThan(1.4 + 0.2);
 });
 
 it('asks for maintenance and rushes repairs, and the twin does as it is asked', () => {

@@ -36,7 +36,7 @@ export const TINY = {
   discount: null,
 };
 
-function shortfallLaw({ top, demand, failure, repair }: OneMachine) {
+export function shortfallLaw({ top, demand, failure, repair }: OneMachine) {
   const decay = repair / demand - failure / (top - demand);
   return { decay, belowShare: (top * failure) / ((top - demand) * (failure + repair)) };
 }

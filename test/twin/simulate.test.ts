@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
+import { initialState } from '../../model/modes.js';
 import type { Policy } from '../../model/policy.js';
 import { CostMeter } from '../../twin/cost-meter.js';
-import { Playbook } from '../../twin/playbook.js';
-import { PolicyRun } from '../../twin/policy-run.js';
-import { StreamSource } from '../../twin/random.js';
+import { Luck } from '../../twin/random.js';
+import { Scenario } from '../../twin/scenario.js';
 import { simulate } from '../../twin/simulate.js';
-import { SimulatedPlant } from '../../twin/simulated-plant.js';
+import { Blueprint, SimulatedPlant } from '../../twin/simulated-plant.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import {
   exampleText,
@@ -76,6 +76,20 @@ it('covers the closed form with about 95% of its intervals', () => {
   expect(Math.abs(covering.length - 285)).toBeLessThanOrEqual(11);
 });
 
+it('covers a discounted cost about 95% of the time too', () => {
+  const policy = policyOf(
+    tinyPlant({ plant: 'discount: 0.02/h', machine: 'max_rate: 2/h, mtbf: 3 h, mttr: 1 h' }),
+    {},
+    1e-4,
+  );
+  const covering = Array.from(
+    { length: 100 },
+    (_, seed) => simulate(policy, { seed, precision: 0.2 }).cost,
+  ).filter(({ mean, halfWidth }) => Math.abs(mean - policy.cost) <= halfWidth);
+  expect(covering.length).toBeGreaterThanOrEqual(89);
+  expect(covering.length).toBeLessThan(100);
+});
+
 it('does not wait for a machine that all but never fails, and says so', () => {
   const top = 'machine rock { makes: parts, max_rate: 0.2/h, failure_rate: 1e-9/h, mttr: 1 h }';
   const policy = policyOf(tinyPlant({ top }));
@@ -102,32 +116,36 @@ it('moves exactly where nothing fails', () => {
     }),
   );
   const exact = 30 / 0.1 - (1 - Math.exp(-3)) / 0.1 ** 2;
-  const run = new PolicyRun(new Playbook(policy), new StreamSource(1).streamsFor(policy.plant));
+  const run = new Scenario(policy).start(new Luck(1));
+  const { costs } = run.meterCost();
   run.runUntil(1000);
-  expect(run.meter.discounted).toBeCloseTo(exact, 9);
+  expect(costs[0]).toBeCloseTo(exact, 9);
   const { cost } = simulate(policy);
-  expect(Math.abs(cost.mean - exact)).toBeLessThanOrEqual(cost.halfWidth + 1e-9);
-  expect(cost.halfWidth).toBeLessThan(1e-6 * exact);
+  expect(Math.abs(cost.mean - exact)).toBeLessThan(1e-6 * exact);
 });
 
 it('stays on a threshold in one step, also where it must alternate', () => {
   const policy = policyOf(exampleText('five-speeds'));
-  const run = new PolicyRun(new Playbook(policy), new StreamSource(1).streamsFor(policy.plant));
+  const run = new Scenario(policy).start(new Luck(1));
   run.runUntil(100_000);
-  expect(run.failures).toBeGreaterThan(1000);
-  expect(run.steps).toBeLessThan(10 * run.failures);
+  // There are about 4,000 failures.
+  expect(run.steps).toBeGreaterThan(8000);
+  expect(run.steps).toBeLessThan(40_000);
 });
 
 describe('a simulated machine', () => {
   const plant = parsePlant(exampleText('machining'));
 
   function failuresOf(setpoints: number[], machine: number) {
-    const twin = new SimulatedPlant(plant, new StreamSource(5).streamsFor(plant));
+    const twin = new SimulatedPlant(new Blueprint(plant), new Luck(5), initialState(plant));
     const times: number[] = [];
     let upTime = 0;
     while (times.length < 20_000) {
       const [wasUp, start] = [twin.machines[machine].status === 'up', twin.time];
-      const changed = twin.advance(twin.motionUnder(setpoints, [0, 0]), Infinity);
+      const changed = twin.advance(
+        twin.motionUnder({ rates: twin.ratesAt(setpoints), holds: [], swings: [] }, [0, 0]),
+        Infinity,
+      );
       twin.take(changed);
       if (wasUp) upTime += twin.time - start;
       if (wasUp && changed === machine) times.push(twin.time);
@@ -155,14 +173,13 @@ describe('a simulated machine', () => {
 it.each([1e-7, 0.3])(
   'meters a path through 0 as a fine sum does, at a discount of %d',
   (discount) => {
-    const meter = new CostMeter(parsePlant(tinyPlant({ plant: `discount: ${discount}/h` })));
+    const meter = new CostMeter(parsePlant(tinyPlant()).stocks, discount);
     meter.move([3], [-2], 10);
     let total = 0;
     for (let time = 0.00005; time < 10; time += 0.0001) {
       const level = 3 - time / 2;
       total += Math.exp(-discount * time) * Math.max(level, -20 * level) * 0.0001;
     }
-    expect(meter.discounted).toBeCloseTo(total, 6);
-    expect(meter.undiscounted).toBeCloseTo(9 + 80, 9);
+    expect(meter.costs[0] + meter.costs[1]).toBeCloseTo(total, 6);
   },
 );

@@ -1,4 +1,4 @@
-// Results in words, and as JSON.
+// A solution in words, and as JSON.
 import { isPlannedPerLevel } from '../compiler/per-level.js';
 import type { Solution } from '../compiler/solve.js';
 import { commandFor } from '../model/decision.js';
@@ -8,26 +8,17 @@ import type { Plant } from '../model/plant.js';
 import { criterionOf, pointOf, type Policy } from '../model/policy.js';
 import { describePolicy, type ModeRules } from '../model/policy-words.js';
 import { stepsOf, upkeepStepsOf } from '../model/steps.js';
-import { SECONDS_PER, UNIT_WORD } from '../model/time.js';
 import { countOf, formatNumber } from '../model/words.js';
-import type { Simulation } from '../twin/simulate.js';
+import { describeCriterion } from './cost-words.js';
 
 /** By the number of stocks. */
 const MODES_SHOWN = [16, 8];
-
-/** In the plant's own unit, unless that makes it too small to read. */
-function describeDiscount(discount: number, { timeUnit }: Plant): string {
-  const unit = discount < 1e-4 ? 'year' : timeUnit;
-  return `${formatNumber((100 * discount * SECONDS_PER[unit]) / SECONDS_PER[timeUnit], 3)}% per ${UNIT_WORD[unit]}`;
-}
 
 function describeCost(plant: Plant, cost: number, uncertainty: number): string {
   // Five digits of the cost are shown, so it is never said to be surer than the last of them.
   const lastDigit = cost === 0 ? 0 : Math.min(1, 10 ** (Math.floor(Math.log10(cost)) - 4));
   const amount = `${formatNumber(cost, 5)} ± ${formatNumber(Math.max(uncertainty, lastDigit), 2)}`;
-  return plant.discount === null
-    ? `${amount} per ${UNIT_WORD[plant.timeUnit]}, in the long run`
-    : `${amount} in all, discounted at ${describeDiscount(plant.discount, plant)}`;
+  return `${amount} ${describeCriterion(plant)}`;
 }
 
 function sentenceOf({ title, clauses }: ModeRules): string {
@@ -113,37 +104,5 @@ export function solutionAsJson({
     threshold_error: roundToDigits(thresholdError, 2),
     warnings: warnings.map(({ message }) => message),
     rules: describePolicy(policy).map((rules) => rulesAsJson(policy, rules)),
-  };
-}
-
-export function simulationInWords(
-  { plant, cost: predicted }: Policy,
-  { cost, runs, horizon, failures }: Simulation,
-): string {
-  return [
-    `Simulated cost of the optimal policy for ${plant.name}: ${describeCost(plant, cost.mean, cost.halfWidth)}.`,
-    `That is a 95% interval, from ${countOf(runs, 'run')} of ${formatNumber(horizon)} ${plant.timeUnit} with ${countOf(failures, 'failure')}.`,
-    `The solver predicted ${formatNumber(predicted, 5)}${plant.machines.some(isPlannedPerLevel) ? ', for a plant that stays at wear level 1' : ''}.`,
-  ].join('\n');
-}
-
-export function simulationAsJson(
-  { plant, cost: predicted }: Policy,
-  { cost, runs, horizon, failures }: Simulation,
-): object {
-  return {
-    plant: plant.name,
-    criterion: criterionOf({ plant }),
-    time_unit: plant.timeUnit,
-    results: [
-      {
-        policy: 'optimal',
-        cost: { mean: cost.mean, half_width: cost.halfWidth },
-        predicted,
-        runs,
-        horizon,
-        failures,
-      },
-    ],
   };
 }

@@ -1,0 +1,103 @@
+// The twin's speed beside a plain SimPy model of the same plant and rule, and its memory as time goes on.
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { textTable } from '../dist/cli/text-table.js';
+import { parsePlant, ruleOf, solve } from '../dist/index.js';
+import { doTask } from '../dist/twin/replication.js';
+
+const PEER_HOURS = 2e6;
+const TWIN_HOURS = 5e7;
+const ROUNDS = 3;
+const LEAST_RATIO = 30;
+/** The peer's short run has a standard error of about 1.5%. */
+const COST_SLACK = 0.06;
+const MEMORY_SLACK = 1.1;
+
+const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
+const plant = {
+  ...parsePlant(readFileSync(pathOf('../examples/machining.plant'), 'utf8')),
+  discount: null,
+};
+
+function runPeer() {
+  const pythons = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(Boolean);
+  for (const python of pythons) {
+    const { status, stdout } = spawnSync(python, [
+      pathOf('machining_simpy.py'),
+      String(PEER_HOURS),
+    ]);
+    if (status === 0) return JSON.parse(stdout);
+  }
+  throw new Error('no Python here has SimPy 3 or later: install python3-simpy3, or set PYTHON');
+}
+
+/** With all that `simulate` measures in a long run. */
+function runTwin(strategy, horizon) {
+  const startMs = performance.now();
+  const [{ costs }] = doTask({
+    strategy,
+    realism: {},
+    seed: 1,
+    horizon,
+    shortRuns: 0,
+    numbers: [0],
+  });
+  return { seconds: (performance.now() - startMs) / 1000, cost: costs.reduce((a, b) => a + b) };
+}
+
+function peakMegabytes(hours) {
+  const { stdout } = spawnSync(process.execPath, [pathOf('twin.js'), String(hours)]);
+  return Number(stdout) / 1024;
+}
+
+function report() {
+  const strategies = {
+    'rule published': ruleOf(plant, 'published'),
+    'optimal policy': solve(plant).policy,
+  };
+  const rounds = Array.from({ length: ROUNDS }, () => [
+    runPeer(),
+    ...Object.values(strategies).map((strategy) => runTwin(strategy, TWIN_HOURS)),
+  ]);
+  const [peer, ...twins] = rounds[0].map((first, column) => {
+    const median = rounds.map((round) => round[column].seconds).sort((a, b) => a - b)[ROUNDS >> 1];
+    return { ...first, pace: (column === 0 ? PEER_HOURS : TWIN_HOURS) / median };
+  });
+  const names = [
+    `SimPy ${peer.version}, rule published`,
+    ...Object.keys(strategies).map((name) => `twin, ${name}`),
+  ];
+  const rows = [peer, ...twins].map(({ pace, cost }, row) => [
+    names[row],
+    Math.round(pace).toLocaleString('en'),
+    (pace / peer.pace).toFixed(1),
+    cost.toFixed(2),
+  ]);
+  const [short, long] = [1e7, 3e8].map(peakMegabytes);
+  console.log(
+    `machining without a discount, on one core of ${cpus()[0].model}, Node ${process.versions.node}\n`,
+  );
+  console.log(
+    textTable(['', 'hours a second', 'times SimPy', 'cost per hour'], rows, 1).join('\n'),
+  );
+  console.log(
+    `\nPeak memory: ${short.toFixed(0)} MB for 10 million hours, ${long.toFixed(0)} MB for 300 million.`,
+  );
+
+  const misses = [
+    Math.abs(twins[0].cost / peer.cost - 1) > COST_SLACK && 'the two models disagree on the cost',
+    twins.some(({ pace }) => pace < LEAST_RATIO * peer.pace) && `under ${LEAST_RATIO} times SimPy`,
+    long > MEMORY_SLACK * short && 'memory grows with simulated time',
+  ].filter(Boolean);
+  for (const miss of misses) console.log(`MISSED: ${miss}`);
+  process.exitCode = misses.length > 0 ? 1 : 0;
+}
+
+if (process.argv[2] === undefined) {
+  report();
+} else {
+  runTwin(ruleOf(plant, 'published'), Number(process.argv[2]));
+  console.log(process.resourceUsage().maxRSS);
+}

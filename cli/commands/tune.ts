@@ -1,0 +1,64 @@
+import type { Command } from 'commander';
+import {
+  jsonOption,
+  precisionOption,
+  seedOption,
+  setOption,
+  threadsOption,
+  type JsonOption,
+  type SetOption,
+} from '../options.js';
+import { Progress } from '../progress.js';
+import { addRealismOptions, realismOf, type RealismOptions } from '../realism-options.js';
+import type { TuneOptions } from '../simulation-service.js';
+import { print, printJson, tell } from '../terminal.js';
+import { parseSpan } from '../vary.js';
+
+type Options = SetOption &
+  JsonOption &
+  RealismOptions &
+  Pick<TuneOptions, 'rule' | 'vary' | 'seed' | 'precision' | 'threads'>;
+
+async function tuneRule(file: string, options: Options): Promise<void> {
+  const { readPlantText, vettedPlant } = await import('../plant-file.js');
+  const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../simulation-results.js');
+  const { tune } = await import('../simulation-service.js');
+
+  const { rule, vary, seed, precision, threads, set } = options;
+  const text = await readPlantText(file);
+  const realism = await realismOf(file, vettedPlant(text, file, options), options);
+  const progress = new Progress();
+  let doing = '';
+  const result = await tune(text, {
+    ...{ ...realism, rule, vary, seed, precision, threads, set },
+    onProgress: (stage, most) =>
+      (doing =
+        stage === most
+          ? 'of the confirmation'
+          : `trials of stage ${stage}, of at most ${most - 1}`),
+    onTask: (done, total) => progress.showShare(done, total, doing),
+  }).finally(() => progress.end());
+  const warnings = tuningWarnings(result, vary);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+  if (options.json) printJson(tuningAsJson(result, warnings));
+  else print(tuningInWords(result, vary));
+}
+
+export function addTune(program: Command): void {
+  const command = program
+    .command('tune')
+    .description("find the best values for a rule's params, by simulation")
+    .argument('<plant>', 'a .plant file')
+    .requiredOption('--rule <name>', 'the rule to tune')
+    .requiredOption(
+      '--vary <name=from:to>',
+      'a param and the range to search; may be repeated',
+      parseSpan,
+    )
+    .addOption(precisionOption())
+    .addOption(seedOption())
+    .addOption(threadsOption())
+    .addOption(setOption())
+    .addOption(jsonOption());
+  addRealismOptions(command).action(tuneRule);
+}

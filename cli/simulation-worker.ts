@@ -1,0 +1,1 @@
+export { doTask as default } from '../twin/replication.js';

@@ -1,0 +1,67 @@
+// From a plant's state to what its machines are told: deadbands, `min_dwell`, and no more than flows
+// through. The live controller and the twin's closed loop both steer with this.
+import { limitToFlow } from './flow.js';
+import { LivePolicy } from './live-policy.js';
+import { LiveRule } from './live-rule.js';
+import type { PlantState } from './modes.js';
+import { isRule, type Strategy } from './strategy.js';
+import type { Follower } from './follower.js';
+
+export interface Steering {
+  /** By machine. */
+  rates: number[];
+  upkeep: number[];
+  /** When a change that waits for `min_dwell` falls due. */
+  dueAt: number;
+  explain: (machine: number) => string;
+}
+
+export class Pilot {
+  readonly #follower: Follower;
+  /** By machine: the rate last given, and when it may change. */
+  readonly #rates: number[];
+  readonly #freeAt: number[];
+
+  /** Times may be in any unit; `perTimeUnit` is how many of it the plant's own time unit has. */
+  constructor(
+    private readonly strategy: Strategy,
+    private readonly perTimeUnit = 1,
+  ) {
+    this.#follower = isRule(strategy) ? new LiveRule(strategy) : new LivePolicy(strategy);
+    this.#rates = strategy.plant.machines.map(() => NaN);
+    this.#freeAt = strategy.plant.machines.map(() => -Infinity);
+  }
+
+  /** For when readings were missed. It does not restart a dwell. */
+  forget(): void {
+    this.#follower.forget?.();
+  }
+
+  /** Notes a rate that a machine is given, by the pilot or past it. */
+  note(machine: number, rate: number, now: number): void {
+    if (rate === this.#rates[machine]) return;
+    this.#rates[machine] = rate;
+    this.#freeAt[machine] =
+      now + this.strategy.plant.machines[machine]!.minDwell * this.perTimeUnit;
+  }
+
+  /** `deadbands` are by stock. A stop does not wait for the dwell, nor does a cut to what flows through. */
+  steer(state: PlantState, deadbands: number[], now: number): Steering {
+    const intent = this.#follower.follow(state, deadbands);
+    let dueAt = Infinity;
+    const due = intent.rates.map((rate, machine) => {
+      if (rate === 0 || rate === this.#rates[machine] || now >= this.#freeAt[machine]!) return rate;
+      dueAt = Math.min(dueAt, this.#freeAt[machine]!);
+      return this.#rates[machine]!;
+    });
+    const rates = limitToFlow(this.strategy.plant, state, due);
+    rates.forEach((rate, machine) => this.note(machine, rate, now));
+    const explain = (machine: number): string => {
+      const waits = rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
+      return waits
+        ? `${intent.explain(machine, intent.rates[machine]!)}, but not until min_dwell has passed`
+        : intent.explain(machine, rates[machine]!);
+    };
+    return { rates, upkeep: intent.upkeep, dueAt, explain };
+  }
+}
