@@ -11,6 +11,7 @@ import { mqttLinks } from '../runtime/mqtt-link.js';
 import { PlantRunner } from '../runtime/plant-runner.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from './defaults.js';
+import { forecasterFor } from './live-forecasts.js';
 
 export interface RunOptions extends ControllerOptions {
   /** An MQTT URL. Without it, a broker is started on `brokerPort`. */
@@ -75,6 +76,7 @@ export async function run(
     );
     const dashboard = await startDashboard({
       plants: runners,
+      forecast: forecasterFor(controllers),
       port,
       twinSpeed: options.plantSpeed ?? null,
     });

@@ -96,7 +96,9 @@ function buildPlant(
     discount: header?.number('discount') ?? null,
     stocks,
     machines,
-    rules: readersOf('rule', blocks, context).map((reader) => checkRule(reader, machines)),
+    rules: readersOf('rule', blocks, context).map((reader) =>
+      checkRule(reader, { machines, stocks }),
+    ),
     reads: readersOf('read', blocks, context).map((reader) => checkRead(reader, targets)),
     writes: readersOf('write', blocks, context).map((reader) => checkWrite(reader, targets)),
   };

@@ -1,8 +1,9 @@
 import { wearLevels } from '../model/modes.js';
-import type { Machine, Rule } from '../model/plant.js';
+import type { Machine, Plant, Rule } from '../model/plant.js';
 import { countOf } from '../model/words.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
 
+type Parts = Pick<Plant, 'machines' | 'stocks'>;
 type LineKind = 'run' | 'maintain' | 'mend';
 
 const namesOf = (parts: { name: string }[]): string[] => parts.map(({ name }) => name);
@@ -10,7 +11,7 @@ const namesOf = (parts: { name: string }[]): string[] => parts.map(({ name }) =>
 function checkRun(
   line: BlockReader<'run'>,
   machine: Machine,
-  machines: Machine[],
+  { machines, stocks }: Parts,
 ): Omit<Rule['run'][number], 'machine'> {
   if (machine.speeds.length > 1) line.require('speed');
   const below = line.requiredNumber('below');
@@ -20,6 +21,14 @@ function checkRun(
       'restart_below',
       'restart_below is above below',
       'it is the lower of the two levels: the min of a min/max rule',
+    );
+  }
+  const made = stocks[machine.makes];
+  if (restartBelow !== null && restartBelow <= 0 && made?.backlogCost === null) {
+    line.context.reporter.warning(
+      line.spanOf('restart_below'),
+      `${made.name} never goes below 0, so this line would never apply again`,
+      'give a level above 0, such as 1 to restart when it is empty',
     );
   }
   const whileDown = line
@@ -73,15 +82,16 @@ function checkMend(
   };
 }
 
-export function checkRule(reader: BlockReader<'rule'>, machines: Machine[]): Rule {
+export function checkRule(reader: BlockReader<'rule'>, parts: Parts): Rule {
+  const { machines } = parts;
   const linesOf = <K extends LineKind, Line>(
     kind: K,
-    check: (line: BlockReader<K>, machine: Machine, machines: Machine[]) => Line,
+    check: (line: BlockReader<K>, machine: Machine, parts: Parts) => Line,
   ): (Line & { machine: number })[] =>
     reader.inner(kind).flatMap((line) => {
       if (line.name === '') return [];
       const index = indexOfName(reader.context.reporter, line.head, 'machine', namesOf(machines));
-      return index < 0 ? [] : [{ machine: index, ...check(line, machines[index]!, machines) }];
+      return index < 0 ? [] : [{ machine: index, ...check(line, machines[index]!, parts) }];
     });
   return {
     name: reader.name,

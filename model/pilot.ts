@@ -4,6 +4,7 @@ import { limitToFlow } from './flow.js';
 import { LivePolicy } from './live-policy.js';
 import { LiveRule } from './live-rule.js';
 import type { PlantState } from './modes.js';
+import { ceilingOf, floorOf } from './physics.js';
 import { isRule, type Strategy } from './strategy.js';
 import type { Follower } from './follower.js';
 
@@ -21,6 +22,8 @@ export class Pilot {
   /** By machine: the rate last given, and when it may change. */
   readonly #rates: number[];
   readonly #freeAt: number[];
+  /** The levels at which machines were last held to what flows through; null if none was. */
+  #cutAt: number[] | null = null;
 
   /** Times may be in any unit; `perTimeUnit` is how many of it the plant's own time unit has. */
   constructor(
@@ -35,6 +38,7 @@ export class Pilot {
   /** For when readings were missed. It does not restart a dwell. */
   forget(): void {
     this.#follower.forget?.();
+    this.#cutAt = null;
   }
 
   /** Notes a rate that a machine is given, by the pilot or past it. */
@@ -46,7 +50,8 @@ export class Pilot {
   }
 
   /** `deadbands` are by stock. A stop does not wait for the dwell, nor does a cut to what flows through. */
-  steer(state: PlantState, deadbands: number[], now: number): Steering {
+  steer(read: PlantState, deadbands: number[], now: number): Steering {
+    const state = this.#stillAtLimits(read, deadbands);
     const intent = this.#follower.follow(state, deadbands);
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
@@ -55,6 +60,7 @@ export class Pilot {
       return this.#rates[machine]!;
     });
     const rates = limitToFlow(this.strategy.plant, state, due);
+    this.#cutAt = rates === due ? null : [...state.levels];
     rates.forEach((rate, machine) => this.note(machine, rate, now));
     const explain = (machine: number): string => {
       const waits = rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
@@ -63,5 +69,20 @@ export class Pilot {
         : intent.explain(machine, rates[machine]!);
     };
     return { rates, upkeep: intent.upkeep, dueAt, explain };
+  }
+
+  /** A stock that starves or blocks a machine counts as empty or full until it has moved by its deadband. */
+  #stillAtLimits(state: PlantState, deadbands: number[]): PlantState {
+    const cutAt = this.#cutAt;
+    if (!cutAt) return state;
+    const levels = this.strategy.plant.stocks.map((stock, index) => {
+      const [level, floor, ceiling] = [state.levels[index]!, floorOf(stock), ceilingOf(stock)];
+      if (cutAt[index]! <= floor && level < floor + deadbands[index]!)
+        return Math.min(level, floor);
+      return cutAt[index]! >= ceiling && level > ceiling - deadbands[index]!
+        ? Math.max(level, ceiling)
+        : level;
+    });
+    return { ...state, levels };
   }
 }

@@ -95,6 +95,31 @@ export function stateOf(plant: Plant, query: unknown): PlantState {
   return state;
 }
 
+export function queryOf({ stocks, machines }: Plant, state: PlantState): Query {
+  const named = <Value>(
+    parts: { name: string }[],
+    values: (Value | undefined)[],
+  ): Record<string, Value> =>
+    Object.fromEntries(
+      values.flatMap((value, index) => (value === undefined ? [] : [[parts[index]!.name, value]])),
+    );
+  return {
+    stocks: named(stocks, state.levels),
+    machines: named(
+      machines,
+      state.machines.map(({ status }) => status),
+    ),
+    wear: named(
+      machines,
+      state.machines.map(({ wear }) => wear),
+    ),
+    regimes: named(
+      stocks,
+      stocks.map(({ regimes }, stock) => regimes[state.regimes[stock]!]?.name),
+    ),
+  };
+}
+
 /** What the policy says in one state. The query is checked, so it may come straight from JSON. */
 export function query(policy: Policy, question: Query): Answer {
   const state = stateOf(policy.plant, question);

@@ -25,6 +25,7 @@ export interface StockSnapshot {
   name: string;
   /** Null while unknown or stale. */
   level: number | null;
+  hasBacklog: boolean;
   /** Null where it has none, and while unknown. */
   regime: string | null;
   /** Null under a rule. */
@@ -54,6 +55,13 @@ export interface PlantSnapshot {
 export interface WatchedPlant {
   snapshot: () => PlantSnapshot;
 }
+
+/** `refused` says what is at fault: the plant's name, the horizon, or only the moment. */
+export type ForecastAnswer =
+  { forecast: object } | { refused: 'plant' | 'horizon' | 'now'; error: string };
+
+/** From a plant's present state, over `horizon` of its time units. */
+export type Forecaster = (plant: string, horizon: number) => Promise<ForecastAnswer>;
 
 /** One point of a plant's chart. */
 export interface Sample {

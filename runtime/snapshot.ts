@@ -52,11 +52,12 @@ export function snapshotOf(controller: Controller, warnings: string[]): PlantSna
     waitingFor: controller.waitingFor(),
     warnings: [...controller.rangeWarnings(), ...warnings],
     rules: state && { title: describeMode(plant, state), clauses },
-    stocks: plant.stocks.map(({ name }, index) => {
+    stocks: plant.stocks.map(({ name, backlogCost }, index) => {
       const axis = isRule(policy) ? null : policy.axes[axisOf(policy, index)]!;
       return {
         name,
         level: telemetry.levels[index]!.value,
+        hasBacklog: backlogCost !== null,
         regime: telemetry.regimeName(index),
         solvedRange: axis && { from: axis.from, to: axis.to },
         thresholds: labelled(

@@ -125,7 +125,11 @@ export class LoopDriver implements Driver {
     const seen = this.#seen.levels;
     if (!realism.sample) {
       levels.forEach(
-        (level, stock) => (seen[stock] = readAhead(level, drifts[stock]!, deadbands[stock]!)),
+        (level, stock) =>
+          (seen[stock] = Math.max(
+            readAhead(level, drifts[stock]!, deadbands[stock]!),
+            this.twin.blueprint.floors[stock]!,
+          )),
       );
       return true;
     }
@@ -163,11 +167,8 @@ export class LoopDriver implements Driver {
     this.setpoints = setpoints;
     this.upkeep = upkeep;
     const { drifts, jumpRates } = twin.motionUnder({ rates, holds: [], swings: [] }, upkeep);
-    // Whole parts move in steps, and what does not fit a full stock does not move it.
-    const isStill = (stock: number): boolean =>
-      this.#parts !== null ||
-      (drifts[stock]! > 0 && twin.levels[stock]! >= twin.blueprint.ceilings[stock]!);
-    this.motion = { drifts: drifts.map((drift, stock) => (isStill(stock) ? 0 : drift)), jumpRates };
+    // Whole parts move in steps.
+    this.motion = { drifts: this.#parts ? drifts.fill(0) : drifts, jumpRates };
   }
 
   /** Or, for whole parts, within one of it. */

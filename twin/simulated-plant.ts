@@ -94,10 +94,16 @@ export class SimulatedPlant implements PlantState {
     );
   }
 
+  /** Inflow that does not fit a full stock is lost, and does not move it. */
   motionUnder(action: Action, upkeep: number[]): Motion {
     const { plant } = this;
     return {
-      drifts: plant.stocks.map((_, stock) => driftOf(plant, stock, this.regimes, action.rates)),
+      drifts: this.levels.map((level, stock) =>
+        Math.min(
+          driftOf(plant, stock, this.regimes, action.rates),
+          level < this.blueprint.ceilings[stock]! ? Infinity : 0,
+        ),
+      ),
       jumpRates: this.blueprint.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
     };
   }

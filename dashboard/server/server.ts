@@ -4,12 +4,14 @@ import fastifyStatic from '@fastify/static';
 import websocket from '@fastify/websocket';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { cannotListen } from '../../model/errors.js';
-import type { WatchedPlant } from '../../model/snapshot.js';
+import { parseDecimal } from '../../model/numbers.js';
+import type { Forecaster, WatchedPlant } from '../../model/snapshot.js';
 import { isFromOwnPage } from './access.js';
 import { Feed, SAMPLE_PERIOD_MS } from './feed.js';
 
 export interface DashboardOptions {
   plants: WatchedPlant[];
+  forecast: Forecaster;
   /** 0 takes any free one. */
   port: number;
   twinSpeed: number | null;
@@ -37,6 +39,20 @@ function addRoutes(app: FastifyInstance, plants: WatchedPlant[]): void {
   app.get('/api/plants', () => ({ plants: plants.map((plant) => plant.snapshot()) }));
 }
 
+const REFUSAL_CODES = { horizon: 400, plant: 404, now: 503 };
+
+function addForecast(app: FastifyInstance, forecast: Forecaster): void {
+  app.get<{ Params: { name: string }; Querystring: { horizon?: unknown } }>(
+    '/api/plants/:name/forecast',
+    async ({ params, query }, reply) => {
+      const answer = await forecast(params.name, parseDecimal(String(query.horizon)) ?? NaN);
+      return 'forecast' in answer
+        ? answer.forecast
+        : reply.code(REFUSAL_CODES[answer.refused]).send({ error: answer.error });
+    },
+  );
+}
+
 function addFeed(app: FastifyInstance, feed: Feed): void {
   app.get('/ws', { websocket: true }, (socket) =>
     socket.send(JSON.stringify(feed.snapshot(Date.now()))),
@@ -53,6 +69,7 @@ function addFeed(app: FastifyInstance, feed: Feed): void {
 
 export async function startDashboard({
   plants,
+  forecast,
   port,
   twinSpeed,
 }: DashboardOptions): Promise<Dashboard> {
@@ -86,6 +103,7 @@ export async function startDashboard({
   });
   await app.register(fastifyStatic, { root: PAGE_FOLDER });
   addRoutes(app, plants);
+  addForecast(app, forecast);
   addFeed(app, new Feed(plants, twinSpeed));
 
   try {

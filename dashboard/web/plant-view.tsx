@@ -15,6 +15,9 @@ interface Props {
 /** A twin's days pass in seconds, so its chart shows only the last of them. */
 const TWIN_WINDOW_MS = 90_000;
 const LEAST_WINDOW_MS = 30_000;
+/** Several stocks get lower charts, so that the machines stay in reach. */
+const CHART_HEIGHT = 320;
+const LEAST_CHART_HEIGHT = 130;
 
 function describeLevel(level: number | null): string {
   if (level === null) return 'unknown';
@@ -56,6 +59,7 @@ export function PlantView({ snapshot, samples, nowMs, isTwin }: Props): JSX.Elem
             samples={samples}
             fromMs={fromMs}
             toMs={nowMs}
+            height={Math.max(LEAST_CHART_HEIGHT, CHART_HEIGHT - 100 * (stocks.length - 1))}
           />
         </section>
       ))}

@@ -16,9 +16,9 @@ interface Props {
   samples: Sample[];
   fromMs: number;
   toMs: number;
+  height: number;
 }
 
-const HEIGHT = 320;
 const TOP_PADDING = 10;
 const TIME_AXIS_HEIGHT = 30;
 const LABEL_SPACING = 17;
@@ -50,7 +50,11 @@ function levelRange(samples: StockSample[]): [number, number] {
   return [low - margin, high + margin];
 }
 
-function createPlot(host: HTMLElement, drawn: { current: StockSample[] }): uPlot {
+function createPlot(
+  host: HTMLElement,
+  drawn: { current: StockSample[] },
+  { stock, height }: Props,
+): uPlot {
   const axis: uPlot.Axis = {
     stroke: () => themeColour('muted'),
     grid: { stroke: () => themeColour('grid'), width: 1 },
@@ -65,7 +69,7 @@ function createPlot(host: HTMLElement, drawn: { current: StockSample[] }): uPlot
     );
   const options: uPlot.Options = {
     width: host.clientWidth,
-    height: HEIGHT,
+    height,
     padding: [TOP_PADDING, 0, 0, 0],
     legend: { show: false },
     cursor: { show: false },
@@ -75,7 +79,7 @@ function createPlot(host: HTMLElement, drawn: { current: StockSample[] }): uPlot
     ],
     series: [{}, { stroke: () => themeColour('text'), width: 2, points: { show: false } }],
     hooks: {
-      drawClear: [drawBacklogZone],
+      drawClear: stock.hasBacklog ? [drawBacklogZone] : [],
       drawAxes: [(plot) => drawThresholds(plot, drawn.current)],
     },
   };
@@ -83,7 +87,7 @@ function createPlot(host: HTMLElement, drawn: { current: StockSample[] }): uPlot
 }
 
 export function StockChart(props: Props): JSX.Element {
-  const { stock, fromMs, toMs } = props;
+  const { stock, fromMs, toMs, height } = props;
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot | null>(null);
   const drawn = useRef<StockSample[]>([]);
@@ -97,9 +101,9 @@ export function StockChart(props: Props): JSX.Element {
 
   useLayoutEffect(() => {
     const element = host.current!;
-    const created = (plot.current = createPlot(element, drawn));
+    const created = (plot.current = createPlot(element, drawn, props));
     const resizing = new ResizeObserver(() =>
-      created.setSize({ width: element.clientWidth, height: HEIGHT }),
+      created.setSize({ width: element.clientWidth, height }),
     );
     resizing.observe(element);
     return () => {
@@ -121,7 +125,7 @@ export function StockChart(props: Props): JSX.Element {
     });
   });
 
-  const plotHeight = HEIGHT - TOP_PADDING - TIME_AXIS_HEIGHT;
+  const plotHeight = height - TOP_PADDING - TIME_AXIS_HEIGHT;
   const tops = stock.thresholds.map(
     ({ level }) => TOP_PADDING + (plotHeight * (high - level)) / (high - low),
   );
@@ -143,7 +147,7 @@ export function StockChart(props: Props): JSX.Element {
       <p class="legend">
         <span class="key-level">level</span>
         <span class="key-threshold">thresholds, as they applied</span>
-        <span class="key-backlog">backlog</span>
+        {stock.hasBacklog && <span class="key-backlog">backlog</span>}
       </p>
     </div>
   );

@@ -186,3 +186,25 @@ it('a long sweep shows a bar, and stops on Ctrl-C', async () => {
   await sweeping.prints(/\[#*-+\] \d+ of 8991 points solved/);
   expect(await sweeping.stop()).toMatchObject({ status: null, stdout: '' });
 });
+
+it('run follows a rule, and forecasts from the state that it sees', async () => {
+  const broker = await startAedes();
+  const probe = await connectProbe(broker.url);
+  const args = ['run', examplePath('machining'), '--rule', 'published', '--broker', broker.url];
+  const { dashboard, prints } = await startService(args);
+  const ask = (path: string) => fetch(`${dashboard}api/plants/${path}`);
+  expect((await ask('machining/forecast?horizon=8')).status).toBe(503);
+  for (const name of ['main', 'support']) await probe.send(`machine/${name}/state`, 'up', true);
+  await probe.send('stock/parts/level', JSON.stringify({ level: 0.5, ts: Date.now() }), true);
+  await prints(/every signal is known/);
+  const { from, stocks } = await (await ask('machining/forecast?horizon=8')).json();
+  expect(from).toMatchObject({ stocks: { parts: 0.5 }, machines: { main: 'up' } });
+  // Most runs see no failure: 0.85/h up to 4, and 0.4/h from there.
+  expect(stocks.parts.p95.at(-1)).toBeCloseTo(4 + 0.4 * (8 - 3.5 / 0.85), 6);
+  expect(stocks.parts.backlog_chance).toBeGreaterThan(0.01);
+  const statuses = [
+    (await ask('machining/forecast')).status,
+    (await ask('nope/forecast?horizon=8')).status,
+  ];
+  expect(statuses).toEqual([400, 404]);
+});

@@ -63,6 +63,7 @@ it('holds a whole starved line to what flows through', () => {
   level(-2);
   send('stock/b0/level', 0);
   expect(send('stock/b1/level', 0)).toEqual({ m0: 1.5, m1: 1.5, m2: 1.5 });
+  for (const noisy of [0.01, -0.02, 0.03, 0]) expect(send('stock/b0/level', noisy)).toEqual({});
   expect(state('m0', 'down')).toEqual({ m0: 0, m1: 0, m2: 0 });
   expect(published.at(-1)!.reason).toBe(
     'm0 down, by rule own: b1 is empty, so take no more than comes in',

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { checkPlant, parsePlant } from '../../dsl/check-plant.js';
 import { ruleOf } from '../../model/strategy.js';
 import { simulate } from '../../twin/simulate.js';
 import { averageCostAt, averageOptimum, shortfallLaw, TINY } from '../support/closed-forms.js';
@@ -149,3 +149,23 @@ it('names the rules that a plant has', () => {
   );
   expect(() => ruleOf(parsePlant(tinyPlant()), 'x')).toThrow('write one as a `rule` block');
 });
+
+it('warns of a min that a buffer can never get under', () => {
+  const { diagnostics } = checkPlant(
+    `${lineOf(2)} rule own { run m0 { below: 4, restart_below: 0 } }`,
+  );
+  expect(diagnostics).toMatchObject([
+    { severity: 'warning', message: expect.stringContaining('would never apply again') },
+  ]);
+});
+
+it.each([{}, { closedLoop: true }])(
+  'never heads for a level beyond a capacity that overflows: %j',
+  (realism) => {
+    const rule = ruleIn(
+      tinyPlant({ stock: 'inflow: 2/h, capacity: 3' }),
+      'run press { below: 5, restart_below: 4 }',
+    );
+    expect(simulate(rule, { ...realism, precision: 0.1 }).cost.mean).toBeCloseTo(3, 6);
+  },
+);
