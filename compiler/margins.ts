@@ -14,7 +14,7 @@ const HALVINGS = [1, 3, 5, 6];
 const NO_CHARGES = { low: 0, high: 0 };
 
 /** The stocks that can both starve and block machines. */
-export function boundedBuffers({ stocks }: Plant): number[] {
+function boundedBuffers({ stocks }: Plant): number[] {
   return stocks.flatMap(({ backlogCost, capacity }, stock) =>
     backlogCost === null && capacity !== null ? [stock] : [],
   );

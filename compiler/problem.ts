@@ -15,7 +15,7 @@ const MODES_PER_BLOCK = 8;
 const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
 
 /** The stock along which thresholds are given: the one whose customers cost most when they wait. */
-export function mainStockOf({ stocks }: Plant): number {
+function mainStockOf({ stocks }: Plant): number {
   const urgency = (stock: Plant['stocks'][0]): number =>
     meanFlows(stock).demand * (stock.backlogCost ?? 0);
   return stocks.indexOf(stocks.toSorted((a, b) => urgency(b) - urgency(a) || byName(a, b))[0]!);

@@ -38,7 +38,7 @@ export interface Comparison {
 
 export type Simulation = Outcome & Omit<Comparison, 'outcomes'>;
 
-export const DEFAULT_PRECISION = 0.01;
+const DEFAULT_PRECISION = 0.01;
 const PRECISIONS = { least: 1e-4, most: 0.5 };
 
 /** Cost comes from rare long stops and regimes, so a few quiet runs can agree closely and all be wrong. */

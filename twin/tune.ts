@@ -56,7 +56,7 @@ export interface Tuning {
   confirmation: Comparison;
 }
 
-export const MAX_TUNED_PARAMS = 12;
+const MAX_TUNED_PARAMS = 12;
 const MAX_STAGES = 10;
 const POINTS_PER_TERM = 2;
 const LEAST_POINTS = 12;
