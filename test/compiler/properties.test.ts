@@ -111,7 +111,7 @@ describe.each([
 
   it("the twin's cost agrees with the solver's", () => {
     eachPlant((_blocks, policy) => {
-      const { cost } = simulate(policy, { precision: 0.03 });
+      const { cost } = simulate(policy, { precision: 0.02 });
       expect(Math.abs(cost.mean - policy.cost)).toBeLessThanOrEqual(
         1.5 * cost.halfWidth + 2 * policy.error,
       );
