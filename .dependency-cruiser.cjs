@@ -5,19 +5,27 @@ const onlyModel = (folder) => ({
   name: `${folder.replace('/', '-')}-imports-only-model`,
   severity: 'error',
   from: { path: `^${folder}/` },
-  to: { path: PROJECT, pathNot: `^(model|${folder})/` },
+  to: {
+    path: PROJECT,
+    pathNot: `^(model|${folder}${/web|report/.test(folder) ? '|dashboard/plots' : ''})/`,
+  },
 });
 
 module.exports = {
   forbidden: [
-    ...['model', 'dsl', 'compiler', 'twin', 'runtime', 'dashboard/server', 'dashboard/web'].map(
-      onlyModel,
-    ),
+    ...[
+      'model',
+      'dsl',
+      'compiler',
+      'twin',
+      'runtime',
+      ...['plots', 'report', 'server', 'web'].map((part) => `dashboard/${part}`),
+    ].map(onlyModel),
     {
       name: 'pure-parts-do-no-io',
       severity: 'error',
       from: {
-        path: '^(model|dsl|compiler|twin)/|^runtime/(controller|telemetry|signal|machine-output)',
+        path: '^(model|dsl|compiler|twin)/|^runtime/(core|wiring|sparkplug)/',
       },
       to: { dependencyTypes: ['core'], pathNot: '^(node:)?crypto$' },
     },

@@ -1,9 +1,11 @@
 // The library: what the commands do, as functions.
-export { run, type RunOptions, type Service } from './cli/service.js';
+export { history, replay } from './cli/journal-service.js';
+export { run, type RunOptions, type Service } from './cli/live/service.js';
+export { startTwin, type Twin, type TwinOptions } from './cli/live/twin-service.js';
+export { report, type ReportOptions } from './cli/report-service.js';
 export { compare, tune, type TuneOptions, type TuneResult } from './cli/simulation-service.js';
 export { sweep, type SweepOptions } from './cli/sweep-service.js';
 export type { SweepPoint } from './cli/sweep-worker.js';
-export { startTwin, type Twin, type TwinOptions } from './cli/twin-service.js';
 export { capacityOf, type Capacity } from './compiler/capacity.js';
 export { NoConvergenceError } from './compiler/errors.js';
 export { chainFiles, matrixFiles, type ExportedFile } from './compiler/export.js';
@@ -28,12 +30,23 @@ export { renderDiagnostics, type Diagnostic } from './dsl/diagnostics.js';
 export type { Command } from './model/decision.js';
 export { HedgelineError, PlantProblemError, type PlantProblem } from './model/errors.js';
 export type { Setpoint } from './model/messages.js';
+export {
+  Refusal,
+  type Alarm,
+  type Override,
+  type OverrideRequest,
+  type Receipt,
+} from './model/operations.js';
 export type { Machine, Plant, Stock } from './model/plant.js';
 export { parsePolicy, serializePolicy } from './model/policy-file.js';
 export { describePolicy, type ModeRules } from './model/policy-words.js';
 export type { Policy } from './model/policy.js';
 export { query as decide, type Answer, type Query } from './model/query.js';
+export type { PlantSnapshot } from './model/snapshot.js';
 export { ruleOf, type RulePolicy, type Strategy } from './model/strategy.js';
+export type { Entry } from './runtime/journal/entries.js';
+export type { HistoryFilter } from './runtime/journal/reader.js';
+export type { Replay, ReplayedChange, ReplayOptions } from './runtime/journal/replay.js';
 export { forecast, type Forecast, type ForecastOptions } from './twin/forecast.js';
 export type { Estimate, Outcome } from './twin/outcome.js';
 export type { Realism } from './twin/realism.js';

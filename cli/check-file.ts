@@ -4,12 +4,17 @@ import { feasibilityProblems, senseProblems } from '../compiler/feasibility.js';
 import { sizeProblems } from '../compiler/limits.js';
 import type { Diagnostic } from '../dsl/diagnostics.js';
 import { HedgelineError } from '../model/errors.js';
-import { unsupportedOnBroker } from '../model/support.js';
 import type { TimeUnit } from '../model/time.js';
-import { countOf, formatFixed, formatRate } from '../model/words.js';
+import { countOf, formatPercent, formatRate } from '../model/words.js';
+import type { Trial } from '../runtime/wiring/trial.js';
 import type { SetOption } from './options.js';
 import { checkPlantText, hasErrors, readPlantText } from './plant-file.js';
 import { textTable } from './text-table.js';
+
+export interface CheckFlags extends SetOption {
+  /** Each is TOPIC=PAYLOAD. */
+  sample?: string[];
+}
 
 export interface FileReport {
   file: string;
@@ -21,11 +26,12 @@ export interface FileReport {
   time_unit?: TimeUnit;
   capacity?: Capacity;
   diagnostics: Diagnostic[];
-  /** What is valid, but beyond this version. */
+  /** What is valid, but too large to solve. */
   notes: string[];
+  wiring?: Trial;
 }
 
-export async function checkFile(file: string, options: SetOption): Promise<FileReport> {
+export async function checkFile(file: string, options: CheckFlags): Promise<FileReport> {
   try {
     const { plant, diagnostics, diagnose } = checkPlantText(
       await readPlantText(file),
@@ -34,7 +40,8 @@ export async function checkFile(file: string, options: SetOption): Promise<FileR
     );
     if (!plant) return { file, ok: false, diagnostics, notes: [] };
     const all = [...diagnostics, ...feasibilityProblems(plant).map(diagnose)];
-    const beyond = [...unsupportedOnBroker(plant), ...sizeProblems(plant)];
+    const wiring =
+      options.sample && (await (await import('./samples.js')).trySamples(plant, options.sample));
     return {
       file,
       ok: !hasErrors(all),
@@ -43,7 +50,8 @@ export async function checkFile(file: string, options: SetOption): Promise<FileR
       time_unit: plant.timeUnit,
       ...(senseProblems(plant).length === 0 ? { capacity: capacityOf(plant) } : {}),
       diagnostics: all,
-      notes: [...new Set(beyond.map(({ message }) => message))],
+      notes: sizeProblems(plant).map(({ message }) => message),
+      wiring,
     };
   } catch (error) {
     if (!(error instanceof HedgelineError)) throw error;
@@ -52,7 +60,7 @@ export async function checkFile(file: string, options: SetOption): Promise<FileR
 }
 
 function describeMargin(margin: number): string {
-  return `${margin < 0 ? '' : '+'}${formatFixed(100 * margin, 1)}%`;
+  return `${margin < 0 ? '' : '+'}${formatPercent(margin)}`;
 }
 
 function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeUnit): string[] {
@@ -62,7 +70,7 @@ function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeU
     own.machine,
     own.speed,
     rate(own.rate),
-    `${formatFixed(100 * own.availability, 1)}%`,
+    formatPercent(own.availability),
     rate(own.output),
     ...own.supplies.flatMap(({ sustainable, margin }) => [
       rate(sustainable),

@@ -7,7 +7,7 @@ import { decodeText } from '../model/text.js';
 import { formatNumber } from '../model/words.js';
 
 /** Reads no more than the limit, even from a pipe that never ends. */
-export async function readText(path: string, maxBytes: number): Promise<string> {
+export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
   let bytes: Buffer;
   try {
     bytes = await buffer(createReadStream(path, { end: maxBytes, highWaterMark: 1 << 20 }));
@@ -19,7 +19,11 @@ export async function readText(path: string, maxBytes: number): Promise<string> 
       `${path} is over the limit of ${formatNumber(maxBytes)} bytes; is it the right file?`,
     );
   }
-  return decodeText(bytes, path);
+  return bytes;
+}
+
+export async function readText(path: string, maxBytes: number): Promise<string> {
+  return decodeText(await readBytes(path, maxBytes), path);
 }
 
 /** The file is either as it was or wholly new, whenever the process or the machine stops. */

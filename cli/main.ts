@@ -1,19 +1,21 @@
 #!/usr/bin/env node
 // Commands import their heavy parts only when they run, so each loads no more than it needs.
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { causeOf, errorCode, HedgelineError } from '../model/errors.js';
 import { addCheck } from './commands/check.js';
 import { addDemo } from './commands/demo.js';
 import { addExport } from './commands/export.js';
+import { addHistory } from './commands/history.js';
 import { addQuery } from './commands/query.js';
+import { addReplay } from './commands/replay.js';
+import { addReport } from './commands/report.js';
 import { addRun } from './commands/run.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
 import { addSweep } from './commands/sweep.js';
 import { addTune } from './commands/tune.js';
 import { addTwin } from './commands/twin.js';
-import { packagePath } from './package-path.js';
+import { packageVersion } from './package-path.js';
 import { reportError } from './terminal.js';
 
 const COMMANDS = [
@@ -26,6 +28,9 @@ const COMMANDS = [
   addTune,
   addRun,
   addTwin,
+  addHistory,
+  addReplay,
+  addReport,
   addExport,
 ];
 
@@ -33,12 +38,9 @@ const EXIT_FAILED = 1;
 const EXIT_BAD_USAGE = 2;
 
 function buildProgram(): Command {
-  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as {
-    version: string;
-  };
   const program = new Command('hedgeline')
     .description('From a plant file to the cheapest production policy, and on to live setpoints.')
-    .version(version)
+    .version(packageVersion())
     .showHelpAfterError('(--help shows the usage)')
     .exitOverride();
   for (const add of COMMANDS) add(program);

@@ -4,7 +4,6 @@ import type { FixedGrid } from '../compiler/grid.js';
 import { parseDecimal } from '../model/numbers.js';
 import type { Plant } from '../model/plant.js';
 import { SECONDS_PER, toMilliseconds, UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
-import { DEFAULT_DASHBOARD_PORT } from './defaults.js';
 
 export interface SetOption {
   set?: Record<string, string>;
@@ -89,16 +88,6 @@ export function speedOption(): Option {
       throw new InvalidArgumentError('Give a number above 0, such as 3600.');
     return speed;
   });
-}
-
-export function portOption(): Option {
-  return new Option('--port <n>', "the dashboard's port; 0 takes any free one")
-    .argParser(parsePort)
-    .default(DEFAULT_DASHBOARD_PORT);
-}
-
-export function dataOption(): Option {
-  return new Option('--data <dir>', 'keep a journal of decisions in this folder');
 }
 
 function wholeNumberUpTo(most: number): (text: string) => number {

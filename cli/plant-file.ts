@@ -9,7 +9,7 @@ import type { SetOption } from './options.js';
 import { tell } from './terminal.js';
 
 /** What a command cannot do with a well-formed plant. */
-export type Vetting = (plant: Plant) => PlantProblem[];
+type Vetting = (plant: Plant) => PlantProblem[];
 
 export function checkPlantText(text: string, file: string, { set }: SetOption): CheckResult {
   if (/^\s*\{\s*"/.test(text)) {
@@ -36,31 +36,17 @@ export interface OpenedPlant {
 }
 
 /** Throws on any error, and shows any warnings. */
-export function openPlantText(
-  text: string,
-  file: string,
-  options: SetOption,
-  vet: Vetting,
-): OpenedPlant {
+export function openPlantText(text: string, file: string, options: SetOption): OpenedPlant {
   const { plant, diagnostics, diagnose } = checkPlantText(text, file, options);
   const show = (all: Diagnostic[]): void => {
     if (hasErrors(all)) throw new InvalidPlantError(all);
     if (all.length > 0) tell(`${renderDiagnostics(all)}\n`);
   };
   if (!plant) throw new InvalidPlantError(diagnostics);
-  show([...diagnostics, ...vet(plant).map(diagnose)]);
-  return { file, plant, hold: (later) => show(later(plant).map(diagnose)) };
-}
-
-export function vettedPlant(
-  text: string,
-  file: string,
-  options: SetOption,
-  vet: Vetting = () => [],
-): Plant {
-  return openPlantText(text, file, options, vet).plant;
+  show(diagnostics);
+  return { file, plant, hold: (vet) => show(vet(plant).map(diagnose)) };
 }
 
 export async function openPlantFile(file: string, options: SetOption): Promise<OpenedPlant> {
-  return openPlantText(await readPlantText(file), file, options, () => []);
+  return openPlantText(await readPlantText(file), file, options);
 }

@@ -6,12 +6,13 @@ import type { Policy } from '../model/policy.js';
 import { parsePolicy } from '../model/policy-file.js';
 import { readText } from './files.js';
 import type { SetOption } from './options.js';
-import type { Vetting } from './plant-file.js';
 
 const MAX_POLICY_BYTES = 100_000_000;
 
 export interface PolicySource {
   plant: Plant;
+  /** Of a plant file. */
+  text?: string;
   /** Solves a plant file. */
   policy: () => Promise<Policy>;
   /** Why the solver would refuse it for its size; null if it would not. */
@@ -21,15 +22,15 @@ export interface PolicySource {
 export async function openPolicy(
   path: string,
   options: SetOption & SolveOptions,
-  vet: Vetting = () => [],
 ): Promise<PolicySource> {
   const text = await readText(path, MAX_POLICY_BYTES);
   const isJson = /^\s*\{/.test(text);
   if (!isJson && (/\.plant$/i.test(path) || /^[ \t]*plant\s/m.test(text))) {
     const { openPlantText } = await import('./plant-file.js');
-    const opened = openPlantText(text, path, options, vet);
+    const opened = openPlantText(text, path, options);
     return {
       plant: opened.plant,
+      text,
       policy: async () => (await import('./solve-file.js')).solveOpened(opened, options).policy,
       tooLarge: async () =>
         (await import('../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,

@@ -73,7 +73,7 @@ export function addRealismOptions(command: Command): Command {
 }
 
 async function actualPlant(path: string, given: string[], { set }: SetOption): Promise<Plant> {
-  const { readPlantText, vettedPlant } = await import('./plant-file.js');
+  const { readPlantText, openPlantText } = await import('./plant-file.js');
   const files = given.filter((text) => !text.includes('='));
   if (files.length > 1) throw new HedgelineError('--actual names more than one plant file');
   const file = files[0] ?? path;
@@ -88,9 +88,9 @@ async function actualPlant(path: string, given: string[], { set }: SetOption): P
     .map(
       (one) => [one.slice(0, one.indexOf('=')).trim(), one.slice(one.indexOf('=') + 1)] as const,
     );
-  return vettedPlant(text, file, {
+  return openPlantText(text, file, {
     set: { ...(file === path ? set : {}), ...Object.fromEntries(values) },
-  });
+  }).plant;
 }
 
 /** `path` is the file that `plant` came from. */

@@ -3,23 +3,14 @@ import { isPlannedPerLevel } from '../compiler/per-level.js';
 import { sum } from '../model/numbers.js';
 import type { Plant } from '../model/plant.js';
 import { criterionOf } from '../model/policy.js';
-import { isRule, type Strategy } from '../model/strategy.js';
-import { countOf, formatFixed, formatNumber } from '../model/words.js';
+import { isRule, titleOf, type Strategy } from '../model/strategy.js';
+import { countOf, describeEstimate, formatNumber, formatPercent } from '../model/words.js';
 import { COST_PARTS } from '../twin/cost-meter.js';
 import type { Estimate, Outcome } from '../twin/outcome.js';
 import type { Comparison } from '../twin/simulate.js';
 import { describeCriterion } from './cost-words.js';
 import type { TuneOptions, TuneResult } from './simulation-service.js';
 import { textTable } from './text-table.js';
-
-const percent = (share: number): string => `${formatFixed(100 * share, 1)}%`;
-
-/** No more digits than the interval bears out. */
-function describeEstimate({ mean, halfWidth }: Estimate): string {
-  if (halfWidth <= 1e-9 * Math.abs(mean)) return formatNumber(mean, 5);
-  const decimals = Math.min(Math.max(0, 1 - Math.floor(Math.log10(halfWidth))), 20);
-  return `${formatFixed(mean, decimals)} ± ${formatFixed(halfWidth, decimals)}`;
-}
 
 function outcomeTable(plant: Plant, outcomes: Outcome[], names: string[]): string[] {
   const row = (label: string, cellOf: (outcome: Outcome) => string): string[] => [
@@ -33,12 +24,12 @@ function outcomeTable(plant: Plant, outcomes: Outcome[], names: string[]): strin
     ...COST_PARTS.filter((part) => outcomes.some(({ split }) => split[part] > 0)).map((part) =>
       row(`  ${part}`, ({ split }) => formatNumber(split[part], 4)),
     ),
-    row('fill rate', ({ fillRate }) => percent(fillRate)),
+    row('fill rate', ({ fillRate }) => formatPercent(fillRate)),
     ...plant.stocks.map(({ name }) =>
       row(`mean stock of ${name}`, ({ stocks }) => formatNumber(stocks[name]!.meanStock, 3)),
     ),
     ...plant.machines.map(({ name }) =>
-      row(`availability of ${name}`, ({ machines }) => percent(machines[name]!.availability)),
+      row(`availability of ${name}`, ({ machines }) => formatPercent(machines[name]!.availability)),
     ),
     row(`failures per ${plant.timeUnit}`, perTime('failureRate')),
     row(`setpoint changes per ${plant.timeUnit}`, perTime('changeRate')),
@@ -52,7 +43,7 @@ function describeSaving(first: string, other: string, { cost, saving }: Outcome)
     return `No difference shows between ${first} and ${other}: the saving is ${describeEstimate(saving!)}.`;
   }
   const amount = describeEstimate({ mean: Math.abs(mean), halfWidth });
-  const share = percent(Math.abs(mean) / cost.mean);
+  const share = formatPercent(Math.abs(mean) / cost.mean);
   return mean > 0
     ? `Against ${other}, ${first} saves ${amount} (${share}).`
     : `Against ${other}, ${first} costs ${amount} more (${share}).`;
@@ -77,9 +68,7 @@ function comparisonLines(
 export function comparisonInWords(strategies: Strategy[], comparison: Comparison): string {
   const [first] = strategies as [Strategy];
   const { plant } = first;
-  const names = strategies.map((strategy) =>
-    isRule(strategy) ? `rule ${strategy.rule.name}` : 'the optimal policy',
-  );
+  const names = strategies.map(titleOf);
   const proviso = plant.machines.some(isPlannedPerLevel)
     ? ', for a plant that stays at wear level 1'
     : '';

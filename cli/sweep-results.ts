@@ -1,7 +1,7 @@
 // A sweep as a table to read, and as one for a spreadsheet.
 import { csvOf, type Cell } from '../compiler/csv.js';
 import { parseDecimal } from '../model/numbers.js';
-import { levelFormatter } from '../model/policy-words.js';
+import { levelFormatter } from '../model/level-format.js';
 import { formatNumber, printable } from '../model/words.js';
 import type { SweepPoint } from './sweep-worker.js';
 import { textTable } from './text-table.js';

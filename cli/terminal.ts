@@ -20,10 +20,6 @@ export function tell(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-export function log(message: string): void {
-  tell(`${new Date().toISOString()} ${message}`);
-}
-
 export function reportError(error: HedgelineError): void {
   // Diagnostics carry their own heading. Importing their class here would load the parser.
   tell('diagnostics' in error ? error.message : `error: ${error.message}`);

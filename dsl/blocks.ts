@@ -59,7 +59,17 @@ const ADDRESS = {
   topic: other('the MQTT topic', '"line1/press"'),
   sparkplug: other('the Sparkplug group, node and device', '"Plant1/Edge1/Store"'),
   metric: other('the Sparkplug metric', '"Cores/Level"'),
+  path: other('where the value is in a JSON payload', '"fields.level"'),
+};
+
+const SOURCE = {
+  ...ADDRESS,
+  quality: other("where the value's quality is in a JSON payload", '"q"'),
+  good: other('the qualities that mean good', '[192]'),
+  timestamp: other("where the value's time stamp is in a JSON payload", '"t"'),
   scale: plain('any', 'what the value is multiplied by', '48'),
+  max_age: duration('positive', 'how long a reading is trusted', '2 min'),
+  maintenance: other('the values that mean maintenance', '["SERVICE"]'),
 };
 
 export const BLOCKS = {
@@ -178,13 +188,20 @@ export const BLOCKS = {
     parent: null,
     exampleName: 'press',
     keys: {
-      ...ADDRESS,
-      path: other('where the value is in a JSON payload', '"fields.level"'),
-      quality: other("where the value's quality is in a JSON payload", '"q"'),
+      ...SOURCE,
       up: other('the values that mean up', '[2..6]'),
       down: other('the values that mean down', '[8, 9]'),
-      maintenance: other('the values that mean maintenance', '["SERVICE"]'),
-      max_age: duration('positive', 'how long a reading is trusted', '2 min'),
+      tolerance: rate('positive', 'how far the rate read back may be from the setpoint', '5/h'),
+      settles_in: duration('positive', 'how long it may take to follow a setpoint', '2 min'),
+    },
+  },
+  signal: {
+    parent: 'read',
+    exampleName: 'rate',
+    keys: {
+      ...SOURCE,
+      per: other('the time unit of the rate that is read back', 'min'),
+      regimes: other('the value that means each regime, in their order', '[0, 1]'),
     },
   },
   write: {
@@ -194,8 +211,11 @@ export const BLOCKS = {
       ...ADDRESS,
       format: other('how the setpoint is written', 'bare'),
       per: other('the time unit of the written rate', 'min'),
+      scale: plain('positive', 'what the rate is multiplied by', '10'),
+      decimals: plain('nonnegative', 'how many decimals the rate is rounded down to', '0'),
     },
   },
+  output: { parent: 'write', exampleName: 'heartbeat', keys: ADDRESS },
 } satisfies Record<string, BlockSpec>;
 
 export type Kind = keyof typeof BLOCKS;

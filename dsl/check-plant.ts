@@ -5,15 +5,16 @@ import { formatNumber } from '../model/words.js';
 import { readersOf } from './block-reader.js';
 import { BLOCKS } from './blocks.js';
 import { checkMachine } from './check-machine.js';
+import { checkRead } from './check-read.js';
 import { checkRule } from './check-rule.js';
 import { checkStock } from './check-stock.js';
-import { checkRead, checkWrite } from './check-wiring.js';
+import { checkWrites } from './check-write.js';
 import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from './diagnostics.js';
 import { Evaluator } from './evaluator.js';
 import { MAX_PLANT_BYTES } from './limits.js';
 import { resolveParams, type ParamOverrides } from './params.js';
 import { parseFile } from './parser.js';
-import { Source, type Span } from './source.js';
+import { Source, textOf, type Span } from './source.js';
 import { checkStructure } from './structure.js';
 import type { Block, PlantFile } from './syntax.js';
 
@@ -29,6 +30,8 @@ export interface CheckResult {
   diagnostics: Diagnostic[];
   /** The names of the file's params. */
   params: string[];
+  /** By param: its value as it is written. */
+  written: Record<string, string>;
   /** Puts a problem that is found later, such as by the solver, at its line in this file. */
   diagnose: (problem: PlantProblem) => Diagnostic;
 }
@@ -89,7 +92,7 @@ function buildPlant(
   const machines = readersOf('machine', blocks, context).map((reader) =>
     checkMachine(reader, stockNames),
   );
-  const targets = { stocks: stockNames, machines: [...machines.map(({ name }) => name), ...lost] };
+  const targets = { stocks, machines, lost };
   return {
     name: header?.name ?? '',
     timeUnit,
@@ -100,7 +103,7 @@ function buildPlant(
       checkRule(reader, { machines, stocks }),
     ),
     reads: readersOf('read', blocks, context).map((reader) => checkRead(reader, targets)),
-    writes: readersOf('write', blocks, context).map((reader) => checkWrite(reader, targets)),
+    writes: checkWrites(readersOf('write', blocks, context), targets),
   };
 }
 
@@ -136,6 +139,9 @@ export function checkPlant(
     plant: reporter.hasErrors ? null : plant,
     diagnostics: reporter.sorted(),
     params: tree?.params.map(({ name }) => name.text) ?? [],
+    written: Object.fromEntries(
+      tree?.params.map(({ name, value }) => [name.text, value ? textOf(value.span) : '']) ?? [],
+    ),
     diagnose: ({ place, severity, message, help }) =>
       diagnosticAt(spanOfPlace(blocks, place) ?? source.span(0, 0), severity, message, help),
   };

@@ -3,8 +3,20 @@
 // A change is made at its threshold, and undone only once the levels have moved back by their
 // deadbands. A choice that holds a stock still is taken up when the level reaches or passes it, since
 // levels are only sampled, and is kept while the level stays within a deadband of it.
+import { z } from 'zod';
 import { clamp } from './numbers.js';
 import { choiceAt, piecesIn, type Point, type Regions, type Stretch } from './regions.js';
+
+const pointSchema = z.tuple([z.number(), z.number()]);
+
+export const latchMemorySchema = z.object({
+  choice: z.int(),
+  previous: pointSchema.nullable(),
+  heldAt: pointSchema,
+  behind: z.array(z.int()),
+});
+
+type LatchMemory = z.infer<typeof latchMemorySchema>;
 
 type Box = [from: Point, to: Point];
 
@@ -20,15 +32,33 @@ export class Latch {
   #choice = -1;
   #previous: Point | null = null;
   /** A place where the present choice is the table's, if it holds a stock. */
-  #heldAt: Point = [NaN, NaN];
+  #heldAt: Point = [0, 0];
   /** The choices that were passed on the way to this one. */
-  readonly #behind = new Set<number>();
+  #behind = new Set<number>();
 
   constructor(
     private readonly regions: Regions,
     /** The axes on which a choice holds the stock still. */
     private readonly holdsOf: (choice: number) => number[] = () => [],
   ) {}
+
+  memory(): LatchMemory {
+    return {
+      choice: this.#choice,
+      previous: this.#previous,
+      heldAt: this.#heldAt,
+      behind: [...this.#behind],
+    };
+  }
+
+  recall({ choice, previous, heldAt, behind }: LatchMemory): void {
+    [this.#choice, this.#previous, this.#heldAt, this.#behind] = [
+      choice,
+      previous,
+      heldAt,
+      new Set(behind),
+    ];
+  }
 
   /** The choice after a new reading. One that is not `possible` there is never kept. */
   move(point: Point, deadbands: Point, possible: (choice: number) => boolean = () => true): number {

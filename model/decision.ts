@@ -1,4 +1,5 @@
 // The decision from a policy and a state.
+import { z } from 'zod';
 import { limitToFlow } from './flow.js';
 import { ModeSpace, type MachineStatus, type PlantState } from './modes.js';
 import { clamp, interpolate } from './numbers.js';
@@ -8,12 +9,14 @@ import { pointOf, type Policy, type Table } from './policy.js';
 import { choiceAt } from './regions.js';
 
 /** What one machine is told. */
-export interface Command {
-  rate: number;
-  speed: string | null;
-  maintenance: boolean;
-  repair: string | null;
-}
+export const commandSchema = z.object({
+  rate: z.number(),
+  speed: z.string().nullable(),
+  maintenance: z.boolean(),
+  repair: z.string().nullable(),
+});
+
+export type Command = z.infer<typeof commandSchema>;
 
 export interface Decision {
   /** The expected cost from this state if discounted; otherwise the long-run cost per time unit. */
@@ -38,7 +41,9 @@ export function commandFor(
   };
 }
 
-export function isSameCommand(a: Command, b: Command): boolean {
+/** Null is no command. */
+export function isSameCommand(a: Command | null, b: Command | null): boolean {
+  if (a === b || !a || !b) return a === b;
   return a.rate === b.rate && a.maintenance === b.maintenance && a.repair === b.repair;
 }
 

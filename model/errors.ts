@@ -5,7 +5,7 @@ export class HedgelineError extends Error {
 
 /** A block of a plant file, and optionally one of its keys or inner blocks. */
 export interface PlantPlace {
-  kind: 'plant' | 'stock' | 'machine' | 'read' | 'write';
+  kind: 'plant' | 'stock' | 'machine';
   name: string;
   key?: string;
 }
@@ -39,6 +39,7 @@ export function throwIfAnyError(problems: PlantProblem[]): void {
 
 const SYSTEM_CAUSES = new Map([
   ['EACCES', 'permission is denied'],
+  ['EADDRNOTAVAIL', 'this machine has no such address'],
   ['EADDRINUSE', 'the port is already in use'],
   ['ECONNREFUSED', 'nothing is listening there'],
   ['ECONNRESET', 'the connection was cut'],

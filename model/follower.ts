@@ -1,4 +1,19 @@
+import { z } from 'zod';
+import { latchMemorySchema } from './deadband.js';
 import type { PlantState } from './modes.js';
+
+/** Of a policy, or of a rule: which of its levels have been reached. */
+export const followerMemorySchema = z.union([
+  z.object({
+    mode: z.int().nonnegative(),
+    rates: latchMemorySchema,
+    upkeep: z.array(latchMemorySchema.nullable()),
+    high: z.array(z.int()),
+  }),
+  z.array(z.boolean()),
+]);
+
+export type FollowerMemory = z.infer<typeof followerMemorySchema>;
 
 /** What a policy or a rule wants now. It may be more than flows through. */
 export interface Intent {
@@ -15,4 +30,7 @@ export interface Follower {
   follow: (state: PlantState, deadbands: number[]) => Intent;
   /** For when readings were missed. */
   forget?: () => void;
+  /** Plain data, from which a follower of the same strategy can go on. */
+  memory: () => FollowerMemory | null;
+  recall: (memory: FollowerMemory) => void;
 }

@@ -10,3 +10,12 @@ export function parseJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** With sorted keys, so that equal values give equal text. */
+export function canonicalJson(whole: unknown): string {
+  return JSON.stringify(whole, (_key, value: unknown) =>
+    isRecord(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}

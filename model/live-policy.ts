@@ -1,7 +1,7 @@
 // A policy as it is applied to sampled levels: with deadbands, and so with memory.
 import { Latch } from './deadband.js';
 import { flowsThrough } from './flow.js';
-import type { Follower, Intent } from './follower.js';
+import type { Follower, FollowerMemory, Intent } from './follower.js';
 import { ModeSpace, type PlantState } from './modes.js';
 import { ceilingOf, effectOn, floorOf } from './physics.js';
 import { pointOf, type Policy, type Swing } from './policy.js';
@@ -26,6 +26,25 @@ export class LivePolicy implements Follower {
 
   forget(): void {
     this.#memory = null;
+  }
+
+  memory(): FollowerMemory | null {
+    if (!this.#memory) return null;
+    const { mode, rates, upkeep, high } = this.#memory;
+    return {
+      mode,
+      rates: rates.memory(),
+      upkeep: upkeep.map((latch) => latch?.memory() ?? null),
+      high: [...high],
+    };
+  }
+
+  recall(kept: FollowerMemory): void {
+    if (Array.isArray(kept)) return;
+    const memory = this.#memoryOf(kept.mode);
+    memory.rates.recall(kept.rates);
+    kept.upkeep.forEach((latch, machine) => latch && memory.upkeep[machine]?.recall(latch));
+    memory.high = new Set(kept.high);
   }
 
   follow(state: PlantState, deadbands: number[]): Intent {

@@ -1,5 +1,5 @@
 // A rule as it is applied to sampled levels. A line without `restart_below` is given the deadband.
-import type { Follower, Intent } from './follower.js';
+import type { Follower, FollowerMemory, Intent } from './follower.js';
 import type { PlantState } from './modes.js';
 import { RuleLogic } from './rule.js';
 import { explainRule } from './rule-words.js';
@@ -11,6 +11,14 @@ export class LiveRule implements Follower {
 
   constructor(private readonly strategy: RulePolicy) {
     this.#logic = new RuleLogic(strategy.plant, strategy.rule);
+  }
+
+  memory(): FollowerMemory {
+    return this.#highs;
+  }
+
+  recall(kept: FollowerMemory): void {
+    if (Array.isArray(kept)) this.#highs = kept;
   }
 
   follow(state: PlantState, deadbands: number[]): Intent {

@@ -1,10 +1,9 @@
 // The MQTT topics and payloads that pass between a plant and its controller.
 import type { Command } from './decision.js';
 import { isRecord, parseJson } from './json.js';
-import { isMachineStatus, type MachineStatus } from './modes.js';
 import { parseDecimal } from './numbers.js';
-import type { Machine, Plant, Stock } from './plant.js';
-import { quote, quoteValue } from './words.js';
+import type { Machine, Plant } from './plant.js';
+import { formatNumber, quote, quoteValue } from './words.js';
 
 type Named = Pick<Plant, 'name'>;
 
@@ -37,18 +36,14 @@ export function rateUnit({ timeUnit }: Plant): string {
   return `1/${timeUnit}`;
 }
 
-export interface Reading<Value> {
-  value: Value;
-  /** The sender's clock, in milliseconds since 1970. */
-  ts: number | null;
-}
-
 /** Why a payload cannot be used. */
 export interface Malformed {
   malformed: string;
 }
 
-const MAX_PAYLOAD_BYTES = 16_384;
+export const MAX_OWN_BYTES = 16_384;
+/** A gateway's batch, or a Sparkplug birth, may hold thousands of tags. */
+export const MAX_WIRED_BYTES = 1_000_000;
 
 const utf8 = new TextDecoder();
 
@@ -56,98 +51,58 @@ const utf8 = new TextDecoder();
 const ZONED_DATE = /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:?\d\d)$/;
 
 /** Null if there is none, and NaN if it cannot be read. */
-function toStamp(value: unknown): number | null {
+export function toStamp(value: unknown): number | null {
   if (value === undefined || value === null) return null;
   return typeof value === 'string' && ZONED_DATE.test(value)
     ? Date.parse(value)
     : (toNumber(value) ?? NaN);
 }
 
-/** A bare value, or a JSON object that has the value under `key`. */
-function decodeField(
-  payload: Uint8Array,
-  key: string,
-): (Reading<unknown> & { fields: Record<string, unknown> }) | Malformed {
-  if (payload.length > MAX_PAYLOAD_BYTES) {
-    return { malformed: `it has ${payload.length} bytes, and the limit is ${MAX_PAYLOAD_BYTES}` };
-  }
-  // PLCs pad their strings with NUL bytes.
-  let end = payload.length;
-  while (payload[end - 1] === 0) end--;
-  const text = utf8.decode(payload.subarray(0, end)).trim();
-  if (text === '') return { malformed: 'it is empty' };
-  if (!/^["[{]/.test(text)) return { value: text, ts: null, fields: {} };
-
-  const fields = parseJson(text);
-  if (fields === undefined) return { malformed: `${quote(text)} is not valid JSON` };
-  if (typeof fields === 'string') return { value: fields, ts: null, fields: {} };
-  if (!isRecord(fields) || fields[key] === undefined) {
-    return { malformed: `${quote(text)} has no "${key}"` };
-  }
-  const ts = toStamp(fields.ts);
-  if (Number.isNaN(ts)) {
-    return { malformed: 'its "ts" is not a number of milliseconds since 1970' };
-  }
-  return { value: fields[key], ts, fields };
-}
-
-function toNumber(value: unknown): number | null {
+export function toNumber(value: unknown): number | null {
   if (typeof value === 'string') return parseDecimal(value.trim());
   return typeof value === 'number' && Number.isFinite(value) ? value : null;
 }
 
-export function decodeLevel(payload: Uint8Array): Reading<number> | Malformed {
-  const field = decodeField(payload, 'level');
-  if ('malformed' in field) return field;
-  const value = toNumber(field.value);
-  return value === null
-    ? { malformed: `${quoteValue(field.value)} is not a number` }
-    : { value, ts: field.ts };
+export function tooLarge(payload: Uint8Array, maxBytes: number): Malformed | null {
+  return payload.length > maxBytes
+    ? { malformed: `it is over the limit of ${formatNumber(maxBytes)} bytes` }
+    : null;
 }
 
-/** Something that was reported, but that the plant file has no word for. */
-export interface Unmapped {
-  unmapped: string;
-}
-
-export interface StateReading extends Reading<MachineStatus | Unmapped> {
-  /** Null if none is given. */
-  wear: number | Unmapped | null;
-}
-
-function decodeWear(value: unknown): StateReading['wear'] {
-  if (value === undefined || value === null) return null;
-  const wear = toNumber(value);
-  return wear !== null && Number.isInteger(wear) && wear >= 1
-    ? wear
-    : { unmapped: quoteValue(value) };
-}
-
-export function decodeState(payload: Uint8Array): StateReading | Malformed {
-  const field = decodeField(payload, 'state');
-  if ('malformed' in field) return field;
-  const word = typeof field.value === 'string' ? field.value.trim().toLowerCase() : null;
-  return {
-    value: isMachineStatus(word) ? word : { unmapped: quoteValue(field.value) },
-    ts: field.ts,
-    wear: decodeWear(field.fields.wear),
-  };
-}
-
-/** The regime's number. Letter case counts only where it tells two of them apart. */
-export function decodeRegime(
+/** What JSON holds, or else the bare text. */
+export function decodeDocument(
   payload: Uint8Array,
-  { regimes }: Stock,
-): Reading<number | Unmapped> | Malformed {
-  const field = decodeField(payload, 'regime');
-  if ('malformed' in field) return field;
-  const word = typeof field.value === 'string' ? field.value.trim().normalize() : '';
-  const alike = regimes.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
-  const regime = alike.length === 1 ? alike[0] : alike.find(({ name }) => name === word);
-  return {
-    value: regime ? regimes.indexOf(regime) : { unmapped: quoteValue(field.value) },
-    ts: field.ts,
-  };
+  maxBytes: number,
+): { document: unknown } | Malformed {
+  const oversize = tooLarge(payload, maxBytes);
+  if (oversize) return oversize;
+  // PLCs pad their strings with NUL bytes.
+  let end = payload.length;
+  while (payload[end - 1] === 0) end--;
+  const text = utf8.decode(end === payload.length ? payload : payload.subarray(0, end)).trim();
+  if (text === '') return { malformed: 'it is empty' };
+  if (!'{["'.includes(text[0]!)) return { document: text === 'null' ? null : text };
+  const document = parseJson(text);
+  return document === undefined ? { malformed: `${quote(text)} is not valid JSON` } : { document };
+}
+
+export interface Field {
+  value: unknown;
+  /** The sender's clock, in milliseconds since 1970. */
+  ts: number | null;
+  fields: Record<string, unknown>;
+}
+
+/** On Hedgeline's own topics a value is bare, or stands under `key`. */
+export function fieldOf(document: unknown, key: string): Field | Malformed {
+  if (typeof document !== 'object' || document === null)
+    return { value: document, ts: null, fields: {} };
+  if (!isRecord(document) || document[key] === undefined)
+    return { malformed: `it has no "${key}"` };
+  const ts = toStamp(document.ts);
+  return Number.isNaN(ts)
+    ? { malformed: 'its "ts" is not a number of milliseconds since 1970' }
+    : { value: document[key], ts, fields: document };
 }
 
 /** A setpoint as a machine reads it. */
@@ -165,7 +120,8 @@ export function decodeSetpoint(
   plant: Plant,
   machine: Machine,
 ): ReceivedSetpoint | Malformed {
-  const field = decodeField(payload, 'rate');
+  const decoded = decodeDocument(payload, MAX_OWN_BYTES);
+  const field = 'malformed' in decoded ? decoded : fieldOf(decoded.document, 'rate');
   if ('malformed' in field) return field;
   const rate = toNumber(field.value);
   if (rate === null || rate < 0) return { malformed: `${quoteValue(field.value)} is not a rate` };

@@ -26,7 +26,7 @@ export function isMachineStatus(value: unknown): value is MachineStatus {
   return MACHINE_STATUSES.some((status) => status === value);
 }
 
-function statusesOf(machine: Machine): MachineStatus[] {
+export function statusesOf(machine: Machine): MachineStatus[] {
   const statuses: MachineStatus[] = ['up'];
   if (machine.repairs.length > 0) statuses.push('down');
   if (machine.maintenance) statuses.push('maintenance');

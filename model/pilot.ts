@@ -1,12 +1,22 @@
 // From a plant's state to what its machines are told: deadbands, `min_dwell`, and no more than flows
 // through. The live controller and the twin's closed loop both steer with this.
+import { z } from 'zod';
 import { limitToFlow } from './flow.js';
+import { followerMemorySchema, type Follower } from './follower.js';
 import { LivePolicy } from './live-policy.js';
 import { LiveRule } from './live-rule.js';
 import type { PlantState } from './modes.js';
-import { ceilingOf, floorOf } from './physics.js';
+import { ceilingOf, floorOf, topRate } from './physics.js';
 import { isRule, type Strategy } from './strategy.js';
-import type { Follower } from './follower.js';
+
+export const pilotMemorySchema = z.object({
+  /** By machine: the rate last given, and when it may change; null if none was. */
+  dwells: z.array(z.tuple([z.number(), z.number()]).nullable()),
+  cutAt: z.array(z.number()).nullable(),
+  follower: followerMemorySchema.nullable(),
+});
+
+export type PilotMemory = z.infer<typeof pilotMemorySchema>;
 
 export interface Steering {
   /** By machine. */
@@ -41,6 +51,27 @@ export class Pilot {
     this.#cutAt = null;
   }
 
+  /** Plain data, from which another pilot can go on. */
+  memory(): PilotMemory {
+    return {
+      dwells: this.#rates.map((rate, machine) =>
+        Number.isNaN(rate) ? null : [rate, this.#freeAt[machine]!],
+      ),
+      cutAt: this.#cutAt,
+      follower: this.#follower.memory(),
+    };
+  }
+
+  recall({ dwells, cutAt, follower }: PilotMemory): void {
+    this.strategy.plant.machines.forEach((machine, index) => {
+      const dwell = dwells[index];
+      // Under another policy's plant, the rate that was given may be out of range.
+      if (dwell && dwell[0] <= topRate(machine)) [this.#rates[index], this.#freeAt[index]] = dwell;
+    });
+    this.#cutAt = cutAt;
+    if (follower) this.#follower.recall(follower);
+  }
+
   /** Notes a rate that a machine is given, by the pilot or past it. */
   note(machine: number, rate: number, now: number): void {
     if (rate === this.#rates[machine]) return;
@@ -49,12 +80,17 @@ export class Pilot {
       now + this.strategy.plant.machines[machine]!.minDwell * this.perTimeUnit;
   }
 
-  /** `deadbands` are by stock. A stop does not wait for the dwell, nor does a cut to what flows through. */
-  steer(read: PlantState, deadbands: number[], now: number): Steering {
+  /**
+   * `deadbands` are by stock, and `forced` rates by machine. A forced rate does not wait for the dwell, nor
+   * does a stop or a cut to what flows through.
+   */
+  steer(read: PlantState, deadbands: number[], now: number, forced?: (number | null)[]): Steering {
     const state = this.#stillAtLimits(read, deadbands);
     const intent = this.#follower.follow(state, deadbands);
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
+      const fixed = forced?.[machine] ?? null;
+      if (fixed !== null) return state.machines[machine]!.status === 'up' ? fixed : 0;
       if (rate === 0 || rate === this.#rates[machine] || now >= this.#freeAt[machine]!) return rate;
       dueAt = Math.min(dueAt, this.#freeAt[machine]!);
       return this.#rates[machine]!;

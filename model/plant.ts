@@ -2,6 +2,7 @@
 // The schema guards plants that come back from policy files, and gives the types.
 import { z } from 'zod';
 import { TIME_UNITS } from './time.js';
+import { readSchema, writeSchema } from './wiring.js';
 
 /** Names never hold `/`, `+` or `#`, so each is safe as one level of an MQTT topic. */
 export const NAME_PATTERN = '[\\p{ID_Start}_][\\p{ID_Continue}]*';
@@ -89,33 +90,6 @@ const rule = z.strictObject({
   mend: z.array(z.strictObject({ machine: index, repair: index, below: z.number().nullable() })),
 });
 
-const stateCode = z.union([z.string(), z.strictObject({ from: z.number(), to: z.number() })]);
-
-const address = {
-  /** The machine or stock that is wired. */
-  target: name,
-  topic: z.string().nullable(),
-  sparkplug: z.string().nullable(),
-  metric: z.string().nullable(),
-  scale: z.number(),
-};
-
-const read = z.strictObject({
-  ...address,
-  path: z.string().nullable(),
-  quality: z.string().nullable(),
-  up: z.array(stateCode),
-  down: z.array(stateCode),
-  maintenance: z.array(stateCode),
-  maxAge: positive.nullable(),
-});
-
-const write = z.strictObject({
-  ...address,
-  format: z.enum(['json', 'bare']),
-  per: z.enum(TIME_UNITS),
-});
-
 export const plantSchema = z.strictObject({
   name,
   timeUnit: z.enum(TIME_UNITS),
@@ -124,8 +98,8 @@ export const plantSchema = z.strictObject({
   stocks: z.array(stock).min(1),
   machines: z.array(machine).min(1),
   rules: z.array(rule),
-  reads: z.array(read),
-  writes: z.array(write),
+  reads: z.array(readSchema),
+  writes: z.array(writeSchema),
 });
 
 export type Plant = z.infer<typeof plantSchema>;
@@ -137,6 +111,3 @@ export type Repair = z.infer<typeof repair>;
 export type Maintenance = z.infer<typeof maintenance>;
 export type Wear = z.infer<typeof wear>;
 export type Rule = z.infer<typeof rule>;
-export type StateCode = z.infer<typeof stateCode>;
-export type Read = z.infer<typeof read>;
-export type Write = z.infer<typeof write>;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { HedgelineError } from './errors.js';
-import { isRecord, parseJson } from './json.js';
+import { canonicalJson, isRecord, parseJson } from './json.js';
 import { upkeepChoices } from './jumps.js';
 import { ModeSpace } from './modes.js';
 import { topRate } from './physics.js';
@@ -13,12 +13,7 @@ const FORMAT_VERSION = 1;
 
 /** Keys are sorted, so a tool that re-indents or reorders the file does not spoil it. */
 export function policyChecksum(policy: Strategy): string {
-  const canonical = JSON.stringify(policy, (_key, value: unknown) =>
-    isRecord(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value,
-  );
-  return `sha256:${createHash('sha256').update(canonical).digest('hex')}`;
+  return `sha256:${createHash('sha256').update(canonicalJson(policy)).digest('hex')}`;
 }
 
 export function serializePolicy(policy: Policy): string {

@@ -1,6 +1,6 @@
 // A policy's tables, as an engineer would say them.
+import { levelFormatter, type LevelFormat } from './level-format.js';
 import { ModeSpace, type MachineStatus, type Mode } from './modes.js';
-import { largest } from './numbers.js';
 import { driftOf, speedAt } from './physics.js';
 import type { Machine, Plant } from './plant.js';
 import type { Policy, Table } from './policy.js';
@@ -13,7 +13,7 @@ import {
   type RateStep,
   type UpkeepStep,
 } from './steps.js';
-import { formatFixed, formatNumber, formatRate, listOf } from './words.js';
+import { formatNumber, formatRate, listOf } from './words.js';
 
 export const STATUS_WORDS: Record<MachineStatus, string> = {
   up: 'up',
@@ -46,19 +46,6 @@ export function describeMode(plant: Plant, mode: Mode): string {
       : [],
   );
   return [describeStatuses(plant, mode), ...wears, ...regimes].join(', ');
-}
-
-export type LevelFormat = (level: number) => string;
-
-/** Three digits of the largest level, or as many as tell them apart. */
-export function levelFormatter(all: number[]): LevelFormat {
-  const levels = [...new Set(all)];
-  const size = largest(levels.map(Math.abs));
-  // A solved level just under 10 is known no better than one just over it.
-  let decimals = size === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(size * 1.5)));
-  while (new Set(levels.map((level) => formatFixed(level, decimals))).size < levels.length)
-    decimals++;
-  return (level) => formatFixed(level, decimals);
 }
 
 export function formatterFor(

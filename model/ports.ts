@@ -7,22 +7,33 @@ export interface Message {
   retained: boolean;
 }
 
-export interface LinkOptions {
-  /** Subscribed to afresh on every connection. */
-  topics: string[];
-  /** Kept retained on the broker: `online` while connected, else `offline`, also by last will. */
-  presence?: { topic: string; online: string; offline: string };
-  onConnect: () => void;
-  onDisconnect: () => void;
-  onMessage: (message: Message) => void;
-  onRefused: (topic: string) => void;
+export interface Outgoing {
+  topic: string;
+  payload: string | Uint8Array;
 }
 
-/** A connection to a broker that mends itself. */
+export interface LinkOptions {
+  /** Subscribed to afresh, in this order, on every connection. */
+  topics: string[];
+  /** Asked for on every connection. The broker retains it if that is lost. */
+  will?: () => Outgoing | null;
+  onConnect?: () => void;
+  /** Every subscription has been answered. */
+  onSubscribed?: () => void;
+  onDisconnect?: () => void;
+  onMessage: (message: Message) => void;
+  onRefused?: (topic: string) => void;
+}
+
+/** A connection to a broker that mends itself. What cannot be sent now is dropped, never queued. */
 export interface Link {
-  /** At most once and not retained. What cannot be sent now is dropped, never queued. */
-  publish: (topic: string, payload: string) => void;
-  close: () => Promise<void>;
+  /** At most once and not retained. A broker that can do so drops it after `lifeMs`. */
+  publish: (message: Outgoing, lifeMs?: number) => void;
+  retain: (message: Outgoing) => void;
+  /** Hangs up, so that the will is dropped, and connects again. */
+  rejoin: () => void;
+  /** The last words are retained. */
+  close: (lastWords?: Outgoing | null) => Promise<void>;
 }
 
 export type OpenLink = (options: LinkOptions) => Link;
@@ -40,4 +51,13 @@ export interface Clock {
   after: (delayMs: number, callback: () => void) => () => void;
 }
 
-export type Log = (message: string) => void;
+export type LogLevel = 'info' | 'warn' | 'error';
+
+export interface LogFields {
+  /** Default "info". */
+  level?: LogLevel;
+  plant?: string;
+  stack?: string;
+}
+
+export type Log = (message: string, fields?: LogFields) => void;

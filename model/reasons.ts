@@ -3,11 +3,11 @@ import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf, speedAt } from './physics.js';
 import type { Plant, Stock } from './plant.js';
 import { axisOf, pointOf, type Action, type Policy, type Table } from './policy.js';
+import { levelFormatter } from './level-format.js';
 import {
   describeMode,
   describeStretch,
   formatterFor,
-  levelFormatter,
   paceOf,
   STATUS_WORDS,
   withLevel,

@@ -1,82 +1,100 @@
-// What a running controller shows of itself, and what the dashboard sends to its page.
-import type { Command } from './decision.js';
-import type { MachineStatus } from './modes.js';
-import type { TimeUnit } from './time.js';
+// What a running controller shows of itself. The schemas also describe the API.
+import { z } from 'zod';
+import { commandSchema } from './decision.js';
+import { MACHINE_STATUSES } from './modes.js';
+import { alarmSchema, overrideSchema } from './operations.js';
+import { TIME_UNITS } from './time.js';
 
-export interface MachineSnapshot {
-  name: string;
-  topRate: number;
-  /** Null while unknown. */
-  status: MachineStatus | null;
-  /** Null for a machine that does not wear. */
-  wear: { level: number; of: number } | null;
-  /** Null while nothing is commanded. */
-  setpoint: Command | null;
-  reason: string;
-}
+const status = z.enum(MACHINE_STATUSES).nullable().describe('Null while unknown.');
+const level = z.number().nullable().describe('Null while unknown or stale. A backlog is negative.');
+const control = z
+  .enum(['live', 'shadow', 'standby'])
+  .describe('In standby it was started live, but another controller is in charge.');
 
-export interface ThresholdSnapshot {
-  level: number;
-  /** Such as "4.9: main economical". */
-  label: string;
-}
+const machineSchema = z.object({
+  name: z.string(),
+  makes: z.string(),
+  takes: z.string().nullable(),
+  top_rate: z.number(),
+  can_fail: z.boolean(),
+  status,
+  wear: z.object({ level: z.number().nullable(), of: z.number() }).nullable(),
+  setpoint: commandSchema.nullable().describe('Null while nothing is commanded.'),
+  actual_rate: z.number().nullable().describe('The read-back, where there is one.'),
+  reason: z.string(),
+  next: z.string().describe('What will change the setpoint next.'),
+  override: overrideSchema.nullable(),
+  availability: z.number().nullable(),
+});
 
-export interface StockSnapshot {
-  name: string;
-  /** Null while unknown or stale. */
-  level: number | null;
-  hasBacklog: boolean;
-  /** Null where it has none, and while unknown. */
-  regime: string | null;
-  /** Null under a rule. */
-  solvedRange: { from: number; to: number } | null;
-  /** Those of the present mode. */
-  thresholds: ThresholdSnapshot[];
-}
+const stockSchema = z.object({
+  name: z.string(),
+  level,
+  heard_at: z.number().nullable().describe('When the last reading that was used arose.'),
+  has_backlog: z.boolean(),
+  capacity: z.number().nullable(),
+  demand: z.number(),
+  inflow: z.number(),
+  regime: z.string().nullable(),
+  solved_range: z.tuple([z.number(), z.number()]).nullable(),
+  thresholds: z.array(z.object({ level: z.number(), label: z.string() })),
+});
 
-export interface PlantSnapshot {
-  name: string;
-  timeUnit: TimeUnit;
-  /** Null where the optimal policy is in control. */
-  rule: string | null;
-  live: boolean;
-  connected: boolean;
-  /** What keeps the controller from deciding. Empty once it is connected and knows every signal. */
-  waitingFor: string[];
-  warnings: string[];
-  /** The present mode in words, and its rules; null while it is unknown. */
-  rules: { title: string; clauses: string[] } | null;
-  stocks: StockSnapshot[];
-  machines: MachineSnapshot[];
-  rejectedMessages: number;
-}
+export const plantSnapshotSchema = z.object({
+  name: z.string(),
+  time_unit: z.enum(TIME_UNITS),
+  policy: z.string().describe('Its checksum.'),
+  rule: z.string().nullable().describe('Null where the optimal policy is in control.'),
+  control,
+  waiting_for: z.array(z.string()).describe('What keeps it from deciding or commanding.'),
+  alarms: z.array(alarmSchema),
+  rules: z.object({ title: z.string(), clauses: z.array(z.string()) }).nullable(),
+  stocks: z.array(stockSchema),
+  machines: z.array(machineSchema),
+  totals: z
+    .object({
+      since: z.number(),
+      time: z.number().describe("For how long the state was known, in the plant's time unit."),
+      cost_rate: z.number(),
+      fill_rate: z.number().nullable(),
+    })
+    .nullable(),
+  rejected_messages: z.number(),
+});
 
-/** A plant as the dashboard is handed it. */
-export interface WatchedPlant {
-  snapshot: () => PlantSnapshot;
-}
+const CONCERNS = ['alarm', 'waiting', 'warning', 'override', 'stopped', 'none'] as const;
 
-/** `refused` says what is at fault: the plant's name, the horizon, or only the moment. */
-export type ForecastAnswer =
-  { forecast: object } | { refused: 'plant' | 'horizon' | 'now'; error: string };
+export const plantSummarySchema = z.object({
+  name: z.string(),
+  control,
+  concern: z
+    .enum(CONCERNS)
+    .describe('The gravest that applies; they are listed from the gravest down.'),
+  headline: z.string(),
+  stocks: z.array(z.object({ name: z.string(), level })),
+  machines: z.array(status),
+});
 
-/** From a plant's present state, over `horizon` of its time units. */
-export type Forecaster = (plant: string, horizon: number) => Promise<ForecastAnswer>;
+export const demoSchema = z.object({
+  example: z.string().nullable().describe("Null for a plant file of the user's own."),
+  examples: z.array(z.string()),
+  speed: z.number().describe('Simulated seconds per real second.'),
+  paused: z.boolean(),
+});
 
-/** One point of a plant's chart. */
-export interface Sample {
-  ts: number;
-  stocks: { level: number | null; thresholds: number[] }[];
-}
+export type PlantSnapshot = z.infer<typeof plantSnapshotSchema>;
+export type PlantSummary = z.infer<typeof plantSummarySchema>;
+export type MachineSnapshot = z.infer<typeof machineSchema>;
+export type StockSnapshot = z.infer<typeof stockSchema>;
+export type DemoState = z.infer<typeof demoSchema>;
+export type Role = 'viewer' | 'operator';
 
-/** The most samples that server and page keep of a plant. */
-export const HISTORY_LENGTH = 3000;
-
-/** The first message on a WebSocket has all the samples kept; later ones have only new samples. */
+/** On the WebSocket. A `snapshot` replaces all that came before; an `update` has only what has changed. */
 export interface FeedMessage {
   type: 'snapshot' | 'update';
   ts: number;
-  /** How many times faster than real time the plant runs, where it is known to be a twin. */
-  twinSpeed: number | null;
-  plants: { snapshot: PlantSnapshot; samples: Sample[] }[];
+  demo?: DemoState;
+  plants?: PlantSummary[];
+  /** The one that the client watches. */
+  plant?: PlantSnapshot;
 }

@@ -33,6 +33,10 @@ export function nameOf(strategy: Strategy): string {
   return isRule(strategy) ? strategy.rule.name : 'optimal';
 }
 
+export function titleOf(strategy: Strategy): string {
+  return isRule(strategy) ? `rule ${strategy.rule.name}` : 'the optimal policy';
+}
+
 /** The demand during the plant's quickest repair, or during one time unit if it has none. */
 export function demandInAStop({ stocks, machines }: Plant): number {
   const quickest = largest(machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate)));

@@ -29,6 +29,17 @@ export function formatFixed(value: number, decimals: number): string {
   return groupThousands(String(Number(value.toFixed(decimals)) + 0));
 }
 
+export function formatPercent(share: number): string {
+  return `${formatFixed(100 * share, 1)}%`;
+}
+
+/** No more digits than the interval bears out. */
+export function describeEstimate({ mean, halfWidth }: { mean: number; halfWidth: number }): string {
+  if (halfWidth <= 1e-9 * Math.abs(mean)) return formatNumber(mean, 5);
+  const decimals = Math.min(Math.max(0, 1 - Math.floor(Math.log10(halfWidth))), 20);
+  return `${formatFixed(mean, decimals)} ± ${formatFixed(halfWidth, decimals)}`;
+}
+
 export function formatRate(rate: number, timeUnit: TimeUnit, significantDigits = 3): string {
   return `${formatNumber(rate, significantDigits)}/${timeUnit}`;
 }

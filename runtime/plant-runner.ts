@@ -1,113 +1,172 @@
-// Puts a broker, a clock and a journal around one controller core.
-import { topics } from '../model/messages.js';
-import { policyChecksum } from '../model/policy-file.js';
-import type { Clock, Instant, Link, Log, OpenLink } from '../model/ports.js';
-import type { PlantSnapshot, WatchedPlant } from '../model/snapshot.js';
-import type { Change, Controller, ControllerEvent } from './controller.js';
-import type { Journal } from './journal.js';
+// Puts a broker, a clock and a journal around one controller core. Whatever goes wrong in it stays in it.
+import type { WatchedPlant } from '../model/control-room.js';
+import { causeOf } from '../model/errors.js';
+import { VALID_PERIODS } from '../model/messages.js';
+import { Refusal } from '../model/operations.js';
+import type { Clock, Instant, Link, Log, OpenLink, Outgoing } from '../model/ports.js';
+import type { PlantSnapshot, PlantSummary } from '../model/snapshot.js';
+import type { Strategy } from '../model/strategy.js';
+import {
+  Controller,
+  type ControllerEvent,
+  type ControllerOptions,
+  type Effects,
+} from './core/controller.js';
+import type { JournalSink, Standing } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
-import { snapshotOf } from './snapshot.js';
+import { snapshotOf, summaryOf } from './views/snapshot.js';
 
 export interface Surroundings {
+  /** Tells this process's controllers from any other's. */
+  name: string;
   clock: Clock;
   log: Log;
-  journal: Journal | null;
+  journal: JournalSink & { standingOf: (plant: string) => Standing };
+  /** Whether a request for a rebirth may go out now. Plants that share a node share one request. */
+  mayAsk?: (request: Outgoing) => boolean;
+  /** How long it took from a message to the setpoint that it changed. */
+  onDecided?: (latencyMs: number) => void;
+  /** The plant has come under this process's command. */
+  onInCharge?: (controller: Controller) => void;
 }
 
+const RESTART_MS = 5000;
+const TIME = { type: 'time' } as const;
+
 export class PlantRunner implements WatchedPlant {
-  readonly #checksum: string;
+  controller: Controller;
+  /** Counts events, so that a viewer can tell whether anything may have changed. */
+  revision = 0;
+  readonly name: string;
   readonly #log: Log;
   #link: Link | null = null;
+  #openLink: OpenLink | null = null;
   #timer: { dueMs: number; cancel: () => void } | null = null;
 
   constructor(
-    private readonly controller: Controller,
+    strategy: Strategy,
+    private readonly options: ControllerOptions,
     private readonly surroundings: Surroundings,
   ) {
-    this.#checksum = policyChecksum(controller.policy);
-    const { name } = controller.policy.plant;
-    this.#log = withBudget(
-      (message) => surroundings.log(`${name}: ${message}`),
-      surroundings.clock,
-    );
+    const { log, clock } = surroundings;
+    const plant = (this.name = strategy.plant.name);
+    this.#log = withBudget((message, fields) => log(message, { ...fields, plant }), clock);
+    this.controller = this.#controllerFor(strategy);
   }
 
   start(openLink: OpenLink): void {
-    const { policy, telemetry, live } = this.controller;
-    const presence = {
-      topic: topics.status(policy.plant),
-      online: JSON.stringify({ online: true, policy: this.#checksum }),
-      offline: JSON.stringify({ online: false }),
-    };
+    this.#openLink = openLink;
     this.#link = openLink({
-      topics: telemetry.signals.map(({ topic }) => topic),
+      topics: this.controller.topics,
       // In shadow mode not even a last will may be left with the broker.
-      ...(live ? { presence } : {}),
-      onConnect: () => this.#handle({ type: 'connected' }),
-      onDisconnect: () => this.#handle({ type: 'disconnected' }),
-      onMessage: (message) => this.#handle({ type: 'message', message }),
-      onRefused: (topic) => this.#handle({ type: 'refused', topic }),
+      will: () => this.controller.claim?.farewell ?? null,
+      onConnect: () => this.handle({ type: 'connected' }),
+      onSubscribed: () => this.handle({ type: 'subscribed' }),
+      onDisconnect: () => this.handle({ type: 'disconnected' }),
+      onMessage: (message) => this.handle({ type: 'message', message }),
+      onRefused: (topic) => this.handle({ type: 'refused', topic }),
     });
+    this.handle(TIME);
   }
 
   async stop(): Promise<void> {
+    this.#openLink = null;
+    const { claim } = this.controller;
+    // Before its claim is made, the retained status may be another controller's.
+    const farewell = claim?.phase === 'looking' ? null : claim?.farewell;
+    this.handle({ type: 'stopping' });
+    await this.#letGo(farewell);
+  }
+
+  summary = (): PlantSummary => summaryOf(this.controller);
+
+  snapshot = (): PlantSnapshot => snapshotOf(this.controller, this.surroundings.clock.now());
+
+  /** An operator's event that cannot be carried out throws a Refusal. */
+  operate(event: ControllerEvent): void {
+    if (!this.#link || !this.handle(event))
+      throw new Refusal('moment', `${this.name} is not running`);
+  }
+
+  /** Returns whether it was carried out. */
+  handle(event: ControllerEvent): boolean {
     const link = this.#link;
-    this.#link = null;
-    this.#timer?.cancel();
-    await link?.close();
+    if (!link) return false;
+    const { controller, surroundings } = this;
+    const now = surroundings.clock.now();
+    const wasInCharge = controller.isInCharge;
+    try {
+      const effects = controller.handle(event, now);
+      this.#carryOut(effects, link, now);
+      if (event.type === 'message' && effects.hasChanged)
+        surroundings.onDecided?.(surroundings.clock.now().monotonicMs - now.monotonicMs);
+    } catch (error) {
+      if (error instanceof Refusal) throw error;
+      this.#startAfresh(error);
+      return false;
+    }
+    if (controller.isInCharge && !wasInCharge) surroundings.onInCharge?.(controller);
+    return true;
   }
 
-  snapshot(): PlantSnapshot {
-    const fault = this.surroundings.journal?.fault;
-    return snapshotOf(this.controller, fault ? [fault] : []);
+  #controllerFor(strategy: Strategy): Controller {
+    const { name, journal } = this.surroundings;
+    return new Controller(strategy, this.options, {
+      name,
+      journal,
+      standing: journal.standingOf(this.name),
+    });
   }
 
-  #handle(event: ControllerEvent): void {
-    if (!this.#link) return;
-    const now = this.surroundings.clock.now();
-    const { publish, changes, notices, wakeAtMs } = this.controller.handle(event, now);
-    for (const { topic, setpoint } of publish) this.#link.publish(topic, JSON.stringify(setpoint));
-    for (const change of changes) this.#record(change, now);
-    for (const notice of notices) this.#log(notice);
-    this.#wakeBy(wakeAtMs, now);
+  #carryOut(
+    { setpoints, rebirths, retain, rejoin, notices, wakeAtMs }: Effects,
+    link: Link,
+    now: Instant,
+  ): void {
+    this.revision++;
+    for (const setpoint of setpoints)
+      link.publish(setpoint, VALID_PERIODS * this.controller.repeatMs);
+    for (const request of rebirths)
+      if (this.surroundings.mayAsk?.(request) ?? true) link.publish(request);
+    for (const status of retain) link.retain(status);
+    if (rejoin) link.rejoin();
+    for (const { level, message } of notices) this.#log(message, { level });
+    this.#wakeBy(wakeAtMs, now, () => this.handle(TIME));
   }
 
   /** A timer that is due sooner is left alone: most messages then cost no timer at all. */
-  #wakeBy(dueMs: number, now: Instant): void {
+  #wakeBy(dueMs: number, now: Instant, wake: () => void): void {
     if (dueMs >= (this.#timer?.dueMs ?? Infinity)) return;
     this.#timer?.cancel();
     const cancel = this.surroundings.clock.after(dueMs - now.monotonicMs, () => {
       this.#timer = null;
-      this.#handle({ type: 'time' });
+      wake();
     });
     this.#timer = { dueMs, cancel };
   }
 
-  #record(change: Change, now: Instant): void {
-    const { policy, telemetry, live } = this.controller;
-    const { plant } = policy;
-    this.surroundings.journal?.record({
-      ts: now.wallMs,
-      plant: plant.name,
-      policy: this.#checksum,
-      live,
-      stocks: Object.fromEntries(
-        plant.stocks.map(({ name }, index) => [name, telemetry.levels[index]!.value]),
-      ),
-      machines: Object.fromEntries(
-        plant.machines.map(({ name }, index) => [name, telemetry.statuses[index]!.value]),
-      ),
-      wear: Object.fromEntries(
-        plant.machines.flatMap(({ name, wear }, index) =>
-          wear ? [[name, telemetry.wears[index]!.level]] : [],
-        ),
-      ),
-      regimes: Object.fromEntries(
-        plant.stocks.flatMap(({ name }, index) =>
-          telemetry.regimes[index] ? [[name, telemetry.regimeName(index)]] : [],
-        ),
-      ),
-      ...change,
+  async #letGo(farewell: Outgoing | null | undefined): Promise<void> {
+    const link = this.#link;
+    this.#timer?.cancel();
+    [this.#link, this.#timer] = [null, null];
+    await link?.close(farewell);
+  }
+
+  /** After a fault of its own, nothing that the core holds can be trusted. */
+  #startAfresh(error: unknown): void {
+    const { clock } = this.surroundings;
+    const { decider, claim } = this.controller;
+    const message = `its controller failed, and starts afresh: ${causeOf(error)}`;
+    this.#log(message, { level: 'error', stack: error instanceof Error ? error.stack : undefined });
+    void this.#letGo(claim?.farewell);
+    this.controller = this.#controllerFor(decider.strategy);
+    const now = clock.now();
+    this.controller.handle({ type: 'trouble', kind: 'fault', message }, now);
+    this.revision++;
+    if (!this.#openLink) return;
+    this.#wakeBy(now.monotonicMs + RESTART_MS, now, () => {
+      this.controller.troubles.delete('fault');
+      if (this.#openLink) this.start(this.#openLink);
     });
   }
 }

@@ -1,6 +1,6 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
-import { HedgelineError, throwIfAnyError } from '../model/errors.js';
+import { HedgelineError } from '../model/errors.js';
 import { limitToFlow } from '../model/flow.js';
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../model/messages.js';
 import { initialState, wearLevels } from '../model/modes.js';
@@ -9,7 +9,6 @@ import { failureRateAt, topRate } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../model/ports.js';
 import { Complaints } from '../model/complaints.js';
-import { unsupportedOnBroker } from '../model/support.js';
 import { SECONDS_PER, toMilliseconds } from '../model/time.js';
 import { formatNumber } from '../model/words.js';
 import { checkedSeed, Luck } from './random.js';
@@ -55,7 +54,6 @@ function watchableSpeed(plant: Plant): number {
 
 /** The speed that a stand-in for this plant runs at, given the one that was asked for. */
 export function standInSpeed(plant: Plant, asked: number | undefined): number {
-  throwIfAnyError(unsupportedOnBroker(plant));
   const speed = asked ?? watchableSpeed(plant);
   const most = Math.min(MAX_EVENTS_PER_SECOND / eventsPerSecond(plant, true), 1e12);
   if (speed > 0 && speed <= most) return speed;
@@ -65,7 +63,8 @@ export function standInSpeed(plant: Plant, asked: number | undefined): number {
 }
 
 export class StandIn {
-  readonly speed: number;
+  speed: number;
+  isPaused = false;
   readonly #twin: SimulatedPlant;
   readonly #link: Link;
   readonly #setpoints: Setpoint[];
@@ -92,15 +91,38 @@ export class StandIn {
     this.#link = world.openLink({
       topics: plant.machines.map((machine) => topics.setpoint(plant, machine)),
       onConnect: () => this.#connected(),
-      onDisconnect: () => undefined,
       onMessage: (message) => this.#obey(message),
-      onRefused: (topic) => world.log(`the broker refuses the twin a subscription to ${topic}`),
+      onRefused: (topic) =>
+        world.log(`the broker refuses the twin a subscription to ${topic}`, { level: 'error' }),
     });
   }
 
   async stop(): Promise<void> {
     await this.#link.close();
     this.#cancelTick();
+  }
+
+  /** While it is paused, it goes on reporting. */
+  setPace({
+    speed = this.speed,
+    isPaused = this.isPaused,
+  }: {
+    speed?: number;
+    isPaused?: boolean;
+  }): void {
+    const checked = standInSpeed(this.plant, speed);
+    this.#catchUp();
+    [this.speed, this.isPaused] = [checked, isPaused];
+  }
+
+  /** Breaks a machine that is up, or ends the repair or maintenance of one that is not. */
+  force(machine: number, state: 'up' | 'down'): void {
+    this.#catchUp();
+    const { status } = this.#twin.machines[machine]!;
+    if ((status === 'up') === (state === 'up')) return;
+    const { name, repairs } = this.plant.machines[machine]!;
+    if (status === 'up' && repairs.length === 0) throw new HedgelineError(`${name} never fails`);
+    this.#take(machine);
   }
 
   /** The plant's time starts with the first connection, so that it is first seen as it starts. */
@@ -129,6 +151,10 @@ export class StandIn {
 
   #catchUp(): void {
     const nowMs = this.world.clock.now().monotonicMs;
+    if (this.isPaused) {
+      this.#reachedMs = nowMs;
+      this.#expireSetpoints();
+    }
     const realMsPerUnit = toMilliseconds(1, this.plant.timeUnit) / this.speed;
     while (this.#reachedMs < nowMs) {
       const untilMs = Math.min(nowMs, ...this.#setpoints.map(({ expiresAtMs }) => expiresAtMs));
@@ -207,6 +233,9 @@ export class StandIn {
   }
 
   #report(topic: string, fields: object): void {
-    this.#link.publish(topic, JSON.stringify({ ...fields, ts: this.world.clock.now().wallMs }));
+    this.#link.publish({
+      topic,
+      payload: JSON.stringify({ ...fields, ts: this.world.clock.now().wallMs }),
+    });
   }
 }

@@ -1,23 +1,26 @@
 import type { Command } from 'commander';
-import { jsonOption, setOption, type JsonOption, type SetOption } from '../options.js';
+import type { CheckFlags } from '../check-file.js';
+import { collect, jsonOption, setOption, type JsonOption } from '../options.js';
 import { print, printJson, tell } from '../terminal.js';
 
-async function check(files: string[], options: SetOption & JsonOption): Promise<void> {
+async function check(files: string[], options: CheckFlags & JsonOption): Promise<void> {
   const { renderDiagnostics } = await import('../../dsl/diagnostics.js');
   const { checkFile, reportInWords } = await import('../check-file.js');
 
   const results = [];
   for (const file of files) results.push(await checkFile(file, options));
-  if (results.some(({ ok }) => !ok)) process.exitCode = 1;
+  if (results.some(({ ok, wiring }) => !ok || wiring?.samples.some(({ fault }) => fault !== null)))
+    process.exitCode = 1;
   if (options.json) {
     printJson({ results });
     return;
   }
   for (const result of results) {
-    const { error, diagnostics, capacity } = result;
+    const { error, diagnostics, capacity, wiring } = result;
     if (error !== undefined) tell(`error: ${error}`);
     if (diagnostics.length > 0) tell(`${renderDiagnostics(diagnostics)}\n`);
-    if (capacity) print(reportInWords(result));
+    if (wiring) print((await import('../samples.js')).trialInWords(wiring));
+    else if (capacity) print(reportInWords(result));
   }
 }
 
@@ -26,6 +29,11 @@ export function addCheck(program: Command): void {
     .command('check')
     .description('find mistakes in plant files, and see how far demand can be met')
     .argument('<plant...>', '.plant files')
+    .option(
+      '--sample <topic=payload>',
+      'show what the wiring reads from this message, or from TOPIC=@FILE; may be repeated',
+      collect,
+    )
     .addOption(setOption())
     .addOption(jsonOption())
     .action(check);

@@ -1,45 +1,76 @@
 import { Option, type Command } from 'commander';
-import type { Strategy } from '../../model/strategy.js';
-import { listOf } from '../../model/words.js';
+import { HedgelineError } from '../../model/errors.js';
+import { countOf, listOf } from '../../model/words.js';
 import { DEFAULT_BROKER_PORT } from '../defaults.js';
 import {
-  dataOption,
-  parsePort,
-  parseSpanMs,
-  portOption,
-  ruleOption,
-  setOption,
-  type SetOption,
-} from '../options.js';
-import type { RunOptions } from '../service.js';
-import { log, print, runUntilInterrupted } from '../terminal.js';
+  addBrokerAccess,
+  addServing,
+  servingOptionsOf,
+  type ServingFlags,
+} from '../live/options.js';
+import type { Loaded } from '../live/origin.js';
+import type { BrokerFlags } from '../live/secrets.js';
+import type { RunOptions } from '../live/service.js';
+import { parsePort, parseSpanMs, ruleOption, setOption, type SetOption } from '../options.js';
+import { print, runUntilInterrupted } from '../terminal.js';
 
-interface Options extends SetOption, RunOptions {
+interface Options
+  extends
+    SetOption,
+    ServingFlags,
+    BrokerFlags,
+    Pick<
+      RunOptions,
+      'broker' | 'brokerPort' | 'brokerHost' | 'live' | 'unwired' | 'rebirth' | 'sparkplugHost'
+    > {
   repeat?: number;
+  reorderTimeout?: number;
   rule?: string;
+  keepGoing?: boolean;
 }
 
-async function runPolicies(paths: string[], options: Options): Promise<void> {
-  const { unsupportedOnBroker } = await import('../../model/support.js');
-  const { ruleOf } = await import('../../model/strategy.js');
-  const { openPolicy } = await import('../policy-source.js');
-  const { run } = await import('../service.js');
+const MOST_NAMES = 5;
 
-  const policies: Strategy[] = [];
+async function runPolicies(paths: string[], options: Options): Promise<void> {
+  // A hang-up must not end the process, even while it starts. One that comes early is answered later.
+  let isAsked = false;
+  let reload = (): void => void (isAsked = true);
+  process.on('SIGHUP', () => reload());
+  const { load } = await import('../live/origin.js');
+  const { brokerAccessOf } = await import('../live/secrets.js');
+  const { startService } = await import('../live/service.js');
+
+  const { set, rule, repeat: repeatMs, reorderTimeout: reorderMs } = options;
+  const settings = {
+    ...options,
+    ...(await servingOptionsOf(options)),
+    ...(await brokerAccessOf(options)),
+    repeatMs,
+    reorderMs,
+  };
+  const [plants, unstarted]: [Loaded[], string[]] = [[], []];
   for (const path of paths) {
-    const source = await openPolicy(path, options, unsupportedOnBroker);
-    policies.push(
-      options.rule === undefined ? await source.policy() : ruleOf(source.plant, options.rule),
-    );
+    try {
+      plants.push(await load({ path, set, rule }));
+    } catch (error) {
+      if (!options.keepGoing || !(error instanceof HedgelineError)) throw error;
+      unstarted.push(`a restart with ${path} mended: ${error.message}`);
+      settings.log(`${path} is left out: ${error.message}`, { level: 'error' });
+    }
   }
   await runUntilInterrupted(async () => {
-    const service = await run(policies, { ...options, repeatMs: options.repeat, log });
-    const byRule = options.rule === undefined ? '' : ` by rule ${options.rule}`;
-    const names = listOf(policies.map(({ plant }) => plant.name)) + byRule;
+    const { service, station } = await startService(plants, settings, { unstarted });
+    let reloading = Promise.resolve();
+    reload = () => void (reloading = reloading.then(() => station.reloadAll('SIGHUP')));
+    if (isAsked) reload();
+    const names = plants.map(({ strategy }) => strategy.plant.name);
+    const whom =
+      (names.length > MOST_NAMES ? countOf(names.length, 'plant') : listOf(names)) +
+      (rule === undefined ? '' : ` by rule ${rule}`);
     print(
       options.live
-        ? `LIVE: publishing setpoints for ${names}.`
-        : `SHADOW: deciding for ${names}, and publishing nothing; --live takes control.`,
+        ? `LIVE: publishing setpoints for ${whom}.`
+        : `SHADOW: deciding for ${whom}, and publishing nothing; --live takes control.`,
     );
     print(`Dashboard: ${service.dashboardUrl}\nBroker:    ${service.brokerUrl}`);
     return service;
@@ -47,10 +78,20 @@ async function runPolicies(paths: string[], options: Options): Promise<void> {
 }
 
 export function addRun(program: Command): void {
-  program
+  const command = program
     .command('run')
     .description('run the controller and its dashboard')
     .argument('<policy...>', 'saved policies, or .plant files')
+    .option('--live', 'publish setpoints; without it, only decide and show')
+    .addOption(ruleOption())
+    .addOption(setOption())
+    .option('--keep-going', 'run the other plants if a file cannot be read')
+    .option(
+      '--repeat <time>',
+      'how often an unchanged setpoint is sent again (default: 5s)',
+      parseSpanMs,
+    )
+    .option('--unwired', "use Hedgeline's own topics, as a twin does, whatever the wiring says")
     .option('--broker <url>', "the plant's MQTT broker (default: an embedded one)")
     .addOption(
       new Option('--broker-port <n>', "the embedded broker's port")
@@ -58,15 +99,22 @@ export function addRun(program: Command): void {
         .default(DEFAULT_BROKER_PORT)
         .conflicts('broker'),
     )
-    .option('--live', 'publish setpoints; without it, only decide and show')
-    .addOption(ruleOption())
-    .addOption(portOption())
-    .addOption(dataOption())
+    .addOption(
+      new Option(
+        '--broker-host <address>',
+        "the embedded broker's address (default: 127.0.0.1); any other needs a password",
+      ).conflicts('broker'),
+    );
+  addBrokerAccess(command)
     .option(
-      '--repeat <time>',
-      'how often an unchanged setpoint is sent again (default: 5s)',
-      parseSpanMs,
+      '--sparkplug-host <id>',
+      "the Sparkplug host id (default: hedgeline- and the first plant's name)",
     )
-    .addOption(setOption())
-    .action(runPolicies);
+    .option('--rebirth', 'ask Sparkplug nodes for a rebirth even in shadow mode')
+    .option(
+      '--reorder-timeout <time>',
+      'how long a Sparkplug message may be missing (default: 2s)',
+      parseSpanMs,
+    );
+  addServing(command).action(runPolicies);
 }

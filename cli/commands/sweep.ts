@@ -16,12 +16,12 @@ type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: bool
 
 async function sweepPlant(file: string, options: Options): Promise<void> {
   const { criterionOf } = await import('../../model/policy.js');
-  const { readPlantText, vettedPlant } = await import('../plant-file.js');
+  const { readPlantText, openPlantText } = await import('../plant-file.js');
   const { sweepAsCsv, sweepInWords } = await import('../sweep-results.js');
   const { sweep } = await import('../sweep-service.js');
 
   const text = await readPlantText(file);
-  const plant = vettedPlant(text, file, options);
+  const plant = openPlantText(text, file, options).plant;
   const progress = new Progress();
   const points = await sweep(text, {
     ...options,

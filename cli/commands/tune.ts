@@ -20,13 +20,13 @@ type Options = SetOption &
   Pick<TuneOptions, 'rule' | 'vary' | 'seed' | 'precision' | 'threads'>;
 
 async function tuneRule(file: string, options: Options): Promise<void> {
-  const { readPlantText, vettedPlant } = await import('../plant-file.js');
+  const { readPlantText, openPlantText } = await import('../plant-file.js');
   const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../simulation-results.js');
   const { tune } = await import('../simulation-service.js');
 
   const { rule, vary, seed, precision, threads, set } = options;
   const text = await readPlantText(file);
-  const realism = await realismOf(file, vettedPlant(text, file, options), options);
+  const realism = await realismOf(file, openPlantText(text, file, options).plant, options);
   const progress = new Progress();
   let doing = '';
   const result = await tune(text, {

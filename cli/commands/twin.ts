@@ -1,32 +1,40 @@
 import type { Command } from 'commander';
 import { describeSpan } from '../../model/words.js';
+import { addBrokerAccess } from '../live/options.js';
+import type { TwinOptions } from '../live/twin-service.js';
 import { seedOption, setOption, speedOption, type SetOption } from '../options.js';
-import { log, print, runUntilInterrupted } from '../terminal.js';
-import type { TwinOptions } from '../twin-service.js';
+import { print, runUntilInterrupted } from '../terminal.js';
 
 async function playPlant(file: string, options: SetOption & TwinOptions): Promise<void> {
-  const { unsupportedOnBroker } = await import('../../model/support.js');
-  const { readPlantText, vettedPlant } = await import('../plant-file.js');
-  const { startTwin } = await import('../twin-service.js');
+  const { hasWiring } = await import('../../model/wiring.js');
+  const { loggerFor } = await import('../live/logger.js');
+  const { brokerAccessOf } = await import('../live/secrets.js');
+  const { startTwin } = await import('../live/twin-service.js');
+  const { openPlantFile } = await import('../plant-file.js');
 
-  const plant = vettedPlant(await readPlantText(file), file, options, unsupportedOnBroker);
+  const { plant } = await openPlantFile(file, options);
+  const access = await brokerAccessOf(options);
   await runUntilInterrupted(() => {
-    const twin = startTwin(plant, { ...options, log });
+    const twin = startTwin(plant, { ...options, ...access, log: loggerFor('text') });
     print(
       `Playing ${plant.name} at ${describeSpan(twin.speed * 1000)} a second. Machines idle until they get a setpoint.`,
     );
+    if (hasWiring(plant))
+      print(
+        "A twin keeps off the real plant's topics, and uses Hedgeline's own: give `run` --unwired.",
+      );
     return Promise.resolve(twin);
   });
 }
 
 export function addTwin(program: Command): void {
-  program
+  const command = program
     .command('twin')
     .description('play a simulated plant on a broker')
     .argument('<plant>', 'a .plant file')
     .requiredOption('--broker <url>', 'the MQTT broker, such as mqtt://localhost:1883')
     .addOption(speedOption())
     .addOption(seedOption())
-    .addOption(setOption())
-    .action(playPlant);
+    .addOption(setOption());
+  addBrokerAccess(command).action(playPlant);
 }

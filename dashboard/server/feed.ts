@@ -1,60 +1,146 @@
-// Samples the plants at a steady pace, and keeps a bounded history for pages that open later.
-import {
-  HISTORY_LENGTH,
-  type FeedMessage,
-  type PlantSnapshot,
-  type Sample,
-  type WatchedPlant,
-} from '../../model/snapshot.js';
+// The WebSocket's messages: a snapshot, and then only what has changed, a few times a second. It shares a
+// thread with the controllers, so it gives way after each small piece of work.
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import type { ControlRoom, WatchedPlant } from '../../model/control-room.js';
+import { causeOf } from '../../model/errors.js';
+import type { Log } from '../../model/ports.js';
 
-export const SAMPLE_PERIOD_MS = 200;
-/** An unchanged level is still sampled this often, so that its line goes on. */
-const STEADY_SAMPLE_PERIOD_MS = 5000;
-
-function sampleOf({ stocks }: PlantSnapshot, ts: number): Sample {
-  return {
-    ts,
-    stocks: stocks.map(({ level, thresholds }) => ({
-      level,
-      thresholds: thresholds.map((threshold) => threshold.level),
-    })),
-  };
+/** The part of a WebSocket that is used. */
+export interface Outlet {
+  readonly bufferedAmount: number;
+  send: (text: string) => void;
+  ping: () => void;
+  terminate: () => void;
 }
 
-function isWorthKeeping(sample: Sample, previous: Sample | undefined): boolean {
-  if (!previous || Math.abs(sample.ts - previous.ts) >= STEADY_SAMPLE_PERIOD_MS) return true;
-  return JSON.stringify(sample.stocks) !== JSON.stringify(previous.stocks);
+export interface Viewer {
+  socket: Outlet;
+  /** The name of the plant that it is sent in full. */
+  watches: string | null;
+  /** Rounds since it last answered a ping. */
+  silence: number;
+  /** The round of each thing that it last got; -1 for none. */
+  has: { plants: number; plant: number };
 }
+
+/** As JSON, with the round in which that last changed. */
+interface Shown {
+  revision: number;
+  text: string;
+  round: number;
+}
+
+const ROUND_MS = 250;
+/** The list of all plants is sent, and a viewer is told that we are still here, this many rounds apart. */
+const ROUNDS = { list: 4, ping: 20, patience: 60 };
+const SUMMARIES_PER_TURN = 25;
+/** A viewer that is this far behind has stopped reading. */
+const MAX_UNSENT_BYTES = 2_000_000;
 
 export class Feed {
-  readonly #histories: Sample[][];
+  readonly viewers = new Set<Viewer>();
+  #round = 0;
+  #listed: { plants: WatchedPlant[]; since: number } = { plants: [], since: 0 };
+  readonly #summaries = new Map<WatchedPlant, Shown>();
+  #snapshots = new Map<string, Shown>();
 
-  constructor(
-    private readonly plants: WatchedPlant[],
-    private readonly twinSpeed: number | null,
-  ) {
-    this.#histories = plants.map(() => []);
+  constructor(private readonly room: ControlRoom) {}
+
+  add(socket: Outlet): Viewer {
+    const viewer = { socket, watches: null, silence: 0, has: { plants: -1, plant: -1 } };
+    this.viewers.add(viewer);
+    return viewer;
   }
 
-  /** All that a page needs to start with. */
-  snapshot(ts: number): FeedMessage {
-    const plants = this.plants.map((plant, index) => ({
-      snapshot: plant.snapshot(),
-      samples: this.#histories[index]!,
-    }));
-    return { type: 'snapshot', ts, twinSpeed: this.twinSpeed, plants };
+  watch(viewer: Viewer, plant: string | null): void {
+    viewer.watches = plant;
+    viewer.has.plant = -1;
   }
 
-  /** Takes a sample, and returns what is new since the last one. */
-  sample(ts: number): FeedMessage {
-    const plants = this.plants.map((plant, index) => {
-      const history = this.#histories[index]!;
-      const snapshot = plant.snapshot();
-      const sample = sampleOf(snapshot, ts);
-      if (!isWorthKeeping(sample, history.at(-1))) return { snapshot, samples: [] };
-      if (history.push(sample) > HISTORY_LENGTH) history.shift();
-      return { snapshot, samples: [sample] };
-    });
-    return { type: 'update', ts, twinSpeed: this.twinSpeed, plants };
+  async runUntil(signal: AbortSignal, log: Log): Promise<void> {
+    while (await delay(ROUND_MS, true, { signal }).catch(() => false)) {
+      await this.round().catch((error: unknown) => {
+        log(`the dashboard's feed failed: ${causeOf(error)}`, { level: 'error' });
+        for (const viewer of this.viewers) this.#drop(viewer);
+      });
+    }
+  }
+
+  async round(): Promise<void> {
+    const viewers = [...this.viewers];
+    if (viewers.length === 0) return;
+    const round = ++this.#round;
+    const plants = this.room.plants();
+    if (plants !== this.#listed.plants) {
+      this.#listed = { plants, since: round };
+      this.#summaries.clear();
+      this.#snapshots.clear();
+    }
+    const isNew = ({ has }: Viewer): boolean => has.plants < this.#listed.since;
+    const isListRound = round % ROUNDS.list === 0;
+    if (isListRound || viewers.some(isNew)) await this.#summarise(plants);
+    await this.#snapshot(plants, new Set(viewers.map(({ watches }) => watches)));
+
+    const demo = this.room.demo ? `,"demo":${JSON.stringify(this.room.demo.state())}` : '';
+    const lists = new Map<number, string>();
+    for (const viewer of viewers) {
+      if (++viewer.silence > ROUNDS.patience || viewer.socket.bufferedAmount > MAX_UNSENT_BYTES) {
+        this.#drop(viewer);
+        continue;
+      }
+      const { has, socket } = viewer;
+      const type = isNew(viewer) ? 'snapshot' : 'update';
+      let parts = '';
+      if (isListRound || type === 'snapshot') {
+        if (!lists.has(has.plants)) lists.set(has.plants, this.#changedSince(has.plants));
+        parts = `,"plants":[${lists.get(has.plants)!}]`;
+        has.plants = round;
+      }
+      const watched = this.#snapshots.get(viewer.watches ?? '');
+      if (watched && watched.round > has.plant) {
+        parts += `,"plant":${watched.text}`;
+        has.plant = round;
+      }
+      if (parts === '') continue;
+      socket.send(`{"type":"${type}","ts":${Date.now()}${demo}${parts}}`);
+      if (round % ROUNDS.ping === 0) socket.ping();
+      await nextTurn();
+    }
+  }
+
+  #drop(viewer: Viewer): void {
+    this.viewers.delete(viewer);
+    viewer.socket.terminate();
+  }
+
+  #refreshed(shown: Shown | undefined, { revision }: WatchedPlant, make: () => object): Shown {
+    if (shown?.revision === revision) return shown;
+    const text = JSON.stringify(make());
+    return { revision, text, round: text === shown?.text ? shown.round : this.#round };
+  }
+
+  async #summarise(plants: WatchedPlant[]): Promise<void> {
+    for (const [index, plant] of plants.entries()) {
+      if (index % SUMMARIES_PER_TURN === SUMMARIES_PER_TURN - 1) await nextTurn();
+      this.#summaries.set(plant, this.#refreshed(this.#summaries.get(plant), plant, plant.summary));
+    }
+  }
+
+  async #snapshot(plants: WatchedPlant[], names: Set<string | null>): Promise<void> {
+    const snapshots = new Map<string, Shown>();
+    for (const plant of plants.filter(({ name }) => names.has(name))) {
+      await nextTurn();
+      snapshots.set(
+        plant.name,
+        this.#refreshed(this.#snapshots.get(plant.name), plant, plant.snapshot),
+      );
+    }
+    this.#snapshots = snapshots;
+  }
+
+  #changedSince(round: number): string {
+    const texts = [];
+    for (const shown of this.#summaries.values()) if (shown.round > round) texts.push(shown.text);
+    return texts.join(',');
   }
 }

@@ -1,20 +1,34 @@
+import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import helmet from '@fastify/helmet';
+import rateLimit from '@fastify/rate-limit';
 import fastifyStatic from '@fastify/static';
 import websocket from '@fastify/websocket';
-import Fastify, { type FastifyInstance } from 'fastify';
+import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import type { ControlRoom } from '../../model/control-room.js';
 import { cannotListen } from '../../model/errors.js';
-import { parseDecimal } from '../../model/numbers.js';
-import type { Forecaster, WatchedPlant } from '../../model/snapshot.js';
-import { isFromOwnPage } from './access.js';
-import { Feed, SAMPLE_PERIOD_MS } from './feed.js';
+import { isRecord, parseJson } from '../../model/json.js';
+import { addressToReach } from '../../model/network.js';
+import type { Log } from '../../model/ports.js';
+import type { Role } from '../../model/snapshot.js';
+import type { Access } from './access.js';
+import { addApi, answerFault } from './api.js';
+import { Feed } from './feed.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Without it, a route is open to all. */
+    needs?: Role;
+  }
+}
 
 export interface DashboardOptions {
-  plants: WatchedPlant[];
-  forecast: Forecaster;
+  room: ControlRoom;
+  access: Access;
   /** 0 takes any free one. */
   port: number;
-  twinSpeed: number | null;
+  version: string;
+  log: Log;
 }
 
 export interface Dashboard {
@@ -23,92 +37,131 @@ export interface Dashboard {
 }
 
 const PAGE_FOLDER = fileURLToPath(new URL('../web/', import.meta.url));
-/** A viewer that is this far behind has stopped reading. */
-const MAX_UNSENT_BYTES = 8_000_000;
+const MAX_BODY_BYTES = 16_384;
+const MAX_VIEWERS = 500;
+const MAX_NAMED = 100;
+/** For each client address. */
+const PER_MINUTE = { requests: 3000, wrongTokens: 30, socketMessages: 600 };
+const SLOW_REQUEST_MS = 30_000;
 
-function addRoutes(app: FastifyInstance, plants: WatchedPlant[]): void {
-  app.get('/healthz', () => ({ ok: true }));
-  app.get('/readyz', (_request, reply) => {
-    const waiting = plants
-      .map((plant) => plant.snapshot())
-      .flatMap(({ name, waitingFor }) => waitingFor.map((what) => `${name}: ${what}`));
-    return reply
-      .code(waiting.length === 0 ? 200 : 503)
-      .send({ ready: waiting.length === 0, waiting_for: waiting });
+function addGuard(app: FastifyInstance, access: Access): void {
+  const countWrongToken = app.createRateLimit({
+    max: PER_MINUTE.wrongTokens,
+    timeWindow: '1 minute',
   });
-  app.get('/api/plants', () => ({ plants: plants.map((plant) => plant.snapshot()) }));
+  app.addHook('onRequest', async (request, reply) => {
+    const { needs } = request.routeOptions.config;
+    const refuse = (status: number, error: string): unknown => reply.code(status).send({ error });
+    if (!access.isFromOwnPage(request.headers))
+      return refuse(
+        403,
+        'the dashboard answers only its own page, under its own name; --allow-host adds a name',
+      );
+    if (needs === undefined) return undefined;
+    const role = access.roleOf(request.headers);
+    if (role === 'viewer' && needs === 'operator') return refuse(403, 'this token may only view');
+    if (role !== null) return undefined;
+    const count = await countWrongToken(request);
+    if (!count.isAllowed && count.isExceeded)
+      return refuse(429, 'too many wrong tokens; wait a minute');
+    reply.header('www-authenticate', 'Bearer');
+    return refuse(401, 'give a token, as "Authorization: Bearer TOKEN"');
+  });
 }
 
-const REFUSAL_CODES = { horizon: 400, plant: 404, now: 503 };
-
-function addForecast(app: FastifyInstance, forecast: Forecaster): void {
-  app.get<{ Params: { name: string }; Querystring: { horizon?: unknown } }>(
-    '/api/plants/:name/forecast',
-    async ({ params, query }, reply) => {
-      const answer = await forecast(params.name, parseDecimal(String(query.horizon)) ?? NaN);
-      return 'forecast' in answer
-        ? answer.forecast
-        : reply.code(REFUSAL_CODES[answer.refused]).send({ error: answer.error });
-    },
+function addProbes(app: FastifyInstance, room: ControlRoom, access: Access): void {
+  const unlimited = { config: { rateLimit: false as const } };
+  app.get('/healthz', unlimited, () => ({ ok: true }));
+  app.get('/readyz', unlimited, ({ headers }, reply) => {
+    const waiting = room.waitingFor();
+    const ready = waiting.length === 0;
+    const named = access.roleOf(headers) === null ? undefined : waiting.slice(0, MAX_NAMED);
+    return reply.code(ready ? 200 : 503).send({ ready, waiting_for: named });
+  });
+  app.get('/metrics', { config: { needs: 'viewer' } }, async (_request, reply) =>
+    reply.type('text/plain; version=0.0.4; charset=utf-8').send(await room.metrics()),
   );
 }
 
-function addFeed(app: FastifyInstance, feed: Feed): void {
-  app.get('/ws', { websocket: true }, (socket) =>
-    socket.send(JSON.stringify(feed.snapshot(Date.now()))),
-  );
-  const timer = setInterval(() => {
-    const update = JSON.stringify(feed.sample(Date.now()));
-    for (const socket of app.websocketServer.clients) {
-      if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();
-      else socket.send(update);
-    }
-  }, SAMPLE_PERIOD_MS);
-  app.addHook('onClose', () => clearInterval(timer));
+function addFeed(app: FastifyInstance, feed: Feed, log: Log): void {
+  app.get('/ws', { websocket: true, config: { needs: 'viewer' } }, (socket) => {
+    if (feed.viewers.size >= MAX_VIEWERS) return socket.close(1013, 'too many viewers');
+    const viewer = feed.add(socket);
+    let said = { minute: 0, count: 0 };
+    socket.on('close', () => feed.viewers.delete(viewer));
+    socket.on('pong', () => (viewer.silence = 0));
+    socket.on('message', (data: Buffer) => {
+      const minute = Math.floor(performance.now() / 60_000);
+      said = { minute, count: said.minute === minute ? said.count + 1 : 1 };
+      if (said.count > PER_MINUTE.socketMessages) return socket.terminate();
+      const message = parseJson(data.toString());
+      feed.watch(
+        viewer,
+        isRecord(message) && typeof message.watch === 'string' ? message.watch.normalize() : null,
+      );
+    });
+  });
+  const closing = new AbortController();
+  void feed.runUntil(closing.signal, log);
+  app.addHook('onClose', () => closing.abort());
 }
 
 export async function startDashboard({
-  plants,
-  forecast,
+  room,
+  access,
   port,
-  twinSpeed,
+  version,
+  log,
 }: DashboardOptions): Promise<Dashboard> {
-  const app = Fastify({ forceCloseConnections: true });
+  const app = Fastify({
+    forceCloseConnections: true,
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: SLOW_REQUEST_MS,
+    routerOptions: { maxParamLength: 1000 },
+  });
   await app.register(helmet, {
     contentSecurityPolicy: {
       useDefaults: false,
       directives: {
         defaultSrc: ["'self'"],
         baseUri: ["'none'"],
+        objectSrc: ["'none'"],
         formAction: ["'none'"],
         frameAncestors: ["'none'"],
       },
     },
+    // These mean nothing without TLS, and a browser complains of the second.
     strictTransportSecurity: false,
+    crossOriginOpenerPolicy: false,
   });
+  await app.register(rateLimit, { max: PER_MINUTE.requests, timeWindow: '1 minute' });
   await app.register(websocket, {
-    options: { maxPayload: 1024 },
+    options: {
+      maxPayload: 2048,
+      handleProtocols: (offered) => offered.has('hedgeline') && 'hedgeline',
+    },
     // A polite close would wait on a viewer that has stopped reading.
     preClose() {
       for (const socket of app.websocketServer.clients) socket.terminate();
       app.websocketServer.close();
     },
   });
-  app.addHook('onRequest', (request, reply, done) => {
-    if (isFromOwnPage(request.headers)) done();
-    else
-      void reply
-        .code(403)
-        .send({ error: 'the dashboard answers only its own page, at 127.0.0.1 or localhost' });
-  });
+  app.setErrorHandler((error: FastifyError, _request, reply) => answerFault(error, reply, log));
+  app.setNotFoundHandler((_request, reply) =>
+    reply.code(404).send({ error: 'there is no such route; see /api/openapi.json' }),
+  );
+  addGuard(app, access);
   await app.register(fastifyStatic, { root: PAGE_FOLDER });
-  addRoutes(app, plants);
-  addForecast(app, forecast);
-  addFeed(app, new Feed(plants, twinSpeed));
+  addProbes(app, room, access);
+  addApi(app, room, access, version);
+  addFeed(app, new Feed(room), log);
 
   try {
-    const address = await app.listen({ port, host: '127.0.0.1' });
-    return { url: `${address}/`, close: () => app.close() };
+    await app.listen({ port, host: access.host });
+    return {
+      url: `http://${addressToReach(app.server.address() as AddressInfo)}/`,
+      close: () => app.close(),
+    };
   } catch (error) {
     await app.close();
     throw cannotListen(

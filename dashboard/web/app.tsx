@@ -1,63 +1,67 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import type { PlantSnapshot } from '../../model/snapshot.js';
-import { describeSpan } from '../../model/words.js';
-import { Alert } from './alert.js';
-import { PlantView } from './plant-view.js';
+import { useEffect, useState } from 'preact/hooks';
+import { token } from './api.js';
+import { AuditView } from './audit-view.js';
+import { Header } from './header.js';
+import { Overview } from './overview.js';
+import { Fault, Field, onForm, type ViewProps } from './parts.js';
+import { placeIn, type Tab } from './places.js';
+import { PlantView } from './plant/plant-view.js';
+import { PolicyView } from './policy-view.js';
+import { TwinView } from './twin-view.js';
 import { useFeed } from './use-feed.js';
 
-function ModeBadge({ live }: Pick<PlantSnapshot, 'live'>): JSX.Element {
+const VIEWS: Record<Tab, (props: ViewProps) => JSX.Element> = {
+  plant: PlantView,
+  policy: PolicyView,
+  twin: TwinView,
+  audit: AuditView,
+};
+
+function Gate({ onToken }: { onToken: (given: string) => void }): JSX.Element {
   return (
-    <p class="mode">
-      <span>{live ? 'Setpoints are sent to the machines' : 'Deciding only: nothing is sent'}</span>
-      <strong class={live ? 'badge live' : 'badge shadow'}>{live ? 'LIVE' : 'SHADOW'}</strong>
-    </p>
+    <main>
+      <form class="panel gate" onSubmit={onForm((fields) => onToken(fields.token!))}>
+        <h1>Hedgeline</h1>
+        <Field label="Token, to view or to operate">
+          <input name="token" type="password" required autofocus autocomplete="current-password" />
+        </Field>
+        <Fault error={token.get() && 'that token does not fit'} />
+        <button class="primary">Open</button>
+      </form>
+    </main>
   );
 }
 
 export function App(): JSX.Element {
-  const { view, isConnected } = useFeed();
-  const [chosenName, choose] = useState('');
-  const plants = view?.plants ?? [];
-  const plant = plants.find(({ snapshot }) => snapshot.name === chosenName) ?? plants[0];
+  const [hash, setHash] = useState(location.hash);
+  const [attempt, setAttempt] = useState(0);
+  const [onlyPlant, setOnlyPlant] = useState<string | null>(null);
+  const place = placeIn(hash, onlyPlant);
+  const feed = useFeed(place.plant, attempt);
+  useEffect(() => addEventListener('hashchange', () => setHash(location.hash)), []);
+  useEffect(
+    () => setOnlyPlant(feed.plants.size === 1 ? [...feed.plants.keys()][0]! : null),
+    [feed.epoch],
+  );
 
+  const tryToken = (given: string): void => {
+    token.set(given);
+    setAttempt(attempt + 1);
+  };
+  if (feed.link === 'locked') return <Gate onToken={tryToken} />;
+  const plant = feed.plant?.name === place.plant ? feed.plant : undefined;
+  const View = VIEWS[place.tab];
+  const isMissing = place.plant !== null && feed.epoch > 0 && !feed.plants.has(place.plant);
   return (
     <>
-      <header>
-        <span class="brand">Hedgeline</span>
-        <h1>{plant?.snapshot.name ?? 'Connecting…'}</h1>
-        {plants.length > 1 && (
-          <select
-            aria-label="Plant"
-            value={plant?.snapshot.name}
-            onChange={(event) => choose(event.currentTarget.value)}
-          >
-            {plants.map(({ snapshot: { name } }) => (
-              <option key={name}>{name}</option>
-            ))}
-          </select>
-        )}
-        {view?.twinSpeed && (
-          <span class="note">Simulated plant: {describeSpan(view.twinSpeed * 1000)} a second</span>
-        )}
-        {plant && <ModeBadge live={plant.snapshot.live} />}
-      </header>
+      <Header feed={feed} place={place} onLock={() => tryToken('')} />
       <main>
-        {view && !isConnected && (
-          <Alert title="No connection to the controller. Reconnecting…">
-            What you see is out of date: it is from {new Date(view.ts).toLocaleTimeString()}.
-          </Alert>
-        )}
-        {view && plant && (
-          <div class={isConnected ? 'plant' : 'plant stale'}>
-            <PlantView
-              key={plant.snapshot.name}
-              {...plant}
-              nowMs={view.ts}
-              isTwin={view.twinSpeed !== null}
-            />
-          </div>
-        )}
+        <div class={feed.link === 'lost' ? 'stack stale' : 'stack'} inert={feed.link === 'lost'}>
+          {place.plant === null && feed.epoch > 0 && <Overview plants={feed.plants} />}
+          {plant && <View key={plant.name} plant={plant} feed={feed} />}
+          {isMissing && <p class="panel">This controller runs no plant of that name.</p>}
+        </div>
       </main>
     </>
   );

@@ -1,56 +1,113 @@
-import { useEffect, useState } from 'preact/hooks';
-import { HISTORY_LENGTH, type FeedMessage } from '../../model/snapshot.js';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import type {
+  DemoState,
+  FeedMessage,
+  PlantSnapshot,
+  PlantSummary,
+  Role,
+} from '../../model/snapshot.js';
+import { call, token, type ApiError } from './api.js';
 
 const RETRY_MS = 1000;
-/** The server speaks several times a second, so this much silence is a dead link. */
+/** The server speaks every second, so this much silence is a dead link. */
 const SILENCE_MS = 4000;
 
-export interface FeedState {
-  /** The latest message, with all the samples so far; null before the first. */
-  view: FeedMessage | null;
-  isConnected: boolean;
+export interface Feed {
+  link: 'opening' | 'open' | 'lost' | 'locked';
+  role: Role;
+  /** Counts snapshots: what was fetched before the last may be out of date. */
+  epoch: number;
+  /** By the server's clock. */
+  ts: number;
+  plants: Map<string, PlantSummary>;
+  plant?: PlantSnapshot;
+  demo?: DemoState;
 }
 
-function merge(view: FeedMessage | null, message: FeedMessage): FeedMessage {
-  if (!view || message.type === 'snapshot') return message;
-  const plants = message.plants.map(({ snapshot, samples }, index) => ({
-    snapshot,
-    samples: [...view.plants[index]!.samples, ...samples].slice(-HISTORY_LENGTH),
-  }));
-  return { ...message, plants };
+function merged(feed: Feed, { type, ts, plants = [], plant, demo }: FeedMessage): Feed {
+  const isFresh = type === 'snapshot';
+  const changes = plants.map((summary) => [summary.name, summary] as const);
+  return {
+    ...feed,
+    link: 'open',
+    epoch: feed.epoch + Number(isFresh),
+    ts,
+    demo,
+    plants:
+      isFresh || changes.length > 0
+        ? new Map([...(isFresh ? [] : feed.plants), ...changes])
+        : feed.plants,
+    plant: plant ?? (isFresh ? undefined : feed.plant),
+  };
 }
 
-/** Follows the server's feed, and reconnects by itself. */
-export function useFeed(): FeedState {
-  const [state, setState] = useState<FeedState>({ view: null, isConnected: false });
+function openSocket(): WebSocket {
+  const hex = Array.from(new TextEncoder().encode(token.get()), (byte) =>
+    byte.toString(16).padStart(2, '0'),
+  ).join('');
+  return new WebSocket(new URL('ws', location.href).href.replace(/^http/, 'ws'), [
+    'hedgeline',
+    ...(hex ? [`token.${hex}`] : []),
+  ]);
+}
+
+/** Follows the server's feed, and reconnects by itself. `attempt` changes when a token has been given. */
+export function useFeed(watch: string | null, attempt: number): Feed {
+  const [feed, setFeed] = useState<Feed>({
+    link: 'opening',
+    role: 'viewer',
+    epoch: 0,
+    ts: 0,
+    plants: new Map(),
+  });
+  const line = useRef<{ socket?: WebSocket; watch: string | null }>({ watch }).current;
+  line.watch = watch;
+  const sayWhatToWatch = (): void => {
+    if (line.socket?.readyState === WebSocket.OPEN)
+      line.socket.send(JSON.stringify({ watch: line.watch }));
+  };
+  useEffect(sayWhatToWatch, [watch]);
 
   useEffect(() => {
-    let socket: WebSocket;
     let timer: number;
+    let tries = 0;
     const hangUp = (): void => {
+      tries++;
       clearTimeout(timer);
-      socket.onclose = socket.onmessage = null;
-      socket.close();
+      if (line.socket) line.socket.onclose = line.socket.onmessage = null;
+      line.socket?.close();
     };
-    const retry = (): void => {
+    const lose = (link: 'lost' | 'locked'): void => {
       hangUp();
-      setState(({ view }) => ({ view, isConnected: false }));
-      timer = setTimeout(open, RETRY_MS);
+      setFeed((before) => ({ ...before, link }));
+      if (link === 'lost') timer = setTimeout(open, RETRY_MS);
     };
-    const open = (): void => {
-      socket = new WebSocket(`ws://${location.host}/ws`);
-      timer = setTimeout(retry, SILENCE_MS);
-      socket.onclose = retry;
+    const expectWord = (): void => {
+      clearTimeout(timer);
+      timer = setTimeout(() => lose('lost'), SILENCE_MS);
+    };
+    const listen = (role: Role): void => {
+      const socket = (line.socket = openSocket());
+      socket.onopen = sayWhatToWatch;
+      socket.onclose = () => lose('lost');
       socket.onmessage = ({ data }: MessageEvent<string>) => {
-        clearTimeout(timer);
-        timer = setTimeout(retry, SILENCE_MS);
-        const message = JSON.parse(data) as FeedMessage;
-        setState(({ view }) => ({ view: merge(view, message), isConnected: true }));
+        expectWord();
+        setFeed((before) => merged({ ...before, role }, JSON.parse(data) as FeedMessage));
       };
+    };
+    // A WebSocket does not say why it was refused, so this asks first.
+    const open = (): void => {
+      const own = tries;
+      expectWord();
+      call<{ role: Role }>('GET', 'session').then(
+        ({ role }) => own === tries && listen(role),
+        (error: unknown) =>
+          own === tries && lose((error as ApiError).status === 401 ? 'locked' : 'lost'),
+      );
     };
     open();
     return hangUp;
-  }, []);
+  }, [attempt]);
 
-  return state;
+  return feed;
 }

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import type { ReplayedChange } from '../../runtime/journal/replay.js';
+import { addJournalFlags, type JournalFlags } from '../journal-options.js';
+import { ruleOption, setOption, type SetOption } from '../options.js';
+import { print, printAll, printJson } from '../terminal.js';
+
+type Options = JournalFlags & SetOption & { rule?: string };
+
+const DIFFERENCES_SHOWN = 10;
+
+async function replayJournal(
+  path: string,
+  { data, from, to, set, rule, csv, json }: Options,
+): Promise<void> {
+  const { isSameCommand } = await import('../../model/decision.js');
+  const { changesAsCsv, replayInWords } = await import('../journal-results.js');
+  const { replay } = await import('../journal-service.js');
+  const { load } = await import('../live/origin.js');
+
+  const { strategy } = await load({ path, set, rule });
+  const changes: ReplayedChange[] = [];
+  const onChange = (change: ReplayedChange): void => {
+    if (
+      csv ||
+      (changes.length < DIFFERENCES_SHOWN && !isSameCommand(change.recorded, change.replayed))
+    )
+      changes.push(change);
+  };
+  const result = replay(data, strategy, { from, to, onChange });
+  if (csv) await printAll(changesAsCsv(changes));
+  else if (json) printJson({ ...result, first_differences: changes });
+  else print(replayInWords(result, changes, strategy.plant.timeUnit));
+}
+
+export function addReplay(program: Command): void {
+  const command = program
+    .command('replay')
+    .description("see what a policy would have commanded, given a journal's telemetry")
+    .argument('<policy>', 'a saved policy, or a .plant file')
+    .addOption(ruleOption())
+    .addOption(setOption());
+  addJournalFlags(command).action(replayJournal);
+}

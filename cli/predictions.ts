@@ -1,0 +1,42 @@
+// What the twin expects of a plant, as the dashboard and the report show it.
+import { feasibilityProblems } from '../compiler/feasibility.js';
+import { throwIfAnyError } from '../model/errors.js';
+import type { Query } from '../model/query.js';
+import type { Strategy } from '../model/strategy.js';
+import type { ForecastView, Outlook } from '../model/views.js';
+import { forecast } from '../twin/forecast.js';
+import { simulate } from '../twin/simulate.js';
+
+const OUTLOOK_PRECISION = 0.03;
+
+export function forecastView(strategy: Strategy, from: Query, horizon: number): ForecastView {
+  const { times, stocks, runs } = forecast(strategy, from, { horizon });
+  const paths = Object.entries(stocks).map(
+    ([name, { backlogChance, ...rest }]) =>
+      [name, { ...rest, backlog_chance: backlogChance }] as const,
+  );
+  return {
+    time_unit: strategy.plant.timeUnit,
+    from: { ...from },
+    times,
+    stocks: Object.fromEntries(paths),
+    runs,
+  };
+}
+
+/** A discounted cost cannot be set beside a running one, so the policy is simulated without its discount. */
+export function outlookOf(strategy: Strategy): Outlook {
+  const plant = { ...strategy.plant, discount: null };
+  throwIfAnyError(feasibilityProblems(plant));
+  const { cost, fillRate, machines } = simulate(
+    { ...strategy, plant },
+    { precision: OUTLOOK_PRECISION },
+  );
+  return {
+    cost_rate: { mean: cost.mean, half_width: cost.halfWidth },
+    fill_rate: fillRate,
+    availability: Object.fromEntries(
+      Object.entries(machines).map(([name, own]) => [name, own.availability]),
+    ),
+  };
+}

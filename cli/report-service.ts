@@ -1,0 +1,122 @@
+// Works out all that a report shows.
+import { readFile } from 'node:fs/promises';
+import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
+import { renderReport } from '../dashboard/report/report.js';
+import { HedgelineError } from '../model/errors.js';
+import { initialState, ModeSpace } from '../model/modes.js';
+import { roundToDigits, sum } from '../model/numbers.js';
+import { policyChecksum } from '../model/policy-file.js';
+import { viewOf } from '../model/policy-view.js';
+import { describeMode } from '../model/policy-words.js';
+import { isRule, titleOf, type Strategy } from '../model/strategy.js';
+import { timeBetweenUpsets } from '../twin/effort.js';
+import type { SimulateOptions } from '../twin/simulate.js';
+import { describeCriterion } from './cost-words.js';
+import { packagePath } from './package-path.js';
+import { refuseUnknownParams } from './param-names.js';
+import { forecastView } from './predictions.js';
+import { compare, type ThreadOptions } from './simulation-service.js';
+import { paramsOf, type PlantText } from './variation.js';
+import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
+
+export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision'>, ThreadOptions {
+  /** By param, or by a number of the plant such as `press.mtbf`: its values. Each is varied alone. */
+  vary?: Record<string, (string | number)[]>;
+  /** The plant file, which params need. */
+  source?: PlantText;
+  onProgress?: (doing: string) => void;
+}
+
+const MOST_VALUES = 25;
+const UPSETS_IN_FORECAST = 4;
+
+function sensitivityOf(
+  strategy: Strategy,
+  name: string,
+  values: string[],
+  { source, onProgress }: ReportOptions,
+): Sensitivity {
+  const { plant } = strategy;
+  const mode = describeMode(plant, initialState(plant));
+  const notes: string[] = [];
+  const results = values.map((value) => {
+    onProgress?.(`working out ${name} = ${value}`);
+    try {
+      const { changed, notes: own } = changedStrategy(strategy, source, { [name]: value });
+      notes.push(...own.map((note) => `At ${value}: ${note}.`));
+      return { cost: costOf(changed).cost, thresholds: mainThresholds(changed) };
+    } catch (error) {
+      if (!(error instanceof HedgelineError)) throw error;
+      notes.push(`At ${value}: ${error.message}.`);
+      return null;
+    }
+  });
+  const all = new Map(results.flatMap((result) => [...(result?.thresholds ?? [])]));
+  return {
+    name,
+    present: paramsOf(plant, source).params.find((param) => param.name === name.normalize())!.value,
+    values,
+    costs: results.map((result) => result?.cost ?? null),
+    mode,
+    thresholds: [...all]
+      .filter(([, threshold]) => threshold.mode === mode)
+      .map(([key, { change }]) => ({
+        label: change,
+        values: results.map((result) => result?.thresholds.get(key)?.level ?? null),
+      })),
+    notes,
+  };
+}
+
+/** One self-contained HTML page about a policy or a rule, set against each of the plant's other rules. */
+export async function report(strategy: Strategy, options: ReportOptions = {}): Promise<string> {
+  const { plant } = strategy;
+  const { seed, precision, threads, onProgress } = options;
+  const vary = Object.entries(options.vary ?? {});
+  refuseUnknownParams(
+    vary.map(([name]) => name),
+    paramsOf(plant, options.source).params.map(({ name }) => name),
+  );
+  if (vary.some(([, values]) => values.length > MOST_VALUES))
+    throw new HedgelineError(
+      `a report shows up to ${MOST_VALUES} values of a param; \`sweep\` takes more`,
+    );
+
+  const rivals = plant.rules.filter(({ name }) => !isRule(strategy) || name !== strategy.rule.name);
+  const strategies = [strategy, ...rivals.map((rule) => ({ plant, rule }))];
+  const { outcomes, runs, warnings } = await compare(strategies, {
+    seed,
+    precision,
+    threads,
+    onTask: () => onProgress?.('simulating'),
+  });
+  const content: ReportContent = {
+    plant,
+    checksum: policyChecksum(strategy),
+    criterion: describeCriterion(plant),
+    predicted: isRule(strategy) ? null : strategy,
+    contenders: outcomes.map((outcome, index) => ({
+      ...outcome,
+      name: titleOf(strategies[index]!),
+      meanStock: sum(Object.values(outcome.stocks).map(({ meanStock }) => meanStock)),
+    })),
+    runs,
+    warnings,
+    modes: mainModes(plant)
+      .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }))
+      .filter(({ clauses }) => clauses.length > 0),
+    modeCount: new ModeSpace(plant).count,
+    forecast: forecastView(
+      strategy,
+      {},
+      roundToDigits(UPSETS_IN_FORECAST * timeBetweenUpsets(plant), 1),
+    ),
+    sensitivities: vary.map(([name, values]) =>
+      sensitivityOf(strategy, name, values.map(String), options),
+    ),
+  };
+  return renderReport(
+    content,
+    await readFile(packagePath('dist', 'dashboard', 'web', 'theme.css'), 'utf8'),
+  );
+}

@@ -1,0 +1,284 @@
+// One page for a manager. It holds no script, and asks for nothing from anywhere.
+import type { JSX } from 'preact';
+import { render } from 'preact-render-to-string';
+import { failureRateAt, meanFlows, topRate } from '../../model/physics.js';
+import type { Plant } from '../../model/plant.js';
+import { toMilliseconds } from '../../model/time.js';
+import {
+  capitalised,
+  countOf,
+  describeEstimate,
+  describeSpan,
+  formatNumber,
+  formatPercent,
+  formatRate,
+} from '../../model/words.js';
+import { describeChance, FanPlot } from '../plots/fan-plot.js';
+import { PolicyPlots } from '../plots/policy-plots.js';
+import { CostBars, SensitivityLines } from './charts.js';
+import type { Contender, ReportContent, Sensitivity } from './content.js';
+
+/** It fits A4 and Letter. */
+const WIDTH = 680;
+
+const STYLE = `
+  body { max-width: ${WIDTH}px; margin: 0 auto; padding: 32px 20px; background: var(--panel); }
+  h1 { font-size: 26px; margin: 0 0 4px; }
+  h2 { font-size: 19px; margin: 32px 0 8px; break-after: avoid; }
+  h3 { font-size: 15px; margin: 20px 0 4px; break-after: avoid; }
+  .lead { font-size: 18px; margin: 12px 0; }
+  .whole, table, figure { break-inside: avoid; }
+  table { margin: 12px 0; }
+  th:not(:first-child), td { text-align: right; }
+  tbody th { font-weight: normal; }
+  @page { margin: 15mm; }
+  @media print { body { padding: 0; background: none; font-size: 13px; } }`;
+
+function Table({ head, rows }: { head: string[]; rows: string[][] }): JSX.Element {
+  return (
+    <table>
+      <thead>
+        <tr>
+          {head.map((cell) => (
+            <th scope="col">{cell}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map(([label, ...cells]) => (
+          <tr>
+            <th scope="row">{label}</th>
+            {cells.map((cell) => (
+              <td>{cell}</td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+function Verdict({
+  first,
+  other: { name, cost, saving },
+}: {
+  first: string;
+  other: Contender;
+}): JSX.Element {
+  const { mean, halfWidth } = saving!;
+  const amount = describeEstimate({ mean: Math.abs(mean), halfWidth });
+  if (Math.abs(mean) <= halfWidth)
+    return (
+      <p class="lead">
+        No difference shows between {first} and {name}.
+      </p>
+    );
+  const share = formatPercent(Math.abs(mean) / cost.mean);
+  return (
+    <p class="lead">
+      Against {name}, {first} <strong>{mean > 0 ? `saves ${share}` : `costs ${share} more`}</strong>{' '}
+      ({amount}).
+    </p>
+  );
+}
+
+function Costs({ contenders, criterion, predicted, runs, warnings }: ReportContent): JSX.Element {
+  const row = (label: string, cellOf: (own: Contender) => string): string[] => [
+    label,
+    ...contenders.map(cellOf),
+  ];
+  const parts = Object.keys(contenders[0]!.split).filter((part) =>
+    contenders.some(({ split }) => split[part]! > 0),
+  );
+  return (
+    <section>
+      <h2>What it costs</h2>
+      {contenders.length > 1 && <CostBars contenders={contenders} width={WIDTH} />}
+      <Table
+        head={['Measure', ...contenders.map(({ name }) => capitalised(name))]}
+        rows={[
+          row('Cost', ({ cost }) => describeEstimate(cost)),
+          ...parts.map((part) =>
+            row(`… of which ${part}`, ({ split }) => formatNumber(split[part]!)),
+          ),
+          row('Demand met from stock at once', ({ fillRate }) => formatPercent(fillRate)),
+          row('Mean items in stock', ({ meanStock }) => formatNumber(meanStock, 3)),
+        ]}
+      />
+      <p class="note">
+        Costs are {criterion}. They come from {countOf(runs, 'simulated run')}, in which every
+        policy meets the same failures; ± is the 95% interval.
+        {predicted && ` The solver predicted ${formatNumber(predicted.cost, 5)}.`}{' '}
+        {warnings.map((warning) => `${capitalised(warning)}. `)}
+      </p>
+    </section>
+  );
+}
+
+function Rules({ modes, modeCount }: ReportContent): JSX.Element {
+  return (
+    <section>
+      <h2>The rules</h2>
+      {modes.map((view) => (
+        <div class="whole">
+          <h3>{capitalised(view.title)}</h3>
+          <ul>
+            {view.clauses.map((clause) => (
+              <li>{clause}</li>
+            ))}
+          </ul>
+          <PolicyPlots view={view} width={WIDTH} />
+        </div>
+      ))}
+      {modes.length < modeCount && (
+        <p class="note">
+          These are the commonest of the plant's {formatNumber(modeCount)} combinations of states.
+          The dashboard shows every one.
+        </p>
+      )}
+    </section>
+  );
+}
+
+function Outlook({ plant, forecast }: ReportContent): JSX.Element {
+  const span = describeSpan(toMilliseconds(forecast.times.at(-1)!, plant.timeUnit));
+  return (
+    <section>
+      <h2>The first {span}</h2>
+      {plant.stocks.map(({ name, backlogCost }) => (
+        <div class="whole">
+          {backlogCost !== null && (
+            <p>
+              From the plant's initial state, the chance of a backlog of {name} at some moment is{' '}
+              {describeChance(forecast.stocks[name]!.backlog_chance)}.
+            </p>
+          )}
+          <FanPlot
+            forecast={forecast}
+            stock={name}
+            hasBacklog={backlogCost !== null}
+            width={WIDTH}
+            height={220}
+          />
+        </div>
+      ))}
+    </section>
+  );
+}
+
+function SensitivityTo({ sensitivity }: { sensitivity: Sensitivity }): JSX.Element {
+  const { name, present, values, costs, mode, thresholds, notes } = sensitivity;
+  const cell = (value: number | null | undefined): string =>
+    value === null || value === undefined ? '–' : formatNumber(value, 3);
+  return (
+    <div class="whole">
+      <h3>
+        {name}, which is now {present}
+      </h3>
+      <div class="plots">
+        <SensitivityLines
+          sensitivity={sensitivity}
+          title="cost"
+          lines={[{ label: '', values: costs }]}
+          width={0.41 * WIDTH}
+        />
+        <SensitivityLines
+          sensitivity={sensitivity}
+          title={`thresholds, ${mode}`}
+          lines={thresholds}
+          width={0.56 * WIDTH}
+        />
+      </div>
+      <Table
+        head={[name, 'Cost', ...thresholds.map(({ label }) => label)]}
+        rows={values.map((value, index) => [
+          value,
+          cell(costs[index]),
+          ...thresholds.map((own) => cell(own.values[index])),
+        ])}
+      />
+      {notes.map((note) => (
+        <p class="note">{note}</p>
+      ))}
+    </div>
+  );
+}
+
+function Assumptions({ plant: { stocks, machines, timeUnit } }: { plant: Plant }): JSX.Element {
+  const rate = (value: number | null): string => (value ? formatRate(value, timeUnit, 4) : '–');
+  const between = (perTime: number): string =>
+    perTime > 0 ? `${formatNumber(1 / perTime, 3)} ${timeUnit}` : '–';
+  return (
+    <section>
+      <h2>What it assumes</h2>
+      <Table
+        head={['Stock', 'Mean demand', 'Cost of an item held', 'Cost of an item owed']}
+        rows={stocks.map((stock) => [
+          stock.name,
+          ...[meanFlows(stock).demand, stock.holdingCost, stock.backlogCost].map(rate),
+        ])}
+      />
+      <Table
+        head={['Machine', 'Top rate', 'MTBF, new and at top rate', 'MTTR']}
+        rows={machines.map((machine) => [
+          machine.name,
+          rate(topRate(machine)),
+          between(failureRateAt(machine, topRate(machine), 1)),
+          machine.repairs.map((repair) => between(repair.rate)).join(' or ') || '–',
+        ])}
+      />
+      <p class="note">
+        Failures and repairs take random times with these means, and stock flows evenly.
+      </p>
+    </section>
+  );
+}
+
+/** `theme` is the style sheet that the dashboard's plots use. */
+export function renderReport(content: ReportContent, theme: string): string {
+  const { plant, contenders, criterion, sensitivities, checksum } = content;
+  const [first, ...others] = contenders as [Contender, ...Contender[]];
+  const page = (
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta
+          http-equiv="Content-Security-Policy"
+          content="default-src 'none'; style-src 'unsafe-inline'"
+        />
+        <title>{`${plant.name}: production policy`}</title>
+        <style dangerouslySetInnerHTML={{ __html: theme + STYLE }} />
+      </head>
+      <body>
+        <main>
+          <h1>The production policy for {plant.name}</h1>
+          <p class="lead">
+            {capitalised(first.name)} costs <strong>{describeEstimate(first.cost)}</strong>{' '}
+            {criterion}, and meets {formatPercent(first.fillRate)} of the demand from stock at once.
+          </p>
+          {others.map((other) => (
+            <Verdict first={first.name} other={other} />
+          ))}
+          {plant.rules.length === 0 && (
+            <p class="note">The plant file has no rule to compare it with.</p>
+          )}
+          <Costs {...content} />
+          <Rules {...content} />
+          <Outlook {...content} />
+          {sensitivities.length > 0 && (
+            <section>
+              <h2>If the numbers are otherwise</h2>
+              {sensitivities.map((sensitivity) => (
+                <SensitivityTo sensitivity={sensitivity} />
+              ))}
+            </section>
+          )}
+          <Assumptions plant={plant} />
+          <p class="note">Made by Hedgeline, from the policy {checksum.slice(0, 19)}.</p>
+        </main>
+      </body>
+    </html>
+  );
+  return `<!doctype html>\n${render(page)}\n`;
+}

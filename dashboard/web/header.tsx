@@ -1,0 +1,94 @@
+// What is always in view: where one is, whether machines are being commanded, and whether that is current.
+import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import type { PlantSummary } from '../../model/snapshot.js';
+import { countOf } from '../../model/words.js';
+import { token } from './api.js';
+import { DemoBar } from './demo-bar.js';
+import { CONCERN_WORDS, needsAttention } from './overview.js';
+import { Sign, SIGNS, timeOf } from './parts.js';
+import { addressOf, OVERVIEW, TABS, type Place, type Tab } from './places.js';
+import type { Feed } from './use-feed.js';
+
+const MEANINGS: Record<PlantSummary['control'], string> = {
+  live: 'Setpoints are sent',
+  shadow: 'Nothing is sent',
+  standby: 'Another controller is in charge',
+};
+
+export function Header({
+  feed,
+  place,
+  onLock,
+}: {
+  feed: Feed;
+  place: Place;
+  onLock: () => void;
+}): JSX.Element {
+  const all = [...feed.plants.values()];
+  const own = feed.plants.get(place.plant ?? '');
+  const control = (own ?? all.find((plant) => plant.control !== 'standby') ?? all[0])?.control;
+  const others = all.filter((plant) => plant !== own && needsAttention(plant)).length;
+  const title = place.plant ?? 'All plants';
+  const sign =
+    feed.link === 'lost'
+      ? `${SIGNS.unknown} `
+      : (own ? [own] : all).some(needsAttention)
+        ? `${SIGNS.alarm} `
+        : '';
+  useEffect(() => void (document.title = `${sign}${title} · Hedgeline`), [sign, title]);
+
+  return (
+    <header>
+      <div class="row">
+        <a class="note" href={OVERVIEW}>
+          Hedgeline
+        </a>
+        <h1>{title}</h1>
+        {own && (
+          <nav aria-label="Views">
+            {Object.entries(TABS).map(([tab, label]) => (
+              <a
+                key={tab}
+                href={addressOf(own.name, tab as Tab)}
+                aria-current={tab === place.tab ? 'page' : undefined}
+              >
+                {label}
+              </a>
+            ))}
+          </nav>
+        )}
+        <div class="row end">
+          {own && needsAttention(own) && (
+            <a class={`chip ${own.concern}`} href={addressOf(own.name)}>
+              <Sign of={own.concern}>{CONCERN_WORDS[own.concern]}</Sign>
+            </a>
+          )}
+          {own && others > 0 && (
+            <a class="chip warning" href={OVERVIEW}>
+              <Sign of="warning">{countOf(others, 'other plant')}</Sign>
+            </a>
+          )}
+          {token.get() && (
+            <button onClick={onLock}>
+              {feed.role === 'viewer' ? 'View only: change token' : 'Lock'}
+            </button>
+          )}
+          {control && <span class="note explains">{MEANINGS[control]}</span>}
+          {control && <strong class={`badge ${control}`}>{control.toUpperCase()}</strong>}
+        </div>
+      </div>
+      {feed.demo && feed.link === 'open' && (
+        <DemoBar demo={feed.demo} isAllowed={feed.role === 'operator'} />
+      )}
+      {feed.link === 'lost' && (
+        <div class="row notice alarm" role="alert">
+          <Sign of="alarm">No connection to the controller. Reconnecting…</Sign>
+          {feed.ts > 0 && (
+            <div>What you see is out of date: it is from {timeOf(feed.ts, Date.now())}.</div>
+          )}
+        </div>
+      )}
+    </header>
+  );
+}

@@ -1,0 +1,107 @@
+// Small pieces that several views use.
+import type { ComponentChildren, JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { MachineStatus } from '../../model/modes.js';
+import type { PlantSnapshot, PlantSummary } from '../../model/snapshot.js';
+import { capitalised, formatFixed, formatNumber } from '../../model/words.js';
+import type { Feed } from './use-feed.js';
+
+export interface ViewProps {
+  plant: PlantSnapshot;
+  feed: Feed;
+}
+
+type Signed = MachineStatus | PlantSummary['concern'] | 'unknown' | 'over';
+
+/** Each has its own shape, so that none is told by colour alone. */
+export const SIGNS: Record<Signed, string> = {
+  up: '●',
+  down: '■',
+  maintenance: '◆',
+  unknown: '?',
+  alarm: '▲',
+  waiting: '?',
+  warning: '△',
+  override: '✎',
+  stopped: '■',
+  none: '✓',
+  over: '△',
+};
+
+export function Sign({ of, children }: { of: Signed; children?: ComponentChildren }): JSX.Element {
+  return (
+    <span class={`sign ${of}`}>
+      <span aria-hidden="true">{SIGNS[of]} </span>
+      {children ?? of}
+    </span>
+  );
+}
+
+export function describeLevel(level: number | null): string {
+  if (level === null) return 'unknown';
+  const size =
+    Math.abs(level) < 1 ? formatFixed(Math.abs(level), 2) : formatNumber(Math.abs(level), 3);
+  return level < 0 && size !== '0' ? `${size} owed` : size;
+}
+
+/** With its day, unless that is today. */
+export function timeOf(ts: number, nowMs: number): string {
+  const date = new Date(ts);
+  const isToday = date.toDateString() === new Date(nowMs).toDateString();
+  return date.toLocaleString([], {
+    ...(isToday ? {} : { dateStyle: 'medium' }),
+    timeStyle: 'medium',
+    hourCycle: 'h23',
+  });
+}
+
+export function Fault({ error }: { error: string | null | undefined }): JSX.Element | null {
+  return error ? (
+    <p class="error" role="alert">
+      {error.includes('.') ? error : capitalised(error)}
+    </p>
+  ) : null;
+}
+
+export function Field({
+  label,
+  children,
+}: {
+  label: string;
+  children: ComponentChildren;
+}): JSX.Element {
+  return (
+    <label class="field">
+      <span>{label}</span>
+      {children}
+    </label>
+  );
+}
+
+/** Gives a plot the width that there is. */
+export function Sized({ children }: { children: (width: number) => JSX.Element }): JSX.Element {
+  const host = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useLayoutEffect(() => {
+    const element = host.current!;
+    const observer = new ResizeObserver(() => setWidth(element.clientWidth));
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, []);
+  return <div ref={host}>{width > 0 && children(Math.max(width, 480))}</div>;
+}
+
+/** A form's fields by name, in place of sending it. */
+export function onForm(
+  take: (fields: Record<string, string>) => void,
+): (event: SubmitEvent) => void {
+  return (event) => {
+    event.preventDefault();
+    take(
+      Object.fromEntries(new FormData(event.currentTarget as HTMLFormElement)) as Record<
+        string,
+        string
+      >,
+    );
+  };
+}

@@ -1,0 +1,135 @@
+// Asks who is acting, and for an override also what, why and for how long.
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Alarm } from '../../../model/operations.js';
+import type { MachineSnapshot, PlantSnapshot } from '../../../model/snapshot.js';
+import { describeSpan, formatRate } from '../../../model/words.js';
+import { call, plantPath, useAction } from '../api.js';
+import { Fault, Field, onForm } from '../parts.js';
+
+export type Action =
+  { type: 'override' | 'end'; machine: MachineSnapshot } | { type: 'acknowledge'; alarm: Alarm };
+
+/** Null for one who may only view. */
+export type Act = ((action: Action) => void) | null;
+
+const NAME_KEY = 'hedgeline-who';
+const MINUTES = [5, 15, 30, 60, 120, 240, 480, 1440, 4320, 10_080];
+const ORDERS = { stop: 'Stop', rate: 'Run at a fixed rate', local: 'Leave it to local control' };
+
+function send(
+  plant: string,
+  action: Action,
+  { who, why, order, rate, minutes }: Record<string, string>,
+): Promise<unknown> {
+  if (action.type === 'acknowledge')
+    return call('POST', plantPath(plant, 'alarms', action.alarm.id, 'acknowledge'), { who });
+  const path = plantPath(plant, 'overrides', action.machine.name);
+  if (action.type === 'end') return call('DELETE', `${path}?who=${encodeURIComponent(who!)}`);
+  return call('PUT', path, {
+    rate: order === 'local' ? null : order === 'stop' ? 0 : Number(rate),
+    minutes: Number(minutes),
+    who,
+    why,
+  });
+}
+
+function OverrideFields({
+  machine,
+  plant,
+}: {
+  machine: MachineSnapshot;
+  plant: PlantSnapshot;
+}): JSX.Element {
+  const [order, setOrder] = useState('stop');
+  const [span, setSpan] = useState('60');
+  return (
+    <>
+      <fieldset class="stack tight" aria-label="What it is to do">
+        {Object.entries(ORDERS).map(([value, label]) => (
+          <label key={value}>
+            <input
+              type="radio"
+              name="order"
+              value={value}
+              checked={order === value}
+              onChange={() => setOrder(value)}
+            />{' '}
+            {label}
+          </label>
+        ))}
+      </fieldset>
+      {order === 'rate' && (
+        <Field label={`Rate, up to ${formatRate(machine.top_rate, plant.time_unit, 6)}`}>
+          <input name="rate" type="number" min={0} max={machine.top_rate} step="any" required />
+        </Field>
+      )}
+      <Field label="For">
+        <select name="minutes" value={span} onChange={({ currentTarget }) => setSpan(currentTarget.value)}>
+          {MINUTES.map((minutes) => (
+            <option key={minutes} value={minutes}>
+              {describeSpan(minutes * 60_000)}
+            </option>
+          ))}
+        </select>
+      </Field>
+      <Field label="Reason">
+        <input name="why" required maxLength={500} autocomplete="off" />
+      </Field>
+      <p class="note">
+        {plant.control === 'live'
+          ? 'It takes effect at once. It is no lock-out: never rely on it for safety.'
+          : 'This controller sends nothing, so the machine will not be told.'}
+      </p>
+    </>
+  );
+}
+
+export function ActionDialog({
+  action,
+  plant,
+  onClose,
+}: {
+  action: Action;
+  plant: PlantSnapshot;
+  onClose: () => void;
+}): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const { run, error } = useAction();
+  useLayoutEffect(() => dialog.current!.showModal(), []);
+  const title =
+    action.type === 'acknowledge'
+      ? 'Acknowledge the alarm'
+      : `${action.type === 'end' ? 'End the override of' : 'Override'} ${action.machine.name}`;
+  const submit = (fields: Record<string, string>): void =>
+    run(async () => {
+      localStorage.setItem(NAME_KEY, fields.who!);
+      await send(plant.name, action, fields);
+      dialog.current?.close();
+    });
+  return (
+    <dialog ref={dialog} onClose={onClose} aria-label={title}>
+      <form class="stack" onSubmit={onForm(submit)}>
+        <h2>{title}</h2>
+        {action.type === 'acknowledge' && <p>{action.alarm.message}</p>}
+        {action.type === 'end' && <p>The policy takes over at once, and may start the machine.</p>}
+        {action.type === 'override' && <OverrideFields machine={action.machine} plant={plant} />}
+        <Field label="Your name">
+          <input
+            name="who"
+            required
+            maxLength={80}
+            defaultValue={localStorage.getItem(NAME_KEY) ?? ''}
+          />
+        </Field>
+        <Fault error={error} />
+        <div class="row">
+          <button class="primary">Confirm</button>
+          <button type="button" onClick={() => dialog.current!.close()}>
+            Cancel
+          </button>
+        </div>
+      </form>
+    </dialog>
+  );
+}

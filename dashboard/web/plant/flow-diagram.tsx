@@ -1,0 +1,189 @@
+import type { JSX } from 'preact';
+import type { MachineSnapshot, PlantSnapshot, StockSnapshot } from '../../../model/snapshot.js';
+import type { TimeUnit } from '../../../model/time.js';
+import { formatRate } from '../../../model/words.js';
+import { shortened } from '../../plots/axes.js';
+import { describeLevel, SIGNS } from '../parts.js';
+import { layoutOf, SIDE, type Box } from './flow-layout.js';
+
+type Point = [number, number];
+
+/** Below this its text cannot be read, so it scrolls. */
+const LEAST_SCALE = 0.78;
+
+const entryOf = ({ x, y, height }: Box): Point => [x, y + height / 2];
+const exitOf = ({ x, y, width, height }: Box): Point => [x + width, y + height / 2];
+
+function Pipe({
+  from: [x0, y0],
+  to: [x1, y1],
+  flows,
+}: {
+  from: Point;
+  to: Point;
+  flows: boolean;
+}): JSX.Element {
+  const bend = Math.min(40, Math.abs(x1 - x0) / 2);
+  return (
+    <g>
+      <path
+        class={flows ? 'pipe' : 'pipe still'}
+        d={`M${x0},${y0}C${x0 + bend},${y0} ${x1 - bend - 7},${y1} ${x1 - 7},${y1}`}
+      />
+      <path class="area" d={`M${x1},${y1}l-8,-4.5v9z`} />
+    </g>
+  );
+}
+
+function Gauge({
+  x,
+  y,
+  width,
+  share,
+}: {
+  x: number;
+  y: number;
+  width: number;
+  share: number;
+}): JSX.Element {
+  return (
+    <g>
+      <rect class="area" fill-opacity={0.15} x={x} y={y} width={width} height={4} />
+      <rect class="area" x={x} y={y} width={width * Math.min(1, Math.max(0, share))} height={4} />
+    </g>
+  );
+}
+
+function MachineBox({
+  machine,
+  box,
+  unit,
+}: {
+  machine: MachineSnapshot;
+  box: Box;
+  unit: TimeUnit;
+}): JSX.Element {
+  const { name, setpoint, wear, top_rate: top } = machine;
+  const status = machine.status ?? 'unknown';
+  const right = box.width - 9;
+  const wearWords = wear ? `wear ${wear.level ?? '?'}` : '';
+  return (
+    <g class={status} transform={`translate(${box.x},${box.y})`}>
+      <title>{name}</title>
+      <rect class="box" width={box.width} height={box.height} rx={3} />
+      <text class="strong" x={9} y={18}>
+        {shortened(name, right - 18 - 7 * wearWords.length)}
+      </text>
+      <text class="muted" x={right} y={18} text-anchor="end">
+        {wearWords}
+      </text>
+      <text class={`sign ${status}`} x={9} y={36}>
+        {SIGNS[status]} {status}
+      </text>
+      <text x={right} y={36} text-anchor="end">
+        {setpoint && status === 'up' ? formatRate(setpoint.rate, unit) : ''}
+      </text>
+      <Gauge x={9} y={42} width={right - 9} share={(setpoint?.rate ?? 0) / top} />
+    </g>
+  );
+}
+
+function StockBox({
+  stock,
+  box,
+  unit,
+}: {
+  stock: StockSnapshot;
+  box: Box;
+  unit: TimeUnit;
+}): JSX.Element {
+  const { name, level, capacity, thresholds, demand, inflow, regime } = stock;
+  const { width, height } = box;
+  const middle = height / 2;
+  const words = describeLevel(level);
+  const full = capacity ?? Math.max(0, ...thresholds.map((threshold) => threshold.level));
+  const outer = (x: number, label: string, rate: number): JSX.Element => (
+    <g>
+      <Pipe from={[x, middle]} to={[x + SIDE - 6, middle]} flows={true} />
+      <text class="muted" x={x + 8} y={middle - 9}>
+        {shortened(label, SIDE - 12)}
+      </text>
+      <text x={x + 8} y={middle + 18}>
+        {formatRate(rate, unit)}
+      </text>
+    </g>
+  );
+  return (
+    <g
+      class={level === null ? 'unknown' : ''}
+      transform={`translate(${box.x},${box.y})`}
+      data-stock={name}
+    >
+      <title>{name}</title>
+      {inflow > 0 &&
+        box.x === SIDE &&
+        outer(6 - SIDE, demand > 0 ? 'inflow' : (regime ?? 'inflow'), inflow)}
+      {demand > 0 && outer(width, regime ?? 'demand', demand)}
+      <rect class="box" width={width} height={height} rx={16} />
+      <text class="strong" x={width / 2} y={20} text-anchor="middle">
+        {shortened(name, width - 20)}
+      </text>
+      <text
+        class={`large ${level === null ? 'sign unknown' : words.endsWith('owed') ? 'sign down' : ''}`}
+        x={width / 2}
+        y={43}
+        text-anchor="middle"
+      >
+        {words}
+      </text>
+      {level !== null && full > 0 && (
+        <Gauge x={16} y={53} width={width - 32} share={level / full} />
+      )}
+    </g>
+  );
+}
+
+export function FlowDiagram({ plant }: { plant: PlantSnapshot }): JSX.Element {
+  const { width, height, stocks, machines } = layoutOf(plant);
+  const label = `The flow through the plant. ${plant.stocks.map(({ name, level }) => `${name}: ${describeLevel(level)}`).join('; ')}`;
+  return (
+    <div class="scrolls" tabIndex={0} role="img" aria-label={label}>
+      <svg
+        class="plot flow"
+        width={width}
+        height={height}
+        viewBox={`0 0 ${width} ${height}`}
+        style={{ minWidth: `${LEAST_SCALE * width}px` }}
+        aria-hidden="true"
+      >
+        {plant.machines.map(({ name, makes, takes, setpoint }) => {
+          const [box, flows] = [machines.get(name)!, (setpoint?.rate ?? 0) > 0];
+          return (
+            <g key={name}>
+              {takes !== null && (
+                <Pipe from={exitOf(stocks.get(takes)!)} to={entryOf(box)} flows={flows} />
+              )}
+              <Pipe from={exitOf(box)} to={entryOf(stocks.get(makes)!)} flows={flows} />
+            </g>
+          );
+        })}
+        {plant.stocks.map((stock) => (
+          <StockBox
+            key={stock.name}
+            stock={stock}
+            box={stocks.get(stock.name)!}
+            unit={plant.time_unit}
+          />
+        ))}
+        {plant.machines.map((machine) => (
+          <MachineBox
+            key={machine.name}
+            machine={machine}
+            box={machines.get(machine.name)!}
+            unit={plant.time_unit}
+          />
+        ))}
+      </svg>
+    </div>
+  );
+}

@@ -1,0 +1,98 @@
+// What is each machine told to do, and why?
+import type { JSX } from 'preact';
+import type { MachineSnapshot } from '../../../model/snapshot.js';
+import { formatRate } from '../../../model/words.js';
+import { call, useAction } from '../api.js';
+import { Fault, Sign, timeOf, type ViewProps } from '../parts.js';
+import type { Act } from './action-dialog.js';
+
+type Props = ViewProps & { act: Act };
+
+function BreakButton({ machine: { name, status } }: { machine: MachineSnapshot }): JSX.Element {
+  const { run, error } = useAction();
+  const [state, verb] = status === 'up' ? ['down', 'Break'] : ['up', 'Repair'];
+  return (
+    <>
+      <button
+        aria-label={`${verb} ${name}`}
+        onClick={() =>
+          run(() => call('PUT', `demo/machines/${encodeURIComponent(name)}`, { state }))
+        }
+      >
+        {verb}
+      </button>
+      <Fault error={error} />
+    </>
+  );
+}
+
+function MachineRow({
+  machine,
+  plant,
+  feed,
+  act,
+}: Props & { machine: MachineSnapshot }): JSX.Element {
+  const { name, status, wear, setpoint, actual_rate: actual, reason, next, override } = machine;
+  const extras = [
+    setpoint?.maintenance && 'maintenance asked for',
+    actual !== null && `runs at ${formatRate(actual, plant.time_unit)}`,
+    setpoint && plant.control !== 'live' && 'not sent',
+  ];
+  return (
+    <tr data-machine={name}>
+      <th scope="row">{name}</th>
+      <td>
+        <Sign of={status ?? 'unknown'} />
+        {wear && <div class="note">{`wear ${wear.level ?? '?'} of ${wear.of}`}</div>}
+      </td>
+      <td>
+        <strong>{setpoint ? formatRate(setpoint.rate, plant.time_unit) : 'none'}</strong>{' '}
+        {setpoint && (setpoint.speed ?? 'stopped')}
+        <div class="note">{extras.filter(Boolean).join(', ')}</div>
+      </td>
+      <td>
+        <div class="reason">
+          {override && <Sign of="override">Until {timeOf(override.until, feed.ts)}: </Sign>}
+          {reason}
+        </div>
+        <div class="note next">Next: {next}</div>
+      </td>
+      <td>
+        <div class="row tight actions">
+          {act && (
+            <button
+              aria-label={`${override ? 'End override of' : 'Override'} ${name}`}
+              onClick={() => act({ type: override ? 'end' : 'override', machine })}
+            >
+              {override ? 'End override' : 'Override'}
+            </button>
+          )}
+          {act && feed.demo && machine.can_fail && <BreakButton machine={machine} />}
+        </div>
+      </td>
+    </tr>
+  );
+}
+
+export function MachineTable(props: Props): JSX.Element {
+  return (
+    <table class={props.feed.demo ? 'machines simulated' : 'machines'}>
+      <thead>
+        <tr>
+          <th scope="col">Machine</th>
+          <th scope="col">State</th>
+          <th scope="col">Setpoint</th>
+          <th scope="col">Why</th>
+          <th scope="col">
+            <span class="unseen">Actions</span>
+          </th>
+        </tr>
+      </thead>
+      <tbody>
+        {props.plant.machines.map((machine) => (
+          <MachineRow key={machine.name} machine={machine} {...props} />
+        ))}
+      </tbody>
+    </table>
+  );
+}

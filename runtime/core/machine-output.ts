@@ -1,0 +1,33 @@
+// What one machine is being told, and when to tell it next.
+import { isSameCommand } from '../../model/decision.js';
+import type { Outlet } from '../wiring/outlet.js';
+import type { Order } from './decider.js';
+
+export class MachineOutput {
+  /** Null while the machine is released. */
+  order: Order | null = null;
+  seq = 0;
+  repeatDueMs = Infinity;
+  /** Why its last setpoint could not be sent. */
+  fault: string | null = null;
+
+  constructor(
+    readonly outlet: Outlet,
+    private readonly repeatMs: number,
+  ) {}
+
+  /** Takes what the machine should now be told, and says whether that is to be sent, and why. */
+  update(order: Order | null, nowMs: number): 'changed' | 'repeated' | 'released' | null {
+    const previous = this.order;
+    this.order = order;
+    if (!order) {
+      this.repeatDueMs = Infinity;
+      return previous ? 'released' : null;
+    }
+    const hasChanged = !isSameCommand(previous?.command ?? null, order.command);
+    if (!hasChanged && nowMs < this.repeatDueMs) return null;
+    this.repeatDueMs = nowMs + this.repeatMs;
+    this.seq++;
+    return hasChanged ? 'changed' : 'repeated';
+  }
+}

@@ -1,0 +1,71 @@
+// What a plant has cost and how it has done since its controller started, for the time that its state was known.
+import { clamp } from '../../model/numbers.js';
+import { flowsIn, stockCostRate } from '../../model/physics.js';
+import type { Plant } from '../../model/plant.js';
+import type { Instant } from '../../model/ports.js';
+import { toMilliseconds } from '../../model/time.js';
+import type { Decider } from './decider.js';
+import type { Inputs } from './inputs.js';
+
+/** A backlog within this many deadbands is a sensor's noise round an empty stock. */
+const NOISE_DEADBANDS = 0.1;
+
+export class Meter {
+  /** By the wall clock; null until the state has been known. */
+  since: number | null = null;
+  /** In the plant's time unit. */
+  time = 0;
+  cost = 0;
+  demanded = 0;
+  filled = 0;
+  readonly upTime: number[];
+  #readAtMs = 0;
+
+  constructor(
+    plant: Plant,
+    private speed: number,
+  ) {
+    this.upTime = plant.machines.map(() => 0);
+  }
+
+  setSpeed(speed: number, decider: Decider, nowMs: number): void {
+    this.catchUp(decider, nowMs);
+    this.speed = speed;
+  }
+
+  /** Each reading is taken to hold until the next. */
+  catchUp(decider: Decider, nowMs: number): void {
+    const { state, strategy } = decider;
+    const { stocks, timeUnit } = strategy.plant;
+    const span =
+      (clamp(nowMs - this.#readAtMs, 0, Infinity) * this.speed) / toMilliseconds(1, timeUnit);
+    this.#readAtMs = nowMs;
+    if (!state) return;
+    this.time += span;
+    for (let index = 0; index < stocks.length; index++) {
+      const level = state.levels[index]!;
+      const demand = span * flowsIn(stocks[index]!, state.regimes[index]!).demand;
+      this.cost += span * stockCostRate(stocks[index]!, level);
+      this.demanded += demand;
+      if (level >= 0 || level >= -NOISE_DEADBANDS * decider.deadband(index)) this.filled += demand;
+    }
+    for (let index = 0; index < this.upTime.length; index++)
+      if (state.machines[index]!.status === 'up') this.upTime[index]! += span;
+  }
+
+  /** Before the decider takes the `next` inputs. A repair is paid for when it ends, and maintenance when it starts. */
+  pass(decider: Decider, next: Inputs, now: Instant): void {
+    if (decider.state) this.since ??= Math.round(now.wallMs - (now.monotonicMs - this.#readAtMs));
+    this.catchUp(decider, now.monotonicMs);
+    const { machines } = decider.strategy.plant;
+    for (let index = 0; index < machines.length; index++) {
+      const [before, after] = [decider.inputs.statuses[index], next.statuses[index]];
+      if (before === after || before === null) continue;
+      const { repairs, maintenance } = machines[index]!;
+      const used = decider.orders[index]?.command.repair;
+      if (after === 'maintenance') this.cost += maintenance?.cost ?? 0;
+      if (before === 'down' && after === 'up')
+        this.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;
+    }
+  }
+}

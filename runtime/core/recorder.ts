@@ -1,0 +1,215 @@
+// Puts what one plant's controller sees and does into journal entries and lines for the log.
+import { rateUnit } from '../../model/messages.js';
+import type { Alarm, Override } from '../../model/operations.js';
+import type { Plant } from '../../model/plant.js';
+import type { Instant, LogLevel } from '../../model/ports.js';
+import type { Strategy } from '../../model/strategy.js';
+import type { Checkpoint, JournalSink } from '../journal/entries.js';
+import type { EventKind } from '../journal/kinds.js';
+import { describeEntry } from '../journal/entry-words.js';
+import { InputsWriter } from '../journal/inputs-json.js';
+import { isOver, type AlarmEvent } from './alarms.js';
+import type { Decider } from './decider.js';
+import type { Inputs } from './inputs.js';
+import type { OverrideEvent } from './overrides.js';
+import type { WearCount, WearTracker } from './wear-tracker.js';
+
+export interface Notice {
+  level: LogLevel;
+  message: string;
+}
+
+/** What the recorder reads of its controller. */
+interface Recorded {
+  decider: Decider;
+  checksum: string;
+  isInCharge: boolean;
+  claim: object | null;
+  telemetry: { wears: WearTracker[] };
+}
+
+/** How often a replay gets a place to start from, and a long chart a point. */
+export const SUMMARY_PERIOD_MS = 5 * 60_000;
+
+const NO_NOTICES: Notice[] = [];
+
+export class Recorder {
+  #notices = NO_NOTICES;
+  #hasStarted = false;
+  /** Why the next inputs need a checkpoint before them, if they do. */
+  #checkpointCause: Checkpoint['cause'] | null = 'start';
+  /** The latest inputs as JSON; null if the journal had no room for them. */
+  #inputsText: string | null = null;
+  #summaryDueMs = Infinity;
+  /** By stock, since the last summary. */
+  readonly #lows: number[];
+  readonly #highs: number[];
+  readonly #keptWear: WearCount[] = [];
+  readonly #writer: InputsWriter;
+  readonly #machineNames: string[];
+
+  constructor(
+    private readonly plant: Plant,
+    private readonly journal: JournalSink | undefined,
+  ) {
+    this.#writer = new InputsWriter(plant);
+    this.#machineNames = plant.machines.map(({ name }) => JSON.stringify(name));
+    this.#lows = plant.stocks.map(() => Infinity);
+    this.#highs = plant.stocks.map(() => -Infinity);
+  }
+
+  say(level: LogLevel, message: string): void {
+    this.#notices = [...this.#notices, { level, message }];
+  }
+
+  takeNotices(): Notice[] {
+    const notices = this.#notices;
+    this.#notices = NO_NOTICES;
+    return notices;
+  }
+
+  /** Before each event. */
+  begin(controller: Recorded, now: Instant): void {
+    if (this.#hasStarted) return;
+    this.#hasStarted = true;
+    this.#summaryDueMs = now.monotonicMs + SUMMARY_PERIOD_MS;
+    this.#keptWear.push(...controller.telemetry.wears.map(({ count }) => count));
+    this.#run(controller, { event: 'started' }, now, controller.decider.strategy);
+  }
+
+  /** After each event. Returns when there is next something to record. */
+  end(controller: Recorded, now: Instant, isStopping: boolean): number {
+    controller.telemetry.wears.forEach(({ count, machine }, index) => {
+      if (count === this.#keptWear[index]) return;
+      this.#keptWear[index] = count;
+      this.journal?.keep(this.plant.name, 'wear', machine.name, count);
+    });
+    if (isStopping || now.monotonicMs >= this.#summaryDueMs) this.#summarise(controller, now);
+    if (isStopping) this.#run(controller, { event: 'stopped' }, now);
+    return this.#summaryDueMs;
+  }
+
+  /** Another decider has taken over. */
+  handedOver(): void {
+    if (this.#checkpointCause !== 'start' && this.#checkpointCause !== 'gap')
+      this.#checkpointCause = 'swap';
+  }
+
+  swapped(controller: Recorded, who: string, now: Instant): void {
+    this.#run(controller, { event: 'swapped', who }, now, controller.decider.strategy);
+  }
+
+  /** Before the decider takes them. */
+  inputs(controller: Recorded, inputs: Inputs, clockMs: number, now: Instant): void {
+    const { journal, plant } = this;
+    if (!journal) return;
+    this.#noteChanges(controller.decider.inputs, inputs, now);
+    if (!journal.hasRoom) {
+      [this.#checkpointCause, this.#inputsText] = ['gap', null];
+      return;
+    }
+    if (this.#checkpointCause) this.#checkpoint(controller, this.#checkpointCause, clockMs, now);
+    this.#inputsText = this.#writer.textOf(inputs, clockMs);
+    journal.step(now.wallMs, plant.name, 'telemetry', this.#inputsText);
+  }
+
+  /** `setpoint` is JSON. The entry is put together by hand, as it is on the path of every setpoint. */
+  decision(
+    { checksum, isInCharge }: Recorded,
+    machine: number,
+    setpoint: string,
+    now: Instant,
+  ): void {
+    if (this.#inputsText === null) return;
+    const data = `{"machine":${this.#machineNames[machine]!},"setpoint":${setpoint},"live":${String(isInCharge)},"policy":"${checksum}","inputs":${this.#inputsText}}`;
+    this.journal?.step(now.wallMs, this.plant.name, 'decision', data);
+  }
+
+  override(happened: OverrideEvent, override: Override, now: Instant): void {
+    this.#report('info', 'override', { ...happened, ...override, unit: rateUnit(this.plant) }, now);
+    this.journal?.keep(
+      this.plant.name,
+      'override',
+      override.machine,
+      happened.event === 'set' ? override : null,
+    );
+  }
+
+  alarm(event: AlarmEvent, alarm: Alarm, now: Instant): void {
+    const { id, message, acknowledged } = alarm;
+    const who = event === 'acknowledged' ? acknowledged!.who : undefined;
+    this.#report(event === 'raised' ? 'warn' : 'info', 'alarm', { event, id, message, who }, now);
+    this.journal?.keep(this.plant.name, 'alarm', id, isOver(alarm) ? null : alarm);
+  }
+
+  #event(kind: EventKind, data: object, now: Instant): void {
+    this.journal?.event(now.wallMs, this.plant.name, kind, data);
+  }
+
+  /** For the log as well. */
+  #report(level: LogLevel, kind: EventKind, data: Record<string, unknown>, now: Instant): void {
+    this.#event(kind, data, now);
+    this.say(level, describeEntry({ kind, data }));
+  }
+
+  #run(
+    { checksum, claim }: Recorded,
+    what: { event: string; who?: string },
+    now: Instant,
+    strategy?: Strategy,
+  ): void {
+    if (strategy) this.journal?.keepPolicy(checksum, strategy);
+    const data = { ...what, policy: checksum, live: claim !== null };
+    if (what.who === undefined) this.#event('run', data, now);
+    else this.#report('info', 'run', data, now);
+  }
+
+  #noteChanges(before: Inputs, { statuses, wear, levels }: Inputs, now: Instant): void {
+    for (let index = 0; index < statuses.length; index++) {
+      if (statuses[index] === before.statuses[index]) continue;
+      const machine = this.plant.machines[index]!.name;
+      this.#event('state', { machine, state: statuses[index], wear: wear[index] }, now);
+    }
+    for (let stock = 0; stock < levels.length; stock++) {
+      this.#lows[stock] = Math.min(this.#lows[stock]!, levels[stock] ?? Infinity);
+      this.#highs[stock] = Math.max(this.#highs[stock]!, levels[stock] ?? -Infinity);
+    }
+  }
+
+  #checkpoint(
+    { decider, checksum }: Recorded,
+    cause: Checkpoint['cause'],
+    clockMs: number,
+    now: Instant,
+  ): void {
+    const checkpoint: Checkpoint = {
+      cause,
+      policy: checksum,
+      speed: decider.plantSpeed,
+      inputs: this.#writer.recordOf(decider.inputs, clockMs),
+      memory: decider.memory(),
+      commands: Object.fromEntries(
+        this.plant.machines.map(({ name }, index) => [
+          name,
+          decider.orders[index]?.command ?? null,
+        ]),
+      ),
+    };
+    this.journal?.step(now.wallMs, this.plant.name, 'checkpoint', JSON.stringify(checkpoint));
+    this.#checkpointCause = null;
+  }
+
+  #summarise({ decider, checksum }: Recorded, now: Instant): void {
+    const ranges = this.plant.stocks.flatMap(({ name }, stock): [string, number[]][] =>
+      this.#lows[stock]! <= this.#highs[stock]!
+        ? [[name, [this.#lows[stock]!, this.#highs[stock]!]]]
+        : [],
+    );
+    const inputs = this.#writer.recordOf(decider.inputs, Math.floor(now.monotonicMs));
+    this.#event('summary', { policy: checksum, inputs, ranges: Object.fromEntries(ranges) }, now);
+    this.#lows.fill(Infinity);
+    this.#highs.fill(-Infinity);
+    this.#summaryDueMs = now.monotonicMs + SUMMARY_PERIOD_MS;
+    this.#checkpointCause ??= 'period';
+  }
+}

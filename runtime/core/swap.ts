@@ -1,0 +1,33 @@
+// Which policies can take a running one's place without a new connection.
+import { canonicalJson } from '../../model/json.js';
+import { plannedStatus } from '../../model/modes.js';
+import { Refusal } from '../../model/operations.js';
+import type { Plant } from '../../model/plant.js';
+
+const ASPECTS: Record<string, (plant: Plant) => unknown> = {
+  name: ({ name }) => name,
+  'time unit': ({ timeUnit }) => timeUnit,
+  'list of stocks or regimes': ({ stocks }) =>
+    stocks.map(({ name, regimes }) => [name, regimes.map((regime) => regime.name)]),
+  'list of machines': ({ machines }) => machines.map(({ name }) => name),
+  'set of machines that fail or wear': ({ machines }) =>
+    machines.map((machine) => [plannedStatus(machine, 'down'), machine.wear === null]),
+  wiring: ({ reads, writes }) => [reads, writes],
+  // A PLC is told a repair by its number.
+  'list of repairs': ({ machines, writes }) =>
+    machines
+      .filter(({ name }) => writes.some(({ target }) => target === name))
+      .map(({ repairs }) => repairs.map(({ name }) => name)),
+};
+
+export function refuseUnlike(running: Plant, next: Plant): void {
+  const [aspect] =
+    Object.entries(ASPECTS).find(
+      ([, of]) => canonicalJson(of(running)) !== canonicalJson(of(next)),
+    ) ?? [];
+  if (aspect === undefined) return;
+  throw new Refusal(
+    'request',
+    `the new policy's plant has another ${aspect} than the running one; that takes a restart`,
+  );
+}

@@ -1,0 +1,134 @@
+// The plants of one process, and what they share: a journal, metrics, and a Sparkplug identity.
+import { randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
+import { HedgelineError } from '../model/errors.js';
+import { Refusal, type OverrideRequest, type Receipt } from '../model/operations.js';
+import { policyChecksum } from '../model/policy-file.js';
+import type { Clock, Log, OpenLink, Outgoing } from '../model/ports.js';
+import type { Strategy } from '../model/strategy.js';
+import { quote } from '../model/words.js';
+import type { ControllerEvent, ControllerOptions } from './core/controller.js';
+import type { Journal } from './journal/journal.js';
+import { Metrics } from './metrics.js';
+import { PlantRunner, type Surroundings } from './plant-runner.js';
+import { announceHost, stateTopic } from './sparkplug/presence.js';
+
+export interface FleetOptions extends ControllerOptions {
+  /** The id in the Sparkplug STATE topic. Default "hedgeline-" and the first plant's name. */
+  sparkplugHost?: string;
+}
+
+/** A little under each plant's own shortest wait, so that a lone plant is never held back. */
+const SHARED_REBIRTH_MS = 4500;
+
+export function refuseNamesakes(strategies: Strategy[]): void {
+  const names = new Set<string>();
+  for (const { name } of strategies.map(({ plant }) => plant)) {
+    if (names.has(name))
+      throw new HedgelineError(
+        `two of the plants are called ${name}, and would share their topics; rename one`,
+      );
+    names.add(name);
+  }
+}
+
+export class Fleet {
+  readonly runners: PlantRunner[];
+  readonly metrics: Metrics;
+  readonly #byName: Map<string, PlantRunner>;
+  readonly #askedAtMs = new Map<string, number>();
+  #announce: () => void = () => undefined;
+  #withdraw: (() => Promise<void>) | null = null;
+  readonly #stateTopic: string;
+
+  constructor(
+    strategies: Strategy[],
+    options: FleetOptions,
+    private readonly world: { journal: Journal; clock: Clock; log: Log },
+  ) {
+    const { journal, clock } = world;
+    this.#stateTopic = stateTopic(
+      options.sparkplugHost ?? `hedgeline-${strategies[0]!.plant.name}`,
+    );
+    this.metrics = new Metrics(() => this.runners, clock);
+    const surroundings: Surroundings = {
+      ...world,
+      name: `${hostname()}:${process.pid}:${randomBytes(3).toString('hex')}`,
+      mayAsk: (request) => this.#mayAsk(request),
+      onDecided: (latencyMs) => this.metrics.decided(latencyMs),
+      onInCharge: ({ telemetry }) => {
+        if (telemetry.switchboard.sparkplug.isUsed) this.#announce();
+      },
+    };
+    this.runners = strategies.map((strategy) => new PlantRunner(strategy, options, surroundings));
+    this.#byName = new Map(this.runners.map((runner) => [runner.name, runner]));
+    journal.onFault = (fault) => {
+      const message = fault && `${fault}. Control goes on`;
+      for (const runner of this.runners)
+        runner.handle({ type: 'trouble', kind: 'journal', message });
+    };
+  }
+
+  start(openLink: OpenLink): void {
+    // Not before it is in charge of a plant: a newcomer's death must not pass for the other host's.
+    this.#announce = () =>
+      (this.#withdraw ??= announceHost(this.#stateTopic, openLink, this.world.clock));
+    for (const runner of this.runners) runner.start(openLink);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([...this.runners.map((runner) => runner.stop()), this.#withdraw?.()]);
+  }
+
+  waitingFor(): string[] {
+    return this.runners.flatMap(({ name, controller }) =>
+      controller.isReady ? [] : controller.waitingFor().map((what) => `${name}: ${what}`),
+    );
+  }
+
+  runnerOf(plant: string): PlantRunner {
+    const runner = this.#byName.get(plant.normalize());
+    if (runner) return runner;
+    throw new Refusal('unknown', `no plant is called ${quote(plant)}`);
+  }
+
+  override(plant: string, request: OverrideRequest): Promise<Receipt> {
+    return this.#operate(plant, { type: 'override', request });
+  }
+
+  endOverride(plant: string, machine: string, who: string): Promise<Receipt> {
+    return this.#operate(plant, { type: 'resume', machine, who });
+  }
+
+  acknowledge(plant: string, alarm: string, who: string): Promise<Receipt> {
+    return this.#operate(plant, { type: 'acknowledge', alarm, who });
+  }
+
+  /** `checksum` spares the control thread from working it out. */
+  swap(
+    plant: string,
+    strategy: Strategy,
+    who: string,
+    checksum = policyChecksum(strategy),
+  ): Promise<Receipt> {
+    return this.#operate(plant, { type: 'swap', strategy, checksum, who });
+  }
+
+  /** It acts at once, and answers once that would outlive a crash. */
+  async #operate(plant: string, event: ControllerEvent): Promise<Receipt> {
+    const { journal } = this.world;
+    this.runnerOf(plant).operate(event);
+    await journal.stored().catch((error: unknown) => {
+      const why = (error as Refusal).message;
+      throw new Refusal('storage', `it is in force, but may not outlive a restart: ${why}`);
+    });
+    return { stored: journal.isOnDisk };
+  }
+
+  #mayAsk({ topic }: Outgoing): boolean {
+    const nowMs = this.world.clock.now().monotonicMs;
+    if (nowMs - (this.#askedAtMs.get(topic) ?? -Infinity) < SHARED_REBIRTH_MS) return false;
+    this.#askedAtMs.set(topic, nowMs);
+    return true;
+  }
+}

@@ -1,0 +1,53 @@
+// What a journal holds. docs/journal.md gives the format.
+import { z } from 'zod';
+import { commandSchema } from '../../model/decision.js';
+import type { Alarm, Override } from '../../model/operations.js';
+import type { Strategy } from '../../model/strategy.js';
+import { deciderMemorySchema } from '../core/decider.js';
+import type { WearCount } from '../core/wear-tracker.js';
+import { inputsRecordSchema } from './inputs-json.js';
+import type { EntryKind, EventKind, StepKind } from './kinds.js';
+
+export const JOURNAL_FILE = 'journal.sqlite';
+
+export type StandingKind = 'wear' | 'override' | 'alarm';
+
+export interface Entry {
+  ts: number;
+  plant: string;
+  kind: EntryKind;
+  data: Record<string, unknown>;
+}
+
+/** The decider as it was before the next telemetry entry. */
+export const checkpointSchema = z.object({
+  cause: z.enum(['start', 'swap', 'gap', 'period']),
+  policy: z.string(),
+  speed: z.number().positive(),
+  inputs: inputsRecordSchema,
+  memory: deciderMemorySchema,
+  commands: z.record(z.string(), commandSchema.nullable()),
+});
+
+export type Checkpoint = z.infer<typeof checkpointSchema>;
+
+/** What a plant's controller takes up again after a restart. */
+export interface Standing {
+  wear: ReadonlyMap<string, WearCount>;
+  overrides: Override[];
+  alarms: Alarm[];
+}
+
+export const NO_STANDING: Standing = { wear: new Map(), overrides: [], alarms: [] };
+
+/** None of these waits for anything. */
+export interface JournalSink {
+  /** False while steps would pile up faster than they are written. */
+  readonly hasRoom: boolean;
+  /** `data` is JSON. */
+  step: (ts: number, plant: string, kind: StepKind, data: string) => void;
+  event: (ts: number, plant: string, kind: EventKind, data: object) => void;
+  /** Replaces a part of what stands; null removes it. */
+  keep: (plant: string, kind: StandingKind, name: string, data: object | null) => void;
+  keepPolicy: (checksum: string, strategy: Strategy) => void;
+}

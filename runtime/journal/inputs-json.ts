@@ -1,0 +1,118 @@
+// A decision's inputs as the journal holds them: by name, so that they outlive the order of a plant's blocks.
+import { z } from 'zod';
+import { HedgelineError } from '../../model/errors.js';
+import { MACHINE_STATUSES } from '../../model/modes.js';
+import type { Plant } from '../../model/plant.js';
+import { differOnlyInLevels, type Inputs } from '../core/inputs.js';
+
+const byName = <Value extends z.ZodType>(
+  value: Value,
+): z.ZodRecord<z.ZodString, z.ZodNullable<Value>> => z.record(z.string(), value.nullable());
+
+export const inputsRecordSchema = z.object({
+  /** The controller's monotonic clock, in milliseconds. */
+  clock: z.number(),
+  stocks: byName(z.number()),
+  machines: byName(z.enum(MACHINE_STATUSES)),
+  connected: z.boolean(),
+  wear: byName(z.int().positive()).optional(),
+  regimes: byName(z.string()).optional(),
+  overrides: byName(z.number().nonnegative()).optional(),
+});
+
+export type InputsRecord = z.infer<typeof inputsRecordSchema>;
+
+/** Undefined if nothing is left. */
+function named<Value>(
+  parts: { name: string }[],
+  values: (Value | undefined)[],
+): Record<string, Value> | undefined {
+  const entries = values.flatMap((value, index): [string, Value][] =>
+    value === undefined ? [] : [[parts[index]!.name, value]],
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+export class InputsWriter {
+  readonly #stockKeys: string[];
+  /** Most messages change only a level, so the rest is kept as text. */
+  #rest: { inputs: Inputs; text: string } | null = null;
+
+  constructor(private readonly plant: Plant) {
+    this.#stockKeys = plant.stocks.map(
+      ({ name }, index) => `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`,
+    );
+  }
+
+  recordOf(inputs: Inputs, clock: number): InputsRecord {
+    const { stocks, machines } = this.plant;
+    return {
+      clock,
+      stocks: named(stocks, inputs.levels)!,
+      machines: named(machines, inputs.statuses)!,
+      connected: inputs.isConnected,
+      wear: named(
+        machines,
+        inputs.wear.map((level, index) => (machines[index]!.wear ? level : undefined)),
+      ),
+      regimes: named(
+        stocks,
+        stocks.map(({ regimes }, index) =>
+          regimes.length > 1 ? (regimes[inputs.regimes[index] ?? -1]?.name ?? null) : undefined,
+        ),
+      ),
+      overrides: named(
+        machines,
+        inputs.overrides.map((override) => override?.rate),
+      ),
+    };
+  }
+
+  /** The record as JSON. */
+  textOf(inputs: Inputs, clock: number): string {
+    if (!this.#rest || !differOnlyInLevels(this.#rest.inputs, inputs)) {
+      const { clock: _clock, stocks: _stocks, ...rest } = this.recordOf(inputs, clock);
+      this.#rest = { inputs, text: JSON.stringify(rest).slice(1) };
+    }
+    let levels = '';
+    for (let stock = 0; stock < inputs.levels.length; stock++)
+      levels += `${this.#stockKeys[stock]!}${String(inputs.levels[stock])}`;
+    return `{"clock":${clock},"stocks":{${levels}},${this.#rest.text}`;
+  }
+}
+
+function valueFor<Value>(
+  record: Record<string, Value> | undefined,
+  name: string,
+): Value | undefined {
+  return record && Object.hasOwn(record, name) ? record[name] : undefined;
+}
+
+/** For a plant that need not be the one that the record was made under. */
+export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inputs {
+  const needed = <Value>(
+    values: Record<string, Value> | undefined,
+    what: string,
+    name: string,
+  ): Value => {
+    const value = valueFor(values, name);
+    if (value !== undefined) return value;
+    throw new HedgelineError(`the journal has no ${what} of ${name}, which this policy needs`);
+  };
+  return {
+    levels: stocks.map(({ name }) => needed(record.stocks, 'level', name)),
+    regimes: stocks.map(({ name, regimes }) => {
+      if (regimes.length < 2) return 0;
+      const present = needed(record.regimes, 'regime', name);
+      const index = regimes.findIndex((regime) => regime.name === present);
+      return index < 0 ? null : index;
+    }),
+    statuses: machines.map(({ name }) => needed(record.machines, 'state', name)),
+    wear: machines.map(({ name, wear }) => (wear ? needed(record.wear, 'wear', name) : 1)),
+    isConnected: record.connected,
+    overrides: machines.map(({ name }) => {
+      const rate = valueFor(record.overrides, name);
+      return rate === undefined ? null : { rate };
+    }),
+  };
+}

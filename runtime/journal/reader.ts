@@ -1,0 +1,102 @@
+// Reads a journal, also while it is being written. It does so a page at a time: a long read would keep
+// the writer from reusing its log.
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { HedgelineError } from '../../model/errors.js';
+import { isRecord, parseJson } from '../../model/json.js';
+import { numberOf, openDatabase, rowsOf, storageCause, type Connection } from './database.js';
+import { JOURNAL_FILE, type Entry } from './entries.js';
+import { EVENT_KINDS, STEP_KINDS, type EntryKind } from './kinds.js';
+
+export interface HistoryFilter {
+  plant?: string;
+  kinds?: readonly EntryKind[];
+  /** Milliseconds since 1970. */
+  from?: number;
+  to?: number;
+}
+
+type Row = [id: number, ts: number, plant: string, kind: EntryKind, data: string];
+
+const IDS_PER_PAGE = 10_000;
+const FAR_MS = Number.MAX_SAFE_INTEGER;
+
+export class JournalReader {
+  readonly #connection: Connection;
+
+  constructor(readonly file: string) {
+    this.#connection = this.#guarded(() => openDatabase(file, 'read'));
+  }
+
+  /** `path` is a `--data` folder, or the file in it. */
+  static at(path: string): JournalReader {
+    const file = existsSync(path) && statSync(path).isFile() ? path : join(path, JOURNAL_FILE);
+    if (existsSync(file)) return new JournalReader(file);
+    throw new HedgelineError(`there is no journal in ${path}; \`run --data\` keeps one`);
+  }
+
+  close(): void {
+    this.#connection.close();
+  }
+
+  rows<Found extends unknown[]>(sql: string, ...values: (string | number)[]): Found[] {
+    return this.#guarded(() => rowsOf<Found>(this.#connection, sql, ...values));
+  }
+
+  plants(): string[] {
+    return this.rows<[string]>('SELECT DISTINCT plant FROM events ORDER BY plant').flat();
+  }
+
+  /** In the order that they were recorded. */
+  *entries(filter: HistoryFilter = {}): Generator<Entry> {
+    const events = this.#entriesOf('events', EVENT_KINDS, filter);
+    let event = events.next();
+    for (const step of this.#entriesOf('steps', STEP_KINDS, filter)) {
+      for (; !event.done && event.value.ts <= step.ts; event = events.next()) yield event.value;
+      yield step;
+    }
+    for (; !event.done; event = events.next()) yield event.value;
+  }
+
+  entryOf([id, ts, plant, kind, text]: Row): Entry {
+    const data = parseJson(text);
+    if (isRecord(data)) return { ts, plant, kind, data };
+    throw new HedgelineError(
+      `cannot read the journal ${this.file}: its ${kind} entry ${id} is damaged`,
+    );
+  }
+
+  *#entriesOf(
+    table: string,
+    held: readonly EntryKind[],
+    { plant, kinds = held, from = -FAR_MS, to = FAR_MS }: HistoryFilter,
+  ): Generator<Entry, void> {
+    const wanted = held.filter((kind) => kinds.includes(kind));
+    if (wanted.length === 0) return;
+    const [first, last] = ['min', 'max'].map((end) =>
+      this.#guarded(() =>
+        numberOf(
+          this.#connection,
+          `SELECT ${end}(id) FROM ${table} WHERE ts BETWEEN ? AND ?`,
+          from,
+          to,
+        ),
+      ),
+    );
+    const sql = `SELECT * FROM ${table} NOT INDEXED WHERE id BETWEEN ? AND ? AND ts BETWEEN ? AND ?
+      AND kind IN ('${wanted.join("', '")}') ${plant === undefined ? '' : 'AND plant = ?'} ORDER BY id`;
+    for (let id = first ?? Infinity; id <= last!; id += IDS_PER_PAGE) {
+      const ids = [id, Math.min(id + IDS_PER_PAGE - 1, last!)];
+      const rows = this.rows<Row>(sql, ...ids, from, to, ...(plant === undefined ? [] : [plant]));
+      for (const row of rows) yield this.entryOf(row);
+    }
+  }
+
+  #guarded<Result>(read: () => Result): Result {
+    try {
+      return read();
+    } catch (error) {
+      throw new HedgelineError(`cannot read the journal ${this.file}: ${storageCause(error)}`);
+    }
+  }
+}

@@ -1,0 +1,221 @@
+// Runs a journal's telemetry through a policy, and sets what that commands beside what was commanded.
+import { z } from 'zod';
+import { commandSchema, isSameCommand, type Command } from '../../model/decision.js';
+import { HedgelineError } from '../../model/errors.js';
+import { policyChecksum } from '../../model/policy-file.js';
+import type { Strategy } from '../../model/strategy.js';
+import { Decider } from '../core/decider.js';
+import type { Inputs } from '../core/inputs.js';
+import { checkpointSchema, type Checkpoint, type Entry } from './entries.js';
+import { inputsOf, inputsRecordSchema } from './inputs-json.js';
+
+/** A moment at which the replayed command of a machine, or the recorded one, changed. */
+export interface ReplayedChange {
+  ts: number;
+  machine: string;
+  /** Null where nothing is commanded. */
+  recorded: Command | null;
+  replayed: Command | null;
+  /** Of the replayed one. */
+  reason: string | null;
+}
+
+export interface MachineReplay {
+  /** Changes of setpoint. */
+  recorded: number;
+  replayed: number;
+  /** The recorded ones that the replay also makes, on the same inputs. */
+  reproduced: number;
+  /** The share of the time for which the two commands differ. */
+  differs: number;
+  /** Counting 0 while nothing is commanded. */
+  mean_rate: { recorded: number; replayed: number };
+}
+
+export interface Replay {
+  plant: string;
+  policy: string;
+  /** Whether this policy was the one in force throughout. */
+  same_policy: boolean;
+  /** Whether every decision was reproduced, and no other made. */
+  identical: boolean;
+  from: number;
+  to: number;
+  /** Decisions before the first checkpoint that the journal still has. */
+  skipped: number;
+  machines: Record<string, MachineReplay>;
+}
+
+export interface ReplayOptions {
+  /** Earlier entries only bring the replay up to date. Milliseconds since 1970. */
+  from?: number;
+  onChange?: (change: ReplayedChange) => void;
+}
+
+const decisionSchema = z.object({ machine: z.string(), setpoint: commandSchema.nullable() });
+
+class Track {
+  recorded: Command | null = null;
+  replayed: Command | null = null;
+  /** Whether the journal has a decision for the present step. */
+  isDecided = false;
+  readonly counts = { recorded: 0, replayed: 0, reproduced: 0 };
+  readonly spans = { differs: 0, recorded: 0, replayed: 0 };
+
+  pass(spanMs: number): void {
+    if (!isSameCommand(this.recorded, this.replayed)) this.spans.differs += spanMs;
+    this.spans.recorded += spanMs * (this.recorded?.rate ?? 0);
+    this.spans.replayed += spanMs * (this.replayed?.rate ?? 0);
+  }
+}
+
+function parsed<Value>(schema: z.ZodType<Value>, { data, kind, ts }: Entry): Value {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  throw new HedgelineError(
+    `the journal's ${kind} entry of ${new Date(ts).toISOString()} is damaged`,
+  );
+}
+
+class Replayer {
+  readonly #checksum: string;
+  readonly #tracks: Track[];
+  #decider: Decider | null = null;
+  /** The time of the present step, by the wall and by the controller's own clock. */
+  #at = { ts: 0, clock: 0 };
+  #isInForce = false;
+  #isSettled = true;
+  readonly #seen = { from: NaN, to: NaN, spanMs: 0, skipped: 0, isSamePolicy: true };
+
+  constructor(
+    private readonly strategy: Strategy,
+    private readonly options: ReplayOptions,
+  ) {
+    this.#checksum = policyChecksum(strategy);
+    this.#tracks = strategy.plant.machines.map(() => new Track());
+  }
+
+  take(entry: Entry): void {
+    if (entry.kind === 'checkpoint') this.#resume(parsed(checkpointSchema, entry), entry.ts);
+    else if (!this.#decider)
+      this.#seen.skipped += Number(entry.kind === 'decision' && this.#counts(entry.ts));
+    else if (entry.kind === 'telemetry') this.#follow(this.#decider, entry);
+    else this.#note(parsed(decisionSchema, entry));
+  }
+
+  result(): Replay {
+    this.#settle();
+    const { plant } = this.strategy;
+    const { from, to, spanMs, skipped, isSamePolicy } = this.#seen;
+    if (Number.isNaN(from))
+      throw new HedgelineError(`the journal has no telemetry of ${plant.name} to replay`);
+    const machines = this.#tracks.map(({ counts, spans }): MachineReplay => {
+      const mean = (total: number): number => total / (spanMs || 1);
+      const rates = { recorded: mean(spans.recorded), replayed: mean(spans.replayed) };
+      return { ...counts, differs: mean(spans.differs), mean_rate: rates };
+    });
+    return {
+      plant: plant.name,
+      policy: this.#checksum,
+      same_policy: isSamePolicy,
+      identical: machines.every(
+        ({ recorded, replayed, reproduced }) => reproduced === recorded && reproduced === replayed,
+      ),
+      from,
+      to,
+      skipped,
+      machines: Object.fromEntries(
+        plant.machines.map(({ name }, index) => [name, machines[index]!]),
+      ),
+    };
+  }
+
+  #counts(ts: number): boolean {
+    return ts >= (this.options.from ?? -Infinity);
+  }
+
+  /** A checkpoint that only marks time is not used, so that a replay proves more than its last five minutes. */
+  #resume({ cause, policy, speed, inputs, memory, commands }: Checkpoint, ts: number): void {
+    const { plant } = this.strategy;
+    const isRunning = this.#decider !== null && cause !== 'start' && cause !== 'gap';
+    const isInForce = policy === this.#checksum;
+    const wasInForce = this.#isInForce;
+    if (isRunning && (cause === 'period' || !(isInForce || wasInForce))) return;
+    this.#settle();
+    this.#isInForce = isInForce;
+    if (isRunning && !isInForce) return;
+    this.#decider = new Decider(this.strategy, speed);
+    this.#decider.resume(memory, inputsOf(plant, inputs), isInForce);
+    if (!isRunning) this.#at = { ts, clock: inputs.clock };
+    this.#tracks.forEach((track, index) => {
+      const { name } = plant.machines[index]!;
+      track.recorded = track.replayed = Object.hasOwn(commands, name) ? commands[name]! : null;
+    });
+    this.#isSettled = true;
+  }
+
+  #follow(decider: Decider, entry: Entry): void {
+    const record = parsed(inputsRecordSchema, entry);
+    // The policy in force woke by its own timers, and those occasions are in the journal.
+    while (!this.#isInForce && decider.dueAtMs < record.clock) {
+      const clock = decider.dueAtMs;
+      this.#step(decider, decider.inputs, { ts: this.#at.ts + clock - this.#at.clock, clock });
+    }
+    this.#step(decider, inputsOf(this.strategy.plant, record), {
+      ts: entry.ts,
+      clock: record.clock,
+    });
+  }
+
+  #step(decider: Decider, inputs: Inputs, at: { ts: number; clock: number }): void {
+    this.#settle();
+    if (this.#counts(this.#at.ts)) {
+      const spanMs = at.clock - this.#at.clock;
+      this.#seen.spanMs += spanMs;
+      for (const track of this.#tracks) track.pass(spanMs);
+    }
+    [this.#at, this.#isSettled] = [at, false];
+    decider.step(inputs, at.clock);
+    if (!this.#counts(at.ts)) return;
+    if (Number.isNaN(this.#seen.from)) this.#seen.from = at.ts;
+    this.#seen.to = at.ts;
+    this.#seen.isSamePolicy &&= this.#isInForce;
+  }
+
+  #note({ machine, setpoint }: z.infer<typeof decisionSchema>): void {
+    const track =
+      this.#tracks[this.strategy.plant.machines.findIndex(({ name }) => name === machine)];
+    if (track) [track.recorded, track.isDecided] = [setpoint, true];
+  }
+
+  /** Once all of a step's decisions have been read. */
+  #settle(): void {
+    if (this.#isSettled) return;
+    this.#isSettled = true;
+    const { ts } = this.#at;
+    this.#tracks.forEach((track, index) => {
+      const order = this.#decider!.orders[index];
+      const replayed = order?.command ?? null;
+      const { recorded, isDecided, counts } = track;
+      const hasChanged = !isSameCommand(replayed, track.replayed);
+      [track.replayed, track.isDecided] = [replayed, false];
+      if (!this.#counts(ts) || !(isDecided || hasChanged)) return;
+      counts.recorded += Number(isDecided);
+      counts.replayed += Number(hasChanged);
+      counts.reproduced += Number(isDecided && hasChanged && isSameCommand(recorded, replayed));
+      const machine = this.strategy.plant.machines[index]!.name;
+      this.options.onChange?.({ ts, machine, recorded, replayed, reason: order?.reason() ?? null });
+    });
+  }
+}
+
+/** `steps` are one plant's telemetry, decision and checkpoint entries, in order. */
+export function replaySteps(
+  strategy: Strategy,
+  steps: Iterable<Entry>,
+  options: ReplayOptions = {},
+): Replay {
+  const replayer = new Replayer(strategy, options);
+  for (const entry of steps) replayer.take(entry);
+  return replayer.result();
+}

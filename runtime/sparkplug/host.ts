@@ -1,0 +1,188 @@
+// The Sparkplug nodes that one plant reads and commands.
+import { MAX_WIRED_BYTES, tooLarge } from '../../model/messages.js';
+import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import type { Source } from '../../model/wiring.js';
+import { quote, quoteValue } from '../../model/words.js';
+import { matchesCode, type Sample } from '../wiring/samples.js';
+import type { MetricValue } from './catalogue.js';
+import { DATATYPE, decodePayload, encodePayload } from './payload.js';
+import { DEFAULT_REORDER_MS, Session } from './session.js';
+
+export interface MetricListener {
+  /** Returns what is wrong with the sample, if anything is. */
+  take: (sample: Sample, now: Instant) => string | null;
+  forget: (why: string) => void;
+}
+
+interface Node {
+  group: string;
+  name: string;
+  session: Session;
+  listeners: (MetricListener & { device: string; source: Source })[];
+  rebirthDueMs: number;
+  /** Requests since it was last born. */
+  requests: number;
+}
+
+export const NAMESPACE = 'spBv1.0';
+const GOOD = [{ from: 192, to: 192 }];
+const REBIRTH_WAIT_MS = { first: 5000, most: 60_000 };
+const NODE_VERBS = /^N(BIRTH|DATA|DEATH)$/;
+const DEVICE_VERBS = /^D(BIRTH|DATA|DEATH)$/;
+
+function sampleOf({ value, quality }: MetricValue, { good }: Source): Sample {
+  const isGood = quality === null || matchesCode(quality, good.length > 0 ? good : GOOD);
+  // The node's `seq` has already put its messages in order.
+  return {
+    value,
+    ts: null,
+    doubt: isGood ? undefined : `its quality ${quoteValue(quality)} does not mean good`,
+  };
+}
+
+function filterOf({ group, name }: Node): string {
+  return `${NAMESPACE}/${group}/+/${name}/#`;
+}
+
+export class SparkplugHost {
+  /** Counts births, after each of which setpoints are sent again. */
+  births = 0;
+  readonly #nodes = new Map<string, Node>();
+  /** Of the message that is being taken in. */
+  #now: Instant = { monotonicMs: 0, wallMs: 0 };
+  #fault: string | null = null;
+
+  constructor(private readonly reorderMs = DEFAULT_REORDER_MS) {}
+
+  get isUsed(): boolean {
+    return this.#nodes.size > 0;
+  }
+
+  get topics(): string[] {
+    return [...this.#nodes.values()].map(filterOf);
+  }
+
+  /** `address` is "group/node" or "group/node/device". */
+  follow(address: string): { node: Node; device: string } {
+    const [group = '', name = '', device = ''] = address.split('/');
+    const key = `${group}/${name}`;
+    if (!this.#nodes.has(key)) this.#nodes.set(key, this.#newNode(group, name));
+    return { node: this.#nodes.get(key)!, device };
+  }
+
+  listen(source: Source, listener: MetricListener): void {
+    const { node, device } = this.follow(source.sparkplug!);
+    node.listeners.push({ ...listener, device, source });
+  }
+
+  reset(): void {
+    for (const node of this.#nodes.values()) {
+      node.session.lose(`no birth has arrived from ${node.group}/${node.name}`);
+      [node.rebirthDueMs, node.requests] = [-Infinity, 0];
+    }
+  }
+
+  refuse(filter: string, why: string): void {
+    for (const node of this.#nodes.values())
+      if (filterOf(node) === filter) node.session.lose(why, false);
+  }
+
+  /** Returns what is wrong with the message, if anything is. */
+  receive({ topic, payload: bytes, retained }: Message, now: Instant): string | null {
+    const [namespace, group = '', verb = '', name = '', device = '', ...extra] = topic.split('/');
+    const node = this.#nodes.get(`${group}/${name}`);
+    const isFromNode = (device === '' ? NODE_VERBS : DEVICE_VERBS).test(verb) && extra.length === 0;
+    if (namespace !== NAMESPACE || !node || !isFromNode) return null;
+    if (retained) return 'it is retained, which Sparkplug forbids, so its age is unknown';
+    const oversize = tooLarge(bytes, MAX_WIRED_BYTES);
+    const payload = oversize ? null : decodePayload(bytes);
+    if (!payload || (payload.seq === undefined && !/^N(DEATH|BIRTH)$/.test(verb))) {
+      node.session.missOne(now.monotonicMs);
+      return oversize?.malformed ?? 'it is not a Sparkplug B payload';
+    }
+    [this.#now, this.#fault] = [now, null];
+    node.session.receive({ verb, device, payload }, now.monotonicMs);
+    return this.#fault;
+  }
+
+  /** Returns when to call again. */
+  expire(nowMs: number): number {
+    let dueMs = Infinity;
+    for (const { session } of this.#nodes.values()) dueMs = Math.min(dueMs, session.expire(nowMs));
+    return dueMs;
+  }
+
+  /** The requests that are due, and when the next is. A node that does not answer is asked ever less often. */
+  askForRebirths({ monotonicMs, wallMs }: Instant): { requests: Outgoing[]; dueMs: number } {
+    const lost = [...this.#nodes.values()].filter(({ session }) => session.needsRebirth);
+    const requests = lost
+      .filter(({ rebirthDueMs }) => monotonicMs >= rebirthDueMs)
+      .map((node) => {
+        const { first, most } = REBIRTH_WAIT_MS;
+        node.rebirthDueMs = monotonicMs + Math.min(first * 2 ** node.requests++, most);
+        const metric = { name: 'Node Control/Rebirth', datatype: DATATYPE.boolean, bool: true };
+        return {
+          topic: `${NAMESPACE}/${node.group}/NCMD/${node.name}`,
+          payload: encodePayload({ timestamp: String(wallMs), metrics: [metric] }),
+        };
+      });
+    return { requests, dueMs: Math.min(...lost.map(({ rebirthDueMs }) => rebirthDueMs)) };
+  }
+
+  command(
+    address: string,
+    values: { metric: string | null; value: number | boolean }[],
+    wallMs: number,
+  ): Outgoing | { fault: string } {
+    const { node, device } = this.follow(address);
+    const catalogue = node.session.catalogues.get(device);
+    if (!catalogue) return { fault: `${address} is offline, or has sent no birth` };
+    const metrics = [];
+    for (const { metric, value } of values) {
+      if (!catalogue.has(metric!))
+        return { fault: `the birth of ${address} has no metric ${quote(metric!)}` };
+      const command = catalogue.command(metric!, value);
+      if (!command) return { fault: `the type of ${quote(metric!)} cannot hold ${String(value)}` };
+      metrics.push(command);
+    }
+    const path = device === '' ? `NCMD/${node.name}` : `DCMD/${node.name}/${device}`;
+    return {
+      topic: `${NAMESPACE}/${node.group}/${path}`,
+      payload: encodePayload({ timestamp: String(wallMs), metrics }),
+    };
+  }
+
+  #newNode(group: string, name: string): Node {
+    const of = (device: string | undefined): Node['listeners'] =>
+      node.listeners.filter((listener) => (device ?? listener.device) === listener.device);
+    const session = new Session(
+      {
+        onBirth: (device, catalogue) => {
+          this.births++;
+          node.requests = 0;
+          for (const { source, forget } of of(device)) {
+            const lacks = catalogue.has(source.metric!) ? 'no present value of' : 'no metric';
+            forget(`the birth of ${source.sparkplug!} has ${lacks} ${quote(source.metric!)}`);
+          }
+        },
+        onValue: (device, metric) => {
+          for (const { source, take } of of(device)) {
+            if (source.metric !== metric.name) continue;
+            this.#fault = take(sampleOf(metric, source), this.#now) ?? this.#fault;
+          }
+        },
+        onLoss: (why, device) => of(device).forEach(({ forget }) => forget(why)),
+      },
+      this.reorderMs,
+    );
+    const node: Node = {
+      group,
+      name,
+      session,
+      listeners: [],
+      rebirthDueMs: -Infinity,
+      requests: 0,
+    };
+    return node;
+  }
+}

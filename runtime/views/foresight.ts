@@ -1,0 +1,128 @@
+// What will change each setpoint next, if no machine fails or comes back. A copy of the pilot is walked
+// along the stocks' drift, so deadbands, dwells and limits all count as they will.
+import { commandFor, isSameCommand, type Command } from '../../model/decision.js';
+import { levelsOf, thresholdsIn } from '../../model/in-force.js';
+import type { PlantState } from '../../model/modes.js';
+import { ceilingOf, driftOf, floorOf } from '../../model/physics.js';
+import { Pilot } from '../../model/pilot.js';
+import type { Machine, Plant } from '../../model/plant.js';
+import { levelFormatter } from '../../model/level-format.js';
+import { paceOf } from '../../model/policy-words.js';
+import { toMilliseconds } from '../../model/time.js';
+import { describeSpan } from '../../model/words.js';
+import type { Decider } from '../core/decider.js';
+
+interface Change {
+  command: Command;
+  /** In the plant's time unit. */
+  after: number;
+  cause: string;
+}
+
+const MAX_LEGS = 24;
+/** From a threshold, in deadbands: where a change is made, where a swing turns, and where it is undone. */
+const OFFSETS = [-1, -0.5, 0, 0.5, 1];
+const OVERSHOOT = 1e-7;
+
+/** By stock: the levels at which anything can change, and those of them that are thresholds. */
+function landmarksOf(decider: Decider, state: PlantState): { marks: number[]; levels: number[] }[] {
+  return thresholdsIn(decider.strategy, state).map((thresholds, index) => {
+    const stock = decider.strategy.plant.stocks[index]!;
+    const levels = levelsOf(thresholds);
+    const all = [...levels, floorOf(stock), ceilingOf(stock)].filter(Number.isFinite);
+    return {
+      levels,
+      marks: all.flatMap((level) =>
+        OFFSETS.map((offset) => level + offset * decider.deadband(index)),
+      ),
+    };
+  });
+}
+
+/** By machine; null where nothing is in sight. */
+function foresee(decider: Decider, start: PlantState, clockMs: number): (Change | null)[] {
+  const { strategy, orders, inputs } = decider;
+  const { plant } = strategy;
+  const msPerUnit = toMilliseconds(1, plant.timeUnit) / decider.plantSpeed;
+  const pilot = new Pilot(strategy, msPerUnit);
+  pilot.recall(decider.memory().pilot);
+  const deadbands = start.levels.map((_, stock) => decider.deadband(stock));
+  const forced = inputs.overrides.map((override) => override?.rate ?? null);
+  const changes = orders.map((): Change | null => null);
+  let rates = orders.map((order) => order?.command.rate ?? 0);
+  let [state, time, dueAtMs] = [start, 0, decider.dueAtMs];
+  let landmarks = landmarksOf(decider, start);
+
+  for (let leg = 0; leg < MAX_LEGS && changes.includes(null); leg++) {
+    const drifts = state.levels.map((level, stock) => {
+      const drift = driftOf(plant, stock, state.regimes, rates);
+      return drift > 0 && level >= ceilingOf(plant.stocks[stock]!) ? 0 : drift;
+    });
+    let [span, cause] = [
+      Math.max(0, (dueAtMs - clockMs) / msPerUnit - time),
+      'once min_dwell has passed',
+    ];
+    drifts.forEach((drift, stock) => {
+      for (const mark of landmarks[stock]!.marks) {
+        const wait = (mark - state.levels[stock]!) / drift;
+        if (!(wait > 0 && wait < span)) continue;
+        const level = levelFormatter([...landmarks[stock]!.levels.slice(-1), mark])(mark);
+        [span, cause] = [
+          wait,
+          `when ${plant.stocks[stock]!.name} ${drift > 0 ? 'rises' : 'falls'} to ${level}`,
+        ];
+      }
+    });
+    if (span === Infinity) break;
+    time += span;
+    const levels = state.levels.map(
+      (level, stock) =>
+        level +
+        drifts[stock]! * span +
+        Math.sign(drifts[stock]!) * OVERSHOOT * (deadbands[stock] || 1),
+    );
+    state = { ...state, levels };
+    const steering = pilot.steer(state, deadbands, clockMs + time * msPerUnit + 1, forced);
+    ({ rates, dueAt: dueAtMs } = steering);
+    plant.machines.forEach((machine, index) => {
+      const command = commandFor(
+        machine,
+        inputs.statuses[index]!,
+        rates[index]!,
+        steering.upkeep[index],
+      );
+      const now = orders[index]?.command;
+      if (now && !isSameCommand(now, command)) changes[index] ??= { command, after: time, cause };
+    });
+    if (levels.length > 1) landmarks = landmarksOf(decider, state);
+  }
+  return changes;
+}
+
+function describeChange(plant: Plant, machine: Machine, from: Command, to: Command): string {
+  if (from.rate !== to.rate)
+    return to.rate === 0 ? 'stop' : `run ${paceOf(plant, machine, to.rate)}`;
+  if (from.repair !== to.repair) return `use the ${to.repair!} repair`;
+  return to.maintenance ? 'ask for maintenance' : 'stop asking for maintenance';
+}
+
+/** By machine, in words. */
+export function whatComesNext(decider: Decider, clockMs: number): string[] {
+  const { state, strategy, orders, inputs } = decider;
+  const { plant } = strategy;
+  const changes = state ? foresee(decider, state, clockMs) : [];
+  const upsets = plant.stocks.some(({ regimes }) => regimes.length > 1)
+    ? "a machine's state or a regime changes"
+    : "a machine's state changes";
+  return plant.machines.map((machine, index) => {
+    if (inputs.overrides[index]) return 'back to the policy when the override ends';
+    if (!state) return 'back to the policy once every signal is known';
+    const change = changes[index];
+    if (!change)
+      return inputs.statuses[index] === 'up'
+        ? `no change until ${upsets}`
+        : `no change until ${machine.name} is up`;
+    const doing = describeChange(plant, machine, orders[index]!.command, change.command);
+    return `${doing} ${change.cause}, in about ${describeSpan(Math.max(1000, toMilliseconds(change.after, plant.timeUnit)))}`;
+  });
+}

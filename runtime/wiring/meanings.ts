@@ -1,0 +1,86 @@
+// What a value that was found in a payload says of a stock or a machine.
+import { toNumber, type Malformed } from '../../model/messages.js';
+import {
+  isMachineStatus,
+  MACHINE_STATUSES,
+  plannedStatus,
+  type MachineStatus,
+} from '../../model/modes.js';
+import type { Machine, Stock } from '../../model/plant.js';
+import type { Code, Read } from '../../model/wiring.js';
+import { listOf, quoteValue } from '../../model/words.js';
+import { matchesCode } from './samples.js';
+
+/** What is `malformed` changes nothing. What is `unknown` puts an end to what was known. */
+export type Meaning<Value> = (found: unknown) => { value: Value } | Malformed | { unknown: string };
+
+/** MTConnect's word for it is UNAVAILABLE. */
+export function isNoValue(found: unknown): boolean {
+  return found === null || found === 'UNAVAILABLE';
+}
+
+export function asAmount(scale: number): Meaning<number> {
+  return (found) => {
+    const value = (toNumber(found) ?? NaN) * scale;
+    return Number.isFinite(value)
+      ? { value: value + 0 }
+      : { malformed: `${quoteValue(found)} is not a number` };
+  };
+}
+
+export const asWear: Meaning<number> = (found) => {
+  const value = toNumber(found) ?? NaN;
+  return Number.isInteger(value) && value >= 1
+    ? { value }
+    : { unknown: `its wear of ${quoteValue(found)} is not a whole number from 1 up` };
+};
+
+function checkedStatus(machine: Machine, value: MachineStatus): ReturnType<Meaning<MachineStatus>> {
+  return plannedStatus(machine, value)
+    ? { value }
+    : { unknown: `it reports ${value}, but the plant file says that it never fails` };
+}
+
+export function asStatus(machine: Machine, read: Read | undefined): Meaning<MachineStatus> {
+  if (read && read.up.length > 0) {
+    return (found) => {
+      const status = MACHINE_STATUSES.find((candidate) => matchesCode(found, read[candidate]));
+      return status
+        ? checkedStatus(machine, status)
+        : { unknown: `${quoteValue(found)} is listed under none of up, down and maintenance` };
+    };
+  }
+  return (found) => {
+    const word = typeof found === 'string' ? found.trim().toLowerCase() : null;
+    return isMachineStatus(word)
+      ? checkedStatus(machine, word)
+      : { unknown: `${quoteValue(found)} is not up, down or maintenance` };
+  };
+}
+
+/** Whether the machine is in maintenance. Any other mode leaves that to its state. */
+export function asMode(machine: Machine, codes: Code[]): Meaning<boolean> {
+  return (found) => {
+    if (typeof found === 'object') return { malformed: `${quoteValue(found)} is not a mode` };
+    if (!matchesCode(found, codes)) return { value: false };
+    const checked = checkedStatus(machine, 'maintenance');
+    return 'value' in checked ? { value: true } : checked;
+  };
+}
+
+/** The regime's number. Letter case counts only where it tells two names apart. */
+export function asRegime({ regimes }: Stock, codes: Code[]): Meaning<number> {
+  const names = regimes.map(({ name }) => name);
+  const indexOf = (found: unknown): number => {
+    if (codes.length > 0) return codes.findIndex((code) => matchesCode(found, [code]));
+    const word = typeof found === 'string' ? found.trim().normalize() : '';
+    const alike = names.filter((name) => name.toLowerCase() === word.toLowerCase());
+    return names.indexOf(alike.length === 1 ? alike[0]! : word);
+  };
+  return (found) => {
+    const value = indexOf(found);
+    return value >= 0
+      ? { value }
+      : { unknown: `${quoteValue(found)} is not ${listOf(names, 'or')}` };
+  };
+}

@@ -1,0 +1,138 @@
+// Finds a value in a payload, with its quality and time stamp.
+import { isRecord } from '../../model/json.js';
+import { toNumber, toStamp, type Malformed } from '../../model/messages.js';
+import { sharedSteps, stepsOfPath, type PathStep } from '../../model/path.js';
+import type { Code, Source } from '../../model/wiring.js';
+import { quoteValue } from '../../model/words.js';
+
+export interface Sample {
+  value: unknown;
+  /** The sender's clock, in milliseconds since 1970. */
+  ts: number | null;
+  /** Why the sender itself does not vouch for the value. */
+  doubt?: string;
+  /** What else a payload on one of Hedgeline's own topics holds. */
+  fields?: Record<string, unknown>;
+}
+
+/** `absent` is for a payload that may be meant for another signal on the same topic. */
+export type Extractor = (document: unknown) => Sample[] | Malformed | { absent: string };
+
+const STAMP_KEYS = ['t', 'ts', 'timestamp', 'timestamp_ms', 'time'];
+const QUALITY_KEYS = ['q', 'qc', 'quality'];
+/** Kepware's, Siemens Industrial Edge's and OPC Classic's. */
+const USUALLY_GOOD: Code[] = ['true', 'good', { from: 2, to: 3 }, { from: 192, to: 219 }];
+/** A key such as `t` is taken for a stamp only if it is a date after this: it may be a temperature. */
+const YEAR_2000_MS = 946_684_800_000;
+
+export function matchesCode(value: unknown, codes: Code[]): boolean {
+  if (typeof value === 'object') return false;
+  const number = toNumber(value);
+  const text = String(value as string | number | boolean)
+    .trim()
+    .toLowerCase();
+  return codes.some((code) =>
+    typeof code === 'string'
+      ? code.toLowerCase() === text
+      : number !== null && number >= code.from && number <= code.to,
+  );
+}
+
+function childOf(parent: unknown, key: string | number): unknown {
+  const fits = typeof key === 'number' ? Array.isArray(parent) : isRecord(parent);
+  return fits && Object.hasOwn(parent as object, key)
+    ? (parent as Record<string, unknown>)[key]
+    : undefined;
+}
+
+function childrenOf(parent: unknown, step: PathStep): unknown[] {
+  if (typeof step !== 'object') {
+    const child = childOf(parent, step);
+    return child === undefined ? [] : [child];
+  }
+  return (Array.isArray(parent) ? (parent as unknown[]) : [parent]).filter((item) => {
+    const value = childOf(item, step.key);
+    return (typeof value === 'string' ? value : JSON.stringify(toScalar(value))) === step.is;
+  });
+}
+
+function toScalar(value: unknown): unknown {
+  return typeof value === 'object' ? undefined : value;
+}
+
+/** For each match, what was passed on the way to it: the document first and the value last. */
+function trailsOf(document: unknown, steps: PathStep[]): unknown[][] {
+  return steps.reduce<unknown[][]>(
+    (trails, step) =>
+      trails.flatMap((trail) => childrenOf(trail.at(-1), step).map((child) => [...trail, child])),
+    [[document]],
+  );
+}
+
+/** Follows `path` from where it parts with the value's, so that each item of a batch gets its own. */
+function finderOf(path: string, valueSteps: PathStep[]): (trail: unknown[]) => unknown {
+  const steps = stepsOfPath(path);
+  const shared = sharedSteps(steps, valueSteps);
+  const rest = steps.slice(shared);
+  return (trail) => trailsOf(trail[shared], rest).at(-1)?.at(-1);
+}
+
+/** Seconds, milliseconds, microseconds or nanoseconds, told apart by their size. */
+function anyStamp(value: unknown): number {
+  const number = toNumber(value);
+  if (number === null) return toStamp(value) ?? NaN;
+  if (number < 1e11) return number * 1000;
+  return number / (number < 1e14 ? 1 : number < 1e17 ? 1e3 : 1e6);
+}
+
+function nearestStamp(trail: unknown[], steps: PathStep[]): number | null {
+  for (let depth = steps.length - 1; depth >= 0; depth--) {
+    for (const key of STAMP_KEYS) {
+      const ts = key === steps[depth] ? NaN : anyStamp(childOf(trail[depth], key));
+      if (ts > YEAR_2000_MS) return ts;
+    }
+  }
+  return null;
+}
+
+function nearestQuality(trail: unknown[], steps: PathStep[]): unknown {
+  return QUALITY_KEYS.filter((key) => key !== steps.at(-1))
+    .map((key) => childOf(trail.at(-2), key))
+    .find((quality) => quality !== undefined);
+}
+
+export function extractorOf({ path, quality, timestamp, good }: Source): Extractor {
+  const steps = stepsOfPath(path);
+  const findQuality = quality ? finderOf(quality, steps) : null;
+  const findStamp = timestamp ? finderOf(timestamp, steps) : null;
+  // A batch holds only the tags that changed, so one that is missing is no fault.
+  const isBatched = steps.some((step) => typeof step === 'object');
+
+  const stampOf = (trail: unknown[]): number | null => {
+    if (findStamp) return anyStamp(findStamp(trail));
+    return timestamp === false ? null : nearestStamp(trail, steps);
+  };
+  const doubtOf = (trail: unknown[]): string | undefined => {
+    if (quality === false) return undefined;
+    const found = findQuality ? findQuality(trail) : nearestQuality(trail, steps);
+    if (found === undefined) return findQuality ? `it has no quality at ${quality!}` : undefined;
+    return matchesCode(found, good.length > 0 ? good : USUALLY_GOOD)
+      ? undefined
+      : `its quality ${quoteValue(found)} does not mean good`;
+  };
+  return (document) => {
+    if (path === null && typeof document === 'object' && document !== null)
+      return { malformed: 'it is JSON, and no path says where the value is' };
+    const samples = trailsOf(document, steps).map((trail) => ({
+      value: trail.at(-1),
+      ts: stampOf(trail),
+      doubt: doubtOf(trail),
+    }));
+    if (samples.length === 0 && !isBatched) return { absent: `it has nothing at ${path!}` };
+    if (samples.some(({ ts }) => Number.isNaN(ts)))
+      return {
+        malformed: `it has no time stamp, or a date with no zone, at ${timestamp as string}`,
+      };
+    return samples.sort((a, b) => (a.ts ?? 0) - (b.ts ?? 0));
+  };
+}

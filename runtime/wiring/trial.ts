@@ -1,0 +1,84 @@
+// What a plant's wiring makes of some sample messages, and what it would write.
+import { rateUnit } from '../../model/messages.js';
+import { commandFor } from '../../model/decision.js';
+import { topRate } from '../../model/physics.js';
+import type { Plant } from '../../model/plant.js';
+import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import { formatNumber, formatRate, listOf, quote } from '../../model/words.js';
+import { Telemetry } from '../core/telemetry.js';
+import { decodePayload } from '../sparkplug/payload.js';
+import { outletOf } from './outlet.js';
+
+export interface Trial {
+  /** In their order; `fault` is null for one that was used. */
+  samples: { topic: string; fault: string | null }[];
+  /** Each has a value, or says why not. */
+  signals: { signal: string; value: number | string | boolean | null; words: string }[];
+  /** What each machine would be sent at its top rate. */
+  writes: { machine: string; topic: string | null; payload: string }[];
+}
+
+function isHeard(topic: string, subscriptions: string[]): boolean {
+  const [namespace, group, , node] = topic.split('/');
+  return (
+    subscriptions.includes(topic) || subscriptions.includes(`${namespace!}/${group!}/+/${node!}/#`)
+  );
+}
+
+function textOf(payload: Outgoing['payload']): string {
+  return typeof payload === 'string'
+    ? payload
+    : `Sparkplug ${JSON.stringify(decodePayload(payload))}`;
+}
+
+export function tryWiring(plant: Plant, messages: Message[], now: Instant): Trial {
+  const telemetry = new Telemetry(plant);
+  const { switchboard } = telemetry;
+  const outlets = plant.machines.map((machine) => outletOf(plant, machine, switchboard.sparkplug));
+  const samples = messages.map((message) => ({
+    topic: message.topic,
+    fault: isHeard(message.topic, switchboard.topics)
+      ? switchboard.receive(message, now)
+      : `nothing is read from it; the topics are ${listOf(switchboard.topics.map((topic) => JSON.stringify(topic)))}`,
+  }));
+  const signals = telemetry.signals.map((signal) => {
+    const found = signal.value as Trial['signals'][number]['value'];
+    const stock = plant.stocks[telemetry.regimes.findIndex((regime) => regime === signal)];
+    const value = stock && found !== null ? stock.regimes[Number(found)]!.name : found;
+    const isRate = telemetry.machines.some(({ rate }) => rate === signal);
+    const shown =
+      typeof value === 'number'
+        ? isRate
+          ? formatRate(value, plant.timeUnit, 10)
+          : formatNumber(value, 10)
+        : typeof value === 'boolean'
+          ? `${value ? '' : 'not '}maintenance`
+          : value;
+    return {
+      signal: signal.id,
+      value,
+      words: shown === null ? `unknown; ${signal.doubt}` : `${signal.label} is ${shown}`,
+    };
+  });
+  const writes = plant.machines.flatMap((machine, index) => {
+    const setpoint = {
+      ...commandFor(machine, 'up', topRate(machine)),
+      ...{
+        unit: rateUnit(plant),
+        reason: `a sample for ${quote(machine.name)}`,
+        seq: 1,
+        ts: now.wallMs,
+        valid_until: now.wallMs + 15_000,
+      },
+    };
+    const sent = outlets[index]!(setpoint, JSON.stringify(setpoint));
+    return 'fault' in sent
+      ? [{ machine: machine.name, topic: null, payload: sent.fault }]
+      : sent.map(({ topic, payload }): Trial['writes'][number] => ({
+          machine: machine.name,
+          topic,
+          payload: textOf(payload),
+        }));
+  });
+  return { samples, signals, writes };
+}
