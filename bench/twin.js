@@ -1,11 +1,9 @@
 // The twin's speed beside a plain SimPy model of the same plant and rule, and its memory as time goes on.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { cpus } from 'node:os';
-import { fileURLToPath } from 'node:url';
-import { textTable } from '../dist/cli/text-table.js';
 import { parsePlant, ruleOf, solve } from '../dist/index.js';
 import { doTask } from '../dist/twin/replication.js';
+import { median, pathOf, printTable } from './support/basics.js';
 
 const PEER_HOURS = 2e6;
 const TWIN_HOURS = 5e7;
@@ -15,9 +13,8 @@ const LEAST_RATIO = 30;
 const COST_SLACK = 0.06;
 const MEMORY_SLACK = 1.1;
 
-const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const plant = {
-  ...parsePlant(readFileSync(pathOf('../examples/machining.plant'), 'utf8')),
+  ...parsePlant(readFileSync(pathOf('examples/machining.plant'), 'utf8')),
   discount: null,
 };
 
@@ -25,7 +22,7 @@ function runPeer() {
   const pythons = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(Boolean);
   for (const python of pythons) {
     const { status, stdout } = spawnSync(python, [
-      pathOf('machining_simpy.py'),
+      pathOf('bench/support/machining_simpy.py'),
       String(PEER_HOURS),
     ]);
     if (status === 0) return JSON.parse(stdout);
@@ -48,11 +45,11 @@ function runTwin(strategy, horizon) {
 }
 
 function peakMegabytes(hours) {
-  const { stdout } = spawnSync(process.execPath, [pathOf('twin.js'), String(hours)]);
+  const { stdout } = spawnSync(process.execPath, [pathOf('bench/twin.js'), String(hours)]);
   return Number(stdout) / 1024;
 }
 
-function report() {
+export function measure() {
   const strategies = {
     'rule published': ruleOf(plant, 'published'),
     'optimal policy': solve(plant).policy,
@@ -62,8 +59,8 @@ function report() {
     ...Object.values(strategies).map((strategy) => runTwin(strategy, TWIN_HOURS)),
   ]);
   const [peer, ...twins] = rounds[0].map((first, column) => {
-    const median = rounds.map((round) => round[column].seconds).sort((a, b) => a - b)[ROUNDS >> 1];
-    return { ...first, pace: (column === 0 ? PEER_HOURS : TWIN_HOURS) / median };
+    const seconds = median(rounds.map((round) => round[column].seconds));
+    return { ...first, pace: (column === 0 ? PEER_HOURS : TWIN_HOURS) / seconds };
   });
   const names = [
     `SimPy ${peer.version}, rule published`,
@@ -76,28 +73,24 @@ function report() {
     cost.toFixed(2),
   ]);
   const [short, long] = [1e7, 3e8].map(peakMegabytes);
-  console.log(
-    `machining without a discount, on one core of ${cpus()[0].model}, Node ${process.versions.node}\n`,
+  printTable(
+    'machining without a discount, on one thread',
+    ['', 'hours a second', 'times SimPy', 'cost per hour'],
+    rows,
   );
   console.log(
-    textTable(['', 'hours a second', 'times SimPy', 'cost per hour'], rows, 1).join('\n'),
-  );
-  console.log(
-    `\nPeak memory: ${short.toFixed(0)} MB for 10 million hours, ${long.toFixed(0)} MB for 300 million.`,
+    `Peak memory: ${short.toFixed(0)} MB for 10 million hours, ${long.toFixed(0)} MB for 300 million.`,
   );
 
-  const misses = [
+  return [
     Math.abs(twins[0].cost / peer.cost - 1) > COST_SLACK && 'the two models disagree on the cost',
     twins.some(({ pace }) => pace < LEAST_RATIO * peer.pace) && `under ${LEAST_RATIO} times SimPy`,
     long > MEMORY_SLACK * short && 'memory grows with simulated time',
-  ].filter(Boolean);
-  for (const miss of misses) console.log(`MISSED: ${miss}`);
-  process.exitCode = misses.length > 0 ? 1 : 0;
+  ];
 }
 
-if (process.argv[2] === undefined) {
-  report();
-} else {
+// Run by itself, it is one run whose memory is to be measured.
+if (process.argv[1] === pathOf('bench/twin.js')) {
   runTwin(ruleOf(plant, 'published'), Number(process.argv[2]));
   console.log(process.resourceUsage().maxRSS);
 }

@@ -3,7 +3,7 @@ import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf, speedAt } from './physics.js';
 import type { Plant, Stock } from './plant.js';
 import { axisOf, pointOf, type Action, type Policy, type Table } from './policy.js';
-import { levelFormatter } from './level-format.js';
+import { levelFormatter, type LevelFormat } from './level-format.js';
 import {
   describeMode,
   describeStretch,
@@ -12,7 +12,8 @@ import {
   STATUS_WORDS,
   withLevel,
 } from './policy-words.js';
-import { ownAxis, rateSection, stepsOf, upkeepStepsOf } from './steps.js';
+import type { Point } from './regions.js';
+import { ownAxis, rateSection, stepsOf, upkeepStepsOf, type RateStep } from './steps.js';
 
 /** What was looked up, with the deadbands. */
 interface Choice {
@@ -87,6 +88,27 @@ function explainHolding(
   return holdsTaken ? `${taken.name} is at the level to keep, so take just what comes in` : null;
 }
 
+interface Scale {
+  steps: RateStep[];
+  format: LevelFormat;
+}
+
+/** With one stock they depend on the table alone, and every change of setpoint needs them. */
+const SCALES = new WeakMap<Table, Scale[]>();
+
+function scaleOf(policy: Policy, table: Table, machine: number, point: Point): Scale {
+  const known = SCALES.get(table) ?? [];
+  if (known[machine]) return known[machine];
+  const format = formatterFor(policy, table, ownAxis(policy, machine), point);
+  const texts = new Map<number, string>();
+  const scale = {
+    steps: stepsOf(policy, table, machine, point),
+    format: (level: number) => texts.get(level) ?? texts.set(level, format(level)).get(level)!,
+  };
+  if (policy.axes.length === 1) SCALES.set(table, Object.assign(known, { [machine]: scale }));
+  return scale;
+}
+
 function explainRate(
   policy: Policy,
   state: PlantState,
@@ -99,10 +121,9 @@ function explainRate(
   const axis = ownAxis(policy, index);
   const point = pointOf(policy, state.levels);
   const level = point[axis]!;
-  const format = formatterFor(policy, table, axis, point);
+  const { steps, format } = scaleOf(policy, table, index, point);
   const rate = action.rates[index]!;
   const doing = rate === 0 ? 'stop' : `run ${paceOf(plant, machine, rate)}`;
-  const steps = stepsOf(policy, table, index, point);
   const step = steps.findIndex(({ below }) => below === null || below > level);
 
   if (steps[step]!.rate !== rate) {

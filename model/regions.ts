@@ -83,9 +83,11 @@ export function stretchesOf(along: Line, from = -Infinity, to = Infinity): Stret
 
 /** Every choice made in the box from `from` to `to`, with the levels that it spans on each axis. */
 export function piecesIn({ across, lines }: Regions, from: Point, to: Point): Stretch[][] {
-  return stretchesOf(across, from[1], to[1]).flatMap((second) =>
-    stretchesOf(lines[second.choice]!, from[0], to[0]).map((first) => [first, second]),
-  );
+  const pieces: Stretch[][] = [];
+  for (const second of stretchesOf(across, from[1], to[1]))
+    for (const first of stretchesOf(lines[second.choice]!, from[0], to[0]))
+      pieces.push([first, second]);
+  return pieces;
 }
 
 /** Whether thresholds ascend and every choice is below `count`. */

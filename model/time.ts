@@ -29,3 +29,8 @@ export const UNIT_SPELLINGS: ReadonlyMap<string, TimeUnit> = new Map(
 export function toMilliseconds(duration: number, unit: TimeUnit): number {
   return duration * SECONDS_PER[unit] * 1000;
 }
+
+/** For timers: 20 s, held in hours, comes back a hair over 20,000. */
+export function toWholeMilliseconds(duration: number, unit: TimeUnit): number {
+  return Math.max(1, Math.round(toMilliseconds(duration, unit)));
+}

@@ -14,6 +14,7 @@ export function countOf(count: number, noun: string): string {
 
 // Grouped by hand: loading Intl's locale data takes longer than solving a small plant.
 function groupThousands(digits: string): string {
+  if (!/^-?\d{4}/.test(digits)) return digits;
   return digits.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 

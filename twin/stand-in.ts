@@ -18,6 +18,8 @@ export interface StandInOptions {
   /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
   speed?: number;
   seed?: number;
+  /** Its time stands still until the first setpoint. */
+  waitsForControl?: boolean;
 }
 
 type Setpoint = Omit<ReceivedSetpoint, 'validForMs'> & { expiresAtMs: number };
@@ -72,15 +74,17 @@ export class StandIn {
   /** The real time that the simulation has reached. */
   #reachedMs: number;
   #hasStarted = false;
+  #isWaiting: boolean;
   #statesDueMs = -Infinity;
   #cancelTick: () => void = () => undefined;
 
   constructor(
     private readonly plant: Plant,
     private readonly world: { openLink: OpenLink; clock: Clock; log: Log },
-    { speed, seed }: StandInOptions = {},
+    { speed, seed, waitsForControl = false }: StandInOptions = {},
   ) {
     this.speed = standInSpeed(plant, speed);
+    this.#isWaiting = waitsForControl;
     this.#twin = new SimulatedPlant(
       new Blueprint(plant),
       new Luck(checkedSeed(seed)),
@@ -151,7 +155,7 @@ export class StandIn {
 
   #catchUp(): void {
     const nowMs = this.world.clock.now().monotonicMs;
-    if (this.isPaused) {
+    if (this.isPaused || this.#isWaiting) {
       this.#reachedMs = nowMs;
       this.#expireSetpoints();
     }
@@ -213,6 +217,7 @@ export class StandIn {
       const complaint = this.#complaints.about(topic, setpoint.malformed, this.#reachedMs);
       if (complaint !== null) this.world.log(complaint);
     } else {
+      this.#isWaiting = false;
       this.#setpoints[machine] = {
         ...setpoint,
         expiresAtMs: this.#reachedMs + setpoint.validForMs,

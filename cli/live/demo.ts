@@ -74,7 +74,7 @@ export class Demo implements DemoControls {
     return new StandIn(
       this.#plant,
       { ...this.world, clock: systemClock },
-      { ...this.options, speed },
+      { ...this.options, speed, waitsForControl: true },
     );
   }
 

@@ -94,6 +94,7 @@ export class Station implements Operations {
     } catch (error) {
       if (error instanceof Refusal && error.fault === 'storage') throw error;
       const message = `a new policy from ${by} was refused, and the running one stays: ${causeOf(error)}`;
+      this.log(message, { level: 'error', plant: runner.name });
       // A file that is wrong stays wrong, and would stop the next start. One that was sent is gone.
       runner.handle({ type: 'trouble', kind: 'policy', message });
       if (sent !== undefined) runner.handle({ type: 'trouble', kind: 'policy', message: null });

@@ -20,6 +20,11 @@ function opacityOf(shade: number, all: { shade: number }[]): number {
   );
 }
 
+const isWithin = (level: number, { from, to }: RegionMap['x']): boolean =>
+  level >= from && level <= to;
+/** A state beyond the plot stands at its edge, hollow. */
+const dotClass = (isShown: boolean): string => (isShown ? 'live' : 'live beyond');
+
 function BandsPlot({
   bands,
   width,
@@ -90,7 +95,10 @@ function BandsPlot({
       })}
       <BottomAxis x={x} top={bottom} title={stock} />
       {level !== undefined && (
-        <g class="live" style={{ transform: `translate(${x(level)}px,0)` }}>
+        <g
+          class={dotClass(isWithin(level, bands))}
+          style={{ transform: `translate(${x(level)}px,0)` }}
+        >
           <line y1={22} y2={bottom} />
           <circle cy={bottom} r={6} />
         </g>
@@ -170,7 +178,10 @@ function MapPlot({
         })}
         <BottomAxis x={x} top={height - 40} title={map.x.stock} />
         {first !== undefined && second !== undefined && (
-          <g class="live" style={{ transform: `translate(${x(first)}px,${y(second)}px)` }}>
+          <g
+            class={dotClass(isWithin(first, map.x) && isWithin(second, map.y))}
+            style={{ transform: `translate(${x(first)}px,${y(second)}px)` }}
+          >
             <circle r={6} />
           </g>
         )}

@@ -41,9 +41,13 @@ export function Header({
   return (
     <header>
       <div class="row">
-        <a class="note" href={OVERVIEW}>
-          Hedgeline
-        </a>
+        {place.plant === null ? (
+          <span class="note">Hedgeline</span>
+        ) : (
+          <a class="note" href={OVERVIEW}>
+            ‹ All plants
+          </a>
+        )}
         <h1>{title}</h1>
         {own && (
           <nav aria-label="Views">

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { levelFormatter } from '../../model/level-format.js';
 import type { Params, WhatIf } from '../../model/views.js';
-import { capitalised, describeEstimate, formatPercent } from '../../model/words.js';
+import { capitalised, describeEstimate, formatNumber, formatPercent } from '../../model/words.js';
 import { call, plantPath, useAction, useFetched } from './api.js';
 import { Fault, Field, onForm, type ViewProps } from './parts.js';
 
@@ -27,7 +27,9 @@ function Comparison({
     [
       `Cost, ${present.criterion}`,
       ...[present, changed].map(({ cost, error }) =>
-        describeEstimate({ mean: cost, halfWidth: Math.max(error, 1e-3 * cost) }),
+        error > 2e-3 * cost
+          ? describeEstimate({ mean: cost, halfWidth: error })
+          : formatNumber(cost),
       ),
       present.criterion === changed.criterion && present.cost > 0
         ? signed(formatPercent(changed.cost / present.cost - 1))

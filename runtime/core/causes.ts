@@ -2,7 +2,7 @@
 import { stocksOutOfRange } from '../../model/decision.js';
 import { topRate } from '../../model/physics.js';
 import { isRule } from '../../model/strategy.js';
-import { toMilliseconds } from '../../model/time.js';
+import { toWholeMilliseconds } from '../../model/time.js';
 import { formatRate } from '../../model/words.js';
 import type { Cause } from './alarms.js';
 import type { Controller } from './controller.js';
@@ -53,7 +53,7 @@ function addMachineCauses(controller: Controller, index: number, causes: Cause[]
     kind: 'ignored',
     subject,
     message: `${subject} runs at ${formatRate(actual, timeUnit)}, and is told ${formatRate(rate, timeUnit)}`,
-    delayMs: settlesIn ? toMilliseconds(settlesIn, timeUnit) : READ_BACK.settlesInMs,
+    delayMs: settlesIn ? toWholeMilliseconds(settlesIn, timeUnit) : READ_BACK.settlesInMs,
   });
 }
 

@@ -151,7 +151,7 @@ export class Controller {
     for (const notice of asked.notices) this.#recorder.say('warn', notice);
 
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
-    this.#decide(now);
+    this.#decide(now, event.type === 'stopping');
     const effects: Effects = {
       retain: asked.retain,
       rejoin: asked.rejoin,
@@ -261,7 +261,7 @@ export class Controller {
   }
 
   /** It decides only when there is news, so that the journal holds every occasion. */
-  #decide(now: Instant): void {
+  #decide(now: Instant, isStopping: boolean): void {
     const { decider } = this;
     const { levels, regimes, statuses, wear } = this.telemetry.observe();
     // Until a claim is settled, it is not known whether a decision would be published.
@@ -283,7 +283,7 @@ export class Controller {
     this.meter.pass(decider, inputs, now);
     decider.step(inputs, clockMs);
     if (decider.state && !wasKnown) this.#recorder.say('info', 'every signal is known');
-    if (!decider.state && wasKnown)
+    if (!decider.state && wasKnown && !isStopping)
       this.#recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
   }
 

@@ -2,7 +2,7 @@
 import { topics } from '../../model/messages.js';
 import type { MachineStatus } from '../../model/modes.js';
 import type { Machine, Plant, Stock } from '../../model/plant.js';
-import { SECONDS_PER, toMilliseconds } from '../../model/time.js';
+import { SECONDS_PER, toWholeMilliseconds } from '../../model/time.js';
 import { isWired, type ExtraSignal, type Read, type Source } from '../../model/wiring.js';
 import { SparkplugHost } from '../sparkplug/host.js';
 import { asAmount, asMode, asRegime, asStatus, asWear, type Meaning } from '../wiring/meanings.js';
@@ -198,7 +198,7 @@ export class Telemetry {
     const signal = this.#add(
       label,
       wired ? placeOf(wired) : own![0],
-      source?.maxAge ? toMilliseconds(source.maxAge, this.plant.timeUnit) : usualMs,
+      source?.maxAge ? toWholeMilliseconds(source.maxAge, this.plant.timeUnit) : usualMs,
       meaning,
     );
     const tap = { take: takerFor(signal), forget: (why: string) => signal.forget(why) };

@@ -37,12 +37,22 @@ export function storageCause(error: unknown): string {
   return SQLITE_CAUSES.find(([known]) => code.startsWith(known))?.[1] ?? causeOf(error);
 }
 
+const STATEMENTS = new WeakMap<Connection, Map<string, Database.Statement>>();
+
+/** Each is made once: the memory of one that is dropped is freed only when the collector happens to run. */
+export function prepared(connection: Connection, sql: string): Database.Statement {
+  if (!STATEMENTS.has(connection)) STATEMENTS.set(connection, new Map());
+  const known = STATEMENTS.get(connection)!;
+  if (!known.has(sql)) known.set(sql, connection.prepare(sql));
+  return known.get(sql)!;
+}
+
 export function rowsOf<Row extends unknown[]>(
   connection: Connection,
   sql: string,
   ...values: (string | number)[]
 ): Row[] {
-  return connection.prepare(sql).raw().all(values) as Row[];
+  return prepared(connection, sql).raw().all(values) as Row[];
 }
 
 export function numberOf(
@@ -75,7 +85,9 @@ export function openDatabase(file: string, access: 'read' | 'write'): Connection
       if (isEmpty) throw new HedgelineError('it is empty');
       connection.exec('PRAGMA query_only = ON');
     } else {
-      connection.exec('PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16000000');
+      connection.exec(
+        'PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16000000',
+      );
       if (isEmpty) connection.exec(`BEGIN; ${TABLES} COMMIT`);
     }
     return connection;

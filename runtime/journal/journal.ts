@@ -24,7 +24,9 @@ export interface JournalOptions {
 
 const DEFAULTS = { keepMs: 30 * 86_400_000, keepBytes: 2e9, bytesInMemory: 30e6 };
 const LEAST_BYTES = 1e6;
-const FLUSH_MS = 100;
+const FLUSH_MS = 200;
+/** In characters. A larger batch is handed over early, before the collector has to move it. */
+const FULL_BATCH = 200_000;
 const RETRY_MS = 1000;
 /** How long an operator, or a stop, waits for the disk. */
 const PATIENCE_MS = 5000;
@@ -35,15 +37,15 @@ class Pending {
   size = 0;
   #rows: string[] = [];
 
-  /** A plant's name holds nothing that JSON escapes. */
+  /** Neither a name nor JSON holds a line break. */
   add(ts: number, plant: string, kind: string, data: string): void {
-    const row = `[${ts},"${plant}","${kind}",${data}]`;
+    const row = `${ts}\n${plant}\n${kind}\n${data}`;
     this.#rows.push(row);
     this.size += row.length;
   }
 
   take(): string {
-    const text = `[${this.#rows.join(',')}]`;
+    const text = this.#rows.join('\n');
     [this.#rows, this.size] = [[], 0];
     return text;
   }
@@ -61,6 +63,7 @@ export class Journal implements JournalSink {
   #onReply: (reply: StoreReply) => void = () => undefined;
   #death: StoreReply | null = null;
   #timer: NodeJS.Timeout | null = null;
+  #isHurried = false;
   #isWriting = false;
   #isClosed = false;
 
@@ -116,6 +119,7 @@ export class Journal implements JournalSink {
   step(ts: number, plant: string, kind: StepKind, data: string): void {
     this.#steps.add(ts, plant, kind, data);
     if (!this.hasRoom && this.fault === null) this.#setFault('the disk is too slow');
+    if (this.#steps.size > FULL_BATCH && !this.#isWriting) this.#hurry();
     this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
@@ -176,13 +180,15 @@ export class Journal implements JournalSink {
   }
 
   #hurry(): void {
+    if (this.#isHurried) return;
+    this.#isHurried = true;
     if (this.#timer) clearTimeout(this.#timer);
     this.#timer = this.#flushIn(0);
   }
 
   #flushIn(delayMs: number): NodeJS.Timeout {
     return setTimeout(() => {
-      this.#timer = null;
+      [this.#timer, this.#isHurried] = [null, false];
       if (!this.#isWriting && !this.#isClosed) void this.#flush();
     }, delayMs);
   }

@@ -1,6 +1,13 @@
 // Writes batches to the journal, and keeps it within its bounds. It blocks, so it has a thread of its own.
 import { mkdirSync } from 'node:fs';
-import { lockFolder, numberOf, openDatabase, rowsOf, type Connection } from './database.js';
+import {
+  lockFolder,
+  numberOf,
+  openDatabase,
+  prepared,
+  rowsOf,
+  type Connection,
+} from './database.js';
 import type { StandingKind } from './entries.js';
 
 export interface StoreOptions {
@@ -16,13 +23,14 @@ export interface StoreOptions {
 export type StandingRow = [plant: string, kind: StandingKind, name: string, data: string | null];
 
 export interface Batch {
-  /** JSON lists of [ts, plant, kind, data]. */
+  /** Four lines an entry: its ts, plant, kind and data. */
   steps: string;
   events: string;
   standing: StandingRow[];
   policies: [checksum: string, data: string][];
 }
 
+const ROWS_PER_INSERT = [64, 8, 1];
 const PRUNE_PERIOD_MS = 60_000;
 const ROWS_PER_PRUNE = 5000;
 /** Events are the audit trail and the long view, so they go only once they are this share of all rows. */
@@ -101,16 +109,18 @@ export class Store {
   }
 
   #run(sql: string, ...values: (string | number)[]): number {
-    return this.#connection.prepare(sql).run(values).changes;
+    return prepared(this.#connection, sql).run(values).changes;
   }
 
-  /** One statement for all rows: each call into SQLite costs more than a row does. */
-  #append(table: string, rows: string): void {
-    if (rows === '[]') return;
-    this.#run(
-      `INSERT INTO ${table} (ts, plant, kind, data) SELECT value->>0, value->>1, value->>2, value->3 FROM json_each(?)`,
-      rows,
-    );
+  /** Many rows to a statement: each call into SQLite costs more than a row does. */
+  #append(table: string, lines: string): void {
+    const fields = lines === '' ? [] : lines.split('\n');
+    let at = 0;
+    for (const rows of ROWS_PER_INSERT) {
+      const sql = `INSERT INTO ${table} (ts, plant, kind, data) VALUES ${Array(rows).fill('(?, ?, ?, ?)').join()}`;
+      for (; at + 4 * rows <= fields.length; at += 4 * rows)
+        this.#run(sql, ...fields.slice(at, at + 4 * rows));
+    }
   }
 
   /** A little at a time, so that new entries do not wait long. */

@@ -7,6 +7,7 @@ export const MAX_PACKET_BYTES = MAX_WIRED_BYTES + 2 * 65_536;
 
 const PUBLISH = 3;
 const MAX_HEADER_BYTES = 5;
+const MAX_UNSENT_BYTES = 262_144;
 const NOTHING = Buffer.alloc(0);
 
 function clippedHeader(first: number): Buffer {
@@ -28,7 +29,7 @@ export class LimitedStream extends Duplex {
     private readonly socket: Duplex,
     private readonly excess: 'clip' | 'close',
   ) {
-    super({ allowHalfOpen: false, writableHighWaterMark: 65_536 });
+    super({ allowHalfOpen: false });
     socket.on('data', (chunk: Buffer) => this.#take(chunk));
     socket.on('end', () => this.push(null));
     socket.on('error', (error) => this.destroy(error));
@@ -40,9 +41,16 @@ export class LimitedStream extends Duplex {
     this.socket.resume();
   }
 
-  /** A packet is written in many small pieces. */
-  override _writev(pieces: { chunk: Buffer }[], done: (error?: Error | null) => void): void {
-    this.socket.write(Buffer.concat(pieces.map(({ chunk }) => chunk)), done);
+  /** The first packet of a turn goes out at once. Any more share one system call, which is most of their cost. */
+  override _writev(pieces: { chunk: Buffer }[], done: () => void): void {
+    const { socket } = this;
+    socket.write(Buffer.concat(pieces.map(({ chunk }) => chunk)));
+    if (socket.writableCorked === 0) {
+      socket.cork();
+      setImmediate(() => socket.uncork());
+    }
+    if (socket.writableLength < MAX_UNSENT_BYTES) done();
+    else socket.once('drain', done);
   }
 
   override _final(done: () => void): void {
@@ -50,6 +58,8 @@ export class LimitedStream extends Duplex {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    // A refusal, say, is written just before the end.
+    this.socket.uncork();
     this.socket.destroy();
     done(error);
   }

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
-import { connectProbe, startAedes, startMosquitto } from '../support/brokers.js';
-import { edited, EVERYTHING, examplePath, ROOT } from '../support/plants.js';
+import { connectProbe, startAedes } from '../support/brokers.js';
+import { edited, EVERYTHING, examplePath, ROOT, SAVED } from '../support/plants.js';
 import {
   CLI,
   folderWith,
@@ -14,9 +14,6 @@ import {
   startService,
   takePort,
 } from '../support/processes.js';
-import { itWith } from '../support/tools.js';
-
-const SAVED = `${ROOT}test/fixtures/machining.v1.policy.json`;
 
 it.each(['SIGINT', 'SIGTERM'] as const)(
   'demo closes the loop over a real socket, and stops cleanly on %s',
@@ -81,58 +78,31 @@ it('twin stops cleanly while its broker is unreachable', async () => {
   expect((await twin.stop()).status).toBe(0);
 });
 
-it('run journals its shadow decisions in --data', async () => {
-  const data = join(scratchFolder(), 'data');
-  const controller = await startService(['run', SAVED, '--broker-port', '0', '--data', data]);
-  hedgeline(['twin', examplePath('machining'), '--broker', controller.broker, '--speed', '1']);
-  await controller.prints(/every signal is known/);
-  await controller.stop();
-  expect(
-    JSON.parse(readFileSync(join(data, 'decisions.jsonl'), 'utf8').split('\n')[0]),
-  ).toMatchObject({
-    version: 1,
-    plant: 'machining',
-    policy: JSON.parse(readFileSync(SAVED, 'utf8')).checksum,
-    live: false,
-    machines: { main: 'up', support: 'up' },
-    machine: 'main',
-    setpoint: { rate: 1.2 },
-  });
+it('run and twin work as two processes', async () => {
+  const controller = await startService([
+    'run',
+    SAVED,
+    '--live',
+    '--broker-port',
+    '0',
+    '--repeat',
+    '2s',
+  ]);
+  const probe = await connectProbe(controller.broker);
+  hedgeline([
+    'twin',
+    examplePath('machining'),
+    '--broker',
+    controller.broker,
+    '--speed',
+    '36000',
+    '--seed',
+    '2',
+  ]);
+  await probe.next('stock/parts/level', ({ level }) => level > 9);
+  const { ts, valid_until: validUntil } = await probe.next('machine/main/setpoint');
+  expect(validUntil - ts).toBe(6000);
 });
-
-itWith('Mosquitto')(
-  'run and twin work as two processes on Mosquitto, and a killed controller leaves its last will',
-  async () => {
-    const { url } = await startMosquitto();
-    const probe = await connectProbe(url);
-    const controller = await startService([
-      'run',
-      SAVED,
-      '--live',
-      '--broker',
-      url,
-      '--repeat',
-      '2s',
-    ]);
-    hedgeline([
-      'twin',
-      examplePath('machining'),
-      '--broker',
-      url,
-      '--speed',
-      '36000',
-      '--seed',
-      '2',
-    ]);
-    await probe.next('stock/parts/level', ({ level }) => level > 9);
-    const { ts, valid_until: validUntil } = await probe.next('machine/main/setpoint');
-    expect(validUntil - ts).toBe(6000);
-
-    const will = probe.next('status');
-    await controller.stop('SIGKILL');
-    expect(await will).toEqual({ online: false });
-  },
-);
 
 it('a controller that runs a saved policy loads neither the parser nor the solver', async () => {
   const folder = scratchFolder();
@@ -160,7 +130,7 @@ it('a controller that runs a saved policy loads neither the parser nor the solve
     '0',
   ];
   await startProcess(process.execPath, args).prints(/Dashboard:/);
-  expect(readFileSync(loaded, 'utf8')).toContain('dist/runtime/controller.js');
+  expect(readFileSync(loaded, 'utf8')).toContain('dist/runtime/core/controller.js');
   expect(readFileSync(loaded, 'utf8')).not.toMatch(/chevrotain|dist\/(dsl|compiler|twin)\//);
 });
 

@@ -1,9 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { decodeLevel, decodeSetpoint, decodeState } from '../../model/messages.js';
+import { decodeDocument, decodeSetpoint, fieldOf, MAX_OWN_BYTES } from '../../model/messages.js';
 import { decodeText } from '../../model/text.js';
+import { asAmount, asStatus } from '../../runtime/wiring/meanings.js';
 import { tinyPlant } from '../support/plants.js';
+
+const decoder = (key: string, meaning) => (payload: Uint8Array) => {
+  const decoded = decodeDocument(payload, MAX_OWN_BYTES);
+  const field = 'malformed' in decoded ? decoded : fieldOf(decoded.document, key);
+  return 'malformed' in field ? field : { ...meaning(field.value), ts: field.ts };
+};
+const decodeLevel = decoder('level', asAmount(1));
+const decodeState = decoder('state', asStatus(parsePlant(tinyPlant()).machines[0], undefined));
 
 describe('a level', () => {
   it.each([
@@ -44,19 +53,18 @@ describe('a level', () => {
 
 describe('a state', () => {
   it.each([
-    ['up', 'up', null],
-    ['DOWN\0', 'down', null],
-    ['"up"', 'up', null],
-    ['{"state":"maintenance","wear":2,"rate":0}', 'maintenance', 2],
-  ])('reads %j', (text, value, wear) => {
-    expect(decodeState(Buffer.from(text))).toEqual({ value, ts: null, wear });
+    ['up', 'up'],
+    ['DOWN\0', 'down'],
+    ['"up"', 'up'],
+    ['{"state":"maintenance","wear":2,"rate":0}', 'maintenance'],
+  ])('reads %j', (text, value) => {
+    expect(decodeState(Buffer.from(text))).toEqual({ value, ts: null });
   });
 
   it('tells a state that it does not know from a broken payload', () => {
     expect(decodeState(Buffer.from('RUN\x1b[2J'))).toEqual({
-      value: { unmapped: '"RUN�[2J"' },
+      unknown: '"RUN�[2J" is not up, down or maintenance',
       ts: null,
-      wear: null,
     });
     expect(decodeState(Buffer.from('{"state":'))).toHaveProperty('malformed');
   });

@@ -3,21 +3,17 @@ import { once } from 'node:events';
 import { createServer, Socket, type AddressInfo } from 'node:net';
 import { Aedes } from 'aedes';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { run, startTwin, type RunOptions } from '../../index.js';
-import { mqttLinks } from '../../runtime/mqtt-link.js';
+import { startTwin, type RunOptions } from '../../index.js';
+import { mqttLinks } from '../../runtime/mqtt/link.js';
 import { connectProbe, Inbox, startAedes, startMosquitto } from '../support/brokers.js';
 import { exampleText, policyOf } from '../support/plants.js';
 import { freePort } from '../support/processes.js';
+import { startController as startFor } from '../support/service.js';
 import { itWith } from '../support/tools.js';
 
 const POLICY = policyOf(exampleText('machining'));
 
-async function startController(options: RunOptions) {
-  const logs = new Inbox<string>();
-  const service = await run(POLICY, { port: 0, log: logs.add, ...options });
-  onTestFinished(service.stop);
-  return { ...service, logs, logged: (words: string) => logs.find((line) => line.includes(words)) };
-}
+const startController = (options: RunOptions) => startFor(POLICY, options);
 
 describe.each([
   ['aedes', startAedes, it],
@@ -169,16 +165,17 @@ it('sends without delay, notices a dead link within 15 s, and never queues', asy
   const ignore = () => undefined;
   const link = mqttLinks(
     `mqtt://${address}`,
+    {},
     ignore,
   )({
     topics: [],
-    onConnect: () => link.publish('a', 'connected'),
+    onConnect: () => link.publish({ topic: 'a', payload: 'connected' }),
     onDisconnect: ignore,
     onMessage: ignore,
     onRefused: ignore,
   });
-  onTestFinished(link.close);
-  link.publish('a', 'not yet connected');
+  onTestFinished(() => link.close());
+  link.publish({ topic: 'a', payload: 'not yet connected' });
 
   expect(await published.find(() => true)).toBe('connected');
   expect(noDelay).toHaveBeenCalledWith(true);

@@ -3,18 +3,16 @@ import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
 import { stockCostRate } from '../../model/physics.js';
 import { ruleOf } from '../../model/strategy.js';
-import { Controller } from '../../runtime/controller.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
 import { StandIn } from '../../twin/stand-in.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import { exampleText, policyOf } from '../support/plants.js';
-import { SimulatedWorld } from '../support/simulated-world.js';
+import { MemoryJournal, SimulatedWorld } from '../support/simulated-world.js';
 
 function closedLoop(policy, hoursPerSecond: number, seconds: number) {
   const world = new SimulatedWorld();
-  new PlantRunner(new Controller(policy, { live: true }), { ...world, journal: null }).start(
-    world.openLink,
-  );
+  const journal = Object.assign(new MemoryJournal(), { hasRoom: false });
+  new PlantRunner(policy, { live: true }, { ...world, name: 'a', journal }).start(world.openLink);
   new StandIn(policy.plant, world, { speed: 3600 * hoursPerSecond });
   world.runFor(seconds * 1000);
   return world;

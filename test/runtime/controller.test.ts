@@ -1,20 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import { Controller } from '../../runtime/controller.js';
-import { snapshotOf } from '../../runtime/snapshot.js';
-import { edited, exampleText, machiningWith, policyOf, tinyPlant } from '../support/plants.js';
-import { rig } from '../support/rig.js';
+import { exampleText, machiningWith, policyOf, tinyPlant } from '../support/plants.js';
+import { rig, running as runningAt } from '../support/rig.js';
 import { WALL_START_MS } from '../support/simulated-world.js';
 
 const MACHINING = policyOf(exampleText('machining'));
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 
-function running(level = 2.5, policy = MACHINING) {
-  const started = rig(policy);
-  started.allUp();
-  started.level(level);
-  return started;
-}
+const running = (level = 2.5, policy = MACHINING) => runningAt(policy, level);
 
 describe('setpoints', () => {
   it('wait until every signal is known', () => {
@@ -64,12 +57,12 @@ describe('setpoints', () => {
   });
 
   it('are decided but never published in shadow mode, which is the default', () => {
-    const { controller, allUp, level, wait, published } = rig(MACHINING, {});
+    const { snapshot, allUp, level, wait, published } = rig(MACHINING, {});
     allUp();
     level(7.5);
     wait(MINUTE);
     expect(published).toEqual([]);
-    expect(snapshotOf(controller, []).machines[0].setpoint).toMatchObject({ rate: 0.75 });
+    expect(snapshot().machines[0].setpoint).toMatchObject({ rate: 0.75 });
   });
 
   it('take the outermost action, with a warning, far outside the solved range', () => {
@@ -121,10 +114,10 @@ describe('no chatter', () => {
   });
 
   it('says that the deadband is the reason', () => {
-    const { controller, level } = running(4.5);
+    const { snapshot, level } = running(4.5);
     level(5.1);
     level(4.7);
-    expect(snapshotOf(controller, []).machines[0].reason).toBe(
+    expect(snapshot().machines[0].reason).toBe(
       'both up: parts is within the deadband of 4.9, so still run economical',
     );
   });
@@ -202,7 +195,7 @@ describe('doubtful data', () => {
     wait(9.5 * MINUTE);
     for (const payload of ['', 'NaN', '{"level":', '{}']) expect(level(payload)).toEqual({});
     wait(MINUTE);
-    expect(controller.state).toBeNull();
+    expect(controller.decider.state).toBeNull();
     level('oops');
     expect(controller.complaints.count).toBe(5);
     expect(notices.filter((notice) => notice.startsWith('rejected'))).toEqual([
@@ -386,7 +379,7 @@ describe("a sender's clock", () => {
     state('main', { state: 'down', ts: wall() });
     state('main', { state: 'up', ts: wall() - 5000 });
     expect(wait(5000).main).toBe(0);
-    expect(notices.at(-1)).toContain('its "ts" is older');
+    expect(notices.at(-1)).toContain('its time stamp is older');
   });
 
   it.each([
@@ -414,15 +407,6 @@ describe("a sender's clock", () => {
       level(reading);
       wait(minutes * MINUTE);
     }
-    expect(controller.state).toBeNull();
+    expect(controller.decider.state).toBeNull();
   });
-});
-
-it('refuses a plant that is wired to other topics, though it can be solved', () => {
-  const policy = policyOf(
-    edited(tinyPlant(), 'plant tiny', 'write press { topic: "a/b" } plant tiny'),
-  );
-  expect(() => new Controller(policy)).toThrow(
-    'write press: this version cannot run a plant that is wired',
-  );
 });

@@ -1,6 +1,5 @@
 // The controller on plants with wear, regimes, two stocks and limits.
 import { describe, expect, it } from 'vitest';
-import { snapshotOf } from '../../runtime/snapshot.js';
 import { edited, exampleText, lineOf, policyOf, tinyPlant } from '../support/plants.js';
 import { rig } from '../support/rig.js';
 
@@ -14,7 +13,7 @@ describe('a machine that wears', () => {
       if (state === 'cut') plant.handle({ type: 'connected' });
       else plant.state('press', state);
     }
-    return { ...plant, wear: snapshotOf(plant.controller, []).machines[0].wear!.level };
+    return { ...plant, wear: plant.snapshot().machines[0].wear!.level };
   }
 
   it.each([

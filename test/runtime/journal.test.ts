@@ -1,53 +1,264 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
-import { Journal } from '../../runtime/journal.js';
+import Database from 'libsql';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { history, replay, ruleOf } from '../../index.js';
+import { policyChecksum, parsePolicy } from '../../model/policy-file.js';
+import { Journal } from '../../runtime/journal/journal.js';
+import { JournalReader } from '../../runtime/journal/reader.js';
+import { replaySteps } from '../../runtime/journal/replay.js';
+import { historyOf } from '../../runtime/views/history.js';
+import { connectProbe, Inbox } from '../support/brokers.js';
+import { exampleText, machiningWith, policyOf, ROOT, savedText } from '../support/plants.js';
 import { scratchFolder } from '../support/processes.js';
+import { rig, running } from '../support/rig.js';
+import { startController } from '../support/service.js';
+import { WALL_START_MS } from '../support/simulated-world.js';
 
-const entry = (ts: number) => ({
-  ts,
-  plant: 'p',
-  policy: 'sha256:0',
-  live: false,
-  stocks: {},
-  machines: {},
-  machine: 'm',
-  setpoint: null,
-});
-const linesOf = (path: string) => readFileSync(path, 'utf8').trimEnd().split('\n');
+const POLICY = policyOf(exampleText('machining'));
+const [MINUTE, DAY] = [60_000, 86_400_000];
 
-async function write(journal: Journal, ...stamps: number[]) {
-  for (const ts of stamps) {
-    journal.record(entry(ts));
-    await journal.flush();
-  }
+async function openJournal(data: string, options = {}) {
+  const journal = await Journal.open(
+    { data, ...options },
+    `${ROOT}dist/runtime/journal/store-worker.js`,
+  );
+  onTestFinished(() => journal.close());
+  return journal;
 }
 
-it('keeps what was there, and starts a new line after one that a crash cut short', async () => {
-  const path = join(scratchFolder(), 'decisions.jsonl');
-  writeFileSync(path, '{"version":1,"ts');
-  await write(await Journal.open(join(path, '..'), () => undefined), 1);
-  expect(linesOf(path)).toEqual(['{"version":1,"ts', JSON.stringify({ version: 1, ...entry(1) })]);
+function lockJournal(data: string) {
+  const other = new Database(join(data, 'journal.sqlite'));
+  other.exec('PRAGMA busy_timeout = 5000; BEGIN IMMEDIATE');
+  return () => other.exec('ROLLBACK');
+}
+
+describe('the file', () => {
+  it('of format 1 opens, and replays', () => {
+    const data = scratchFolder();
+    copyFileSync(`${ROOT}test/fixtures/machining.v1.journal.sqlite`, join(data, 'journal.sqlite'));
+    expect(new Set([...history(data)].map(({ kind }) => kind)).size).toBe(8);
+    expect(replay(data, parsePolicy(savedText()))).toMatchObject({
+      same_policy: true,
+      identical: true,
+    });
+  });
+
+  it.each([
+    ['of a newer format', 'PRAGMA user_version = 2', 'format version 2, which is newer'],
+    ["of another program's", 'PRAGMA application_id = 1', 'not a Hedgeline journal'],
+    [
+      'with a damaged override',
+      "INSERT INTO standing VALUES ('p', 'override', 'm', '{}')",
+      "override of p's m is damaged",
+    ],
+  ])('%s is refused by name', async (_what, change, words) => {
+    const data = scratchFolder();
+    await (await openJournal(data)).close();
+    new Database(join(data, 'journal.sqlite')).exec(change);
+    await expect(openJournal(data)).rejects.toThrow(new RegExp(`journal.sqlite: .*${words}`));
+  });
+
+  it('is refused if it is no database, or is in use', async () => {
+    const [broken, busy] = [scratchFolder(), scratchFolder()];
+    writeFileSync(join(broken, 'journal.sqlite'), 'x'.repeat(5000));
+    await expect(openJournal(broken)).rejects.toThrow('not a Hedgeline journal');
+    await openJournal(busy);
+    await expect(openJournal(busy)).rejects.toThrow('another controller is using it');
+  });
+
+  it('stops growing at its size, and loses telemetry before the audit trail', async () => {
+    const data = scratchFolder();
+    const journal = await openJournal(data, { keepBytes: 1e6 });
+    journal.event(Date.now(), 'p', 'override', { first: true });
+    for (let batch = 0; batch < 40; batch++) {
+      for (let row = 0; row < 1000; row++)
+        journal.step(
+          Date.now(),
+          'p',
+          'telemetry',
+          JSON.stringify({ batch, padding: 'x'.repeat(100) }),
+        );
+      await journal.stored();
+    }
+    await journal.close();
+    const entries = [...history(data)];
+    expect([entries[0].data, entries.at(-1)!.data.batch]).toEqual([{ first: true }, 39]);
+    expect(statSync(join(data, 'journal.sqlite')).size).toBeLessThan(1.25e6);
+  });
+
+  it('drops what is too old', async () => {
+    const data = scratchFolder();
+    const journal = await openJournal(data);
+    for (const days of [31, 29]) journal.event(Date.now() - days * DAY, 'p', 'run', { days });
+    await journal.stored();
+    expect([...history(data)].map((entry) => entry.data)).toEqual([{ days: 29 }]);
+  });
 });
 
-it('keeps one full file and the present one', async () => {
-  const folder = scratchFolder();
-  await write(await Journal.open(folder, () => undefined, 200), 1, 2, 3, 4, 5);
-  const stamps = ['decisions.jsonl.1', 'decisions.jsonl'].map((file) =>
-    linesOf(join(folder, file)).map((line) => JSON.parse(line).ts),
+describe('a disk that hangs', () => {
+  it('takes bounded memory, and loses nothing that it had room for', async () => {
+    const data = scratchFolder();
+    const journal = await openJournal(data);
+    const faults = new Inbox();
+    journal.onFault = faults.add;
+    const unlock = lockJournal(data);
+    let count = 0;
+    while (journal.hasRoom && count < 1000)
+      journal.step(
+        Date.now(),
+        'p',
+        'telemetry',
+        JSON.stringify({ count: count++, padding: 'x'.repeat(1e5) }),
+      );
+    expect(count).toBeLessThan(200);
+    await faults.find((fault) => fault !== null);
+    unlock();
+    await faults.find((fault) => fault === null);
+    expect([...history(data)]).toHaveLength(count);
+  });
+
+  it('delays no setpoint and no override, raises an alarm, and acknowledges only what it has stored', async () => {
+    const data = scratchFolder();
+    const service = await startController(POLICY, { live: true, data });
+    const probe = await connectProbe(service.brokerUrl);
+    await probe.next('status', ({ online }) => online, 0);
+    const unlock = lockJournal(data);
+    let isAcknowledged = false;
+    const request = { machine: 'support', rate: 0.1, minutes: 5, who: 'a', why: 'b' };
+    const stored = service.override('machining', request).then(() => (isAcknowledged = true));
+    await probe.next('machine/support/setpoint', ({ rate }) => rate === 0.1, 0);
+    await probe.reportAllUp(7.5);
+    await probe.next('machine/main/setpoint', undefined, 0);
+    expect(await service.logged('alarm raised')).toContain('is not being written');
+    expect(isAcknowledged).toBe(false);
+    unlock();
+    await stored;
+    expect([...history(data, { kinds: ['override'] })]).toHaveLength(1);
+  });
+});
+
+describe('a replay', () => {
+  const DWELLING = policyOf(
+    machiningWith('repair_rate: 0.1/h', 'repair_rate: 0.1/h, min_dwell: 90 s'),
   );
-  expect(stamps).toEqual([[3, 4], [5]]);
+  function wander(policy, plant = running(policy)) {
+    for (let step = 0; step < 300; step++) {
+      plant.level(7.5 + 3 * Math.sin(step / 5) + 0.2 * Math.sin(2.4 * step));
+      if (step % 40 === 0) plant.state('support', step % 80 === 0 ? 'down' : 'up');
+      plant.wait(7001);
+    }
+    return plant;
+  }
+
+  it('reproduces every decision from any checkpoint on, deadbands and dwells included', () => {
+    for (const policy of [DWELLING, ruleOf(DWELLING.plant, 'published')]) {
+      const { steps } = wander(policy).journal;
+      for (const start of [0, 50, 100, 150, 200]) {
+        const result = replaySteps(policy, steps.slice(start));
+        const decisions = steps.slice(start).filter(({ kind }) => kind === 'decision').length;
+        expect(result).toMatchObject({ same_policy: true, identical: true });
+        expect(
+          result.machines.main.reproduced + result.machines.support.reproduced + result.skipped,
+        ).toBe(decisions);
+      }
+    }
+  });
+
+  it('shows what another policy would have commanded, as that policy does live', () => {
+    const other = policyOf(
+      machiningWith('repair_rate: 0.1/h', 'repair_rate: 0.1/h, min_dwell: 50 s'),
+      { backlog: 100 },
+    );
+    const changes = [];
+    const onChange = ({ ts, machine, replayed }) =>
+      machine === 'main' &&
+      changes.at(-1)?.[1] !== replayed.rate &&
+      changes.push([ts, replayed.rate]);
+    const result = replaySteps(other, wander(DWELLING).journal.steps, { onChange });
+    const live = wander(other).journal.steps.filter(
+      ({ kind, data }) => kind === 'decision' && data.machine === 'main',
+    );
+    expect(changes).toEqual(live.map(({ ts, data }) => [ts, data.setpoint.rate]));
+    expect(result).toMatchObject({ same_policy: false, identical: false });
+    expect(result.machines.main.mean_rate.replayed).toBeGreaterThan(
+      result.machines.main.mean_rate.recorded,
+    );
+  });
+
+  it('is exact from where its policy was swapped in, and notices a decision that was altered', () => {
+    const plant = wander(POLICY);
+    const from = plant.wall();
+    plant.handle({
+      type: 'swap',
+      strategy: DWELLING,
+      checksum: policyChecksum(DWELLING),
+      who: 'a',
+    });
+    const { steps } = wander(DWELLING, plant).journal;
+    expect(replaySteps(DWELLING, steps, { from })).toMatchObject({
+      same_policy: true,
+      identical: true,
+    });
+    steps.findLast(({ kind }) => kind === 'decision').data.setpoint.rate += 0.01;
+    expect(replaySteps(DWELLING, steps, { from }).identical).toBe(false);
+  });
 });
 
-it('says once that it cannot write, and recovers', async () => {
-  const folder = join(scratchFolder(), 'data');
-  const logs: string[] = [];
-  const journal = await Journal.open(folder, (message) => logs.push(message));
-  rmSync(folder, { recursive: true });
-  await write(journal, 1, 2);
-  expect(logs).toEqual([expect.stringContaining('decisions are missing from the journal')]);
-  mkdirSync(folder);
-  await write(journal, 3);
-  expect(journal.fault).toBeNull();
-  expect(linesOf(join(folder, 'decisions.jsonl'))).toHaveLength(1);
+it('a history has the thresholds that applied, the extremes, the stops and the gaps, over minutes and weeks', async () => {
+  const data = scratchFolder();
+  const journal = await openJournal(data, { keepMs: 1e13 });
+  const first = running(POLICY, 2.5, {}, journal);
+  first.wait(MINUTE);
+  first.state('support', 'down');
+  for (const level of [30.5, 3.5]) first.level(level);
+  first.wait(7 * MINUTE);
+  first.level(4.5);
+
+  // It is killed, and starts again a day later with another policy.
+  const dearer = policyOf(exampleText('machining'), { backlog: 100 });
+  const later = Object.create(journal, {
+    step: { value: (ts, ...rest) => journal.step(ts + DAY, ...rest) },
+    event: { value: (ts, ...rest) => journal.event(ts + DAY, ...rest) },
+    hasRoom: { value: true },
+    ...Object.fromEntries(
+      ['keep', 'keepPolicy', 'standingOf'].map((name) => [
+        name,
+        { value: journal[name].bind(journal) },
+      ]),
+    ),
+  });
+  const second = rig(dearer, {}, later);
+  second.allUp();
+  for (let minute = 0; minute < 30; minute++)
+    (second.level(6.5 + minute / 100), second.wait(MINUTE));
+  await journal.stored();
+
+  const reader = JournalReader.at(data);
+  onTestFinished(() => reader.close());
+  const over = (fromMs: number, toMs: number) =>
+    historyOf(reader, dearer, {
+      from: WALL_START_MS + fromMs,
+      to: WALL_START_MS + toMs,
+      points: 600,
+    });
+  const near = (...levels) => levels.map((level) => expect.closeTo(level, 1));
+  const minutes = over(30_000, 10 * MINUTE);
+  expect(minutes.stocks[0].points).toMatchObject([
+    { level: 2.5, thresholds: near(4.9, 9.94) },
+    { ts: WALL_START_MS + MINUTE, level: 3.5, range: [2.5, 30.5], thresholds: near(7.85, 12.92) },
+    { level: 3.5 },
+    { level: 4.5 },
+    { level: null, thresholds: [] },
+  ]);
+  expect(minutes.machines[1].spans.map(({ state }) => state).slice(-3)).toEqual([
+    'up',
+    'down',
+    null,
+  ]);
+
+  const { points } = over(-7 * DAY, 7 * DAY).stocks[0];
+  expect(points[0]).toMatchObject({ range: [2.5, 30.5] });
+  expect(points.map(({ level }) => level)).toContain(null);
+  expect(points.at(-1)).toMatchObject({ level: 6.79, thresholds: near(8.01, 13.09) });
 });

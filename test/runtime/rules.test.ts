@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
 import { ruleOf } from '../../model/strategy.js';
-import { snapshotOf } from '../../runtime/snapshot.js';
 import { exampleText, lineOf } from '../support/plants.js';
 import { rig } from '../support/rig.js';
 import { ruleIn } from '../support/studies.js';
@@ -30,7 +29,7 @@ it('remembers that a min/max line has stopped, across a lost link too', () => {
 });
 
 it('takes the first line that applies, and does not chatter at its level', () => {
-  const { level, state, controller } = following('machining', 'published');
+  const { level, state, snapshot } = following('machining', 'published');
   expect(level(10.5)).toEqual({ main: 0.75, support: 0.65 });
   expect(state('support', 'down')).toEqual({ main: 1.2, support: 0 });
   expect([13.05, 12.95, 13.05, 12.5, 11.9].map((parts) => level(parts).main)).toEqual([
@@ -40,7 +39,7 @@ it('takes the first line that applies, and does not chatter at its level', () =>
     undefined,
     1.2,
   ]);
-  const { rule, rules, stocks } = snapshotOf(controller, []);
+  const { rule, rules, stocks } = snapshot();
   expect([rule, rules]).toEqual([
     'published',
     {

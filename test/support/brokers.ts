@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { onTestFinished } from 'vitest';
-import { startBroker } from '../../runtime/embedded-broker.js';
+import { startBroker } from '../../runtime/mqtt/embedded-broker.js';
 import { freePort, scratchFolder, startProcess } from './processes.js';
 import { TOOLS } from './tools.js';
 
@@ -15,10 +15,13 @@ export async function startAedes(port = 0) {
   return { url: broker.url, stop };
 }
 
-export async function startMosquitto(wantedPort?: number) {
+export async function startMosquitto(wantedPort?: number, more = '') {
   const port = wantedPort ?? (await freePort());
   const config = join(scratchFolder(), 'mosquitto.conf');
-  writeFileSync(config, `listener ${port} 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\n`);
+  writeFileSync(
+    config,
+    `listener ${port} 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\n${more}\n`,
+  );
   const broker = startProcess(TOOLS.Mosquitto!, ['-c', config]);
   await broker.prints(/running/);
   return { url: `mqtt://127.0.0.1:${port}`, stop: async () => void (await broker.stop('SIGKILL')) };
@@ -50,7 +53,7 @@ export class Inbox<Item> {
 /** An ordinary MQTT client that plays the plant's side, and hears everything. */
 export async function connectProbe(url: string, plant = 'machining') {
   const client = await connectAsync(url, { reconnectPeriod: 0 });
-  client.on('error', () => undefined);
+  client.on('error', () => undefined).stream.setNoDelay();
   onTestFinished(() => void client.end(true));
   const prefix = `hedgeline/${plant}/`;
   const heard = new Inbox<{ topic: string; text: string; retain: boolean; qos: number }>();
@@ -62,6 +65,7 @@ export async function connectProbe(url: string, plant = 'machining') {
   const send = (topic: string, payload: string, retain = false) =>
     client.publishAsync(prefix + topic, payload, { qos: 1, retain });
   return {
+    client,
     heard,
     send,
     /** Reports a level, and both machines of the machining example as up. */

@@ -82,3 +82,6 @@ export const EVERYTHING = `
     speed idle { up_to: 0/h, failure_rate: 0 }
     speed on { up_to: 1.15/h, mtbf: 40 h }
   }`;
+
+export const SAVED = `${ROOT}test/fixtures/machining.v1.policy.json`;
+export const savedText = () => readFileSync(SAVED, 'utf8');

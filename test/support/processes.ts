@@ -1,14 +1,16 @@
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { ROOT } from './plants.js';
 
-export function scratchFolder() {
+/** One that `isShared` can be read by Mosquitto, which gives up root. */
+export function scratchFolder({ isShared = false } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'hedgeline-'));
+  if (isShared) chmodSync(folder, 0o755);
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
@@ -36,6 +38,7 @@ export async function freePort() {
 
 interface StartOptions {
   cwd?: string;
+  env?: Record<string, string>;
   input?: string | Buffer;
 }
 
@@ -43,9 +46,9 @@ interface StartOptions {
 export function startProcess(
   command: string,
   args: string[],
-  { cwd, input = '' }: StartOptions = {},
+  { cwd, env, input = '' }: StartOptions = {},
 ) {
-  const child = spawn(command, args, { cwd });
+  const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   const news = new EventEmitter();
   let hasEnded = false;
@@ -76,7 +79,7 @@ export function startProcess(
       await once(news, 'news');
     }
   }
-  return { ended, stop, prints };
+  return { ended, stop, prints, signal: (signal: NodeJS.Signals) => child.kill(signal) };
 }
 
 export const CLI = `${ROOT}dist/cli/main.js`;
@@ -85,8 +88,8 @@ export const hedgeline = (args: string[], options?: StartOptions) =>
   startProcess(process.execPath, [CLI, ...args], options);
 
 /** Starts `demo` or `run`, and waits until it has printed its addresses. */
-export async function startService(args: string[]) {
-  const service = hedgeline(args.includes('--port') ? args : [...args, '--port', '0']);
+export async function startService(args: string[], options?: StartOptions) {
+  const service = hedgeline(args.includes('--port') ? args : [...args, '--port', '0'], options);
   const [, dashboard, broker] = await service.prints(/Dashboard: (\S+)\nBroker: +(\S+)/);
   return { ...service, dashboard, broker };
 }

@@ -1,34 +1,43 @@
 import type { Setpoint } from '../../model/messages.js';
-import { Controller, type ControllerEvent } from '../../runtime/controller.js';
-import { WALL_START_MS } from './simulated-world.js';
+import { Controller, type ControllerEvent } from '../../runtime/core/controller.js';
+import { snapshotOf } from '../../runtime/views/snapshot.js';
+import { MemoryJournal, WALL_START_MS } from './simulated-world.js';
 
-/** Drives a core by hand. Each step returns the rates that it published, by machine. */
-export function rig(policy, options = { live: true }) {
-  const controller = new Controller(policy, options);
+export function bytesOf(payload) {
+  if (payload instanceof Uint8Array) return payload;
+  return Buffer.from(typeof payload === 'object' ? JSON.stringify(payload) : String(payload));
+}
+
+/** Drives a core by hand. Each step returns the rates that it published on its own topics, by machine. */
+export function rig(policy, options: object = { live: true }, journal = new MemoryJournal()) {
+  const standing = journal.standingOf(policy.plant.name);
+  const controller = new Controller(policy, options, { name: 'rig', journal, standing });
   const [published, notices]: [Setpoint[], string[]] = [[], []];
+  /** Every message, on any topic. */
+  const sent: { topic: string; payload }[] = [];
   let [nowMs, wakeAtMs, wallStepMs] = [0, Infinity, 0];
   const wall = () => WALL_START_MS + nowMs + wallStepMs;
+  const now = () => ({ monotonicMs: nowMs, wallMs: wall() });
 
   function handle(event: ControllerEvent) {
-    const effects = controller.handle(event, { monotonicMs: nowMs, wallMs: wall() });
+    const effects = controller.handle(event, now());
     wakeAtMs = effects.wakeAtMs;
-    published.push(...effects.publish.map(({ setpoint }) => setpoint));
-    notices.push(...effects.notices);
-    return Object.fromEntries(
-      effects.publish.map(({ topic, setpoint }) => [topic.split('/')[3], setpoint.rate]),
-    );
+    sent.push(...effects.setpoints, ...effects.rebirths);
+    notices.push(...effects.notices.map(({ message }) => message));
+    const rates = {};
+    for (const { topic, payload } of effects.setpoints.filter((own) =>
+      own.topic.startsWith('hedgeline/'),
+    )) {
+      published.push(JSON.parse(payload));
+      rates[topic.split('/')[3]] = published.at(-1)!.rate;
+    }
+    for (const { topic, payload } of effects.retain) Object.assign(rates, deliver(topic, payload));
+    return event.type === 'connected' ? handle({ type: 'subscribed' }) : rates;
   }
+  const deliver = (topic: string, payload, retained = false) =>
+    handle({ type: 'message', message: { topic, payload: bytesOf(payload), retained } });
   const send = (topic: string, payload, retained = false) =>
-    handle({
-      type: 'message',
-      message: {
-        topic: `hedgeline/${policy.plant.name}/${topic}`,
-        payload: Buffer.from(
-          typeof payload === 'object' ? JSON.stringify(payload) : String(payload),
-        ),
-        retained,
-      },
-    });
+    deliver(`hedgeline/${policy.plant.name}/${topic}`, payload, retained);
   const level = (payload, retained = false) => send('stock/parts/level', payload, retained);
   const state = (machine: string, payload, retained = false) =>
     send(`machine/${machine}/state`, payload, retained);
@@ -47,16 +56,40 @@ export function rig(policy, options = { live: true }) {
   }
   handle({ type: 'connected' });
   return {
-    controller,
-    published,
-    notices,
-    handle,
-    send,
-    level,
-    state,
-    allUp,
-    wait,
-    wall,
+    ...{
+      controller,
+      journal,
+      published,
+      sent,
+      notices,
+      handle,
+      deliver,
+      send,
+      level,
+      state,
+      allUp,
+      wait,
+      wall,
+    },
     stepClock: (byMs: number) => (wallStepMs += byMs),
+    snapshot: () => snapshotOf(controller, now()),
+    /** What each signal is believed to be, by its id. */
+    believed: () =>
+      Object.fromEntries(controller.telemetry.signals.map(({ id, value }) => [id, value])),
+    activeAlarms: () =>
+      controller.alarms.list.filter(({ cleared_at }) => cleared_at === null).map(({ id }) => id),
+    override: (machine: string, rate: number | null, minutes = 60) =>
+      handle({
+        type: 'override',
+        request: { machine, rate, minutes, who: 'shift lead', why: 'a jam' },
+      }),
   };
+}
+
+/** With every machine up, and the level known. */
+export function running(policy, level = 2.5, ...rest) {
+  const started = rig(policy, ...rest);
+  started.allUp();
+  started.level(level);
+  return started;
 }

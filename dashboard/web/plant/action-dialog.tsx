@@ -65,7 +65,11 @@ function OverrideFields({
         </Field>
       )}
       <Field label="For">
-        <select name="minutes" value={span} onChange={({ currentTarget }) => setSpan(currentTarget.value)}>
+        <select
+          name="minutes"
+          value={span}
+          onChange={({ currentTarget }) => setSpan(currentTarget.value)}
+        >
           {MINUTES.map((minutes) => (
             <option key={minutes} value={minutes}>
               {describeSpan(minutes * 60_000)}

@@ -18,6 +18,7 @@ const SPANS = {
   '4 weeks': 40_320,
 };
 const POINTS = 800;
+const FIRST_SPAN_MS = 30_000;
 const LEAST_SPAN_MS = 5000;
 const REFRESH_MS = 30_000;
 /** The journal is written a moment after things happen. */
@@ -58,10 +59,8 @@ function continued(
 
 export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
   /** With no end, it follows the present. */
-  const [{ spanMs, endMs }, setWindow] = useState({
-    spanMs: MINUTE_MS * (feed.demo ? 2 : 60),
-    endMs: null as number | null,
-  });
+  const [chosen, setWindow] = useState<{ spanMs: number; endMs: number | null } | null>(null);
+  const { spanMs, endMs } = chosen ?? { spanMs: MINUTE_MS * (feed.demo ? 2 : 60), endMs: null };
   const live = useRef({ epoch: feed.epoch, ts: 0, recent: [] as Seen[] }).current;
   if (live.epoch !== feed.epoch || feed.ts < live.ts) live.recent = [];
   if (live.recent.at(-1)?.plant !== plant)
@@ -83,11 +82,10 @@ export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
       spanMs: Math.max(span, LEAST_SPAN_MS),
       endMs: end !== null && end < feed.ts ? end : null,
     });
-  const history = {
-    ...continued(answer, endMs === null ? live.recent : [], plant),
-    from: to - spanMs,
-    to,
-  };
+  const shown = continued(answer, endMs === null ? live.recent : [], plant);
+  // Until a span is chosen, a short history fills the chart.
+  const knownForMs = Math.max(FIRST_SPAN_MS, to - (shown.stocks[0]!.points[0]?.ts ?? to));
+  const history = { ...shown, from: to - (chosen ? spanMs : Math.min(spanMs, knownForMs)), to };
   return (
     <section class="panel">
       <div class="row">
@@ -96,7 +94,7 @@ export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
           {Object.entries(SPANS).map(([label, minutes]) => (
             <button
               key={label}
-              aria-pressed={spanMs === minutes * MINUTE_MS}
+              aria-pressed={to - history.from === minutes * MINUTE_MS}
               onClick={() => show(minutes * MINUTE_MS, endMs)}
             >
               {label}

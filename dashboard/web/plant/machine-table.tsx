@@ -47,7 +47,7 @@ function MachineRow({
       </td>
       <td>
         <strong>{setpoint ? formatRate(setpoint.rate, plant.time_unit) : 'none'}</strong>{' '}
-        {setpoint && (setpoint.speed ?? 'stopped')}
+        {setpoint && <span class="note">{setpoint.speed ?? 'stopped'}</span>}
         <div class="note">{extras.filter(Boolean).join(', ')}</div>
       </td>
       <td>
