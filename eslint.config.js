@@ -4,12 +4,12 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['**/dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts', '**/*.tsx'],
-    ignores: ['test/**', '*.config.ts'],
+    ignores: ['editors/**', 'test/**', '*.config.ts'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -21,5 +21,8 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  { files: ['test/**/*.ts', '*.config.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['editors/**/*.ts', 'test/**/*.ts', '*.config.ts'],
+    extends: [tseslint.configs.recommended],
+  },
 );

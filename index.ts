@@ -1,4 +1,5 @@
 // The library: what the commands do, as functions.
+export { fit, fitLog, type Fit, type FitOptions } from './cli/fit-service.js';
 export { history, replay } from './cli/journal-service.js';
 export { run, type RunOptions, type Service } from './cli/live/service.js';
 export { startTwin, type Twin, type TwinOptions } from './cli/live/twin-service.js';
@@ -27,6 +28,7 @@ export {
   type CheckResult,
 } from './dsl/check-plant.js';
 export { renderDiagnostics, type Diagnostic } from './dsl/diagnostics.js';
+export { formatPlant } from './dsl/format.js';
 export type { Command } from './model/decision.js';
 export { HedgelineError, PlantProblemError, type PlantProblem } from './model/errors.js';
 export type { Setpoint } from './model/messages.js';

@@ -10,7 +10,14 @@ import { formatNumber } from '../model/words.js';
 export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
   let bytes: Buffer;
   try {
-    bytes = await buffer(createReadStream(path, { end: maxBytes, highWaterMark: 1 << 20 }));
+    // For `-`, descriptor 0 is standard input.
+    bytes = await buffer(
+      createReadStream(path, {
+        fd: path === '-' ? 0 : undefined,
+        end: maxBytes,
+        highWaterMark: 1 << 20,
+      }),
+    );
   } catch (error) {
     throw new HedgelineError(`cannot read ${path}: ${causeOf(error)}`);
   }

@@ -1,7 +1,7 @@
 // Options of the commands that read a journal.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { toMilliseconds } from '../model/time.js';
-import { jsonOption, parseDuration, type JsonOption } from './options.js';
+import { toMilliseconds, UNIT_SPELLINGS } from '../model/time.js';
+import { jsonOption, type JsonOption } from './options.js';
 
 export interface JournalFlags extends JsonOption {
   data: string;
@@ -12,21 +12,23 @@ export interface JournalFlags extends JsonOption {
 
 const DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
-/** A date, which is local unless it has a zone, or how long ago. */
+/** A date, which is local unless it has a zone, or how long ago. Null if it is neither. */
+export function momentOf(text: string): number | null {
+  const [, amount, unitName = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]+)$/.exec(text) ?? [];
+  const unit = UNIT_SPELLINGS.get(unitName);
+  if (unit) return Date.now() - toMilliseconds(Number(amount), unit);
+  const [, year = '', month = '', day = '', time = '00:00', zone = ''] = DATE.exec(text) ?? [];
+  const ms = Date.parse(`${year}-${month}-${day}T${time}${zone}`);
+  const lastDay = new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate();
+  return year === '' || Number.isNaN(ms) || Number(day) > lastDay ? null : ms;
+}
+
 function parseMoment(text: string): number {
-  const fault = new InvalidArgumentError(
+  const ms = momentOf(text);
+  if (ms !== null) return ms;
+  throw new InvalidArgumentError(
     'Give a date such as 2026-01-05T08:00, or how long ago, such as 8h.',
   );
-  const [, year, month, day, time = '00:00', zone = ''] = DATE.exec(text) ?? [];
-  if (year !== undefined) {
-    const ms = Date.parse(`${year}-${month!}-${day!}T${time}${zone}`);
-    const lastDay = new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate();
-    if (Number.isNaN(ms) || Number(day) > lastDay) throw fault;
-    return ms;
-  }
-  if (!/^[\d.]+\s*[a-z]+$/.test(text)) throw fault;
-  const { amount, unit } = parseDuration(text);
-  return Date.now() - toMilliseconds(amount, unit!);
 }
 
 export function addJournalFlags(command: Command): Command {

@@ -5,7 +5,11 @@ import { causeOf, errorCode, HedgelineError } from '../model/errors.js';
 import { addCheck } from './commands/check.js';
 import { addDemo } from './commands/demo.js';
 import { addExport } from './commands/export.js';
+import { addFit } from './commands/fit.js';
+import { addFmt } from './commands/fmt.js';
 import { addHistory } from './commands/history.js';
+import { addInit } from './commands/init.js';
+import { addLsp } from './commands/lsp.js';
 import { addQuery } from './commands/query.js';
 import { addReplay } from './commands/replay.js';
 import { addReport } from './commands/report.js';
@@ -20,6 +24,8 @@ import { reportError } from './terminal.js';
 
 const COMMANDS = [
   addDemo,
+  addFit,
+  addInit,
   addCheck,
   addSolve,
   addQuery,
@@ -32,6 +38,8 @@ const COMMANDS = [
   addReplay,
   addReport,
   addExport,
+  addFmt,
+  addLsp,
 ];
 
 const EXIT_FAILED = 1;

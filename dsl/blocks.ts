@@ -1,4 +1,8 @@
-// The one table of blocks and their keys. It drives the checker, and holds the manual to account.
+// The one table of blocks and their keys. It drives the checker and the editor's help, and holds the manual to account.
+import { TIME_UNITS } from '../model/time.js';
+import { OUTPUTS, SIGNALS } from '../model/wiring.js';
+
+export type Named = 'stock' | 'machine' | 'speed' | 'repair';
 
 export type Bounds = 'any' | 'nonnegative' | 'positive' | 'share' | 'positive share' | 'count';
 
@@ -11,9 +15,18 @@ export interface KeySpec {
   bounds?: Bounds;
   /** The key that says the same as one over this one. */
   inverse?: string;
+  /** What its value names, or the words that it may be. */
+  names?: Named;
+  choices?: readonly string[];
+  /** Whether its value may use `speed`. */
+  knowsSpeed?: boolean;
 }
 
 export interface BlockSpec {
+  meaning: string;
+  /** What its name refers to, or the words that it may be, unless it names something new. */
+  about?: Named[];
+  choices?: readonly string[];
   /** The kind of block that it stands in; null at the top of a file. */
   parent: string | null;
   /** A name for messages; null for a kind that takes none and may stand only once. */
@@ -22,6 +35,16 @@ export interface BlockSpec {
 }
 
 const other = (meaning: string, example: string): KeySpec => ({ meaning, example });
+const naming = (names: Named, meaning: string, example: string): KeySpec => ({
+  meaning,
+  example,
+  names,
+});
+const oneOf = (choices: readonly string[], meaning: string, example: string): KeySpec => ({
+  meaning,
+  example,
+  choices,
+});
 const quantity =
   (dimension: -1 | 0 | 1) =>
   (bounds: Bounds, meaning: string, example: string): KeySpec => ({
@@ -35,10 +58,15 @@ const plain = quantity(0);
 const duration = quantity(1);
 
 const FAILURE = {
-  failure_rate: { ...rate('nonnegative', 'how often it fails', '0.025/h'), inverse: 'mtbf' },
+  failure_rate: {
+    ...rate('nonnegative', 'how often it fails', '0.025/h'),
+    inverse: 'mtbf',
+    knowsSpeed: true,
+  },
   mtbf: {
     ...duration('nonnegative', 'the mean time to a failure', '40 h'),
     inverse: 'failure_rate',
+    knowsSpeed: true,
   },
 };
 
@@ -64,9 +92,9 @@ const ADDRESS = {
 
 const SOURCE = {
   ...ADDRESS,
-  quality: other("where the value's quality is in a JSON payload", '"q"'),
+  quality: oneOf(['none'], "where the value's quality is in a JSON payload", '"q"'),
   good: other('the qualities that mean good', '[192]'),
-  timestamp: other("where the value's time stamp is in a JSON payload", '"t"'),
+  timestamp: oneOf(['none'], "where the value's time stamp is in a JSON payload", '"t"'),
   scale: plain('any', 'what the value is multiplied by', '48'),
   max_age: duration('positive', 'how long a reading is trusted', '2 min'),
   maintenance: other('the values that mean maintenance', '["SERVICE"]'),
@@ -74,14 +102,16 @@ const SOURCE = {
 
 export const BLOCKS = {
   plant: {
+    meaning: "the plant's name, time unit and measure of cost",
     parent: null,
     exampleName: 'my_plant',
     keys: {
-      time_unit: other('the unit of every printed or published rate and time', 'h'),
+      time_unit: oneOf(TIME_UNITS, 'the unit of every printed or published rate and time', 'h'),
       discount: rate('positive', 'the rate at which future cost is discounted', '8%/year'),
     },
   },
   stock: {
+    meaning: 'items that are held or owed',
     parent: null,
     exampleName: 'parts',
     keys: {
@@ -95,47 +125,50 @@ export const BLOCKS = {
     },
   },
   regime: {
+    meaning: 'a level of demand or returns that lasts for a random time',
     parent: 'stock',
     exampleName: 'peak',
     keys: { ...FLOWS, lasts: duration('positive', 'the mean time that it lasts', '5 days') },
   },
   machine: {
+    meaning: 'what fills a stock, and can fail',
     parent: null,
     exampleName: 'press',
     keys: {
-      makes: other('the stock that it fills', 'parts'),
-      takes: other('the stock that it draws on', 'blanks'),
+      makes: naming('stock', 'the stock that it fills', 'parts'),
+      takes: naming('stock', 'the stock that it draws on', 'blanks'),
       yield: plain('positive share', 'the share of its output that is good', '95%'),
       max_rate: rate('positive', 'its top rate', '120/h'),
       ...FAILURE,
       ...REPAIR,
       min_dwell: duration('nonnegative', 'the least time between two setpoint changes', '5 min'),
-      fallback: rate(
-        'nonnegative',
-        "the rate to command while the plant's state is unknown",
-        '0/h',
-      ),
+      fallback: {
+        ...rate('nonnegative', "the rate to command while the plant's state is unknown", '0/h'),
+        choices: ['release'],
+      },
     },
   },
   speed: {
+    meaning: 'a band of rates with a failure rate of its own',
     parent: 'machine',
     exampleName: 'economical',
     keys: {
       up_to: rate('nonnegative', "the band's highest rate", '90/h'),
       ...FAILURE,
-      failure_factor: plain(
-        'nonnegative',
-        "what the machine's failure rate is multiplied by",
-        '1.5',
-      ),
+      failure_factor: {
+        ...plain('nonnegative', "what the machine's failure rate is multiplied by", '1.5'),
+        knowsSpeed: true,
+      },
     },
   },
   repair: {
+    meaning: 'a way to repair the machine',
     parent: 'machine',
     exampleName: 'rush',
     keys: { ...REPAIR, cost: plain('nonnegative', 'the cost of one repair', '500') },
   },
   maintenance: {
+    meaning: 'preventive work that makes the machine new',
     parent: 'machine',
     exampleName: null,
     keys: {
@@ -146,6 +179,7 @@ export const BLOCKS = {
     },
   },
   wear: {
+    meaning: 'Weibull ageing with imperfect repair',
     parent: 'machine',
     exampleName: null,
     keys: {
@@ -154,21 +188,34 @@ export const BLOCKS = {
       repair_efficiency: plain('share', 'the share of its age that a repair takes away', '40%'),
       failure_times: duration('positive', 'the ages at which it failed', '[640 h, 690 h]'),
       levels: plain('count', 'how many wear levels to tell apart', '20'),
-      planning: other('whether wear levels are planned together or one by one', 'joint'),
+      planning: oneOf(
+        ['joint', 'per_level'],
+        'whether wear levels are planned together or one by one',
+        'joint',
+      ),
     },
   },
-  rule: { parent: null, exampleName: 'today', keys: {} },
+  rule: {
+    meaning: 'a policy written by hand',
+    parent: null,
+    exampleName: 'today',
+    keys: {},
+  },
   run: {
+    meaning: 'when the rule runs a machine',
+    about: ['machine'],
     parent: 'rule',
     exampleName: 'press',
     keys: {
-      speed: other('the speed to run at', 'full'),
+      speed: naming('speed', 'the speed to run at', 'full'),
       below: plain('any', 'the level that it runs up to', '1200'),
       restart_below: plain('any', 'the level under which it starts again', '600'),
-      while_down: other('the machines that must not be up', 'support'),
+      while_down: naming('machine', 'the machines that must not be up', 'support'),
     },
   },
   maintain: {
+    meaning: 'when the rule asks for maintenance',
+    about: ['machine'],
     parent: 'rule',
     exampleName: 'press',
     keys: {
@@ -177,14 +224,18 @@ export const BLOCKS = {
     },
   },
   mend: {
+    meaning: 'which repair the rule uses',
+    about: ['machine'],
     parent: 'rule',
     exampleName: 'press',
     keys: {
-      repair: other('the repair to use', 'rush'),
+      repair: naming('repair', 'the repair to use', 'rush'),
       below: plain('any', 'the level below which it is used', '8'),
     },
   },
   read: {
+    meaning: "where a machine's state or a stock's level comes from",
+    about: ['machine', 'stock'],
     parent: null,
     exampleName: 'press',
     keys: {
@@ -196,26 +247,36 @@ export const BLOCKS = {
     },
   },
   signal: {
+    meaning: 'a further value that is read',
+    choices: SIGNALS,
     parent: 'read',
     exampleName: 'rate',
     keys: {
       ...SOURCE,
-      per: other('the time unit of the rate that is read back', 'min'),
+      per: oneOf(TIME_UNITS, 'the time unit of the rate that is read back', 'min'),
       regimes: other('the value that means each regime, in their order', '[0, 1]'),
     },
   },
   write: {
+    meaning: "where a machine's setpoint goes",
+    about: ['machine'],
     parent: null,
     exampleName: 'press',
     keys: {
       ...ADDRESS,
-      format: other('how the setpoint is written', 'bare'),
-      per: other('the time unit of the written rate', 'min'),
+      format: oneOf(['json', 'bare'], 'how the setpoint is written', 'bare'),
+      per: oneOf(TIME_UNITS, 'the time unit of the written rate', 'min'),
       scale: plain('positive', 'what the rate is multiplied by', '10'),
       decimals: plain('nonnegative', 'how many decimals the rate is rounded down to', '0'),
     },
   },
-  output: { parent: 'write', exampleName: 'heartbeat', keys: ADDRESS },
+  output: {
+    meaning: 'a further value that is written',
+    choices: OUTPUTS,
+    parent: 'write',
+    exampleName: 'heartbeat',
+    keys: ADDRESS,
+  },
 } satisfies Record<string, BlockSpec>;
 
 export type Kind = keyof typeof BLOCKS;

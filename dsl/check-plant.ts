@@ -1,7 +1,6 @@
 // From a plant file's text to a checked Plant, or to everything that is wrong with it.
 import { HedgelineError, type PlantPlace, type PlantProblem } from '../model/errors.js';
 import type { Plant } from '../model/plant.js';
-import { formatNumber } from '../model/words.js';
 import { readersOf } from './block-reader.js';
 import { BLOCKS } from './blocks.js';
 import { checkMachine } from './check-machine.js';
@@ -11,7 +10,6 @@ import { checkStock } from './check-stock.js';
 import { checkWrites } from './check-write.js';
 import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from './diagnostics.js';
 import { Evaluator } from './evaluator.js';
-import { MAX_PLANT_BYTES } from './limits.js';
 import { resolveParams, type ParamOverrides } from './params.js';
 import { parseFile } from './parser.js';
 import { Source, textOf, type Span } from './source.js';
@@ -72,18 +70,30 @@ function reportMissingBlocks(
   }
 }
 
+/** With the params resolved. Every number is held in the plant's time unit, so that is read before any of them. */
+export function evaluatorFor(
+  file: PlantFile,
+  blocks: Block[],
+  set: ParamOverrides,
+  reporter: Reporter,
+): Evaluator {
+  const hourly = { reporter, evaluator: new Evaluator('h', reporter) };
+  const evaluator = new Evaluator(
+    readersOf('plant', blocks, hourly)[0]?.unit('time_unit') ?? 'h',
+    reporter,
+  );
+  resolveParams(file.params, set, evaluator, reporter);
+  return evaluator;
+}
+
 function buildPlant(
   file: PlantFile,
   blocks: Block[],
   set: ParamOverrides,
   reporter: Reporter,
 ): Plant {
-  // Every number is held in the plant's time unit, so that is read before any of them.
-  const hourly = { reporter, evaluator: new Evaluator('h', reporter) };
-  const timeUnit = readersOf('plant', blocks, hourly)[0]?.unit('time_unit') ?? 'h';
-  const context = { reporter, evaluator: new Evaluator(timeUnit, reporter) };
-  resolveParams(file.params, set, context.evaluator, reporter);
-
+  const context = { reporter, evaluator: evaluatorFor(file, blocks, set, reporter) };
+  const { timeUnit } = context.evaluator;
   const header = readersOf('plant', blocks, context)[0];
   const stocks = readersOf('stock', blocks, context).map(checkStock);
   // A block lost to a syntax error has no name, and nothing is then called unknown for want of it.
@@ -122,16 +132,8 @@ export function checkPlant(
   { file = 'plant', set = {} }: CheckOptions = {},
 ): CheckResult {
   const reporter = new Reporter();
-  const isTooLong = text.length > MAX_PLANT_BYTES;
-  const source = new Source(file, isTooLong ? '' : text);
-  if (isTooLong) {
-    reporter.error(
-      source.span(0, 0),
-      `the file is over the limit of ${formatNumber(MAX_PLANT_BYTES)} bytes`,
-      'is it a plant file?',
-    );
-  }
-  const tree = isTooLong ? null : parseFile(source, reporter);
+  const source = new Source(file, text);
+  const tree = parseFile(source, reporter);
   const blocks = checkStructure(tree?.blocks ?? [], null, reporter);
   if (tree) reportMissingBlocks(tree, blocks, source, reporter);
   const plant = tree && buildPlant(tree, blocks, set, reporter);

@@ -10,11 +10,12 @@ import {
   type IRecognitionException,
   type IToken,
 } from 'chevrotain';
+import { formatNumber } from '../model/words.js';
 import { isKind, TOP_LEVEL_KINDS } from './blocks.js';
 import { Reporter } from './diagnostics.js';
 import { ValueGrammar } from './grammar.js';
-import { isWithinLimits } from './limits.js';
-import type { Source } from './source.js';
+import { isWithinLimits, MAX_PLANT_BYTES } from './limits.js';
+import { Source } from './source.js';
 import type { Block, Expression, Param, PlantFile, Property } from './syntax.js';
 import { EXPECTED_ENTRY, EXPECTED_TOP_LEVEL, reportUnexpected } from './syntax-errors.js';
 import * as t from './tokens.js';
@@ -225,7 +226,11 @@ const parser = new PlantParser();
 
 /** Null if the file is past the limits. */
 export function parseFile(source: Source, reporter: Reporter): PlantFile | null {
-  return parser.load(source, reporter) ? parser.file() : null;
+  if (source.text.length <= MAX_PLANT_BYTES)
+    return parser.load(source, reporter) ? parser.file() : null;
+  const message = `the file is over the limit of ${formatNumber(MAX_PLANT_BYTES)} bytes`;
+  reporter.error(new Source(source.file, '').span(0, 0), message, 'is it a plant file?');
+  return null;
 }
 
 export function parseExpression(source: Source, reporter: Reporter): Expression | null {

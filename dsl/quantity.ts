@@ -69,7 +69,7 @@ export function applyOperator(
   }
 }
 
-const FUNCTIONS = ['exp', 'ln', 'sqrt', 'min', 'max'];
+export const FUNCTIONS = ['exp', 'ln', 'sqrt', 'min', 'max'];
 
 export function applyFunction(name: string, operands: Quantity[]): Quantity | Mistake {
   if (!FUNCTIONS.includes(name)) {

@@ -1,3 +1,6 @@
+/** All but \n, which they are turned into. */
+export const LINE_END = /\r\n?|[\u0085\u2028\u2029]/g;
+
 /** A named text: a plant file, or the value of a `--set`. */
 export class Source {
   readonly text: string;
@@ -9,7 +12,7 @@ export class Source {
     // One form for line ends and accents, so that positions do not depend on the editor.
     this.text = text
       .replace(/^\uFEFF/, '')
-      .replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n')
+      .replace(LINE_END, '\n')
       .normalize();
   }
 

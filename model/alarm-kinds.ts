@@ -1,7 +1,15 @@
 /** Each of these means that a machine is not under control. */
 const URGENT = ['broker', 'signal', 'rival', 'unsent', 'ignored', 'fault'] as const;
 
-export const ALARM_KINDS = [...URGENT, 'range', 'rejected', 'journal', 'policy'] as const;
+export const ALARM_KINDS = [
+  ...URGENT,
+  'range',
+  'rejected',
+  'journal',
+  'policy',
+  'failures',
+  'repairs',
+] as const;
 
 export type AlarmKind = (typeof ALARM_KINDS)[number];
 

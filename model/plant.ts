@@ -7,6 +7,12 @@ import { readSchema, writeSchema } from './wiring.js';
 /** Names never hold `/`, `+` or `#`, so each is safe as one level of an MQTT topic. */
 export const NAME_PATTERN = '[\\p{ID_Start}_][\\p{ID_Continue}]*';
 
+/** Any text as a name. One that would start with a digit gets the `prefix`. */
+export function toName(text: string, prefix: string): string {
+  const plain = text.normalize().replace(/\P{ID_Continue}+/gu, '_');
+  return /^[\p{ID_Start}_]/u.test(plain) ? plain : `${prefix}_${plain}`;
+}
+
 const name = z.string().regex(new RegExp(`^${NAME_PATTERN}$`, 'u'));
 const amount = z.number().nonnegative();
 const positive = z.number().positive();

@@ -9,4 +9,5 @@ for (let viewer = 0; viewer < Number(count); viewer++) {
   await once(socket, 'open');
   socket.send(JSON.stringify({ watch: plant }));
 }
-console.log('viewing');
+// Until the snapshots that open a page are over.
+setTimeout(() => console.log('viewing'), 1000);

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
 import { HedgelineError } from '../../model/errors.js';
 import { countOf, listOf } from '../../model/words.js';
@@ -30,8 +31,14 @@ interface Options
 }
 
 const MOST_NAMES = 5;
+/**
+ * A plant's state lives until its next message, which V8 takes for a long life. Left alone it puts all such
+ * objects straight into the old generation, and lets that grow to four times what is in use.
+ */
+const COLLECTOR_FLAGS = ['--no-allocation-site-pretenuring', '--heap-growing-percent=60'];
 
 async function runPolicies(paths: string[], options: Options): Promise<void> {
+  for (const flag of COLLECTOR_FLAGS) setFlagsFromString(flag);
   // A hang-up must not end the process, even while it starts. One that comes early is answered later.
   let isAsked = false;
   let reload = (): void => void (isAsked = true);

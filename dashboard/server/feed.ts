@@ -32,7 +32,9 @@ interface Shown {
 
 const ROUND_MS = 250;
 /** The list of all plants is sent, and a viewer is told that we are still here, this many rounds apart. */
-const ROUNDS = { list: 4, ping: 20, patience: 60 };
+const ROUNDS = { plant: 2, list: 4, ping: 20, patience: 60 };
+/** Sending is spread over the round, as a burst would hold up the setpoints that fall into it. */
+const PAUSES_PER_ROUND = 125;
 const SUMMARIES_PER_TURN = 25;
 /** A viewer that is this far behind has stopped reading. */
 const MAX_UNSENT_BYTES = 2_000_000;
@@ -58,11 +60,13 @@ export class Feed {
   }
 
   async runUntil(signal: AbortSignal, log: Log): Promise<void> {
-    while (await delay(ROUND_MS, true, { signal }).catch(() => false)) {
+    while (!signal.aborted) {
+      const next = delay(ROUND_MS, null, { signal }).catch(() => null);
       await this.round().catch((error: unknown) => {
         log(`the dashboard's feed failed: ${causeOf(error)}`, { level: 'error' });
         for (const viewer of this.viewers) this.#drop(viewer);
       });
+      await next;
     }
   }
 
@@ -79,11 +83,13 @@ export class Feed {
     const isNew = ({ has }: Viewer): boolean => has.plants < this.#listed.since;
     const isListRound = round % ROUNDS.list === 0;
     if (isListRound || viewers.some(isNew)) await this.#summarise(plants);
-    await this.#snapshot(plants, new Set(viewers.map(({ watches }) => watches)));
+    // A twin's hours pass in seconds. Of a real plant, two pictures a second are enough.
+    const isDue = this.room.demo || round % ROUNDS.plant === 0 || viewers.some(({ watches, has }) => watches !== null && has.plant < 0);
+    if (isDue) await this.#snapshot(plants, new Set(viewers.map(({ watches }) => watches)));
 
     const demo = this.room.demo ? `,"demo":${JSON.stringify(this.room.demo.state())}` : '';
     const lists = new Map<number, string>();
-    for (const viewer of viewers) {
+    for (const [index, viewer] of viewers.entries()) {
       if (++viewer.silence > ROUNDS.patience || viewer.socket.bufferedAmount > MAX_UNSENT_BYTES) {
         this.#drop(viewer);
         continue;
@@ -104,7 +110,7 @@ export class Feed {
       if (parts === '') continue;
       socket.send(`{"type":"${type}","ts":${Date.now()}${demo}${parts}}`);
       if (round % ROUNDS.ping === 0) socket.ping();
-      await nextTurn();
+      if ((index + 1) % Math.ceil(viewers.length / PAUSES_PER_ROUND) === 0) await delay(1);
     }
   }
 

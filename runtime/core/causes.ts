@@ -68,6 +68,18 @@ export function causesIn(controller: Controller, nowMs: number): Cause[] {
     const message = `the level of ${subject} is far outside the solved range: check its sensor. The outermost rule applies`;
     causes.push({ kind: 'range', subject, message, delayMs: 0 });
   }
+  for (const own of controller.meter.plausibility) {
+    for (let chart = 0; chart < own.charts.length; chart++) {
+      if (!own.charts[chart]!.isRaised) continue;
+      const message = own.describe(chart, strategy.plant.timeUnit);
+      causes.push({
+        kind: chart < 2 ? 'failures' : 'repairs',
+        subject: own.machine.name,
+        message,
+        delayMs: 0,
+      });
+    }
+  }
   if (nowMs < complaints.streakEndsAtMs)
     causes.push({ kind: 'rejected', message: complaints.latest, delayMs: 0 });
   for (const [kind, message] of troubles) causes.push({ kind, message, delayMs: 0 });

@@ -2,6 +2,7 @@
 // returns what to do, so the same code runs live and under a simulated clock.
 import type { AlarmKind } from '../../model/alarm-kinds.js';
 import { Complaints } from '../../model/complaints.js';
+import type { Command } from '../../model/decision.js';
 import { HedgelineError } from '../../model/errors.js';
 import { DEFAULT_REPEAT_MS, rateUnit, topics, VALID_PERIODS } from '../../model/messages.js';
 import { checkedWords, type OverrideRequest } from '../../model/operations.js';
@@ -107,7 +108,13 @@ export class Controller {
     );
     this.claim = live ? new Claim(topics.status(plant), name, this.checksum) : null;
     this.decider = this.#deciderFor(strategy, plantSpeed);
-    this.meter = new Meter(plant, plantSpeed);
+    const sentTo = (machine: number): Command | undefined =>
+      this.isInCharge ? this.decider.orders[machine]?.command : undefined;
+    this.meter = new Meter(plant, plantSpeed, standing.evidence, {
+      rateOf: (machine) =>
+        this.telemetry.machines[machine]!.rate?.value ?? sentTo(machine)?.rate ?? null,
+      repairOf: (machine) => sentTo(machine)?.repair ?? null,
+    });
     const recorder = (this.#recorder = new Recorder(plant, journal));
     this.alarms = new Alarms(standing.alarms, (...event) => recorder.alarm(...event));
     this.overrides = new Overrides(plant, standing.overrides, (...event) =>
@@ -252,6 +259,7 @@ export class Controller {
     this.troubles.delete('policy');
     if (checksum === this.checksum) return;
     this.#handOver(strategy, before.plantSpeed);
+    this.meter.judgeBy(strategy.plant);
     this.checksum = checksum;
     if (this.claim) this.claim.checksum = checksum;
     this.telemetry.wears.forEach(

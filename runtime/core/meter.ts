@@ -6,6 +6,7 @@ import type { Instant } from '../../model/ports.js';
 import { toMilliseconds } from '../../model/time.js';
 import type { Decider } from './decider.js';
 import type { Inputs } from './inputs.js';
+import { Plausibility, type Evidence } from './plausibility.js';
 
 /** A backlog within this many deadbands is a sensor's noise round an empty stock. */
 const NOISE_DEADBANDS = 0.1;
@@ -19,13 +20,31 @@ export class Meter {
   demanded = 0;
   filled = 0;
   readonly upTime: number[];
+  /** By machine. */
+  plausibility: Plausibility[];
   #readAtMs = 0;
 
   constructor(
     plant: Plant,
     private speed: number,
+    evidence: ReadonlyMap<string, Evidence>,
+    /** The rate that a machine runs at and the repair that it gets, as far as they are known. */
+    private readonly usage: {
+      rateOf: (machine: number) => number | null;
+      repairOf: (machine: number) => string | null;
+    },
   ) {
+    this.plausibility = plant.machines.map(
+      (machine) => new Plausibility(machine, evidence.get(machine.name)),
+    );
     this.upTime = plant.machines.map(() => 0);
+  }
+
+  /** For a new policy's plant. */
+  judgeBy({ machines }: Plant): void {
+    this.plausibility = this.plausibility.map(
+      ({ evidence }, index) => new Plausibility(machines[index]!, evidence),
+    );
   }
 
   setSpeed(speed: number, decider: Decider, nowMs: number): void {
@@ -49,8 +68,17 @@ export class Meter {
       this.demanded += demand;
       if (level >= 0 || level >= -NOISE_DEADBANDS * decider.deadband(index)) this.filled += demand;
     }
-    for (let index = 0; index < this.upTime.length; index++)
-      if (state.machines[index]!.status === 'up') this.upTime[index]! += span;
+    for (let index = 0; index < this.upTime.length; index++) {
+      const status = decider.inputs.statuses[index]!;
+      if (status === 'up') this.upTime[index]! += span;
+      this.plausibility[index]!.pass(
+        span,
+        status,
+        state.machines[index]!.wear,
+        this.usage.rateOf(index),
+        this.usage.repairOf(index),
+      );
+    }
   }
 
   /** Before the decider takes the `next` inputs. A repair is paid for when it ends, and maintenance when it starts. */
@@ -63,6 +91,7 @@ export class Meter {
       if (before === after || before === null) continue;
       const { repairs, maintenance } = machines[index]!;
       const used = decider.orders[index]?.command.repair;
+      if (decider.state) this.plausibility[index]!.change(before!, after!);
       if (after === 'maintenance') this.cost += maintenance?.cost ?? 0;
       if (before === 'down' && after === 'up')
         this.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;

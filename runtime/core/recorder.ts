@@ -12,6 +12,7 @@ import { isOver, type AlarmEvent } from './alarms.js';
 import type { Decider } from './decider.js';
 import type { Inputs } from './inputs.js';
 import type { OverrideEvent } from './overrides.js';
+import type { Plausibility } from './plausibility.js';
 import type { WearCount, WearTracker } from './wear-tracker.js';
 
 export interface Notice {
@@ -26,6 +27,7 @@ interface Recorded {
   isInCharge: boolean;
   claim: object | null;
   telemetry: { wears: WearTracker[] };
+  meter: { plausibility: Plausibility[] };
 }
 
 /** How often a replay gets a place to start from, and a long chart a point. */
@@ -45,6 +47,7 @@ export class Recorder {
   readonly #lows: number[];
   readonly #highs: number[];
   readonly #keptWear: WearCount[] = [];
+  readonly #keptEvidence: number[] = [];
   readonly #writer: InputsWriter;
   readonly #machineNames: string[];
 
@@ -83,6 +86,11 @@ export class Recorder {
       if (count === this.#keptWear[index]) return;
       this.#keptWear[index] = count;
       this.journal?.keep(this.plant.name, 'wear', machine.name, count);
+    });
+    controller.meter.plausibility.forEach((own, index) => {
+      if (own.revision === (this.#keptEvidence[index] ?? 0) && !isStopping) return;
+      this.#keptEvidence[index] = own.revision;
+      this.journal?.keep(this.plant.name, 'evidence', own.machine.name, own.evidence);
     });
     if (isStopping || now.monotonicMs >= this.#summaryDueMs) this.#summarise(controller, now);
     if (isStopping) this.#run(controller, { event: 'stopped' }, now);

@@ -4,13 +4,14 @@ import { commandSchema } from '../../model/decision.js';
 import type { Alarm, Override } from '../../model/operations.js';
 import type { Strategy } from '../../model/strategy.js';
 import { deciderMemorySchema } from '../core/decider.js';
+import type { Evidence } from '../core/plausibility.js';
 import type { WearCount } from '../core/wear-tracker.js';
 import { inputsRecordSchema } from './inputs-json.js';
 import type { EntryKind, EventKind, StepKind } from './kinds.js';
 
 export const JOURNAL_FILE = 'journal.sqlite';
 
-export type StandingKind = 'wear' | 'override' | 'alarm';
+export type StandingKind = 'wear' | 'evidence' | 'override' | 'alarm';
 
 export interface Entry {
   ts: number;
@@ -34,11 +35,17 @@ export type Checkpoint = z.infer<typeof checkpointSchema>;
 /** What a plant's controller takes up again after a restart. */
 export interface Standing {
   wear: ReadonlyMap<string, WearCount>;
+  evidence: ReadonlyMap<string, Evidence>;
   overrides: Override[];
   alarms: Alarm[];
 }
 
-export const NO_STANDING: Standing = { wear: new Map(), overrides: [], alarms: [] };
+export const NO_STANDING: Standing = {
+  wear: new Map(),
+  evidence: new Map(),
+  overrides: [],
+  alarms: [],
+};
 
 /** None of these waits for anything. */
 export interface JournalSink {

@@ -131,7 +131,8 @@ export class Journal implements JournalSink {
 
   keep(plant: string, kind: StandingKind, name: string, data: object | null): void {
     this.#standing.set([plant, kind, name, data && JSON.stringify(data)]);
-    this.#hurry();
+    if (kind === 'evidence') this.#timer ??= this.#flushIn(FLUSH_MS);
+    else this.#hurry();
   }
 
   keepPolicy(checksum: string, strategy: Strategy): void {
@@ -212,8 +213,9 @@ export class Journal implements JournalSink {
     this.#isWriting = false;
     if (this.hasRoom) this.#setFault(null);
     for (const waiter of waiters) waiter();
-    if (this.#waiters.length > 0 || this.#standing.hasChanges) this.#hurry();
-    else if (this.#steps.size + this.#events.size > 0) this.#timer ??= this.#flushIn(0);
+    if (this.#waiters.length > 0) this.#hurry();
+    else if (this.#steps.size + this.#events.size > 0 || this.#standing.hasChanges)
+      this.#timer ??= this.#flushIn(0);
   }
 
   #setFault(cause: string | null): void {

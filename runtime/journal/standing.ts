@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { HedgelineError } from '../../model/errors.js';
 import { parseJson } from '../../model/json.js';
 import { alarmSchema, overrideSchema } from '../../model/operations.js';
+import { evidenceSchema } from '../core/plausibility.js';
 import { wearCountSchema } from '../core/wear-tracker.js';
 import type { Standing, StandingKind } from './entries.js';
 import type { StandingRow } from './store.js';
@@ -52,6 +53,7 @@ export class StandingRows {
       );
     return {
       wear: parsed('wear', wearCountSchema),
+      evidence: parsed('evidence', evidenceSchema),
       overrides: [...parsed('override', overrideSchema).values()],
       alarms: [...parsed('alarm', alarmSchema).values()],
     };

@@ -1,4 +1,5 @@
 // The thread that owns the journal's file. It answers once on opening, and once for each request.
+import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { storageCause } from './database.js';
 import { Store, type Batch, type StandingRow, type StoreOptions } from './store.js';
@@ -9,6 +10,9 @@ export interface StoreReply {
 }
 
 const port = parentPort!;
+
+// A setpoint has the processor first. Only on Linux is a priority that of one thread.
+if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, 19));
 
 function answer(work: () => StoreReply): void {
   try {

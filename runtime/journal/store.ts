@@ -64,7 +64,9 @@ export class Store {
   write({ steps, events, standing, policies }: Batch): void {
     const connection = this.#connection;
     // Waiting for the disk is for what must outlive a power cut. Any commit outlives the process.
-    connection.exec(`PRAGMA synchronous = ${standing.length > 0 ? 'FULL' : 'NORMAL'}`);
+    connection.exec(
+      `PRAGMA synchronous = ${standing.some(([, kind]) => kind !== 'evidence') ? 'FULL' : 'NORMAL'}`,
+    );
     connection.exec('BEGIN IMMEDIATE');
     try {
       this.#append('steps', steps);

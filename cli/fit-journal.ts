@@ -1,0 +1,94 @@
+// Joins the journal's reader to the fitting.
+import { HedgelineError } from '../model/errors.js';
+import type { Setpoint } from '../model/messages.js';
+import type { MachineStatus } from '../model/modes.js';
+import type { Plant } from '../model/plant.js';
+import type { Strategy } from '../model/strategy.js';
+import { listOf } from '../model/words.js';
+import type { Entry } from '../runtime/journal/entries.js';
+import { JournalReader } from '../runtime/journal/reader.js';
+import { openTimeOf } from '../twin/fit/calendar.js';
+import { historiesFromSightings, type Sighting } from '../twin/fit/journal-history.js';
+import { DEFAULT_MICRO_MS } from '../twin/fit/log-history.js';
+import type { MachineHistory } from '../twin/fit/spells.js';
+import type { FitOptions } from './fit-service.js';
+import { momentOf } from './journal-options.js';
+
+function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
+  const machine = data.machine as string;
+  if (kind === 'state')
+    return { wallMs, type: 'state', machine, state: data.state as MachineStatus | null };
+  if (kind === 'checkpoint') return { wallMs, type: 'pace', speed: data.speed as number };
+  if (kind !== 'decision') return { wallMs, type: data.event === 'started' ? 'restart' : 'alive' };
+  return {
+    wallMs,
+    type: 'rate',
+    machine,
+    rate: data.live === true ? ((data.setpoint as Setpoint | null)?.rate ?? null) : null,
+  };
+}
+
+function latestPlant(reader: JournalReader, wanted: string | undefined): Plant {
+  const names = reader.plants();
+  const name = wanted?.normalize() ?? (names.length === 1 ? names[0] : undefined);
+  const [row] = reader.rows<[string]>(
+    `SELECT policies.data FROM events JOIN policies ON checksum = events.data->>'policy'
+     WHERE plant = ? AND kind IN ('run', 'summary') ORDER BY ts DESC LIMIT 1`,
+    name ?? '',
+  );
+  if (row) return (JSON.parse(row[0]) as Strategy).plant;
+  throw new HedgelineError(
+    `${reader.file} holds ${names.length > 0 ? `${listOf(names.slice(0, 20))}; name one with --plant` : 'no plant'}`,
+  );
+}
+
+export function historiesInJournal(
+  path: string,
+  options: FitOptions,
+): { plant: Plant; machines: MachineHistory[] } {
+  const [from = -Infinity, to] = [options.from, options.to].map((text) => {
+    const ms = text === undefined ? undefined : momentOf(text);
+    if (ms === null)
+      throw new HedgelineError(
+        '--from and --to take a date such as 2026-01-05T08:00, or how long ago, such as 8h',
+      );
+    return ms;
+  });
+  const reader = JournalReader.at(path);
+  try {
+    const plant = latestPlant(reader, options.plant);
+    const [[first, last]] = reader.rows<[number, number]>(
+      'SELECT min(ts), max(ts) FROM events',
+    ) as [[number, number]];
+    const openTime = openTimeOf(options, [first - 86_400_000, last + 86_400_000]);
+    // Opening hours are on this machine's clock.
+    const localOf = (ts: number): number =>
+      openTime ? ts - 60_000 * new Date(ts).getTimezoneOffset() : ts;
+    function* sightings(): Generator<Sighting> {
+      const kinds = ['state', 'run', 'summary', 'decision', 'checkpoint'] as const;
+      // What came before the start takes no time, and only says how things stood then.
+      const before = new Map<string, Sighting>();
+      for (const entry of reader.entries({ plant: plant.name, kinds, to })) {
+        const sighting = sightingOf(entry, localOf(Math.max(entry.ts, from)));
+        if (entry.ts < from) {
+          before.set(`${sighting.type} ${'machine' in sighting ? sighting.machine : ''}`, sighting);
+          continue;
+        }
+        yield* [...before.values()].filter(({ type }) => type !== 'restart');
+        before.clear();
+        yield sighting;
+      }
+    }
+    return {
+      plant,
+      machines: historiesFromSightings(
+        plant,
+        sightings(),
+        openTime,
+        options.microMs ?? DEFAULT_MICRO_MS,
+      ),
+    };
+  } finally {
+    reader.close();
+  }
+}

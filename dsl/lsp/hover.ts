@@ -1,0 +1,80 @@
+// What a word means, and the value that it has.
+import { formatNumber } from '../../model/words.js';
+import { BLOCKS, isKind, keysOf } from '../blocks.js';
+import { describeDimension, type Quantity } from '../quantity.js';
+import { textOf, type Span } from '../source.js';
+import { isExpression, type Block } from '../syntax.js';
+import type { Analysis } from './analysis.js';
+
+interface Hover {
+  span: Span;
+  text: string;
+}
+
+function describeValue({ value, dimension }: Quantity, unit: string, isFrequency = false): string {
+  const number = formatNumber(value, 6);
+  if (dimension === -1)
+    return `${number}/${unit}${isFrequency && value > 0 ? `, or once in ${formatNumber(1 / value)} ${unit}` : ''}`;
+  return dimension === 1
+    ? `${number} ${unit}`
+    : dimension === 0
+      ? number
+      : `${number} (${describeDimension(dimension)})`;
+}
+
+function allBlocks(blocks: Block[], owner = ''): { block: Block; owner: string }[] {
+  return blocks.flatMap((block) => [
+    { block, owner },
+    ...allBlocks(block.blocks, block.name?.text),
+  ]);
+}
+
+export function hoverAt({ tree, evaluator, occurrences }: Analysis, offset: number): Hover | null {
+  const isHere = ({ start, end }: Span): boolean => start <= offset && offset <= end;
+  const unit = evaluator.timeUnit;
+  const blocks = allBlocks(tree.blocks);
+  const used = occurrences.find(({ span }) => isHere(span));
+  if (used?.kind === 'param') {
+    const value = evaluator.params.get(used.name);
+    return {
+      span: used.span,
+      text: `param ${used.name}${value ? ` = ${describeValue(value, unit)}` : ', which has no value'}`,
+    };
+  }
+  if (used) {
+    const { block } =
+      blocks.find(
+        ({ block: own, owner }) =>
+          own.kind.text === used.kind && own.name?.text === used.name && owner === used.owner,
+      ) ?? {};
+    const lines =
+      block?.properties.flatMap(({ key, value }) =>
+        value ? `  ${key.text}: ${textOf(value.span)}` : [],
+      ) ?? [];
+    return block && isKind(used.kind)
+      ? {
+          span: used.span,
+          text: [`${used.kind} ${used.name}: ${BLOCKS[used.kind].meaning}`, ...lines].join('\n'),
+        }
+      : null;
+  }
+  for (const { kind, properties } of blocks.map(({ block }) => block)) {
+    if (!isKind(kind.text)) continue;
+    if (isHere(kind.span))
+      return { span: kind.span, text: `${kind.text}: ${BLOCKS[kind.text].meaning}` };
+    for (const { key, value } of properties) {
+      const spec = keysOf(kind.text).get(key.text);
+      const span = [key.span, value?.span].find((own) => own && isHere(own));
+      if (!spec || !span) continue;
+      const quantity =
+        value && isExpression(value) && spec.dimension !== undefined
+          ? evaluator.evaluate(value)
+          : undefined;
+      const here = quantity
+        ? `\nHere it is ${describeValue(quantity, unit, /^(?!max).*_rate$/.test(key.text))}.`
+        : '';
+      return { span, text: `${key.text}: ${spec.meaning}${here}` };
+    }
+  }
+  return null;
+}

@@ -1,0 +1,79 @@
+// Every place where a plant file defines or uses a name.
+import { isKind, keysOf, type BlockSpec, BLOCKS, type Named } from '../blocks.js';
+import type { Span } from '../source.js';
+import {
+  isExpression,
+  partsOf,
+  type Block,
+  type Name,
+  type PlantFile,
+  type Value,
+} from '../syntax.js';
+
+export interface Occurrence {
+  span: Span;
+  name: string;
+  /** What it names. */
+  kind: string;
+  /** The machine or stock within which the name is unique; '' for the whole file. */
+  owner: string;
+  isDefinition: boolean;
+}
+
+export function isSameSymbol(
+  a: Occurrence,
+  b: Pick<Occurrence, 'kind' | 'owner' | 'name'>,
+): boolean {
+  return a.kind === b.kind && a.owner === b.owner && a.name === b.name;
+}
+
+/** A speed or a repair is one of the machine that its block is about. */
+export function ownerFor(named: Named, blockName: string): string {
+  return named === 'speed' || named === 'repair' ? blockName : '';
+}
+
+function namesIn(value: Value | null): Name[] {
+  if (!value) return [];
+  if (isExpression(value)) return partsOf(value).filter((part) => part.type === 'name');
+  return (
+    value.type === 'list' ? value.items : value.type === 'range' ? [value.from, value.to] : []
+  ).flatMap(namesIn);
+}
+
+export function occurrencesIn({ params, blocks }: PlantFile): Occurrence[] {
+  const found: Occurrence[] = [];
+  const add = ({ text, span }: Name, kind: string, owner = '', isDefinition = false): void =>
+    void found.push({ span, name: text, kind, owner, isDefinition });
+  const paramNames = new Set(params.map(({ name }) => name.text));
+  const stockNames = new Set(
+    blocks.filter(({ kind }) => kind.text === 'stock').map(({ name }) => name?.text),
+  );
+
+  const visit = (
+    { kind: { text: kind }, name, properties, blocks: inner }: Block,
+    outer: string,
+  ): void => {
+    if (!isKind(kind)) return;
+    const { about, choices }: BlockSpec = BLOCKS[kind];
+    if (name && about)
+      add(name, about.includes('stock') && stockNames.has(name.text) ? 'stock' : 'machine');
+    else if (name && !choices) add(name, kind, outer, true);
+    for (const { key, value } of properties) {
+      const spec = keysOf(kind).get(key.text);
+      for (const used of namesIn(value)) {
+        const isWord =
+          spec?.choices?.includes(used.text) === true ||
+          (used.text === 'speed' && spec?.knowsSpeed === true);
+        if (spec?.names) add(used, spec.names, ownerFor(spec.names, name?.text ?? ''));
+        else if (!isWord && paramNames.has(used.text)) add(used, 'param');
+      }
+    }
+    for (const block of inner) visit(block, name?.text ?? '');
+  };
+  for (const { name, value } of params) {
+    add(name, 'param', '', true);
+    for (const used of namesIn(value)) if (paramNames.has(used.text)) add(used, 'param');
+  }
+  for (const block of blocks) visit(block, '');
+  return found;
+}

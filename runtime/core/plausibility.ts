@@ -1,0 +1,154 @@
+// Whether the failures and repairs that are seen are still plausible under the plant file. For each there are
+// two CUSUM charts of the log-likelihood ratio: that they come twice as fast as it says, or half as fast.
+import { z } from 'zod';
+import type { MachineStatus } from '../../model/modes.js';
+import { failureRateAt } from '../../model/physics.js';
+import type { Machine } from '../../model/plant.js';
+import type { TimeUnit } from '../../model/time.js';
+import { countOf, formatNumber, listOf } from '../../model/words.js';
+
+/** Since the score was last 0: the events, and how many the plant file expects. */
+const chartSchema = z.object({
+  score: z.number(),
+  seen: z.number(),
+  expected: z.number(),
+  isRaised: z.boolean(),
+});
+
+export const evidenceSchema = z.object({
+  /** What the plant file said. Evidence against other values is dropped. */
+  against: z.string(),
+  charts: z.array(chartSchema).length(4),
+});
+
+export type Evidence = z.infer<typeof evidenceSchema>;
+type Chart = z.infer<typeof chartSchema>;
+
+/** Failures, and then repairs. */
+const FACTORS = [2, 0.5, 2, 0.5];
+/** The ceiling lets an alarm clear soon after its cause has gone. */
+const SCORES = { raise: 8, clear: 4, ceiling: 10 };
+/** Real repair times have long tails, so one repair counts for at most this many mean ones. */
+const LONGEST_REPAIR = 4;
+
+const freshChart = (): Chart => ({ score: 0, seen: 0, expected: 0, isRaised: false });
+
+export class Plausibility {
+  readonly charts: Chart[];
+  /** Counts what is worth keeping across a restart. */
+  revision = 0;
+  readonly #against: string;
+  /** How many mean repairs the present one has lasted. */
+  #repairSoFar = 0;
+
+  constructor(
+    readonly machine: Machine,
+    kept?: Evidence,
+  ) {
+    this.#against = JSON.stringify([
+      machine.speeds.map(({ upTo }) =>
+        [1, machine.wear?.levels ?? 1].map((wear) => failureRateAt(machine, upTo, wear)),
+      ),
+      machine.repairs.map(({ rate }) => rate),
+    ]);
+    this.charts =
+      kept?.against === this.#against
+        ? kept.charts.map((chart) => ({ ...chart }))
+        : FACTORS.map(freshChart);
+  }
+
+  get evidence(): Evidence {
+    return { against: this.#against, charts: this.charts };
+  }
+
+  /** Where the `rate` or the `repair` in use is not known, each chart takes the one that favours the plant file. */
+  pass(
+    span: number,
+    status: MachineStatus,
+    wear: number,
+    rate: number | null,
+    repair: string | null,
+  ): void {
+    const { speeds, repairs } = this.machine;
+    if (status === 'maintenance' || repairs.length === 0) return;
+    let [least, most] = [Infinity, 0];
+    if (status === 'up') {
+      for (let band = 0; band < (rate === null ? speeds.length : 1); band++) {
+        const own = failureRateAt(this.machine, rate ?? speeds[band]!.upTo, wear);
+        least = Math.min(least, own);
+        most = Math.max(most, own);
+      }
+      this.#score(0, 0, most * span);
+      this.#score(1, 0, least * span);
+      return;
+    }
+    for (const own of repairs.filter(({ name }) => name === (repair ?? name)))
+      [least, most] = [Math.min(least, own.rate), Math.max(most, own.rate)];
+    this.#score(2, 0, most * span);
+    this.#score(
+      3,
+      0,
+      least * span,
+      Math.min(least * span, Math.max(0, LONGEST_REPAIR - this.#repairSoFar)),
+    );
+    this.#repairSoFar += least * span;
+  }
+
+  change(before: MachineStatus, after: MachineStatus | null): void {
+    const first =
+      before === 'up' && after === 'down' ? 0 : before === 'down' && after === 'up' ? 2 : null;
+    if (first === null) return;
+    this.#score(first, 1, 0);
+    this.#score(first + 1, 1, 0, 0, first === 2 && this.#repairSoFar > LONGEST_REPAIR ? 0 : 1);
+    this.#repairSoFar = 0;
+    this.revision++;
+  }
+
+  /** For a chart that is raised. */
+  describe(index: number, unit: TimeUnit): string {
+    const { name, speeds, repairs, wear } = this.machine;
+    const { seen, expected } = this.charts[index]!;
+    // With nothing seen, the fit is a bound.
+    const stretch = expected / Math.max(seen, 1);
+    const fitting = (key: string, values: [name: string, now: number][]): string =>
+      `${key} of ${seen === 0 ? 'over' : 'about'} ${listOf(
+        values.map(
+          ([own, now]) =>
+            `${formatNumber(now * stretch, 2)} ${unit}${values.length > 1 ? ` for ${own}` : ''} (now ${formatNumber(now, 3)})`,
+        ),
+      )} would fit`;
+    if (index >= 2) {
+      const values = repairs.map((repair): [string, number] => [repair.name, 1 / repair.rate]);
+      return `repairs of ${name} take ${stretch > 1 ? 'longer' : 'less long'} than the plant file says. Going by the last ${countOf(seen, 'repair')}, ${fitting('an mttr', values)}`;
+    }
+    const lives = speeds
+      .map((speed): [string, number] => [
+        speed.name,
+        1 / failureRateAt(this.machine, speed.upTo, 1),
+      ])
+      .filter(([, life]) => life < Infinity);
+    const fix = wear
+      ? fitting('a wear scale', [['', wear.scale]])
+      : lives.length > 0 && expected > 0
+        ? fitting('an mtbf', lives)
+        : 'it is not expected to fail at all';
+    return `${name} fails ${stretch < 1 ? 'more' : 'less'} often than the plant file says: ${countOf(seen, 'failure')} where ${formatNumber(expected, 2)} were expected; ${fix}`;
+  }
+
+  #score(
+    index: number,
+    seen: number,
+    expected: number,
+    scoredTime = expected,
+    scoredEvents = seen,
+  ): void {
+    const chart = this.charts[index]!;
+    const factor = FACTORS[index]!;
+    const score =
+      chart.score + (scoredEvents === 0 ? 0 : Math.log(factor)) - (factor - 1) * scoredTime;
+    chart.score = Math.min(Math.max(score, 0), SCORES.ceiling);
+    chart.seen = score > 0 ? chart.seen + seen : 0;
+    chart.expected = score > 0 ? chart.expected + expected : 0;
+    chart.isRaised = chart.score >= (chart.isRaised ? SCORES.clear : SCORES.raise);
+  }
+}
