@@ -26,6 +26,7 @@ module.exports = {
       severity: 'error',
       from: {
         path: '^(model|dsl|compiler|twin)/|^runtime/(core|wiring|sparkplug)/',
+        pathNot: '^dsl/chevrotain',
       },
       to: { dependencyTypes: ['core'], pathNot: '^(node:)?crypto$' },
     },

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { parsePlant, ruleOf, solve } from '../dist/index.js';
 import { doTask } from '../dist/twin/replication.js';
-import { median, pathOf, printTable } from './support/basics.js';
+import { median, pathOf, printTable, pythonWith } from './support/basics.js';
 
 const PEER_HOURS = 2e6;
 const TWIN_HOURS = 5e7;
@@ -19,15 +19,8 @@ const plant = {
 };
 
 function runPeer() {
-  const pythons = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(Boolean);
-  for (const python of pythons) {
-    const { status, stdout } = spawnSync(python, [
-      pathOf('bench/support/machining_simpy.py'),
-      String(PEER_HOURS),
-    ]);
-    if (status === 0) return JSON.parse(stdout);
-  }
-  throw new Error('no Python here has SimPy 3 or later: install python3-simpy3, or set PYTHON');
+  const script = pathOf('bench/support/machining_simpy.py');
+  return JSON.parse(spawnSync(pythonWith('simpy.core'), [script, String(PEER_HOURS)]).stdout);
 }
 
 /** With all that `simulate` measures in a long run. */

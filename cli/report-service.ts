@@ -3,7 +3,8 @@ import { readFile } from 'node:fs/promises';
 import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
 import { renderReport } from '../dashboard/report/report.js';
 import { HedgelineError } from '../model/errors.js';
-import { initialState, ModeSpace } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
+import { initialState } from '../model/modes.js';
 import { roundToDigits, sum } from '../model/numbers.js';
 import { policyChecksum } from '../model/policy-file.js';
 import { viewOf } from '../model/policy-view.js';
@@ -105,7 +106,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     modes: mainModes(plant)
       .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }))
       .filter(({ clauses }) => clauses.length > 0),
-    modeCount: new ModeSpace(plant).count,
+    modeCount: tableSpaceOf(plant).count,
     forecast: forecastView(
       strategy,
       {},

@@ -2,13 +2,14 @@
 import { isPlannedPerLevel } from '../compiler/per-level.js';
 import type { Solution } from '../compiler/solve.js';
 import { commandFor } from '../model/decision.js';
+import { alikeMachines } from '../model/mode-tables.js';
 import { initialState, wearLevels } from '../model/modes.js';
 import { roundToDigits } from '../model/numbers.js';
 import type { Plant } from '../model/plant.js';
 import { criterionOf, pointOf, type Policy } from '../model/policy.js';
 import { describePolicy, type ModeRules } from '../model/policy-words.js';
 import { stepsOf, upkeepStepsOf } from '../model/steps.js';
-import { countOf, formatNumber } from '../model/words.js';
+import { countOf, formatNumber, listOf } from '../model/words.js';
 import { describeCriterion } from './cost-words.js';
 
 /** By the number of stocks. */
@@ -45,6 +46,12 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     `The cheapest policy for ${plant.name}:`,
     '',
     ...shown.map(sentenceOf),
+    ...alikeMachines(plant)
+      .filter(({ length }) => length > 1)
+      .map(
+        (group) =>
+          `${listOf(group.map((machine) => plant.machines[machine]!.name))} are alike: only how many of them are stopped matters.`,
+      ),
     ...(hidden > 0 ? [`… and ${countOf(hidden, 'more case')}; --all shows them.`] : []),
     '',
     `Expected cost: ${describeCost(plant, policy.cost, policy.error)}.`,

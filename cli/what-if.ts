@@ -2,7 +2,8 @@
 import { solve, solvingProblems } from '../compiler/solve.js';
 import { throwIfAnyError } from '../model/errors.js';
 import { thresholdsIn } from '../model/in-force.js';
-import { initialState, ModeSpace, type Mode } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
+import { initialState, type Mode } from '../model/modes.js';
 import type { Plant } from '../model/plant.js';
 import { describeMode } from '../model/policy-words.js';
 import { isRule, ruleOf, type Strategy } from '../model/strategy.js';
@@ -16,7 +17,7 @@ const RULE_PRECISION = 0.02;
 
 /** As it starts, and with one thing otherwise: those are the modes that a plant is mostly in. */
 export function mainModes(plant: Plant): Mode[] {
-  const space = new ModeSpace(plant);
+  const space = tableSpaceOf(plant);
   let stride = 1;
   const others = space.radices.flatMap((radix) => {
     const digits = radix > 3 ? [Math.floor(radix / 2), radix - 1] : [1, 2].slice(0, radix - 1);

@@ -1,5 +1,6 @@
 // From solved grids to a Policy, in the plant file's own order of machines.
-import { ModeSpace, type Mode } from '../model/modes.js';
+import { tableSpaceOf, withPlaces } from '../model/mode-tables.js';
+import type { Mode } from '../model/modes.js';
 import { roundToDigits } from '../model/numbers.js';
 import { ceilingOf } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
@@ -66,49 +67,48 @@ export function axesOf(plant: Plant, result: GridResult): Axis[] {
   });
 }
 
-function tidyCost({ finest }: GridResult, cost: number): number {
-  return cost > negligibleCost(finest.chain.problem) ? roundToDigits(cost, COST_DIGITS) : 0;
+function tidyCost(cost: number, negligible: number): number {
+  return cost > negligible ? roundToDigits(cost, COST_DIGITS) : 0;
 }
 
 export function costOf(result: GridResult): { cost: number; error: number } {
-  const cost = tidyCost(result, result.costFrom(0, result.finest.chain.start));
+  const { chain } = result.finest;
+  const cost = tidyCost(
+    chain.costFrom(result.values, 0, chain.start),
+    negligibleCost(chain.problem),
+  );
   const error = cost === 0 ? 0 : roundToDigits(result.error + cost * 10 ** (1 - COST_DIGITS), 2);
   return { cost, error };
 }
 
-/** The table for a mode of the plant as it is written. `result` is that of its wear levels. */
-export function tableOf(plant: Plant, axes: Axis[], result: GridResult, mode: Mode): Table {
+/** What gives the table for a mode of the plant as it is written. `result` is that of the mode's wear levels. */
+export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mode: Mode) => Table {
   const solved = result.finest.chain.problem.plant;
+  const space = tableSpaceOf(solved);
   const written = solved.machines.map(({ name }) =>
     plant.machines.findIndex((machine) => machine.name === name),
   );
-  const reorder = <Value>(values: Value[]): Value[] =>
-    plant.machines.map((_, machine) => values[written.indexOf(machine)]!);
-  const solvedMode = new ModeSpace(solved).indexOf({
-    machines: written.map((machine) => {
-      const { status, wear } = mode.machines[machine]!;
-      return { status, wear: isPlannedPerLevel(plant.machines[machine]!) ? 1 : wear };
-    }),
-    regimes: axes.map(({ stock }) => mode.regimes[stock]!),
-  });
-  const { actions, rates, upkeep } = result.zonings[solvedMode]!;
   const [firsts, seconds] = [0, 1].map((axis) =>
     axes[axis]?.costLevels.length ? axes[axis].costLevels : [0],
   );
   const points = seconds!.flatMap((second) => firsts!.map((first): Point => [first, second]));
-  return {
-    actions: actions.map((action) => ({
-      rates: reorder(action.rates),
-      holds: action.holds,
-      swings: action.swings.map(({ machine, low, high, axis }) => ({
-        machine: written[machine]!,
-        low,
-        high,
-        axis,
-      })),
-    })),
-    rates,
-    upkeep: reorder(upkeep),
-    costs: points.map((point) => tidyCost(result, result.costFrom(solvedMode, point))),
+  const readers = points.map((point) => result.finest.chain.costReader(point));
+  const negligible = negligibleCost(result.finest.chain.problem);
+  return (mode) => {
+    const solvedMode = {
+      machines: written.map((machine) => {
+        const { status, wear } = mode.machines[machine]!;
+        return { status, wear: isPlannedPerLevel(plant.machines[machine]!) ? 1 : wear };
+      }),
+      regimes: axes.map(({ stock }) => mode.regimes[stock]!),
+    };
+    const [index, places] = [space.indexOf(solvedMode), space.placesIn(solvedMode)];
+    return {
+      ...withPlaces(
+        result.zonings[index]!,
+        plant.machines.map((_, machine) => places[written.indexOf(machine)]!),
+      ),
+      costs: readers.map((read) => tidyCost(read(result.values, index), negligible)),
+    };
   };
 }

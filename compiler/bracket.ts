@@ -1,6 +1,7 @@
 // The part of the optimality equation's bracket that depends on the action, in one state at a time.
 import type { Chain } from './chain.js';
 import type { GridValues } from './prolongation.js';
+import type { Transitions } from './transitions.js';
 
 /** An action must win by more than the noise in a difference of values, or ties would cycle. */
 const NOISE_BETWEEN_NODES = 1e-14;
@@ -10,54 +11,72 @@ export class Bracket {
   readonly chain: Chain;
   state = 0;
   readonly #values: Float64Array;
-  /** By jump: what it adds to the value. */
+  readonly #transitions: Transitions;
+  /** By jump that is steered: its number, and what it adds to the value. */
+  readonly #steered: Int32Array;
+  readonly #steeredFrom: Int32Array;
   readonly #jumpGains: Float64Array;
+  #firstJump = 0;
+  #endJump = 0;
   #line = 0;
   #node = 0;
   #limits = 0;
-  #slopeUp = 0;
-  #slopeDown = 0;
-  #slopeAhead = 0;
-  #slopeBack = 0;
+  // Not 0, which would make them integers until the first use, and the code be compiled twice.
+  #slopeUp = NaN;
+  #slopeDown = NaN;
+  #slopeAhead = NaN;
+  #slopeBack = NaN;
 
   constructor({ chain, values }: GridValues) {
+    const { modes } = (this.#transitions = chain.problem.transitions);
     this.chain = chain;
     this.#values = values;
-    this.#jumpGains = new Float64Array(chain.problem.transitions.jumpsPerMode);
+    this.#steered = Int32Array.from(modes.flatMap(({ steered }) => steered));
+    this.#steeredFrom = new Int32Array(modes.length + 1);
+    modes.forEach(
+      ({ steered }, mode) =>
+        (this.#steeredFrom[mode + 1] = this.#steeredFrom[mode]! + steered.length),
+    );
+    this.#jumpGains = new Float64Array(this.#steered.length);
+    this.#slopeAhead = this.#slopeBack = 0;
   }
 
   /** Takes the chain's own slopes: toward each neighbour, its difference. */
   moveTo(line: number, node: number, mode: number): this {
-    const { chain } = this;
+    const { nodeCount, lineCount, axes } = this.chain;
     const values = this.#values;
-    const { modeCount, jumpsPerMode, targets } = chain.problem.transitions;
-    const along = chain.axes[0];
-    const across = chain.axes[1];
-    const lineStride = chain.nodeCount * modeCount;
+    const { modeCount, jumpsPerMode, targets } = this.#transitions;
+    const along = axes[0];
+    const lineStride = nodeCount * modeCount;
     const state = (this.state = line * lineStride + node * modeCount + mode);
     const here = values[state]!;
     this.#line = line;
     this.#node = node;
-    this.#limits = along.limits[node]! | across.limits[line]!;
+    this.#limits = along.limits[node]!;
     this.#slopeUp =
-      node === chain.nodeCount - 1
+      node === nodeCount - 1
         ? along.charges.high
         : (values[state + modeCount]! - here) * along.perStepUp[node]!;
     this.#slopeDown =
       node === 0
         ? -along.charges.low
         : (here - values[state - modeCount]!) * along.perStepDown[node]!;
-    this.#slopeAhead =
-      line === chain.lineCount - 1
-        ? across.charges.high
-        : (values[state + lineStride]! - here) * across.perStepUp[line]!;
-    this.#slopeBack =
-      line === 0
-        ? -across.charges.low
-        : (here - values[state - lineStride]!) * across.perStepDown[line]!;
-    for (let jump = 0; jump < jumpsPerMode; jump++) {
-      this.#jumpGains[jump] = values[state - mode + targets[mode * jumpsPerMode + jump]!]! - here;
+    if (lineCount > 1) {
+      const across = axes[1];
+      this.#limits |= across.limits[line]!;
+      this.#slopeAhead =
+        line === lineCount - 1
+          ? across.charges.high
+          : (values[state + lineStride]! - here) * across.perStepUp[line]!;
+      this.#slopeBack =
+        line === 0
+          ? -across.charges.low
+          : (here - values[state - lineStride]!) * across.perStepDown[line]!;
     }
+    const end = (this.#endJump = this.#steeredFrom[mode + 1]!);
+    for (let at = (this.#firstJump = this.#steeredFrom[mode]!); at < end; at++)
+      this.#jumpGains[at] =
+        values[state - mode + targets[mode * jumpsPerMode + this.#steered[at]!]!]! - here;
     return this;
   }
 
@@ -67,7 +86,8 @@ export class Bracket {
    */
   centre(): this {
     const { axes, nodeCount, lineCount } = this.chain;
-    const [node, line] = [this.#node, this.#line];
+    const node = this.#node;
+    const line = this.#line;
     if (node > 0 && node < nodeCount - 1) {
       const upShare =
         axes[0].perStepUp[node]! / (axes[0].perStepUp[node]! + axes[0].perStepDown[node]!);
@@ -83,8 +103,7 @@ export class Bracket {
 
   /** Infinite for an action that would overdraw an empty stock, or overfill a full one. */
   costOf(action: number): number {
-    const { jumpsPerMode, drifts, barredAt, jumpRates, eventCostRates } =
-      this.chain.problem.transitions;
+    const { jumpsPerMode, drifts, barredAt, jumpRates, eventCostRates } = this.#transitions;
     if ((barredAt[action]! & this.#limits) !== 0) return Infinity;
     const along = drifts[0][action]!;
     const across = drifts[1][action]!;
@@ -92,9 +111,8 @@ export class Bracket {
       eventCostRates[action]! +
       along * (along > 0 ? this.#slopeUp : this.#slopeDown) +
       across * (across > 0 ? this.#slopeAhead : this.#slopeBack);
-    for (let jump = 0; jump < jumpsPerMode; jump++) {
-      cost += jumpRates[action * jumpsPerMode + jump]! * this.#jumpGains[jump]!;
-    }
+    for (let at = this.#firstJump; at < this.#endJump; at++)
+      cost += jumpRates[action * jumpsPerMode + this.#steered[at]!]! * this.#jumpGains[at]!;
     return cost;
   }
 
@@ -116,7 +134,7 @@ export class Bracket {
   beats(challenger: number, kept: number, noises = 1): boolean {
     if (challenger === kept) return false;
     const { axes, problem, reference } = this.chain;
-    const [along, across] = problem.transitions.drifts;
+    const { 0: along, 1: across } = problem.transitions.drifts;
     const stepRate =
       (Math.abs(along[challenger]!) + Math.abs(along[kept]!)) * axes[0].perStepUp[this.#node]! +
       (Math.abs(across[challenger]!) + Math.abs(across[kept]!)) * axes[1].perStepUp[this.#line]!;

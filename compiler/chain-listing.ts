@@ -1,6 +1,7 @@
 // A whole chain as pairs of a state and an action, which is the form that outside solvers take.
 import { commandFor, type Command } from '../model/decision.js';
-import { ModeSpace, type Mode } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
+import type { Mode } from '../model/modes.js';
 import { largest } from '../model/numbers.js';
 import type { Point } from '../model/regions.js';
 import type { Chain } from './chain.js';
@@ -23,7 +24,7 @@ export class ChainListing {
   readonly modes: Mode[];
 
   constructor(readonly chain: Chain) {
-    this.modes = new ModeSpace(chain.problem.plant).all();
+    this.modes = tableSpaceOf(chain.problem.plant).all();
   }
 
   /** At most: some actions are not possible on a stock's limit. */

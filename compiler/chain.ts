@@ -5,11 +5,10 @@
 // Under a fixed policy with generator A, cost rate g and discount ρ, write the value as
 // v = w + J/ρ, with w = 0 in a reference state. Then ρ·w − A·w + J = g, which stays well posed as
 // ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns.
-import { interpolate } from '../model/numbers.js';
 import { ceilingOf, floorOf, stockCostRate } from '../model/physics.js';
 import type { Plant, Stock } from '../model/plant.js';
 import type { Point } from '../model/regions.js';
-import { nodeNearestZero, type Levels } from './grid.js';
+import { nodeNearestZero, placeAmong, type Levels } from './grid.js';
 import type { Scales } from './scales.js';
 import { ceilingBit, floorBit, type Transitions } from './transitions.js';
 
@@ -44,22 +43,22 @@ export interface GridAxis extends AxisPlan {
 
 /** An end that is the stock's own limit is no edge: nothing leaves there but inflow, for free. */
 function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: AxisPlan): GridAxis {
-  const limits = Uint8Array.from(levels, (level) => {
-    if (!stock) return 0;
-    return level <= floorOf(stock)
-      ? floorBit(axis)
-      : level >= ceilingOf(stock)
-        ? ceilingBit(axis)
-        : 0;
-  });
-  return {
-    levels,
-    charges: { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high },
-    perStepUp: levels.map((level, node) => 1 / ((levels[node + 1] ?? Infinity) - level)),
-    perStepDown: levels.map((level, node) => 1 / (level - (levels[node - 1] ?? -Infinity))),
-    costRates: levels.map((level) => (stock ? stockCostRate(stock, level) : 0)),
-    limits,
-  };
+  const count = levels.length;
+  const limits = new Uint8Array(count);
+  const [perStepUp, perStepDown, costRates] = [
+    new Float64Array(count),
+    new Float64Array(count),
+    new Float64Array(count),
+  ];
+  for (let node = 1; node < count; node++)
+    perStepUp[node - 1] = perStepDown[node] = 1 / (levels[node]! - levels[node - 1]!);
+  if (stock) {
+    for (let node = 0; node < count; node++) costRates[node] = stockCostRate(stock, levels[node]!);
+    if (levels[0]! <= floorOf(stock)) limits[0] = floorBit(axis);
+    if (levels[count - 1]! >= ceilingOf(stock)) limits[count - 1] = ceilingBit(axis);
+  }
+  const edges = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
+  return { levels, charges: edges, perStepUp, perStepDown, costRates, limits };
 }
 
 const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high: 0 } };
@@ -144,12 +143,30 @@ export class Chain {
   }
 
   /** The discounted cost from a state, or the average cost. Between nodes it is read off straight lines. */
-  costFrom(u: Float64Array, mode: number, [first, second]: Point): number {
-    const offset = u[this.reference]!;
-    const gain = offset / this.problem.scales.time;
-    if (this.discount === 0) return gain;
-    const valueIn = (line: number): number =>
-      interpolate(this.axes[0].levels, (node) => u[this.stateAt(line, node, mode)]!, first);
-    return interpolate(this.axes[1].levels, valueIn, second) - offset + gain / this.discount;
+  costFrom(u: Float64Array, mode: number, point: Point): number {
+    return this.costReader(point)(u, mode);
+  }
+
+  /** The same, for reading one point in many modes. */
+  costReader([first, second]: Point): (u: Float64Array, mode: number) => number {
+    const { discount, reference } = this;
+    const { modeCount } = this.problem.transitions;
+    const [node, line] = [
+      placeAmong(this.axes[0].levels, first),
+      placeAmong(this.axes[1].levels, second),
+    ];
+    const [start, toFar] = [
+      this.stateAt(line.below, node.below, 0),
+      this.lineCount > 1 ? this.stateAt(1, 0, 0) : 0,
+    ];
+    const between = (u: Float64Array, state: number): number =>
+      (1 - node.share) * u[state]! + node.share * u[state + modeCount]!;
+    return (u, mode) => {
+      const gain = u[reference]! / this.problem.scales.time;
+      if (discount === 0) return gain;
+      const value =
+        (1 - line.share) * between(u, start + mode) + line.share * between(u, start + mode + toFar);
+      return value - u[reference]! + gain / discount;
+    };
   }
 }

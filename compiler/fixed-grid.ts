@@ -8,14 +8,25 @@ import { formatNumber, quote } from '../model/words.js';
 import { Chain, type AxisPlan, type Problem } from './chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from './grid.js';
 import { MAX_STATES } from './limits.js';
-import { solveChain, type ChainSolution } from './policy-iteration.js';
+import { solveChain, type Accuracy, type ChainSolution } from './policy-iteration.js';
+import { valuesOn, type GridValues } from './prolongation.js';
 import { chargesUntilReturn } from './range.js';
 import type { GridResult, OnGrid } from './refinement.js';
 import { thresholdErrorOf } from './threshold-error.js';
 import { axesWithoutStop, zoningsOf } from './zoning.js';
 
 const LEAST_LEVELS = 5;
-const COARSEST_NODES = [64, 400];
+const COARSEST_NODES = [100, 400];
+/** From this many levels on, each coarser grid has a quarter of them, and not half. */
+const LONG_LINE = 200;
+/**
+ * By the number of stocks. Nothing is extrapolated from these grids, so the last needs only the digits
+ * that are printed. One stock has so many levels that a wrong policy can hide in the seventh digit.
+ */
+const ACCURACIES: { coarse: Accuracy; last: Accuracy }[] = [
+  { coarse: { noDifference: 1e-10, aim: 1e-9 }, last: { noDifference: 1e-10, aim: 1e-10 } },
+  { coarse: { noDifference: 1e-4, aim: 1e-5 }, last: { noDifference: 1e-7, aim: 1e-8 } },
+];
 
 function checkedGrid(stock: Stock, grid: FixedGrid | undefined): FixedGrid {
   const refuse = (fault: string): HedgelineError =>
@@ -72,21 +83,40 @@ export function fixedPlans(problem: Problem, given: Record<string, FixedGrid>): 
   });
 }
 
-export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: OnGrid): GridResult {
-  const coarsened = (finer: AxisPlan[]): AxisPlan[] =>
-    finer.map(({ levels, charges }) => ({ levels: coarsen(levels), charges }));
+/** From the coarsest to the one just below the grid that was asked for. */
+function ladderTo(plans: AxisPlan[], ratio: number): AxisPlan[][] {
   const nodesOf = (rung: AxisPlan[]): number =>
     rung.reduce((count, { levels }) => count * levels.length, 1);
+  const ladder: AxisPlan[][] = [];
+  do {
+    ladder.unshift(
+      (ladder[0] ?? plans).map(({ levels, charges }) => ({
+        levels: coarsen(levels, ratio),
+        charges,
+      })),
+    );
+  } while (nodesOf(ladder[0]!) > COARSEST_NODES[plans.length - 1]!);
+  return ladder;
+}
+
+export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: OnGrid): GridResult {
+  const ratio = plans.length === 1 && plans[0]!.levels.length > LONG_LINE ? 4 : 2;
   // Coarser grids give each finer one its first policy, and the last of them the error estimate.
-  const ladder = [coarsened(plans)];
-  while (nodesOf(ladder[0]!) > COARSEST_NODES[plans.length - 1]!)
-    ladder.unshift(coarsened(ladder[0]!));
-  const solveRung = (coarser: ChainSolution | undefined, rung: AxisPlan[]): ChainSolution => {
+  const solveRung = (rung: AxisPlan[], accuracy: Accuracy, below?: GridValues): ChainSolution => {
     const chain = new Chain(problem, rung);
-    return solveChain(chain, coarser, () => onGrid({ states: chain.stateCount, cost: null }));
+    return solveChain(chain, {
+      guess: below && valuesOn(chain, below),
+      accuracy,
+      onRound: () => onGrid({ states: chain.stateCount, cost: null }),
+    });
   };
-  const coarse = ladder.reduce(solveRung, undefined)!;
-  const finest = solveRung(coarse, plans);
+  const accuracy = ACCURACIES[plans.length - 1]!;
+  const [coarsest, ...ladder] = ladderTo(plans, ratio);
+  let below = solveRung(coarsest!, accuracy.coarse);
+  for (const rung of ladder) below = solveRung(rung, accuracy.coarse, below);
+  const edgeCost = sum(below.edgeCosts());
+  const coarse = { chain: below.chain, values: below.values, cost: below.cost };
+  const finest = solveRung(plans, accuracy.last, coarse);
 
   const sound = plans.map(({ levels }) => ({ from: levels[0]! / 1.5, to: levels.at(-1)! }));
   const zonings = zoningsOf(finest, null, sound);
@@ -100,8 +130,8 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
     finest,
     sound,
     zonings,
-    costFrom: (mode, point) => finest.chain.costFrom(finest.values, mode, point),
-    error: Math.abs(finest.cost - coarse.cost) + sum(finest.edgeCosts()),
+    values: finest.values,
+    error: Math.abs(finest.cost - coarse.cost) / (ratio - 1) + edgeCost,
     thresholdError: thresholdErrorOf(finest.chain, zonings, zoningsOf(coarse, null, sound)),
   };
 }

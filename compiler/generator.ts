@@ -38,14 +38,15 @@ export class Generator {
     this.jumpRates = isOwn ? jumpRates : new Float64Array(count * jumpsPerMode);
   }
 
-  /** Takes the rates of the chain's present policy. */
-  followChain(): void {
+  /** Takes the rates of the chain's present policy. With one line, those below `fromNode` may be kept. */
+  followChain(fromNode: number): void {
     const { axes, choices, problem } = this.chain;
     const [along, across] = problem.transitions.drifts;
-    for (let line = 0, state = 0; line < this.lineCount; line++) {
+    for (let line = 0, state = fromNode * this.modeCount; line < this.lineCount; line++) {
       const [ahead, back] = [axes[1].perStepUp[line]!, axes[1].perStepDown[line]!];
-      for (let node = 0; node < this.nodeCount; node++) {
-        const [up, down] = [axes[0].perStepUp[node]!, axes[0].perStepDown[node]!];
+      for (let node = fromNode; node < this.nodeCount; node++) {
+        const up = axes[0].perStepUp[node]!;
+        const down = axes[0].perStepDown[node]!;
         for (const end = state + this.modeCount; state < end; state++) {
           const action = choices[state]!;
           this.ups[state] = Math.max(0, along[action]!) * up;
@@ -58,8 +59,8 @@ export class Generator {
     }
   }
 
-  /** Writes discount·x − A·x. */
-  apply(x: Float64Array, discount: number, result: Float64Array): void {
+  /** Writes discount·x − A·x + offset. */
+  apply(x: Float64Array, discount: number, offset: number, result: Float64Array): void {
     const { modeCount, lineStride, jumpsPerMode, targets, jumpRates, rows } = this;
     const { ups, downs, aheads, backs } = this;
     const hasLines = this.lineCount > 1;
@@ -79,7 +80,7 @@ export class Generator {
           change +=
             jumpRates[row + jump]! * (x[first + targets[mode * jumpsPerMode + jump]!]! - here);
         }
-        result[state] = discount * here - change;
+        result[state] = discount * here - change + offset;
       }
     }
   }

@@ -1,4 +1,5 @@
 // Restarted GMRES (Saad and Schultz), left-preconditioned, for systems with no stored matrix.
+import { clamp } from '../model/numbers.js';
 
 export interface LinearSystem {
   apply: (x: Float64Array, result: Float64Array) => void;
@@ -6,9 +7,13 @@ export interface LinearSystem {
   precondition: (vector: Float64Array) => void;
   /** How much each entry counts in the norm. */
   weights: Float64Array;
+  /** Whether that estimate is exact, but for rounding. */
+  isDirect: boolean;
 }
 
-const RESTART = 60;
+const RESTART = { least: 5, most: 60 };
+/** A large system restarts sooner, so that its basis stays within this, or within 48 bytes an unknown. */
+const BASIS_ENTRIES = 3e7;
 const MAX_RESTARTS = 40;
 /** A restart that gains less than this has reached rounding error, or stalled. */
 const LEAST_GAIN = 0.9;
@@ -63,10 +68,12 @@ export class Gmres {
   }
 
   #cycle(x: Float64Array, error: number, target: number): void {
+    if (this.system.isDirect) return addScaled(x, error, this.#basis[0]!);
+    const restart = clamp(Math.floor(BASIS_ENTRIES / x.length), RESTART.least, RESTART.most);
     const columns: number[][] = [];
     const rotations: { cos: number; sin: number }[] = [];
     const residuals = [error];
-    for (let k = 0; k < RESTART && Math.abs(residuals[k]!) > target; k++) {
+    for (let k = 0; k < restart && Math.abs(residuals[k]!) > target; k++) {
       const column = this.#extendBasis(k);
       rotations.forEach(({ cos, sin }, row) => {
         const [upper, lower] = [column[row]!, column[row + 1]!];

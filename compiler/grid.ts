@@ -48,25 +48,34 @@ export function fixedLevelCount({ from, to, step }: FixedGrid): number {
 }
 
 export function fixedLevels(grid: FixedGrid): Levels {
-  return Float64Array.from({ length: fixedLevelCount(grid) }, (_, node) => {
-    const level = grid.from + node * grid.step;
-    return [0, grid.to].find((exact) => Math.abs(level - exact) < 1e-6 * grid.step) ?? level;
-  });
+  const { from, to, step } = grid;
+  const levels = new Float64Array(fixedLevelCount(grid));
+  for (let node = 0; node < levels.length; node++) levels[node] = from + node * step;
+  for (const exact of [to, 0]) {
+    const node = Math.round((exact - from) / step);
+    if (Math.abs(levels[node]! - exact) < 1e-6 * step) levels[node] = exact;
+  }
+  return levels;
 }
 
 export function nodeNearestZero(levels: Levels): number {
-  return levels.reduce(
-    (best, level, node) => (Math.abs(level) < Math.abs(levels[best]!) ? node : best),
-    0,
-  );
+  const { below, share } = placeAmong(levels, 0);
+  return share > 0.5 ? below + 1 : below;
 }
 
-/** Every other level, but always both ends and the one nearest 0. */
-export function coarsen(levels: Levels): Levels {
-  const origin = nodeNearestZero(levels);
-  return levels.filter(
-    (_, node) => (node - origin) % 2 === 0 || node === 0 || node === levels.length - 1,
-  );
+/** One level in `ratio`, but always both ends and the one nearest 0. */
+export function coarsen(levels: Levels, ratio: number): Levels {
+  const kept = [levels[0]!];
+  for (let node = nodeNearestZero(levels) % ratio || ratio; node < levels.length - 1; node += ratio)
+    kept.push(levels[node]!);
+  return Float64Array.from([...kept, levels.at(-1)!]);
+}
+
+/** The level below, and how far it is toward the one above. Beyond the ends, the last step goes on. */
+export function placeAmong(levels: Levels, level: number): { below: number; share: number } {
+  if (levels.length === 1) return { below: 0, share: 0 };
+  const below = clamp(countAtOrBelow(levels, level) - 1, 0, levels.length - 2);
+  return { below, share: (level - levels[below]!) / (levels[below + 1]! - levels[below]!) };
 }
 
 export function stepAt(levels: Levels, level: number): number {

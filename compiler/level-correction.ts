@@ -8,8 +8,9 @@ const SHARE_SWEEPS = 2;
 
 /** For a generator of one line. */
 export class LevelCorrection {
-  /** By state: its drift, and the share of time in its mode if the level stayed at its node. */
+  /** By mode, at the node in hand. */
   readonly #drifts: Float64Array;
+  /** By state: the share of time in its mode if the level stayed at its node. */
   readonly #shares: Float64Array;
   /** By mode: the flow into it from the shares found so far. */
   readonly #arrivals: Float64Array;
@@ -24,7 +25,7 @@ export class LevelCorrection {
     private readonly generator: Generator,
     private readonly discount: number,
   ) {
-    this.#drifts = new Float64Array(generator.stateCount);
+    this.#drifts = new Float64Array(generator.modeCount);
     this.#shares = new Float64Array(generator.stateCount);
     this.#arrivals = new Float64Array(generator.modeCount);
     this.#ups = new Float64Array(generator.nodeCount);
@@ -34,18 +35,12 @@ export class LevelCorrection {
   }
 
   /** Prepares for the generator's present rates. */
-  factor(): void {
-    const { nodeCount, modeCount, ups, downs, chain } = this.generator;
-    const { perStepUp, perStepDown } = chain.axes[0];
-    this.#arrivals.fill(0)[0] = 1;
+  factor(fromNode: number): void {
+    const { nodeCount } = this.generator;
+    if (fromNode === 0) this.#arrivals.fill(0)[0] = 1;
     let escapeBelow = 0;
     for (let node = 0; node < nodeCount; node++) {
-      for (let state = node * modeCount; state < (node + 1) * modeCount; state++) {
-        this.#drifts[state] =
-          (ups[state]! / perStepUp[node]! || 0) - (downs[state]! / perStepDown[node]! || 0);
-      }
-      for (let sweep = 0; sweep < SHARE_SWEEPS; sweep++) this.#balanceShares(node);
-      this.#average(node);
+      if (node >= fromNode) this.#average(node);
       const leak = this.discount + this.#downs[node]! * escapeBelow;
       this.#pivots[node] = leak + this.#ups[node]!;
       escapeBelow = leak / this.#pivots[node]!;
@@ -74,20 +69,25 @@ export class LevelCorrection {
   }
 
   #average(node: number): void {
-    const { modeCount, jumpsPerMode, targets, jumpRates, rows, chain } = this.generator;
+    const { modeCount, jumpsPerMode, targets, jumpRates, rows, ups, downs, chain } = this.generator;
     const { perStepUp, perStepDown } = chain.axes[0];
     const drifts = this.#drifts;
     const first = node * modeCount;
+    for (let mode = 0; mode < modeCount; mode++)
+      drifts[mode] =
+        (ups[first + mode]! / perStepUp[node]! || 0) -
+        (downs[first + mode]! / perStepDown[node]! || 0);
+    for (let sweep = 0; sweep < SHARE_SWEEPS; sweep++) this.#balanceShares(node);
     let [rising, falling, meanSquare, mixing] = [0, 0, 0, 0];
     for (let mode = 0; mode < modeCount; mode++) {
       const share = this.#shares[first + mode]!;
       const row = rows[first + mode]! * jumpsPerMode;
-      const drift = drifts[first + mode]!;
+      const drift = drifts[mode]!;
       rising += share * Math.max(drift, 0);
       falling += share * Math.max(-drift, 0);
       meanSquare += share * drift * drift;
       for (let jump = 0; jump < jumpsPerMode; jump++) {
-        const change = drifts[first + targets[mode * jumpsPerMode + jump]!]! - drift;
+        const change = drifts[targets[mode * jumpsPerMode + jump]!]! - drift;
         mixing += (share * jumpRates[row + jump]! * change * change) / 2;
       }
     }

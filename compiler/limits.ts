@@ -1,5 +1,6 @@
 // How large a plant may be. Sizes are worked out, and refused, before anything is allocated.
 import type { PlantProblem } from '../model/errors.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
 import { ModeSpace, wearLevels } from '../model/modes.js';
 import type { Machine, Plant } from '../model/plant.js';
 import { countOf, formatNumber } from '../model/words.js';
@@ -7,7 +8,17 @@ import { countOf, formatNumber } from '../model/words.js';
 /** By the number of stocks. */
 const MAX_MODES = [4096, 256];
 const MAX_SETTINGS = [200_000, 20_000];
-export const MAX_STATES = 6_000_000;
+export const MAX_STATES = 12_000_000;
+
+/** Machines that are alike share tables, but each of their modes must still have a number. */
+const MOST_NUMBERED = 1e15;
+
+/** The ways to give `count` things that are alike one of `choices` each. */
+function multisets(choices: number, count: number): number {
+  let ways = 1;
+  for (let one = 1; one <= count; one++) ways = (ways * (choices - 1 + one)) / one;
+  return ways;
+}
 
 /** Its statuses and wear levels, times what can be chosen in each. */
 function settingsOf(machine: Machine): number {
@@ -33,12 +44,15 @@ export function sizeProblems(plant: Plant): PlantProblem[] {
       'write a `rule` and find its levels with `hedgeline tune`, or describe neighbouring machines together as one',
     );
   }
+  const space = tableSpaceOf(plant);
   const settings =
-    machines.reduce((product, machine) => product * settingsOf(machine), 1) *
-    stocks.reduce((product, { regimes }) => product * (regimes.length || 1), 1);
+    space.groups.reduce(
+      (product, group) => product * multisets(settingsOf(machines[group[0]!]!), group.length),
+      1,
+    ) * stocks.reduce((product, { regimes }) => product * (regimes.length || 1), 1);
   const sizes = [
     {
-      size: new ModeSpace(plant).count,
+      size: new ModeSpace(plant).count < MOST_NUMBERED ? space.count : Infinity,
       limits: MAX_MODES,
       what: 'modes (combinations of machine states, wear levels and regimes)',
     },

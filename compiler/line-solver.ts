@@ -18,7 +18,8 @@ function invertMMatrix(
     let pivot = rowSums[k]!;
     for (let column = k + 1; column < size; column++) pivot -= matrix[pivotRow + column]!;
     matrix[pivotRow + k] = 1;
-    for (let column = 0; column < size; column++) matrix[pivotRow + column]! /= pivot;
+    const inverse = 1 / pivot;
+    for (let column = 0; column < size; column++) matrix[pivotRow + column]! *= inverse;
     for (let r = 0; r < size; r++) {
       const row = start + r * size;
       const factor = matrix[row + k]!;
@@ -27,7 +28,7 @@ function invertMMatrix(
       for (let column = 0; column < size; column++) {
         matrix[row + column]! -= factor * matrix[pivotRow + column]!;
       }
-      if (r > k) rowSums[r]! -= (factor * rowSums[k]!) / pivot;
+      if (r > k) rowSums[r]! -= factor * rowSums[k]! * inverse;
     }
   }
 }
@@ -38,9 +39,8 @@ export class LineSolver {
   readonly #inverses: Float64Array;
   readonly #scratch: Float64Array;
   readonly #rowSums: Float64Array;
-  /** By row: the rate of leaving by any way but up, at this node and the one below. */
-  #leaks: Float64Array;
-  #leaksBelow: Float64Array;
+  /** By state: the rate of leaving by any way but up. */
+  readonly #leaks: Float64Array;
 
   constructor(
     private readonly generator: Generator,
@@ -50,22 +50,23 @@ export class LineSolver {
     this.#inverses = new Float64Array(generator.stateCount * size);
     this.#scratch = new Float64Array(size);
     this.#rowSums = new Float64Array(size);
-    this.#leaks = new Float64Array(size);
-    this.#leaksBelow = new Float64Array(size);
+    this.#leaks = new Float64Array(generator.stateCount);
   }
 
-  /** Prepares for the generator's present rates. */
-  factor(): void {
+  /** Prepares for the generator's present rates. Elimination goes up, so what is below `fromNode` stands. */
+  factor(fromNode: number): void {
     const size = this.#size;
-    const { modeCount, stateCount } = this.generator;
-    this.#inverses.fill(0);
-    for (let firstMode = 0, start = 0; firstMode < modeCount; firstMode += size) {
-      for (let node = 0; node < stateCount; node += modeCount, start += size * size) {
+    const { modeCount, nodeCount, stateCount } = this.generator;
+    for (let firstMode = 0; firstMode < modeCount; firstMode += size) {
+      let start = (firstMode * nodeCount + fromNode * size) * size;
+      this.#inverses.fill(0, start, (firstMode + size) * nodeCount * size);
+      for (
+        let node = fromNode * modeCount;
+        node < stateCount;
+        node += modeCount, start += size * size
+      ) {
         for (let row = 0; row < size; row++) this.#assembleRow(node, firstMode, row, start);
         invertMMatrix(this.#inverses, start, size, this.#rowSums);
-        const leaks = this.#leaks;
-        this.#leaks = this.#leaksBelow;
-        this.#leaksBelow = leaks;
       }
     }
   }
@@ -92,9 +93,9 @@ export class LineSolver {
     for (let column = 0; down > 0 && column < size; column++) {
       const visits = down * matrices[entries - size * size + column]!;
       matrices[entries + column]! -= visits * ups[state - row - modeCount + column]!;
-      leak += visits * this.#leaksBelow[column]!;
+      leak += visits * this.#leaks[state - row - modeCount + column]!;
     }
-    this.#leaks[row] = leak;
+    this.#leaks[state] = leak;
     this.#rowSums[row] = leak + ups[state]!;
   }
 

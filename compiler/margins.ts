@@ -8,6 +8,7 @@ import { stretchedLevels } from './grid.js';
 import { sizeProblems } from './limits.js';
 import { solveChain, type ChainSolution } from './policy-iteration.js';
 import { problemOf } from './problem.js';
+import { valuesOn } from './prolongation.js';
 
 /** Enough, with extrapolation, for about four digits of the output. */
 const HALVINGS = [1, 3, 5, 6];
@@ -33,9 +34,11 @@ function spareBeyond(plant: Plant, buffer: number, margins: Margin[]): number {
   const solutions: ChainSolution[] = [];
   for (const halvings of HALVINGS) {
     const levels = stretchedLevels(range, problem.scales.stocks[0]!.core, halvings, capacity);
-    solutions.push(
-      solveChain(new Chain(problem, [{ levels, charges: NO_CHARGES }]), solutions.at(-1)),
-    );
+    const [chain, coarser] = [
+      new Chain(problem, [{ levels, charges: NO_CHARGES }]),
+      solutions.at(-1),
+    ];
+    solutions.push(solveChain(chain, { guess: coarser && valuesOn(chain, coarser) }));
   }
   return solutions.at(-2)!.cost - 2 * solutions.at(-1)!.cost;
 }

@@ -7,8 +7,8 @@ import { LineSolver } from './line-solver.js';
 import { LineSweeper } from './line-sweeper.js';
 
 export interface Preconditioner {
-  /** Prepares for the generator's present rates. */
-  factor: () => void;
+  /** Prepares for the generator's present rates. With one line, those below `fromNode` are as they were. */
+  factor: (fromNode: number) => void;
   /** Writes the approximate solution to `x`. It may overwrite `rightSide`. */
   solve: (rightSide: Float64Array, x: Float64Array) => void;
 }
@@ -19,9 +19,9 @@ export function preconditionerOf(generator: Generator, discount: number): Precon
   if (generator.chain.problem.blockSize === generator.modeCount) return lines;
   const correction = new LevelCorrection(generator, discount);
   return {
-    factor: () => {
-      lines.factor();
-      correction.factor();
+    factor: (fromNode) => {
+      lines.factor(fromNode);
+      correction.factor(fromNode);
     },
     solve: (rightSide, x) => {
       correction.takeFrom(rightSide);
@@ -56,7 +56,7 @@ class Multigrid implements Preconditioner {
     this.#sweeper.factor();
     this.#weigh(this.#weights);
     this.#merge(this.#weights, this.#merged);
-    this.#coarser.factor();
+    this.#coarser.factor(0);
   }
 
   solve(rightSide: Float64Array, x: Float64Array): void {

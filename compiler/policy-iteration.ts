@@ -3,8 +3,9 @@ import { Bracket } from './bracket.js';
 import type { Chain } from './chain.js';
 import { NoConvergenceError } from './errors.js';
 import { Evaluation } from './evaluation.js';
-import { valuesOn, type GridValues } from './prolongation.js';
-import { upkeepOf } from './transitions.js';
+import { halveHedgingMoves } from './overshoot.js';
+import type { GridValues } from './prolongation.js';
+import { upkeepOf, type ModeActions } from './transitions.js';
 
 /** The chain's `choices` are optimal. */
 export interface ChainSolution extends GridValues {
@@ -14,22 +15,40 @@ export interface ChainSolution extends GridValues {
   edgeCosts: () => number[];
 }
 
+/** Shares of the values: a change of policy that moves them by less is none, and how near to exact they end. */
+export interface Accuracy {
+  noDifference: number;
+  aim: number;
+}
+
+export interface ChainOptions {
+  /** Without it, the first values are the cost rate, which says "make for level 0". It is overwritten. */
+  guess?: Float64Array;
+  accuracy?: Accuracy;
+  onRound?: () => void;
+}
+
 const MAX_ROUNDS = 200;
 /** Rough values save time, but only exact ones guarantee an end. */
 const ROUGH_ROUNDS = 40;
-/** By the number of stocks: a share of the values that is far below the grid's own error. */
-const NO_DIFFERENCE = [1e-10, 1e-6];
+/** So too with guesses at the hedging points. */
+const GUESSING_ROUNDS = 6;
+/** By the number of stocks: far below the grid's own error, and enough to extrapolate thresholds. */
+const FULL_ACCURACY: Accuracy[] = [
+  { noDifference: 1e-10, aim: 1e-12 },
+  { noDifference: 1e-6, aim: 1e-9 },
+];
 
 /** The rates and each machine's upkeep add to the bracket separately, so each is chosen alone. */
-function bestAction(bracket: Bracket, mode: number, current: number): number {
-  const actions = bracket.chain.problem.transitions.modes[mode]!;
+function bestAction(bracket: Bracket, actions: ModeActions, current: number): number {
   const { first, candidates, upkeep } = actions;
-  let best = bracket.cheapest(first, candidates.length, 1);
-  if (current >= 0) {
+  let best = candidates.length > 1 ? bracket.cheapest(first, candidates.length, 1) : first;
+  if (current >= 0 && best !== current) {
     const kept = first + ((current - first) % candidates.length);
     if (!bracket.beats(best, kept)) best = kept;
   }
-  for (const digit of upkeep) {
+  for (let at = 0; at < upkeep.length; at++) {
+    const digit = upkeep[at]!;
     const challenger = bracket.cheapest(best, digit.count, digit.stride);
     const kept = best + (current < 0 ? 0 : upkeepOf(actions, digit, current) * digit.stride);
     best = bracket.beats(challenger, kept) ? challenger : kept;
@@ -37,46 +56,58 @@ function bestAction(bracket: Bracket, mode: number, current: number): number {
   return best;
 }
 
-/** Takes the best action in every state, and returns how many changed. */
+/** Takes the best action in every state, and returns the first that changed; -1 if none did. */
 function improve(bracket: Bracket): number {
   const { lineCount, nodeCount, problem, choices } = bracket.chain;
-  let changed = 0;
+  const { modes } = problem.transitions;
+  let firstChanged = -1;
   for (let line = 0, state = 0; line < lineCount; line++) {
     for (let node = 0; node < nodeCount; node++) {
-      for (let mode = 0; mode < problem.transitions.modeCount; mode++, state++) {
-        const best = bestAction(bracket.moveTo(line, node, mode), mode, choices[state]!);
-        if (best !== choices[state]) changed++;
+      for (let mode = 0; mode < modes.length; mode++, state++) {
+        const actions = modes[mode]!;
+        const best =
+          actions.count === 1
+            ? actions.first
+            : bestAction(bracket.moveTo(line, node, mode), actions, choices[state]!);
+        if (best !== choices[state] && firstChanged < 0) firstChanged = state;
         choices[state] = best;
       }
     }
   }
-  return changed;
+  return firstChanged;
 }
 
-/** Without a `guess`, the first values are the cost rate, which says "make for level 0". */
-export function solveChain(chain: Chain, guess?: GridValues, onRound?: () => void): ChainSolution {
-  const values = guess
-    ? valuesOn(chain, guess)
-    : chain
-        .fillStockCostRates(new Float64Array(chain.stateCount))
-        .map((rate) => rate * chain.problem.scales.time);
-  const evaluation = new Evaluation(chain, guess !== undefined);
+export function solveChain(
+  chain: Chain,
+  { guess, accuracy = FULL_ACCURACY[chain.dimensions - 1]!, onRound }: ChainOptions = {},
+): ChainSolution {
+  const values =
+    guess ??
+    chain
+      .fillStockCostRates(new Float64Array(chain.stateCount))
+      .map((rate) => rate * chain.problem.scales.time);
+  const evaluation = new Evaluation(chain, guess !== undefined, accuracy.aim);
   const bracket = new Bracket({ chain, values });
+  const earlier = chain.lineCount === 1 ? new Int32Array(chain.stateCount) : undefined;
   // It ends only when settled values change no action, or none that makes a difference to them.
   for (let round = 0, isSettled = false; ; round++) {
     onRound?.();
-    const hasChanged = improve(bracket) > 0;
+    const before = round > 0 && round < GUESSING_ROUNDS ? earlier : undefined;
+    before?.set(chain.choices);
+    const firstChanged = improve(bracket);
+    const hasChanged = firstChanged >= 0;
+    if (before && hasChanged) halveHedgingMoves(chain, before, firstChanged);
     if (!hasChanged && isSettled) break;
     if (round === MAX_ROUNDS) {
       throw new NoConvergenceError(`the policy still changed after ${MAX_ROUNDS} rounds`);
     }
-    if (hasChanged) evaluation.prepare();
-    const hasMoved: boolean =
-      hasChanged && evaluation.approach(values) > NO_DIFFERENCE[chain.dimensions - 1]!;
+    if (hasChanged) evaluation.prepare(firstChanged);
+    const hasMoved: boolean = hasChanged && evaluation.approach(values) > accuracy.noDifference;
     const wasSettled: boolean = isSettled;
     isSettled = !hasMoved || round >= ROUGH_ROUNDS;
+    const wasTrue = evaluation.isTrueDiscount;
     if (isSettled) evaluation.settle(values);
-    if (wasSettled && !hasMoved) break;
+    if (!hasMoved && (wasSettled || (hasChanged && wasTrue))) break;
   }
   const edgeCost = (axis: 0 | 1): number =>
     Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));

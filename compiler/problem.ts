@@ -1,5 +1,6 @@
 // Puts a plant in the form that the solver works on.
-import { ModeSpace, type Mode } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
+import type { ModeSpace, Mode } from '../model/modes.js';
 import { failureCycle, meanFlows } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import type { Action } from '../model/policy.js';
@@ -71,6 +72,6 @@ export function problemOf(written: Plant, margins: Margin[], options: ProblemOpt
       costRateOf: costRateOf && ((mode, action) => costRateOf(plant, mode, action)),
     }),
     scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
-    blockSize: blockSizeOf(new ModeSpace(plant)),
+    blockSize: blockSizeOf(tableSpaceOf(plant)),
   };
 }

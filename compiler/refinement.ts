@@ -1,13 +1,12 @@
 // Finds the range and the step, so that the user gives neither.
 import { sum } from '../model/numbers.js';
-import type { Point } from '../model/regions.js';
 import { formatNumber } from '../model/words.js';
 import { Chain, type Problem } from './chain.js';
 import { NoConvergenceError } from './errors.js';
 import { stretchedLevels, type Range } from './grid.js';
 import { MAX_STATES } from './limits.js';
 import { solveChain, type ChainSolution } from './policy-iteration.js';
-import { extrapolated, type GridValues } from './prolongation.js';
+import { extrapolated, valuesOn, type GridValues } from './prolongation.js';
 import { chargesUntilReturn, firstSoundRange, widened, withinLimits } from './range.js';
 import { thresholdErrorOf } from './threshold-error.js';
 import { axesWithoutStop, zoningsOf, type Zoning } from './zoning.js';
@@ -17,7 +16,8 @@ export interface GridResult {
   /** By axis: the part of the grid that its edges do not disturb. */
   sound: Range[];
   zonings: Zoning[];
-  costFrom: (mode: number, point: Point) => number;
+  /** On the finest grid; extrapolated, unless that was given by hand. */
+  values: Float64Array;
   /** Of the cost from the initial state. */
   error: number;
   /** As a share of the levels in a mode: the largest, or with two stocks that of nine in ten. */
@@ -50,8 +50,17 @@ const MAX_WIDENINGS = 4;
 const EDGE_SHARE = 0.02;
 /** By axis. The cost has its sharp corner along the first, so the second makes do with longer steps. */
 const FIRST_HALVINGS = [[2], [1, 0]];
-/** By the number of stocks. Two can afford few levels each, so they crowd them nearer to 0. */
-const CORE_SHARES = [1, 0.5];
+/** A discount that takes less than this share while the plant forgets its start is as good as none. */
+const SLIGHT_DISCOUNT = 0.1;
+
+/**
+ * Two stocks can afford few levels each. A discount makes the start count most, so they crowd near 0;
+ * without one they spread over where the stocks roam.
+ */
+function coreShareOf({ plant, scales }: Problem, dimensions: number): number {
+  if (dimensions === 1) return 1;
+  return (plant.discount ?? 0) * scales.memory < SLIGHT_DISCOUNT ? 4 : 0.5;
+}
 
 /** From the last three extrapolated costs: two of them can agree by chance. */
 function costErrorOf(costs: number[]): number {
@@ -66,11 +75,19 @@ export function negligibleCost({ plant, scales }: Problem): number {
   return (1e-10 * costRate) / (plant.discount ?? 1);
 }
 
+function lazily<Given extends unknown[], Result>(
+  make: (...given: Given) => Result,
+  ...given: Given
+): () => Result {
+  let result: Result | undefined;
+  return () => (result ??= make(...given));
+}
+
 function chainOver(problem: Problem, sound: Range[], refinements: number): Chain {
   const plans = sound.map((range, axis) => {
     const levels = stretchedLevels(
       widened(range, 1.5),
-      problem.scales.stocks[axis]!.core * CORE_SHARES[sound.length - 1]!,
+      problem.scales.stocks[axis]!.core * coreShareOf(problem, sound.length),
       FIRST_HALVINGS[sound.length - 1]![axis]! + refinements,
       problem.plant.stocks[axis]!.capacity,
     );
@@ -82,36 +99,51 @@ function chainOver(problem: Problem, sound: Range[], refinements: number): Chain
   return new Chain(problem, plans);
 }
 
-function refine(problem: Problem, sound: Range[], tolerance: number, onGrid: OnGrid): GridResult {
+function refine(
+  problem: Problem,
+  sound: Range[],
+  tolerance: number,
+  onGrid: OnGrid,
+): GridResult & { edgeCosts: number[] } {
   const costs: number[] = [];
   const solveAt = (refinements: number, guess?: GridValues): ChainSolution => {
     const chain = chainOver(problem, sound, refinements);
     const error = costErrorOf(costs);
     const cost = error < Infinity ? { value: costs.at(-1)!, error } : null;
-    return solveChain(chain, guess, () => onGrid({ states: chain.stateCount, cost }));
+    return solveChain(chain, {
+      guess: guess && valuesOn(chain, guess),
+      onRound: () => onGrid({ states: chain.stateCount, cost }),
+    });
   };
   let coarse = solveAt(0);
   let guess: GridValues = coarse;
-  let coarseZonings = zoningsOf(coarse, null, sound);
+  // Zonings are needed only of the last grids, which are not known to be the last until later.
+  let coarseZonings = lazily(zoningsOf, coarse, null, sound);
   for (let refinements = 1; ; refinements++) {
     const fine = solveAt(refinements, guess);
-    const limit = extrapolated(fine, coarse, 1);
-    const costFrom = (mode: number, point: Point): number =>
-      fine.chain.costFrom(limit.values, mode, point);
-    const cost = costFrom(0, fine.chain.start);
+    const { values } = extrapolated(fine, coarse, 1);
+    const cost = fine.chain.costFrom(values, 0, fine.chain.start);
     costs.push(cost);
     const error = costErrorOf(costs);
-    const zonings = zoningsOf(fine, coarse, sound);
-    const thresholdError = thresholdErrorOf(fine.chain, zonings, coarseZonings);
-
-    const isCostSettled = error <= (1 - EDGE_SHARE) * tolerance * cost + negligibleCost(problem);
+    const zonings = lazily(zoningsOf, fine, coarse, sound);
     const nextStates = 2 ** sound.length * fine.chain.stateCount;
-    const areThresholdsSettled = THRESHOLD_GOALS[sound.length - 1]!.every(
-      ({ tolerances, mostStates }) =>
-        thresholdError <= tolerances * tolerance || nextStates > mostStates,
-    );
-    if (isCostSettled && areThresholdsSettled) {
-      return { finest: fine, sound, zonings, costFrom, error, thresholdError };
+    if (error <= (1 - EDGE_SHARE) * tolerance * cost + negligibleCost(problem)) {
+      const thresholdError = thresholdErrorOf(fine.chain, zonings(), coarseZonings());
+      const areThresholdsSettled = THRESHOLD_GOALS[sound.length - 1]!.every(
+        ({ tolerances, mostStates }) =>
+          thresholdError <= tolerances * tolerance || nextStates > mostStates,
+      );
+      // The coarser grid spreads the stock further, so its edge costs err on the safe side.
+      if (areThresholdsSettled)
+        return {
+          finest: fine,
+          sound,
+          zonings: zonings(),
+          values,
+          error,
+          thresholdError,
+          edgeCosts: coarse.edgeCosts(),
+        };
     }
     if (nextStates > MAX_STATES) {
       throw new NoConvergenceError(
@@ -131,8 +163,7 @@ export function solveToTolerance(
 ): GridResult {
   let sound = problem.plant.stocks.map((_, axis) => firstSoundRange(problem, axis));
   for (let widenings = 0; widenings <= MAX_WIDENINGS; widenings++) {
-    const result = refine(problem, sound, tolerance, onGrid);
-    const edgeCosts = result.finest.edgeCosts();
+    const { edgeCosts, ...result } = refine(problem, sound, tolerance, onGrid);
     const allowed = EDGE_SHARE * tolerance * result.finest.cost + negligibleCost(problem);
     const unstopped = axesWithoutStop(result.finest.chain, result.zonings);
     const isNarrow = (axis: number): boolean =>

@@ -1,8 +1,8 @@
 import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/errors.js';
-import { ModeSpace } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
 import type { Plant } from '../model/plant.js';
 import type { Policy, Table } from '../model/policy.js';
-import { axesOf, costOf, tableOf } from './assemble-policy.js';
+import { axesOf, costOf, tableMaker } from './assemble-policy.js';
 import { feasibilityProblems } from './feasibility.js';
 import { fixedPlans, solveOnFixedGrid } from './fixed-grid.js';
 import type { FixedGrid } from './grid.js';
@@ -68,7 +68,7 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
   throwIfAnyError(warnings);
 
   const startMs = performance.now();
-  const modes = new ModeSpace(plant).all();
+  const modes = tableSpaceOf(plant).all();
   const combinations = levelCombinations(plant);
   const tables: Table[] = [];
   let head: Omit<Policy, 'tables'> | undefined;
@@ -79,11 +79,12 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
     );
     // The first part is how the plant starts.
     head ??= { plant, ...costOf(result), axes: axesOf(plant, result) };
+    const tableOf = tableMaker(plant, head.axes, result);
     for (const [number, mode] of modes.entries()) {
       const isOwn = plant.machines.every(
         (machine, at) => !isPlannedPerLevel(machine) || mode.machines[at]!.wear === wears[at],
       );
-      if (isOwn) tables[number] = tableOf(plant, head.axes, result, mode);
+      if (isOwn) tables[number] = tableOf(mode);
     }
     states += result.finest.chain.stateCount;
     thresholdError = Math.max(thresholdError, result.thresholdError);

@@ -1,5 +1,5 @@
 // A policy's tables as rows: one for each stretch of levels over which a machine is told one thing.
-import { ModeSpace } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
 import { ceilingOf, floorOf, speedNameAt } from '../model/physics.js';
 import type { Policy } from '../model/policy.js';
 import { describeMode } from '../model/policy-words.js';
@@ -45,36 +45,38 @@ export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } 
   const ends = axes.flatMap(({ stock }) =>
     ['from', 'to'].map((end) => `${plant.stocks[stock]!.name}_${end}`),
   );
-  const rows = new ModeSpace(plant).all().flatMap((mode, index) => {
-    const { actions, rates, upkeep } = tables[index]!;
-    return plant.machines.flatMap((machine, at) => {
-      const isUp = mode.machines[at]!.status === 'up';
-      const ofRates = (choice: number): Cell[] => {
-        const { rates: all, swings } = actions[choice]!;
-        const swing = swings.find((candidate) => candidate.machine === at);
-        return [
-          all[at]!,
-          swing
-            ? `switching between ${swing.low} and ${swing.high}`
-            : speedNameAt(machine, all[at]!),
+  const rows = tableSpaceOf(plant)
+    .all()
+    .flatMap((mode, index) => {
+      const { actions, rates, upkeep } = tables[index]!;
+      return plant.machines.flatMap((machine, at) => {
+        const isUp = mode.machines[at]!.status === 'up';
+        const ofRates = (choice: number): Cell[] => {
+          const { rates: all, swings } = actions[choice]!;
+          const swing = swings.find((candidate) => candidate.machine === at);
+          return [
+            all[at]!,
+            swing
+              ? `switching between ${swing.low} and ${swing.high}`
+              : speedNameAt(machine, all[at]!),
+          ];
+        };
+        const ofUpkeep = (choice: number): Cell[] => [
+          isUp ? choice === 1 : machine.repairs[choice]!.name,
+          null,
         ];
-      };
-      const ofUpkeep = (choice: number): Cell[] => [
-        isUp ? choice === 1 : machine.repairs[choice]!.name,
-        null,
-      ];
-      const listed = (setting: string, regions: Regions, cellsOf: typeof ofRates): Cell[][] =>
-        rowsOf(policy, regions, cellsOf).map((cells) => [
-          describeMode(plant, mode),
-          machine.name,
-          setting,
-          ...cells,
-        ]);
-      return [
-        ...(isUp ? listed('rate', rates, ofRates) : []),
-        ...(upkeep[at] ? listed(isUp ? 'maintenance' : 'repair', upkeep[at], ofUpkeep) : []),
-      ];
+        const listed = (setting: string, regions: Regions, cellsOf: typeof ofRates): Cell[][] =>
+          rowsOf(policy, regions, cellsOf).map((cells) => [
+            describeMode(plant, mode),
+            machine.name,
+            setting,
+            ...cells,
+          ]);
+        return [
+          ...(isUp ? listed('rate', rates, ofRates) : []),
+          ...(upkeep[at] ? listed(isUp ? 'maintenance' : 'repair', upkeep[at], ofUpkeep) : []),
+        ];
+      });
     });
-  });
   return { header: ['mode', 'machine', 'setting', ...ends, 'value', 'speed'], rows };
 }

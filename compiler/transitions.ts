@@ -7,15 +7,16 @@ import {
   upkeepChoices,
   type Jump,
 } from '../model/jumps.js';
-import { ModeSpace, type Mode } from '../model/modes.js';
+import { tableSpaceOf } from '../model/mode-tables.js';
+import type { ModeSpace, Mode } from '../model/modes.js';
 import { driftOf, failureRateAt } from '../model/physics.js';
 import type { Plant } from '../model/plant.js';
 import { meanOver, type Action } from '../model/policy.js';
 import { candidatesIn } from './actions.js';
 
-/** A machine's choice of upkeep in one mode. Each step of it adds `stride` to an action's number. */
+/** A machine's choice of upkeep in one mode; those that are alike choose alike. Each step of it adds `stride` to an action's number. */
 export interface UpkeepDigit {
-  machine: number;
+  machines: number[];
   count: number;
   stride: number;
 }
@@ -27,6 +28,8 @@ export interface ModeActions {
   candidates: Action[];
   upkeep: UpkeepDigit[];
   count: number;
+  /** The jumps whose rate depends on the action. The others play no part in choosing one. */
+  steered: number[];
 }
 
 /** Flat arrays for the solver's loops. Actions are numbered through all modes. */
@@ -59,7 +62,8 @@ export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: num
 /** By machine. */
 export function allUpkeepOf(plant: Plant, actions: ModeActions, action: number): number[] {
   const upkeep = plant.machines.map(() => 0);
-  for (const digit of actions.upkeep) upkeep[digit.machine] = upkeepOf(actions, digit, action);
+  for (const digit of actions.upkeep)
+    for (const machine of digit.machines) upkeep[machine] = upkeepOf(actions, digit, action);
   return upkeep;
 }
 
@@ -91,15 +95,24 @@ function distinctCandidates(plant: Plant, mode: Mode, options: TransitionOptions
   return [...distinct.values()];
 }
 
-function modeActionsOf(plant: Plant, mode: Mode, first: number, candidates: Action[]): ModeActions {
+function modeActionsOf(
+  plant: Plant,
+  groups: number[][],
+  mode: Mode,
+  first: number,
+  candidates: Action[],
+): ModeActions {
   let count = candidates.length;
-  const upkeep = plant.machines.flatMap((machine, index) => {
-    const choices = upkeepChoices(machine, mode.machines[index]!.status);
-    const stride = count;
-    count *= choices;
-    return choices > 1 ? [{ machine: index, count: choices, stride }] : [];
-  });
-  return { first, candidates, upkeep, count };
+  const upkeep: UpkeepDigit[] = [];
+  for (const group of groups) {
+    for (const status of ['up', 'down'] as const) {
+      const machines = group.filter((machine) => mode.machines[machine]!.status === status);
+      const choices = machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status) : 1;
+      if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
+      count *= choices;
+    }
+  }
+  return { first, candidates, upkeep, count, steered: [] };
 }
 
 function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
@@ -108,21 +121,29 @@ function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): n
 }
 
 export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32Array {
-  return Int32Array.from({ length: space.count * jumps.length }, (_, entry) => {
-    const mode = space.modeAt(Math.floor(entry / jumps.length));
-    applyJump(plant, mode, jumps[entry % jumps.length]!);
-    return space.indexOf(mode);
+  const targets = new Int32Array(space.count * jumps.length);
+  space.all().forEach(({ machines, regimes }, index) => {
+    jumps.forEach((jump, column) => {
+      const mode = {
+        machines: machines.map(({ status, wear }) => ({ status, wear })),
+        regimes: regimes.slice(),
+      };
+      applyJump(plant, mode, jump);
+      targets[index * jumps.length + column] = space.indexOf(mode);
+    });
   });
+  return targets;
 }
 
 export function buildTransitions(plant: Plant, options: TransitionOptions): Transitions {
-  const space = new ModeSpace(plant);
+  const space = tableSpaceOf(plant);
   const jumps = jumpsOf(plant);
   const all = space.all();
   let actionCount = 0;
   const modes = all.map((mode) => {
     const actions = modeActionsOf(
       plant,
+      space.groups,
       mode,
       actionCount,
       distinctCandidates(plant, mode, options),
@@ -161,6 +182,13 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
     for (let offset = 0; offset < actions.count; offset++) {
       fillIn(all[mode]!, actions, actions.first + offset);
     }
+    const rates = transitions.jumpRates.subarray(
+      actions.first * jumps.length,
+      (actions.first + actions.count) * jumps.length,
+    );
+    actions.steered = [...jumps.keys()].filter((jump) =>
+      rates.some((rate, at) => at % jumps.length === jump && rate !== rates[jump]),
+    );
   });
   return transitions;
 }

@@ -56,7 +56,7 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
       border: (line, lower, upper) => borderLine(tracer.envelopeAt(line), lower, upper),
     });
     const upkeep = plant.machines.map((_, machine) => {
-      const digit = digits.find((candidate) => candidate.machine === machine);
+      const digit = digits.find(({ machines }) => machines.includes(machine));
       if (!digit) return null;
       const own = new Tracer(
         ...brackets,

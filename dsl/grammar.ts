@@ -5,7 +5,8 @@
 //   product    = signed {("*" | "/") signed}
 //   signed     = ("+" | "-") signed | atom ["^" signed]
 //   atom       = NUMBER ["%"] [UNIT] | NAME ["(" expression {"," expression} ")"] | "(" expression ")"
-import { EmbeddedActionsParser, type IToken } from 'chevrotain';
+import type { IToken } from 'chevrotain';
+import { EmbeddedActionsParser } from './chevrotain.js';
 import { UNIT_SPELLINGS } from '../model/time.js';
 import { joinSpans, Source, type Span } from './source.js';
 import type { Expression, Name, Operator, Value } from './syntax.js';

@@ -3,13 +3,8 @@
 //
 //   file  = {"param" NAME "=" expression | block}
 //   block = KIND [NAME] "{" {(KEY ":" value | block) [","]} "}"
-import {
-  EOF,
-  isRecognitionException,
-  tokenLabel,
-  type IRecognitionException,
-  type IToken,
-} from 'chevrotain';
+import type { IRecognitionException, IToken } from 'chevrotain';
+import { EOF, isRecognitionException, tokenLabel } from './chevrotain.js';
 import { formatNumber } from '../model/words.js';
 import { isKind, TOP_LEVEL_KINDS } from './blocks.js';
 import { Reporter } from './diagnostics.js';

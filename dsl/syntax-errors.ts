@@ -1,5 +1,6 @@
 // The words for syntax errors, with the usual slips recognised.
-import { EOF, tokenLabel, type IParserErrorMessageProvider, type IToken } from 'chevrotain';
+import type { IParserErrorMessageProvider, IToken } from 'chevrotain';
+import { EOF, tokenLabel } from './chevrotain.js';
 import { UNIT_SPELLINGS } from '../model/time.js';
 import { quote } from '../model/words.js';
 import type { Reporter } from './diagnostics.js';

@@ -1,11 +1,12 @@
 // The decision from a policy and a state.
 import { z } from 'zod';
 import { limitToFlow } from './flow.js';
-import { ModeSpace, type MachineStatus, type PlantState } from './modes.js';
+import { tableIn } from './mode-tables.js';
+import type { MachineStatus, PlantState } from './modes.js';
 import { clamp, interpolate } from './numbers.js';
 import { ceilingOf, floorOf, speedNameAt } from './physics.js';
 import type { Machine } from './plant.js';
-import { pointOf, type Policy, type Table } from './policy.js';
+import { pointOf, type Policy } from './policy.js';
 import { choiceAt } from './regions.js';
 
 /** What one machine is told. */
@@ -17,13 +18,6 @@ export const commandSchema = z.object({
 });
 
 export type Command = z.infer<typeof commandSchema>;
-
-export interface Decision {
-  /** The expected cost from this state if discounted; otherwise the long-run cost per time unit. */
-  cost: number;
-  /** In the order of the plant's machines. */
-  commands: Command[];
-}
 
 /** A machine that is not up is told to stand still, whatever rate is wanted. */
 export function commandFor(
@@ -63,7 +57,9 @@ export function stocksOutOfRange({ axes }: Policy, levels: number[]): number[] {
 /** Costs are smooth, so a cubic through four of them lets a policy file keep few. */
 const COST_POINTS = 4;
 
-function costFrom(policy: Policy, { costs }: Table, levels: number[]): number {
+/** The expected cost from this state if discounted; otherwise the long-run cost per time unit. */
+export function costFrom(policy: Policy, state: PlantState): number {
+  const [{ costs }, { levels }] = [tableIn(policy, state), state];
   const [first, second] = pointOf(
     policy,
     policy.plant.stocks.map((stock, index) =>
@@ -76,23 +72,22 @@ function costFrom(policy: Policy, { costs }: Table, levels: number[]): number {
   return interpolate(policy.axes[1]?.costLevels ?? [], costIn, second, COST_POINTS);
 }
 
-/** The table's answer, with no deadband and no memory. A machine that swings is at its lower rate. */
-export function decide(policy: Policy, state: PlantState): Decision {
+/** By machine: the table's answer, with no deadband and no memory. One that swings is at its lower rate. */
+export function decide(policy: Policy, state: PlantState): Command[] {
   const { plant } = policy;
-  const table = policy.tables[new ModeSpace(plant).indexOf(state)]!;
+  const table = tableIn(policy, state);
   const point = pointOf(policy, state.levels);
   const action = table.actions[choiceAt(table.rates, point)]!;
-  const wanted = action.swings.reduce(
-    (all, { machine, low }) => all.with(machine, low),
-    action.rates,
-  );
+  let wanted = action.rates;
+  for (const { machine, low } of action.swings) wanted = wanted.with(machine, low);
   const rates = limitToFlow(plant, state, wanted);
-  return {
-    cost: costFrom(policy, table, state.levels),
-    commands: plant.machines.map((machine, index) => {
-      const upkeep = table.upkeep[index];
-      const { status } = state.machines[index]!;
-      return commandFor(machine, status, rates[index]!, upkeep ? choiceAt(upkeep, point) : 0);
-    }),
-  };
+  return plant.machines.map((machine, index) => {
+    const upkeep = table.upkeep[index];
+    return commandFor(
+      machine,
+      state.machines[index]!.status,
+      rates[index]!,
+      upkeep ? choiceAt(upkeep, point) : 0,
+    );
+  });
 }

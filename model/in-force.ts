@@ -1,14 +1,11 @@
 // The rules and thresholds that apply in one state, under a policy or a rule.
-import { ModeSpace, type PlantState } from './modes.js';
-import { pointOf, type Policy, type Table } from './policy.js';
+import { tableIn } from './mode-tables.js';
+import type { PlantState } from './modes.js';
+import { pointOf } from './policy.js';
 import { rulesOf } from './policy-words.js';
 import { ruleClauses, ruleThresholds } from './rule-words.js';
 import { isRule, type Strategy } from './strategy.js';
 import { thresholdsOf, type Threshold } from './thresholds.js';
-
-export function tableIn(policy: Policy, state: PlantState): Table {
-  return policy.tables[new ModeSpace(policy.plant).indexOf(state)]!;
-}
 
 export function clausesIn(strategy: Strategy, state: PlantState): string[] {
   if (isRule(strategy)) return ruleClauses(strategy, state);

@@ -2,14 +2,16 @@
 import { Latch } from './deadband.js';
 import { flowsThrough } from './flow.js';
 import type { Follower, FollowerMemory, Intent } from './follower.js';
+import { tableIn } from './mode-tables.js';
 import { ModeSpace, type PlantState } from './modes.js';
 import { ceilingOf, effectOn, floorOf } from './physics.js';
-import { pointOf, type Policy, type Swing } from './policy.js';
+import { pointOf, type Policy, type Swing, type Table } from './policy.js';
 import { explainChoice } from './reasons.js';
 import type { Point } from './regions.js';
 
 interface Memory {
   mode: number;
+  table: Table;
   rates: Latch;
   upkeep: (Latch | null)[];
   /** The machines that swing, and are at their higher rate. */
@@ -50,7 +52,7 @@ export class LivePolicy implements Follower {
   follow(state: PlantState, deadbands: number[]): Intent {
     const { policy } = this;
     const memory = this.#memoryOf(this.#space.indexOf(state));
-    const table = policy.tables[memory.mode]!;
+    const { table } = memory;
     const point = pointOf(policy, state.levels);
     const widths = pointOf(policy, deadbands);
     const flows = (choice: number): boolean =>
@@ -73,9 +75,11 @@ export class LivePolicy implements Follower {
 
   #memoryOf(mode: number): Memory {
     if (this.#memory?.mode === mode) return this.#memory;
-    const { actions, rates, upkeep } = this.policy.tables[mode]!;
+    const table = tableIn(this.policy, this.#space.modeAt(mode));
+    const { actions, rates, upkeep } = table;
     return (this.#memory = {
       mode,
+      table,
       rates: new Latch(rates, (choice) => actions[choice]!.holds),
       upkeep: upkeep.map((regions) => regions && new Latch(regions)),
       high: new Set(),

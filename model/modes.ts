@@ -60,18 +60,29 @@ export function initialState({ machines, stocks }: Plant): PlantState {
   };
 }
 
+/** The ways to have fewer than `stopped` machines stopped, in either of two ways. */
+const triangle = (stopped: number): number => (stopped * (stopped + 1)) / 2;
+
 export class ModeSpace {
   readonly count: number;
   /** How many values each digit takes, the lowest first. */
   readonly radices: number[];
+  /** By group. */
   readonly #statuses: MachineStatus[][];
   /** What one step of each digit adds to a mode's number. */
   readonly #strides: number[] = [];
 
-  constructor({ machines, stocks }: Plant) {
-    this.#statuses = machines.map(statusesOf);
+  /** The machines of a group are not told apart: its digit counts how many have each status. */
+  constructor(
+    { machines, stocks }: Plant,
+    readonly groups: number[][] = machines.map((_, index) => [index]),
+  ) {
+    this.#statuses = groups.map(([first]) => statusesOf(machines[first!]!));
     this.radices = [
-      ...this.#statuses.map(({ length }) => length),
+      ...groups.map(
+        ({ length }, group) =>
+          [1, length + 1, triangle(length + 1)][this.#statuses[group]!.length - 1]!,
+      ),
       ...stocks.map(({ regimes }) => Math.max(regimes.length, 1)),
       ...machines.map(wearLevels),
     ];
@@ -82,31 +93,58 @@ export class ModeSpace {
   }
 
   indexOf({ machines, regimes }: Mode): number {
+    const { groups } = this;
     const strides = this.#strides;
-    const firstWear = machines.length + regimes.length;
+    const firstWear = groups.length + regimes.length;
     let index = 0;
-    for (let machine = 0; machine < machines.length; machine++) {
-      const { status, wear } = machines[machine]!;
-      if (status !== 'up') index += this.#statuses[machine]!.indexOf(status) * strides[machine]!;
-      index += (wear - 1) * strides[firstWear + machine]!;
+    for (let group = 0; group < groups.length; group++) {
+      const members = groups[group]!;
+      let stopped = 0;
+      let maintained = 0;
+      for (let member = 0; member < members.length; member++) {
+        const { status, wear } = machines[members[member]!]!;
+        if (status !== 'up') stopped++;
+        if (status === 'maintenance') maintained++;
+        index += (wear - 1) * strides[firstWear + members[member]!]!;
+      }
+      if (stopped > 0)
+        index +=
+          strides[group]! *
+          (this.#statuses[group]!.length > 2 ? triangle(stopped) + maintained : stopped);
     }
-    for (let stock = 0; stock < regimes.length; stock++) {
-      index += regimes[stock]! * strides[machines.length + stock]!;
-    }
+    for (let stock = 0; stock < regimes.length; stock++)
+      index += regimes[stock]! * strides[groups.length + stock]!;
     return index;
   }
 
+  /** In a group, those that are up come first, and those in maintenance last. */
   modeAt(index: number): Mode {
     const digits = this.radices.map(
       (radix, digit) => Math.floor(index / this.#strides[digit]!) % radix,
     );
-    const count = this.#statuses.length;
-    const wears = digits.slice(-count);
-    const machines = this.#statuses.map((statuses, machine) => ({
-      status: statuses[digits[machine]!]!,
-      wear: wears[machine]! + 1,
-    }));
-    return { machines, regimes: digits.slice(count, -count) };
+    const firstWear = digits.length - this.groups.reduce((count, { length }) => count + length, 0);
+    const machines = digits
+      .slice(firstWear)
+      .map((wear): MachineCondition => ({ status: 'up', wear: wear + 1 }));
+    this.groups.forEach((members, group) => {
+      const [digit, statuses] = [digits[group]!, this.#statuses[group]!];
+      const stopped = statuses.length > 2 ? Math.floor((Math.sqrt(8 * digit + 1) - 1) / 2) : digit;
+      const maintained = statuses.length > 2 ? digit - triangle(stopped) : 0;
+      for (let last = 0; last < stopped; last++)
+        machines[members.at(-1 - last)!]!.status = statuses[last < maintained ? 2 : 1]!;
+    });
+    return { machines, regimes: digits.slice(this.groups.length, firstWear) };
+  }
+
+  /** By machine: the one that has its part in the mode as `modeAt` gives it. */
+  placesIn({ machines }: Mode): number[] {
+    const places = machines.map((_, machine) => machine);
+    const rankOf = (machine: number): number => MACHINE_STATUSES.indexOf(machines[machine]!.status);
+    for (const members of this.groups)
+      members
+        .toSorted((a, b) => rankOf(a) - rankOf(b))
+        .forEach((machine, at) => (places[machine] = members[at]!));
+    return places;
   }
 
   all(): Mode[] {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { HedgelineError } from './errors.js';
 import { canonicalJson, isRecord, parseJson } from './json.js';
 import { upkeepChoices } from './jumps.js';
-import { ModeSpace } from './modes.js';
+import { tableSpaceOf } from './mode-tables.js';
 import { topRate } from './physics.js';
 import { axisOf, policySchema, type Action, type Policy, type Table } from './policy.js';
 import { isSound } from './regions.js';
@@ -55,7 +55,7 @@ export function parsePolicy(text: string, file = 'the policy'): Policy {
 /** A checksum shows that nothing changed, not that whatever wrote the file was right. */
 function fitsItsPlant({ plant, axes, tables }: Policy): boolean {
   const { machines, stocks } = plant;
-  const space = new ModeSpace(plant);
+  const space = tableSpaceOf(plant);
   const isRate = (rate: number, machine: number): boolean =>
     machine < machines.length && rate <= topRate(machines[machine]!);
   const actionFits = ({ rates, holds, swings }: Action): boolean =>

@@ -1,6 +1,7 @@
 // One mode of a policy or a rule, as bands along a stock or as regions over two.
-import { levelsOf, tableIn, thresholdsIn } from './in-force.js';
+import { levelsOf, thresholdsIn } from './in-force.js';
 import { LiveRule } from './live-rule.js';
+import { tableIn } from './mode-tables.js';
 import { statusesOf, wearLevels, type PlantState } from './modes.js';
 import { clamp, roundToDigits } from './numbers.js';
 import { ceilingOf, floorOf, speedAt, topRate } from './physics.js';

@@ -1,6 +1,7 @@
 // A policy's tables, as an engineer would say them.
 import { levelFormatter, type LevelFormat } from './level-format.js';
-import { ModeSpace, type MachineStatus, type Mode } from './modes.js';
+import { tableSpaceOf } from './mode-tables.js';
+import type { MachineStatus, Mode } from './modes.js';
 import { driftOf, speedAt } from './physics.js';
 import type { Machine, Plant } from './plant.js';
 import type { Policy, Table } from './policy.js';
@@ -227,7 +228,7 @@ export function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): M
 export function describePolicy(policy: Policy): ModeRules[] {
   const machinesUp = (mode: Mode): number =>
     mode.machines.filter(({ status }) => status === 'up').length;
-  return new ModeSpace(policy.plant)
+  return tableSpaceOf(policy.plant)
     .all()
     .map((mode, index) => rulesOf(policy, mode, policy.tables[index]!))
     .filter(({ clauses }) => clauses.length > 0)

@@ -55,7 +55,7 @@ export const policySchema = z.strictObject({
   error: z.number().nonnegative(),
   /** The stock that customers draw on comes first. */
   axes: z.array(axis).min(1).max(2),
-  /** One a mode, in the order of `ModeSpace`. */
+  /** One for each mode of `tableSpaceOf`; `tableIn` gives any mode's. */
   tables: z.array(table),
 });
 

@@ -1,5 +1,5 @@
 // The JSON form of a question to a policy, and of its answer.
-import { decide, stocksOutOfRange, type Command } from './decision.js';
+import { costFrom, decide, stocksOutOfRange, type Command } from './decision.js';
 import { HedgelineError } from './errors.js';
 import { isRecord } from './json.js';
 import {
@@ -123,9 +123,9 @@ export function queryOf({ stocks, machines }: Plant, state: PlantState): Query {
 /** What the policy says in one state. The query is checked, so it may come straight from JSON. */
 export function query(policy: Policy, question: Query): Answer {
   const state = stateOf(policy.plant, question);
-  const { cost, commands } = decide(policy, state);
+  const commands = decide(policy, state);
   return {
-    cost: roundToDigits(cost, 10),
+    cost: roundToDigits(costFrom(policy, state), 10),
     machines: Object.fromEntries(
       policy.plant.machines.map(({ name }, index) => [name, commands[index]!]),
     ),

@@ -1,6 +1,7 @@
 // How long a pilot that sees the levels all the time can be left alone: until a level reaches a
 // threshold, or a deadband's width from one.
-import { ModeSpace, type PlantState } from '../model/modes.js';
+import { tableIn } from '../model/mode-tables.js';
+import type { PlantState } from '../model/modes.js';
 import { pointOf, type Policy } from '../model/policy.js';
 import { RuleLogic } from '../model/rule.js';
 import { isRule, type RulePolicy, type Strategy } from '../model/strategy.js';
@@ -40,12 +41,11 @@ const SHIFTS = [
 ] as [number, number][][];
 
 function forPolicy(policy: Policy): Lookahead {
-  const space = new ModeSpace(policy.plant);
   const end = new LegEnd();
   return (state, drifts, deadbands) => {
     const [along, across] = pointOf(policy, drifts);
     if (along === 0 && across === 0) return Infinity;
-    const { rates, upkeep } = policy.tables[space.indexOf(state)]!;
+    const { rates, upkeep } = tableIn(policy, state);
     const [point, widths] = [pointOf(policy, state.levels), pointOf(policy, deadbands)];
     const heading = { along, across };
     let soonest = Infinity;

@@ -1,5 +1,6 @@
 // A policy's tables as motions, worked out once for all its runs, and only for the modes that they reach.
 import { jumpRate, jumpsOf, type Jump } from '../model/jumps.js';
+import { tableIn } from '../model/mode-tables.js';
 import { ModeSpace, type Mode } from '../model/modes.js';
 import { driftOf } from '../model/physics.js';
 import type { Action, Policy, Table } from '../model/policy.js';
@@ -97,21 +98,26 @@ export class ModePlay {
   }
 }
 
+/** Many machines that are alike have more modes than could be kept. */
+const MOST_PLAYS = 20_000;
+
 export class Playbook {
   readonly #space: ModeSpace;
-  readonly #plays: (ModePlay | undefined)[];
+  #plays: (ModePlay | undefined)[] = [];
+  #count = 0;
 
   constructor(readonly policy: Policy) {
     this.#space = new ModeSpace(policy.plant);
-    this.#plays = Array.from(policy.tables, () => undefined);
   }
 
   playIn(mode: Mode): ModePlay {
     const index = this.#space.indexOf(mode);
-    return (this.#plays[index] ??= new ModePlay(
-      this.policy,
-      this.#space.modeAt(index),
-      this.policy.tables[index]!,
-    ));
+    return this.#plays[index] ?? this.#add(index);
+  }
+
+  #add(index: number): ModePlay {
+    if (++this.#count % MOST_PLAYS === 0) this.#plays = [];
+    const mode = this.#space.modeAt(index);
+    return (this.#plays[index] = new ModePlay(this.policy, mode, tableIn(this.policy, mode)));
   }
 }

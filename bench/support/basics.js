@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -23,6 +23,15 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'hedgeline-bench-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   return folder;
+}
+
+/** Debian's packages are for its own Python, which need not be the first on the PATH. */
+export function pythonWith(module) {
+  const found = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
+    (python) => python && spawnSync(python, ['-c', `import ${module}`]).status === 0,
+  );
+  if (found) return found;
+  throw new Error(`no Python here can import ${module}; see docs/performance.md, or set PYTHON`);
 }
 
 /** Resolves once it has printed `ready`. It ends with this process. */

@@ -84,7 +84,10 @@ export class Feed {
     const isListRound = round % ROUNDS.list === 0;
     if (isListRound || viewers.some(isNew)) await this.#summarise(plants);
     // A twin's hours pass in seconds. Of a real plant, two pictures a second are enough.
-    const isDue = this.room.demo || round % ROUNDS.plant === 0 || viewers.some(({ watches, has }) => watches !== null && has.plant < 0);
+    const isDue =
+      this.room.demo ||
+      round % ROUNDS.plant === 0 ||
+      viewers.some(({ watches, has }) => watches !== null && has.plant < 0);
     if (isDue) await this.#snapshot(plants, new Set(viewers.map(({ watches }) => watches)));
 
     const demo = this.room.demo ? `,"demo":${JSON.stringify(this.room.demo.state())}` : '';

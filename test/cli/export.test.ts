@@ -122,7 +122,7 @@ it('lists rows for two stocks that say what the policy does', () => {
           holds(a, b, levels[0]) &&
           holds(c, d, levels[1]),
       );
-      const rates = decide(policy, { ...mode, levels }).commands.map(({ rate }) => rate);
+      const rates = decide(policy, { ...mode, levels }).map(({ rate }) => rate);
       expect(listed.map((row) => row[7])).toEqual(
         rates.filter((_, machine) => mode.machines[machine].status === 'up'),
       );

@@ -100,7 +100,7 @@ describe.each([
               flowsThrough(
                 plant,
                 state,
-                decide(policy, state).commands.map(({ rate }) => rate),
+                decide(policy, state).map(({ rate }) => rate),
               ),
             ).toBe(true);
           }

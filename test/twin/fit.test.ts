@@ -9,7 +9,7 @@ import { rig } from '../support/rig.js';
 import { alwaysRunning, csvOfStops, eventsOf, stopsOf } from '../support/stop-logs.js';
 
 const PLAIN = 'max_rate: 2/h, mtbf: 40 h, mttr: 2 h';
-const WEARING = `max_rate: 2/h, mttr: 2 h, wear { shape: 2.5, scale: 100 h, repair_efficiency: 60%, levels: 200 }
+const WEARING = `max_rate: 2/h, mttr: 2 h, wear { shape: 2.5, scale: 100 h, repair_efficiency: 60%, levels: 1000 }
   maintenance { routine_rate: 1/300 h, requested_rate: 1/h, duration: 5 h }`;
 const TWO_SPEEDS =
   'speed slow { up_to: 0.8/h, mtbf: 60 h } speed fast { up_to: 2/h, mtbf: 20 h } mttr: 2 h';
@@ -210,7 +210,7 @@ describe("the controller's watch on the plant file", () => {
         own.change(before.state, event.state);
         failures += Number(event.state === 'down');
         if (event.state === 'up' && own.machine.wear)
-          wear = before.state === 'down' ? Math.min(wear + 1, 200) : 1;
+          wear = before.state === 'down' ? Math.min(wear + 1, 1000) : 1;
       }
       const raised = own.charts.findIndex(({ isRaised }) => isRaised);
       if (raised >= 0 && !wasRaised)

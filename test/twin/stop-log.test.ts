@@ -318,7 +318,9 @@ it('no log crashes the reader', async () => {
     ),
     fc.string({ maxLength: 6, unit: 'binary' }),
   );
-  const headers = fc.shuffledSubarray(['end', 'duration (h)', 'machine', 'kind', 'speed', 'date'], { minLength: 1 }).map((names) => ['start', ...names]);
+  const headers = fc
+    .shuffledSubarray(['end', 'duration (h)', 'machine', 'kind', 'speed', 'date'], { minLength: 1 })
+    .map((names) => ['start', ...names]);
   const logs = fc.oneof(
     { arbitrary: fc.uint8Array(), weight: 1 },
     {
