@@ -108,8 +108,9 @@ export class Plausibility {
   describe(index: number, unit: TimeUnit): string {
     const { name, speeds, repairs, wear } = this.machine;
     const { seen, expected } = this.charts[index]!;
-    // With nothing seen, the fit is a bound.
-    const stretch = expected / Math.max(seen, 1);
+    // A chart for quicker events starts on one, and a chart for slower ones ends just short of one. With
+    // nothing seen, the fit is a bound.
+    const stretch = expected / Math.max(seen + (FACTORS[index]! > 1 ? -1 : 1), 1);
     const fitting = (key: string, values: [name: string, now: number][]): string =>
       `${key} of ${seen === 0 ? 'over' : 'about'} ${listOf(
         values.map(

@@ -20,6 +20,8 @@ interface MachineSignals {
   mode: Signal<boolean> | null;
   wear: Signal<number> | null;
   rate: Signal<number> | null;
+  /** No block asks for the rate, but a state's payload may have it. */
+  isRateOptional: boolean;
 }
 
 interface Wanted<Value> {
@@ -157,6 +159,7 @@ export class Telemetry {
       ? (rate.scale * SECONDS_PER[this.plant.timeUnit]) / SECONDS_PER[rate.per]
       : 1;
     const signals: MachineSignals = {
+      isRateOptional: ownRate !== null,
       state: this.#listen(
         {
           label: label('state'),

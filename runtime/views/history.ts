@@ -201,15 +201,20 @@ export function historyOf(reader: JournalReader, strategy: Strategy, range: Rang
     to,
     stocks: stocks.map(({ name }, stock) => ({
       name,
-      points: shown.map(({ ts, inputs, ranges }, index): HistoryPoint => {
+      points: shown.flatMap(({ ts, inputs, ranges }, index): HistoryPoint[] => {
         const [low = null, high = null] = ranges[stock] ?? [];
         const level = inputs?.stocks[name];
-        return {
+        const last = {
           ts,
           level: typeof level === 'number' ? level : null,
-          ...(low !== null && high !== null && low < high ? { range: [low, high] } : {}),
           thresholds: thresholds[index]!.get(name) ?? [],
         };
+        if (low === null || high === null) return [last];
+        const spread: Pick<HistoryPoint, 'range'> = low < high ? { range: [low, high] } : {};
+        // A bucket that ends unknown still shows the readings that it had.
+        return last.level === null
+          ? [{ ...last, level: (low + high) / 2, ...spread }, last]
+          : [{ ...last, ...spread }];
       }),
     })),
     machines: machines.map(({ name }) => ({

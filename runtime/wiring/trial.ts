@@ -41,25 +41,31 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
       ? switchboard.receive(message, now)
       : `nothing is read from it; the topics are ${listOf(switchboard.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
-  const signals = telemetry.signals.map((signal) => {
-    const found = signal.value as Trial['signals'][number]['value'];
-    const stock = plant.stocks[telemetry.regimes.findIndex((regime) => regime === signal)];
-    const value = stock && found !== null ? stock.regimes[Number(found)]!.name : found;
-    const isRate = telemetry.machines.some(({ rate }) => rate === signal);
-    const shown =
-      typeof value === 'number'
-        ? isRate
-          ? formatRate(value, plant.timeUnit, 10)
-          : formatNumber(value, 10)
-        : typeof value === 'boolean'
-          ? `${value ? '' : 'not '}maintenance`
-          : value;
-    return {
-      signal: signal.id,
-      value,
-      words: shown === null ? `unknown; ${signal.doubt}` : `${signal.label} is ${shown}`,
-    };
-  });
+  // The rate that may ride along with a state is not missed.
+  const riders = telemetry.machines.flatMap(({ rate, isRateOptional }): unknown[] =>
+    isRateOptional && rate?.value === null ? [rate] : [],
+  );
+  const signals = telemetry.signals
+    .filter((signal) => !riders.includes(signal))
+    .map((signal) => {
+      const found = signal.value as Trial['signals'][number]['value'];
+      const stock = plant.stocks[telemetry.regimes.findIndex((regime) => regime === signal)];
+      const value = stock && found !== null ? stock.regimes[Number(found)]!.name : found;
+      const isRate = telemetry.machines.some(({ rate }) => rate === signal);
+      const shown =
+        typeof value === 'number'
+          ? isRate
+            ? formatRate(value, plant.timeUnit, 10)
+            : formatNumber(value, 10)
+          : typeof value === 'boolean'
+            ? `${value ? '' : 'not '}maintenance`
+            : value;
+      return {
+        signal: signal.id,
+        value,
+        words: shown === null ? `unknown; ${signal.doubt}` : `${signal.label} is ${shown}`,
+      };
+    });
   const writes = plant.machines.flatMap((machine, index) => {
     const setpoint = {
       ...commandFor(machine, 'up', topRate(machine)),

@@ -17,7 +17,7 @@ const INFEASIBLE = MACHINING_AVERAGE.replace('demand: 1/h', 'demand: 2/h');
 
 describe('check', () => {
   it('passes every example', async () => {
-    const files = readdirSync(`${ROOT}examples`);
+    const files = readdirSync(`${ROOT}examples`).filter((file) => file.endsWith('.plant'));
     const { status, stdout, stderr } = await hedgeline(['check', ...files], {
       cwd: `${ROOT}examples`,
     }).ended;
@@ -211,7 +211,7 @@ it.each([
   [['run', SAVED, '--broker', 'localhost:1883'], 'not an MQTT URL'],
   [
     ['run', SAVED, '--broker-port', '0', '--data', 'cut.json/data'],
-    'cannot keep a journal in cut.json/data',
+    'cannot keep the journal cut.json/data/journal.sqlite',
   ],
   [['twin', MACHINING, '--broker', 'mqtt://u:50%@127.0.0.1:1'], 'write % as %25'],
   [['run', SAVED, '--broker', 'mqtt://127.0.0.1:1/pass@127.0.0.1:1'], 'write % as %25'],

@@ -121,7 +121,34 @@ describe('hard plants', () => {
     const policy = policyOf(tinyPlant({ top: machines(1, () => twin), machine: twin }));
     const totals = zoningOf(policy).zones.map((rates) => rates[0] + rates[1]);
     expect(totals).toEqual([...new Set(totals)].sort((a, b) => b - a));
-    expect(zoningOf(policy, 1).levels).toEqual(zoningOf(policy, 2).levels);
+    expect(policy.tables).toHaveLength(3);
+  });
+
+  it('counts identical machines, and finds what it would if they differed by a hair', () => {
+    const keys = (hair: number) =>
+      `speed slow { up_to: 0.3/h, mtbf: ${50 + hair} h } speed fast { up_to: 0.5/h, mtbf: 30 h } mttr: 8 h`;
+    const [counted, apart] = [0, 1e-6].map((hair) =>
+      policyOf(tinyPlant({ top: machines(2, (at) => keys((at + 1) * hair)), machine: keys(0) })),
+    );
+    expect([counted.tables.length, apart.tables.length]).toEqual([4, 8]);
+    expect(counted.cost / apart.cost).toBeCloseTo(1, 4);
+    for (const { name } of counted.plant.machines) {
+      for (const parts of [-5, 10, 40, 500]) {
+        const [ours, theirs] = [counted, apart].map((policy) =>
+          Object.values(
+            query(policy, { stocks: { parts }, machines: { [name]: 'down' } }).machines,
+          ),
+        );
+        expect(ours).toEqual(theirs);
+      }
+    }
+  });
+
+  it('solves seven identical machines, as the twin confirms', () => {
+    const keys = 'max_rate: 0.2/h, mtbf: 40 h, mttr: 5 h';
+    const policy = policyOf(tinyPlant({ top: machines(6, () => keys), machine: keys }));
+    const { cost } = simulate(policy, { seed: 1, precision: 0.05 });
+    expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth);
   });
 
   it('sees that switching a spare on and off beats running it slowly, however small the cost', () => {
@@ -183,7 +210,7 @@ describe('refusals', () => {
     ['free backlog', edited(tinyPlant(), '20/h', '0'), 'never to produce'],
     [
       'too many machines',
-      tinyPlant({ top: machines(39, () => 'max_rate: 1/h, mtbf: 9 h, mttr: 1 h') }),
+      tinyPlant({ top: machines(39, (at) => `max_rate: 1/h, mtbf: ${at + 2}.5 h, mttr: 1 h`) }),
       '1,099,511,627,776 modes',
     ],
   ])('%s', (_what, text, message) => {
@@ -198,7 +225,7 @@ describe('refusals', () => {
   it.each([
     [{ part: { from: -9, to: 9, step: 1 } }, 'did you mean parts?'],
     [{ parts: { from: 1, to: 9, step: 1 } }, 'must reach 0'],
-    [{ parts: { from: -9, to: 9, step: 1e-9 } }, 'the limit is 6,000,000'],
+    [{ parts: { from: -9, to: 9, step: 1e-9 } }, 'the limit is 12,000,000'],
     [{ parts: { from: -1, to: 1, step: 1 } }, 'at least 5 levels'],
   ])('the grid %j', (grid, message) => {
     expect(() => solve(parsePlant(tinyPlant()), { grid })).toThrow(message);

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import axe from 'axe-core';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
+import { run as builtRun } from '../../dist/index.js';
 import { connectProbe, startAedes } from '../support/brokers.js';
 import { edited, exampleText, policyOf } from '../support/plants.js';
 import {
@@ -12,11 +13,14 @@ import {
   scratchFolder,
   startService,
 } from '../support/processes.js';
-import { startController } from '../support/service.js';
+import { startController as startWith } from '../support/service.js';
 import { itWith, TOOLS } from '../support/tools.js';
 
 const it = itWith('Chromium');
 const MACHINING = policyOf(exampleText('machining'));
+
+/** Only the build has a page to serve. */
+const startController = (policy, options) => startWith(policy, options, builtRun);
 
 let browser: Browser | undefined;
 afterAll(() => browser?.close());
@@ -31,7 +35,11 @@ async function openPage(url: string, options = {}) {
   page.setDefaultTimeout(90_000);
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  page.on(
+    'console',
+    (message) =>
+      message.type() === 'error' && faults.push(`${message.text()} ${message.location().url}`),
+  );
   page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
   await page.goto(url);
   return { page, faults };
@@ -147,7 +155,8 @@ it('says when the controller is gone, reconnects by itself, and has its history 
 it('two stocks, dark and at tablet width: a region map with a moving dot, and a forecast', async () => {
   const { service, probe } = await control(policyOf(exampleText('remanufacturing'), {}, 0.1));
   for (const machine of ['make', 'remake']) await probe.send(`machine/${machine}/state`, 'up');
-  for (const stock of ['finished', 'returns']) await probe.send(`stock/${stock}/level`, '-0.0');
+  await probe.send('stock/finished/level', '-2.5');
+  await probe.send('stock/returns/level', '0');
   const { page, faults } = await openPage(service.dashboardUrl, {
     colorScheme: 'dark',
     viewport: { width: 768, height: 1024 },
@@ -184,6 +193,7 @@ it('the demo: break, repair, pause, a what-if, and another example with its wear
   await page.getByRole('row', { name: /^both up.*main economical” 4\.9 8 \+3\.1$/ }).waitFor();
   await expectAccessible(page);
 
+  expect(faults).toEqual([]);
   await page.getByRole('combobox', { name: 'Simulated plant' }).selectOption('wearing');
   await sees(page, /wear \d+ of 20/);
   await press(page, 'Faster');
@@ -195,7 +205,9 @@ it('the demo: break, repair, pause, a what-if, and another example with its wear
   await sees(page, /rush repair below (7\.9|8)/);
   await page.getByRole('combobox', { name: 'Simulated plant' }).selectOption('five-machine-line');
   await sees(page, 'by rule base_stock');
-  expect([faults, await page.locator('[data-stock]').count()]).toEqual([[], 5]);
+  // A request may be on its way when its plant is replaced.
+  const others = faults.filter((fault) => !/404.*plants\/(machining|wearing)\//.test(fault));
+  expect([others, await page.locator('[data-stock]').count()]).toEqual([[], 5]);
 });
 
 it('the overview needs a token, and puts plants that need attention first', async () => {

@@ -7,9 +7,12 @@ const numberOf = (expression: string, top = '', set = {}) =>
   parsePlant(tinyPlant({ top, stock: `initial: ${expression}` }), { set }).stocks[0].initial;
 
 describe('the examples', () => {
-  it.each(readdirSync(`${ROOT}examples`))('%s has nothing to report', (file) => {
-    expect(checkPlant(exampleText(file.replace('.plant', ''))).diagnostics).toEqual([]);
-  });
+  it.each(readdirSync(`${ROOT}examples`).filter((file) => file.endsWith('.plant')))(
+    '%s has nothing to report',
+    (file) => {
+      expect(checkPlant(exampleText(file.replace('.plant', ''))).diagnostics).toEqual([]);
+    },
+  );
 
   it("holds every value in the plant's own time unit", () => {
     const { timeUnit, discount, stocks, machines } = parsePlant(exampleText('cartridges'));

@@ -11,9 +11,14 @@ import { MemoryJournal, SimulatedWorld } from '../support/simulated-world.js';
 
 function closedLoop(policy, hoursPerSecond: number, seconds: number) {
   const world = new SimulatedWorld();
+  const speed = 3600 * hoursPerSecond;
   const journal = Object.assign(new MemoryJournal(), { hasRoom: false });
-  new PlantRunner(policy, { live: true }, { ...world, name: 'a', journal }).start(world.openLink);
-  new StandIn(policy.plant, world, { speed: 3600 * hoursPerSecond });
+  new PlantRunner(
+    policy,
+    { live: true, plantSpeed: speed },
+    { ...world, name: 'a', journal },
+  ).start(world.openLink);
+  new StandIn(policy.plant, world, { speed });
   world.runFor(seconds * 1000);
   return world;
 }
@@ -74,7 +79,7 @@ describe.each([
     const policy = policyOf(exampleText(name), {}, 0.03);
     const { machines, stocks } = policy.plant;
     const world = closedLoop(policy, hoursPerSecond, 600);
-    expect(world.logs).toEqual([`${policy.plant.name}: every signal is known`]);
+    expect(world.logs).toEqual(['every signal is known']);
     for (const { name: stock, backlogCost } of stocks) {
       const levels = world.sentOn(`/${stock}/level`).map(({ json }) => json.level);
       expect(levels.some((level) => level < 0) && backlogCost === null).toBe(false);
@@ -96,7 +101,7 @@ describe.each([
 it('runs a five-machine line by its rule', () => {
   const rule = ruleOf(parsePlant(exampleText('five-machine-line')), 'base_stock');
   const world = closedLoop(rule, 2, 500);
-  expect(world.logs).toEqual(['five_machine_line: every signal is known']);
+  expect(world.logs).toEqual(['every signal is known']);
   const finished = world.sentOn('/finished/level').map(({ json }) => json.level);
   expect(Math.abs(meanOf(finished))).toBeLessThan(2);
   expect(Math.max(...finished)).toBeLessThan(1.4 + 0.2);

@@ -136,10 +136,11 @@ describe('two machines in a row', () => {
   });
 
   it('raises no alarm for noise at an empty stock, but does for a level that cannot be', () => {
-    const { feed, controller } = line(0.5, -0.05);
-    expect(controller.rangeWarnings()).toEqual([]);
+    const { feed, snapshot } = line(0.5, -0.05);
+    const alarms = () => snapshot().alarms.map(({ message }) => message);
+    expect(alarms()).toEqual([]);
     feed(-30.5);
-    expect(controller.rangeWarnings()).toEqual([expect.stringContaining('the level of b0')]);
+    expect(alarms()).toEqual([expect.stringContaining('the level of b0')]);
   });
 });
 

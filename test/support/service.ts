@@ -3,9 +3,9 @@ import { onTestFinished } from 'vitest';
 import { run, type RunOptions } from '../../index.js';
 import { Inbox } from './brokers.js';
 
-export async function startController(policies, options: RunOptions = {}) {
+export async function startController(policies, options: RunOptions = {}, start = run) {
   const logs = new Inbox<string>();
-  const service = await run(policies, {
+  const service = await start(policies, {
     port: 0,
     brokerPort: 0,
     log: (line) => logs.add(line),

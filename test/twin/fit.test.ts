@@ -256,10 +256,13 @@ describe("the controller's watch on the plant file", () => {
         { length: 21 },
         (_, seed) => watch(PLAIN, PLAIN.replace(from, to), { seed, horizon: 12_000 }).alarms[0],
       );
+      // Over all these runs, one false alarm of another kind is about as likely as none.
+      const right = firsts.filter((alarm) => words.test(alarm.words));
+      expect(right.length).toBeGreaterThanOrEqual(20);
       const median = (values) => values.sort((a, b) => a - b)[10];
       expect(median(firsts.map(({ failures }) => failures))).toBeLessThan(50);
       expect(
-        Math.abs(median(firsts.map((alarm) => Number(words.exec(alarm.words)![1]))) / value - 1),
+        Math.abs(median(right.map((alarm) => Number(words.exec(alarm.words)![1]))) / value - 1),
       ).toBeLessThan(0.25);
     },
   );

@@ -12,6 +12,7 @@ function reliablePress() {
   new StandIn(parsePlant(tinyPlant({ machine: 'max_rate: 2/h, failure_rate: 0' })), world, {
     speed: 3600,
   });
+  world.runFor(0);
   const levelAfter = (spanMs: number) => {
     world.runFor(spanMs);
     return world.sentOn('/level').at(-1)!.json.level;

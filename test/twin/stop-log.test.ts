@@ -348,7 +348,7 @@ it('no log crashes the reader', async () => {
         ),
       ).not.toContain('WRONG');
     }),
-    { seed: 4, numRuns: 600 },
+    { seed: 4, numRuns: 1500 },
   );
   expect(fitted).toBeGreaterThan(30);
 });
