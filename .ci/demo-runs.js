@@ -23,8 +23,8 @@ try {
   const [, url] = /Dashboard: (\S+)/.exec(output);
   const [, script] = /src="(.+?\.js)"/.exec(await (await fetch(url)).text());
   assert.equal((await fetch(new URL(script, url))).status, 200);
-  const { plants } = await (await fetch(`${url}api/plants`)).json();
-  assert.ok(plants[0].machines.some(({ setpoint }) => setpoint.rate > 0));
+  const { machines } = await (await fetch(`${url}api/plants/machining`)).json();
+  assert.ok(machines.some(({ setpoint }) => setpoint.rate > 0));
 } finally {
   demo.kill('SIGINT');
 }

@@ -9,9 +9,8 @@ import type { Entry } from '../runtime/journal/entries.js';
 import { JournalReader } from '../runtime/journal/reader.js';
 import { openTimeOf } from '../twin/fit/calendar.js';
 import { historiesFromSightings, type Sighting } from '../twin/fit/journal-history.js';
-import { DEFAULT_MICRO_MS } from '../twin/fit/log-history.js';
+import { DEFAULT_MICRO_MS, type HistoryOptions } from '../twin/fit/log-history.js';
 import type { MachineHistory } from '../twin/fit/spells.js';
-import type { FitOptions } from './fit-service.js';
 import { momentOf } from './journal-options.js';
 
 function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
@@ -44,7 +43,7 @@ function latestPlant(reader: JournalReader, wanted: string | undefined): Plant {
 
 export function historiesInJournal(
   path: string,
-  options: FitOptions,
+  options: HistoryOptions & { plant?: string },
 ): { plant: Plant; machines: MachineHistory[] } {
   const [from = -Infinity, to] = [options.from, options.to].map((text) => {
     const ms = text === undefined ? undefined : momentOf(text);

@@ -87,8 +87,12 @@ async function isJournal(path: string): Promise<boolean> {
   const found = await stat(path).catch(() => null);
   if (!found?.isFile()) return found?.isDirectory() ?? false;
   const file = await open(path).catch(() => null);
-  const head = await file?.read(Buffer.alloc(SQLITE.length)).finally(() => file.close());
-  return head?.buffer.toString() === SQLITE;
+  if (!file) return false;
+  try {
+    return (await file.read(Buffer.alloc(SQLITE.length))).buffer.toString() === SQLITE;
+  } finally {
+    await file.close();
+  }
 }
 
 /** From a log, a journal, or the folder that holds one. */

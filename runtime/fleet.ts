@@ -7,7 +7,7 @@ import { policyChecksum } from '../model/policy-file.js';
 import type { Clock, Log, OpenLink, Outgoing } from '../model/ports.js';
 import type { Strategy } from '../model/strategy.js';
 import { quote } from '../model/words.js';
-import type { ControllerEvent, ControllerOptions } from './core/controller.js';
+import type { ControllerEvent, ControllerOptions } from './core/events.js';
 import type { Journal } from './journal/journal.js';
 import { Metrics } from './metrics.js';
 import { PlantRunner, type Surroundings } from './plant-runner.js';

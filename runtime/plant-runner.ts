@@ -6,12 +6,8 @@ import { Refusal } from '../model/operations.js';
 import type { Clock, Instant, Link, Log, OpenLink, Outgoing } from '../model/ports.js';
 import type { PlantSnapshot, PlantSummary } from '../model/snapshot.js';
 import type { Strategy } from '../model/strategy.js';
-import {
-  Controller,
-  type ControllerEvent,
-  type ControllerOptions,
-  type Effects,
-} from './core/controller.js';
+import { Controller } from './core/controller.js';
+import type { ControllerEvent, ControllerOptions, Effects } from './core/events.js';
 import type { JournalSink, Standing } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
 import { snapshotOf, summaryOf } from './views/snapshot.js';

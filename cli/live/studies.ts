@@ -37,6 +37,8 @@ export function studiesOf(station: Station): Studies & { close: () => Promise<vo
         throw error;
       }));
     },
-    close: async () => void (await Promise.all([quick.close(), slow.close()])),
+    close: async () => {
+      await Promise.all([quick.close(), slow.close()]);
+    },
   };
 }

@@ -1,11 +1,31 @@
 // What is worth an alarm in a controller's present state.
+import type { AlarmKind } from '../../model/alarm-kinds.js';
+import type { Complaints } from '../../model/complaints.js';
 import { stocksOutOfRange } from '../../model/decision.js';
 import { topRate } from '../../model/physics.js';
 import { isRule } from '../../model/strategy.js';
 import { toWholeMilliseconds } from '../../model/time.js';
 import { formatRate } from '../../model/words.js';
 import type { Cause } from './alarms.js';
-import type { Controller } from './controller.js';
+import type { Claim } from './claim.js';
+import type { Decider } from './decider.js';
+import type { MachineOutput } from './machine-output.js';
+import type { Meter } from './meter.js';
+import type { Telemetry } from './telemetry.js';
+
+/** As much of it as alarms depend on. */
+interface Controller {
+  claim: Claim | null;
+  complaints: Complaints;
+  decider: Decider;
+  meter: Meter;
+  outputs: MachineOutput[];
+  telemetry: Telemetry;
+  troubles: ReadonlyMap<AlarmKind, string>;
+  isConnected: boolean;
+  isInCharge: boolean;
+  waitingFor: () => string[];
+}
 
 /** Time to reconnect, to hear every signal for the first time, and to get over a rebirth. */
 const DELAYS_MS = { broker: 5000, start: 30_000, blip: 2000 };

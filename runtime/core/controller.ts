@@ -5,69 +5,24 @@ import { Complaints } from '../../model/complaints.js';
 import type { Command } from '../../model/decision.js';
 import { HedgelineError } from '../../model/errors.js';
 import { DEFAULT_REPEAT_MS, rateUnit, topics, VALID_PERIODS } from '../../model/messages.js';
-import { checkedWords, type OverrideRequest } from '../../model/operations.js';
+import { checkedWords } from '../../model/operations.js';
 import { policyChecksum } from '../../model/policy-file.js';
-import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import type { Instant, Message } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
-import { NO_STANDING, type JournalSink, type Standing } from '../journal/entries.js';
+import { NO_STANDING } from '../journal/entries.js';
 import { outletOf } from '../wiring/outlet.js';
 import { Alarms } from './alarms.js';
 import { causesIn } from './causes.js';
 import { Claim, type ClaimEffects } from './claim.js';
 import { Decider } from './decider.js';
+import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isSameInputs } from './inputs.js';
 import { MachineOutput } from './machine-output.js';
 import { Meter } from './meter.js';
 import { Overrides } from './overrides.js';
-import { Recorder, type Notice } from './recorder.js';
+import { Recorder } from './recorder.js';
 import { refuseUnlike } from './swap.js';
 import { Telemetry } from './telemetry.js';
-
-export interface ControllerOptions {
-  /** Without it, the controller decides but has nothing to publish. */
-  live?: boolean;
-  /** How often an unchanged setpoint is sent again. Default 5,000. */
-  repeatMs?: number;
-  /** How many times faster than real time the plant runs; it shortens `min_dwell` for a twin. */
-  plantSpeed?: number;
-  /** Use Hedgeline's own topics, as a twin does, whatever the plant's wiring says. */
-  unwired?: boolean;
-  /** Ask Sparkplug nodes for a rebirth even in shadow mode. */
-  rebirth?: boolean;
-  /** How long a Sparkplug message may be missing before it counts as lost. Default 2,000. */
-  reorderMs?: number;
-}
-
-export interface Origins {
-  /** Tells this controller from any other of the same plant. */
-  name: string;
-  journal?: JournalSink;
-  /** What stood when the plant's controller last stopped. */
-  standing?: Standing;
-}
-
-export type ControllerEvent =
-  | { type: 'connected' | 'subscribed' | 'disconnected' | 'time' | 'stopping' }
-  | { type: 'refused'; topic: string }
-  | { type: 'message'; message: Message }
-  | { type: 'override'; request: OverrideRequest }
-  | { type: 'resume'; machine: string; who: string }
-  | { type: 'acknowledge'; alarm: string; who: string }
-  | { type: 'swap'; strategy: Strategy; checksum: string; who: string }
-  /** A twin's speed has changed; 0 while it is paused. */
-  | { type: 'pace'; speed: number }
-  /** Something around the controller is wrong, or with no message is right again. */
-  | { type: 'trouble'; kind: AlarmKind; message: string | null };
-
-export interface Effects extends Omit<ClaimEffects, 'notices'> {
-  setpoints: Outgoing[];
-  rebirths: Outgoing[];
-  /** Whether any machine's setpoint changed. */
-  hasChanged: boolean;
-  notices: Notice[];
-  /** When to send a `time` event, on the monotonic clock. */
-  wakeAtMs: number;
-}
 
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
 

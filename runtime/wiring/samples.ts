@@ -28,9 +28,7 @@ const YEAR_2000_MS = 946_684_800_000;
 export function matchesCode(value: unknown, codes: Code[]): boolean {
   if (typeof value === 'object') return false;
   const number = toNumber(value);
-  const text = String(value as string | number | boolean)
-    .trim()
-    .toLowerCase();
+  const text = String(value).trim().toLowerCase();
   return codes.some((code) =>
     typeof code === 'string'
       ? code.toLowerCase() === text

@@ -230,8 +230,10 @@ it('a history has the thresholds that applied, the extremes, the stops and the g
   });
   const second = rig(dearer, {}, later);
   second.allUp();
-  for (let minute = 0; minute < 30; minute++)
-    (second.level(6.5 + minute / 100), second.wait(MINUTE));
+  for (let minute = 0; minute < 30; minute++) {
+    second.level(6.5 + minute / 100);
+    second.wait(MINUTE);
+  }
   await journal.stored();
 
   const reader = JournalReader.at(data);

@@ -1,5 +1,6 @@
 import type { Setpoint } from '../../model/messages.js';
-import { Controller, type ControllerEvent } from '../../runtime/core/controller.js';
+import { Controller } from '../../runtime/core/controller.js';
+import type { ControllerEvent } from '../../runtime/core/events.js';
 import { snapshotOf } from '../../runtime/views/snapshot.js';
 import { MemoryJournal, WALL_START_MS } from './simulated-world.js';
 

@@ -1,0 +1,54 @@
+// What the controller's core is given, and what it asks for in return.
+import type { AlarmKind } from '../../model/alarm-kinds.js';
+import type { OverrideRequest } from '../../model/operations.js';
+import type { Message, Outgoing } from '../../model/ports.js';
+import type { Strategy } from '../../model/strategy.js';
+import type { JournalSink, Standing } from '../journal/entries.js';
+import type { ClaimEffects } from './claim.js';
+import type { Notice } from './recorder.js';
+
+export interface ControllerOptions {
+  /** Without it, the controller decides but has nothing to publish. */
+  live?: boolean;
+  /** How often an unchanged setpoint is sent again. Default 5,000. */
+  repeatMs?: number;
+  /** How many times faster than real time the plant runs; it shortens `min_dwell` for a twin. */
+  plantSpeed?: number;
+  /** Use Hedgeline's own topics, as a twin does, whatever the plant's wiring says. */
+  unwired?: boolean;
+  /** Ask Sparkplug nodes for a rebirth even in shadow mode. */
+  rebirth?: boolean;
+  /** How long a Sparkplug message may be missing before it counts as lost. Default 2,000. */
+  reorderMs?: number;
+}
+
+export interface Origins {
+  /** Tells this controller from any other of the same plant. */
+  name: string;
+  journal?: JournalSink;
+  /** What stood when the plant's controller last stopped. */
+  standing?: Standing;
+}
+
+export type ControllerEvent =
+  | { type: 'connected' | 'subscribed' | 'disconnected' | 'time' | 'stopping' }
+  | { type: 'refused'; topic: string }
+  | { type: 'message'; message: Message }
+  | { type: 'override'; request: OverrideRequest }
+  | { type: 'resume'; machine: string; who: string }
+  | { type: 'acknowledge'; alarm: string; who: string }
+  | { type: 'swap'; strategy: Strategy; checksum: string; who: string }
+  /** A twin's speed has changed; 0 while it is paused. */
+  | { type: 'pace'; speed: number }
+  /** Something around the controller is wrong, or with no message is right again. */
+  | { type: 'trouble'; kind: AlarmKind; message: string | null };
+
+export interface Effects extends Omit<ClaimEffects, 'notices'> {
+  setpoints: Outgoing[];
+  rebirths: Outgoing[];
+  /** Whether any machine's setpoint changed. */
+  hasChanged: boolean;
+  notices: Notice[];
+  /** When to send a `time` event, on the monotonic clock. */
+  wakeAtMs: number;
+}
