@@ -68,7 +68,7 @@ function solved(text, grids = [], rounds = ROUNDS) {
 /** With no cost if it had to be stopped. */
 async function peerOn(chain, limitSeconds, ...startValues) {
   const peer = spawn(
-    pythonWith('scipy'),
+    pythonWith('quantecon', 'scipy'),
     [pathOf('bench/support/peer.py'), chain, ...startValues],
     { stdio: ['ignore', 'pipe', 'inherit'] },
   );

@@ -25,13 +25,17 @@ export function scratchFolder() {
   return folder;
 }
 
-/** Debian's packages are for its own Python, which need not be the first on the PATH. */
-export function pythonWith(module) {
-  const found = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
-    (python) => python && spawnSync(python, ['-c', `import ${module}`]).status === 0,
+/** The first that has the first of the `modules`, or else the next. Debian's packages are for its own Python. */
+export function pythonWith(...modules) {
+  for (const module of modules) {
+    const found = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
+      (python) => python && spawnSync(python, ['-c', `import ${module}`]).status === 0,
+    );
+    if (found) return found;
+  }
+  throw new Error(
+    `no Python here can import ${modules.at(-1)}; see docs/performance.md, or set PYTHON`,
   );
-  if (found) return found;
-  throw new Error(`no Python here can import ${module}; see docs/performance.md, or set PYTHON`);
 }
 
 /** Resolves once it has printed `ready`. It ends with this process. */

@@ -1,16 +1,42 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { BLOCKS } from '../../dsl/blocks.js';
 import { policyOf, ROOT } from '../support/plants.js';
-import { CLI, scratchFolder, startProcess } from '../support/processes.js';
+import {
+  CLI,
+  folderWith,
+  freePort,
+  hedgeline,
+  scratchFolder,
+  startProcess,
+} from '../support/processes.js';
 
 const read = (path: string) => readFileSync(ROOT + path, 'utf8');
-const MANUAL = ['README.md', ...readdirSync(`${ROOT}docs`).map((page) => `docs/${page}`)]
-  .map(read)
-  .join('\n');
-const snippets = (language: string) =>
-  [...MANUAL.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map(([, code]) => code);
+const PAGES = ['README.md', ...readdirSync(`${ROOT}docs`).map((page) => `docs/${page}`)].filter(
+  (page) => page.endsWith('.md'),
+);
+const TUTORIAL = 'docs/tutorial.md';
+const snippets = (language: string, pages = PAGES.filter((page) => page !== TUTORIAL)) =>
+  [
+    ...pages
+      .map(read)
+      .join('\n')
+      .matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g')),
+  ].map(([, code]) => code);
+
+async function expectAsShown(snippet: string, cwd: string) {
+  const [command, ...shown] = snippet.split('\n');
+  const script = `hedgeline() { "${process.execPath}" "${CLI}" "$@"; }; ${command.slice(2)}`;
+  expect((await startProcess('sh', ['-c', script], { cwd }).ended).stdout).toBe(shown.join('\n'));
+}
 
 it.each(snippets('plant'))('plant %# of the manual solves', (text) => {
   expect(policyOf(text).cost).toBeGreaterThan(0);
@@ -20,11 +46,7 @@ it("the manual's commands print what it shows, and its program runs", async () =
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'shop.plant'), snippets('plant')[0]);
   expect(snippets('console').length).toBeGreaterThan(0);
-  for (const snippet of snippets('console')) {
-    const [command, ...shown] = snippet.split('\n');
-    const script = `hedgeline() { "${process.execPath}" "${CLI}" "$@"; }; ${command.slice(2)}`;
-    expect((await startProcess('sh', ['-c', script], { cwd }).ended).stdout).toBe(shown.join('\n'));
-  }
+  for (const snippet of snippets('console')) await expectAsShown(snippet, cwd);
 
   mkdirSync(join(cwd, 'node_modules'));
   symlinkSync(ROOT, join(cwd, 'node_modules/hedgeline'));
@@ -32,6 +54,59 @@ it("the manual's commands print what it shows, and its program runs", async () =
   expect((await startProcess(process.execPath, ['program.mjs'], { cwd }).ended).stdout).toContain(
     '120',
   );
+});
+
+it('the tutorial leads from a log to live control', async () => {
+  const cwd = folderWith({ 'stops.csv': read('examples/stops.csv') });
+  const [fit, init, ...rest] = snippets('console', [TUTORIAL]);
+  for (const snippet of [fit, init]) await expectAsShown(snippet, cwd);
+  const [plant, block] = [join(cwd, 'shop.plant'), /^machine [^]*/m];
+  writeFileSync(plant, readFileSync(plant, 'utf8').replace(block, block.exec(fit)![0]));
+  for (const snippet of rest) await expectAsShown(snippet, cwd);
+
+  const port = String(await freePort());
+  const [shadow, twin, live, history] = snippets('sh', [TUTORIAL])
+    .flatMap((snippet) => snippet.trim().split('\n'))
+    .map((line) => line.replace('1883', port).split(' ').slice(1));
+  const control = async (args: string[]) => {
+    const controller = hedgeline([...args, '--broker-port', port, '--port', '0'], { cwd });
+    if (args === shadow) hedgeline(twin, { cwd });
+    await controller.prints(/every signal is known/);
+    expect((await controller.stop()).status).toBe(0);
+  };
+  await control(shadow);
+  await control(live);
+  const { stdout } = await hedgeline([...history, '--kind', 'decision', '--json'], { cwd }).ended;
+  const decisions = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  for (const isLive of [false, true])
+    expect(decisions).toContainEqual(
+      expect.objectContaining({ live: isLive, setpoint: expect.objectContaining({ rate: 120 }) }),
+    );
+
+  const others = snippets('sh', ['docs/journal.md', 'docs/dashboard.md']).join('').trim();
+  for (const line of others.split('\n')) {
+    const { status, stderr } = await hedgeline(line.split(' ').slice(1), { cwd }).ended;
+    expect(status, `${line}: ${stderr}`).toBe(0);
+  }
+});
+
+it.each(PAGES)('every link in %s leads somewhere', (page) => {
+  const broken = [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {
+    const target = path === '' ? page : join(dirname(page), path);
+    if (!anchor) return !existsSync(ROOT + target);
+    const headings = [...read(target).matchAll(/^#+ (.*)/gm)];
+    return !headings.some(
+      ([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-') === anchor,
+    );
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
 
 it.each(Object.entries(BLOCKS))(

@@ -67,15 +67,20 @@ export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
     live.recent = [...live.recent.slice(-MOST_RECENT), { ts: feed.ts, plant }];
   [live.epoch, live.ts] = [feed.epoch, feed.ts];
 
+  // A history that is shorter than the span is asked for again, so that it gets all the points.
+  const [beginsMs, setBegins] = useState(0);
   const path = (): string => {
     const to = Math.round(endMs ?? live.ts);
-    return `${plantPath(plant.name, 'history')}?from=${Math.max(0, Math.round(to - spanMs))}&to=${to}&points=${POINTS}`;
+    return `${plantPath(plant.name, 'history')}?from=${Math.round(Math.max(chosen ? 0 : beginsMs, to - spanMs))}&to=${to}&points=${POINTS}`;
   };
   const { answer, error } = useFetched<History>(
     path,
-    [spanMs, endMs, feed.epoch],
+    [spanMs, endMs, feed.epoch, chosen ? 0 : beginsMs],
     endMs === null ? REFRESH_MS : undefined,
   );
+  const firstMs = answer?.stocks[0]?.points[0]?.ts;
+  if (!chosen && beginsMs === 0 && firstMs !== undefined && firstMs > feed.ts - spanMs / 2)
+    setBegins(firstMs - spanMs / POINTS);
   const to = endMs ?? feed.ts;
   const show = (span: number, end: number | null): void =>
     setWindow({

@@ -54,7 +54,9 @@ export function Totals({ plant, feed }: ViewProps): JSX.Element {
           `Over ${describeSpan(toMilliseconds(totals.time, unit))} of known state, since ${timeOf(totals.since, feed.ts)}. `}
         {error
           ? `There is no prediction: ${error}.`
-          : 'The prediction is for the long run: a few failures say little.'}
+          : answer
+            ? 'The prediction is for the long run: a few failures say little.'
+            : 'The twin is working out a prediction.'}
       </p>
     </section>
   );
