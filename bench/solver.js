@@ -129,7 +129,8 @@ async function* againstThePeer(limitSeconds) {
 function decisionNanoseconds(policy) {
   const modes = new ModeSpace(policy.plant).all();
   const states = Array.from({ length: 4096 }, (_, index) => ({
-    ...modes[index % modes.length],
+    machines: modes[index % modes.length].machines,
+    regimes: modes[index % modes.length].regimes,
     levels: policy.plant.stocks.map(
       (_stock, stock) =>
         2 * Math.random() * policy.axes.find((axis) => axis.stock === stock).landmarks.at(-1),
@@ -225,7 +226,7 @@ function* atScale() {
 }
 
 /** `limit` is the peer's, in seconds for each grid; with 0 it is left out. */
-export async function measure(limit = '100') {
+export async function measure(limit = '120') {
   const rows = [];
   for (const part of [
     Number(limit) > 0 ? againstThePeer(Number(limit)) : [],

@@ -33,11 +33,12 @@ const MAX_ROUNDS = 200;
 const ROUGH_ROUNDS = 40;
 /** So too with guesses at the hedging points. */
 const GUESSING_ROUNDS = 6;
-/** By the number of stocks: far below the grid's own error, and enough to extrapolate thresholds. */
-const FULL_ACCURACY: Accuracy[] = [
-  { noDifference: 1e-10, aim: 1e-12 },
-  { noDifference: 1e-6, aim: 1e-9 },
-];
+/** Far below the grid's own error, and enough to extrapolate thresholds. Digits are free only in a direct solve. */
+function fullAccuracyOf({ dimensions, problem }: Chain): Accuracy {
+  if (dimensions > 1) return { noDifference: 1e-6, aim: 1e-9 };
+  const isDirect = problem.blockSize === problem.transitions.modeCount;
+  return isDirect ? { noDifference: 1e-10, aim: 1e-12 } : { noDifference: 1e-9, aim: 1e-10 };
+}
 
 /** The rates and each machine's upkeep add to the bracket separately, so each is chosen alone. */
 function bestAction(bracket: Bracket, actions: ModeActions, current: number): number {
@@ -79,7 +80,7 @@ function improve(bracket: Bracket): number {
 
 export function solveChain(
   chain: Chain,
-  { guess, accuracy = FULL_ACCURACY[chain.dimensions - 1]!, onRound }: ChainOptions = {},
+  { guess, accuracy = fullAccuracyOf(chain), onRound }: ChainOptions = {},
 ): ChainSolution {
   const values =
     guess ??

@@ -8,7 +8,10 @@ export function topRate(machine: Machine): number {
 
 /** The band that a rate lies in. The lowest band includes standing idle. */
 export function speedAt(machine: Machine, rate: number): Speed {
-  return machine.speeds.find((speed) => rate <= speed.upTo) ?? machine.speeds.at(-1)!;
+  const { speeds } = machine;
+  let band = 0;
+  while (band < speeds.length - 1 && rate > speeds[band]!.upTo) band++;
+  return speeds[band]!;
 }
 
 /** Null for a machine that stands still. */
@@ -29,7 +32,7 @@ export function failureCycle(machine: Machine): number {
 type Flows = Pick<Regime, 'demand' | 'inflow'>;
 
 export function flowsIn(stock: Stock, regime: number): Flows {
-  return stock.regimes[regime] ?? stock;
+  return regime < stock.regimes.length ? stock.regimes[regime]! : stock;
 }
 
 /** The long-run mean over the stock's regimes. */

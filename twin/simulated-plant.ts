@@ -27,6 +27,8 @@ export class Blueprint {
   readonly keys: number[];
   readonly floors: number[];
   readonly ceilings: number[];
+  /** Whether any stock can run empty or full. */
+  readonly hasLimits: boolean;
 
   constructor(
     readonly plant: Plant,
@@ -38,6 +40,7 @@ export class Blueprint {
     );
     this.floors = plant.stocks.map(floorOf);
     this.ceilings = plant.stocks.map(ceilingOf);
+    this.hasLimits = [...this.floors, ...this.ceilings].some(Number.isFinite);
   }
 }
 
@@ -110,9 +113,9 @@ export class SimulatedPlant implements PlantState {
 
   /** Until some stock runs empty or full. One that is full stays so, and loses its inflow. */
   timeToLimit({ drifts }: Motion): number {
-    const { floors, ceilings } = this.blueprint;
+    const { floors, ceilings, hasLimits } = this.blueprint;
     let soonest = Infinity;
-    for (let stock = 0; stock < drifts.length; stock++) {
+    for (let stock = 0; hasLimits && stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
       const room = (drift > 0 ? ceilings[stock]! : floors[stock]!) - this.levels[stock]!;
       if (drift !== 0 && room !== 0) soonest = Math.min(soonest, room / drift);
@@ -144,15 +147,16 @@ export class SimulatedPlant implements PlantState {
     for (let jump = 0; jump < hazardLeft.length; jump++) {
       const ageing = this.#ageingOf(jump);
       const used = ageing ? ageing.runFor(elapsed, jumpRates[jump]!) : jumpRates[jump]! * elapsed;
-      hazardLeft[jump] = Math.max(0, hazardLeft[jump]! - used);
+      hazardLeft[jump] = used < hazardLeft[jump]! ? hazardLeft[jump]! - used : 0;
     }
     this.time += elapsed;
-    const { floors, ceilings } = this.blueprint;
+    const { floors, ceilings, hasLimits } = this.blueprint;
     for (let stock = 0; stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
       const limit = drift > 0 ? ceilings[stock]! : floors[stock]!;
       // Rounding must not leave a level a hair to either side of the limit that it reached.
-      const isAtLimit = drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
+      const isAtLimit =
+        hasLimits && drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
       this.levels[stock] = isAtLimit ? limit : this.levels[stock]! + drift * elapsed;
     }
     return due;

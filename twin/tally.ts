@@ -66,6 +66,10 @@ export function tallyPiece(
   to: number,
   duration: number,
 ): number {
+  if (from >= 0 && to >= 0) {
+    tally.held[stock]! += (duration * (from + to)) / 2;
+    return duration;
+  }
   const high = Math.max(from, to);
   const low = Math.min(from, to);
   const inStock =
