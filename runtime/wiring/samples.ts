@@ -26,7 +26,8 @@ const USUALLY_GOOD: Code[] = ['true', 'good', { from: 2, to: 3 }, { from: 192, t
 const YEAR_2000_MS = 946_684_800_000;
 
 export function matchesCode(value: unknown, codes: Code[]): boolean {
-  if (typeof value === 'object') return false;
+  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean')
+    return false;
   const number = toNumber(value);
   const text = String(value).trim().toLowerCase();
   return codes.some((code) =>
