@@ -7,7 +7,7 @@ import { textTable } from '../../dist/cli/text-table.js';
 
 export const pathOf = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
 
-export const HARDWARE = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+const HARDWARE = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
 
 export function quantile(values, share) {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];

@@ -65,17 +65,17 @@ it('the tutorial leads from a log to live control', async () => {
   for (const snippet of rest) await expectAsShown(snippet, cwd);
 
   const port = String(await freePort());
-  const [shadow, twin, live, history] = snippets('sh', [TUTORIAL])
+  const [shadow, idleTwin, live, twin, history] = snippets('sh', [TUTORIAL])
     .flatMap((snippet) => snippet.trim().split('\n'))
     .map((line) => line.replace('1883', port).split(' ').slice(1));
-  const control = async (args: string[]) => {
+  const control = async (args: string[], twinArgs: string[]) => {
     const controller = hedgeline([...args, '--broker-port', port, '--port', '0'], { cwd });
-    if (args === shadow) hedgeline(twin, { cwd });
+    const plant = hedgeline(twinArgs, { cwd });
     await controller.prints(/every signal is known/);
-    expect((await controller.stop()).status).toBe(0);
+    expect([(await controller.stop()).status, (await plant.stop()).status]).toEqual([0, 0]);
   };
-  await control(shadow);
-  await control(live);
+  await control(shadow, idleTwin);
+  await control(live, twin);
   const { stdout } = await hedgeline([...history, '--kind', 'decision', '--json'], { cwd }).ended;
   const decisions = stdout
     .trim()

@@ -1,7 +1,7 @@
 // Logs of stops, written by the twin.
 import { parsePlant, ruleOf, trace } from '../../index.js';
 
-export const LOG_START_MS = Date.UTC(2026, 0, 5, 6);
+const LOG_START_MS = Date.UTC(2026, 0, 5, 6);
 
 export const stamp = (hours: number) =>
   new Date(LOG_START_MS + Math.round(hours * 3600) * 1000)

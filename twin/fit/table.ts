@@ -11,7 +11,7 @@ const MAX_ROWS = 500_000;
 const MAX_UNPACKED_BYTES = 200_000_000;
 const DELIMITERS = ['\t', ';', ',', '|'];
 /** A header must be within so many rows of the top. */
-export const HEADER_ROWS = 50;
+const HEADER_ROWS = 50;
 
 export interface Row {
   /** As an editor or a spreadsheet counts, from 1. */
