@@ -8,6 +8,9 @@ import type { Regions } from '../model/regions.js';
 import type { Leg } from './leg-driver.js';
 import { choiceAheadIn, LegEnd, type Pace } from './sliding.js';
 
+/** What legs share wherever they end. */
+type Course = Pick<Leg, 'motion' | 'upkeep'>;
+
 export class ModePlay {
   readonly rates: Regions;
   /** By choice. */
@@ -20,7 +23,9 @@ export class ModePlay {
   readonly #upkeep: { machine: number; regions: Regions }[];
   readonly #jumps: Jump[];
   readonly #anyAction: Action;
-  readonly #otherRates = new Map<number, number[]>();
+  readonly #chosenUpkeep: number[];
+  /** By pace, then by the machines' upkeep as one number. */
+  readonly #courses = new WeakMap<Pace, (Course | undefined)[]>();
 
   constructor(
     private readonly policy: Policy,
@@ -29,6 +34,7 @@ export class ModePlay {
   ) {
     const { plant, axes } = policy;
     const none = plant.machines.map(() => 0);
+    this.#chosenUpkeep = [...none];
     this.#jumps = jumpsOf(plant);
     this.#anyAction = table.actions[0]!;
     this.rates = table.rates;
@@ -53,48 +59,36 @@ export class ModePlay {
 
   /** Up to where the rates, or any machine's upkeep, next change. */
   legFrom(first: number, second: number, pace: Pace): Leg {
-    const { axes } = this.policy;
+    const { machines } = this.policy.plant;
     const end = this.#legEnd;
-    const upkeep = pace.rates.map(() => 0);
+    let key = 0;
     end.clear(pace);
     end.heed(this.rates, first, second, pace);
     for (const { machine, regions } of this.#upkeep) {
-      upkeep[machine] = choiceAheadIn(regions, first, second, pace);
+      const choice = choiceAheadIn(regions, first, second, pace);
+      this.#chosenUpkeep[machine] = choice;
+      key = key * (machines[machine]!.repairs.length + 2) + choice;
       end.heed(regions, first, second, pace);
     }
-    const byStock = (ofFirst: number, ofSecond: number): number[] =>
-      axes.length === 1
-        ? [ofFirst]
-        : axes[0]!.stock === 0
-          ? [ofFirst, ofSecond]
-          : [ofSecond, ofFirst];
-    const jumpRates = this.#ratesOfOthers(upkeep).map(
-      (rate, jump) => rate + (pace.failureRates[jump] ?? 0),
-    );
-    return {
-      motion: { drifts: byStock(pace.along, pace.across), jumpRates },
-      setpoints: pace.rates,
-      upkeep,
-      targets: byStock(end.first, end.second),
-    };
+    let courses = this.#courses.get(pace);
+    if (!courses) this.#courses.set(pace, (courses = []));
+    const { motion, upkeep } = (courses[key] ??= this.#courseOf(pace, [...this.#chosenUpkeep]));
+    return { motion, setpoints: pace.rates, upkeep, targets: this.#byStock(end.first, end.second) };
   }
 
-  /** By jump: the rates of all but failures, for which they are 0. */
-  #ratesOfOthers(upkeep: number[]): number[] {
-    const { plant } = this.policy;
-    let key = 0;
-    for (const { machine } of this.#upkeep) {
-      key = key * (plant.machines[machine]!.repairs.length + 2) + upkeep[machine]!;
-    }
-    let rates = this.#otherRates.get(key);
-    if (rates) return rates;
-    rates = this.#jumps.map((jump) =>
+  #byStock(ofFirst: number, ofSecond: number): number[] {
+    const { axes } = this.policy;
+    if (axes.length === 1) return [ofFirst];
+    return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
+  }
+
+  #courseOf(pace: Pace, upkeep: number[]): Course {
+    const jumpRates = this.#jumps.map((jump) =>
       jump.kind === 'status' && this.mode.machines[jump.index]!.status === 'up'
-        ? 0
-        : jumpRate(plant, this.mode, jump, this.#anyAction, upkeep),
+        ? pace.failureRates[jump.index]!
+        : jumpRate(this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
     );
-    this.#otherRates.set(key, rates);
-    return rates;
+    return { motion: { drifts: this.#byStock(pace.along, pace.across), jumpRates }, upkeep };
   }
 }
 

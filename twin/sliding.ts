@@ -17,7 +17,7 @@ export interface Pace extends Heading {
 }
 
 /** The mix of the two that keeps one stock still. */
-function balanced(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
+function mixOf(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
   const share = falling[axis] / (falling[axis] - rising[axis]);
   const mix = (ofRising: number, ofFalling: number): number =>
     ofFalling + share * (ofRising - ofFalling);
@@ -31,14 +31,35 @@ function balanced(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
   };
 }
 
+/** By axis, then the rising pace, then the falling one. A run meets the same few millions of times. */
+const MIXES = {
+  along: new WeakMap<Pace, Map<Pace, Pace>>(),
+  across: new WeakMap<Pace, Map<Pace, Pace>>(),
+};
+
+function balanced(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
+  const known = axis === 'along' ? MIXES.along : MIXES.across;
+  let byFalling = known.get(rising);
+  if (!byFalling) known.set(rising, (byFalling = new Map<Pace, Pace>()));
+  let pace = byFalling.get(falling);
+  if (!pace) byFalling.set(falling, (pace = mixOf(rising, falling, axis)));
+  return pace;
+}
+
+const driftOn = (axis: 'along' | 'across', pace: Pace): number =>
+  axis === 'along' ? pace.along : pace.across;
+
 function onBorder(below: Pace, on: Pace | null, above: Pace, axis: 'along' | 'across'): Pace {
+  const fromBelow = driftOn(axis, below);
+  const fromAbove = driftOn(axis, above);
   if (on) {
-    if (on[axis] === 0) return on;
-    if (on[axis] > 0) return above[axis] >= 0 ? above : balanced(on, above, axis);
-    return below[axis] <= 0 ? below : balanced(below, on, axis);
+    const drift = driftOn(axis, on);
+    if (drift === 0) return on;
+    if (drift > 0) return fromAbove >= 0 ? above : balanced(on, above, axis);
+    return fromBelow <= 0 ? below : balanced(below, on, axis);
   }
-  if (above[axis] >= 0) return above;
-  return below[axis] <= 0 ? below : balanced(below, above, axis);
+  if (fromAbove >= 0) return above;
+  return fromBelow <= 0 ? below : balanced(below, above, axis);
 }
 
 /** The number of the threshold that lies exactly on `level`, or -1. */
@@ -63,34 +84,51 @@ function paceOnLine(paces: Pace[], along: Line, level: number): Pace {
   return onBorder(paces[along.zones[zone - 1]!]!, on === null ? null : paces[on]!, above, 'along');
 }
 
-/** The lines below, on and above a threshold of the second stock. */
-function linesAround({ across, lines }: Regions, threshold: number): [Line, Line | null, Line] {
+/** On a threshold of the second stock, by the zones that lie to one `side` of `first`. */
+function paceBeside(
+  paces: Pace[],
+  { across, lines }: Regions,
+  threshold: number,
+  first: number,
+  side: number,
+): Pace {
   const { on } = across.thresholds[threshold]!;
-  return [
-    lines[across.zones[threshold]!]!,
-    on === null ? null : lines[on]!,
-    lines[across.zones[threshold + 1]!]!,
-  ];
+  return onBorder(
+    paces[choiceAhead(lines[across.zones[threshold]!]!, first, side)]!,
+    on === null ? null : paces[choiceAhead(lines[on]!, first, side)]!,
+    paces[choiceAhead(lines[across.zones[threshold + 1]!]!, first, side)]!,
+    'across',
+  );
 }
 
 /** `paces` are by choice. */
 export function paceAt(paces: Pace[], regions: Regions, first: number, second: number): Pace {
-  const threshold = thresholdOn(regions.across, second);
-  if (threshold < 0)
-    return paceOnLine(paces, regions.lines[choiceAhead(regions.across, second, 0)]!, first);
-  const around = linesAround(regions, threshold);
-  const [below, on, above] = around;
-  const between = (paceOf: (along: Line) => Pace): Pace =>
-    onBorder(paceOf(below), on && paceOf(on), paceOf(above), 'across');
-  const pace = between((along) => paceOnLine(paces, along, first));
-  const slidesOn = pace.across === 0 && pace.along !== 0;
-  if (!slidesOn || around.every((along) => !along || thresholdOn(along, first) < 0)) return pace;
+  const { across, lines } = regions;
+  const zone = zoneAt(across, second);
+  const above = lines[across.zones[zone]!]!;
+  const threshold = zone - 1;
+  if (threshold < 0 || across.thresholds[threshold]!.level !== second)
+    return paceOnLine(paces, above, first);
+  const below = lines[across.zones[threshold]!]!;
+  const line = across.thresholds[threshold]!.on;
+  const on = line === null ? null : lines[line]!;
+  const pace = onBorder(
+    paceOnLine(paces, below, first),
+    on && paceOnLine(paces, on, first),
+    paceOnLine(paces, above, first),
+    'across',
+  );
+  if (pace.across !== 0 || pace.along === 0) return pace;
+  const isCorner =
+    thresholdOn(below, first) >= 0 ||
+    thresholdOn(above, first) >= 0 ||
+    (on !== null && thresholdOn(on, first) >= 0);
+  if (!isCorner) return pace;
 
   // At a corner it can slide on only where the zones that lie ahead let it; if none do, it stays.
-  const [left, right] = [-1, 1].map((side) =>
-    between((along) => paces[choiceAhead(along, first, side)]!),
-  ) as [Pace, Pace];
+  const right = paceBeside(paces, regions, threshold, first, 1);
   if (right.along >= 0) return right;
+  const left = paceBeside(paces, regions, threshold, first, -1);
   return left.along <= 0 ? left : { ...balanced(left, right, 'along'), across: 0 };
 }
 
