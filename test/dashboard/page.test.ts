@@ -3,7 +3,6 @@ import { pathToFileURL } from 'node:url';
 import axe from 'axe-core';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
-import { run as builtRun } from '../../dist/index.js';
 import { connectProbe, startAedes } from '../support/brokers.js';
 import { edited, exampleText, policyOf } from '../support/plants.js';
 import {
@@ -13,14 +12,11 @@ import {
   scratchFolder,
   startService,
 } from '../support/processes.js';
-import { startController as startWith } from '../support/service.js';
+import { startController } from '../support/service.js';
 import { itWith, TOOLS } from '../support/tools.js';
 
 const it = itWith('Chromium');
 const MACHINING = policyOf(exampleText('machining'));
-
-/** Only the build has a page to serve. */
-const startController = (policy, options) => startWith(policy, options, builtRun);
 
 let browser: Browser | undefined;
 afterAll(() => browser?.close());

@@ -3,9 +3,9 @@ import { onTestFinished } from 'vitest';
 import { run, type RunOptions } from '../../index.js';
 import { Inbox } from './brokers.js';
 
-export async function startController(policies, options: RunOptions = {}, start = run) {
+export async function startController(policies, options: RunOptions = {}) {
   const logs = new Inbox<string>();
-  const service = await start(policies, {
+  const service = await run(policies, {
     port: 0,
     brokerPort: 0,
     log: (line) => logs.add(line),
