@@ -89,7 +89,8 @@ function fingerprint() {
 function build() {
   console.error('Building…');
   rmSync('dist', { recursive: true, force: true });
-  run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', '.']);
+  // Checking the types is the job of `npm run typecheck`, and would lengthen a user's wait.
+  run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', '.', '--noCheck']);
   run(process.execPath, ['node_modules/vite/bin/vite.js', 'build']);
   chmodSync('dist/cli/main.js', 0o755);
   writeFileSync(BUILD_STAMP, fingerprint());
