@@ -12,7 +12,7 @@ import { Journal, type JournalOptions } from '../../runtime/journal/journal.js';
 import { brokerLabel } from '../../runtime/mqtt/broker-url.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from '../defaults.js';
-import { packagePath, packageVersion } from '../package-path.js';
+import { packageVersion } from '../package-path.js';
 import type { Loaded } from './origin.js';
 import { Station } from './station.js';
 import { studiesOf } from './studies.js';
@@ -78,10 +78,7 @@ export async function startService(
       url = broker.url;
     }
     const openLink = mqttLinks(url, options, log);
-    const journal = await Journal.open(
-      options,
-      packagePath('dist', 'runtime', 'journal', 'store-worker.js'),
-    );
+    const journal = await Journal.open(options);
     started.push(() => journal.close());
     const station = new Station(plants, options, journal, log);
     const studies = studiesOf(station);

@@ -76,8 +76,7 @@ export class Journal implements JournalSink {
     worker.on('error', (error) => this.#onReply((this.#death = { fault: causeOf(error) })));
   }
 
-  /** `workerFile` is where store-worker.js was built to. */
-  static async open(options: JournalOptions, workerFile: string): Promise<Journal> {
+  static async open(options: JournalOptions): Promise<Journal> {
     const {
       data: folder = null,
       keepMs = DEFAULTS.keepMs,
@@ -95,7 +94,7 @@ export class Journal implements JournalSink {
     const journal = new Journal(
       file,
       folder !== null,
-      new Worker(workerFile, { workerData, execArgv: [] }),
+      new Worker(new URL('store-worker.js', import.meta.url), { workerData, execArgv: [] }),
     );
     const { fault, standing = [] } = await journal.#reply();
     try {

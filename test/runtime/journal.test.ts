@@ -19,10 +19,7 @@ const POLICY = policyOf(exampleText('machining'));
 const [MINUTE, DAY] = [60_000, 86_400_000];
 
 async function openJournal(data: string, options = {}) {
-  const journal = await Journal.open(
-    { data, ...options },
-    `${ROOT}dist/runtime/journal/store-worker.js`,
-  );
+  const journal = await Journal.open({ data, ...options });
   onTestFinished(() => journal.close());
   return journal;
 }

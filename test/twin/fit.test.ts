@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { fit, fitLog, parsePlant, ruleOf } from '../../index.js';
 import { Plausibility } from '../../runtime/core/plausibility.js';
 import { Journal } from '../../runtime/journal/journal.js';
-import { ROOT } from '../support/plants.js';
 import { scratchFolder } from '../support/processes.js';
 import { rig } from '../support/rig.js';
 import { alwaysRunning, csvOfStops, eventsOf, stopsOf } from '../support/stop-logs.js';
@@ -142,7 +141,7 @@ describe('with two speeds', () => {
 
   it("reads a controller's journal, with the time at each speed", async () => {
     const data = scratchFolder();
-    const journal = await Journal.open({ data }, `${ROOT}dist/runtime/journal/store-worker.js`);
+    const journal = await Journal.open({ data });
     const plant = alwaysRunning(TWO_SPEEDS, HEDGING);
     // A twin at an hour a second, as in `demo`. The level is set to bring the rate that the twin had.
     const live = rig(
