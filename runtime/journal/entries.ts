@@ -11,7 +11,14 @@ import type { EntryKind, EventKind, StepKind } from './kinds.js';
 
 export const JOURNAL_FILE = 'journal.sqlite';
 
-export type StandingKind = 'wear' | 'evidence' | 'override' | 'alarm';
+/** A `trial` is an override that was given in shadow mode. */
+export type StandingKind =
+  'wear' | 'evidence' | 'level' | 'override' | 'trial' | 'alarm' | 'handover' | 'loss';
+
+/** Whether a row is written at once, and synced to the disk. The others change often, and may be lost. */
+export function isDurable(kind: StandingKind): boolean {
+  return kind !== 'evidence' && kind !== 'level';
+}
 
 export interface Entry {
   ts: number;
@@ -38,6 +45,8 @@ export interface Standing {
   evidence: ReadonlyMap<string, Evidence>;
   overrides: Override[];
   alarms: Alarm[];
+  /** Why stored overrides may be missing, until the plant has kept a `loss` row with the same words. */
+  loss: string | null;
 }
 
 export const NO_STANDING: Standing = {
@@ -45,6 +54,7 @@ export const NO_STANDING: Standing = {
   evidence: new Map(),
   overrides: [],
   alarms: [],
+  loss: null,
 };
 
 /** None of these waits for anything. */

@@ -7,7 +7,13 @@ import { Worker } from 'node:worker_threads';
 import { causeOf, HedgelineError } from '../../model/errors.js';
 import { Refusal } from '../../model/operations.js';
 import type { Strategy } from '../../model/strategy.js';
-import { JOURNAL_FILE, type JournalSink, type Standing, type StandingKind } from './entries.js';
+import {
+  isDurable,
+  JOURNAL_FILE,
+  type JournalSink,
+  type Standing,
+  type StandingKind,
+} from './entries.js';
 import type { EventKind, StepKind } from './kinds.js';
 import { StandingRows } from './standing.js';
 import type { StoreReply } from './store-worker.js';
@@ -130,8 +136,8 @@ export class Journal implements JournalSink {
 
   keep(plant: string, kind: StandingKind, name: string, data: object | null): void {
     this.#standing.set([plant, kind, name, data && JSON.stringify(data)]);
-    if (kind === 'evidence') this.#timer ??= this.#flushIn(FLUSH_MS);
-    else this.#hurry();
+    if (isDurable(kind)) this.#hurry();
+    else this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
   keepPolicy(checksum: string, strategy: Strategy): void {

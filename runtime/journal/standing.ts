@@ -1,5 +1,5 @@
 // What each plant takes up again after a restart, and which parts of that are not yet written.
-import type { z } from 'zod';
+import { z } from 'zod';
 import { HedgelineError } from '../../model/errors.js';
 import { parseJson } from '../../model/json.js';
 import { alarmSchema, overrideSchema } from '../../model/operations.js';
@@ -7,6 +7,13 @@ import { evidenceSchema } from '../core/plausibility.js';
 import { wearCountSchema } from '../core/wear-tracker.js';
 import type { Standing, StandingKind } from './entries.js';
 import type { StandingRow } from './store.js';
+
+const lossSchema = z.object({ why: z.string() });
+
+/** Says that any plant's overrides may be missing. `why` must tell this loss from an earlier one. */
+export function lossRow(why: string): StandingRow {
+  return ['', 'loss', '', JSON.stringify({ why })];
+}
 
 export class StandingRows {
   readonly #byPlant = new Map<string, Map<string, StandingRow>>();
@@ -56,6 +63,12 @@ export class StandingRows {
       evidence: parsed('evidence', evidenceSchema),
       overrides: [...parsed('override', overrideSchema).values()],
       alarms: [...parsed('alarm', alarmSchema).values()],
+      loss: this.#lossOf('') === this.#lossOf(plant) ? null : this.#lossOf(''),
     };
+  }
+
+  #lossOf(plant: string): string | null {
+    const text = this.#byPlant.get(plant)?.get(`${plant}/loss/`)?.[3];
+    return lossSchema.safeParse(parseJson(text ?? '')).data?.why ?? null;
   }
 }

@@ -8,7 +8,7 @@ import {
   rowsOf,
   type Connection,
 } from './database.js';
-import type { StandingKind } from './entries.js';
+import { isDurable, type StandingKind } from './entries.js';
 
 export interface StoreOptions {
   /** A path, or the name of a database in memory. */
@@ -65,7 +65,7 @@ export class Store {
     const connection = this.#connection;
     // Waiting for the disk is for what must outlive a power cut. Any commit outlives the process.
     connection.exec(
-      `PRAGMA synchronous = ${standing.some(([, kind]) => kind !== 'evidence') ? 'FULL' : 'NORMAL'}`,
+      `PRAGMA synchronous = ${standing.some(([, kind]) => isDurable(kind)) ? 'FULL' : 'NORMAL'}`,
     );
     connection.exec('BEGIN IMMEDIATE');
     try {
