@@ -25,7 +25,7 @@ module.exports = {
       name: 'pure-parts-do-no-io',
       severity: 'error',
       from: {
-        path: '^(model|dsl|compiler|twin)/|^runtime/(core|wiring|sparkplug)/',
+        path: '^(model|dsl|compiler|twin)/|^runtime/(core|leadership|wiring|sparkplug)/',
         pathNot: '^dsl/chevrotain',
       },
       to: { dependencyTypes: ['core'], pathNot: '^(node:)?crypto$' },

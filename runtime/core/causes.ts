@@ -7,7 +7,7 @@ import { isRule } from '../../model/strategy.js';
 import { toWholeMilliseconds } from '../../model/time.js';
 import { formatRate } from '../../model/words.js';
 import type { Cause } from './alarms.js';
-import type { Claim } from './claim.js';
+import type { Claim } from '../leadership/claim.js';
 import type { Decider } from './decider.js';
 import type { MachineOutput } from './machine-output.js';
 import type { Meter } from './meter.js';

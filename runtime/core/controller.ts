@@ -13,7 +13,7 @@ import { NO_STANDING } from '../journal/entries.js';
 import { outletOf } from '../wiring/outlet.js';
 import { Alarms } from './alarms.js';
 import { causesIn } from './causes.js';
-import { Claim, type ClaimEffects } from './claim.js';
+import { Claim, type ClaimEffects } from '../leadership/claim.js';
 import { Decider } from './decider.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isSameInputs } from './inputs.js';

@@ -4,7 +4,7 @@ import type { OverrideRequest } from '../../model/operations.js';
 import type { Message, Outgoing } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
 import type { JournalSink, Standing } from '../journal/entries.js';
-import type { ClaimEffects } from './claim.js';
+import type { ClaimEffects } from '../leadership/claim.js';
 import type { Notice } from './recorder.js';
 
 export interface ControllerOptions {
