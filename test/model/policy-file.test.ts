@@ -1,7 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { expect, it } from 'vitest';
-import { parsePolicy, serializePolicy } from '../../model/policy-file.js';
+import { describe, expect, it, vi } from 'vitest';
+import {
+  parsePolicy,
+  policyChecksum,
+  restoreStrategy,
+  serializePolicy,
+} from '../../model/policy-file.js';
 import { query } from '../../model/query.js';
+import { ruleOf } from '../../model/strategy.js';
 import { edited, ROOT } from '../support/plants.js';
 
 const VERSION_1 = readFileSync(`${ROOT}test/fixtures/machining.v1.policy.json`, 'utf8');
@@ -43,6 +49,12 @@ it.each([
     edited(VERSION_1, '"version":1', '"version":2'),
     'has format version 2, which is newer',
   ],
+  ['of no version', edited(VERSION_1, '"version":1', '"version":0'), 'is damaged: it has no valid'],
+  [
+    'whole, but has an unknown key',
+    rewritten((policy) => (policy.plant.shifts = 2)),
+    'has the key "plant.shifts", which this Hedgeline does not know',
+  ],
   [
     'too fast for its machine',
     rewritten((policy) => (policy.tables[0].actions[0].rates[0] = 9)),
@@ -65,4 +77,44 @@ it.each([
   ],
 ])('refuses a file that is %s, by name', (_what, text, message) => {
   expect(() => parsePolicy(text, 'line1.json')).toThrow(`line1.json ${message}`);
+});
+
+describe('a stored policy of an older format', () => {
+  // A made-up history: the cost was once `price`, and then `expense`.
+  const MIGRATIONS = [
+    ({ price, ...rest }) => ({ ...rest, expense: price }),
+    ({ expense, ...rest }) => ({ ...rest, cost: expense }),
+  ];
+  const policy = parsePolicy(VERSION_1);
+  const stored = (version: number, content) => ({
+    version,
+    checksum: policyChecksum(content),
+    content,
+  });
+  const { cost, ...rest } = policy;
+
+  it.each([
+    [1, 'price'],
+    [2, 'expense'],
+    [3, 'cost'],
+  ])('is migrated from version %d, and then parsed', (version, key) => {
+    const old = stored(version, { ...rest, [key]: cost });
+    expect(restoreStrategy(old, 'it', MIGRATIONS)).toEqual(policy);
+  });
+
+  it('is verified before any migration sees it', () => {
+    const migrate = vi.fn(MIGRATIONS[1]);
+    const old = { ...stored(1, { ...rest, expense: cost }), content: { ...rest, expense: 0 } };
+    expect(() => restoreStrategy(old, 'it', [migrate])).toThrow('it was edited or damaged');
+    expect(migrate).not.toHaveBeenCalled();
+  });
+
+  it('is refused if its migration leaves it unsound', () => {
+    expect(() => restoreStrategy(stored(1, rest), 'it', MIGRATIONS)).toThrow('cost is missing');
+  });
+
+  it('may be a rule, as in a journal', () => {
+    const rule = ruleOf(policy.plant, 'published');
+    expect(restoreStrategy(stored(1, rule), 'it')).toEqual(rule);
+  });
 });
