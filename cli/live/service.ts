@@ -3,9 +3,8 @@ import { Access, type AccessOptions } from '../../dashboard/server/access.js';
 import { startDashboard } from '../../dashboard/server/server.js';
 import type { DemoControls } from '../../model/control-room.js';
 import { HedgelineError } from '../../model/errors.js';
-import type { OverrideRequest, Receipt } from '../../model/operations.js';
 import type { Log, OpenLink } from '../../model/ports.js';
-import type { PlantSnapshot } from '../../model/snapshot.js';
+import { soundStrategy } from '../../model/soundness.js';
 import type { Strategy } from '../../model/strategy.js';
 import { refuseNamesakes, type FleetOptions } from '../../runtime/fleet.js';
 import { Journal, type JournalOptions } from '../../runtime/journal/journal.js';
@@ -13,6 +12,9 @@ import { brokerLabel } from '../../runtime/mqtt/broker-url.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from '../defaults.js';
 import { packageVersion } from '../package-path.js';
+import { checkedOptions } from './arguments.js';
+import * as kinds from './kinds.js';
+import { handleOf, type Handle } from './handle.js';
 import type { Loaded } from './origin.js';
 import { Station } from './station.js';
 import { studiesOf } from './studies.js';
@@ -29,17 +31,34 @@ export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, 
   log?: Log;
 }
 
+const RUN_OPTIONS = kinds.optional<RunOptions>({
+  ...kinds.BROKER_ACCESS,
+  live: kinds.BOOLEAN,
+  repeatMs: kinds.NUMBER,
+  plantSpeed: kinds.NUMBER,
+  unwired: kinds.BOOLEAN,
+  rebirth: kinds.BOOLEAN,
+  reorderMs: kinds.NUMBER,
+  sparkplugHost: kinds.STRING,
+  data: kinds.STRING,
+  keepMs: kinds.NUMBER,
+  keepBytes: kinds.NUMBER,
+  host: kinds.STRING,
+  allowedHosts: kinds.STRINGS,
+  viewToken: kinds.STRING,
+  operateToken: kinds.STRING,
+  broker: kinds.STRING,
+  brokerPort: kinds.PORT,
+  brokerHost: kinds.STRING,
+  port: kinds.PORT,
+  log: kinds.FUNCTION,
+});
+
 /** What cannot be done throws a Refusal. */
-export interface Service {
+export interface Service extends Handle {
   dashboardUrl: string;
   /** Without any credentials. */
   brokerUrl: string;
-  snapshot: (plant: string) => PlantSnapshot;
-  override: (plant: string, request: OverrideRequest) => Promise<Receipt>;
-  endOverride: (plant: string, machine: string, who: string) => Promise<Receipt>;
-  acknowledge: (plant: string, alarm: string, who: string) => Promise<Receipt>;
-  /** In place of the running policy of the same plant, without a gap. */
-  swap: (policy: Strategy, who: string) => Promise<Receipt>;
   stop: () => Promise<void>;
 }
 
@@ -49,6 +68,7 @@ export interface Extras {
   demoFor?: (station: Station, openLink: OpenLink) => DemoControls & { stop: () => Promise<void> };
 }
 
+/** It keeps `plants` and `options` unchecked and uncopied, so they must come from Hedgeline's own code. */
 export async function startService(
   plants: Loaded[],
   options: RunOptions,
@@ -103,11 +123,7 @@ export async function startService(
     const service: Service = {
       dashboardUrl: dashboard.url,
       brokerUrl: brokerLabel(url),
-      snapshot: (plant) => room.plant(plant).snapshot(),
-      override: (plant, request) => station.override(plant, request),
-      endOverride: (plant, machine, who) => station.endOverride(plant, machine, who),
-      acknowledge: (plant, alarm, who) => station.acknowledge(plant, alarm, who),
-      swap: (policy, who) => station.fleet.swap(policy.plant.name, policy, who),
+      ...handleOf(station),
       stop,
     };
     return { service, station };
@@ -122,10 +138,10 @@ export async function run(
   policies: Strategy | Strategy[],
   options: RunOptions = {},
 ): Promise<Service> {
-  return (
-    await startService(
-      [policies].flat().map((strategy) => ({ strategy })),
-      options,
-    )
-  ).service;
+  const settings = checkedOptions('run', options, RUN_OPTIONS);
+  const plants = [policies].flat().map((policy, index, { length }) => {
+    const name = length > 1 ? `policy ${index + 1}` : 'the policy';
+    return { strategy: soundStrategy(policy, (cause) => new HedgelineError(`${name} ${cause}`)) };
+  });
+  return (await startService(plants, settings)).service;
 }

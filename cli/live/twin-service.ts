@@ -1,8 +1,12 @@
+import { HedgelineError } from '../../model/errors.js';
 import type { Plant } from '../../model/plant.js';
 import type { Log } from '../../model/ports.js';
+import { soundPlant } from '../../model/soundness.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import { StandIn, type StandInOptions } from '../../twin/stand-in.js';
+import { checkedOptions } from './arguments.js';
+import * as kinds from './kinds.js';
 
 export interface TwinOptions extends StandInOptions, BrokerAccess {
   /** An MQTT URL. */
@@ -16,13 +20,25 @@ export interface Twin {
   stop: () => Promise<void>;
 }
 
+const TWIN_OPTIONS: kinds.Kinds<TwinOptions> = {
+  broker: kinds.STRING,
+  ...kinds.optional<Omit<TwinOptions, 'broker'>>({
+    ...kinds.BROKER_ACCESS,
+    speed: kinds.NUMBER,
+    seed: kinds.NUMBER,
+    waitsForControl: kinds.BOOLEAN,
+    log: kinds.FUNCTION,
+  }),
+};
+
 /** Plays a plant on a broker, over a connection of its own. */
 export function startTwin(plant: Plant, options: TwinOptions): Twin {
-  const { broker, log = () => undefined } = options;
+  const settings = checkedOptions('startTwin', options, TWIN_OPTIONS);
+  const { broker, log = () => undefined } = settings;
   const standIn = new StandIn(
-    plant,
-    { openLink: mqttLinks(broker, options, log), clock: systemClock, log },
-    options,
+    soundPlant(plant, (cause) => new HedgelineError(`the plant ${cause}`)),
+    { openLink: mqttLinks(broker, settings, log), clock: systemClock, log },
+    settings,
   );
   return { speed: standIn.speed, stop: () => standIn.stop() };
 }

@@ -1,0 +1,39 @@
+// Checks and copies what a program hands to the library's running parts. TypeScript's types do not bind a
+// JavaScript caller, or settings that were read from a file.
+import { HedgelineError } from '../../model/errors.js';
+import { isRecord } from '../../model/json.js';
+import type { Kind, Kinds } from './kinds.js';
+
+function copyOf(value: unknown): unknown {
+  if (value instanceof Uint8Array) return new TextDecoder().decode(value);
+  return Array.isArray(value) ? value.slice() : value;
+}
+
+/**
+ * A copy of the fields that `kinds` names; any others are left out. `whole` names `given` in an error.
+ * No error shows a value, which may be a secret.
+ */
+export function checkedFields<Fields>(
+  given: Fields,
+  whole: string,
+  kinds: Kinds<NoInfer<Fields>>,
+  refuse: (cause: string) => HedgelineError,
+): Fields {
+  if (!isRecord(given)) throw refuse(`${whole} must be an object`);
+  const copy: Record<string, unknown> = {};
+  for (const [key, { must, fits }] of Object.entries<Kind>(kinds)) {
+    const value = given[key];
+    if (!fits(value)) throw refuse(`${key} must be ${must}`);
+    if (value !== undefined) copy[key] = copyOf(value);
+  }
+  return copy as Fields;
+}
+
+export function checkedOptions<Options>(
+  caller: string,
+  given: Options,
+  kinds: Kinds<NoInfer<Options>>,
+): Options {
+  const refuse = (cause: string): HedgelineError => new HedgelineError(`${caller}: ${cause}`);
+  return checkedFields(given, 'the options', kinds, refuse);
+}
