@@ -2,6 +2,9 @@
 import { once } from 'node:events';
 import type { HedgelineError } from '../model/errors.js';
 
+/** How long a process that has finished its work waits for its output to be read. */
+const LAST_OUTPUT_MS = 1000;
+
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
@@ -25,6 +28,12 @@ export function reportError(error: HedgelineError): void {
   tell('diagnostics' in error ? error.message : `error: ${error.message}`);
 }
 
+/** Node writes to a terminal synchronously, so Ctrl-S would freeze the process. It has no public switch. */
+export function neverBlockOn(stream: NodeJS.WriteStream): void {
+  const { _handle: handle } = stream as { _handle?: { setBlocking?: (is: boolean) => void } };
+  if (process.platform !== 'win32') handle?.setBlocking?.(false);
+}
+
 /** Starts something, and stops it on Ctrl-C or SIGTERM, even if that comes while it is starting. */
 export async function runUntilInterrupted(
   start: () => Promise<{ stop: () => Promise<void> }>,
@@ -33,7 +42,13 @@ export async function runUntilInterrupted(
     // Not `once`: under npm, one Ctrl-C arrives twice.
     process.on('SIGINT', resolve).on('SIGTERM', resolve);
   });
-  const running = await start();
-  await interrupted;
-  await running.stop();
+  for (const stream of [process.stdout, process.stderr]) neverBlockOn(stream);
+  try {
+    const running = await start();
+    await interrupted;
+    await running.stop();
+  } finally {
+    // Output that nobody reads would keep the process alive. With none left, it ends before this fires.
+    setTimeout(() => process.exit(), LAST_OUTPUT_MS).unref();
+  }
 }

@@ -1,24 +1,16 @@
 // A controller's log, on standard error. A reader that stalls loses lines, and holds up nothing.
-import { destination, pino, stdTimeFunctions } from 'pino';
+import { pino, stdTimeFunctions } from 'pino';
 import type { Log } from '../../model/ports.js';
+import { LogWriter } from './log-writer.js';
 
 export type LogFormat = 'json' | 'text';
 
-const STDERR = 2;
-const MAX_UNWRITTEN_BYTES = 1_000_000;
-
 /** By default, text on a terminal and JSON lines anywhere else. */
 export function loggerFor(format: LogFormat = process.stderr.isTTY ? 'text' : 'json'): Log {
-  const stream = destination({
-    fd: STDERR,
-    sync: false,
-    maxLength: MAX_UNWRITTEN_BYTES,
-    retryEAGAIN: () => true,
-  });
-  stream.on('error', () => undefined);
+  const stream = new LogWriter();
   if (format === 'text') {
     return (message, { plant, stack } = {}) =>
-      void stream.write(
+      stream.write(
         `${new Date().toISOString()} ${plant ? `${plant}: ` : ''}${message}\n${stack ? `${stack}\n` : ''}`,
       );
   }
