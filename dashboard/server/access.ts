@@ -6,6 +6,7 @@ import { hostname } from 'node:os';
 import { HedgelineError } from '../../model/errors.js';
 import { isLoopback, isSameSecret, LOOPBACK } from '../../model/network.js';
 import type { Role } from '../../model/snapshot.js';
+import { Lockout } from './lockout.js';
 
 export interface AccessOptions {
   /** The address to listen on. Default 127.0.0.1; any other than loopback needs both tokens. */
@@ -21,10 +22,28 @@ const TOKEN = /^[\w.~+/=-]{16,200}$/;
 /** A page cannot set a WebSocket's headers, so it gives its token as a subprotocol, in hexadecimal. */
 const TOKEN_PROTOCOL = /(?:^|,)\s*token\.([\da-f]+)\s*(?:,|$)/;
 
+/** `role` is null without a token that fits. While `lockedForSeconds` is above 0, no token is looked at. */
+export interface Admission {
+  role: Role | null;
+  lockedForSeconds: number;
+}
+
+/** Empty where there is none. */
+function tokenIn({
+  authorization = '',
+  'sec-websocket-protocol': protocols = '',
+}: IncomingHttpHeaders): string {
+  return (
+    /^Bearer +(\S+)$/i.exec(authorization)?.[1] ??
+    Buffer.from(TOKEN_PROTOCOL.exec(protocols)?.[1] ?? '', 'hex').toString()
+  );
+}
+
 export class Access {
   readonly host: string;
   readonly #tokens: Record<Role, string> | null;
   readonly #names: string[];
+  readonly #lockout = new Lockout();
 
   constructor({ host = LOOPBACK, allowedHosts = [], viewToken, operateToken }: AccessOptions) {
     this.host = host;
@@ -59,15 +78,20 @@ export class Access {
     );
   }
 
-  /** Null for a request with no token that fits. */
-  roleOf({
-    authorization = '',
-    'sec-websocket-protocol': protocols = '',
-  }: IncomingHttpHeaders): Role | null {
+  /** Judges a request's token, and counts a wrong one against its address. No token is no guess. */
+  admit(headers: IncomingHttpHeaders, address: string): Admission {
+    const token = tokenIn(headers);
+    const lockedForSeconds = token === '' ? 0 : this.#lockout.secondsLeft(address);
+    const role = lockedForSeconds > 0 ? null : this.roleOf(headers);
+    if (role === null && token !== '' && lockedForSeconds === 0)
+      this.#lockout.countWrong(address, token);
+    return { role, lockedForSeconds };
+  }
+
+  /** Only for a request that `admit` has let in, as this knows nothing of the lockout. */
+  roleOf(headers: IncomingHttpHeaders): Role | null {
     if (!this.#tokens) return 'operator';
-    const given =
-      /^Bearer +(\S+)$/i.exec(authorization)?.[1] ??
-      Buffer.from(TOKEN_PROTOCOL.exec(protocols)?.[1] ?? '', 'hex').toString();
+    const given = tokenIn(headers);
     // Both are always compared.
     const [isViewer, isOperator] = [this.#tokens.viewer, this.#tokens.operator].map((token) =>
       isSameSecret(given, token),

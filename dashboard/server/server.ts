@@ -1,17 +1,17 @@
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import helmet from '@fastify/helmet';
-import rateLimit from '@fastify/rate-limit';
+import rateLimit, { normalizeIP } from '@fastify/rate-limit';
 import fastifyStatic from '@fastify/static';
 import websocket from '@fastify/websocket';
-import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import type { ControlRoom } from '../../model/control-room.js';
 import { cannotListen } from '../../model/errors.js';
 import { isRecord, parseJson } from '../../model/json.js';
 import { addressToReach } from '../../model/network.js';
 import type { Log } from '../../model/ports.js';
 import type { Role } from '../../model/snapshot.js';
-import type { Access } from './access.js';
+import type { Access, Admission } from './access.js';
 import { addApi, answerFault } from './api.js';
 import { Feed } from './feed.js';
 
@@ -41,14 +41,15 @@ const MAX_BODY_BYTES = 16_384;
 const MAX_VIEWERS = 500;
 const MAX_NAMED = 100;
 /** For each client address. */
-const PER_MINUTE = { requests: 3000, wrongTokens: 30, socketMessages: 600 };
+const PER_MINUTE = { requests: 3000, socketMessages: 600 };
 const SLOW_REQUEST_MS = 30_000;
 
+/** An IPv6 client can take any address of its /64, so they count as one, as they do for the other limits. */
+function admit(access: Access, { headers, socket }: FastifyRequest): Admission {
+  return access.admit(headers, normalizeIP(socket.remoteAddress ?? ''));
+}
+
 function addGuard(app: FastifyInstance, access: Access): void {
-  const countWrongToken = app.createRateLimit({
-    max: PER_MINUTE.wrongTokens,
-    timeWindow: '1 minute',
-  });
   app.addHook('onRequest', async (request, reply) => {
     const { needs } = request.routeOptions.config;
     const refuse = (status: number, error: string): unknown => reply.code(status).send({ error });
@@ -58,12 +59,13 @@ function addGuard(app: FastifyInstance, access: Access): void {
         'the dashboard answers only its own page, under its own name; --allow-host adds a name',
       );
     if (needs === undefined) return undefined;
-    const role = access.roleOf(request.headers);
+    const { role, lockedForSeconds } = admit(access, request);
     if (role === 'viewer' && needs === 'operator') return refuse(403, 'this token may only view');
     if (role !== null) return undefined;
-    const count = await countWrongToken(request);
-    if (!count.isAllowed && count.isExceeded)
+    if (lockedForSeconds > 0) {
+      reply.header('retry-after', lockedForSeconds);
       return refuse(429, 'too many wrong tokens; wait a minute');
+    }
     reply.header('www-authenticate', 'Bearer');
     return refuse(401, 'give a token, as "Authorization: Bearer TOKEN"');
   });
@@ -72,10 +74,10 @@ function addGuard(app: FastifyInstance, access: Access): void {
 function addProbes(app: FastifyInstance, room: ControlRoom, access: Access): void {
   const unlimited = { config: { rateLimit: false as const } };
   app.get('/healthz', unlimited, () => ({ ok: true }));
-  app.get('/readyz', unlimited, ({ headers }, reply) => {
+  app.get('/readyz', unlimited, (request, reply) => {
     const waiting = room.waitingFor();
     const ready = waiting.length === 0;
-    const named = access.roleOf(headers) === null ? undefined : waiting.slice(0, MAX_NAMED);
+    const named = admit(access, request).role === null ? undefined : waiting.slice(0, MAX_NAMED);
     return reply.code(ready ? 200 : 503).send({ ready, waiting_for: named });
   });
   app.get('/metrics', { config: { needs: 'viewer' } }, async (_request, reply) =>

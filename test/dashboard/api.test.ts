@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { Validator } from '@seriousme/openapi-schema-validator';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { Feed } from '../../dashboard/server/feed.js';
 import { ROUTES } from '../../dashboard/server/routes.js';
@@ -13,6 +13,7 @@ const POLICY = policyOf(exampleText('machining'));
 const PLANT = 'api/plants/machining';
 const OVERRIDE = { rate: 0, minutes: 5, who: 'operator', why: 'a jam' };
 const TOKENS = { viewToken: 'view-0123456789abcdef', operateToken: 'operate+0123456789ab=' };
+const as = (token: string) => ({ authorization: `Bearer ${token}` });
 
 async function serve(options = {}) {
   const service = await startController(POLICY, { live: true, ...options });
@@ -162,7 +163,6 @@ describe('access', () => {
 
   it('with tokens, lets one view and the other operate', async () => {
     const { api, open, dashboardUrl } = await serve({ ...TOKENS, allowedHosts: ['floor.example'] });
-    const as = (token: string) => ({ authorization: `Bearer ${token}` });
     for (const { method, path, needs } of ROUTES) {
       const request = [path.slice(1), method, undefined];
       expect([path, (await api(...request, as('wrong'))).status]).toEqual([path, 401]);
@@ -187,8 +187,6 @@ describe('access', () => {
       await statusFor(dashboardUrl, 'floor.example'),
       await statusFor(dashboardUrl, 'other.example'),
     ]).toEqual([200, 403]);
-    for (let guess = 0; guess < 30; guess++) await api(PLANT);
-    expect((await api(PLANT)).status).toBe(429);
   });
 
   it('limits the rate of actions', async () => {
@@ -197,6 +195,77 @@ describe('access', () => {
     while (statuses.length < 121)
       statuses.push((await api(`${PLANT}/overrides/main?who=a`, 'DELETE')).status);
     expect(statuses.slice(-2)).toEqual([404, 429]);
+  });
+});
+
+describe('guessing tokens', () => {
+  async function serveGuarded() {
+    const service = await serve(TOKENS);
+    const ask = (path: string, token: string) => service.api(path, 'GET', undefined, as(token));
+    /** All are in flight at once. */
+    const statusesOf = (count: number, send: (index: number) => Promise<{ status: number }>) =>
+      Promise.all(Array.from({ length: count }, async (_, index) => (await send(index)).status));
+    const guess = (count: number, path = PLANT) =>
+      statusesOf(count, (index) => ask(path, `guess-${index}`));
+    return { ...service, ask, statusesOf, guess };
+  }
+
+  it('gets 30 answers, and then none that tells a right token from a wrong one', async () => {
+    const { api, ask, guess, open } = await serveGuarded();
+    expect((await guess(100)).sort()).toEqual([...Array(30).fill(401), ...Array(70).fill(429)]);
+    const routes = [...ROUTES, ...['/metrics', '/readyz', '/healthz'].map((path) => ({ path }))];
+    const answersTo = async (token: string) => {
+      const answers = {};
+      for (const { method = 'GET', path } of routes) {
+        const { status, body, headers } = await api(path.slice(1), method, undefined, as(token));
+        answers[`${method} ${path}`] = [status, body, [...headers.keys()]];
+      }
+      const socket = open(['hedgeline', `token.${Buffer.from(token).toString('hex')}`]);
+      return { ...answers, ws: await once(socket, 'open').catch(({ message }) => message) };
+    };
+    const wrong = await answersTo('wrong');
+    expect(await answersTo(TOKENS.viewToken)).toEqual(wrong);
+    expect(await answersTo(TOKENS.operateToken)).toEqual(wrong);
+    expect(wrong.ws).toContain('429');
+    expect((await ask('healthz', 'wrong')).status).toBe(200);
+    expect(await ask('readyz', 'wrong')).toMatchObject({ status: 503, body: { ready: false } });
+  });
+
+  it('counts on /readyz too, and a right token does not start the count afresh', async () => {
+    const { ask, guess } = await serveGuarded();
+    await guess(29, 'readyz');
+    expect((await ask('readyz', TOKENS.viewToken)).body).toHaveProperty('waiting_for');
+    await ask('readyz', 'one-more');
+    expect((await ask(PLANT, TOKENS.operateToken)).status).toBe(429);
+  });
+
+  it('is not what a request without a token does, or a page with an old one', async () => {
+    const { api, ask, statusesOf } = await serveGuarded();
+    const statuses = [
+      ...(await statusesOf(40, () => api(PLANT))),
+      ...(await statusesOf(40, () => ask(PLANT, 'an-old-token'))),
+    ];
+    expect(statuses).toEqual(Array(80).fill(401));
+    expect((await ask(PLANT, TOKENS.viewToken)).status).toBe(200);
+  });
+
+  it('locks out only its own address, for a minute that asking again does not lengthen', async () => {
+    const { ask, guess, dashboardUrl } = await serveGuarded();
+    const startMs = performance.now();
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(startMs);
+    onTestFinished(() => clock.mockRestore());
+    await guess(30);
+    const fromElsewhere = get(dashboardUrl + PLANT, {
+      localAddress: '127.0.0.2',
+      headers: as(TOKENS.viewToken),
+    });
+    expect((await once(fromElsewhere, 'response'))[0].resume().statusCode).toBe(200);
+    clock.mockReturnValue(startMs + 58_500);
+    await guess(60);
+    const { status, headers } = await ask(PLANT, TOKENS.viewToken);
+    expect([status, headers.get('retry-after')]).toEqual([429, '2']);
+    clock.mockReturnValue(startMs + 60_001);
+    expect((await ask(PLANT, TOKENS.viewToken)).status).toBe(200);
   });
 });
 
