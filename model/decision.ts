@@ -41,19 +41,6 @@ export function isSameCommand(a: Command | null, b: Command | null): boolean {
   return a.rate === b.rate && a.maintenance === b.maintenance && a.repair === b.repair;
 }
 
-/** A sensor's noise at an empty or full stock is no sign of a fault. */
-const DEADBANDS_PAST_A_LIMIT = 4;
-
-/** The stocks whose levels lie beyond what was solved for. */
-export function stocksOutOfRange({ axes }: Policy, levels: number[]): number[] {
-  return axes
-    .filter(({ stock, from, to, deadband }) => {
-      const slack = DEADBANDS_PAST_A_LIMIT * deadband;
-      return levels[stock]! < from - slack || levels[stock]! > to + slack;
-    })
-    .map(({ stock }) => stock);
-}
-
 /** Costs are smooth, so a cubic through four of them lets a policy file keep few. */
 const COST_POINTS = 4;
 

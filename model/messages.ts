@@ -17,6 +17,7 @@ export const topics = {
   setpoint: (plant: Named, machine: Named): string =>
     `hedgeline/${plant.name}/machine/${machine.name}/setpoint`,
   status: (plant: Named): string => `hedgeline/${plant.name}/status`,
+  handover: (plant: Named): string => `hedgeline/${plant.name}/handover`,
 };
 
 export const DEFAULT_REPEAT_MS = 5000;

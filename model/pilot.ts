@@ -18,6 +18,9 @@ export const pilotMemorySchema = z.object({
 
 export type PilotMemory = z.infer<typeof pilotMemorySchema>;
 
+/** Null where the policy decides. */
+export type Forcing = { rate: number | null } | null;
+
 export interface Steering {
   /** By machine. */
   rates: number[];
@@ -45,10 +48,9 @@ export class Pilot {
     this.#freeAt = strategy.plant.machines.map(() => -Infinity);
   }
 
-  /** For when readings were missed. It does not restart a dwell. */
+  /** For when readings were missed. It does not restart a dwell, or end a cut. */
   forget(): void {
     this.#follower.forget?.();
-    this.#cutAt = null;
   }
 
   /** Plain data, from which another pilot can go on. */
@@ -68,8 +70,14 @@ export class Pilot {
       // Under another policy's plant, the rate that was given may be out of range.
       if (dwell && dwell[0] <= topRate(machine)) [this.#rates[index], this.#freeAt[index]] = dwell;
     });
+    this.recallLevels({ cutAt, follower });
+  }
+
+  /** All but the dwells, which are about what machines were really told. */
+  recallLevels({ cutAt, follower }: Omit<PilotMemory, 'dwells'>): void {
     this.#cutAt = cutAt;
     if (follower) this.#follower.recall(follower);
+    else this.forget();
   }
 
   /** Notes a rate that a machine is given, by the pilot or past it. */
@@ -82,22 +90,24 @@ export class Pilot {
 
   /**
    * `deadbands` are by stock, and `forced` rates by machine. A forced rate does not wait for the dwell, nor
-   * does a stop or a cut to what flows through.
+   * does a stop or a cut to what flows through. A null rate is local control, which cannot be counted on to
+   * feed or drain a stock.
    */
-  steer(read: PlantState, deadbands: number[], now: number, forced?: (number | null)[]): Steering {
+  steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): Steering {
     const state = this.#stillAtLimits(read, deadbands);
     const intent = this.#follower.follow(state, deadbands);
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
-      const fixed = forced?.[machine] ?? null;
-      if (fixed !== null) return state.machines[machine]!.status === 'up' ? fixed : 0;
+      const fixed = forced?.[machine];
+      if (fixed) return state.machines[machine]!.status === 'up' ? (fixed.rate ?? 0) : 0;
       if (rate === 0 || rate === this.#rates[machine] || now >= this.#freeAt[machine]!) return rate;
       dueAt = Math.min(dueAt, this.#freeAt[machine]!);
       return this.#rates[machine]!;
     });
-    const rates = limitToFlow(this.strategy.plant, state, due);
-    this.#cutAt = rates === due ? null : [...state.levels];
-    rates.forEach((rate, machine) => this.note(machine, rate, now));
+    const rates = this.#limit(state, due);
+    rates.forEach((rate, machine) => {
+      if (forced?.[machine]?.rate !== null) this.note(machine, rate, now);
+    });
     const explain = (machine: number): string => {
       const waits = rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
       return waits
@@ -105,6 +115,17 @@ export class Pilot {
         : intent.explain(machine, rates[machine]!);
     };
     return { rates, upkeep: intent.upkeep, dueAt, explain };
+  }
+
+  /** Holds rates that come from elsewhere to what flows through. It reads only the levels and regimes. */
+  limit(read: PlantState, deadbands: number[], wanted: number[]): number[] {
+    return this.#limit(this.#stillAtLimits(read, deadbands), wanted);
+  }
+
+  #limit(state: PlantState, wanted: number[]): number[] {
+    const rates = limitToFlow(this.strategy.plant, state, wanted);
+    this.#cutAt = rates === wanted ? null : [...state.levels];
+    return rates;
   }
 
   /** A stock that starves or blocks a machine counts as empty or full until it has moved by its deadband. */

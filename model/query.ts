@@ -1,5 +1,6 @@
 // The JSON form of a question to a policy, and of its answer.
-import { costFrom, decide, stocksOutOfRange, type Command } from './decision.js';
+import { costFrom, decide, type Command } from './decision.js';
+import { isOutside, levelRangeOf } from './level-range.js';
 import { HedgelineError } from './errors.js';
 import { isRecord } from './json.js';
 import {
@@ -124,11 +125,14 @@ export function queryOf({ stocks, machines }: Plant, state: PlantState): Query {
 export function query(policy: Policy, question: Query): Answer {
   const state = stateOf(policy.plant, question);
   const commands = decide(policy, state);
+  const isFarOut = state.levels.some((level, stock) =>
+    isOutside(levelRangeOf(policy, stock), level),
+  );
   return {
     cost: roundToDigits(costFrom(policy, state), 10),
     machines: Object.fromEntries(
       policy.plant.machines.map(({ name }, index) => [name, commands[index]!]),
     ),
-    ...(stocksOutOfRange(policy, state.levels).length === 0 ? {} : { outside_solved_range: true }),
+    ...(isFarOut ? { outside_solved_range: true } : {}),
   };
 }

@@ -20,6 +20,7 @@ const machineSchema = z.object({
   status,
   wear: z.object({ level: z.number().nullable(), of: z.number() }).nullable(),
   setpoint: commandSchema.nullable().describe('Null while nothing is commanded.'),
+  sent: z.boolean().describe('Whether this controller publishes that setpoint.'),
   actual_rate: z.number().nullable().describe('The read-back, where there is one.'),
   reason: z.string(),
   next: z.string().describe('What will change the setpoint next.'),

@@ -12,6 +12,7 @@ import type { Journal } from './journal/journal.js';
 import { Metrics } from './metrics.js';
 import { PlantRunner, type Surroundings } from './plant-runner.js';
 import { announceHost, stateTopic } from './sparkplug/presence.js';
+import { sharedAddressAmong } from './wiring/shared-addresses.js';
 
 export interface FleetOptions extends ControllerOptions {
   /** The id in the Sparkplug STATE topic. Default "hedgeline-" and the first plant's name. */
@@ -47,6 +48,9 @@ export class Fleet {
     private readonly world: { journal: Journal; clock: Clock; log: Log },
   ) {
     const { journal, clock } = world;
+    const clash = options.unwired ? null : sharedAddressAmong(strategies.map(({ plant }) => plant));
+    if (clash !== null && options.live) throw new HedgelineError(clash);
+    if (clash !== null) world.log(`before going live: ${clash}`, { level: 'warn' });
     this.#stateTopic = stateTopic(
       options.sparkplugHost ?? `hedgeline-${strategies[0]!.plant.name}`,
     );
@@ -114,14 +118,18 @@ export class Fleet {
     return this.#operate(plant, { type: 'swap', strategy, checksum, who });
   }
 
-  /** It acts at once, and answers once that would outlive a crash. */
+  /** It acts at once, and answers once that would outlive a crash or a takeover. */
   async #operate(plant: string, event: ControllerEvent): Promise<Receipt> {
     const { journal } = this.world;
-    this.runnerOf(plant).operate(event);
+    let settle: (doubt: string | null) => void = () => undefined;
+    const spread = new Promise<string | null>((resolve) => (settle = resolve));
+    this.runnerOf(plant).operate(event, settle);
     await journal.stored().catch((error: unknown) => {
       const why = (error as Refusal).message;
       throw new Refusal('storage', `it is in force, but may not outlive a restart: ${why}`);
     });
+    const doubt = await spread;
+    if (doubt !== null) throw new Refusal('storage', `it is stored here, but ${doubt}`);
     return { stored: journal.isOnDisk };
   }
 

@@ -26,13 +26,13 @@ const FAMILIES: Record<string, Family> = {
   },
   in_charge: {
     type: 'gauge',
-    help: '1 while its setpoints are published.',
+    help: '1 while it is the controller in charge.',
     read: one((own) => own.isInCharge),
   },
   messages_total: {
     type: 'counter',
     help: 'Messages received.',
-    read: one((own) => own.counts.messages),
+    read: one((own) => own.messageCount),
   },
   rejected_messages_total: {
     type: 'counter',
@@ -42,12 +42,12 @@ const FAMILIES: Record<string, Family> = {
   decisions_total: {
     type: 'counter',
     help: 'Changes of a setpoint.',
-    read: one((own) => own.counts.decisions),
+    read: one((own) => own.dispatcher.counts.decisions),
   },
   setpoints_total: {
     type: 'counter',
     help: 'Setpoints published, repeats included.',
-    read: one((own) => own.counts.setpoints),
+    read: one((own) => own.dispatcher.counts.setpoints),
   },
   alarms: {
     type: 'gauge',

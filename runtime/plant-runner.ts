@@ -26,7 +26,21 @@ export interface Surroundings {
   onInCharge?: (controller: Controller) => void;
 }
 
+/** An operator's change that the broker and the standbys do not all have yet. */
+interface Unconfirmed {
+  revision: number;
+  untilMs: number;
+  settle: Settle;
+}
+
+/** With null once a change would outlive this controller; otherwise with why it may not. */
+type Settle = (doubt: string | null) => void;
+
 const RESTART_MS = 5000;
+/** Long enough to find that a standby has gone. */
+const CONFIRM_MS = 6000;
+const NOT_SPREAD =
+  'it has not reached the broker and every standby; it is passed on once it can be';
 const TIME = { type: 'time' } as const;
 
 export class PlantRunner implements WatchedPlant {
@@ -36,6 +50,11 @@ export class PlantRunner implements WatchedPlant {
   readonly name: string;
   readonly #log: Log;
   #link: Link | null = null;
+  /** Whether the broker holds a will for the link's present connection. */
+  #hasWill = false;
+  /** Carries the will of a standby that has taken charge, which would lose its signals by connecting again. */
+  #willLink: Link | null = null;
+  #unconfirmed: Unconfirmed[] = [];
   #openLink: OpenLink | null = null;
   #timer: { dueMs: number; cancel: () => void } | null = null;
 
@@ -55,7 +74,11 @@ export class PlantRunner implements WatchedPlant {
     this.#link = openLink({
       topics: this.controller.topics,
       // In shadow mode not even a last will may be left with the broker.
-      will: () => this.controller.claim?.farewell ?? null,
+      will: () => {
+        const will = this.controller.claim?.farewell ?? null;
+        this.#hasWill = will !== null;
+        return will;
+      },
       onConnect: () => this.handle({ type: 'connected' }),
       onSubscribed: () => this.handle({ type: 'subscribed' }),
       onDisconnect: () => this.handle({ type: 'disconnected' }),
@@ -79,9 +102,18 @@ export class PlantRunner implements WatchedPlant {
   snapshot = (): PlantSnapshot => snapshotOf(this.controller, this.surroundings.clock.now());
 
   /** An operator's event that cannot be carried out throws a Refusal. */
-  operate(event: ControllerEvent): void {
+  operate(event: ControllerEvent, settle: Settle = () => undefined): void {
+    const { controller } = this;
+    const handover = controller.concernsOthers(event) ? controller.handover : null;
+    const revision = handover?.changed();
     if (!this.#link || !this.handle(event))
       throw new Refusal('moment', `${this.name} is not running`);
+    // A lone controller that is cut off is still the only one that could send it.
+    if (revision === undefined || (handover!.isAlone && !controller.isConnected))
+      return settle(null);
+    const now = this.surroundings.clock.now();
+    this.#unconfirmed.push({ revision, untilMs: now.monotonicMs + CONFIRM_MS, settle });
+    this.#confirm(now);
   }
 
   /** Returns whether it was carried out. */
@@ -115,7 +147,7 @@ export class PlantRunner implements WatchedPlant {
   }
 
   #carryOut(
-    { setpoints, rebirths, retain, rejoin, notices, wakeAtMs }: Effects,
+    { setpoints, rebirths, retain, answers, rejoin, notices, wakeAtMs }: Effects,
     link: Link,
     now: Instant,
   ): void {
@@ -125,9 +157,39 @@ export class PlantRunner implements WatchedPlant {
     for (const request of rebirths)
       if (this.surroundings.mayAsk?.(request) ?? true) link.publish(request);
     for (const status of retain) link.retain(status);
+    for (const answer of answers) link.publish(answer);
     if (rejoin) link.rejoin();
+    this.#tendWill();
     for (const { level, message } of notices) this.#log(message, { level });
     this.#wakeBy(wakeAtMs, now, () => this.handle(TIME));
+    if (this.#unconfirmed.length > 0) this.#confirm(now);
+  }
+
+  #tendWill(): void {
+    const { claim, isInCharge } = this.controller;
+    if (isInCharge && !this.#hasWill) {
+      this.#willLink ??= this.#openLink!({
+        topics: [],
+        will: () => claim!.farewell,
+        onMessage: () => undefined,
+      });
+    } else if (this.#willLink && (this.#hasWill || claim!.phase === 'standby')) {
+      void this.#willLink.close();
+      this.#willLink = null;
+    }
+  }
+
+  #confirm(now: Instant): void {
+    const { claim, handover } = this.controller;
+    this.#unconfirmed = this.#unconfirmed.filter(({ revision, untilMs, settle }) => {
+      if (claim!.phase === 'standby')
+        settle(`${claim!.rival} has taken charge meanwhile: look there whether it has arrived`);
+      else if (handover!.hasSpread(revision, now.monotonicMs)) settle(null);
+      else if (now.monotonicMs >= untilMs) settle(NOT_SPREAD);
+      else return true;
+      return false;
+    });
+    this.#wakeBy(this.#unconfirmed[0]?.untilMs ?? Infinity, now, () => this.handle(TIME));
   }
 
   /** A timer that is due sooner is left alone: most messages then cost no timer at all. */
@@ -142,10 +204,11 @@ export class PlantRunner implements WatchedPlant {
   }
 
   async #letGo(farewell: Outgoing | null | undefined): Promise<void> {
-    const link = this.#link;
+    const [link, willLink] = [this.#link, this.#willLink];
     this.#timer?.cancel();
-    [this.#link, this.#timer] = [null, null];
-    await link?.close(farewell);
+    [this.#link, this.#willLink, this.#timer] = [null, null, null];
+    for (const { settle } of this.#unconfirmed.splice(0)) settle(NOT_SPREAD);
+    await Promise.all([link?.close(farewell), willLink?.close()]);
   }
 
   /** After a fault of its own, nothing that the core holds can be trusted. */

@@ -1,5 +1,5 @@
 // Alarms are raised by a cause that lasts, cleared when it is gone, and listed until somebody has seen them.
-import type { AlarmKind } from '../../model/alarm-kinds.js';
+import { isShared, type AlarmKind } from '../../model/alarm-kinds.js';
 import { Refusal, type Alarm } from '../../model/operations.js';
 import type { Instant } from '../../model/ports.js';
 import { quote } from '../../model/words.js';
@@ -18,7 +18,12 @@ export type AlarmEvent = 'raised' | 'acknowledged' | 'cleared';
 /** A cause that comes and goes is one alarm, not a flood of them. */
 const CLEAR_DELAY_MS = 2000;
 
+/** The alarm that holds back every command but a stop, until it is acknowledged. */
+const HOLD = 'lost';
+
 export class Alarms {
+  /** Counts what is worth handing over. */
+  changes = 0;
   readonly #listed = new Map<string, Alarm>();
   /** By id: when it is to be raised or cleared, if nothing changes before. */
   #dueAtMs = new Map<string, number>();
@@ -34,9 +39,56 @@ export class Alarms {
     return [...this.#listed.values()];
   }
 
-  /** Takes all the causes that there are now. Returns when to call again. */
-  review(causes: Cause[], now: Instant): number {
-    if (causes.length + this.#listed.size + this.#dueAtMs.size === 0) return Infinity;
+  get shared(): Alarm[] {
+    return this.list.filter(({ kind }) => isShared(kind));
+  }
+
+  get isHolding(): boolean {
+    return this.#listed.get(HOLD)?.acknowledged === null;
+  }
+
+  isAcknowledged(id: string): boolean {
+    return Boolean(this.#listed.get(id)?.acknowledged);
+  }
+
+  /** For when overrides may be missing. */
+  hold(why: string, now: Instant): void {
+    const message = `overrides may be lost: ${why}. Nothing but a stop is commanded until this is acknowledged; set any that are missing first`;
+    this.#raise(HOLD, HOLD, message, now);
+  }
+
+  /** Takes over another controller's alarms about the plant. Unless it `isVouched`, a hold stays. */
+  adopt(alarms: Alarm[], isVouched: boolean, now: Instant): void {
+    const isTaken = ({ id }: Alarm): boolean => isVouched || id !== HOLD || !this.isHolding;
+    for (const own of this.shared.filter(isTaken)) {
+      if (alarms.some(({ id }) => id === own.id)) continue;
+      const { cleared_at: clearedAt, acknowledged } = own;
+      this.#change(
+        clearedAt === null ? 'cleared' : 'acknowledged',
+        {
+          ...own,
+          cleared_at: clearedAt ?? now.wallMs,
+          acknowledged: acknowledged ?? { who: 'the controller in charge', at: now.wallMs },
+        },
+        now,
+      );
+    }
+    for (const alarm of alarms.filter(({ kind }) => isShared(kind)).filter(isTaken)) {
+      const event = eventBetween(this.#listed.get(alarm.id), alarm);
+      if (event) this.#change(event, alarm, now);
+      else this.#listed.set(alarm.id, alarm);
+    }
+  }
+
+  /**
+   * Takes all the causes that there are now, and returns when to call again. A standby leaves the alarms about
+   * the plant to its leader.
+   */
+  review(all: Cause[], isStandby: boolean, now: Instant): number {
+    if (all.length + this.#listed.size + this.#dueAtMs.size === 0) return Infinity;
+    const isOurs = ({ kind }: Pick<Cause, 'kind'>): boolean =>
+      kind === HOLD ? !this.isHolding && !isStandby : !(isStandby && isShared(kind));
+    const causes = all.filter(isOurs);
     const waiting = new Map<string, number>();
     const isDue = (id: string, delayMs: number): boolean => {
       const dueMs = this.#dueAtMs.get(id) ?? now.monotonicMs + delayMs;
@@ -49,38 +101,55 @@ export class Alarms {
       if (alarm?.cleared_at === null) {
         if (alarm.message !== message) this.#listed.set(id, { ...alarm, message });
       } else if (isDue(id, delayMs)) {
-        const raised = {
-          id,
-          kind,
-          message,
-          raised_at: now.wallMs,
-          cleared_at: null,
-          acknowledged: null,
-        };
-        this.#change('raised', raised, now);
+        this.#raise(id, kind, message, now);
       }
       return id;
     });
     for (const alarm of this.#listed.values()) {
-      if (alarm.cleared_at === null && !ids.includes(alarm.id) && isDue(alarm.id, CLEAR_DELAY_MS))
+      if (alarm.cleared_at !== null || ids.includes(alarm.id) || !isOurs(alarm)) continue;
+      if (isDue(alarm.id, CLEAR_DELAY_MS))
         this.#change('cleared', { ...alarm, cleared_at: now.wallMs }, now);
     }
     this.#dueAtMs = waiting;
     return Math.min(...waiting.values());
   }
 
-  acknowledge(id: string, who: string, now: Instant): void {
+  named(id: string): Alarm {
     const alarm = this.#listed.get(id.normalize());
-    if (!alarm) throw new Refusal('unknown', `there is no alarm ${quote(id)}`);
+    if (alarm) return alarm;
+    throw new Refusal('unknown', `there is no alarm ${quote(id)}`);
+  }
+
+  acknowledge(id: string, who: string, now: Instant): void {
+    const alarm = this.named(id);
     if (!alarm.acknowledged)
       this.#change('acknowledged', { ...alarm, acknowledged: { who, at: now.wallMs } }, now);
   }
 
+  #raise(id: string, kind: AlarmKind, message: string, now: Instant): void {
+    const alarm = {
+      id,
+      kind,
+      message,
+      raised_at: now.wallMs,
+      cleared_at: null,
+      acknowledged: null,
+    };
+    this.#change('raised', alarm, now);
+  }
+
   #change(event: AlarmEvent, alarm: Alarm, now: Instant): void {
+    if (isShared(alarm.kind)) this.changes++;
     if (isOver(alarm)) this.#listed.delete(alarm.id);
     else this.#listed.set(alarm.id, alarm);
     this.onEvent(event, alarm, now);
   }
+}
+
+function eventBetween(before: Alarm | undefined, after: Alarm): AlarmEvent | null {
+  if (before?.raised_at !== after.raised_at) return 'raised';
+  if (after.acknowledged && !before.acknowledged) return 'acknowledged';
+  return after.cleared_at !== null && before.cleared_at === null ? 'cleared' : null;
 }
 
 export function isOver({ cleared_at, acknowledged }: Alarm): boolean {

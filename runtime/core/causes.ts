@@ -1,15 +1,16 @@
 // What is worth an alarm in a controller's present state.
 import type { AlarmKind } from '../../model/alarm-kinds.js';
 import type { Complaints } from '../../model/complaints.js';
-import { stocksOutOfRange } from '../../model/decision.js';
 import { topRate } from '../../model/physics.js';
-import { isRule } from '../../model/strategy.js';
 import { toWholeMilliseconds } from '../../model/time.js';
-import { formatRate } from '../../model/words.js';
+import { formatRate, printable } from '../../model/words.js';
+import type { Handover } from '../leadership/handover.js';
+import type { OtherWriters } from '../wiring/other-writers.js';
 import type { Cause } from './alarms.js';
 import type { Claim } from '../leadership/claim.js';
 import type { Decider } from './decider.js';
-import type { MachineOutput } from './machine-output.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { LevelWatch } from './level-watch.js';
 import type { Meter } from './meter.js';
 import type { Telemetry } from './telemetry.js';
 
@@ -19,16 +20,19 @@ interface Controller {
   complaints: Complaints;
   decider: Decider;
   meter: Meter;
-  outputs: MachineOutput[];
+  dispatcher: Dispatcher;
+  handover: Handover | null;
+  levels: LevelWatch;
+  writers: OtherWriters;
   telemetry: Telemetry;
   troubles: ReadonlyMap<AlarmKind, string>;
   isConnected: boolean;
-  isInCharge: boolean;
+  isSending: (machine: number) => boolean;
   waitingFor: () => string[];
 }
 
-/** Time to reconnect, to hear every signal for the first time, and to get over a rebirth. */
-const DELAYS_MS = { broker: 5000, start: 30_000, blip: 2000 };
+/** Time to reconnect, to be elected, to hear every signal for the first time, and to get over a rebirth. */
+const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000 };
 const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
 function addLinkCauses(controller: Controller, causes: Cause[]): void {
@@ -38,10 +42,11 @@ function addLinkCauses(controller: Controller, causes: Cause[]): void {
     causes.push({ kind: 'broker', message, delayMs: DELAYS_MS.broker });
   } else if (claim && claim.phase !== 'holding') {
     const isRival = claim.phase === 'standby';
+    const gap = isRival && controller.handover!.gap;
     causes.push({
       kind: isRival ? 'rival' : 'broker',
-      message: `commanding nothing; waiting for ${claim.obstacle}`,
-      delayMs: isRival ? 0 : DELAYS_MS.broker,
+      message: `commanding nothing; waiting for ${claim.obstacle}${gap ? `. It could not take over its overrides: ${gap}` : ''}`,
+      delayMs: isRival ? 0 : DELAYS_MS.election,
     });
   } else if (!decider.state) {
     causes.push({
@@ -52,13 +57,23 @@ function addLinkCauses(controller: Controller, causes: Cause[]): void {
   }
 }
 
-function addMachineCauses(controller: Controller, index: number, causes: Cause[]): void {
-  const { decider, telemetry, outputs } = controller;
-  const { order, fault } = outputs[index]!;
-  if (!order || !controller.isInCharge) return;
+function addMachineCauses(
+  controller: Controller,
+  index: number,
+  nowMs: number,
+  causes: Cause[],
+): void {
+  const { decider, telemetry, dispatcher, writers } = controller;
+  const { order, fault } = dispatcher.outputs[index]!;
+  if (!order || !controller.isSending(index)) return;
   const { machines, reads, timeUnit } = decider.strategy.plant;
   const machine = machines[index]!;
   const subject = machine.name;
+  const shared = writers.topicSharedBy(index, nowMs);
+  if (shared !== null) {
+    const message = `somebody else also writes the setpoint of ${subject}, on ${printable(shared)}: look for another plant or program with that address`;
+    causes.push({ kind: 'writer', subject, message, delayMs: 0 });
+  }
   if (fault !== null) {
     const message = `the setpoint of ${subject} cannot be sent: ${fault}`;
     causes.push({ kind: 'unsent', subject, message, delayMs: DELAYS_MS.blip });
@@ -78,16 +93,13 @@ function addMachineCauses(controller: Controller, index: number, causes: Cause[]
 }
 
 export function causesIn(controller: Controller, nowMs: number): Cause[] {
-  const { decider, complaints, troubles, outputs } = controller;
-  const { strategy, state } = decider;
+  const { decider, complaints, troubles } = controller;
+  const { strategy } = decider;
   const causes: Cause[] = [];
   addLinkCauses(controller, causes);
-  for (let index = 0; index < outputs.length; index++) addMachineCauses(controller, index, causes);
-  for (const stock of state && !isRule(strategy) ? stocksOutOfRange(strategy, state.levels) : []) {
-    const subject = strategy.plant.stocks[stock]!.name;
-    const message = `the level of ${subject} is far outside the solved range: check its sensor. The outermost rule applies`;
-    causes.push({ kind: 'range', subject, message, delayMs: 0 });
-  }
+  for (let index = 0; index < strategy.plant.machines.length; index++)
+    addMachineCauses(controller, index, nowMs, causes);
+  controller.levels.addCauses(causes, strategy);
   for (const own of controller.meter.plausibility) {
     for (let chart = 0; chart < own.charts.length; chart++) {
       if (!own.charts[chart]!.isRaised) continue;

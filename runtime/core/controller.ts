@@ -1,26 +1,31 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
-import type { AlarmKind } from '../../model/alarm-kinds.js';
+import { isShared, type AlarmKind } from '../../model/alarm-kinds.js';
 import { Complaints } from '../../model/complaints.js';
 import type { Command } from '../../model/decision.js';
 import { HedgelineError } from '../../model/errors.js';
-import { DEFAULT_REPEAT_MS, rateUnit, topics, VALID_PERIODS } from '../../model/messages.js';
-import { checkedWords } from '../../model/operations.js';
+import { DEFAULT_REPEAT_MS, topics } from '../../model/messages.js';
+import { checkedWords, Refusal } from '../../model/operations.js';
 import { policyChecksum } from '../../model/policy-file.js';
 import type { Instant, Message } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
-import { NO_STANDING } from '../journal/entries.js';
-import { outletOf } from '../wiring/outlet.js';
+import { NO_STANDING, type Standing } from '../journal/entries.js';
+import { Claim, type ClaimEffects } from '../leadership/claim.js';
+import { Handover } from '../leadership/handover.js';
+import { OtherWriters } from '../wiring/other-writers.js';
 import { Alarms } from './alarms.js';
 import { causesIn } from './causes.js';
-import { Claim, type ClaimEffects } from '../leadership/claim.js';
 import { Decider } from './decider.js';
+import { Dispatcher } from './dispatcher.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
-import { isSameInputs } from './inputs.js';
-import { MachineOutput } from './machine-output.js';
+import { isOpen } from './gate.js';
+import { isSameInputs, type Inputs } from './inputs.js';
+import { LevelWatch } from './level-watch.js';
+import { mark } from './marks.js';
 import { Meter } from './meter.js';
 import { Overrides } from './overrides.js';
 import { Recorder } from './recorder.js';
+import { Stall } from './stall.js';
 import { refuseUnlike } from './swap.js';
 import { Telemetry } from './telemetry.js';
 
@@ -28,22 +33,30 @@ const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
 
 export class Controller {
   readonly telemetry: Telemetry;
-  readonly outputs: MachineOutput[];
-  /** Null in shadow mode. */
-  readonly claim: Claim | null;
+  readonly levels: LevelWatch;
+  readonly dispatcher: Dispatcher;
+  readonly writers: OtherWriters;
+  /** Both are null in shadow mode. */
+  readonly claim: Claim | null = null;
+  readonly handover: Handover | null = null;
   readonly alarms: Alarms;
   readonly overrides: Overrides;
   readonly meter: Meter;
   readonly complaints = new Complaints();
   readonly troubles = new Map<AlarmKind, string>();
   readonly repeatMs: number;
-  readonly counts = { messages: 0, decisions: 0, setpoints: 0 };
+  messageCount = 0;
   decider: Decider;
   checksum: string;
   isConnected = false;
   #isSubscribed = false;
+  /** Whether it has been in charge, or a standby, on this connection. */
+  #isSettled = false;
   #births = 0;
+  /** Until the first event, which brings the time. */
+  #standing: Standing | null;
   readonly #recorder: Recorder;
+  readonly #stall = new Stall();
 
   constructor(
     strategy: Strategy,
@@ -54,43 +67,67 @@ export class Controller {
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
       throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
     const plant = unwired ? { ...strategy.plant, reads: [], writes: [] } : strategy.plant;
-    this.repeatMs = repeatMs;
-    this.checksum = policyChecksum(strategy);
-    this.telemetry = new Telemetry(plant, reorderMs);
-    this.outputs = plant.machines.map(
-      (machine) =>
-        new MachineOutput(outletOf(plant, machine, this.telemetry.switchboard.sparkplug), repeatMs),
-    );
-    this.claim = live ? new Claim(topics.status(plant), name, this.checksum) : null;
-    this.decider = this.#deciderFor(strategy, plantSpeed);
-    const sentTo = (machine: number): Command | undefined =>
-      this.isInCharge ? this.decider.orders[machine]?.command : undefined;
-    this.meter = new Meter(plant, plantSpeed, standing.evidence, {
-      rateOf: (machine) =>
-        this.telemetry.machines[machine]!.rate?.value ?? sentTo(machine)?.rate ?? null,
-      repairOf: (machine) => sentTo(machine)?.repair ?? null,
-    });
+    const isLive = live === true;
+    [this.repeatMs, this.checksum, this.#standing] = [repeatMs, policyChecksum(strategy), standing];
     const recorder = (this.#recorder = new Recorder(plant, journal));
-    this.alarms = new Alarms(standing.alarms, (...event) => recorder.alarm(...event));
-    this.overrides = new Overrides(plant, standing.overrides, (...event) =>
-      recorder.override(...event),
-    );
-    for (const tracker of this.telemetry.wears)
+    const telemetry = (this.telemetry = new Telemetry(plant, reorderMs));
+    for (const tracker of telemetry.wears)
       tracker.count = standing.wear.get(tracker.machine.name) ?? tracker.count;
+    const { switchboard } = telemetry;
+    this.writers = new OtherWriters(isLive ? plant : { ...plant, writes: [] }, switchboard.topics);
+    this.dispatcher = new Dispatcher(
+      plant,
+      switchboard.sparkplug,
+      repeatMs,
+      this.writers,
+      (...decision) => recorder.decision(this, ...decision),
+    );
+    this.decider = this.#deciderFor(strategy, plantSpeed);
+    const rateOf = (machine: number): number | null =>
+      telemetry.machines[machine]!.rate?.value ?? this.#commandTo(machine)?.rate ?? null;
+    this.meter = new Meter(plant, plantSpeed, standing.evidence, {
+      rateOf,
+      repairOf: (machine) => this.#commandTo(machine)?.repair ?? null,
+    });
+    this.levels = new LevelWatch(telemetry.levels, plant, {
+      speed: () => this.meter.speed,
+      rateOf,
+      isAcknowledged: (id) => this.alarms.isAcknowledged(id),
+      keep: (stock, level) => recorder.keep('level', stock, level),
+    });
+    this.levels.judgeBy(strategy);
+    this.alarms = new Alarms(standing.alarms, (...event) => recorder.alarm(...event));
+    this.overrides = new Overrides(plant, {
+      onEvent: (...event) => recorder.override(...event),
+      onRecord: (record) => recorder.keep(isLive ? 'override' : 'trial', record.machine, record),
+      onDoubt: isLive ? (why, now) => this.alarms.hold(why, now) : null,
+    });
+    if (!isLive) return;
+    this.claim = new Claim(topics.status(plant), name);
+    this.handover = new Handover(topics.handover(plant), name, this.claim, this, standing.handover);
   }
 
   /** The status first, so that a rival is heard of before anything else. */
   get topics(): string[] {
-    return [...(this.claim ? [this.claim.topic] : []), ...this.telemetry.switchboard.topics];
+    const peers = this.claim && this.handover ? [this.claim.topic, this.handover.topic] : [];
+    return [...peers, ...this.telemetry.switchboard.topics, ...this.writers.topics];
   }
 
-  /** Whether its setpoints are published. */
   get isInCharge(): boolean {
     return this.claim?.phase === 'holding';
   }
 
+  get isHolding(): boolean {
+    return this.alarms.isHolding;
+  }
+
   get isReady(): boolean {
-    return this.decider.state !== null && (!this.claim || this.isInCharge);
+    return this.decider.state !== null && (!this.claim || (this.isInCharge && !this.isHolding));
+  }
+
+  /** Whether a machine's setpoints are published. */
+  isSending(machine: number): boolean {
+    return isOpen(this, this.decider.inputs, machine);
   }
 
   /** What keeps it from deciding or, if live, from commanding. */
@@ -98,45 +135,95 @@ export class Controller {
     if (!this.isConnected) return ['the broker: there is no connection'];
     return [
       ...(this.claim && !this.isInCharge ? [this.claim.obstacle] : []),
+      ...(this.isInCharge && this.isHolding
+        ? ['somebody to acknowledge that overrides may be lost']
+        : []),
       ...this.telemetry.doubts(),
     ];
   }
 
+  /** Whether it is an operator's change to what every controller of the plant must know. */
+  concernsOthers(event: ControllerEvent): boolean {
+    return event.type === 'acknowledge'
+      ? isShared(this.alarms.named(event.alarm).kind)
+      : event.type === 'override' || event.type === 'resume';
+  }
+
   /** An operator's event that cannot be carried out throws a Refusal, and changes nothing. */
   handle(event: ControllerEvent, now: Instant): Effects {
-    const nowMs = now.monotonicMs;
-    const asked: ClaimEffects = { retain: [], rejoin: false, notices: [] };
-    this.#recorder.begin(this, now);
+    const [nowMs, isStopping] = [now.monotonicMs, event.type === 'stopping'];
+    if (this.#standing) this.#takeUp(this.#standing, now);
+    this.#stall.woke(nowMs);
+    this.claim?.checkLease(now);
+    const asked: ClaimEffects = { rejoin: false, resend: false, notices: [] };
     this.#takeIn(event, now, asked);
-    this.claim?.wake(now, asked);
     if (asked.rejoin) this.#setConnected(false);
+    if (asked.resend) this.dispatcher.sendAgain();
     for (const notice of asked.notices) this.#recorder.say('warn', notice);
+    this.handover?.checkTakeover(now);
 
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
-    this.#decide(now, event.type === 'stopping');
+    this.levels.review(this.decider, now, isStopping);
+    const inputs = this.#inputs();
+    this.#decide(inputs, now, isStopping);
     const effects: Effects = {
-      retain: asked.retain,
-      rejoin: asked.rejoin,
       setpoints: [],
+      retain: [],
+      answers: [],
+      rejoin: asked.rejoin,
       rebirths: [],
       hasChanged: false,
       notices: [],
       wakeAtMs: expiryMs,
     };
     this.#tendNodes(now, effects);
-    for (let index = 0; index < this.outputs.length; index++) this.#give(index, now, effects);
+    this.dispatcher.give(this.decider, inputs, this, now, effects);
 
     const { streakEndsAtMs } = this.complaints;
     effects.wakeAtMs = Math.min(
       effects.wakeAtMs,
       this.decider.dueAtMs,
-      this.claim?.dueAtMs ?? Infinity,
+      this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
-      this.alarms.review(causesIn(this, nowMs), now),
-      this.#recorder.end(this, now, event.type === 'stopping'),
+      this.alarms.review(causesIn(this, nowMs), this.claim?.phase === 'standby', now),
+      this.#speakToOthers(now, effects),
+      this.#recorder.end(this, now, isStopping),
     );
+    this.#stall.sleepsUntil(effects.wakeAtMs);
     effects.notices = this.#recorder.takeNotices();
     return effects;
+  }
+
+  #takeUp({ overrides, trials, levels, loss }: Standing, now: Instant): void {
+    this.#standing = null;
+    this.#recorder.begin(this, now);
+    this.levels.takeUp(levels, now);
+    this.overrides.takeUp(this.claim ? overrides : [...overrides, ...trials], now);
+    for (const { machine, left, until } of this.claim ? trials : []) {
+      if (left > 0 && until > now.wallMs)
+        this.#recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);
+    }
+    if (loss === null) return;
+    mark('journal lost');
+    this.alarms.hold(loss, now);
+    this.#recorder.keep('loss', '', { why: loss });
+  }
+
+  /** A standby takes its leader to command what it would itself. */
+  #commandTo(machine: number): Command | undefined {
+    const isSent = this.claim?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
+    return isSent ? this.decider.orders[machine]?.command : undefined;
+  }
+
+  /** A handover goes before the heartbeat whose echo confirms it. Returns when to call again. */
+  #speakToOthers(now: Instant, effects: Effects): number {
+    const { claim, handover } = this;
+    if (!claim || !handover) return Infinity;
+    const message = handover.speak(now);
+    if (message) (this.isInCharge ? effects.retain : effects.answers).push(message);
+    const status = claim.speak(now, this.checksum, handover.memory.revision);
+    if (status) effects.retain.push(status);
+    return Math.min(claim.dueAtMs, this.isInCharge ? Infinity : handover.dueAtMs);
   }
 
   #deciderFor(strategy: Strategy, plantSpeed: number): Decider {
@@ -161,13 +248,17 @@ export class Controller {
   }
 
   #setConnected(isConnected: boolean): void {
-    [this.isConnected, this.#isSubscribed] = [isConnected, false];
-    this.telemetry.reset();
-    this.claim?.reset();
+    [this.isConnected, this.#isSubscribed, this.#isSettled] = [isConnected, false, false];
+    for (const part of [this.telemetry, this.writers, this.claim, this.handover]) part?.reset();
+    this.levels.subscribed(null);
   }
 
   #takeIn(event: ControllerEvent, now: Instant, asked: ClaimEffects): void {
     const { plant } = this.decider.strategy;
+    if (this.claim?.phase === 'standby' && this.concernsOthers(event)) {
+      const refusal = `this controller is a standby, and nothing was done: ask ${this.claim.rival}, which is in charge of ${plant.name}`;
+      throw new Refusal('moment', refusal);
+    }
     switch (event.type) {
       case 'message':
         return this.#receive(event.message, now, asked);
@@ -177,12 +268,11 @@ export class Controller {
         return this.#setConnected(event.type === 'connected');
       case 'subscribed':
         this.#isSubscribed = true;
-        return this.claim?.subscribed(now, asked);
-      case 'refused': {
-        const refusal = `the broker refuses a subscription to ${event.topic}`;
-        this.telemetry.switchboard.refuse(event.topic, refusal);
-        return this.#recorder.say('error', refusal);
-      }
+        this.levels.subscribed(now);
+        this.handover?.subscribed();
+        return this.claim?.subscribed(now, this.handover!.areOthersAbout);
+      case 'refused':
+        return this.#noteRefusal(event.topic);
       case 'override':
         return this.overrides.set(plant, event.request, now);
       case 'resume':
@@ -191,7 +281,7 @@ export class Controller {
         return this.alarms.acknowledge(event.alarm, checkedWords('who', event.who), now);
       case 'swap':
         this.#swap(event, now);
-        return this.claim?.speak(now, asked);
+        return this.claim?.speakSoon();
       case 'pace':
         return this.#setPace(event.speed, now);
       case 'trouble':
@@ -200,10 +290,29 @@ export class Controller {
     }
   }
 
+  #noteRefusal(topic: string): void {
+    const refusal = `the broker refuses a subscription to ${topic}`;
+    if (topic === this.handover?.topic) {
+      this.handover.isBarred = true;
+      this.#recorder.say('warn', `${refusal}, so no standby can take over overrides`);
+    } else if (this.writers.topics.includes(topic)) {
+      this.#recorder.say('warn', `${refusal}, so another writer there would go unseen`);
+    } else {
+      this.telemetry.switchboard.refuse(topic, refusal);
+      this.#recorder.say('error', refusal);
+    }
+  }
+
   #receive(message: Message, now: Instant, asked: ClaimEffects): void {
-    if (message.topic === this.claim?.topic) return this.claim.hear(message, now, asked);
-    this.counts.messages++;
-    const fault = this.telemetry.switchboard.receive(message, now);
+    if (message.topic === this.handover?.topic) return this.handover.hear(message, now);
+    if (message.topic === this.claim?.topic) {
+      const rival = this.claim.hear(message, now, asked);
+      if (rival) this.handover!.hearStatus(rival, message.retained, now);
+      return;
+    }
+    if (this.writers.hear(message, this.isInCharge, now.monotonicMs)) return;
+    this.messageCount++;
+    const fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
     const complaint = fault && this.complaints.about(message.topic, fault, now.monotonicMs);
     if (complaint) this.#recorder.say('warn', complaint);
   }
@@ -216,28 +325,32 @@ export class Controller {
     this.#handOver(strategy, before.plantSpeed);
     this.meter.judgeBy(strategy.plant);
     this.checksum = checksum;
-    if (this.claim) this.claim.checksum = checksum;
+    this.levels.judgeBy(strategy);
     this.telemetry.wears.forEach(
       (tracker, index) => (tracker.machine = strategy.plant.machines[index]!),
     );
     this.#recorder.swapped(this, by, now);
   }
 
-  /** It decides only when there is news, so that the journal holds every occasion. */
-  #decide(now: Instant, isStopping: boolean): void {
-    const { decider } = this;
-    const { levels, regimes, statuses, wear } = this.telemetry.observe();
+  #inputs(): Inputs {
+    const { levels, regimes, statuses, wear, lastStops } = this.telemetry.observe();
     // Until a claim is settled, it is not known whether a decision would be published.
-    const isSettled = !this.claim || this.isInCharge || this.claim.phase === 'standby';
-    const isConnected = this.isConnected && isSettled;
-    const inputs = {
+    this.#isSettled ||= !this.claim || this.isInCharge || this.claim.phase === 'standby';
+    return {
       levels,
       regimes,
       statuses,
       wear,
-      isConnected,
+      lastStops,
+      jumps: this.levels.jumps,
+      isConnected: this.isConnected && this.#isSettled,
       overrides: this.overrides.inForce,
     };
+  }
+
+  /** It decides only when there is news, so that the journal holds every occasion. */
+  #decide(inputs: Inputs, now: Instant, isStopping: boolean): void {
+    const { decider } = this;
     const clockMs = Math.floor(now.monotonicMs);
     if (clockMs < decider.dueAtMs && isSameInputs(inputs, decider.inputs)) return;
 
@@ -255,45 +368,11 @@ export class Controller {
     if (!sparkplug.isUsed) return;
     if (sparkplug.births !== this.#births) {
       this.#births = sparkplug.births;
-      for (const output of this.outputs) output.repeatDueMs = -Infinity;
+      this.dispatcher.sendAgain();
     }
     if (!this.#isSubscribed || !(this.isInCharge || this.options.rebirth)) return;
     const { requests, dueMs } = sparkplug.askForRebirths(now);
     effects.rebirths = requests;
     effects.wakeAtMs = Math.min(effects.wakeAtMs, dueMs);
-  }
-
-  #give(index: number, now: Instant, effects: Effects): void {
-    const output = this.outputs[index]!;
-    const outcome = output.update(this.decider.orders[index] ?? null, now.monotonicMs);
-    effects.wakeAtMs = Math.min(effects.wakeAtMs, output.repeatDueMs);
-    if (outcome === null || (outcome === 'repeated' && !this.isInCharge)) return;
-
-    let text = 'null';
-    if (output.order) {
-      const { rate, speed, maintenance, repair } = output.order.command;
-      const setpoint = {
-        rate,
-        unit: rateUnit(this.decider.strategy.plant),
-        speed,
-        maintenance,
-        repair,
-        reason: output.order.reason(),
-        seq: output.seq,
-        ts: now.wallMs,
-        valid_until: now.wallMs + VALID_PERIODS * this.repeatMs,
-      };
-      text = JSON.stringify(setpoint);
-      const messages = this.isInCharge ? output.outlet(setpoint, text) : [];
-      output.fault = 'fault' in messages ? messages.fault : null;
-      if (!('fault' in messages) && messages.length > 0) {
-        effects.setpoints.push(...messages);
-        this.counts.setpoints++;
-      }
-    }
-    if (outcome === 'repeated') return;
-    this.counts.decisions++;
-    effects.hasChanged = true;
-    this.#recorder.decision(this, index, text, now);
   }
 }

@@ -3,11 +3,22 @@ import { z } from 'zod';
 import { commandFor, type Command } from '../../model/decision.js';
 import type { PlantState } from '../../model/modes.js';
 import { topRate } from '../../model/physics.js';
-import { Pilot, pilotMemorySchema } from '../../model/pilot.js';
+import { Pilot, pilotMemorySchema, type Forcing } from '../../model/pilot.js';
+import { STATUS_WORDS } from '../../model/policy-words.js';
 import { explainCut } from '../../model/reasons.js';
 import { deadbandOf, type Strategy } from '../../model/strategy.js';
 import { toMilliseconds } from '../../model/time.js';
-import { noInputs, plantStateOf, type Forced, type Inputs } from './inputs.js';
+import {
+  contradicts,
+  noInputs,
+  plantStateOf,
+  presumedFlowState,
+  presumedStatus,
+  type Forced,
+  type Inputs,
+  type Jump,
+} from './inputs.js';
+import { mark } from './marks.js';
 
 export interface Order {
   command: Command;
@@ -19,6 +30,7 @@ export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
   wholeReadings: z.array(z.number()),
   pilot: pilotMemorySchema,
+  withoutJumps: pilotMemorySchema.optional(),
 });
 
 export type DeciderMemory = z.infer<typeof deciderMemorySchema>;
@@ -27,6 +39,10 @@ const WHOLE_READINGS_OF_A_COUNT = 3;
 
 export function describeOverride({ who, why }: Forced): string {
   return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
+}
+
+function isSameJump(a: Jump | null, b: Jump | null): boolean {
+  return a !== null && b !== null && a[0] === b[0] && a[1] === b[1];
 }
 
 export class Decider {
@@ -40,6 +56,8 @@ export class Decider {
   /** A controller that has never known the plant's state has not taken charge. */
   hasKnownState = false;
   readonly #pilot: Pilot;
+  /** While a jump waits for the next reading, this one follows the plant as if the jump had never been read. */
+  readonly #withoutJumps: Pilot;
   /** By stock: how many of its latest changes in a row were to whole numbers, up to what proves a count. */
   #wholeReadings: number[];
 
@@ -51,9 +69,19 @@ export class Decider {
   ) {
     const { plant } = strategy;
     this.#pilot = new Pilot(strategy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
+    this.#withoutJumps = new Pilot(strategy);
     this.#wholeReadings = plant.stocks.map(() => WHOLE_READINGS_OF_A_COUNT);
     this.inputs = noInputs(plant);
     this.orders = plant.machines.map(() => null);
+  }
+
+  /** By machine. A policy that was swapped in may have lowered the machine's top rate. */
+  get forcings(): Forcing[] {
+    const { machines } = this.strategy.plant;
+    return this.inputs.overrides.map(
+      (forced, machine) =>
+        forced && { rate: forced.rate && Math.min(forced.rate, topRate(machines[machine]!)) },
+    );
   }
 
   memory(): DeciderMemory {
@@ -61,6 +89,7 @@ export class Decider {
       hasKnownState: this.hasKnownState,
       wholeReadings: [...this.#wholeReadings],
       pilot: this.#pilot.memory(),
+      withoutJumps: this.inputs.jumps.some(Boolean) ? this.#withoutJumps.memory() : undefined,
     };
   }
 
@@ -69,16 +98,19 @@ export class Decider {
     this.inputs = inputs;
     this.hasKnownState = memory.hasKnownState;
     this.#wholeReadings = [...memory.wholeReadings];
-    this.#pilot.recall(isSameStrategy ? memory.pilot : { ...memory.pilot, follower: null });
+    const tables = isSameStrategy ? {} : { follower: null };
+    this.#pilot.recall({ ...memory.pilot, ...tables });
+    this.#withoutJumps.recall({ ...(memory.withoutJumps ?? memory.pilot), ...tables });
   }
 
   step(inputs: Inputs, nowMs: number): void {
-    this.#countWholeReadings(inputs.levels);
+    this.#countWholeReadings(inputs);
+    this.#settleJumps(inputs);
     this.inputs = inputs;
     this.dueAtMs = Infinity;
     this.state = plantStateOf(this.strategy.plant, inputs);
     if (this.state) this.hasKnownState = true;
-    else this.#pilot.forget();
+    else for (const pilot of [this.#pilot, this.#withoutJumps]) pilot.forget();
     this.orders = this.state ? this.#steer(this.state, nowMs) : this.#ordersInDoubt(nowMs);
   }
 
@@ -90,27 +122,40 @@ export class Decider {
     );
   }
 
-  #countWholeReadings(levels: Inputs['levels']): void {
+  /** A jump steers at once, but leaves nothing in memory if the next reading goes back on it. */
+  #settleJumps({ levels, jumps }: Inputs): void {
+    const before = this.inputs.jumps;
+    if (before.some((jump, stock) => contradicts(levels[stock]!, jump))) {
+      mark('jump retracted');
+      this.#pilot.recallLevels(this.#withoutJumps.memory());
+    } else if (
+      jumps.some(Boolean) &&
+      !jumps.some((jump, stock) => isSameJump(jump, before[stock]!))
+    ) {
+      this.#withoutJumps.recallLevels(this.#pilot.memory());
+    }
+  }
+
+  #countWholeReadings({ levels, jumps }: Inputs): void {
     levels.forEach((level, stock) => {
+      const before = this.inputs.jumps[stock]?.[0] ?? this.inputs.levels[stock];
       // A stock that stays empty or full reads the same whole number, however it is measured.
-      if (level === null || level === this.inputs.levels[stock]) return;
+      if (level === null || level === before || jumps[stock]) return;
       this.#wholeReadings[stock] = Number.isInteger(level)
         ? Math.min(this.#wholeReadings[stock]! + 1, WHOLE_READINGS_OF_A_COUNT)
         : 0;
     });
   }
 
-  /** A policy that was swapped in may have lowered the machine's top rate. */
-  #forcedRate(machine: number): number | null {
-    const rate = this.inputs.overrides[machine]?.rate ?? null;
-    return rate === null ? null : Math.min(rate, topRate(this.strategy.plant.machines[machine]!));
-  }
-
   #steer(state: PlantState, nowMs: number): (Order | null)[] {
     const { plant } = this.strategy;
-    const { statuses, overrides } = this.inputs;
+    const { statuses, overrides, jumps } = this.inputs;
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
-    const forced = statuses.map((_, machine) => this.#forcedRate(machine));
+    const forced = this.forcings;
+    if (jumps.some(Boolean)) {
+      const levels = state.levels.map((level, stock) => jumps[stock]?.[0] ?? level);
+      this.#withoutJumps.steer({ ...state, levels }, deadbands, nowMs, forced);
+    }
     const { rates, upkeep, dueAt, explain } = this.#pilot.steer(state, deadbands, nowMs, forced);
     this.dueAtMs = Math.ceil(dueAt);
     return plant.machines.map((machine, index) => {
@@ -120,9 +165,8 @@ export class Decider {
         // Maintenance that the plant file does not describe is planned for as a stop.
         if (status === 'maintenance') return `${machine.name} is in maintenance`;
         if (!override || status === 'down') return explain(index);
-        const cut =
-          rates[index]! < forced[index]! ? `; but ${explainCut(plant, state, index)}` : '';
-        return describeOverride(override) + cut;
+        const isCut = rates[index]! < forced[index]!.rate!;
+        return describeOverride(override) + (isCut ? this.#cutIn(state, index) : '');
       };
       return { command: commandFor(machine, status, rates[index]!, upkeep[index]), reason };
     });
@@ -130,21 +174,43 @@ export class Decider {
 
   /** A fallback replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`. */
   #ordersInDoubt(nowMs: number): (Order | null)[] {
-    const { statuses, overrides, isConnected } = this.inputs;
-    return this.strategy.plant.machines.map((machine, index) => {
-      const override = overrides[index];
-      const fallback = this.hasKnownState ? machine.fallback : null;
-      const rate = override ? this.#forcedRate(index) : fallback;
-      if (rate === null || !isConnected) return null;
-      const command = commandFor(machine, statuses[index] ?? 'up', rate);
-      this.#pilot.note(index, command.rate, nowMs);
-      return {
-        command,
-        reason: () =>
-          override
-            ? describeOverride(override)
-            : `fallback, while waiting for ${this.waitingFor()}`,
-      };
+    const { inputs, forcings } = this;
+    const { plant } = this.strategy;
+    const asked = plant.machines.map(({ fallback }, index) => {
+      const forced = forcings[index];
+      return !inputs.isConnected
+        ? null
+        : forced
+          ? forced.rate
+          : this.hasKnownState
+            ? fallback
+            : null;
     });
+    const wanted = asked.map((rate, index) =>
+      presumedStatus(inputs, index) === 'up' ? (rate ?? 0) : 0,
+    );
+    const state = presumedFlowState(plant, inputs);
+    const deadbands = state.levels.map((_, stock) => this.deadband(stock));
+    const rates = this.#pilot.limit(state, deadbands, wanted);
+    return plant.machines.map((machine, index) => {
+      if (asked[index] === null) return null;
+      const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index]];
+      const command = commandFor(machine, presumedStatus(inputs, index), rates[index]!);
+      this.#pilot.note(index, command.rate, nowMs);
+      const isCut = rates[index]! < wanted[index]!;
+      if (isCut) mark('cut while in doubt');
+      if (lastStop) mark('stopped as last seen');
+      const reason = (): string =>
+        (override
+          ? describeOverride(override)
+          : `fallback, while waiting for ${this.waitingFor()}`) +
+        (isCut ? this.#cutIn(state, index) : '') +
+        (lastStop ? `; but ${machine.name} was ${STATUS_WORDS[lastStop]} when last heard of` : '');
+      return { command, reason };
+    });
+  }
+
+  #cutIn(state: PlantState, machine: number): string {
+    return `; but ${explainCut(this.strategy.plant, state, machine)}`;
   }
 }

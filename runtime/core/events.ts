@@ -4,7 +4,6 @@ import type { OverrideRequest } from '../../model/operations.js';
 import type { Message, Outgoing } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
 import type { JournalSink, Standing } from '../journal/entries.js';
-import type { ClaimEffects } from '../leadership/claim.js';
 import type { Notice } from './recorder.js';
 
 export interface ControllerOptions {
@@ -43,8 +42,14 @@ export type ControllerEvent =
   /** Something around the controller is wrong, or with no message is right again. */
   | { type: 'trouble'; kind: AlarmKind; message: string | null };
 
-export interface Effects extends Omit<ClaimEffects, 'notices'> {
+export interface Effects {
   setpoints: Outgoing[];
+  /** For other controllers, in this order. */
+  retain: Outgoing[];
+  /** For other controllers too, and not retained. */
+  answers: Outgoing[];
+  /** Whether to hang up, so that the will is dropped, and connect again. */
+  rejoin: boolean;
   rebirths: Outgoing[];
   /** Whether any machine's setpoint changed. */
   hasChanged: boolean;

@@ -1,6 +1,7 @@
 // All that a decision depends on, beside the policy and the decisions before it.
 import { plannedStatus, type MachineStatus, type PlantState } from '../../model/modes.js';
 import type { Override } from '../../model/operations.js';
+import { ceilingOf } from '../../model/physics.js';
 import type { Plant } from '../../model/plant.js';
 
 /** By stock and by machine; null where unknown. */
@@ -9,6 +10,16 @@ export interface Observation {
   regimes: (number | null)[];
   statuses: (MachineStatus | null)[];
   wear: (number | null)[];
+  /** For a machine whose state is unknown, and was not up when last heard of: what it was then. */
+  lastStops: (MachineStatus | null)[];
+}
+
+/** A reading that is further from the one before than the plant's flows can take a stock. */
+export type Jump = [from: number, to: number];
+
+/** Whether the reading after a jump goes back on it. */
+export function contradicts(level: number | null, jump: Jump | null): boolean {
+  return level !== null && jump !== null && Math.abs(level - jump[0]) < Math.abs(level - jump[1]);
 }
 
 export type Forced = Pick<Override, 'rate'> & Partial<Override>;
@@ -18,6 +29,8 @@ export interface Inputs extends Observation {
   isConnected: boolean;
   /** By machine. It is replaced, not changed. */
   overrides: (Forced | null)[];
+  /** By stock: a jump that no reading has followed yet. */
+  jumps: (Jump | null)[];
 }
 
 export function noInputs({ stocks, machines }: Plant): Inputs {
@@ -26,6 +39,8 @@ export function noInputs({ stocks, machines }: Plant): Inputs {
     regimes: stocks.map(({ regimes }) => (regimes.length > 1 ? null : 0)),
     statuses: machines.map(() => null),
     wear: machines.map(() => 1),
+    lastStops: machines.map(() => null),
+    jumps: stocks.map(() => null),
     isConnected: false,
     overrides: machines.map(() => null),
   };
@@ -36,10 +51,12 @@ function isSameList<Item>(a: Item[], b: Item[]): boolean {
   return true;
 }
 
+/** Jumps count as part of the levels. */
 export function differOnlyInLevels(a: Inputs, b: Inputs): boolean {
   return (
     a.isConnected === b.isConnected &&
     isSameList(a.statuses, b.statuses) &&
+    isSameList(a.lastStops, b.lastStops) &&
     isSameList(a.wear, b.wear) &&
     isSameList(a.regimes, b.regimes) &&
     isSameList(a.overrides, b.overrides)
@@ -47,11 +64,32 @@ export function differOnlyInLevels(a: Inputs, b: Inputs): boolean {
 }
 
 export function isSameInputs(a: Inputs, b: Inputs): boolean {
-  return isSameList(a.levels, b.levels) && differOnlyInLevels(a, b);
+  return isSameList(a.levels, b.levels) && isSameList(a.jumps, b.jumps) && differOnlyInLevels(a, b);
 }
 
 function isKnown<Value>(values: (Value | null)[]): values is Value[] {
   return !values.includes(null);
+}
+
+/** What a machine is taken to be, for a command that does not wait for its state. */
+export function presumedStatus({ statuses, lastStops }: Inputs, machine: number): MachineStatus {
+  return statuses[machine] ?? lastStops[machine] ?? 'up';
+}
+
+/**
+ * For holding machines to what flows through, while not everything is known. A stock whose level is unknown is
+ * neither full nor empty. One whose regime is unknown has that which lets the least through.
+ */
+export function presumedFlowState({ stocks }: Plant, inputs: Inputs): PlantState {
+  const levels = stocks.map(
+    ({ capacity }, stock) => inputs.levels[stock] ?? (capacity ?? Number.MAX_VALUE) / 2,
+  );
+  const regimes = stocks.map((own, stock) => {
+    const sign = levels[stock]! >= ceilingOf(own) ? 1 : -1;
+    const room = own.regimes.map(({ demand, inflow }) => sign * (demand - inflow));
+    return inputs.regimes[stock] ?? room.indexOf(Math.min(...room));
+  });
+  return { levels, regimes, machines: [] };
 }
 
 /** Null unless all of it is known. */

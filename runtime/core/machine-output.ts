@@ -10,14 +10,20 @@ export class MachineOutput {
   repeatDueMs = Infinity;
   /** Why its last setpoint could not be sent. */
   fault: string | null = null;
+  /** Whether the gate was open when its last setpoint fell due. */
+  wasOpen = false;
 
   constructor(
     readonly outlet: Outlet,
     private readonly repeatMs: number,
   ) {}
 
-  /** Takes what the machine should now be told, and says whether that is to be sent, and why. */
-  update(order: Order | null, nowMs: number): 'changed' | 'repeated' | 'released' | null {
+  /** Takes what the machine should now be told, and says whether a setpoint is due, and why. */
+  update(
+    order: Order | null,
+    isOpen: boolean,
+    nowMs: number,
+  ): 'changed' | 'repeated' | 'released' | null {
     const previous = this.order;
     this.order = order;
     if (!order) {
@@ -25,8 +31,9 @@ export class MachineOutput {
       return previous ? 'released' : null;
     }
     const hasChanged = !isSameCommand(previous?.command ?? null, order.command);
-    if (!hasChanged && nowMs < this.repeatDueMs) return null;
-    this.repeatDueMs = nowMs + this.repeatMs;
+    const hasOpened = isOpen && !this.wasOpen;
+    if (!hasChanged && !hasOpened && nowMs < this.repeatDueMs) return null;
+    [this.repeatDueMs, this.wasOpen] = [nowMs + this.repeatMs, isOpen];
     this.seq++;
     return hasChanged ? 'changed' : 'repeated';
   }

@@ -5,28 +5,41 @@ import type { Plant } from '../../model/plant.js';
 import type { Instant } from '../../model/ports.js';
 import { toMilliseconds } from '../../model/time.js';
 import type { Decider } from './decider.js';
-import type { Inputs } from './inputs.js';
+import { contradicts, type Inputs } from './inputs.js';
 import { Plausibility, type Evidence } from './plausibility.js';
 
 /** A backlog within this many deadbands is a sensor's noise round an empty stock. */
 const NOISE_DEADBANDS = 0.1;
+
+interface Tally {
+  cost: number;
+  filled: number;
+}
+
+const newTally = (): Tally => ({ cost: 0, filled: 0 });
+
+function add(total: Tally, { cost, filled }: Tally): void {
+  total.cost += cost;
+  total.filled += filled;
+}
 
 export class Meter {
   /** By the wall clock; null until the state has been known. */
   since: number | null = null;
   /** In the plant's time unit. */
   time = 0;
-  cost = 0;
   demanded = 0;
-  filled = 0;
   readonly upTime: number[];
   /** By machine. */
   plausibility: Plausibility[];
   #readAtMs = 0;
+  readonly #settled = newTally();
+  /** By stock: the time since a jump, at the level before it and at the one read, until the next reading decides. */
+  readonly #unsettled: ([Tally, Tally] | null)[];
 
   constructor(
     plant: Plant,
-    private speed: number,
+    public speed: number,
     evidence: ReadonlyMap<string, Evidence>,
     /** The rate that a machine runs at and the repair that it gets, as far as they are known. */
     private readonly usage: {
@@ -38,6 +51,13 @@ export class Meter {
       (machine) => new Plausibility(machine, evidence.get(machine.name)),
     );
     this.upTime = plant.machines.map(() => 0);
+    this.#unsettled = plant.stocks.map(() => null);
+  }
+
+  get totals(): Tally {
+    const total = { ...this.#settled };
+    for (const tallies of this.#unsettled) if (tallies) add(total, tallies[1]);
+    return total;
   }
 
   /** For a new policy's plant. */
@@ -62,11 +82,19 @@ export class Meter {
     if (!state) return;
     this.time += span;
     for (let index = 0; index < stocks.length; index++) {
-      const level = state.levels[index]!;
       const demand = span * flowsIn(stocks[index]!, state.regimes[index]!).demand;
-      this.cost += span * stockCostRate(stocks[index]!, level);
+      const count = (tally: Tally, level: number): void => {
+        tally.cost += span * stockCostRate(stocks[index]!, level);
+        if (level >= 0 || level >= -NOISE_DEADBANDS * decider.deadband(index))
+          tally.filled += demand;
+      };
       this.demanded += demand;
-      if (level >= 0 || level >= -NOISE_DEADBANDS * decider.deadband(index)) this.filled += demand;
+      const jump = decider.inputs.jumps[index];
+      if (!jump) count(this.#settled, state.levels[index]!);
+      else
+        (this.#unsettled[index] ??= [newTally(), newTally()]).forEach((tally, side) =>
+          count(tally, jump[side]!),
+        );
     }
     for (let index = 0; index < this.upTime.length; index++) {
       const status = decider.inputs.statuses[index]!;
@@ -85,6 +113,12 @@ export class Meter {
   pass(decider: Decider, next: Inputs, now: Instant): void {
     if (decider.state) this.since ??= Math.round(now.wallMs - (now.monotonicMs - this.#readAtMs));
     this.catchUp(decider, now.monotonicMs);
+    this.#unsettled.forEach((tallies, stock) => {
+      const jump = decider.inputs.jumps[stock] ?? null;
+      if (!tallies || jump === next.jumps[stock]) return;
+      add(this.#settled, tallies[contradicts(next.levels[stock]!, jump) ? 0 : 1]);
+      this.#unsettled[stock] = null;
+    });
     const { machines } = decider.strategy.plant;
     for (let index = 0; index < machines.length; index++) {
       const [before, after] = [decider.inputs.statuses[index], next.statuses[index]];
@@ -92,9 +126,9 @@ export class Meter {
       const { repairs, maintenance } = machines[index]!;
       const used = decider.orders[index]?.command.repair;
       if (decider.state) this.plausibility[index]!.change(before!, after!);
-      if (after === 'maintenance') this.cost += maintenance?.cost ?? 0;
+      if (after === 'maintenance') this.#settled.cost += maintenance?.cost ?? 0;
       if (before === 'down' && after === 'up')
-        this.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;
+        this.#settled.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;
     }
   }
 }

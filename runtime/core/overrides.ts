@@ -10,7 +10,11 @@ import { topRate } from '../../model/physics.js';
 import type { Plant } from '../../model/plant.js';
 import type { Instant } from '../../model/ports.js';
 import { suggest } from '../../model/spelling.js';
+import { SECONDS_PER } from '../../model/time.js';
 import { describeSpan, formatRate, quote } from '../../model/words.js';
+import { mark } from './marks.js';
+import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
+import { CLOCK_SLACK_MS } from './stamp-order.js';
 
 export type OverrideEvent = { event: 'set' | 'expired' } | { event: 'ended'; by: string };
 
@@ -24,21 +28,101 @@ function indexOfMachine({ name, machines }: Plant, wanted: string): number {
   );
 }
 
+export interface OverrideListener {
+  onEvent: (event: OverrideEvent, override: Override, now: Instant) => void;
+  onRecord: (record: OverrideRecord) => void;
+  /** Only a clock that nothing bears out says that an override has expired. Without it, the clock is believed. */
+  onDoubt: ((why: string, now: Instant) => void) | null;
+}
+
+interface Origin {
+  isFresh: boolean;
+  way: 'from leader' | 'to leader' | 'between others';
+}
+
+interface Timed {
+  record: OverrideRecord;
+  endsAtMs: number;
+  /** When it ends if no time passed while it was in store. */
+  latestMs: number;
+}
+
+/** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
+const BELIEVED_GAP_MS = 10 * 60_000;
+/** How often the time that is left is stored. */
+const REFRESH_MS = 60_000;
+
+function overrideOf({ machine, rate, who, why, since, until }: OverrideRecord): Override {
+  return { machine, rate, who, why, since, until };
+}
+
 export class Overrides {
   /** By machine. It is replaced, not changed. */
   inForce: (Override | null)[];
-  /** Null for one from before a restart, until the time is known. */
-  readonly #endsAtMs: (number | null)[];
+  /** Counts what is worth handing over. */
+  changes = 0;
+  readonly #timed: (Timed | undefined)[] = [];
+  #refreshAtMs = Infinity;
 
+  /** A new policy keeps the plant's names and time unit. */
   constructor(
-    { machines }: Plant,
-    standing: Override[],
-    private readonly onEvent: (event: OverrideEvent, override: Override, now: Instant) => void,
+    private readonly plant: Plant,
+    private readonly listener: OverrideListener,
   ) {
-    this.inForce = machines.map(
-      ({ name }) => standing.find(({ machine }) => machine === name) ?? null,
-    );
-    this.#endsAtMs = machines.map(() => null);
+    this.inForce = plant.machines.map(() => null);
+  }
+
+  /** With the time at which it will really end, if this clock puts that elsewhere. */
+  shown(machine: number, { wallMs, monotonicMs }: Instant): Override | null {
+    const override = this.inForce[machine];
+    if (!override) return null;
+    const until = Math.round(wallMs - monotonicMs + this.#timed[machine]!.endsAtMs);
+    return Math.abs(until - override.until) > CLOCK_SLACK_MS ? { ...override, until } : override;
+  }
+
+  /** From the journal, which has their events already. */
+  takeUp(records: OverrideRecord[], now: Instant): void {
+    for (const [index, record] of this.#ofOwnMachines(records)) {
+      if (!supersedes(record, this.#timed[index]?.record)) continue;
+      this.#timed[index] = this.#timedByClock(record, now);
+      this.inForce = this.inForce.with(index, record.left > 0 ? overrideOf(record) : null);
+      this.#refreshAtMs = now.monotonicMs;
+    }
+  }
+
+  /** From another controller. A record that `isFresh` was sent just now, so no clock is needed to time it. */
+  merge(records: OverrideRecord[], { isFresh, way }: Origin, now: Instant): void {
+    const isFromLeader = way === 'from leader';
+    for (const [index, record] of this.#ofOwnMachines(records)) {
+      const own = this.#timed[index] && recordAt(this.#timed[index], now);
+      const isRetimed = isFromLeader && (isFresh || record.left === 0);
+      if (!supersedes(record, own) && (!isRetimed || supersedes(own!, record))) continue;
+      if (way === 'to leader' && own && !mayReplace(record, own)) {
+        mark('override defended');
+        const timed = this.#timed[index]!;
+        timed.record = { ...timed.record, ...successorOf(own, record.version + 1) };
+        this.#put(index, timed, now);
+        continue;
+      }
+      if (way === 'to leader') mark('override passed on');
+      this.#put(index, isFresh ? timedFrom(record, now) : this.#timedByClock(record, now), now);
+    }
+    if (!isFresh || !isFromLeader) return;
+    // What was kept only because the clock was in doubt ends, as the leader does not have it.
+    this.#timed.forEach((timed) => {
+      if (!timed || timed.record.until > now.wallMs) return;
+      const { machine, version } = timed.record;
+      if (!records.some((record) => record.machine === machine && record.version === version))
+        timed.endsAtMs = timed.latestMs = -Infinity;
+    });
+  }
+
+  /** Only the leader vouches for one that the wall clock says is over. */
+  records(now: Instant, isInCharge: boolean): OverrideRecord[] {
+    return this.#timed.flatMap((timed) => {
+      const record = timed && recordAt(timed, now);
+      return record && (isInCharge || record.left === 0 || record.until > now.wallMs) ? record : [];
+    });
   }
 
   set(
@@ -60,44 +144,111 @@ export class Overrides {
         `an override must end: give its minutes, above 0 and up to ${most}`,
       );
     }
-    const override = {
+    const record = {
       machine: machine.name,
       rate,
       who: checkedWords('who', who),
       why: checkedWords('why', why),
       since: now.wallMs,
       until: now.wallMs + spanMs,
+      ...successorOf(this.#timed[index]?.record, now.wallMs),
+      ended_by: null,
+      left: spanMs,
+      at: now.wallMs,
+      time_unit: plant.timeUnit,
     };
-    this.inForce = this.inForce.with(index, override);
-    this.#endsAtMs[index] = now.monotonicMs + spanMs;
-    this.onEvent({ event: 'set' }, override, now);
+    this.#put(index, timedFrom(record, now), now);
   }
 
   end(plant: Plant, name: string, who: string, now: Instant): void {
     const index = indexOfMachine(plant, name);
     const by = checkedWords('who', who);
     if (!this.inForce[index]) throw new Refusal('unknown', `${name} has no override`);
-    this.#remove(index, { event: 'ended', by }, now);
+    this.#put(index, timedFrom({ ...this.#timed[index]!.record, ended_by: by, left: 0 }, now), now);
   }
 
   /** Returns when to call again. */
   expire(now: Instant): number {
+    if (this.#refreshAtMs === Infinity) return Infinity;
+    const isRefreshDue = now.monotonicMs >= this.#refreshAtMs;
     let dueMs = Infinity;
     for (let index = 0; index < this.inForce.length; index++) {
-      const override = this.inForce[index];
-      if (!override) continue;
-      // A clock that was set back across a restart must not make it last longer than it was given for.
-      const endsAtMs = (this.#endsAtMs[index] ??=
-        now.monotonicMs + override.until - Math.max(now.wallMs, override.since));
-      if (now.monotonicMs >= endsAtMs) this.#remove(index, { event: 'expired' }, now);
-      else dueMs = Math.min(dueMs, endsAtMs);
+      const timed = this.#timed[index];
+      if (!timed || !this.inForce[index]) continue;
+      prolongIfClockWentBack(timed, now);
+      if (isRefreshDue || now.monotonicMs >= timed.endsAtMs) this.#put(index, timed, now);
+      if (now.monotonicMs < timed.endsAtMs) dueMs = Math.min(dueMs, timed.endsAtMs);
     }
-    return dueMs;
+    if (dueMs === Infinity) this.#refreshAtMs = Infinity;
+    else if (isRefreshDue) this.#refreshAtMs = now.monotonicMs + REFRESH_MS;
+    return Math.min(dueMs, this.#refreshAtMs);
   }
 
-  #remove(index: number, event: OverrideEvent, now: Instant): void {
-    const override = this.inForce[index]!;
-    this.inForce = this.inForce.with(index, null);
-    this.onEvent(event, override, now);
+  /** With each machine's number, and the rate in this plant's time unit. */
+  #ofOwnMachines(records: OverrideRecord[]): [number, OverrideRecord][] {
+    const { machines, timeUnit } = this.plant;
+    return records.flatMap((record): [number, OverrideRecord][] => {
+      const index = machines.findIndex(({ name }) => name === record.machine);
+      const scale = SECONDS_PER[timeUnit] / SECONDS_PER[record.time_unit ?? timeUnit];
+      const rate = record.rate && record.rate * scale;
+      return index < 0 ? [] : [[index, { ...record, rate, time_unit: timeUnit }]];
+    });
   }
+
+  /** Only the wall clock can say how long a record was in store. */
+  #timedByClock(record: OverrideRecord, now: Instant): Timed {
+    const { machine, rate, who, left, at } = record;
+    const gapMs = Math.max(0, now.wallMs - at);
+    const timed = timedFrom(record, now);
+    const { onDoubt } = this.listener;
+    if (left === 0 || gapMs < left || gapMs <= BELIEVED_GAP_MS || !onDoubt)
+      return { ...timed, endsAtMs: timed.endsAtMs - gapMs };
+    mark('clock not believed');
+    const fate = rate ? 'It has been ended' : 'It stays for that long, unless it is ended';
+    onDoubt(
+      `that of ${machine} by ${who} had ${describeSpan(left)} to run, and the clock has moved on by ${describeSpan(gapMs)} since, which may be wrong. ${fate}`,
+      now,
+    );
+    return rate ? timedFrom({ ...record, left: 0 }, now) : timed;
+  }
+
+  #put(index: number, timed: Timed, now: Instant): void {
+    const [before, record] = [this.inForce[index], recordAt(timed, now)];
+    const isNew = record.version !== this.#timed[index]?.record.version;
+    this.#timed[index] = timed;
+    this.changes++;
+    this.#refreshAtMs = Math.min(this.#refreshAtMs, now.monotonicMs + REFRESH_MS);
+    this.listener.onRecord(record);
+    if (record.left > 0 && (isNew || !before)) {
+      this.inForce = this.inForce.with(index, overrideOf(record));
+      this.listener.onEvent({ event: 'set' }, overrideOf(record), now);
+    } else if (record.left === 0 && before) {
+      this.inForce = this.inForce.with(index, null);
+      const by = record.ended_by;
+      this.listener.onEvent(
+        by === null ? { event: 'expired' } : { event: 'ended', by },
+        before,
+        now,
+      );
+    }
+  }
+}
+
+function timedFrom(record: OverrideRecord, { monotonicMs }: Instant): Timed {
+  const endsAtMs = monotonicMs + (record.ended_by === null ? record.left : 0);
+  return { record, endsAtMs, latestMs: endsAtMs };
+}
+
+function recordAt({ record, endsAtMs }: Timed, { monotonicMs, wallMs }: Instant): OverrideRecord {
+  const left = Math.min(Math.max(0, Math.ceil(endsAtMs - monotonicMs)), record.left);
+  return { ...record, left, at: wallMs };
+}
+
+/** A clock that was ahead at a start is often put right soon after. */
+function prolongIfClockWentBack(timed: Timed, { monotonicMs, wallMs }: Instant): void {
+  const { at, left } = timed.record;
+  const endsAtMs = Math.min(timed.latestMs, monotonicMs + at + left - wallMs);
+  if (endsAtMs <= timed.endsAtMs + CLOCK_SLACK_MS) return;
+  mark('override prolonged');
+  timed.endsAtMs = endsAtMs;
 }

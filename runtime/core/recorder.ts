@@ -4,7 +4,7 @@ import type { Alarm, Override } from '../../model/operations.js';
 import type { Plant } from '../../model/plant.js';
 import type { Instant, LogLevel } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
-import type { Checkpoint, JournalSink } from '../journal/entries.js';
+import type { Checkpoint, JournalSink, StandingKind } from '../journal/entries.js';
 import type { EventKind } from '../journal/kinds.js';
 import { describeEntry } from '../journal/entry-words.js';
 import { InputsWriter } from '../journal/inputs-json.js';
@@ -24,8 +24,8 @@ export interface Notice {
 interface Recorded {
   decider: Decider;
   checksum: string;
-  isInCharge: boolean;
   claim: object | null;
+  handover: { memory: object } | null;
   telemetry: { wears: WearTracker[] };
   meter: { plausibility: Plausibility[] };
 }
@@ -37,7 +37,6 @@ const NO_NOTICES: Notice[] = [];
 
 export class Recorder {
   #notices = NO_NOTICES;
-  #hasStarted = false;
   /** Why the next inputs need a checkpoint before them, if they do. */
   #checkpointCause: Checkpoint['cause'] | null = 'start';
   /** The latest inputs as JSON; null if the journal had no room for them. */
@@ -48,6 +47,7 @@ export class Recorder {
   readonly #highs: number[];
   readonly #keptWear: WearCount[] = [];
   readonly #keptEvidence: number[] = [];
+  #keptHandover: object | undefined;
   readonly #writer: InputsWriter;
   readonly #machineNames: string[];
 
@@ -71,10 +71,14 @@ export class Recorder {
     return notices;
   }
 
-  /** Before each event. */
+  /** Replaces a part of what is taken up after a restart; null removes it. */
+  keep(kind: StandingKind, name: string, data: object | null): void {
+    this.journal?.keep(this.plant.name, kind, name, data);
+  }
+
+  /** Before the first event. */
   begin(controller: Recorded, now: Instant): void {
-    if (this.#hasStarted) return;
-    this.#hasStarted = true;
+    this.#keptHandover = controller.handover?.memory;
     this.#summaryDueMs = now.monotonicMs + SUMMARY_PERIOD_MS;
     this.#keptWear.push(...controller.telemetry.wears.map(({ count }) => count));
     this.#run(controller, { event: 'started' }, now, controller.decider.strategy);
@@ -85,13 +89,16 @@ export class Recorder {
     controller.telemetry.wears.forEach(({ count, machine }, index) => {
       if (count === this.#keptWear[index]) return;
       this.#keptWear[index] = count;
-      this.journal?.keep(this.plant.name, 'wear', machine.name, count);
+      this.keep('wear', machine.name, count);
     });
     controller.meter.plausibility.forEach((own, index) => {
       if (own.revision === (this.#keptEvidence[index] ?? 0) && !isStopping) return;
       this.#keptEvidence[index] = own.revision;
-      this.journal?.keep(this.plant.name, 'evidence', own.machine.name, own.evidence);
+      this.keep('evidence', own.machine.name, own.evidence);
     });
+    const handover = controller.handover?.memory;
+    if (handover && handover !== this.#keptHandover) this.keep('handover', '', handover);
+    this.#keptHandover = handover;
     if (isStopping || now.monotonicMs >= this.#summaryDueMs) this.#summarise(controller, now);
     if (isStopping) this.#run(controller, { event: 'stopped' }, now);
     return this.#summaryDueMs;
@@ -123,31 +130,26 @@ export class Recorder {
 
   /** `setpoint` is JSON. The entry is put together by hand, as it is on the path of every setpoint. */
   decision(
-    { checksum, isInCharge }: Recorded,
+    { checksum }: Recorded,
     machine: number,
     setpoint: string,
+    isSent: boolean,
     now: Instant,
   ): void {
     if (this.#inputsText === null) return;
-    const data = `{"machine":${this.#machineNames[machine]!},"setpoint":${setpoint},"live":${String(isInCharge)},"policy":"${checksum}","inputs":${this.#inputsText}}`;
+    const data = `{"machine":${this.#machineNames[machine]!},"setpoint":${setpoint},"live":${String(isSent)},"policy":"${checksum}","inputs":${this.#inputsText}}`;
     this.journal?.step(now.wallMs, this.plant.name, 'decision', data);
   }
 
   override(happened: OverrideEvent, override: Override, now: Instant): void {
     this.#report('info', 'override', { ...happened, ...override, unit: rateUnit(this.plant) }, now);
-    this.journal?.keep(
-      this.plant.name,
-      'override',
-      override.machine,
-      happened.event === 'set' ? override : null,
-    );
   }
 
   alarm(event: AlarmEvent, alarm: Alarm, now: Instant): void {
     const { id, message, acknowledged } = alarm;
     const who = event === 'acknowledged' ? acknowledged!.who : undefined;
     this.#report(event === 'raised' ? 'warn' : 'info', 'alarm', { event, id, message, who }, now);
-    this.journal?.keep(this.plant.name, 'alarm', id, isOver(alarm) ? null : alarm);
+    this.keep('alarm', id, isOver(alarm) ? null : alarm);
   }
 
   #event(kind: EventKind, data: object, now: Instant): void {

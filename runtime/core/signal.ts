@@ -3,12 +3,18 @@ import type { Instant } from '../../model/ports.js';
 import { describeSpan } from '../../model/words.js';
 import { isNoValue, type Meaning } from '../wiring/meanings.js';
 import type { Sample } from '../wiring/samples.js';
-import { CLOCK_SLACK_MS, StampOrder } from './stamp-order.js';
+import { mark } from './marks.js';
+import { CLOCK_SLACK_MS, StampAge, StampOrder } from './stamp-order.js';
 
 export interface Outcome {
   isTaken: boolean;
   /** What is wrong with the reading, if that is worth reporting. */
   fault: string | null;
+}
+
+export interface Arrival extends Instant {
+  /** How long the message may have waited unread, while the controller was frozen. */
+  waitedMs?: number;
 }
 
 interface Reading<Value> {
@@ -21,18 +27,27 @@ const TAKEN: Outcome = { isTaken: true, fault: null };
 export class Signal<Value> {
   /** When the last reading that was used arose, on the monotonic clock. */
   heardAtMs: number | null = null;
+  /** Counts the readings that were used. */
+  readings = 0;
+  /** Why its readings are not believed, though they come. */
+  distrust: string | null = null;
+  /** The last value that it had, however long ago. */
+  lastValue: Value | null = null;
   #known: { value: Value; expiresAtMs: number } | null = null;
+  /** Whether nothing has been heard against the last value but the end of a connection. */
+  #isUncontested = false;
   #doubt = '';
   /** The reading last taken. It outlives its expiry, so that a copy of it cannot pass for news. */
   #taken: Reading<Value> | null = null;
   readonly #order = new StampOrder();
+  readonly #age = new StampAge();
 
   constructor(
     /** Such as "the level of parts". */
     readonly label: string,
     /** Where it is expected, in words. */
     readonly place: string,
-    private readonly maxAgeMs: number,
+    readonly maxAgeMs: number,
     private readonly meaning: Meaning<Value>,
   ) {}
 
@@ -42,9 +57,19 @@ export class Signal<Value> {
     return `${whose!}.${what!}`;
   }
 
-  /** Null while it is unknown or stale. */
+  /** Null while it is unknown, stale or distrusted. */
   get value(): Value | null {
+    return this.distrust === null ? this.reading : null;
+  }
+
+  /** The same, distrusted or not. */
+  get reading(): Value | null {
     return this.#known?.value ?? null;
+  }
+
+  /** Whether its last value could be taken up after a restart or a lost connection. */
+  get isResumable(): boolean {
+    return this.#isUncontested && this.distrust === null && this.maxAgeMs < Infinity;
   }
 
   get expiresAtMs(): number {
@@ -53,16 +78,31 @@ export class Signal<Value> {
 
   /** Why it has no value. */
   get doubt(): string {
-    return `${this.label}: ${this.#doubt}`;
+    return `${this.label}: ${this.#known ? this.distrust! : this.#doubt}`;
   }
 
   reset(): void {
+    const wasUncontested = this.#isUncontested;
     this.forget(`nothing has arrived on ${this.place}`);
+    this.#isUncontested = wasUncontested;
+  }
+
+  /** A reading from before a restart, for `resume`. */
+  remember(value: Value, heardAtMs: number): void {
+    [this.lastValue, this.heardAtMs, this.#isUncontested] = [value, heardAtMs, true];
+  }
+
+  /** Takes up the last reading again, for what is left of its life. */
+  resume(nowMs: number): void {
+    const expiresAtMs = (this.heardAtMs ?? -Infinity) + this.maxAgeMs;
+    if (this.#known || !this.isResumable || expiresAtMs <= nowMs) return;
+    mark('level taken up');
+    this.#known = { value: this.lastValue!, expiresAtMs };
   }
 
   forget(why: string): void {
     this.#known = this.#taken = null;
-    this.#doubt = why;
+    [this.#doubt, this.#isUncontested] = [why, false];
   }
 
   expire(nowMs: number): void {
@@ -71,7 +111,7 @@ export class Signal<Value> {
     this.#doubt = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
-  take({ value: found, ts, doubt }: Sample, now: Instant, retained = false): Outcome {
+  take({ value: found, ts, doubt }: Sample, now: Arrival, retained = false): Outcome {
     const meant =
       doubt !== undefined || isNoValue(found)
         ? { unknown: doubt ?? 'its sender has no value for it' }
@@ -84,15 +124,22 @@ export class Signal<Value> {
   }
 
   /** Takes a reading if it is news. */
-  #update({ value, ts }: Reading<Value>, retained: boolean, now: Instant): Outcome {
-    const ageMs = retained && this.maxAgeMs < Infinity ? this.#ageOfRetained(ts, now) : 0;
+  #update({ value, ts }: Reading<Value>, retained: boolean, now: Arrival): Outcome {
+    const expires = this.maxAgeMs < Infinity;
+    const keptMs = retained && expires ? this.#ageOfRetained(ts, now) : 0;
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
-    if (ageMs === null || isCopy) return { isTaken: false, fault: null };
+    if (keptMs === null && value !== this.lastValue) this.#isUncontested &&= this.#known !== null;
+    if (keptMs === null || isCopy) return { isTaken: false, fault: null };
     const verdict = this.#order.judge(ts, now.wallMs);
+    const hasAge = expires && !retained && ts !== null && verdict !== 'late';
+    const stampedMs = hasAge ? this.#age.ageOf(ts, now.wallMs) : 0;
     if (verdict === 'news') {
+      if (stampedMs >= this.maxAgeMs) return this.#refuseOld(stampedMs);
+      const heardAtMs = now.monotonicMs - Math.max(keptMs, stampedMs, now.waitedMs ?? 0);
       this.#taken = { value, ts };
-      this.#known = { value, expiresAtMs: now.monotonicMs + this.maxAgeMs - ageMs };
-      this.heardAtMs = now.monotonicMs - ageMs;
+      this.#known = { value, expiresAtMs: heardAtMs + this.maxAgeMs };
+      this.remember(value, heardAtMs);
+      this.readings++;
       return TAKEN;
     }
     // A signal that never expires may not speak again, so a value that may be wrong cannot be kept.
@@ -100,6 +147,14 @@ export class Signal<Value> {
       this.forget("a message with a much older stamp contradicts it; check the sender's clock");
     }
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
+  }
+
+  /** It is no fault while the signal is unknown: a slow clock starts like this, and the doubt says so. */
+  #refuseOld(ageMs: number): Outcome {
+    mark('old stamp refused');
+    const why = `its time stamp is ${describeSpan(ageMs)} old, and its sender has not been seen to keep pace with the clock`;
+    if (!this.#known) this.#doubt = why;
+    return { isTaken: false, fault: this.#known && why };
   }
 
   /** The broker may have kept a message for any time, so only its own stamp can vouch for it. */

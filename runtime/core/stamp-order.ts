@@ -1,4 +1,5 @@
 // Decides from a sender's time stamps whether a message is news. Its clock may be wrong, or jump.
+import { mark } from './marks.js';
 
 /** Clocks that differ by less than this agree. */
 export const CLOCK_SLACK_MS = 2000;
@@ -6,9 +7,12 @@ export const CLOCK_SLACK_MS = 2000;
 const REORDER_WINDOW_MS = 120_000;
 /** Nothing is replayed from this long ago: the clock has been reset, as to 1970. */
 const CLOCK_RESET_MS = 365 * 86_400_000;
-/** A clock that was set back is believed once it has kept pace with ours for this long. */
+/** A clock that is behind is believed once it has kept pace with ours for this long. */
 const PROOF_MS = 3000;
 const PACE_SLACK_MS = 1000;
+/** A sender that reports seldom may be less punctual, up to a limit. */
+const PACE_SLACK_SHARE = 0.1;
+const MAX_PACE_SLACK_MS = 10_000;
 
 /** `doubtful` is either a replay of old data or a clock that was set back; only time can tell. */
 export type Verdict = 'news' | 'late' | 'doubtful';
@@ -19,12 +23,31 @@ interface Stamp {
   lead: number;
 }
 
+/** A replayed backlog comes faster than it was stamped, and a copy does not move on at all. */
+class Pace {
+  /** The first of a run of stamps that keep pace with our clock. */
+  #first: Stamp | null = null;
+
+  proves(stamp: Stamp): boolean {
+    const first = this.#first ?? stamp;
+    const spanMs = stamp.ts - first.ts;
+    const slackMs = Math.min(Math.max(PACE_SLACK_MS, PACE_SLACK_SHARE * spanMs), MAX_PACE_SLACK_MS);
+    const keepsPace = Math.abs(stamp.lead - first.lead) <= slackMs;
+    this.#first = keepsPace ? first : stamp;
+    return keepsPace && spanMs >= PROOF_MS;
+  }
+
+  forget(): void {
+    this.#first = null;
+  }
+}
+
 export class StampOrder {
   #newest: Stamp | null = null;
   /** Whether the newest stamp leapt into the future, with no other to bear it out. */
   #isLeap = false;
-  /** The first of a run of doubtful stamps that keep pace with our clock. */
-  #setBack: Stamp | null = null;
+  /** Of the doubtful stamps since the newest. */
+  readonly #setBack = new Pace();
 
   /** A message with no stamp is always news. */
   judge(ts: number | null, wallMs: number): Verdict {
@@ -36,7 +59,7 @@ export class StampOrder {
       const keepsPace = newest !== null && Math.abs(stamp.lead - newest.lead) <= CLOCK_SLACK_MS;
       this.#isLeap = stamp.lead > CLOCK_SLACK_MS && !keepsPace;
       this.#newest = stamp;
-      this.#setBack = null;
+      this.#setBack.forget();
     }
     return verdict;
   }
@@ -47,9 +70,25 @@ export class StampOrder {
     if (behindMs <= REORDER_WINDOW_MS) return this.#isLeap && agreesWithUs ? 'news' : 'late';
     if (this.#isLeap || agreesWithUs || behindMs > CLOCK_RESET_MS) return 'news';
 
-    // A replayed backlog comes faster than it was stamped, and a copy does not move on at all.
-    if (!this.#setBack || Math.abs(stamp.lead - this.#setBack.lead) > PACE_SLACK_MS)
-      this.#setBack = stamp;
-    return stamp.ts - this.#setBack.ts >= PROOF_MS ? 'news' : 'doubtful';
+    return this.#setBack.proves(stamp) ? 'news' : 'doubtful';
+  }
+}
+
+/** How old a reading is by its stamp. An old stamp is an old reading, until its sender's clock proves slow. */
+export class StampAge {
+  /** How far the sender's clock is known to be ahead of ours. */
+  #lead = 0;
+  readonly #pace = new Pace();
+
+  /** For each reading that was not overtaken. */
+  ageOf(ts: number, wallMs: number): number {
+    const lead = ts - wallMs;
+    if (this.#pace.proves({ ts, lead })) {
+      if (lead < Math.min(0, this.#lead) - CLOCK_SLACK_MS) mark('slow clock believed');
+      this.#lead = lead;
+    }
+    // A stamp that is newer than its sender's clock could give is from a clock that has been set since.
+    const ageMs = (lead > this.#lead + MAX_PACE_SLACK_MS ? 0 : this.#lead) - lead;
+    return Math.abs(lead) <= CLOCK_SLACK_MS || ageMs <= CLOCK_SLACK_MS ? 0 : ageMs;
   }
 }

@@ -9,7 +9,7 @@ import { asAmount, asMode, asRegime, asStatus, asWear, type Meaning } from '../w
 import { Switchboard, type Tap } from '../wiring/switchboard.js';
 import type { Observation } from './inputs.js';
 import { Signal } from './signal.js';
-import { WearTracker } from './wear-tracker.js';
+import { WearTracker, type WearCount } from './wear-tracker.js';
 
 /** Of a level or a rate. States and regimes are reported when they change, so silence says nothing against them. */
 const AMOUNT_MAX_AGE_MS = 10 * 60_000;
@@ -40,6 +40,8 @@ export class Telemetry {
   readonly regimes: (Signal<number> | null)[];
   readonly machines: MachineSignals[];
   readonly wears: WearTracker[];
+  /** Counts the changes of any machine's wear count. */
+  wearChanges = 0;
   readonly signals: Signal<unknown>[] = [];
   /** All but read-backs. */
   readonly #needed: Signal<unknown>[];
@@ -88,7 +90,23 @@ export class Telemetry {
       wear: this.machines.map(({ wear }, index) =>
         wear?.value === null ? null : this.wears[index]!.level,
       ),
+      lastStops: this.machines.map(lastStopOf),
     };
+  }
+
+  /** Takes over another controller's count, which may be just behind what this one has seen. */
+  adoptWear(name: string, count: WearCount): void {
+    const index = this.plant.machines.findIndex((machine) => machine.name === name);
+    if (index < 0 || !this.wears[index]!.machine.wear) return;
+    this.wears[index]!.count = count;
+    this.#trackWear(index, null);
+  }
+
+  #trackWear(index: number, reported: number | null): void {
+    const [tracker, signals] = [this.wears[index]!, this.machines[index]!];
+    const before = tracker.count;
+    tracker.see(statusOf(signals), signals.wear?.value ?? reported);
+    if (tracker.count !== before) this.wearChanges++;
   }
 
   #readOf({ name }: Machine | Stock): Read | undefined {
@@ -126,9 +144,7 @@ export class Telemetry {
     const [mode, wear, rate] = (['mode', 'wear', 'rate'] as const).map((name) =>
       this.#extraOf(machine, name),
     );
-    const tracker = this.wears[index]!;
-    const track = (reported: number | null = null): void =>
-      tracker.see(statusOf(signals), signals.wear?.value ?? reported);
+    const track = (reported: number | null = null): void => this.#trackWear(index, reported);
     const label = (what: string): string => `the ${what} of ${machine.name}`;
     const topic = topics.state(this.plant, machine);
     const isOwn = !read || !isWired(read);
@@ -158,7 +174,7 @@ export class Telemetry {
     const rateScale = rate
       ? (rate.scale * SECONDS_PER[this.plant.timeUnit]) / SECONDS_PER[rate.per]
       : 1;
-    const signals: MachineSignals = {
+    return {
       isRateOptional: ownRate !== null,
       state: this.#listen(
         {
@@ -187,7 +203,6 @@ export class Telemetry {
           })
         : ownRate,
     };
-    return signals;
   }
 
   #listen<Value>(
@@ -225,6 +240,12 @@ export class Telemetry {
 function statusOf({ state, mode }: MachineSignals): MachineStatus | null {
   if (state.value === null || mode?.value === null) return null;
   return mode?.value ? 'maintenance' : state.value;
+}
+
+function lastStopOf(signals: MachineSignals): MachineStatus | null {
+  if (statusOf(signals) !== null) return null;
+  const last = signals.mode?.lastValue ? 'maintenance' : signals.state.lastValue;
+  return last === 'up' ? null : last;
 }
 
 function placeOf({ topic, path, sparkplug, metric }: Source): string {

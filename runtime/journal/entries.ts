@@ -1,11 +1,14 @@
 // What a journal holds. docs/journal.md gives the format.
 import { z } from 'zod';
 import { commandSchema } from '../../model/decision.js';
-import type { Alarm, Override } from '../../model/operations.js';
+import type { Alarm } from '../../model/operations.js';
 import type { Strategy } from '../../model/strategy.js';
 import { deciderMemorySchema } from '../core/decider.js';
+import type { KeptLevel } from '../core/level-watch.js';
+import type { OverrideRecord } from '../core/override-record.js';
 import type { Evidence } from '../core/plausibility.js';
 import type { WearCount } from '../core/wear-tracker.js';
+import type { HandoverMemory } from '../leadership/handover.js';
 import { inputsRecordSchema } from './inputs-json.js';
 import type { EntryKind, EventKind, StepKind } from './kinds.js';
 
@@ -43,7 +46,10 @@ export type Checkpoint = z.infer<typeof checkpointSchema>;
 export interface Standing {
   wear: ReadonlyMap<string, WearCount>;
   evidence: ReadonlyMap<string, Evidence>;
-  overrides: Override[];
+  levels: ReadonlyMap<string, KeptLevel>;
+  overrides: OverrideRecord[];
+  trials: OverrideRecord[];
+  handover: HandoverMemory | null;
   alarms: Alarm[];
   /** Why stored overrides may be missing, until the plant has kept a `loss` row with the same words. */
   loss: string | null;
@@ -52,7 +58,10 @@ export interface Standing {
 export const NO_STANDING: Standing = {
   wear: new Map(),
   evidence: new Map(),
+  levels: new Map(),
   overrides: [],
+  trials: [],
+  handover: null,
   alarms: [],
   loss: null,
 };

@@ -18,6 +18,8 @@ export const inputsRecordSchema = z.object({
   wear: byName(z.int().positive()).optional(),
   regimes: byName(z.string()).optional(),
   overrides: byName(z.number().nonnegative()).optional(),
+  last_stops: byName(z.enum(MACHINE_STATUSES)).optional(),
+  jumps: byName(z.tuple([z.number(), z.number()])).optional(),
 });
 
 export type InputsRecord = z.infer<typeof inputsRecordSchema>;
@@ -39,9 +41,7 @@ export class InputsWriter {
   #rest: { inputs: Inputs; text: string } | null = null;
 
   constructor(private readonly plant: Plant) {
-    this.#stockKeys = plant.stocks.map(
-      ({ name }, index) => `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`,
-    );
+    this.#stockKeys = plant.stocks.map(({ name }) => `${JSON.stringify(name)}:`);
   }
 
   recordOf(inputs: Inputs, clock: number): InputsRecord {
@@ -65,19 +65,35 @@ export class InputsWriter {
         machines,
         inputs.overrides.map((override) => override?.rate),
       ),
+      last_stops: named(
+        machines,
+        inputs.lastStops.map((status) => status ?? undefined),
+      ),
+      jumps: named(
+        stocks,
+        inputs.jumps.map((jump) => jump ?? undefined),
+      ),
     };
   }
 
   /** The record as JSON. */
   textOf(inputs: Inputs, clock: number): string {
     if (!this.#rest || !differOnlyInLevels(this.#rest.inputs, inputs)) {
-      const { clock: _clock, stocks: _stocks, ...rest } = this.recordOf(inputs, clock);
+      const {
+        clock: _clock,
+        stocks: _stocks,
+        jumps: _jumps,
+        ...rest
+      } = this.recordOf(inputs, clock);
       this.#rest = { inputs, text: JSON.stringify(rest).slice(1) };
     }
-    let levels = '';
-    for (let stock = 0; stock < inputs.levels.length; stock++)
-      levels += `${this.#stockKeys[stock]!}${String(inputs.levels[stock])}`;
-    return `{"clock":${clock},"stocks":{${levels}},${this.#rest.text}`;
+    let [levels, jumps] = ['', ''];
+    for (let stock = 0; stock < inputs.levels.length; stock++) {
+      const [key, jump] = [this.#stockKeys[stock]!, inputs.jumps[stock]];
+      levels += `${levels && ','}${key}${String(inputs.levels[stock])}`;
+      if (jump) jumps += `${jumps && ','}${key}[${jump[0]},${jump[1]}]`;
+    }
+    return `{"clock":${clock},"stocks":{${levels}},${jumps && `"jumps":{${jumps}},`}${this.#rest.text}`;
   }
 }
 
@@ -109,6 +125,8 @@ export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inp
     }),
     statuses: machines.map(({ name }) => needed(record.machines, 'state', name)),
     wear: machines.map(({ name, wear }) => (wear ? needed(record.wear, 'wear', name) : 1)),
+    lastStops: machines.map(({ name }) => valueFor(record.last_stops, name) ?? null),
+    jumps: stocks.map(({ name }) => valueFor(record.jumps, name) ?? null),
     isConnected: record.connected,
     overrides: machines.map(({ name }) => {
       const rate = valueFor(record.overrides, name);

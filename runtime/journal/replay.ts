@@ -185,7 +185,9 @@ class Replayer {
   #note({ machine, setpoint }: z.infer<typeof decisionSchema>): void {
     const track =
       this.#tracks[this.strategy.plant.machines.findIndex(({ name }) => name === machine)];
-    if (track) [track.recorded, track.isDecided] = [setpoint, true];
+    // A command is recorded again when it begins or ceases to be sent.
+    if (track && !isSameCommand(track.recorded, setpoint))
+      [track.recorded, track.isDecided] = [setpoint, true];
   }
 
   /** Once all of a step's decisions have been read. */

@@ -1,10 +1,12 @@
 // What each plant takes up again after a restart, and which parts of that are not yet written.
 import { z } from 'zod';
-import { HedgelineError } from '../../model/errors.js';
 import { parseJson } from '../../model/json.js';
-import { alarmSchema, overrideSchema } from '../../model/operations.js';
+import { alarmSchema } from '../../model/operations.js';
+import { keptLevelSchema } from '../core/level-watch.js';
+import { overrideRecordSchema } from '../core/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';
 import { wearCountSchema } from '../core/wear-tracker.js';
+import { handoverMemorySchema } from '../leadership/handover.js';
 import type { Standing, StandingKind } from './entries.js';
 import type { StandingRow } from './store.js';
 
@@ -23,10 +25,8 @@ export class StandingRows {
     return this.#changes.size > 0;
   }
 
-  /** Throws if any is damaged: going on without it could end an override unseen. */
   load(rows: StandingRow[]): void {
     for (const row of rows) this.set(row);
-    for (const plant of this.#byPlant.keys()) this.of(plant);
     this.#changes.clear();
   }
 
@@ -46,25 +46,31 @@ export class StandingRows {
     return changes;
   }
 
+  /** A row that is damaged is left where it is. If an override or a hold may have been in it, that is a loss. */
   of(plant: string): Standing {
     const rows = [...(this.#byPlant.get(plant)?.values() ?? [])];
+    const losses = [this.#lossOf('')].filter((loss) => loss !== null);
     const parsed = <Value>(wanted: StandingKind, schema: z.ZodType<Value>): Map<string, Value> =>
       new Map(
         rows.flatMap(([, kind, name, text]): [string, Value][] => {
           if (kind !== wanted || text === null) return [];
           const { data } = schema.safeParse(parseJson(text));
-          if (data === undefined)
-            throw new HedgelineError(`its ${kind} of ${plant}'s ${name} is damaged`);
-          return [[name, data]];
+          if (data === undefined && ['override', 'alarm', 'handover'].includes(kind))
+            losses.push(`the journal's ${kind} of ${name || plant} is damaged`);
+          return data === undefined ? [] : [[name, data]];
         }),
       );
-    return {
+    const standing = {
       wear: parsed('wear', wearCountSchema),
       evidence: parsed('evidence', evidenceSchema),
-      overrides: [...parsed('override', overrideSchema).values()],
+      levels: parsed('level', keptLevelSchema),
+      overrides: [...parsed('override', overrideRecordSchema).values()],
+      trials: [...parsed('trial', overrideRecordSchema).values()],
+      handover: parsed('handover', handoverMemorySchema).get('') ?? null,
       alarms: [...parsed('alarm', alarmSchema).values()],
-      loss: this.#lossOf('') === this.#lossOf(plant) ? null : this.#lossOf(''),
     };
+    const isNew = losses.some((loss) => !this.#lossOf(plant)?.includes(loss));
+    return { ...standing, loss: isNew ? losses.join('; ') : null };
   }
 
   #lossOf(plant: string): string | null {

@@ -1,135 +1,189 @@
-// Lets only one live controller command a plant. The broker puts all messages on the status topic in
-// one order, and a controller is in charge once its own claim comes back with no other's before it.
-import { isRecord, parseJson } from '../../model/json.js';
+// Elects the one live controller that may command a plant, with nothing but a broker.
+//
+// The broker puts all messages on the status topic in one order, so every controller can judge a claim
+// alike: a claim names the last status that its sender heard, and wins unless a leader's heartbeat or another
+// winning claim came in between. The leader holds a lease, counted from when it sent the last heartbeat that
+// came back to it. The others wait longer than that lease before they claim.
 import type { Instant, Message, Outgoing } from '../../model/ports.js';
-import { printable } from '../../model/words.js';
+import { mark } from '../core/marks.js';
+import { OFFLINE, statusIn, type Status } from './status.js';
 
-const HEARTBEAT_MS = 5000;
-/** A broker that has restarted may retain the word of a controller whose will it has forgotten. */
-const LEASE_MS = 4 * HEARTBEAT_MS;
-/** Time for a controller that has gone to come back, before another takes its place. */
-const GRACE_MS = 5000;
-const MAX_STATUS_BYTES = 4096;
-
-interface Rival {
-  name: string;
-  /** When it took charge; null while it only claims to. */
-  since: number | null;
-}
+export const HEARTBEAT_MS = 1000;
+export const LEASE_MS = 3500;
+/** Added to the default repeat period, it leaves a machine under 10 s without a setpoint. */
+export const TAKEOVER_MS = 4500;
+/** For a leader whose status has no term, and comes only every 5 s. */
+const SLOW_TAKEOVER_MS = 20_000;
+/** How many ids are remembered, of statuses heard and of those sent. */
+const MAX_IDS = 64;
 
 export interface ClaimEffects {
-  retain: Outgoing[];
-  /** A will is given on connecting, so it takes a new connection to gain or shed one. */
+  /** A will is given on connecting, so it takes a new connection to shed one. */
   rejoin: boolean;
+  /** Another controller's setpoints may have reached the machines since ours did. */
+  resend: boolean;
   notices: string[];
 }
 
 export class Claim {
-  /** Only in `standby` is it without a will, which would speak for the other controller. */
+  /** It is `looking` from connecting until it claims or hears of a leader. */
   phase: 'looking' | 'claiming' | 'holding' | 'standby' = 'looking';
-  dueAtMs = Infinity;
-  #since = 0;
-  #rival = '';
-  /** The latest status of another controller, and that of our own claim. */
-  #theirs = '';
-  #ours = '';
+  /** The controller last known to be in charge, other than this one. */
+  rival = '';
+  /** The latest revision of the handover that the broker is known to have passed on. */
+  echoedRevision = 0;
+  /** When to speak or, in `looking` and `standby`, to claim. */
+  #turnAtMs = Infinity;
+  #leaseEnd: Instant = { monotonicMs: 0, wallMs: 0 };
+  #isSubscribed = false;
+  #since: number | null = null;
+  #term = 1;
+  #sentCount = 0;
+  readonly #unechoed = new Map<string, Instant>();
+  /** The ids that a winning claim may name: the last status that counted, and all since. Null is "offline". */
+  #recent: (string | null)[] = [null];
 
   constructor(
     readonly topic: string,
     private readonly name: string,
-    public checksum: string,
   ) {}
 
-  /** The will, and the last words on stopping. */
+  /** The will, and the last words on stopping. A standby has none, as they would speak for the leader. */
   get farewell(): Outgoing | null {
-    return this.phase === 'standby' ? null : { topic: this.topic, payload: '{"online":false}' };
+    return this.phase === 'standby' ? null : { topic: this.topic, payload: OFFLINE };
+  }
+
+  get dueAtMs(): number {
+    const leaseEndMs = this.phase === 'holding' ? this.#leaseEnd.monotonicMs : Infinity;
+    return this.#isSubscribed ? Math.min(this.#turnAtMs, leaseEndMs) : Infinity;
   }
 
   /** Why it is not in charge. */
   get obstacle(): string {
-    return this.phase === 'standby'
-      ? `the end of another live controller, ${this.#rival}, which is in charge of this plant`
+    if (this.phase === 'standby')
+      return `the end of another live controller, ${this.rival}, which is in charge of this plant`;
+    return this.phase === 'looking' && this.#isSubscribed
+      ? 'a few seconds, in case another controller is in charge'
       : `its own status to come back on ${this.topic}, where it must be allowed to publish and subscribe`;
   }
 
   /** For a connection that begins or ends. */
   reset(): void {
     if (this.phase !== 'standby') this.phase = 'looking';
-    this.dueAtMs = Infinity;
+    [this.#turnAtMs, this.#isSubscribed] = [Infinity, false];
+    this.#recent = [null];
+    this.#unechoed.clear();
   }
 
-  /** Any retained status has come by now. */
-  subscribed(now: Instant, effects: ClaimEffects): void {
-    if (this.phase === 'looking') {
-      this.phase = 'claiming';
-      this.speak(now, effects);
-    } else if (this.dueAtMs === Infinity) {
-      this.dueAtMs = now.monotonicMs + LEASE_MS;
-    }
+  /** Any retained status has come by now. With other controllers about, "offline" may be any one's will. */
+  subscribed({ monotonicMs }: Instant, areOthersAbout: boolean): void {
+    this.#isSubscribed = true;
+    if (this.#turnAtMs < Infinity) return;
+    const mustWait = this.phase === 'standby' || areOthersAbout;
+    if (mustWait) mark('waited for others');
+    this.#turnAtMs = monotonicMs + (mustWait ? TAKEOVER_MS : 0);
   }
 
-  wake(now: Instant, effects: ClaimEffects): void {
-    if (now.monotonicMs < this.dueAtMs) return;
-    if (this.phase !== 'standby') return this.speak(now, effects);
-    effects.notices.push(`the other live controller, ${this.#rival}, has gone; taking charge`);
-    this.#rejoinAs('looking', effects);
+  /** Both clocks count, as the monotonic one stands still while a computer is suspended. */
+  checkLease({ monotonicMs, wallMs }: Instant): void {
+    if (this.phase !== 'holding') return;
+    if (monotonicMs < this.#leaseEnd.monotonicMs && wallMs < this.#leaseEnd.wallMs) return;
+    mark('lease lapsed');
+    this.phase = 'claiming';
+    this.speakSoon();
   }
 
-  speak({ monotonicMs, wallMs }: Instant, effects: ClaimEffects): void {
-    if (this.phase !== 'claiming' && this.phase !== 'holding') return;
-    this.#ours = JSON.stringify({
+  speakSoon(): void {
+    if (this.phase === 'claiming' || this.phase === 'holding') this.#turnAtMs = -Infinity;
+  }
+
+  /** The status to publish now, if one is due. */
+  speak(now: Instant, policy: string, revision: number): Outgoing | null {
+    if (now.monotonicMs < this.#turnAtMs || !this.#isSubscribed) return null;
+    const isHolding = this.phase === 'holding';
+    if (!isHolding) this.phase = 'claiming';
+    this.#turnAtMs = now.monotonicMs + HEARTBEAT_MS;
+    const id = `${this.name}/${now.wallMs}/${++this.#sentCount}`;
+    if (this.#unechoed.size >= MAX_IDS) this.#unechoed.clear();
+    this.#unechoed.set(id, now);
+    const status = {
       online: true,
-      policy: this.checksum,
+      policy,
       controller: this.name,
-      since: this.phase === 'holding' ? this.#since : null,
-      ts: wallMs,
-    });
-    effects.retain.push({ topic: this.topic, payload: this.#ours });
-    this.dueAtMs = monotonicMs + HEARTBEAT_MS;
+      since: isHolding ? this.#since : null,
+      ts: now.wallMs,
+      id,
+      term: this.#term,
+      revision,
+      after: isHolding ? undefined : this.#recent.at(-1),
+    };
+    return { topic: this.topic, payload: JSON.stringify(status) };
   }
 
-  hear({ payload, retained }: Message, now: Instant, effects: ClaimEffects): void {
-    const text = new TextDecoder().decode(payload.subarray(0, MAX_STATUS_BYTES));
-    const rival = rivalIn(text);
-    if (rival?.name === this.name) {
-      if (this.phase === 'claiming' && text === this.#ours)
-        [this.phase, this.#since] = ['holding', now.wallMs];
-    } else if (this.phase === 'holding') {
-      if (rival && this.#outranksUs(rival)) this.#standBy(rival, effects);
-      else this.speak(now, effects);
-    } else if (this.phase === 'standby') {
-      this.dueAtMs = now.monotonicMs + (rival ? LEASE_MS : GRACE_MS);
-      if (rival) [this.#rival, this.#theirs] = [rival.name, text];
-    } else if (rival && !(retained && text === this.#theirs)) {
-      this.#standBy(rival, effects);
+  /** Returns the status if it is another controller's, and counts. */
+  hear({ payload, retained }: Message, now: Instant, effects: ClaimEffects): Status | null {
+    const status = statusIn(payload);
+    // What came before a retained claim is not known, so it is taken to have won.
+    const counts =
+      status !== null && (status.since !== null || retained || this.#recent.includes(status.after));
+    this.#recent = [...(counts ? [] : this.#recent.slice(-MAX_IDS)), status?.id ?? null];
+    const isOurs = status?.name === this.name;
+    if (status === null) this.#hearOffline(now);
+    else if (isOurs) this.#hearEcho(status, counts, now, effects);
+    else this.#hearRival(status, counts, now, effects);
+    return counts && !isOurs ? status : null;
+  }
+
+  #hearOffline({ monotonicMs }: Instant): void {
+    if (this.phase === 'holding') this.speakSoon();
+    if (this.phase === 'standby')
+      this.#turnAtMs = Math.min(this.#turnAtMs, monotonicMs + TAKEOVER_MS);
+  }
+
+  #hearEcho({ id, revision }: Status, counts: boolean, now: Instant, effects: ClaimEffects): void {
+    const sentAt = this.#unechoed.get(id);
+    this.#unechoed.delete(id);
+    if (!sentAt || !counts || now.monotonicMs >= sentAt.monotonicMs + LEASE_MS) return;
+    // The wall clock's end is counted from now, so that a step of that clock costs one round trip at most.
+    const leftMs = sentAt.monotonicMs + LEASE_MS - now.monotonicMs;
+    this.#leaseEnd = { monotonicMs: now.monotonicMs + leftMs, wallMs: now.wallMs + leftMs };
+    this.echoedRevision = revision;
+    if (this.phase === 'holding') return;
+    if (this.#since === null && this.rival !== '') {
+      effects.notices.push(`the other live controller, ${this.rival}, has gone; taking charge`);
+      effects.resend = true;
     }
+    this.phase = 'holding';
+    this.#since ??= now.wallMs;
+    this.speakSoon();
   }
 
-  /** Two can both be in charge after their brokers were apart. */
-  #outranksUs({ since, name }: Rival): boolean {
-    return since !== null && (since < this.#since || (since === this.#since && name < this.name));
+  #hearRival(rival: Status, counts: boolean, now: Instant, effects: ClaimEffects): void {
+    const isLeading = rival.since !== null;
+    if (this.phase === 'holding' && (isLeading ? !this.#outranksUs(rival) : !counts)) {
+      mark(isLeading ? 'outranked a rival' : 'rival claim ignored');
+      effects.resend = true;
+      return this.speakSoon();
+    }
+    if (!counts) return;
+    if (this.phase === 'holding') mark(isLeading ? 'outranked' : 'yielded to a claim');
+    if (this.phase === 'claiming') mark('claim lost');
+    if (this.phase !== 'standby') {
+      effects.notices.push(
+        `another live controller, ${rival.name}, is in charge of this plant; commanding nothing while it is`,
+      );
+      // Any later, a new connection would cost the signals that are known.
+      effects.rejoin = !this.#isSubscribed;
+    }
+    [this.phase, this.rival, this.#since] = ['standby', rival.name, null];
+    this.#term = Math.max(this.#term, (rival.term ?? 0) + 1);
+    this.#turnAtMs = now.monotonicMs + (rival.term === null ? SLOW_TAKEOVER_MS : TAKEOVER_MS);
+    this.#unechoed.clear();
   }
 
-  #standBy({ name }: Rival, effects: ClaimEffects): void {
-    this.#rival = name;
-    effects.notices.push(
-      `another live controller, ${name}, is in charge of this plant; commanding nothing while it is`,
-    );
-    this.#rejoinAs('standby', effects);
+  /** Two can both be in charge after their brokers were apart, and an old heartbeat can come late. */
+  #outranksUs({ term, since, name }: Status): boolean {
+    if (term !== null && term !== this.#term) return term > this.#term;
+    return since === this.#since ? name < this.name : since! < this.#since!;
   }
-
-  #rejoinAs(phase: 'looking' | 'standby', effects: ClaimEffects): void {
-    this.phase = phase;
-    effects.rejoin = true;
-  }
-}
-
-function rivalIn(text: string): Rival | null {
-  const status = parseJson(text);
-  if (!isRecord(status) || status.online !== true) return null;
-  const { controller, since } = status;
-  return {
-    name: typeof controller === 'string' ? printable(controller.slice(0, 300)) : 'with no name',
-    since: typeof since === 'number' ? since : null,
-  };
 }

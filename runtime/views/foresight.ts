@@ -47,7 +47,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
   const pilot = new Pilot(strategy, msPerUnit);
   pilot.recall(decider.memory().pilot);
   const deadbands = start.levels.map((_, stock) => decider.deadband(stock));
-  const forced = inputs.overrides.map((override) => override?.rate ?? null);
+  const forced = decider.forcings;
   const changes = orders.map((): Change | null => null);
   let rates = orders.map((order) => order?.command.rate ?? 0);
   let [state, time, dueAtMs] = [start, 0, decider.dueAtMs];

@@ -63,15 +63,13 @@ function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapsh
   });
 }
 
-function machinesOf(
-  { decider, telemetry, overrides, meter }: Controller,
-  now: Instant,
-): MachineSnapshot[] {
+function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
+  const { decider, telemetry, overrides, meter } = controller;
   const { strategy, inputs, orders } = decider;
   const { stocks, machines } = strategy.plant;
   const next = whatComesNext(decider, Math.floor(now.monotonicMs));
   return machines.map((machine, index) => {
-    const override = overrides.inForce[index] ?? null;
+    const override = overrides.shown(index, now);
     const whyNothing =
       override?.rate === null
         ? `left to local control: ${describeOverride(override)}`
@@ -85,6 +83,7 @@ function machinesOf(
       status: inputs.statuses[index] ?? null,
       wear: machine.wear && { level: inputs.wear[index] ?? null, of: machine.wear.levels },
       setpoint: orders[index]?.command ?? null,
+      sent: orders[index] !== null && controller.isSending(index),
       actual_rate: telemetry.machines[index]!.rate?.value ?? null,
       reason: orders[index]?.reason() ?? whyNothing,
       next: next[index]!,
@@ -99,7 +98,8 @@ export function snapshotOf(controller: Controller, now: Instant): PlantSnapshot 
   const { strategy, state } = decider;
   const { plant } = strategy;
   meter.pass(decider, decider.inputs, now);
-  const { since, time, cost, filled, demanded } = meter;
+  const { since, time, demanded } = meter;
+  const { cost, filled } = meter.totals;
   return {
     name: plant.name,
     time_unit: plant.timeUnit,

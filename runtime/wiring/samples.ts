@@ -60,7 +60,7 @@ function toScalar(value: unknown): unknown {
 }
 
 /** For each match, what was passed on the way to it: the document first and the value last. */
-function trailsOf(document: unknown, steps: PathStep[]): unknown[][] {
+export function trailsOf(document: unknown, steps: PathStep[]): unknown[][] {
   return steps.reduce<unknown[][]>(
     (trails, step) =>
       trails.flatMap((trail) => childrenOf(trail.at(-1), step).map((child) => [...trail, child])),

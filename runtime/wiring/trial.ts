@@ -35,10 +35,12 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
   const telemetry = new Telemetry(plant);
   const { switchboard } = telemetry;
   const outlets = plant.machines.map((machine) => outletOf(plant, machine, switchboard.sparkplug));
+  // Samples were copied some time ago, and must not be refused for their age.
+  const beforeAnyStamp = { ...now, wallMs: 0 };
   const samples = messages.map((message) => ({
     topic: message.topic,
     fault: isHeard(message.topic, switchboard.topics)
-      ? switchboard.receive(message, now)
+      ? switchboard.receive(message, beforeAnyStamp)
       : `nothing is read from it; the topics are ${listOf(switchboard.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
   // The rate that may ride along with a state is not missed.

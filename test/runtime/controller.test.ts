@@ -267,22 +267,8 @@ describe("a sender's clock", () => {
   }
 
   it.each([
-    [
-      'an hour slow',
-      [
-        [1, -HOUR],
-        [2, -HOUR],
-      ],
-      [1, 2],
-    ],
-    [
-      'in 1970',
-      [
-        [1, -WALL_START_MS],
-        [2, -WALL_START_MS],
-      ],
-      [1, 2],
-    ],
+    ['an hour slow', [1, 2, 3, 4, 5].map((value) => [value, -HOUR]), [null, null, null, 4, 5]],
+    ['in 1970', [1, 2, 3, 4, 5].map((value) => [value, -WALL_START_MS]), [null, null, null, 4, 5]],
     [
       'an hour fast, with one late message',
       [
@@ -346,12 +332,8 @@ describe("a sender's clock", () => {
     ],
     [
       'reset to 1970',
-      [
-        [1, 0],
-        [2, -WALL_START_MS],
-        [3, -WALL_START_MS],
-      ],
-      [1, 2, 3],
+      [[1, 0], ...[2, 3, 4, 5].map((value) => [value, -WALL_START_MS])],
+      [1, 1, 1, 1, 5],
     ],
     [
       'half a minute fast once',

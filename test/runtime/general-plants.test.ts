@@ -130,9 +130,13 @@ describe('two machines in a row', () => {
     late.state('m0', 'down');
     late.state('m0', 'up');
     late.state('m1', 'up');
-    expect(late.controller.outputs.map(({ order }) => order!.command.rate)).toEqual([0, 0]);
+    expect(late.controller.dispatcher.outputs.map(({ order }) => order!.command.rate)).toEqual([
+      0, 0,
+    ]);
     late.wait(61_000);
-    expect(late.controller.outputs.map(({ order }) => order!.command.rate)).toEqual([2, 2]);
+    expect(late.controller.dispatcher.outputs.map(({ order }) => order!.command.rate)).toEqual([
+      2, 2,
+    ]);
   });
 
   it('raises no alarm for noise at an empty stock, but does for a level that cannot be', () => {

@@ -1,10 +1,11 @@
-// Whole controllers under a simulated clock and broker, with seeded faults. A failure names its seed.
+// Whole controllers under a simulated clock and broker, with seeded faults in what they are sent. A failure names its seed.
 import { describe, expect, it } from 'vitest';
 import { query } from '../../model/query.js';
 import { ruleOf } from '../../model/strategy.js';
 import { replaySteps } from '../../runtime/journal/replay.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
 import { edited, machiningWith, policyOf } from '../support/plants.js';
+import { randomOf } from '../support/seeded.js';
 import { MemoryJournal, SimulatedWorld, WALL_START_MS } from '../support/simulated-world.js';
 
 const MAX_AGE_MS = 20_000;
@@ -19,12 +20,6 @@ const TOPICS = {
   support: 'hedgeline/machining/machine/support/state',
 };
 const GARBAGE = ['', 'NaN', '{"level":', '{}', '1e999', 'x'.repeat(20_000)];
-
-function randomOf(seed: number) {
-  let state = seed * 2_654_435_761 + 1;
-  const next = () => (state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0) / 2 ** 32;
-  return { next, pick: (items) => items[Math.floor(next() * items.length)] };
-}
 
 /** A controller, and beside it a plain account of what it has been told, which owes nothing to its code. */
 function startWatched(
@@ -47,6 +42,7 @@ function startWatched(
   const isKnown = () =>
     world.nowMs - told.levelAtMs < MAX_AGE_MS && told.states.main && told.states.support;
   const judge = ({ topic, payload }) => {
+    if (!topic.endsWith('setpoint')) return;
     const machine = topic.split('/')[3];
     const { rate, reason } = JSON.parse(payload);
     const override = told.overrides[machine];
@@ -66,12 +62,10 @@ function startWatched(
   );
   let own;
   runner.start((options) => {
+    if (options.topics.length === 0) return world.openLink(options);
     own = {
       ...options,
-      onConnect: () => (
-        Object.assign(told, { levelAtMs: -Infinity, states: {} }),
-        options.onConnect!()
-      ),
+      onConnect: () => (Object.assign(told, { states: {} }), options.onConnect!()),
       onMessage: (message) => (
         hear(message),
         (told.hasKnown ||= isKnown()),
@@ -231,7 +225,8 @@ describe('two live controllers', () => {
     second.cut(1000);
     feed(world, 2);
     await second.runner.stop();
-    expect([second.sent(), inCharge(first)]).toEqual([[], [true]]);
+    const topics = new Set(second.sent().map(({ topic }) => topic));
+    expect([[...topics], inCharge(first)]).toEqual([['hedgeline/machining/handover'], [true]]);
   });
 
   it('the word of one that died unseen holds for 20 s', () => {

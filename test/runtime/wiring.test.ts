@@ -171,8 +171,8 @@ describe('a payload', () => {
     [
       'path: "v", timestamp: "t"',
       [
-        { v: 7, t: 21.5 },
-        { v: 1, t: 20.5 },
+        { v: 7, t: NOW / 1000 },
+        { v: 1, t: NOW / 1000 - 1 },
       ],
       7,
     ],

@@ -16,6 +16,11 @@ export type Act = ((action: Action) => void) | null;
 const NAME_KEY = 'hedgeline-who';
 const MINUTES = [5, 15, 30, 60, 120, 240, 480, 1440, 4320, 10_080];
 const ORDERS = { stop: 'Stop', rate: 'Run at a fixed rate', local: 'Leave it to local control' };
+const EFFECTS: Record<PlantSnapshot['control'], string> = {
+  live: 'It takes effect at once. It is no lock-out: never rely on it for safety.',
+  shadow: 'This is a trial: the machine will not be told, now or after going live.',
+  standby: 'A standby takes no overrides: use the controller that is in charge.',
+};
 
 function send(
   plant: string,
@@ -80,11 +85,7 @@ function OverrideFields({
       <Field label="Reason">
         <input name="why" required maxLength={500} autocomplete="off" />
       </Field>
-      <p class="note">
-        {plant.control === 'live'
-          ? 'It takes effect at once. It is no lock-out: never rely on it for safety.'
-          : 'This controller sends nothing, so the machine will not be told.'}
-      </p>
+      <p class="note">{EFFECTS[plant.control]}</p>
     </>
   );
 }

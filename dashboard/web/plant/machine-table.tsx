@@ -36,7 +36,7 @@ function MachineRow({
   const extras = [
     setpoint?.maintenance && 'maintenance asked for',
     actual !== null && `runs at ${formatRate(actual, plant.time_unit)}`,
-    setpoint && plant.control !== 'live' && 'not sent',
+    setpoint && !machine.sent && 'not sent',
   ];
   return (
     <tr data-machine={name}>

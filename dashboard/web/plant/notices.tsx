@@ -47,7 +47,8 @@ export function Notices({ plant, feed, act }: ViewProps & { act: Act }): JSX.Ele
   const { alarms, waiting_for: waiting, rejected_messages: rejected } = plant;
   const summary = feed.plants.get(plant.name);
   const isExplained = alarms.some(
-    ({ kind, cleared_at }) => cleared_at === null && ['broker', 'signal', 'rival'].includes(kind),
+    ({ kind, cleared_at }) =>
+      cleared_at === null && ['broker', 'signal', 'rival', 'lost', 'frozen'].includes(kind),
   );
   const calm =
     waiting.length === 0 && summary && ['override', 'stopped', 'none'].includes(summary.concern)

@@ -1,0 +1,95 @@
+// Turns decisions into setpoints: the only place that makes a message for a machine.
+import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/messages.js';
+import type { Plant } from '../../model/plant.js';
+import type { Instant } from '../../model/ports.js';
+import type { SparkplugHost } from '../sparkplug/host.js';
+import type { OtherWriters } from '../wiring/other-writers.js';
+import { outletOf } from '../wiring/outlet.js';
+import type { Decider, Order } from './decider.js';
+import type { Effects } from './events.js';
+import { breachOf, isOpen, type Authority } from './gate.js';
+import type { Inputs } from './inputs.js';
+import { MachineOutput } from './machine-output.js';
+
+export class Dispatcher {
+  readonly outputs: MachineOutput[];
+  readonly counts = { decisions: 0, setpoints: 0 };
+
+  constructor(
+    plant: Plant,
+    host: SparkplugHost,
+    private readonly repeatMs: number,
+    private readonly writers: OtherWriters,
+    /** `setpoint` is JSON. */
+    private readonly record: (
+      machine: number,
+      setpoint: string,
+      isSent: boolean,
+      now: Instant,
+    ) => void,
+  ) {
+    this.outputs = plant.machines.map(
+      (machine) => new MachineOutput(outletOf(plant, machine, host), repeatMs),
+    );
+  }
+
+  sendAgain(): void {
+    for (const output of this.outputs) output.repeatDueMs = -Infinity;
+  }
+
+  /** `facts` are the inputs as they are now, whatever the decider last took. */
+  give(
+    decider: Decider,
+    facts: Inputs,
+    authority: Authority,
+    now: Instant,
+    effects: Effects,
+  ): void {
+    let rates: number[] | undefined;
+    for (let index = 0; index < this.outputs.length; index++) {
+      const output = this.outputs[index]!;
+      const [mayPass, { wasOpen }] = [isOpen(authority, facts, index), output];
+      const outcome = output.update(decider.orders[index] ?? null, mayPass, now.monotonicMs);
+      effects.wakeAtMs = Math.min(effects.wakeAtMs, output.repeatDueMs);
+      const isNews = outcome !== 'repeated' || mayPass !== wasOpen;
+      if (outcome === null || !(isNews || mayPass)) continue;
+
+      const { plant } = decider.strategy;
+      let text = 'null';
+      output.fault = null;
+      if (output.order) {
+        const setpoint = this.#setpointOf(plant, output.order, output.seq, now);
+        text = JSON.stringify(setpoint);
+        if (mayPass) {
+          rates ??= decider.orders.map((order) => order?.command.rate ?? 0);
+          const breach = breachOf(plant, facts, rates, index);
+          const messages = breach === null ? output.outlet(setpoint, text) : { fault: breach };
+          if ('fault' in messages) output.fault = messages.fault;
+          else {
+            effects.setpoints.push(...messages);
+            this.writers.sent(index, messages);
+            this.counts.setpoints++;
+          }
+        }
+      }
+      if (isNews) this.record(index, text, mayPass, now);
+      if (outcome === 'repeated') continue;
+      this.counts.decisions++;
+      effects.hasChanged = true;
+    }
+  }
+
+  #setpointOf(plant: Plant, { command, reason }: Order, seq: number, now: Instant): Setpoint {
+    return {
+      rate: command.rate,
+      unit: rateUnit(plant),
+      speed: command.speed,
+      maintenance: command.maintenance,
+      repair: command.repair,
+      reason: reason(),
+      seq,
+      ts: now.wallMs,
+      valid_until: now.wallMs + VALID_PERIODS * this.repeatMs,
+    };
+  }
+}

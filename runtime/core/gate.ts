@@ -1,0 +1,53 @@
+// The one gate that every setpoint passes. It holds each to the promises in docs/control.md, from the signals and
+// the overrides themselves, so that a fault in the deciding cannot reach a machine.
+import { ceilingOf, driftOf, floorOf, topRate } from '../../model/physics.js';
+import type { Plant } from '../../model/plant.js';
+import { plantStateOf, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
+
+export interface Authority {
+  /** Live, elected, and with a lease that has not run out. */
+  isInCharge: boolean;
+  /** Whether overrides may be lost, and nobody has acknowledged that. */
+  isHolding: boolean;
+}
+
+/** Whether this controller may command the machine at all. */
+export function isOpen(authority: Authority, { overrides }: Inputs, machine: number): boolean {
+  return authority.isInCharge && (!authority.isHolding || overrides[machine]?.rate === 0);
+}
+
+function breachOfFlow(plant: Plant, inputs: Inputs, rates: number[], index: number): string | null {
+  const { makes, takes } = plant.machines[index]!;
+  const isFull = (inputs.levels[makes] ?? -Infinity) >= ceilingOf(plant.stocks[makes]!);
+  const isEmpty =
+    takes !== null && (inputs.levels[takes] ?? Infinity) <= floorOf(plant.stocks[takes]!);
+  if (!isFull && !isEmpty) return null;
+  const { regimes } = presumedFlowState(plant, inputs);
+  if (isFull && driftOf(plant, makes, regimes, rates) > 0) return 'it would overfill a full stock';
+  return isEmpty && driftOf(plant, takes, regimes, rates) < 0
+    ? 'it would take more than comes into an empty stock'
+    : null;
+}
+
+/** The promise that a machine's setpoint would break, or null. `rates` are by machine, 0 where there is none. */
+export function breachOf(
+  plant: Plant,
+  inputs: Inputs,
+  rates: number[],
+  index: number,
+): string | null {
+  const [machine, rate, override] = [
+    plant.machines[index]!,
+    rates[index]!,
+    inputs.overrides[index],
+  ];
+  if (!(rate >= 0 && rate <= topRate(machine))) return "it is outside the machine's range";
+  if (override) {
+    if (override.rate === null || rate > override.rate) return 'it goes against an override';
+  } else if (!plantStateOf(plant, inputs) && !(rate <= (machine.fallback ?? -1))) {
+    return 'it is no fallback, and not every signal is known';
+  }
+  if (rate === 0) return null;
+  if (presumedStatus(inputs, index) !== 'up') return 'the machine is not up';
+  return breachOfFlow(plant, inputs, rates, index);
+}

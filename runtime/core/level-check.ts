@@ -1,0 +1,222 @@
+// Checks one stock's readings against the plant's flows, and against their own rhythm.
+import { isOutside, levelRangeOf } from '../../model/level-range.js';
+import { largest, sum } from '../../model/numbers.js';
+import { effectOn, topRate } from '../../model/physics.js';
+import type { Strategy } from '../../model/strategy.js';
+import { describeSpan, formatNumber } from '../../model/words.js';
+import type { Cause } from './alarms.js';
+import { contradicts, type Jump } from './inputs.js';
+import { mark } from './marks.js';
+import type { Signal } from './signal.js';
+
+/** How the stock should be moving. */
+export interface Flow {
+  /** Per plant time unit. */
+  drift: number;
+  /** Whether the rates that it comes from are read back or really sent. */
+  isSure: boolean;
+  /** Whether a machine runs on the stock. Demand alone may well come in lumps, or not at all. */
+  isWorked: boolean;
+}
+
+export const NO_FLOW: Flow = { drift: 0, isSure: false, isWorked: false };
+
+/** A level is frozen if it stays within `noise` deadbands while it should move by `deadbands` of them. */
+const FROZEN = { deadbands: 3, noise: 0.1, gaps: 3, leastMs: 5000 };
+/** It is silent after `gaps` of its longest recent gap, once it has shown a rhythm over `readings` and `spanMs`. */
+const SILENT = { gaps: 10, leastMs: 30_000, readings: 5, spanMs: 2000 };
+/** How quickly one long gap is forgotten, by reading. */
+const GAP_MEMORY = 0.98;
+const STEPS_REMEMBERED = 8;
+/** Demand and rates are means, which the truth can exceed. */
+const FLOW_MARGIN = 2;
+/** Anything less is noise, which the deadband is there to absorb. */
+const JUMP_DEADBANDS = 2;
+
+/** Where the level has stood, for how long the flow should have moved it, how far, and how far while a machine ran. */
+const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worked', number> => ({
+  level,
+  spanMs: 0,
+  expected: 0,
+  worked: 0,
+});
+
+export class LevelCheck {
+  /** The last reading, if it jumped. It is replaced, not changed. */
+  jump: Jump | null = null;
+  #range: [number, number] = [-Infinity, Infinity];
+  /** The most that can flow in or out in a time unit. */
+  #topFlow = 0;
+  #initial = 0;
+  #readings = 0;
+  /** The last reading that was no jump, or was borne out, and how far that had moved. */
+  #sound: { level: number; atMs: number; step: number } | null = null;
+  #lastAtMs: number | null = null;
+  #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
+  #flow = NO_FLOW;
+  /** Since when the flow has been moving the stock, if it is. */
+  #flowingSinceMs = Infinity;
+  #stand = standAt(NaN);
+  #steps: number[] = [];
+  /** Once the level has stood for too long: how far it should have moved. */
+  #missed: number | null = null;
+  #isSilent = false;
+
+  constructor(
+    private readonly signal: Signal<number>,
+    private readonly stock: number,
+    private readonly name: string,
+  ) {}
+
+  /** How long a reading stays worth having, by the rhythm of those before it. */
+  get silenceLimitMs(): number {
+    const { longestGapMs, gaps, spanMs } = this.#rhythm;
+    return gaps < SILENT.readings || spanMs < SILENT.spanMs || this.signal.maxAgeMs === Infinity
+      ? Infinity
+      : Math.max(SILENT.leastMs, SILENT.gaps * longestGapMs);
+  }
+
+  judgeBy(strategy: Strategy): void {
+    const { stocks, machines } = strategy.plant;
+    const own = stocks[this.stock]!;
+    this.#range = levelRangeOf(strategy, this.stock);
+    this.#initial = own.initial;
+    this.#topFlow =
+      sum(machines.map((machine) => Math.abs(effectOn(this.stock, machine)) * topRate(machine))) +
+      largest([own, ...own.regimes].map(({ demand, inflow }) => demand + inflow)) +
+      own.disposal;
+  }
+
+  /** Before each decision. `spanMs` has passed since the last call, and `perMs` time units pass in a millisecond. */
+  review(deadband: number, perMs: number, spanMs: number, nowMs: number): void {
+    const { reading, readings, heardAtMs } = this.signal;
+    if (this.#flow.isSure && this.#flow.drift !== 0 && perMs > 0) {
+      const move = this.#flow.drift * perMs * spanMs;
+      this.#stand.spanMs += spanMs;
+      this.#stand.expected += move;
+      if (this.#flow.isWorked) this.#stand.worked += move;
+    }
+    if (reading === null) {
+      [this.#lastAtMs, this.#isSilent] = [null, false];
+      return;
+    }
+    if (readings !== this.#readings || !this.#sound) {
+      this.#readings = readings;
+      this.#keepTime(reading, heardAtMs!);
+      this.#weigh(reading, heardAtMs!, deadband, perMs);
+    }
+    if (this.signal.distrust === null) this.#checkStand(deadband);
+    const isSilent = nowMs >= this.#silentFromMs();
+    if (isSilent && !this.#isSilent) mark('level silent');
+    this.#isSilent = isSilent;
+  }
+
+  /** After each decision. Returns when to review again. */
+  expect(flow: Flow, deadband: number, perMs: number, nowMs: number): number {
+    this.#flow = flow;
+    this.#flowingSinceMs = flow.drift === 0 ? Infinity : Math.min(this.#flowingSinceMs, nowMs);
+    if (this.signal.reading === null) return Infinity;
+    const silentMs = this.#isSilent ? Infinity : this.#silentFromMs();
+    if (!flow.isSure || flow.drift * perMs === 0) return silentMs;
+    const left = FROZEN.deadbands * deadband - Math.abs(this.#stand.expected);
+    return Math.min(
+      silentMs,
+      nowMs + Math.max(FROZEN.leastMs, left / Math.abs(flow.drift * perMs)),
+    );
+  }
+
+  addCauses(causes: Cause[], isRule: boolean): void {
+    const { name: subject, signal } = this;
+    if (signal.reading === null) return;
+    const add = (kind: Cause['kind'], what: string): number =>
+      causes.push({ kind, subject, message: `the level of ${subject} ${what}`, delayMs: 0 });
+    if (isOutside(this.#range, signal.reading)) {
+      const range = isRule ? 'what its rule can lead to' : 'the solved range';
+      add('range', `is far outside ${range}: check its sensor. The outermost rule applies`);
+    }
+    if (this.#missed !== null) {
+      const advice = 'check its sensor or, if it moves only in larger steps, raise its deadband';
+      if (signal.distrust === null) add('still', `${this.#describeStand()}: ${advice}`);
+      else
+        add(
+          'frozen',
+          `${this.#describeStand()}: ${advice}. It is not used until it moves, or this is acknowledged`,
+        );
+    }
+    if (this.#isSilent) {
+      const rhythm = describeSpan(this.#rhythm.longestGapMs);
+      add('silent', `came at least every ${rhythm}, and has fallen silent: check its gateway`);
+    }
+  }
+
+  /** Gives a frozen level a fresh start. Without commands, it may never have cause to move. */
+  thaw(level = this.#stand.level): void {
+    this.#stand = standAt(level);
+    this.#missed = this.signal.distrust = null;
+  }
+
+  #keepTime(reading: number, atMs: number): void {
+    const rhythm = this.#rhythm;
+    if (this.#lastAtMs !== null) {
+      rhythm.longestGapMs = Math.max(atMs - this.#lastAtMs, GAP_MEMORY * rhythm.longestGapMs);
+      rhythm.gaps++;
+      rhythm.spanMs += atMs - this.#lastAtMs;
+      if (this.#flow.drift === 0 || reading === this.#sound?.level) rhythm.atRest++;
+      else if (rhythm.atRest < SILENT.readings) rhythm.atRest = 0;
+    }
+    this.#lastAtMs = atMs;
+  }
+
+  /** A sender that has not been seen to report a stock at rest may report only changes. */
+  #silentFromMs(): number {
+    const lastAtMs = this.#lastAtMs ?? Infinity;
+    const isPeriodic = this.#rhythm.atRest >= SILENT.readings;
+    return (isPeriodic ? lastAtMs : Math.max(lastAtMs, this.#flowingSinceMs)) + this.silenceLimitMs;
+  }
+
+  #weigh(reading: number, atMs: number, deadband: number, perMs: number): void {
+    if (this.jump && !contradicts(reading, this.jump)) this.#settle(this.jump[1], atMs, deadband);
+    const sound = this.#sound;
+    // The last step allows for a plant that is faster than its file says, and a frozen level has to catch up.
+    const reach =
+      sound &&
+      sound.step +
+        Math.abs(this.#missed === null ? 0 : this.#stand.expected) +
+        this.#topFlow * perMs * (atMs - sound.atMs);
+    const isJump = sound
+      ? Math.abs(reading - sound.level) > JUMP_DEADBANDS * deadband + FLOW_MARGIN * reach!
+      : isOutside(this.#range, reading);
+    this.jump = isJump ? [sound?.level ?? this.#initial, reading] : null;
+    if (!isJump) this.#settle(reading, atMs, deadband);
+    else this.#sound ??= { level: this.#initial, atMs, step: 0 };
+  }
+
+  #settle(level: number, atMs: number, deadband: number): void {
+    this.#sound = { level, atMs, step: Math.abs(level - (this.#sound?.level ?? level)) };
+    const moved = Math.abs(level - this.#stand.level);
+    if (moved <= FROZEN.noise * deadband) return;
+    if (moved > deadband) this.#steps = [moved, ...this.#steps.slice(0, STEPS_REMEMBERED - 1)];
+    else if (this.#steps.length > 0) this.#steps.pop();
+    this.thaw(level);
+  }
+
+  /** A stock that has lately moved in large steps, such as pallets, is given that much room. */
+  #checkStand(deadband: number): void {
+    const { expected, worked, spanMs } = this.#stand;
+    if (Math.max(Math.abs(expected), Math.abs(worked)) <= FROZEN.deadbands * deadband) return;
+    if (spanMs < Math.max(FROZEN.leastMs, FROZEN.gaps * this.#rhythm.longestGapMs)) return;
+    const usualStep = this.#steps.toSorted((a, b) => b - a)[1] ?? 0;
+    const limit = FROZEN.deadbands * Math.max(deadband, usualStep);
+    if (Math.abs(expected) > limit) this.#missed ??= expected;
+    // After a single reading, the sender may only be slow.
+    if (Math.abs(worked) <= limit || this.#rhythm.gaps === 0) return;
+    mark('level frozen');
+    this.#missed = worked;
+    this.signal.distrust = `it ${this.#describeStand()}`;
+  }
+
+  #describeStand(): string {
+    const [level, missed] = [formatNumber(this.#stand.level), this.#missed!];
+    return `has stayed at ${level} while it should have ${missed > 0 ? 'risen' : 'fallen'} by ${formatNumber(Math.abs(missed), 2)}`;
+  }
+}

@@ -1,0 +1,56 @@
+// An override as it is stored and handed over. The last of each machine is kept after its end, so that an older
+// copy cannot bring it back.
+import { z } from 'zod';
+import { MAX_OVERRIDE_MS, overrideSchema } from '../../model/operations.js';
+import { TIME_UNITS } from '../../model/time.js';
+
+const MAX_ANCESTORS = 8;
+
+/** A row from a journal of format 1 has only the override itself. */
+export const overrideRecordSchema = overrideSchema
+  .extend({
+    /** Of two for one machine, the higher one counts. */
+    version: z.int().optional(),
+    /** The last few versions that came before it. */
+    replaces: z.array(z.int()).default([]),
+    ended_by: z.string().nullable().default(null),
+    /** How many milliseconds it had still to run, and when. Clocks differ, so `until` is only for showing. */
+    left: z.number().min(0).max(MAX_OVERRIDE_MS).optional(),
+    at: z.number().optional(),
+    /** Of the rate. */
+    time_unit: z.enum(TIME_UNITS).optional(),
+  })
+  .transform(({ version, left, at, ...rest }) => ({
+    ...rest,
+    version: version ?? Math.round(rest.since),
+    left: left ?? Math.min(rest.until - rest.since, MAX_OVERRIDE_MS),
+    at: at ?? rest.since,
+  }));
+
+export type OverrideRecord = z.infer<typeof overrideRecordSchema>;
+
+/** An end outranks only the override that it ended, never one that was set elsewhere meanwhile. */
+export function supersedes(a: OverrideRecord, b: OverrideRecord | undefined): boolean {
+  if (!b || a.version !== b.version) return a.version > (b?.version ?? -Infinity);
+  return a.ended_by !== null && b.ended_by === null;
+}
+
+/**
+ * Whether a leader gives up its own override for one that is passed on to it. If that was set without knowing of
+ * the leader's, its version may come from a wrong clock, and it prevails only as a longer stop.
+ */
+export function mayReplace(passed: OverrideRecord, own: OverrideRecord): boolean {
+  if (own.left === 0 || [passed.version, ...passed.replaces].includes(own.version)) return true;
+  return passed.rate === 0 && passed.left > (own.rate === 0 ? own.left : 0);
+}
+
+/** The version and ancestry of an override that takes the place of `earlier`. */
+export function successorOf(
+  earlier: OverrideRecord | undefined,
+  least: number,
+): Pick<OverrideRecord, 'version' | 'replaces'> {
+  return {
+    version: Math.max(Math.round(least), (earlier?.version ?? 0) + 1),
+    replaces: earlier ? [earlier.version, ...earlier.replaces].slice(0, MAX_ANCESTORS) : [],
+  };
+}

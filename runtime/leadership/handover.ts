@@ -1,0 +1,235 @@
+// Keeps overrides, alarms and wear alike on every live controller of a plant.
+//
+// The leader publishes them whole, retained, under a rising revision. Each other controller answers with its
+// own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
+import { z } from 'zod';
+import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import type { Alarms } from '../core/alarms.js';
+import { mark } from '../core/marks.js';
+import type { Overrides } from '../core/overrides.js';
+import type { Telemetry } from '../core/telemetry.js';
+import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './claim.js';
+import { handoverIn, type HandoverMessage } from './handover-message.js';
+import type { Status } from './status.js';
+
+/** What outlives a restart. */
+export const handoverMemorySchema = z.object({
+  revision: z.int(),
+  /** False from publishing that revision until it comes back. */
+  isEchoed: z.boolean(),
+  /** Whether another controller was running when this one last could tell. */
+  isAccompanied: z.boolean(),
+});
+
+export type HandoverMemory = z.infer<typeof handoverMemorySchema>;
+
+interface Shared {
+  overrides: Overrides;
+  alarms: Alarms;
+  telemetry: Telemetry;
+}
+
+export class Handover {
+  /** It is replaced, not changed. */
+  memory: HandoverMemory;
+  /** Whether it has never heard of another controller. */
+  isAlone: boolean;
+  /** Whether the broker bars it from the topic. Some brokers hang up on a client that publishes even so. */
+  isBarred = false;
+  /** When it next answers, unless it is in charge. */
+  dueAtMs = Infinity;
+  #remembers: boolean;
+  #wasLeaderAlone = true;
+  #wasInCharge = false;
+  /** The newest revision that there is, if anything on this connection has shown it. */
+  #newest: number | null = null;
+  #received: number | null = null;
+  #heardOtherAtMs = -Infinity;
+  readonly #standbys = new Map<string, { heardAtMs: number; received: number }>();
+  #published = { changes: 0, atMs: -Infinity };
+  #isOutdated = false;
+
+  constructor(
+    readonly topic: string,
+    private readonly name: string,
+    private readonly claim: Claim,
+    private readonly shared: Shared,
+    kept: HandoverMemory | null,
+  ) {
+    this.memory = kept ?? { revision: 0, isEchoed: true, isAccompanied: false };
+    this.isAlone = !this.memory.isAccompanied;
+    this.#remembers = kept !== null;
+  }
+
+  get areOthersAbout(): boolean {
+    return this.memory.isAccompanied || !this.#wasLeaderAlone;
+  }
+
+  /** Why it cannot be sure that it has every confirmed override; null if it is sure. */
+  get gap(): string | null {
+    if (this.#newest === null) {
+      return this.memory.isAccompanied
+        ? 'another controller may have been in charge meanwhile, and neither it nor the broker can say what it was told'
+        : null;
+    }
+    return this.#newest > this.memory.revision
+      ? `those of ${this.claim.rival} have not arrived on ${this.topic}`
+      : null;
+  }
+
+  /** For a connection that begins or ends. */
+  reset(): void {
+    [this.#newest, this.#received, this.dueAtMs, this.isBarred] = [null, null, Infinity, false];
+  }
+
+  subscribed(): void {
+    this.dueAtMs = -Infinity;
+  }
+
+  /** After an operator's change. Returns the revision that will carry it. */
+  changed(): number {
+    this.#isOutdated = true;
+    return this.memory.revision + 1;
+  }
+
+  /** Whether the broker has this revision, and so has every standby that is running. */
+  hasSpread(revision: number, nowMs: number): boolean {
+    return (
+      this.claim.phase === 'holding' &&
+      this.claim.echoedRevision >= revision &&
+      [...this.#standbys.values()].every(
+        ({ heardAtMs, received }) => received >= revision || nowMs - heardAtMs > LEASE_MS,
+      )
+    );
+  }
+
+  /** Of another controller that is, or was, in charge. */
+  hearStatus({ term, since, revision }: Status, retained: boolean, now: Instant): void {
+    this.isAlone = false;
+    if (!retained) this.#hearOther(now);
+    if (since === null || this.claim.phase === 'holding') return;
+    if (term !== null) this.#learnNewest(revision, retained);
+    else if (!retained) this.#newest = Infinity;
+  }
+
+  hear({ payload, retained }: Message, now: Instant): void {
+    const message = handoverIn(payload);
+    if (!message) return;
+    if (message.controller === this.name && !retained) return this.#hearEcho(message);
+    const { overrides, alarms, telemetry } = this.shared;
+    const isInCharge = this.claim.phase === 'holding';
+    const isNewer = message.revision > this.memory.revision;
+    const isFromLeader = isNewer && !isInCharge && message.in_charge;
+    const way = isInCharge ? 'to leader' : isFromLeader ? 'from leader' : 'between others';
+    overrides.merge(message.overrides, { isFresh: !retained, way }, now);
+    if (retained) this.#wasLeaderAlone = message.alone;
+    else this.#hearOther(now);
+    if (!retained && !message.in_charge) this.#hearStandby(message, now.monotonicMs);
+    if (isNewer) this.memory = { ...this.memory, revision: message.revision, isEchoed: true };
+    // An earlier leader's last words can come late, and take the place of ours on the broker.
+    this.#isOutdated ||= isInCharge && message.in_charge;
+    if (isInCharge) return;
+
+    if (message.in_charge || message.remembers) this.#learnNewest(message.revision, retained);
+    if (!isNewer) return;
+    // Only a leader that is running can vouch that no override is missing.
+    const isVouched = isFromLeader && !retained;
+    alarms.adopt(message.alarms, isVouched, now);
+    for (const { machine, ...count } of message.wear) telemetry.adoptWear(machine, count);
+    if (!isVouched) return;
+    [this.#newest, this.#received, this.#remembers] = [message.revision, message.revision, true];
+    this.dueAtMs = Math.min(this.dueAtMs, now.monotonicMs);
+  }
+
+  /** Before each decision: one that takes charge with a gap must hold back. */
+  checkTakeover(now: Instant): void {
+    const isInCharge = this.claim.phase === 'holding';
+    if (isInCharge && !this.#wasInCharge) {
+      const { gap } = this;
+      if (gap !== null) {
+        mark('handover missed');
+        this.shared.alarms.hold(gap, now);
+      }
+      this.#isOutdated ||= this.memory.revision > 0 || !this.isAlone || this.#hasContent(now);
+    }
+    this.#wasInCharge = isInCharge;
+    if (!isInCharge) return;
+    [this.#newest, this.#remembers] = [0, true];
+    if (this.memory.isAccompanied && now.monotonicMs - this.#heardOtherAtMs > TAKEOVER_MS)
+      this.memory = { ...this.memory, isAccompanied: false };
+  }
+
+  /** After each event: what to publish, retained if it is in charge. */
+  speak(now: Instant): Outgoing | null {
+    if (this.claim.phase === 'holding') {
+      const { overrides, alarms, telemetry } = this.shared;
+      const changes = overrides.changes + alarms.changes + telemetry.wearChanges;
+      if (!this.#isOutdated && changes === this.#published.changes) return null;
+      [this.#published, this.#isOutdated] = [{ changes, atMs: now.monotonicMs }, false];
+      // The time orders the revisions of controllers that never heard of each other.
+      const revision = Math.max(this.memory.revision + 1, Math.round(now.wallMs));
+      this.memory = { ...this.memory, revision, isEchoed: false };
+      this.claim.speakSoon();
+    } else {
+      if (now.monotonicMs < this.dueAtMs) return null;
+      this.dueAtMs = now.monotonicMs + HEARTBEAT_MS;
+      if (this.isAlone && !this.areOthersAbout) return null;
+    }
+    if (this.isBarred) return null;
+    return { topic: this.topic, payload: JSON.stringify(this.#message(now)) };
+  }
+
+  #hearEcho({ in_charge: wasInCharge, revision }: HandoverMessage): void {
+    if (wasInCharge && this.claim.phase !== 'standby' && revision === this.memory.revision)
+      this.memory = { ...this.memory, isEchoed: true };
+  }
+
+  /**
+   * A retained revision older than ours only shows that the broker has forgotten something. One of ours that
+   * never came back may have been held up, and have replaced a newer one.
+   */
+  #learnNewest(revision: number, retained: boolean): void {
+    const { revision: own, isEchoed } = this.memory;
+    if (!retained || revision > own || (revision === own && isEchoed))
+      this.#newest = Math.max(this.#newest ?? 0, revision);
+  }
+
+  #hearOther({ monotonicMs }: Instant): void {
+    [this.isAlone, this.#heardOtherAtMs] = [false, monotonicMs];
+    if (!this.memory.isAccompanied) this.memory = { ...this.memory, isAccompanied: true };
+  }
+
+  #hearStandby({ controller, received }: HandoverMessage, nowMs: number): void {
+    for (const [name, { heardAtMs }] of this.#standbys)
+      if (nowMs - heardAtMs > LEASE_MS) this.#standbys.delete(name);
+    this.#standbys.set(controller, { heardAtMs: nowMs, received: received ?? 0 });
+    if (received === this.memory.revision || this.claim.phase !== 'holding') return;
+    // An answer to an earlier revision is no reason to publish again, unless there has been time for the latest.
+    if (received !== null && nowMs - this.#published.atMs < HEARTBEAT_MS) return;
+    mark('standby was behind');
+    this.#isOutdated = true;
+  }
+
+  #hasContent(now: Instant): boolean {
+    const { overrides, alarms, wear } = this.#message(now);
+    return overrides.length + alarms.length + wear.length > 0;
+  }
+
+  #message(now: Instant): HandoverMessage {
+    const { overrides, alarms, telemetry } = this.shared;
+    const isInCharge = this.claim.phase === 'holding';
+    return {
+      controller: this.name,
+      in_charge: isInCharge,
+      alone: this.isAlone,
+      remembers: this.#remembers && !alarms.isHolding,
+      revision: this.memory.revision,
+      received: this.#received,
+      overrides: overrides.records(now, isInCharge),
+      alarms: alarms.shared,
+      wear: telemetry.wears.flatMap(({ machine, count }) =>
+        machine.wear ? { machine: machine.name, ...count } : [],
+      ),
+    };
+  }
+}

@@ -1,0 +1,104 @@
+// Notices somebody else writing a machine's setpoint. The broker sends a subscriber's own messages back to it,
+// so any beyond those are another's.
+import { decodeDocument, MAX_WIRED_BYTES } from '../../model/messages.js';
+import { stepsOfPath } from '../../model/path.js';
+import type { Plant } from '../../model/plant.js';
+import type { Message, Outgoing } from '../../model/ports.js';
+import type { Write } from '../../model/wiring.js';
+import { decodePayload, type Metric } from '../sparkplug/payload.js';
+import { trailsOf } from './samples.js';
+
+interface Watched {
+  machine: number;
+  write: Write;
+  /** Our last message with the rate in it. */
+  own: Outgoing | null;
+  /** The first and the last of a run of other writers' messages. */
+  firstMs: number;
+  lastMs: number;
+}
+
+/** The last setpoints of a leader that was replaced come late, but all at once. */
+const LEAST_RUN_MS = 2000;
+const QUIET_MS = 60_000;
+/** They never come back where the broker lets us write but not read. */
+const MAX_UNECHOED = 200;
+
+const keyOf = (payload: Outgoing['payload']): string => Buffer.from(payload).toString('latin1');
+
+function namesOf(metrics: Metric[] = []): string[] {
+  return metrics.flatMap(({ alias, name, template }) => {
+    const heads = [alias && `#${alias}`, name].filter((head) => head !== undefined);
+    const members = template ? namesOf(template.metrics) : [''];
+    return heads.flatMap((head) => members.map((member) => `${head}/${member}`));
+  });
+}
+
+function setsRate({ write, own }: Watched, payload: Uint8Array): boolean {
+  if (write.sparkplug !== null) {
+    const [rate] = namesOf(decodePayload(own!.payload as Uint8Array)?.metrics);
+    return namesOf(decodePayload(payload)?.metrics).includes(rate!);
+  }
+  const decoded = decodeDocument(payload, MAX_WIRED_BYTES);
+  return 'document' in decoded && trailsOf(decoded.document, stepsOfPath(write.path)).length > 0;
+}
+
+export class OtherWriters {
+  /** To subscribe to. A Sparkplug node's commands come with its data. */
+  readonly topics: string[];
+  readonly #watched: Watched[];
+  /** By topic: our payloads that have not yet come back. */
+  readonly #unechoed = new Map<string, string[]>();
+
+  /** A topic that is also read carries the equipment's own messages, which cannot be told from a writer's. */
+  constructor({ machines, writes }: Plant, readTopics: string[]) {
+    this.#watched = writes
+      .filter(({ topic }) => topic === null || !readTopics.includes(topic))
+      .map((write) => ({
+        machine: machines.findIndex(({ name }) => name === write.target),
+        write,
+        own: null,
+        firstMs: -Infinity,
+        lastMs: -Infinity,
+      }));
+    this.topics = [...new Set(this.#watched.flatMap(({ write }) => write.topic ?? []))];
+  }
+
+  /** For a connection that begins or ends. */
+  reset(): void {
+    this.#unechoed.clear();
+  }
+
+  /** The first message has the rate. */
+  sent(machine: number, messages: Outgoing[]): void {
+    if (this.#watched.length === 0) return;
+    for (const watched of this.#watched)
+      if (watched.machine === machine) watched.own = messages[0]!;
+    for (const { topic, payload } of messages) {
+      const earlier = this.#unechoed.get(topic)?.slice(-MAX_UNECHOED) ?? [];
+      this.#unechoed.set(topic, [...earlier, keyOf(payload)]);
+    }
+  }
+
+  /** Returns whether the message is on a topic that is subscribed to for this alone. */
+  hear({ topic, payload, retained }: Message, isInCharge: boolean, nowMs: number): boolean {
+    const unechoed = this.#unechoed.get(topic);
+    if (unechoed && !retained) {
+      const own = unechoed.indexOf(keyOf(payload));
+      unechoed.splice(0, own + 1);
+      for (const watched of own < 0 && isInCharge ? this.#watched : []) {
+        if (watched.own?.topic !== topic || !setsRate(watched, payload)) continue;
+        if (nowMs - watched.lastMs >= QUIET_MS) watched.firstMs = nowMs;
+        watched.lastMs = nowMs;
+      }
+    }
+    return this.topics.includes(topic);
+  }
+
+  /** The topic on which somebody else keeps writing this machine's rate, or null. */
+  topicSharedBy(machine: number, nowMs: number): string | null {
+    const watched = this.#watched.find((candidate) => candidate.machine === machine);
+    if (!watched || nowMs - watched.lastMs >= QUIET_MS) return null;
+    return watched.lastMs - watched.firstMs >= LEAST_RUN_MS ? watched.own!.topic : null;
+  }
+}
