@@ -85,3 +85,6 @@ export const EVERYTHING = `
 
 export const SAVED = `${ROOT}test/fixtures/machining.v1.policy.json`;
 export const savedText = () => readFileSync(SAVED, 'utf8');
+
+/** The README's first plant. */
+export const SHOP = /```plant\n([^]*?)```/.exec(readFileSync(`${ROOT}README.md`, 'utf8'))![1];

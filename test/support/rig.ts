@@ -10,13 +10,18 @@ export function bytesOf(payload) {
 }
 
 /** Drives a core by hand. Each step returns the rates that it published on its own topics, by machine. */
-export function rig(policy, options: object = { live: true }, journal = new MemoryJournal()) {
+export function rig(
+  policy,
+  options: object = { live: true },
+  journal = new MemoryJournal(),
+  clockAheadMs = 0,
+) {
   const standing = journal.standingOf(policy.plant.name);
   const controller = new Controller(policy, options, { name: 'rig', journal, standing });
   const [published, notices]: [Setpoint[], string[]] = [[], []];
   /** Every message, on any topic. */
   const sent: { topic: string; payload }[] = [];
-  let [nowMs, wakeAtMs, wallStepMs] = [0, Infinity, 0];
+  let [nowMs, wakeAtMs, wallStepMs] = [0, Infinity, clockAheadMs];
   const wall = () => WALL_START_MS + nowMs + wallStepMs;
   const now = () => ({ monotonicMs: nowMs, wallMs: wall() });
 
@@ -72,6 +77,9 @@ export function rig(policy, options: object = { live: true }, journal = new Memo
       wait,
       wall,
     },
+    /** Lets time pass without waking the core. */
+    freeze: (spanMs: number) => (nowMs += spanMs),
+    acknowledge: (alarm: string) => handle({ type: 'acknowledge', alarm, who: 'operator' }),
     stepClock: (byMs: number) => (wallStepMs += byMs),
     snapshot: () => snapshotOf(controller, now()),
     /** What each signal is believed to be, by its id. */
