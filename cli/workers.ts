@@ -3,25 +3,15 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { packagePath } from './package-path.js';
 
-/** `module` is in this folder. Its threads start when they are needed. */
-export function poolFor(
-  module: string,
-  options: ConstructorParameters<typeof Piscina>[0],
-): Piscina {
-  return new Piscina({
-    filename: pathToFileURL(packagePath('dist', 'cli', module)).href,
-    minThreads: 0,
-    ...options,
-  });
-}
-
 /** Runs tasks through the default export of a module of this folder, on threads that end with `use`. */
 export async function withWorkers<Result>(
   module: string,
   threads: number | undefined,
   use: (work: <Answer>(task: object) => Promise<Answer>) => Promise<Result>,
 ): Promise<Result> {
-  const pool = poolFor(module, {
+  const pool = new Piscina({
+    filename: pathToFileURL(packagePath('dist', 'cli', module)).href,
+    minThreads: 0,
     maxThreads: threads ?? availableParallelism(),
     idleTimeout: Infinity,
   });

@@ -1,54 +1,126 @@
-// One thread that does jobs in turn. It starts when it is needed, and ends when it has been idle.
-import type { Piscina } from 'piscina';
+// Does jobs in turn in a process of their own, capped in time and memory. The process starts when it is
+// needed, and ends when it has been idle.
+import { totalmem } from 'node:os';
+import { causeOf } from '../../model/errors.js';
 import { Refusal } from '../../model/operations.js';
-import { describeSpan } from '../../model/words.js';
-import type { JobReply, Jobs } from './jobs.js';
+import { describeSpan, formatNumber } from '../../model/words.js';
+import { JobProcess } from './job-process.js';
+import type { Jobs } from './jobs.js';
 
 const IDLE_MS = 5 * 60_000;
-/** Where the system allows it, control has the processor first. */
-const NICENESS = 10;
+/** A job is allowed this much more for each character that it is given, so that a large policy still loads. */
+const BYTES_PER_CHARACTER = 10;
+
+type Result<Name extends keyof Jobs> = Promise<Awaited<ReturnType<Jobs[Name]>>>;
+
+interface Turn {
+  name: keyof Jobs;
+  argsOf: () => unknown[] | Promise<unknown[]>;
+  resolve: (result: unknown) => void;
+  reject: (error: unknown) => void;
+}
+
+/** What the machine, or its container, has beyond the controller's own needs. */
+function spareBytes(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity) - process.memoryUsage.rss();
+}
 
 export class JobQueue {
-  #pool: Promise<Piscina> | null = null;
-  #waiting = 0;
+  /** In the order of asking. The one that runs is the first. */
+  readonly #turns = new Set<Turn>();
+  #running: Turn | null = null;
+  #process: JobProcess | null = null;
+  #idleTimer: NodeJS.Timeout | undefined;
+  #isClosed = false;
 
-  /** A job is ended `limitMs` after it was asked for. */
+  /** A job is ended `limitMs` after it was asked for. Without `limitBytes`, it may take all spare memory. */
   constructor(
     private readonly maxWaiting: number,
     private readonly limitMs: number,
+    private readonly limitBytes = Infinity,
   ) {}
 
-  async run<Name extends keyof Jobs>(
+  run<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Result<Name> {
+    return this.runWith(name, () => args);
+  }
+
+  /** `argsOf` is called when the job's turn comes, so that its work is queued too. */
+  async runWith<Name extends keyof Jobs>(
     name: Name,
-    ...args: Parameters<Jobs[Name]>
-  ): Promise<Awaited<ReturnType<Jobs[Name]>>> {
-    if (this.#waiting >= this.maxWaiting)
+    argsOf: () => Parameters<Jobs[Name]> | Promise<Parameters<Jobs[Name]>>,
+  ): Result<Name> {
+    if (this.#isClosed) throw new Refusal('moment', 'the controller is stopping');
+    if (this.#turns.size >= this.maxWaiting)
       throw new Refusal('moment', 'too much is being worked out; try again shortly');
-    this.#waiting++;
-    const signal = AbortSignal.timeout(this.limitMs);
+    let turn!: Turn;
+    const result = new Promise((resolve, reject) => (turn = { name, argsOf, resolve, reject }));
+    const timer = setTimeout(
+      () => this.#refuse(turn, `that takes longer than the limit of ${describeSpan(this.limitMs)}`),
+      this.limitMs,
+    );
+    this.#turns.add(turn);
+    if (!this.#running) void this.#work();
     try {
-      this.#pool ??= import('../workers.js').then(({ poolFor }) =>
-        poolFor('live/jobs.js', { maxThreads: 1, idleTimeout: IDLE_MS, niceIncrement: NICENESS }),
-      );
-      const reply = (await (await this.#pool).run({ name, args }, { signal })) as JobReply;
-      if ('refusal' in reply) throw new Refusal('request', reply.refusal);
-      return reply.result as Awaited<ReturnType<Jobs[Name]>>;
-    } catch (error) {
-      if (signal.aborted)
-        throw new Refusal(
-          'moment',
-          `that takes longer than the limit of ${describeSpan(this.limitMs)}`,
-        );
-      if (!this.#pool) throw new Refusal('moment', 'the controller is stopping');
-      throw error;
+      return (await result) as Awaited<Result<Name>>;
     } finally {
-      this.#waiting--;
+      clearTimeout(timer);
     }
   }
 
   async close(): Promise<void> {
-    const pool = this.#pool;
-    this.#pool = null;
-    await (await pool)?.destroy();
+    this.#isClosed = true;
+    clearTimeout(this.#idleTimer);
+    for (const turn of this.#turns) this.#refuse(turn, 'the controller is stopping');
+    await this.#process?.kill();
+  }
+
+  #refuse(turn: Turn, why: string): void {
+    this.#turns.delete(turn);
+    turn.reject(new Refusal('moment', why));
+    if (turn === this.#running) void this.#process?.kill();
+  }
+
+  async #work(): Promise<void> {
+    clearTimeout(this.#idleTimer);
+    for (const turn of this.#turns) {
+      this.#running = turn;
+      await this.#do(turn).then(turn.resolve, turn.reject);
+      this.#turns.delete(turn);
+    }
+    this.#running = null;
+    this.#idleTimer = setTimeout(() => void this.#process?.kill(), IDLE_MS).unref();
+  }
+
+  async #do(turn: Turn): Promise<unknown> {
+    const args = await turn.argsOf();
+    if (!this.#turns.has(turn)) return undefined;
+    const characters = args.reduce<number>(
+      (sum, arg) => sum + (typeof arg === 'string' ? arg.length : 0),
+      0,
+    );
+    const limitBytes = Math.min(this.limitBytes + BYTES_PER_CHARACTER * characters, spareBytes());
+    const child = this.#livingProcess();
+    const outcome = await child.do({ name: turn.name, args, limitBytes });
+    if (outcome === 'out of memory') {
+      await child.kill();
+      const megabytes = formatNumber(Math.round(limitBytes / 1e7) * 10);
+      throw new Refusal('request', `that takes more memory than the limit of ${megabytes} MB`);
+    }
+    if ('death' in outcome)
+      throw new Refusal('moment', `the process that worked on that ended (${outcome.death})`);
+    const { reply, isSpent } = outcome;
+    if (isSpent) await child.kill();
+    if ('refusal' in reply) throw new Refusal('request', reply.refusal);
+    if ('error' in reply) throw reply.error;
+    return reply.result;
+  }
+
+  #livingProcess(): JobProcess {
+    try {
+      if (!this.#process?.isAlive) this.#process = new JobProcess();
+      return this.#process;
+    } catch (error) {
+      throw new Refusal('moment', `no process can be started for that: ${causeOf(error)}`);
+    }
   }
 }

@@ -1,24 +1,36 @@
-// All that a running controller has done on other threads. Strategies come as JSON, which costs the control
+// All that a running controller has done in other processes. Strategies come as JSON, which costs the control
 // thread less to hand over than objects do.
 import { HedgelineError } from '../../model/errors.js';
 import { parsePolicy, policyChecksum } from '../../model/policy-file.js';
 import { viewOf } from '../../model/policy-view.js';
 import { stateOf, type Query } from '../../model/query.js';
 import type { Strategy } from '../../model/strategy.js';
-import type { JournalReader } from '../../runtime/journal/reader.js';
-import type { Range } from '../../runtime/views/history.js';
+import type { Past, Range } from '../../runtime/journal/past.js';
+import type { Question } from '../../runtime/journal/questions.js';
+import type { Row } from '../../runtime/journal/reader.js';
 import type { PlantText } from '../variation.js';
 import { load, type Origin } from './origin.js';
 
 const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
 
-let reader: JournalReader | undefined;
+/** A question for the journal in `file`, with the answer as JSON if only the controller can read that. */
+export interface Inquiry {
+  file: string;
+  question: Question;
+  answer?: string;
+}
 
-async function withJournal(
-  file: string,
-): Promise<[JournalReader, typeof import('../../runtime/views/history.js')]> {
-  const { JournalReader: Reader } = await import('../../runtime/journal/reader.js');
-  return [(reader ??= new Reader(file)), await import('../../runtime/views/history.js')];
+async function answerTo({ file, question, answer }: Inquiry): Promise<unknown> {
+  if (answer !== undefined) return JSON.parse(answer);
+  const { JournalReader } = await import('../../runtime/journal/reader.js');
+  const { answerFrom } = await import('../../runtime/journal/questions.js');
+  // Opened each time, as the controller may have put a new file in its place.
+  const reader = new JournalReader(file);
+  try {
+    return answerFrom(reader, question);
+  } finally {
+    reader.close();
+  }
 }
 
 const JOBS = {
@@ -30,13 +42,13 @@ const JOBS = {
     const strategy = parsePolicy(text, 'the policy that was sent');
     return { strategy, checksum: policyChecksum(strategy) };
   },
-  async history(file: string, strategy: string, range: Range) {
-    const [journal, { historyOf }] = await withJournal(file);
-    return historyOf(journal, revive(strategy), range);
+  async history(inquiry: Inquiry, strategy: string, range: Range) {
+    const { historyOf } = await import('../../runtime/views/history.js');
+    return historyOf((await answerTo(inquiry)) as Past, revive(strategy), range);
   },
-  async audit(file: string, plant: string, page: { before?: number; limit: number }) {
-    const [journal, { auditOf }] = await withJournal(file);
-    return auditOf(journal, plant, page);
+  async audit(inquiry: Inquiry, limit: number) {
+    const { auditOf } = await import('../../runtime/views/history.js');
+    return auditOf(inquiry.file, (await answerTo(inquiry)) as Row[], limit);
   },
   policy(json: string, mode: Query) {
     const strategy = revive(json);
@@ -53,20 +65,19 @@ const JOBS = {
 };
 
 export type Jobs = typeof JOBS;
-export type JobReply = { result: unknown } | { refusal: string };
 
-export default async function doJob({
-  name,
-  args,
-}: {
+export interface Job {
   name: keyof Jobs;
   args: unknown[];
-}): Promise<JobReply> {
+}
+
+/** An error loses its class on the way to another process, so the user's mistakes are kept apart. */
+export type JobReply = { result: unknown } | { refusal: string } | { error: unknown };
+
+export async function doJob({ name, args }: Job): Promise<JobReply> {
   try {
     return { result: await (JOBS[name] as (...given: unknown[]) => unknown)(...args) };
   } catch (error) {
-    // An error loses its class on the way to another thread.
-    if (error instanceof HedgelineError) return { refusal: error.message };
-    throw error;
+    return error instanceof HedgelineError ? { refusal: error.message } : { error };
   }
 }

@@ -1,26 +1,10 @@
-// The journal's SQLite file: its tables, and opening it.
-import { join } from 'node:path';
+// A connection to an SQLite file, and why one fails, in plain words.
+import { statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
-import { causeOf, errorCode, HedgelineError } from '../../model/errors.js';
+import { causeOf, errorCode } from '../../model/errors.js';
 
-export type Connection = Database.Database;
-
-const FORMAT_VERSION = 1;
-/** "Hedg". */
-const APPLICATION_ID = 0x48656467;
-const BUSY_TIMEOUT_MS = 2000;
-
-// `steps` has no index on the plant: with many plants, each commit would rewrite a page for every one.
-const TABLES = `
-  CREATE TABLE steps (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
-  CREATE INDEX steps_by_time ON steps (ts);
-  CREATE TABLE events (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
-  CREATE INDEX events_by_time ON events (ts);
-  CREATE INDEX events_by_plant ON events (plant, kind, ts);
-  CREATE TABLE standing (plant TEXT, kind TEXT, name TEXT, data TEXT NOT NULL, PRIMARY KEY (plant, kind, name)) WITHOUT ROWID;
-  CREATE TABLE policies (checksum TEXT PRIMARY KEY, used INTEGER NOT NULL, data TEXT NOT NULL);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${FORMAT_VERSION};`;
+export const BUSY_TIMEOUT_MS = 2000;
 
 const SQLITE_CAUSES: [string, string][] = [
   ['SQLITE_FULL', 'the disk is full'],
@@ -29,83 +13,139 @@ const SQLITE_CAUSES: [string, string][] = [
   ['SQLITE_NOTADB', 'it is not a Hedgeline journal'],
   ['SQLITE_CORRUPT', 'it is damaged'],
   ['SQLITE_READONLY', 'it may not be written to'],
+  ['SQLITE_CANTOPEN', 'it cannot be opened; check its permissions'],
+  ['EFBIG', 'the disk is full'],
 ];
 
+/** Whether the error's code starts with one of these. SQLite adds details at the end. */
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.some((code) => errorCode(error)?.startsWith(code));
+}
+
 export function storageCause(error: unknown): string {
-  const code = errorCode(error) ?? '';
-  if (/Unable to open/i.test(causeOf(error))) return 'it cannot be opened; check its permissions';
-  return SQLITE_CAUSES.find(([known]) => code.startsWith(known))?.[1] ?? causeOf(error);
+  return SQLITE_CAUSES.find(([code]) => hasCode(error, code))?.[1] ?? causeOf(error);
 }
 
-const STATEMENTS = new WeakMap<Connection, Map<string, Database.Statement>>();
-
-/** Each is made once: the memory of one that is dropped is freed only when the collector happens to run. */
-export function prepared(connection: Connection, sql: string): Database.Statement {
-  if (!STATEMENTS.has(connection)) STATEMENTS.set(connection, new Map());
-  const known = STATEMENTS.get(connection)!;
-  if (!known.has(sql)) known.set(sql, connection.prepare(sql));
-  return known.get(sql)!;
+export function hasLog(file: string): boolean {
+  return (statSync(`${file}-wal`, { throwIfNoEntry: false })?.size ?? 0) > 0;
 }
 
-export function rowsOf<Row extends unknown[]>(
-  connection: Connection,
-  sql: string,
-  ...values: (string | number)[]
-): Row[] {
-  return prepared(connection, sql).raw().all(values) as Row[];
-}
+export const asBlobs = (...columns: string[]): string =>
+  columns.map((column) => `CAST(${column} AS BLOB)`).join();
 
-export function numberOf(
-  connection: Connection,
-  sql: string,
-  ...values: (string | number)[]
-): number | null {
-  return rowsOf<[number | null]>(connection, sql, ...values)[0]?.[0] ?? null;
-}
+type Value = string | number;
 
-/** Whether it is still empty. */
-function checkFormat(connection: Connection): boolean {
-  const version = numberOf(connection, 'PRAGMA user_version')!;
-  if (numberOf(connection, 'PRAGMA application_id') !== APPLICATION_ID) {
-    if (numberOf(connection, 'SELECT count(*) FROM sqlite_schema') === 0) return true;
-    throw new HedgelineError('it is not a Hedgeline journal');
-  }
-  if (version <= FORMAT_VERSION) return false;
-  throw new HedgelineError(
-    `it has format version ${version}, which is newer than this Hedgeline reads (${FORMAT_VERSION})`,
-  );
-}
+/**
+ * The file is attached, as `journal`, to a database in memory. libsql closes a database only once its
+ * statements have been collected, but it detaches one at once, and so lets go of its files and locks.
+ */
+export class Connection {
+  readonly #database = new Database(':memory:');
+  /** Each is made once: the memory of one that is dropped is freed only when the collector happens to run. */
+  readonly #statements = new Map<string, Database.Statement>();
 
-export function openDatabase(file: string, access: 'read' | 'write'): Connection {
-  const connection = new Database(file);
-  try {
-    connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
-    const isEmpty = checkFormat(connection);
-    if (access === 'read') {
-      if (isEmpty) throw new HedgelineError('it is empty');
-      connection.exec('PRAGMA query_only = ON');
-    } else {
-      connection.exec(
-        'PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16000000',
-      );
-      if (isEmpty) connection.exec(`BEGIN; ${TABLES} COMMIT`);
+  /** `file` is a path, or the URI of a database in memory. */
+  constructor(file: string, parameters = 'mode=rw', pragma = `busy_timeout = ${BUSY_TIMEOUT_MS}`) {
+    try {
+      this.exec(`PRAGMA ${pragma}`);
+      this.attach('journal', file, parameters);
+    } catch (error) {
+      this.#database.close();
+      throw error;
     }
-    return connection;
+  }
+
+  /** Reads the file and its log without locks or shared memory, and so needs no room or right to write. */
+  static untouched(file: string): Connection {
+    const vfs = process.platform === 'win32' ? 'win32-none' : 'unix-none';
+    const parameters = hasLog(file) ? `mode=ro&vfs=${vfs}` : 'immutable=1';
+    return new Connection(file, parameters, 'locking_mode = EXCLUSIVE');
+  }
+
+  attach(name: string, file: string, parameters: string): void {
+    const uri = file.endsWith('?vfs=memdb') ? file : `${pathToFileURL(file).href}?${parameters}`;
+    this.exec(`ATTACH '${uri.replaceAll("'", "''")}' AS ${name}`);
+  }
+
+  detach(name: string): void {
+    this.#rollBack();
+    this.exec(`DETACH ${name}`);
+  }
+
+  exec(sql: string): void {
+    this.#database.exec(sql);
+  }
+
+  /** Returns how many rows it changed. */
+  run(sql: string, ...values: Value[]): number {
+    return this.#prepared(sql).run(values).changes;
+  }
+
+  rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
+    return this.#prepared(sql).raw().all(values) as Row[];
+  }
+
+  /**
+   * For text that may be damaged: libsql aborts the process on any that is not UTF-8. So `sql` must
+   * select blobs. For the same reason, a stored number is selected with `+ 0`.
+   */
+  texts<Row extends (string | null)[]>(sql: string, ...values: Value[]): Row[] {
+    const decoder = new TextDecoder();
+    return this.rows<(Uint8Array | null)[]>(sql, ...values).map(
+      (row) => row.map((blob) => blob && decoder.decode(blob)) as Row,
+    );
+  }
+
+  /** Zero if there is none. */
+  number(sql: string, ...values: Value[]): number {
+    return this.rows<[number | null]>(sql, ...values)[0]?.[0] ?? 0;
+  }
+
+  /** All of it or, if it throws, none. */
+  transaction<Result>(work: () => Result): Result {
+    this.exec('BEGIN IMMEDIATE');
+    try {
+      const result = work();
+      this.exec('COMMIT');
+      return result;
+    } finally {
+      this.#rollBack();
+    }
+  }
+
+  /** Moves the log into the file. Returns false if a reader was in the way. */
+  checkpoint(): boolean {
+    return this.number('PRAGMA journal.wal_checkpoint(TRUNCATE)') === 0;
+  }
+
+  close(): void {
+    if (!this.#database.open) return;
+    try {
+      this.detach('journal');
+    } finally {
+      this.#database.close();
+    }
+  }
+
+  #rollBack(): void {
+    if (this.#database.inTransaction) this.exec('ROLLBACK');
+  }
+
+  #prepared(sql: string): Database.Statement {
+    if (!this.#statements.has(sql)) this.#statements.set(sql, this.#database.prepare(sql));
+    return this.#statements.get(sql)!;
+  }
+}
+
+/** Closes the connection if `work` throws. */
+export function setUp<Result>(
+  connection: Connection,
+  work: (connection: Connection) => Result,
+): Result {
+  try {
+    return work(connection);
   } catch (error) {
     connection.close();
     throw error;
-  }
-}
-
-/** The system frees the lock when its process ends, however that happens. */
-export function lockFolder(folder: string): Connection {
-  const lock = new Database(join(folder, 'journal.lock'));
-  try {
-    lock.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE');
-    return lock;
-  } catch (error) {
-    lock.close();
-    if (errorCode(error) !== 'SQLITE_BUSY') throw error;
-    throw new HedgelineError('another controller is using it; give each its own folder');
   }
 }

@@ -3,7 +3,6 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
 import { causeOf, HedgelineError } from '../../model/errors.js';
 import { Refusal } from '../../model/operations.js';
 import type { Strategy } from '../../model/strategy.js';
@@ -15,14 +14,16 @@ import {
   type StandingKind,
 } from './entries.js';
 import type { EventKind, StepKind } from './kinds.js';
+import type { Question } from './questions.js';
 import { StandingRows } from './standing.js';
-import type { StoreReply } from './store-worker.js';
-import type { Batch, StandingRow, StoreOptions } from './store.js';
+import { PATIENCE_MS, StoreThread } from './store-thread.js';
+import type { Batch, StandingRow } from './store.js';
+import { isCount, tierOf, type Tier } from './tiers.js';
 
 export interface JournalOptions {
   /** A folder for the journal. Without it, a short one is kept in memory. */
   data?: string;
-  /** How long entries are kept. Default 30 days. */
+  /** How long entries are kept, counted while a controller runs. Default 30 days. */
   keepMs?: number;
   /** How large the journal may grow. Default 2 GB. */
   keepBytes?: number;
@@ -34,10 +35,26 @@ const FLUSH_MS = 200;
 /** In characters. A larger batch is handed over early, before the collector has to move it. */
 const FULL_BATCH = 200_000;
 const RETRY_MS = 1000;
-/** How long an operator, or a stop, waits for the disk. */
-const PATIENCE_MS = 5000;
-/** In characters. Events have their own allowance, so that telemetry cannot crowd them out. */
-const MAX_PENDING = { steps: 16e6, events: 4e6 };
+/** In characters. */
+const MAX_PENDING: Record<'steps' | Tier, number> = {
+  steps: 16e6,
+  state: 2e6,
+  summary: 2e6,
+  alarm: 1e6,
+  audit: 2e6,
+};
+const NO_ENTRIES: Batch = { steps: '', events: '', standing: [], policies: [] };
+
+/** Whether it came before patience ran out. */
+async function isInTime(outcome: Promise<unknown>): Promise<boolean> {
+  const patience = new AbortController();
+  try {
+    const late = delay(PATIENCE_MS, false, { signal: patience.signal });
+    return await Promise.race([outcome.then(() => true), late]);
+  } finally {
+    patience.abort();
+  }
+}
 
 class Pending {
   size = 0;
@@ -60,28 +77,32 @@ class Pending {
 export class Journal implements JournalSink {
   /** Why entries are not being written; null while they are. */
   fault: string | null = null;
-  onFault: (fault: string | null) => void = () => undefined;
+  /**
+   * Called when rows that could not be read at the start have been read after all. `standingOf` then has
+   * them, under the changes made since, and the running controllers should take them up.
+   */
+  onLateStanding: () => void = () => undefined;
+  #onFault: (fault: string | null) => void = () => undefined;
   readonly #steps = new Pending();
   readonly #events = new Pending();
+  readonly #eventSizes = new Map<Tier, number>();
   readonly #standing = new StandingRows();
   readonly #policies = new Map<string, Strategy>();
   #waiters: (() => void)[] = [];
-  #onReply: (reply: StoreReply) => void = () => undefined;
-  #death: StoreReply | null = null;
+  /** Ends the pause before a failed batch is tried again. */
+  #wake: () => void = () => undefined;
   #timer: NodeJS.Timeout | null = null;
   #isHurried = false;
   #isWriting = false;
-  #isClosed = false;
+  #closing: Promise<void> | null = null;
 
   private constructor(
     readonly file: string,
     readonly isOnDisk: boolean,
-    private readonly worker: Worker,
-  ) {
-    worker.on('message', (reply: StoreReply) => this.#onReply(reply));
-    worker.on('error', (error) => this.#onReply((this.#death = { fault: causeOf(error) })));
-  }
+    private readonly thread: StoreThread,
+  ) {}
 
+  /** Only a file or folder that is not ours is refused. Any other trouble is a `fault`, or a loss. */
   static async open(options: JournalOptions): Promise<Journal> {
     const {
       data: folder = null,
@@ -91,26 +112,40 @@ export class Journal implements JournalSink {
     if (!(keepMs > 0 && keepBytes >= LEAST_BYTES))
       throw new HedgelineError('a journal must be kept for some time, and may take 1 MB at least');
     const file = folder === null ? `file:/${randomUUID()}?vfs=memdb` : join(folder, JOURNAL_FILE);
-    const workerData: StoreOptions = {
+    const thread = new StoreThread({
       file,
       folder,
       keepMs,
       keepBytes: folder === null ? Math.min(keepBytes, DEFAULTS.bytesInMemory) : keepBytes,
-    };
-    const journal = new Journal(
-      file,
-      folder !== null,
-      new Worker(new URL('store-worker.js', import.meta.url), { workerData, execArgv: [] }),
-    );
-    const { fault, standing = [] } = await journal.#reply();
+    });
+    const journal = new Journal(file, folder !== null, thread);
+    const {
+      fault,
+      isRefusal,
+      standing = [],
+    } = await thread.ask({ to: 'write', batch: NO_ENTRIES });
     try {
-      if (fault !== undefined) throw new HedgelineError(fault);
+      if (isRefusal) throw new HedgelineError(fault);
       journal.#standing.load(standing);
     } catch (error) {
       await journal.close();
       throw new HedgelineError(`cannot keep the journal ${file}: ${causeOf(error)}`);
     }
+    if (fault !== undefined) {
+      journal.#setFault(fault);
+      journal.#hurry();
+    }
     return journal;
+  }
+
+  get onFault(): (fault: string | null) => void {
+    return this.#onFault;
+  }
+
+  /** It hears of a fault that is already there, and again at each retry: a plant may not have been running. */
+  set onFault(listener: (fault: string | null) => void) {
+    this.#onFault = listener;
+    if (this.fault !== null) this.#tell();
   }
 
   get hasRoom(): boolean {
@@ -129,8 +164,10 @@ export class Journal implements JournalSink {
   }
 
   event(ts: number, plant: string, kind: EventKind, data: object): void {
-    if (this.#events.size < MAX_PENDING.events)
-      this.#events.add(ts, plant, kind, JSON.stringify(data));
+    const tier = tierOf(kind, data);
+    const [own, before] = [this.#eventSizes.get(tier) ?? 0, this.#events.size];
+    if (own < MAX_PENDING[tier]) this.#events.add(ts, plant, kind, JSON.stringify(data));
+    this.#eventSizes.set(tier, own + this.#events.size - before);
     this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
@@ -150,39 +187,28 @@ export class Journal implements JournalSink {
     const written = new Promise<true>((resolve) => (waiter = () => resolve(true)));
     this.#waiters.push(waiter);
     this.#hurry();
-    const patience = new AbortController();
-    const isWritten = await Promise.race([
-      written,
-      delay(PATIENCE_MS, false, { signal: patience.signal }),
-    ]);
-    patience.abort();
-    if (isWritten) return;
+    if (await isInTime(written)) return;
     this.#waiters = this.#waiters.filter((other) => other !== waiter);
     throw new Refusal('storage', this.fault ?? 'the disk is too slow');
   }
 
-  async close(): Promise<void> {
-    const hasPending = this.#timer !== null || this.#isWriting;
-    if (hasPending && this.fault === null) await this.stored().catch(() => undefined);
-    this.#isClosed = true;
-    if (!this.#isWriting && this.worker.threadId >= 0) {
-      await Promise.race([
-        this.#ask('close'),
-        new Promise((resolve) => this.worker.once('exit', resolve)),
-      ]);
-    }
-    await this.worker.terminate();
+  /** The answer as JSON, from the writing thread. No other process can open a journal that is in memory. */
+  async read(question: Question): Promise<string> {
+    const { answer, fault } = await this.thread.ask({ to: 'read', question });
+    if (answer === undefined) throw new Refusal('moment', fault!);
+    return answer;
   }
 
-  #reply(): Promise<StoreReply> {
-    return new Promise((resolve) =>
-      this.#death ? resolve(this.#death) : (this.#onReply = resolve),
-    );
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
   }
 
-  #ask(request: Batch | 'close'): Promise<StoreReply> {
-    this.worker.postMessage(request);
-    return this.#reply();
+  async #close(): Promise<void> {
+    const waiters = this.#waiters.splice(0);
+    const closed = this.thread.ask({ to: 'close', batch: this.#takeBatch() }).then(({ fault }) => {
+      if (fault === undefined) for (const waiter of waiters) waiter();
+    });
+    if (!(await isInTime(closed))) this.thread.letGo();
   }
 
   #hurry(): void {
@@ -194,40 +220,77 @@ export class Journal implements JournalSink {
 
   #flushIn(delayMs: number): NodeJS.Timeout {
     return setTimeout(() => {
+      if (this.#isHurried) this.#wake();
       [this.#timer, this.#isHurried] = [null, false];
-      if (!this.#isWriting && !this.#isClosed) void this.#flush();
+      if (!this.#isWriting && !this.#closing) void this.#flush();
     }, delayMs);
   }
 
-  /** A batch that fails is tried again whole, so that what is written has no hole that is not marked. */
-  async #flush(): Promise<void> {
-    this.#isWriting = true;
-    const waiters = this.#waiters.splice(0);
-    const standing: StandingRow[] = this.#standing.takeChanges();
+  #takeBatch(): Batch {
     const policies = [...this.#policies].map(([checksum, strategy]): [string, string] => [
       checksum,
       JSON.stringify(strategy),
     ]);
     this.#policies.clear();
-    const batch = { steps: this.#steps.take(), events: this.#events.take(), standing, policies };
-    for (let reply; (reply = await this.#ask(batch)).fault !== undefined;) {
-      this.#setFault(reply.fault);
-      await delay(RETRY_MS, null, { ref: false });
-      if (this.#isClosed) return;
+    this.#eventSizes.clear();
+    const standing = this.#standing.takeChanges();
+    return { steps: this.#steps.take(), events: this.#events.take(), standing, policies };
+  }
+
+  /** The thread holds on to a batch that fails, so that what is written has no hole that is not marked. */
+  async #flush(): Promise<void> {
+    this.#isWriting = true;
+    const waiters = this.#waiters.splice(0);
+    let fault = await this.#hand('write', this.#takeBatch());
+    while (fault !== undefined) {
+      if (!this.#closing) this.#setFault(fault);
+      await this.#pause();
+      if (this.#closing) return;
+      fault = await this.#hand('write', { ...NO_ENTRIES, standing: this.#standing.takeChanges() });
     }
     this.#isWriting = false;
-    if (this.hasRoom) this.#setFault(null);
+    if (this.hasRoom && this.fault !== null) this.#setFault(null);
     for (const waiter of waiters) waiter();
     if (this.#waiters.length > 0) this.#hurry();
     else if (this.#steps.size + this.#events.size > 0 || this.#standing.hasChanges)
       this.#timer ??= this.#flushIn(0);
   }
 
+  /** Waits before the next try. What stands does not wait: it goes to the pending file. */
+  async #pause(): Promise<void> {
+    const over = delay(RETRY_MS, null, { ref: false });
+    const untilMs = performance.now() + RETRY_MS;
+    while (performance.now() < untilMs && !this.#closing) {
+      if (this.#standing.hasChanges)
+        await this.#hand('save', { ...NO_ENTRIES, standing: this.#standing.takeChanges() });
+      else if (
+        (await Promise.race([over, new Promise<void>((wake) => (this.#wake = wake))])) === null
+      )
+        return;
+    }
+  }
+
+  /** Resolves to the fault, if there is one. */
+  async #hand(to: 'write' | 'save', batch: Batch): Promise<string | undefined> {
+    const { fault, standing } = await this.thread.ask({ to, batch });
+    if (standing) this.#takeUpLate(standing);
+    return fault;
+  }
+
+  #takeUpLate(rows: StandingRow[]): void {
+    const newer = this.#standing.takeChanges().filter(([, kind]) => !isCount(kind));
+    this.#standing.load(rows);
+    for (const row of newer) this.#standing.set(row);
+    this.onLateStanding();
+  }
+
   #setFault(cause: string | null): void {
-    const fault = cause && `the journal ${this.file} is not being written: ${cause}`;
-    if (fault === this.fault) return;
-    this.fault = fault;
-    // Not from within a controller's own event, which may be what filled it.
-    queueMicrotask(() => this.onFault(this.fault));
+    this.fault = cause && `the journal ${this.file} is not being written: ${cause}`;
+    this.#tell();
+  }
+
+  /** Not from within a controller's own event, which may be what filled the queue. */
+  #tell(): void {
+    queueMicrotask(() => this.#onFault(this.fault));
   }
 }

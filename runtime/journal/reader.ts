@@ -4,8 +4,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HedgelineError } from '../../model/errors.js';
 import { isRecord, parseJson } from '../../model/json.js';
-import { numberOf, openDatabase, rowsOf, storageCause, type Connection } from './database.js';
+import { Connection, hasCode, setUp, storageCause } from './database.js';
 import { JOURNAL_FILE, type Entry } from './entries.js';
+import { versionOf } from './format.js';
 import { EVENT_KINDS, STEP_KINDS, type EntryKind } from './kinds.js';
 
 export interface HistoryFilter {
@@ -16,16 +17,44 @@ export interface HistoryFilter {
   to?: number;
 }
 
-type Row = [id: number, ts: number, plant: string, kind: EntryKind, data: string];
+export type Row = [id: number, ts: number, plant: string, kind: EntryKind, data: string];
 
 const IDS_PER_PAGE = 10_000;
 const FAR_MS = Number.MAX_SAFE_INTEGER;
 
+function connectionTo(file: string): Connection {
+  // SQLite would delete the log beside an empty file, and that may be all there is left.
+  if (existsSync(file) && statSync(file).size === 0) throw new HedgelineError('it is empty');
+  try {
+    return new Connection(file);
+  } catch (error) {
+    // A full or read-only disk has no place for the memory that readers share with the writer.
+    if (!hasCode(error, 'SQLITE_READONLY', 'SQLITE_CANTOPEN', 'SQLITE_IOERR')) throw error;
+    return Connection.untouched(file);
+  }
+}
+
+export function entryOf(file: string, [id, ts, plant, kind, text]: Row): Entry {
+  const data = parseJson(text);
+  if (isRecord(data)) return { ts, plant, kind, data };
+  throw new HedgelineError(`cannot read the journal ${file}: its ${kind} entry ${id} is damaged`);
+}
+
 export class JournalReader {
+  /** Of the format. A reader takes the file as it is. */
+  readonly version: number;
   readonly #connection: Connection;
 
   constructor(readonly file: string) {
-    this.#connection = this.#guarded(() => openDatabase(file, 'read'));
+    this.#connection = this.#guarded(() => connectionTo(file));
+    this.version = this.#guarded(() =>
+      setUp(this.#connection, (connection) => {
+        connection.exec('PRAGMA query_only = ON');
+        const version = versionOf(connection);
+        if (version === 0) throw new HedgelineError('it is empty');
+        return version;
+      }),
+    );
   }
 
   /** `path` is a `--data` folder, or the file in it. */
@@ -40,7 +69,7 @@ export class JournalReader {
   }
 
   rows<Found extends unknown[]>(sql: string, ...values: (string | number)[]): Found[] {
-    return this.#guarded(() => rowsOf<Found>(this.#connection, sql, ...values));
+    return this.#guarded(() => this.#connection.rows<Found>(sql, ...values));
   }
 
   plants(): string[] {
@@ -58,14 +87,6 @@ export class JournalReader {
     for (; !event.done; event = events.next()) yield event.value;
   }
 
-  entryOf([id, ts, plant, kind, text]: Row): Entry {
-    const data = parseJson(text);
-    if (isRecord(data)) return { ts, plant, kind, data };
-    throw new HedgelineError(
-      `cannot read the journal ${this.file}: its ${kind} entry ${id} is damaged`,
-    );
-  }
-
   *#entriesOf(
     table: string,
     held: readonly EntryKind[],
@@ -73,22 +94,19 @@ export class JournalReader {
   ): Generator<Entry, void> {
     const wanted = held.filter((kind) => kinds.includes(kind));
     if (wanted.length === 0) return;
-    const [first, last] = ['min', 'max'].map((end) =>
-      this.#guarded(() =>
-        numberOf(
-          this.#connection,
+    const [first, last] = ['min', 'max'].map(
+      (end) =>
+        this.rows<[number | null]>(
           `SELECT ${end}(id) FROM ${table} WHERE ts BETWEEN ? AND ?`,
-          from,
-          to,
-        ),
-      ),
+          ...[from, to],
+        )[0]![0],
     );
     const sql = `SELECT * FROM ${table} NOT INDEXED WHERE id BETWEEN ? AND ? AND ts BETWEEN ? AND ?
       AND kind IN ('${wanted.join("', '")}') ${plant === undefined ? '' : 'AND plant = ?'} ORDER BY id`;
     for (let id = first ?? Infinity; id <= last!; id += IDS_PER_PAGE) {
       const ids = [id, Math.min(id + IDS_PER_PAGE - 1, last!)];
       const rows = this.rows<Row>(sql, ...ids, from, to, ...(plant === undefined ? [] : [plant]));
-      for (const row of rows) yield this.entryOf(row);
+      for (const row of rows) yield entryOf(this.file, row);
     }
   }
 

@@ -1,35 +1,79 @@
-// The thread that owns the journal's file. It answers once on opening, and once for each request.
+// The thread that owns the journal's file, as SQLite blocks. It answers each request once, in turn, and
+// tidies the journal in between.
 import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { storageCause } from './database.js';
-import { Store, type Batch, type StandingRow, type StoreOptions } from './store.js';
+import { ExitGuard } from './exit-guard.js';
+import { NotOurs } from './format.js';
+import { Keeper } from './keeper.js';
+import { answerFrom, type Question } from './questions.js';
+import { JournalReader } from './reader.js';
+import type { Batch, StandingRow, StoreOptions } from './store.js';
+
+export type StoreRequest =
+  /** To `save` is to leave the database alone, and write only the pending file. */
+  { to: 'write' | 'save' | 'close'; batch: Batch } | { to: 'read'; question: Question };
 
 export interface StoreReply {
   fault?: string;
+  /** The fault is that the file or folder is not ours to use. */
+  isRefusal?: boolean;
+  /** All that stands, when it has been read from the disk. */
   standing?: StandingRow[];
+  /** As JSON. */
+  answer?: string;
 }
 
+/** How long a request may have to wait, beyond the piece of work in hand. */
+const TIDY_SLICE_MS = 20;
+
 const port = parentPort!;
+const { options, guardMemory } = workerData as {
+  options: StoreOptions;
+  guardMemory: SharedArrayBuffer;
+};
+const guard = new ExitGuard(guardMemory);
+const keeper = new Keeper(options);
+let reader: JournalReader | undefined;
+let tidying: NodeJS.Immediate | undefined;
 
 // A setpoint has the processor first. Only on Linux is a priority that of one thread.
 if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, 19));
 
-function answer(work: () => StoreReply): void {
+function replyTo(request: StoreRequest): StoreReply {
   try {
-    port.postMessage(work());
+    if (request.to === 'read') {
+      reader ??= new JournalReader(options.file);
+      return { answer: JSON.stringify(answerFrom(reader, request.question)) };
+    }
+    keeper.add(request.batch);
+    if (request.to === 'save') keeper.save();
+    else keeper.write();
+    return {};
   } catch (error) {
-    port.postMessage({ fault: storageCause(error) });
+    return { fault: storageCause(error), isRefusal: error instanceof NotOurs };
   }
 }
 
-answer(() => {
-  const store = new Store(workerData as StoreOptions);
-  port.on('message', (request: Batch | 'close') =>
-    answer(() => {
-      if (request === 'close') store.close();
-      else store.write(request);
-      return {};
-    }),
-  );
-  return { standing: store.standing() };
-});
+function tidy(): void {
+  const untilMs = performance.now() + TIDY_SLICE_MS;
+  clearImmediate(tidying);
+  while (keeper.tidy()) {
+    if (performance.now() < untilMs) continue;
+    tidying = setImmediate(() => guard.around(tidy));
+    return;
+  }
+}
+
+port.on('message', (request: StoreRequest) =>
+  guard.around(() => {
+    const reply = { ...replyTo(request), standing: keeper.takeFound() };
+    if (request.to === 'close') {
+      reader?.close();
+      keeper.close();
+    }
+    port.postMessage(reply);
+    if (request.to === 'close') port.removeAllListeners('message').close();
+    else if (request.to === 'write') tidy();
+  }),
+);

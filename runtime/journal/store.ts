@@ -1,22 +1,17 @@
-// Writes batches to the journal, and keeps it within its bounds. It blocks, so it has a thread of its own.
-import { mkdirSync } from 'node:fs';
-import {
-  lockFolder,
-  numberOf,
-  openDatabase,
-  prepared,
-  rowsOf,
-  type Connection,
-} from './database.js';
-import { isDurable, type StandingKind } from './entries.js';
+// An open journal: writes batches to it, and tidies it between them.
+import { asBlobs, BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
+import type { StandingKind } from './entries.js';
+import type { JournalFolder } from './folder.js';
+import { createTables, migrate } from './format.js';
+import { Retention, type Bounds } from './retention.js';
+import { Rewrite, type Tidying } from './rewrite.js';
+import { Trend } from './trend.js';
 
-export interface StoreOptions {
+export interface StoreOptions extends Bounds {
   /** A path, or the name of a database in memory. */
   file: string;
   /** Null for one in memory. */
   folder: string | null;
-  keepMs: number;
-  keepBytes: number;
 }
 
 /** With no data, it is to be removed. */
@@ -31,87 +26,142 @@ export interface Batch {
 }
 
 const ROWS_PER_INSERT = [64, 8, 1];
-const PRUNE_PERIOD_MS = 60_000;
-const ROWS_PER_PRUNE = 5000;
-/** Events are the audit trail and the long view, so they go only once they are this share of all rows. */
-const EVENT_SHARE = 0.25;
+const REWRITE_RETRY_MS = 10 * 60_000;
+
+function putStanding(connection: Connection, rows: StandingRow[], revision: number): void {
+  for (const [plant, kind, name, data] of rows) {
+    const key = [plant, kind, name];
+    if (data !== null) connection.run('REPLACE INTO standing VALUES (?, ?, ?, ?)', ...key, data);
+    else connection.run('DELETE FROM standing WHERE (plant, kind, name) = (?, ?, ?)', ...key);
+  }
+  connection.run('UPDATE progress SET revision = ?1 WHERE revision <> ?1', revision);
+}
+
+/** Makes the folder's draft a journal that has only these rows. */
+export function draftJournal(folder: JournalFolder, rows: StandingRow[], revision: number): void {
+  folder.dropDraft();
+  const connection = new Connection(folder.draft, 'mode=rwc');
+  try {
+    connection.exec('PRAGMA journal.journal_mode = MEMORY');
+    createTables(connection, 'journal');
+    connection.transaction(() => putStanding(connection, rows, revision));
+    connection.exec('PRAGMA journal.journal_mode = WAL');
+  } finally {
+    connection.close();
+  }
+}
 
 export class Store {
-  readonly #lock: Connection | null;
   readonly #connection: Connection;
-  readonly #policiesInUse = new Set<string>();
-  /** So that a wall clock that leaps ahead does not make the whole journal look old. */
-  readonly #wallAtZeroMs = Date.now() - performance.now();
-  #pruneDueMs = 0;
+  readonly #trend: Trend;
+  #retention: Retention;
+  #rewrite: Rewrite | null = null;
+  #rewriteDueMs: number;
 
-  constructor(private readonly options: StoreOptions) {
-    const { file, folder } = options;
-    if (folder !== null) mkdirSync(folder, { recursive: true });
-    this.#lock = folder === null ? null : lockFolder(folder);
-    try {
-      this.#connection = openDatabase(file, 'write');
-    } catch (error) {
-      this.#unlock();
-      throw error;
-    }
+  constructor(
+    private readonly options: StoreOptions,
+    private readonly folder: JournalFolder | null,
+    private readonly policiesInUse: Set<string>,
+  ) {
+    this.#connection = new Connection(options.file);
+    [this.#trend, this.#retention] = setUp(this.#connection, (connection) => {
+      if (!folder) createTables(connection, 'journal');
+      connection.exec(
+        'PRAGMA journal.journal_mode = WAL; PRAGMA journal.journal_size_limit = 16000000',
+      );
+      migrate(connection);
+      const trend = new Trend(connection);
+      return [trend, new Retention(connection, trend, options, policiesInUse)];
+    });
+    this.#rewriteDueMs = Rewrite.isNeeded(this.#connection) ? 0 : Infinity;
   }
 
-  standing(): StandingRow[] {
-    return rowsOf(this.#connection, 'SELECT plant, kind, name, data FROM standing');
-  }
-
-  /** All of it or, if it throws, none. */
-  write({ steps, events, standing, policies }: Batch): void {
+  /** All of it or, if it throws, none. `revision` rises with each durable change of what stands. */
+  write({ steps, events, standing, policies }: Batch, revision: number): void {
     const connection = this.#connection;
     // Waiting for the disk is for what must outlive a power cut. Any commit outlives the process.
+    const mustSync = revision !== connection.number('SELECT revision + 0 FROM progress');
     connection.exec(
-      `PRAGMA synchronous = ${standing.some(([, kind]) => isDurable(kind)) ? 'FULL' : 'NORMAL'}`,
+      `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal.synchronous = ${mustSync ? 'FULL' : 'NORMAL'}`,
     );
-    connection.exec('BEGIN IMMEDIATE');
     try {
-      this.#append('steps', steps);
-      this.#append('events', events);
-      for (const [plant, kind, name, data] of standing) {
-        if (data !== null)
-          this.#run('REPLACE INTO standing VALUES (?, ?, ?, ?)', plant, kind, name, data);
-        else
-          this.#run(
-            'DELETE FROM standing WHERE (plant, kind, name) = (?, ?, ?)',
-            plant,
-            kind,
-            name,
-          );
-      }
-      for (const [checksum, data] of policies) {
-        this.#run('REPLACE INTO policies VALUES (?, ?, ?)', checksum, Date.now(), data);
-        this.#policiesInUse.add(checksum);
-      }
-      if (performance.now() >= this.#pruneDueMs) this.#pruneByAge();
-      this.#pruneBySize();
-      connection.exec('COMMIT');
+      connection.transaction(() => {
+        this.#append('steps', steps);
+        this.#append('events', events);
+        putStanding(connection, standing, revision);
+        for (const [checksum, data] of policies) {
+          const { uptimeMs } = this.#retention;
+          connection.run('REPLACE INTO policies VALUES (?, ?, ?)', checksum, uptimeMs, data);
+          this.policiesInUse.add(checksum);
+        }
+      });
     } catch (error) {
-      if (connection.inTransaction) connection.exec('ROLLBACK');
+      // The copy may be what has filled the disk.
+      this.#abandonRewrite();
+      throw error;
+    } finally {
+      // Tidying can wait for another time.
+      connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal.synchronous = NORMAL');
+    }
+  }
+
+  /** Does one short piece of work. After 'rewritten', the folder's draft is to replace this journal. */
+  tidy(): Tidying {
+    try {
+      if (this.#rewrite) {
+        const outcome = this.#rewrite.advance();
+        if (outcome === 'rewritten') this.#rewrite = null;
+        return outcome;
+      }
+      return this.#retention.prune() || this.#startRewrite() || this.#trend.extend()
+        ? 'more'
+        : 'idle';
+    } catch (error) {
+      this.#abandonRewrite();
+      this.#retention = new Retention(
+        this.#connection,
+        this.#trend,
+        this.options,
+        this.policiesInUse,
+      );
       throw error;
     }
+  }
+
+  /** The running plants' policies, for the journal that replaces a damaged one. */
+  runningPolicies(): Batch['policies'] {
+    return this.#connection.texts(
+      `SELECT ${asBlobs('checksum', 'data')} FROM policies WHERE checksum IN (SELECT value FROM json_each(?))`,
+      JSON.stringify([...this.policiesInUse]),
+    );
+  }
+
+  /** Leaves the one file a whole copy. */
+  finish(): void {
+    this.#connection.transaction(() => this.#retention.markAge());
+    this.#connection.checkpoint();
   }
 
   close(): void {
     try {
-      // So that the one file is a whole copy.
-      this.#connection.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
+      this.#abandonRewrite();
     } finally {
       this.#connection.close();
-      this.#unlock();
     }
   }
 
-  #unlock(): void {
-    this.#lock?.exec('ROLLBACK');
-    this.#lock?.close();
+  #startRewrite(): boolean {
+    if (!this.folder || performance.now() < this.#rewriteDueMs) return false;
+    this.#rewriteDueMs = performance.now() + REWRITE_RETRY_MS;
+    if (Rewrite.hasRoom(this.#connection, this.folder))
+      this.#rewrite = new Rewrite(this.#connection, this.folder);
+    return true;
   }
 
-  #run(sql: string, ...values: (string | number)[]): number {
-    return prepared(this.#connection, sql).run(values).changes;
+  #abandonRewrite(): void {
+    const rewrite = this.#rewrite;
+    this.#rewrite = null;
+    rewrite?.abandon();
   }
 
   /** Many rows to a statement: each call into SQLite costs more than a row does. */
@@ -121,50 +171,7 @@ export class Store {
     for (const rows of ROWS_PER_INSERT) {
       const sql = `INSERT INTO ${table} (ts, plant, kind, data) VALUES ${Array(rows).fill('(?, ?, ?, ?)').join()}`;
       for (; at + 4 * rows <= fields.length; at += 4 * rows)
-        this.#run(sql, ...fields.slice(at, at + 4 * rows));
-    }
-  }
-
-  /** A little at a time, so that new entries do not wait long. */
-  #pruneByAge(): void {
-    const nowMs = Math.min(Date.now(), this.#wallAtZeroMs + performance.now());
-    const oldestMs = nowMs - this.options.keepMs;
-    const counts = ['steps', 'events'].map((table) =>
-      this.#run(
-        `DELETE FROM ${table} WHERE id IN (SELECT id FROM ${table} WHERE ts < ? LIMIT ${ROWS_PER_PRUNE})`,
-        oldestMs,
-      ),
-    );
-    if (counts.includes(ROWS_PER_PRUNE)) return;
-    this.#pruneDueMs = performance.now() + PRUNE_PERIOD_MS;
-    const inUse = JSON.stringify([...this.#policiesInUse]);
-    this.#run(
-      'UPDATE policies SET used = ? WHERE used < ? AND checksum IN (SELECT value FROM json_each(?))',
-      Date.now() + this.options.keepMs,
-      Date.now(),
-      inUse,
-    );
-    this.#run('DELETE FROM policies WHERE used < ?', oldestMs);
-  }
-
-  /** Freed pages are used again, so the file stops growing. */
-  #pruneBySize(): void {
-    const read = (sql: string): number => numberOf(this.#connection, sql) ?? 0;
-    const usedBytes = (): number =>
-      read(
-        'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size',
-      );
-    const countOf = (table: string): number =>
-      read(`SELECT (SELECT max(id) FROM ${table}) - (SELECT min(id) FROM ${table}) + 1`);
-    while (usedBytes() > this.options.keepBytes) {
-      const [steps, events] = [countOf('steps'), countOf('events')];
-      const [table, count] =
-        events > EVENT_SHARE * (steps + events) ? ['events', events] : ['steps', steps];
-      const rows = Math.min(ROWS_PER_PRUNE, Math.ceil(count / 20));
-      if (
-        this.#run(`DELETE FROM ${table} WHERE id < (SELECT min(id) FROM ${table}) + ?`, rows) === 0
-      )
-        return;
+        this.#connection.run(sql, ...fields.slice(at, at + 4 * rows));
     }
   }
 }

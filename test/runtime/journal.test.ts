@@ -1,14 +1,16 @@
-import { copyFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { history, replay, ruleOf } from '../../index.js';
 import { policyChecksum, parsePolicy } from '../../model/policy-file.js';
-import { Journal } from '../../runtime/journal/journal.js';
+
 import { JournalReader } from '../../runtime/journal/reader.js';
 import { replaySteps } from '../../runtime/journal/replay.js';
+import { pastOf } from '../../runtime/journal/past.js';
 import { historyOf } from '../../runtime/views/history.js';
 import { connectProbe, Inbox } from '../support/brokers.js';
+import { lockJournal, openJournal } from '../support/journals.js';
 import { exampleText, machiningWith, policyOf, ROOT, savedText } from '../support/plants.js';
 import { scratchFolder } from '../support/processes.js';
 import { rig, running } from '../support/rig.js';
@@ -17,18 +19,6 @@ import { WALL_START_MS } from '../support/simulated-world.js';
 
 const POLICY = policyOf(exampleText('machining'));
 const [MINUTE, DAY] = [60_000, 86_400_000];
-
-async function openJournal(data: string, options = {}) {
-  const journal = await Journal.open({ data, ...options });
-  onTestFinished(() => journal.close());
-  return journal;
-}
-
-function lockJournal(data: string) {
-  const other = new Database(join(data, 'journal.sqlite'));
-  other.exec('PRAGMA busy_timeout = 5000; BEGIN IMMEDIATE');
-  return () => other.exec('ROLLBACK');
-}
 
 describe('the file', () => {
   it('of format 1 opens, and replays', () => {
@@ -39,16 +29,16 @@ describe('the file', () => {
       same_policy: true,
       identical: true,
     });
+    expect(
+      readFileSync(join(data, 'journal.sqlite')).equals(
+        readFileSync(`${ROOT}test/fixtures/machining.v1.journal.sqlite`),
+      ),
+    ).toBe(true);
   });
 
   it.each([
-    ['of a newer format', 'PRAGMA user_version = 2', 'format version 2, which is newer'],
+    ['of a newer format', 'PRAGMA user_version = 3', 'format version 3, which is newer'],
     ["of another program's", 'PRAGMA application_id = 1', 'not a Hedgeline journal'],
-    [
-      'with a damaged override',
-      "INSERT INTO standing VALUES ('p', 'override', 'm', '{}')",
-      "override of p's m is damaged",
-    ],
   ])('%s is refused by name', async (_what, change, words) => {
     const data = scratchFolder();
     await (await openJournal(data)).close();
@@ -59,37 +49,10 @@ describe('the file', () => {
   it('is refused if it is no database, or is in use', async () => {
     const [broken, busy] = [scratchFolder(), scratchFolder()];
     writeFileSync(join(broken, 'journal.sqlite'), 'x'.repeat(5000));
-    await expect(openJournal(broken)).rejects.toThrow('not a Hedgeline journal');
+    for (let start = 0; start < 2; start++)
+      await expect(openJournal(broken)).rejects.toThrow('not a Hedgeline journal');
     await openJournal(busy);
     await expect(openJournal(busy)).rejects.toThrow('another controller is using it');
-  });
-
-  it('stops growing at its size, and loses telemetry before the audit trail', async () => {
-    const data = scratchFolder();
-    const journal = await openJournal(data, { keepBytes: 1e6 });
-    journal.event(Date.now(), 'p', 'override', { first: true });
-    for (let batch = 0; batch < 40; batch++) {
-      for (let row = 0; row < 1000; row++)
-        journal.step(
-          Date.now(),
-          'p',
-          'telemetry',
-          JSON.stringify({ batch, padding: 'x'.repeat(100) }),
-        );
-      await journal.stored();
-    }
-    await journal.close();
-    const entries = [...history(data)];
-    expect([entries[0].data, entries.at(-1)!.data.batch]).toEqual([{ first: true }, 39]);
-    expect(statSync(join(data, 'journal.sqlite')).size).toBeLessThan(1.25e6);
-  });
-
-  it('drops what is too old', async () => {
-    const data = scratchFolder();
-    const journal = await openJournal(data);
-    for (const days of [31, 29]) journal.event(Date.now() - days * DAY, 'p', 'run', { days });
-    await journal.stored();
-    expect([...history(data)].map((entry) => entry.data)).toEqual([{ days: 29 }]);
   });
 });
 
@@ -235,12 +198,10 @@ it('a history has the thresholds that applied, the extremes, the stops and the g
 
   const reader = JournalReader.at(data);
   onTestFinished(() => reader.close());
-  const over = (fromMs: number, toMs: number) =>
-    historyOf(reader, dearer, {
-      from: WALL_START_MS + fromMs,
-      to: WALL_START_MS + toMs,
-      points: 600,
-    });
+  const over = (fromMs: number, toMs: number) => {
+    const range = { from: WALL_START_MS + fromMs, to: WALL_START_MS + toMs, points: 600 };
+    return historyOf(pastOf(reader, dearer.plant, range), dearer, range);
+  };
   const near = (...levels) => levels.map((level) => expect.closeTo(level, 1));
   const minutes = over(30_000, 10 * MINUTE);
   expect(minutes.stocks[0].points).toMatchObject([

@@ -1,0 +1,90 @@
+// The journal's tables in each version of its format. docs/journal.md describes them.
+import { HedgelineError } from '../../model/errors.js';
+import { asBlobs, type Connection } from './database.js';
+
+const FORMAT_VERSION = 2;
+/** "Hedg". */
+const APPLICATION_ID = 0x48656467;
+
+/** A file or folder that is not this controller's to use. */
+export class NotOurs extends HedgelineError {}
+
+export const ANOTHER_PROGRAMS = 'it is not a Hedgeline journal';
+
+const addedInVersion2 = (schema: string): string => `
+  CREATE TABLE ${schema}.trend (width INTEGER, slot INTEGER, plant TEXT, stock TEXT, low REAL, high REAL, last INTEGER NOT NULL, ids TEXT, PRIMARY KEY (width, slot, plant, stock)) WITHOUT ROWID;
+  CREATE TABLE ${schema}.ages (uptime INTEGER PRIMARY KEY, steps INTEGER NOT NULL, events INTEGER NOT NULL);
+  CREATE TABLE ${schema}.progress (revision INTEGER NOT NULL, trend INTEGER NOT NULL);
+  INSERT INTO ${schema}.progress VALUES (0, 0);
+  PRAGMA ${schema}.user_version = ${FORMAT_VERSION};`;
+
+/** A query must use these very words to get the index `states_by_machine`. */
+export const IS_STATE = "kind = 'state' AND json_valid(data)";
+export const MACHINE = "json_extract(data, '$.machine')";
+
+// `steps` has no index on the plant: with many plants, each commit would rewrite a page for every one.
+export function createTables(connection: Connection, schema: string): void {
+  connection.exec(`
+    PRAGMA ${schema}.page_size = 8192;
+    PRAGMA ${schema}.auto_vacuum = INCREMENTAL;
+    BEGIN;
+    CREATE TABLE ${schema}.steps (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
+    CREATE INDEX ${schema}.steps_by_time ON steps (ts);
+    CREATE TABLE ${schema}.events (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
+    CREATE INDEX ${schema}.events_by_time ON events (ts);
+    CREATE INDEX ${schema}.events_by_plant ON events (plant, kind, ts);
+    CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};
+    CREATE TABLE ${schema}.standing (plant TEXT, kind TEXT, name TEXT, data TEXT NOT NULL, PRIMARY KEY (plant, kind, name)) WITHOUT ROWID;
+    CREATE TABLE ${schema}.policies (checksum TEXT PRIMARY KEY, used INTEGER NOT NULL, data TEXT NOT NULL);
+    ${addedInVersion2(schema)}
+    PRAGMA ${schema}.application_id = ${APPLICATION_ID};
+    COMMIT`);
+}
+
+/** Zero if it has no tables. */
+export function versionOf(connection: Connection): number {
+  if (connection.number('PRAGMA journal.application_id') !== APPLICATION_ID) {
+    if (connection.number('SELECT count(*) FROM journal.sqlite_schema') === 0) return 0;
+    throw new NotOurs(ANOTHER_PROGRAMS);
+  }
+  const version = connection.number('PRAGMA journal.user_version');
+  if (version <= FORMAT_VERSION) return version;
+  throw new NotOurs(
+    `it has format version ${version}, which is newer than this Hedgeline reads (${FORMAT_VERSION})`,
+  );
+}
+
+const fieldOf = (table: string, name: string): string =>
+  `iif(json_valid(${table}.data), ${table}.data->>'${name}', NULL)`;
+
+/**
+ * Holds for a row of version 1's `standing` that is an override given in shadow mode, with no live run
+ * since. If the run's start has been pruned, its next entry tells the mode just as well.
+ */
+const IS_TRIAL = `iif(kind = 'override', (
+  SELECT total(${fieldOf('run', 'live')} IS NOT 0) = 0
+    AND (min(run.id) < given OR min(run.id) < ifnull(min(run.id) FILTER (WHERE ${fieldOf('run', 'event')} = 'started'), 9e18))
+  FROM (
+    SELECT max(id) AS given FROM events INDEXED BY events_by_plant
+    WHERE plant = standing.plant AND kind = 'override' AND ${fieldOf('events', 'event')} = 'set'
+      AND ${fieldOf('events', 'machine')} = standing.name AND ${fieldOf('events', 'since')} = ${fieldOf('standing', 'since')}
+  ) JOIN events AS run ON run.plant = standing.plant AND run.kind = 'run' AND given IS NOT NULL AND +run.id >= (
+    SELECT ifnull(max(+id), 0) FROM events WHERE plant = standing.plant AND kind = 'run' AND +id < given
+  )), 0)`;
+
+/** Selects the rows of `standing` as the present version has them. */
+export function standingQuery(version: number): string {
+  const kind = version === 1 ? `iif(${IS_TRIAL}, 'trial', kind)` : 'kind';
+  return `SELECT ${asBlobs('plant', kind, 'name', 'data')} FROM standing`;
+}
+
+/** Does only what is quick, as control waits for it. What takes a pass over all entries is left to rewrite.ts. */
+export function migrate(connection: Connection): void {
+  if (versionOf(connection) !== 1) return;
+  connection.transaction(() =>
+    connection.exec(`
+      UPDATE standing SET kind = 'trial' WHERE ${IS_TRIAL};
+      UPDATE policies SET used = 0;
+      ${addedInVersion2('journal')}`),
+  );
+}

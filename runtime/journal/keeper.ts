@@ -1,0 +1,150 @@
+// Gets batches into the journal whatever state the disk is in: it holds on to what could not be written,
+// opens the file once it can, and replaces a file that is damaged.
+import { hasCode } from './database.js';
+import { asideName, JournalFolder } from './folder.js';
+import { NotOurs } from './format.js';
+import { Ledger } from './ledger.js';
+import { draftJournal, Store, type Batch, type StandingRow, type StoreOptions } from './store.js';
+
+const TIDY_RETRY_MS = 10_000;
+
+const joined = (first: string, second: string): string =>
+  first && second ? `${first}\n${second}` : first + second;
+
+function quietly(work: () => void): void {
+  try {
+    work();
+  } catch {
+    // The next write, or the next start, meets the same trouble and reports it.
+  }
+}
+
+export class Keeper {
+  /** Null for a journal in memory, from which nothing is taken up. */
+  readonly #disk: { folder: JournalFolder; ledger: Ledger } | null = null;
+  readonly #policiesInUse = new Set<string>();
+  #store: Store | null = null;
+  #held: Omit<Batch, 'standing'> = { steps: '', events: '', policies: [] };
+  #found: StandingRow[] | undefined;
+  #tidyDueMs = 0;
+
+  constructor(private readonly options: StoreOptions) {
+    if (options.folder === null) return;
+    const folder = new JournalFolder(options.folder);
+    this.#disk = { folder, ledger: new Ledger(folder) };
+  }
+
+  /** All that stands, if reading the folder has changed that since the last call. */
+  takeFound(): StandingRow[] | undefined {
+    const found = this.#found;
+    this.#found = undefined;
+    return found;
+  }
+
+  add({ steps, events, standing, policies }: Batch): void {
+    const held = this.#held;
+    this.#held = {
+      steps: joined(held.steps, steps),
+      events: joined(held.events, events),
+      policies: [...held.policies, ...policies],
+    };
+    this.#disk?.ledger.take(standing);
+  }
+
+  /** Writes all that was added. If it throws, what must outlive a restart is in the pending file. */
+  write(): void {
+    const ledger = this.#disk?.ledger;
+    try {
+      this.#store ??= this.#open();
+      this.#store.write({ ...this.#held, standing: ledger?.changes ?? [] }, ledger?.revision ?? 0);
+    } catch (error) {
+      if (!(error instanceof NotOurs)) this.save();
+      this.#react(error);
+      throw error;
+    }
+    this.#held = { steps: '', events: '', policies: [] };
+    ledger?.settle();
+  }
+
+  /** Only the pending file, which is quick. */
+  save(): void {
+    this.#disk?.ledger.save();
+  }
+
+  /** Does one short piece of work. Returns whether there may be more. */
+  tidy(): boolean {
+    if (!this.#store || performance.now() < this.#tidyDueMs) return false;
+    try {
+      const outcome = this.#store.tidy();
+      if (outcome === 'rewritten') {
+        this.#closeStore();
+        this.#disk!.folder.replaceWithDraft();
+        this.#store = this.#open();
+      }
+      return outcome !== 'idle';
+    } catch (error) {
+      this.#tidyDueMs = performance.now() + TIDY_RETRY_MS;
+      this.#react(error);
+      return false;
+    }
+  }
+
+  close(): void {
+    quietly(() => this.#store?.finish());
+    this.#closeStore();
+    this.#disk?.folder.unlock();
+  }
+
+  #open(): Store {
+    if (!this.#disk) return new Store(this.options, null, this.#policiesInUse);
+    const { folder, ledger } = this.#disk;
+    if (!folder.isLocked) {
+      try {
+        folder.lock();
+      } catch (error) {
+        if (!ledger.isRead && !(error instanceof NotOurs)) this.#read(ledger);
+        throw error;
+      }
+      this.#read(ledger);
+    } else if (!ledger.isRead) this.#read(ledger);
+    // So that the first write is a real one, which shows whether the disk takes any.
+    ledger.revision++;
+    try {
+      if (ledger.aside !== null) {
+        draftJournal(folder, ledger.rows, ledger.revision);
+        folder.installDraft(ledger.aside);
+        ledger.aside = null;
+      }
+    } finally {
+      folder.dropDraft();
+    }
+    folder.noteJournal();
+    return new Store(this.options, folder, this.#policiesInUse);
+  }
+
+  #read(ledger: Ledger): void {
+    const textOf = (rows: StandingRow[]): string => rows.map(String).sort().join('\n');
+    const before = textOf(ledger.rows);
+    try {
+      ledger.read();
+    } finally {
+      if (textOf(ledger.rows) !== before) this.#found = ledger.rows;
+    }
+  }
+
+  #react(error: unknown): void {
+    if (!this.#disk) return;
+    const { folder, ledger } = this.#disk;
+    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB') && folder.isLocked && ledger.isRead) {
+      // All that stands is known, so nothing of it is lost with the file.
+      ledger.aside ??= asideName(folder.file);
+      quietly(() => this.#held.policies.push(...(this.#store?.runningPolicies() ?? [])));
+      this.#closeStore();
+    } else if (hasCode(error, 'SQLITE_READONLY')) this.#closeStore();
+  }
+
+  #closeStore(): void {
+    quietly(() => this.#store?.close());
+    this.#store = null;
+  }
+}

@@ -1,0 +1,29 @@
+// What the dashboard asks of a journal. Questions and answers are plain data, as they may pass between processes.
+import { pastOf, type Past, type PlantParts, type Range } from './past.js';
+import type { JournalReader, Row } from './reader.js';
+
+export interface AuditPage {
+  before?: number;
+  limit: number;
+}
+
+export type Question =
+  | { about: 'past'; plant: PlantParts; range: Range }
+  | { about: 'audit'; plant: string; page: AuditPage };
+
+/** Newest first, and one beyond the page if there are more. */
+function auditRows(reader: JournalReader, plant: string, { before, limit }: AuditPage): Row[] {
+  return reader.rows<Row>(
+    `SELECT * FROM events WHERE id IN (
+       SELECT id FROM events INDEXED BY events_by_plant
+       WHERE plant = ? AND kind IN ('override', 'alarm', 'run') AND id < ? ORDER BY id DESC LIMIT ?
+     ) ORDER BY id DESC`,
+    ...[plant, before ?? Number.MAX_SAFE_INTEGER, limit + 1],
+  );
+}
+
+export function answerFrom(reader: JournalReader, question: Question): Past | Row[] {
+  return question.about === 'past'
+    ? pastOf(reader, question.plant, question.range)
+    : auditRows(reader, question.plant, question.page);
+}
