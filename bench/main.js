@@ -1,5 +1,5 @@
 // `npm run bench -- NAME`. Each prints its figures, and fails if it misses a target.
-const NAMES = ['solver', 'twin', 'controller', 'soak', 'dashboard'];
+const NAMES = ['solver', 'twin', 'controller', 'soak', 'dashboard', 'charts'];
 
 const [name = NAMES[0], ...rest] = process.argv.slice(2);
 if (!NAMES.includes(name)) {
