@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { parsePolicy } from '../dist/model/policy-file.js';
 import { Journal } from '../dist/runtime/journal/journal.js';
-import { pastOf } from '../dist/runtime/journal/past.js';
+import { pastOf } from '../dist/runtime/journal/charts/past.js';
 import { JournalReader } from '../dist/runtime/journal/reader.js';
 import { historyOf } from '../dist/runtime/views/history.js';
 import { median, pathOf, printTable, scratchFolder } from './support/basics.js';

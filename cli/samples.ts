@@ -4,7 +4,7 @@ import { MAX_WIRED_BYTES } from '../model/messages.js';
 import type { Plant } from '../model/plant.js';
 import type { Message } from '../model/ports.js';
 import { printable, quote } from '../model/words.js';
-import { Telemetry } from '../runtime/core/telemetry.js';
+import { Telemetry } from '../runtime/core/signals/telemetry.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { tryWiring, type Trial } from '../runtime/wiring/trial.js';
 import { readBytes } from './files.js';

@@ -5,8 +5,8 @@ import { parsePolicy, policyChecksum } from '../../model/policy-file.js';
 import { viewOf } from '../../model/policy-view.js';
 import { stateOf, type Query } from '../../model/query.js';
 import type { Strategy } from '../../model/strategy.js';
-import type { Past, Range } from '../../runtime/journal/past.js';
-import type { Question } from '../../runtime/journal/questions.js';
+import type { Past, Range } from '../../runtime/journal/charts/past.js';
+import type { Question } from '../../runtime/journal/charts/questions.js';
 import type { Row } from '../../runtime/journal/reader.js';
 import type { PlantText } from '../variation.js';
 import { load, type Origin } from './origin.js';
@@ -23,7 +23,7 @@ export interface Inquiry {
 async function answerTo({ file, question, answer }: Inquiry): Promise<unknown> {
   if (answer !== undefined) return JSON.parse(answer);
   const { JournalReader } = await import('../../runtime/journal/reader.js');
-  const { answerFrom } = await import('../../runtime/journal/questions.js');
+  const { answerFrom } = await import('../../runtime/journal/charts/questions.js');
   // Opened each time, as the controller may have put a new file in its place.
   const reader = new JournalReader(file);
   try {

@@ -4,7 +4,7 @@ import { Refusal } from '../../model/operations.js';
 import { queryOf } from '../../model/query.js';
 import type { Strategy } from '../../model/strategy.js';
 import type { Outlook } from '../../model/views.js';
-import type { Question } from '../../runtime/journal/questions.js';
+import type { Question } from '../../runtime/journal/charts/questions.js';
 import { JobQueue } from './job-queue.js';
 import type { Inquiry } from './jobs.js';
 import type { Station } from './station.js';

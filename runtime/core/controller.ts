@@ -13,21 +13,21 @@ import { NO_STANDING, type Standing } from '../journal/entries.js';
 import { Claim, type ClaimEffects } from '../leadership/claim.js';
 import { Handover } from '../leadership/handover.js';
 import { OtherWriters } from '../wiring/other-writers.js';
-import { Alarms } from './alarms.js';
-import { causesIn } from './causes.js';
+import { Alarms } from './operators/alarms.js';
+import { causesIn } from './operators/causes.js';
 import { Decider } from './decider.js';
 import { Dispatcher } from './dispatcher.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isOpen } from './gate.js';
 import { isSameInputs, type Inputs } from './inputs.js';
-import { LevelWatch } from './level-watch.js';
+import { LevelWatch } from './signals/level-watch.js';
 import { mark } from './marks.js';
 import { Meter } from './meter.js';
-import { Overrides } from './overrides.js';
+import { Overrides } from './operators/overrides.js';
 import { Recorder } from './recorder.js';
-import { Stall } from './stall.js';
+import { Stall } from './signals/stall.js';
 import { refuseUnlike } from './swap.js';
-import { Telemetry } from './telemetry.js';
+import { Telemetry } from './signals/telemetry.js';
 
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
 

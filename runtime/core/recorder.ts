@@ -8,12 +8,12 @@ import type { Checkpoint, JournalSink, StandingKind } from '../journal/entries.j
 import type { EventKind } from '../journal/kinds.js';
 import { describeEntry } from '../journal/entry-words.js';
 import { InputsWriter } from '../journal/inputs-json.js';
-import { isOver, type AlarmEvent } from './alarms.js';
+import { isOver, type AlarmEvent } from './operators/alarms.js';
 import type { Decider } from './decider.js';
 import type { Inputs } from './inputs.js';
-import type { OverrideEvent } from './overrides.js';
+import type { OverrideEvent } from './operators/overrides.js';
 import type { Plausibility } from './plausibility.js';
-import type { WearCount, WearTracker } from './wear-tracker.js';
+import type { WearCount, WearTracker } from './signals/wear-tracker.js';
 
 export interface Notice {
   level: LogLevel;

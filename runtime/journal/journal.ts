@@ -14,11 +14,11 @@ import {
   type StandingKind,
 } from './entries.js';
 import type { EventKind, StepKind } from './kinds.js';
-import type { Question } from './questions.js';
+import type { Question } from './charts/questions.js';
 import { StandingRows } from './standing.js';
-import { PATIENCE_MS, StoreThread } from './store-thread.js';
-import type { Batch, StandingRow } from './store.js';
-import { isCount, tierOf, type Tier } from './tiers.js';
+import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';
+import type { Batch, StandingRow } from './storage/store.js';
+import { isCount, tierOf, type Tier } from './storage/tiers.js';
 
 export interface JournalOptions {
   /** A folder for the journal. Without it, a short one is kept in memory. */

@@ -4,9 +4,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HedgelineError } from '../../model/errors.js';
 import { isRecord, parseJson } from '../../model/json.js';
-import { Connection, hasCode, setUp, storageCause } from './database.js';
+import { Connection, hasCode, setUp, storageCause } from './storage/database.js';
 import { JOURNAL_FILE, type Entry } from './entries.js';
-import { versionOf } from './format.js';
+import { versionOf } from './storage/format.js';
 import { EVENT_KINDS, STEP_KINDS, type EntryKind } from './kinds.js';
 
 export interface HistoryFilter {

@@ -2,13 +2,13 @@
 import { z } from 'zod';
 import { parseJson } from '../../model/json.js';
 import { alarmSchema } from '../../model/operations.js';
-import { keptLevelSchema } from '../core/level-watch.js';
-import { overrideRecordSchema } from '../core/override-record.js';
+import { keptLevelSchema } from '../core/signals/level-watch.js';
+import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';
-import { wearCountSchema } from '../core/wear-tracker.js';
+import { wearCountSchema } from '../core/signals/wear-tracker.js';
 import { handoverMemorySchema } from '../leadership/handover.js';
 import type { Standing, StandingKind } from './entries.js';
-import type { StandingRow } from './store.js';
+import type { StandingRow } from './storage/store.js';
 
 const lossSchema = z.object({ why: z.string() });
 

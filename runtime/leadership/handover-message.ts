@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { parseJson } from '../../model/json.js';
 import { alarmSchema } from '../../model/operations.js';
-import { overrideRecordSchema } from '../core/override-record.js';
-import { wearCountSchema } from '../core/wear-tracker.js';
+import { overrideRecordSchema } from '../core/operators/override-record.js';
+import { wearCountSchema } from '../core/signals/wear-tracker.js';
 
 const handoverSchema = z.object({
   controller: z.string(),

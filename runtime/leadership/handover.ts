@@ -4,10 +4,10 @@
 // own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
 import { z } from 'zod';
 import type { Instant, Message, Outgoing } from '../../model/ports.js';
-import type { Alarms } from '../core/alarms.js';
+import type { Alarms } from '../core/operators/alarms.js';
 import { mark } from '../core/marks.js';
-import type { Overrides } from '../core/overrides.js';
-import type { Telemetry } from '../core/telemetry.js';
+import type { Overrides } from '../core/operators/overrides.js';
+import type { Telemetry } from '../core/signals/telemetry.js';
 import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './claim.js';
 import { handoverIn, type HandoverMessage } from './handover-message.js';
 import type { Status } from './status.js';

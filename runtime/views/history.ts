@@ -7,7 +7,7 @@ import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/views.j
 import { plantStateOf } from '../core/inputs.js';
 import { describeEntry, whoIn } from '../journal/entry-words.js';
 import { inputsOf, type InputsRecord } from '../journal/inputs-json.js';
-import type { Past, Range } from '../journal/past.js';
+import type { Past, Range } from '../journal/charts/past.js';
 import { entryOf, type Row } from '../journal/reader.js';
 
 /** The policy that was in force at a time, as far as the journal still knows. */

@@ -5,7 +5,7 @@ import { topRate } from '../../model/physics.js';
 import type { Plant } from '../../model/plant.js';
 import type { Instant, Message, Outgoing } from '../../model/ports.js';
 import { formatNumber, formatRate, listOf, quote } from '../../model/words.js';
-import { Telemetry } from '../core/telemetry.js';
+import { Telemetry } from '../core/signals/telemetry.js';
 import { decodePayload } from '../sparkplug/payload.js';
 import { outletOf } from './outlet.js';
 

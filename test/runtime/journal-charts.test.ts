@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { pastOf } from '../../runtime/journal/past.js';
+import { pastOf } from '../../runtime/journal/charts/past.js';
 import { JournalReader } from '../../runtime/journal/reader.js';
 import { historyOf } from '../../runtime/views/history.js';
 import {

@@ -2,9 +2,9 @@ import { copyFileSync, statSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { history, replay } from '../../index.js';
 import { parsePolicy } from '../../model/policy-file.js';
-import { JournalFolder } from '../../runtime/journal/folder.js';
-import { inspect } from '../../runtime/journal/inspection.js';
-import { Keeper } from '../../runtime/journal/keeper.js';
+import { JournalFolder } from '../../runtime/journal/storage/folder.js';
+import { inspect } from '../../runtime/journal/storage/inspection.js';
+import { Keeper } from '../../runtime/journal/storage/keeper.js';
 import {
   fileIn,
   formatOneWith,

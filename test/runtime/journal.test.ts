@@ -7,7 +7,7 @@ import { policyChecksum, parsePolicy } from '../../model/policy-file.js';
 
 import { JournalReader } from '../../runtime/journal/reader.js';
 import { replaySteps } from '../../runtime/journal/replay.js';
-import { pastOf } from '../../runtime/journal/past.js';
+import { pastOf } from '../../runtime/journal/charts/past.js';
 import { historyOf } from '../../runtime/views/history.js';
 import { connectProbe, Inbox } from '../support/brokers.js';
 import { lockJournal, openJournal } from '../support/journals.js';

@@ -1,5 +1,5 @@
 // Finds one plant's telemetry over a span of time, through the slots that trend.ts keeps.
-import type { JournalReader } from './reader.js';
+import type { JournalReader } from '../reader.js';
 import { LEVELS, SLOT_WIDTHS } from './trend.js';
 
 /** The last entry of a stretch of time, and a stock's extremes over the stretch. */

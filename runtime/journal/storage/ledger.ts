@@ -1,12 +1,12 @@
 // What stands, as the writing thread knows it: the rows found in the folder, the changes that the database
 // does not have yet, and whether any may have been lost.
 import { storageCause } from './database.js';
-import { isDurable } from './entries.js';
+import { isDurable } from '../entries.js';
 import { asideName, type JournalFolder } from './folder.js';
 import { NotOurs } from './format.js';
 import { inspect, type Finding } from './inspection.js';
 import { PendingFile, type PendingRows } from './pending-file.js';
-import { lossRow } from './standing.js';
+import { lossRow } from '../standing.js';
 import type { StandingRow } from './store.js';
 import { isCount } from './tiers.js';
 

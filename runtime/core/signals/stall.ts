@@ -1,6 +1,6 @@
 // Notices that the controller was frozen. What it reads just after may have waited in its socket all that time.
-import type { Instant } from '../../model/ports.js';
-import { mark } from './marks.js';
+import type { Instant } from '../../../model/ports.js';
+import { mark } from '../marks.js';
 import type { Arrival } from './signal.js';
 
 /** A timer that is this late is more than a busy moment. */

@@ -5,16 +5,16 @@ import {
   Refusal,
   type Override,
   type OverrideRequest,
-} from '../../model/operations.js';
-import { topRate } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
-import type { Instant } from '../../model/ports.js';
-import { suggest } from '../../model/spelling.js';
-import { SECONDS_PER } from '../../model/time.js';
-import { describeSpan, formatRate, quote } from '../../model/words.js';
-import { mark } from './marks.js';
+} from '../../../model/operations.js';
+import { topRate } from '../../../model/physics.js';
+import type { Plant } from '../../../model/plant.js';
+import type { Instant } from '../../../model/ports.js';
+import { suggest } from '../../../model/spelling.js';
+import { SECONDS_PER } from '../../../model/time.js';
+import { describeSpan, formatRate, quote } from '../../../model/words.js';
+import { mark } from '../marks.js';
 import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
-import { CLOCK_SLACK_MS } from './stamp-order.js';
+import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 
 export type OverrideEvent = { event: 'set' | 'expired' } | { event: 'ended'; by: string };
 

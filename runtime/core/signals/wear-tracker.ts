@@ -1,7 +1,12 @@
 // A machine's wear level, counted from the states that are seen unless the machine reports it.
 import { z } from 'zod';
-import { MACHINE_STATUSES, wearAfter, wearLevels, type MachineStatus } from '../../model/modes.js';
-import type { Machine } from '../../model/plant.js';
+import {
+  MACHINE_STATUSES,
+  wearAfter,
+  wearLevels,
+  type MachineStatus,
+} from '../../../model/modes.js';
+import type { Machine } from '../../../model/plant.js';
 
 /** `stop` outlives a lost connection and a restart, so that a repair that ends meanwhile still counts. */
 export const wearCountSchema = z.object({

@@ -1,7 +1,7 @@
 // Keeps the table `trend`, by which a chart finds one plant's telemetry without reading all of `steps`.
 // For each slot of time, at three widths, it has a stock's extremes and last entry. Time leads its key, so
 // it is written only at its end, however many plants there are.
-import type { Connection } from './database.js';
+import type { Connection } from '../storage/database.js';
 
 /** In milliseconds. Each divides the next. The narrowest slots also list all their entries. */
 export const SLOT_WIDTHS = [2000, 10_000, 60_000] as const;

@@ -1,18 +1,18 @@
 // What is worth an alarm in a controller's present state.
-import type { AlarmKind } from '../../model/alarm-kinds.js';
-import type { Complaints } from '../../model/complaints.js';
-import { topRate } from '../../model/physics.js';
-import { toWholeMilliseconds } from '../../model/time.js';
-import { formatRate, printable } from '../../model/words.js';
-import type { Handover } from '../leadership/handover.js';
-import type { OtherWriters } from '../wiring/other-writers.js';
+import type { AlarmKind } from '../../../model/alarm-kinds.js';
+import type { Complaints } from '../../../model/complaints.js';
+import { topRate } from '../../../model/physics.js';
+import { toWholeMilliseconds } from '../../../model/time.js';
+import { formatRate, printable } from '../../../model/words.js';
+import type { Handover } from '../../leadership/handover.js';
+import type { OtherWriters } from '../../wiring/other-writers.js';
 import type { Cause } from './alarms.js';
-import type { Claim } from '../leadership/claim.js';
-import type { Decider } from './decider.js';
-import type { Dispatcher } from './dispatcher.js';
-import type { LevelWatch } from './level-watch.js';
-import type { Meter } from './meter.js';
-import type { Telemetry } from './telemetry.js';
+import type { Claim } from '../../leadership/claim.js';
+import type { Decider } from '../decider.js';
+import type { Dispatcher } from '../dispatcher.js';
+import type { LevelWatch } from '../signals/level-watch.js';
+import type { Meter } from '../meter.js';
+import type { Telemetry } from '../signals/telemetry.js';
 
 /** As much of it as alarms depend on. */
 interface Controller {

@@ -1,5 +1,5 @@
 // Decides from a sender's time stamps whether a message is news. Its clock may be wrong, or jump.
-import { mark } from './marks.js';
+import { mark } from '../marks.js';
 
 /** Clocks that differ by less than this agree. */
 export const CLOCK_SLACK_MS = 2000;

@@ -1,11 +1,11 @@
 // An open journal: writes batches to it, and tidies it between them.
 import { asBlobs, BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
-import type { StandingKind } from './entries.js';
+import type { StandingKind } from '../entries.js';
 import type { JournalFolder } from './folder.js';
 import { createTables, migrate } from './format.js';
 import { Retention, type Bounds } from './retention.js';
 import { Rewrite, type Tidying } from './rewrite.js';
-import { Trend } from './trend.js';
+import { Trend } from '../charts/trend.js';
 
 export interface StoreOptions extends Bounds {
   /** A path, or the name of a database in memory. */

@@ -1,12 +1,12 @@
 // Checks one stock's readings against the plant's flows, and against their own rhythm.
-import { isOutside, levelRangeOf } from '../../model/level-range.js';
-import { largest, sum } from '../../model/numbers.js';
-import { effectOn, topRate } from '../../model/physics.js';
-import type { Strategy } from '../../model/strategy.js';
-import { describeSpan, formatNumber } from '../../model/words.js';
-import type { Cause } from './alarms.js';
-import { contradicts, type Jump } from './inputs.js';
-import { mark } from './marks.js';
+import { isOutside, levelRangeOf } from '../../../model/level-range.js';
+import { largest, sum } from '../../../model/numbers.js';
+import { effectOn, topRate } from '../../../model/physics.js';
+import type { Strategy } from '../../../model/strategy.js';
+import { describeSpan, formatNumber } from '../../../model/words.js';
+import type { Cause } from '../operators/alarms.js';
+import { contradicts, type Jump } from '../inputs.js';
+import { mark } from '../marks.js';
 import type { Signal } from './signal.js';
 
 /** How the stock should be moving. */

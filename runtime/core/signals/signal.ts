@@ -1,9 +1,9 @@
 // One telemetry value: what it is, whether it can still be trusted, and which messages may change it.
-import type { Instant } from '../../model/ports.js';
-import { describeSpan } from '../../model/words.js';
-import { isNoValue, type Meaning } from '../wiring/meanings.js';
-import type { Sample } from '../wiring/samples.js';
-import { mark } from './marks.js';
+import type { Instant } from '../../../model/ports.js';
+import { describeSpan } from '../../../model/words.js';
+import { isNoValue, type Meaning } from '../../wiring/meanings.js';
+import type { Sample } from '../../wiring/samples.js';
+import { mark } from '../marks.js';
 import { CLOCK_SLACK_MS, StampAge, StampOrder } from './stamp-order.js';
 
 export interface Outcome {

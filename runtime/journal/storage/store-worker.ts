@@ -6,8 +6,8 @@ import { storageCause } from './database.js';
 import { ExitGuard } from './exit-guard.js';
 import { NotOurs } from './format.js';
 import { Keeper } from './keeper.js';
-import { answerFrom, type Question } from './questions.js';
-import { JournalReader } from './reader.js';
+import { answerFrom, type Question } from '../charts/questions.js';
+import { JournalReader } from '../reader.js';
 import type { Batch, StandingRow, StoreOptions } from './store.js';
 
 export type StoreRequest =

@@ -1,5 +1,5 @@
 // The journal's tables in each version of its format. docs/journal.md describes them.
-import { HedgelineError } from '../../model/errors.js';
+import { HedgelineError } from '../../../model/errors.js';
 import { asBlobs, type Connection } from './database.js';
 
 const FORMAT_VERSION = 2;

@@ -1,6 +1,6 @@
 // What the dashboard asks of a journal. Questions and answers are plain data, as they may pass between processes.
 import { pastOf, type Past, type PlantParts, type Range } from './past.js';
-import type { JournalReader, Row } from './reader.js';
+import type { JournalReader, Row } from '../reader.js';
 
 export interface AuditPage {
   before?: number;

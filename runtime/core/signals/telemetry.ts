@@ -1,13 +1,20 @@
 // Every signal of one plant, and what they say together.
-import { topics } from '../../model/messages.js';
-import type { MachineStatus } from '../../model/modes.js';
-import type { Machine, Plant, Stock } from '../../model/plant.js';
-import { SECONDS_PER, toWholeMilliseconds } from '../../model/time.js';
-import { isWired, type ExtraSignal, type Read, type Source } from '../../model/wiring.js';
-import { SparkplugHost } from '../sparkplug/host.js';
-import { asAmount, asMode, asRegime, asStatus, asWear, type Meaning } from '../wiring/meanings.js';
-import { Switchboard, type Tap } from '../wiring/switchboard.js';
-import type { Observation } from './inputs.js';
+import { topics } from '../../../model/messages.js';
+import type { MachineStatus } from '../../../model/modes.js';
+import type { Machine, Plant, Stock } from '../../../model/plant.js';
+import { SECONDS_PER, toWholeMilliseconds } from '../../../model/time.js';
+import { isWired, type ExtraSignal, type Read, type Source } from '../../../model/wiring.js';
+import { SparkplugHost } from '../../sparkplug/host.js';
+import {
+  asAmount,
+  asMode,
+  asRegime,
+  asStatus,
+  asWear,
+  type Meaning,
+} from '../../wiring/meanings.js';
+import { Switchboard, type Tap } from '../../wiring/switchboard.js';
+import type { Observation } from '../inputs.js';
 import { Signal } from './signal.js';
 import { WearTracker, type WearCount } from './wear-tracker.js';
 

@@ -1,13 +1,13 @@
 // The checks on a plant's levels, and the levels that are taken up again after a break.
 import { z } from 'zod';
-import { ceilingOf, driftOf, effectOn, floorOf } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
-import type { Instant } from '../../model/ports.js';
-import { isRule, type Strategy } from '../../model/strategy.js';
-import { toMilliseconds } from '../../model/time.js';
-import type { Cause } from './alarms.js';
-import type { Decider } from './decider.js';
-import type { Jump } from './inputs.js';
+import { ceilingOf, driftOf, effectOn, floorOf } from '../../../model/physics.js';
+import type { Plant } from '../../../model/plant.js';
+import type { Instant } from '../../../model/ports.js';
+import { isRule, type Strategy } from '../../../model/strategy.js';
+import { toMilliseconds } from '../../../model/time.js';
+import type { Cause } from '../operators/alarms.js';
+import type { Decider } from '../decider.js';
+import type { Jump } from '../inputs.js';
 import { LevelCheck, NO_FLOW, type Flow } from './level-check.js';
 import type { Signal } from './signal.js';
 import { CLOCK_SLACK_MS } from './stamp-order.js';

@@ -16,9 +16,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { causeOf } from '../../model/errors.js';
+import { causeOf } from '../../../model/errors.js';
 import { Connection, hasCode, setUp } from './database.js';
-import { JOURNAL_FILE } from './entries.js';
+import { JOURNAL_FILE } from '../entries.js';
 import { NotOurs } from './format.js';
 
 const LOCK = 'journal.lock';

@@ -1,8 +1,8 @@
 // Sorts events by how much their loss would matter. Each tier has its own room, in the file and in the
 // queue before it, so that nothing that chatters can crowd out the record of what people did.
-import { isRecord } from '../../model/json.js';
-import type { StandingKind } from './entries.js';
-import type { EventKind } from './kinds.js';
+import { isRecord } from '../../../model/json.js';
+import type { StandingKind } from '../entries.js';
+import type { EventKind } from '../kinds.js';
 
 export type Tier = 'state' | 'summary' | 'alarm' | 'audit';
 

@@ -3,7 +3,7 @@
 // uptime, the milliseconds for which controllers have run on this journal.
 import type { Connection } from './database.js';
 import { TIER, type Tier } from './tiers.js';
-import type { Trend } from './trend.js';
+import type { Trend } from '../charts/trend.js';
 
 export interface Bounds {
   keepMs: number;
