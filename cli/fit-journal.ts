@@ -1,11 +1,12 @@
 // Joins the journal's reader to the fitting.
 import { HedgelineError } from '../model/errors.js';
+import { isRecord, parseJson } from '../model/json.js';
 import type { Setpoint } from '../model/messages.js';
 import type { MachineStatus } from '../model/modes.js';
 import type { Plant } from '../model/plant.js';
-import type { Strategy } from '../model/strategy.js';
+import { restoreStrategy } from '../model/policy-file.js';
 import { listOf } from '../model/words.js';
-import type { Entry } from '../runtime/journal/entries.js';
+import { JOURNALLED_POLICY_VERSION, type Entry } from '../runtime/journal/entries.js';
 import { JournalReader } from '../runtime/journal/reader.js';
 import { openTimeOf } from '../twin/fit/calendar.js';
 import { historiesFromSightings, type Sighting } from '../twin/fit/journal-history.js';
@@ -30,12 +31,20 @@ function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
 function latestPlant(reader: JournalReader, wanted: string | undefined): Plant {
   const names = reader.plants();
   const name = wanted?.normalize() ?? (names.length === 1 ? names[0] : undefined);
-  const [row] = reader.rows<[string]>(
-    `SELECT policies.data FROM events JOIN policies ON checksum = events.data->>'policy'
-     WHERE plant = ? AND kind IN ('run', 'summary') ORDER BY ts DESC LIMIT 1`,
+  const [row] = reader.rows<[string, string]>(
+    `SELECT checksum, policies.data FROM events JOIN policies ON checksum = events.data->>'policy'
+     WHERE plant = ? AND kind IN ('run', 'summary') ORDER BY id DESC LIMIT 1`,
     name ?? '',
   );
-  if (row) return (JSON.parse(row[0]) as Strategy).plant;
+  if (row) {
+    const [checksum, content] = [row[0], parseJson(row[1])];
+    const stored = {
+      version: JOURNALLED_POLICY_VERSION,
+      checksum,
+      content: isRecord(content) ? content : {},
+    };
+    return restoreStrategy(stored, `the policy in ${reader.file}`).plant;
+  }
   throw new HedgelineError(
     `${reader.file} holds ${names.length > 0 ? `${listOf(names.slice(0, 20))}; name one with --plant` : 'no plant'}`,
   );

@@ -36,7 +36,7 @@ export interface OverrideRequest extends Pick<Override, 'machine' | 'rate' | 'wh
   minutes: number;
 }
 
-/** `stored` is false where no journal is kept, so that a restart forgets what was done. */
+/** `stored` is false where no journal is kept, so that only the broker's retained copy outlives a restart. */
 export interface Receipt {
   stored: boolean;
 }

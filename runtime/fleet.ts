@@ -66,6 +66,10 @@ export class Fleet {
     };
     this.runners = strategies.map((strategy) => new PlantRunner(strategy, options, surroundings));
     this.#byName = new Map(this.runners.map((runner) => [runner.name, runner]));
+    journal.onLateStanding = () => {
+      for (const runner of this.runners)
+        runner.handle({ type: 'standing', standing: journal.standingOf(runner.name) });
+    };
     journal.onFault = (fault) => {
       const message = fault && `${fault}. Control goes on`;
       for (const runner of this.runners)

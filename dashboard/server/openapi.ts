@@ -10,8 +10,8 @@ const FAULTS = {
   404: 'There is no such plant, machine, override or alarm.',
   413: 'The body is too large.',
   429: 'Too many requests.',
-  503: 'Not now: the state is unknown, or too much is being worked out.',
-  507: 'It is in force, but could not be stored.',
+  503: 'Not now: the state is unknown, too much is being worked out, or this is a standby.',
+  507: 'It was taken, but could not be stored, or has not reached the broker and every standby.',
 };
 
 function schemaOf(schema: z.ZodType): Schema {

@@ -21,12 +21,12 @@ import type { ControllerEvent, ControllerOptions, Effects, Origins } from './eve
 import { isOpen } from './gate.js';
 import { isSameInputs, type Inputs } from './inputs.js';
 import { LevelWatch } from './signals/level-watch.js';
-import { mark } from './marks.js';
 import { Meter } from './meter.js';
 import { Overrides } from './operators/overrides.js';
 import { Recorder } from './recorder.js';
 import { Stall } from './signals/stall.js';
 import { refuseUnlike } from './swap.js';
+import { takeUp } from './take-up.js';
 import { Telemetry } from './signals/telemetry.js';
 
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
@@ -45,6 +45,7 @@ export class Controller {
   readonly complaints = new Complaints();
   readonly troubles = new Map<AlarmKind, string>();
   readonly repeatMs: number;
+  readonly isLive: boolean;
   messageCount = 0;
   decider: Decider;
   checksum: string;
@@ -67,7 +68,7 @@ export class Controller {
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
       throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
     const plant = unwired ? { ...strategy.plant, reads: [], writes: [] } : strategy.plant;
-    const isLive = live === true;
+    const isLive = (this.isLive = live === true);
     [this.repeatMs, this.checksum, this.#standing] = [repeatMs, policyChecksum(strategy), standing];
     const recorder = (this.#recorder = new Recorder(plant, journal));
     const telemetry = (this.telemetry = new Telemetry(plant, reorderMs));
@@ -152,7 +153,7 @@ export class Controller {
   /** An operator's event that cannot be carried out throws a Refusal, and changes nothing. */
   handle(event: ControllerEvent, now: Instant): Effects {
     const [nowMs, isStopping] = [now.monotonicMs, event.type === 'stopping'];
-    if (this.#standing) this.#takeUp(this.#standing, now);
+    if (this.#standing) this.#begin(this.#standing, now);
     this.#stall.woke(nowMs);
     this.claim?.checkLease(now);
     const asked: ClaimEffects = { rejoin: false, resend: false, notices: [] };
@@ -194,19 +195,11 @@ export class Controller {
     return effects;
   }
 
-  #takeUp({ overrides, trials, levels, loss }: Standing, now: Instant): void {
+  #begin(standing: Standing, now: Instant): void {
     this.#standing = null;
     this.#recorder.begin(this, now);
-    this.levels.takeUp(levels, now);
-    this.overrides.takeUp(this.claim ? overrides : [...overrides, ...trials], now);
-    for (const { machine, left, until } of this.claim ? trials : []) {
-      if (left > 0 && until > now.wallMs)
-        this.#recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);
-    }
-    if (loss === null) return;
-    mark('journal lost');
-    this.alarms.hold(loss, now);
-    this.#recorder.keep('loss', '', { why: loss });
+    this.levels.takeUp(standing.levels, now);
+    takeUp(standing, this, this.#recorder, now);
   }
 
   /** A standby takes its leader to command what it would itself. */
@@ -282,6 +275,8 @@ export class Controller {
       case 'swap':
         this.#swap(event, now);
         return this.claim?.speakSoon();
+      case 'standing':
+        return takeUp(event.standing, this, this.#recorder, now);
       case 'pace':
         return this.#setPace(event.speed, now);
       case 'trouble':

@@ -37,6 +37,8 @@ export type ControllerEvent =
   | { type: 'resume'; machine: string; who: string }
   | { type: 'acknowledge'; alarm: string; who: string }
   | { type: 'swap'; strategy: Strategy; checksum: string; who: string }
+  /** The journal could not be read at the start, and now can. */
+  | { type: 'standing'; standing: Standing }
   /** A twin's speed has changed; 0 while it is paused. */
   | { type: 'pace'; speed: number }
   /** Something around the controller is wrong, or with no message is right again. */

@@ -13,6 +13,8 @@ import { inputsRecordSchema } from './inputs-json.js';
 import type { EntryKind, EventKind, StepKind } from './kinds.js';
 
 export const JOURNAL_FILE = 'journal.sqlite';
+/** The policy format of what journals of every format so far hold. */
+export const JOURNALLED_POLICY_VERSION = 1;
 
 /** A `trial` is an override that was given in shadow mode. */
 export type StandingKind =

@@ -9,6 +9,7 @@ import {
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { BLOCKS } from '../../dsl/blocks.js';
+import { connectProbe } from '../support/brokers.js';
 import { policyOf, ROOT } from '../support/plants.js';
 import {
   CLI,
@@ -17,7 +18,10 @@ import {
   hedgeline,
   scratchFolder,
   startProcess,
+  startService,
 } from '../support/processes.js';
+import { apiAt } from '../support/service.js';
+import { itWith, TOOLS } from '../support/tools.js';
 
 const read = (path: string) => readFileSync(ROOT + path, 'utf8');
 const PAGES = ['README.md', ...readdirSync(`${ROOT}docs`).map((page) => `docs/${page}`)].filter(
@@ -56,7 +60,8 @@ it("the manual's commands print what it shows, and its program runs", async () =
   );
 });
 
-it('the tutorial leads from a log to live control', async () => {
+/** The tutorial up to its saved policy. */
+async function tutorialFolder() {
   const cwd = folderWith({ 'stops.csv': read('examples/stops.csv') });
   const [fit, init, ...rest] = snippets('console', [TUTORIAL]);
   for (const snippet of [fit, init]) await expectAsShown(snippet, cwd);
@@ -65,9 +70,15 @@ it('the tutorial leads from a log to live control', async () => {
   for (const snippet of rest) await expectAsShown(snippet, cwd);
 
   const port = String(await freePort());
-  const [shadow, idleTwin, live, twin, history] = snippets('sh', [TUTORIAL])
+  const commands = snippets('sh', [TUTORIAL])
     .flatMap((snippet) => snippet.trim().split('\n'))
     .map((line) => line.replace('1883', port).split(' ').slice(1));
+  return { cwd, port, commands };
+}
+
+it('the tutorial leads from a log to live control', async () => {
+  const { cwd, port, commands } = await tutorialFolder();
+  const [shadow, idleTwin, live, twin, history] = commands;
   const control = async (args: string[], twinArgs: string[]) => {
     const controller = hedgeline([...args, '--broker-port', port, '--port', '0'], { cwd });
     const plant = hedgeline(twinArgs, { cwd });
@@ -92,6 +103,73 @@ it('the tutorial leads from a log to live control', async () => {
     expect(status, `${line}: ${stderr}`).toBe(0);
   }
 });
+
+itWith('Mosquitto')(
+  "the tutorial's stop holds while each of its processes is killed in turn",
+  async () => {
+    const { cwd, port, commands } = await tutorialFolder();
+    const [brokerArgs, firstArgs, secondArgs, twinArgs] = commands.slice(-4);
+    const startBroker = async () => {
+      const started = startProcess(TOOLS.Mosquitto!, brokerArgs);
+      await started.prints(/running/);
+      return { ...started, probe: await connectProbe(`mqtt://127.0.0.1:${port}`, 'shop') };
+    };
+    const startController = async (args: string[]) => {
+      const started = await startService([...args, '--port', '0', '--repeat', '1s'], { cwd });
+      return { ...started, api: apiAt(started.dashboard) };
+    };
+    const [SETPOINT, OVERRIDE] = ['machine/press/setpoint', 'api/plants/shop/overrides/press'];
+    const stop = { rate: 0, minutes: 60, who: 'operator', why: 'a jam' };
+
+    let broker = await startBroker();
+    let first = await startController(firstArgs);
+    let twin = hedgeline(twinArgs, { cwd });
+    await broker.probe.next(SETPOINT, ({ rate }) => rate > 0);
+    let second = await startController(secondArgs);
+    await second.prints(/every signal is known/);
+    expect(await second.api(OVERRIDE, 'PUT', stop)).toMatchObject({
+      status: 503,
+      body: { error: expect.stringContaining('which is in charge') },
+    });
+    expect((await first.api(OVERRIDE, 'PUT', stop)).status).toBe(200);
+    await broker.probe.next(SETPOINT, ({ reason }) => reason.includes('a jam'));
+    const [before, stoppedAt] = [broker.probe, broker.probe.heard.items.length];
+    const standsBy = async ({ prints }) => {
+      await prints(/is in charge of this plant/);
+      await prints(/every signal is known/);
+    };
+    const takesOver = async ({ prints }, times = 1) => {
+      await prints(new RegExp(`(taking charge[^]*){${times}}`));
+      await broker.probe.next(SETPOINT);
+    };
+
+    await first.stop('SIGKILL');
+    await takesOver(second);
+    await standsBy((first = await startController(firstArgs)));
+    second.signal('SIGSTOP');
+    await takesOver(first);
+    second.signal('SIGCONT');
+    await second.prints(/taking charge[^]*is in charge of this plant/);
+    await second.stop('SIGKILL');
+    await standsBy((second = await startController(secondArgs)));
+    await twin.stop('SIGKILL');
+    await broker.probe.next(SETPOINT);
+    twin = hedgeline(twinArgs, { cwd });
+    await broker.stop('SIGKILL');
+    broker = await startBroker();
+    await broker.probe.next(SETPOINT, undefined, 0);
+
+    const rates = [...before.heard.items.slice(stoppedAt), ...broker.probe.heard.items]
+      .filter(({ topic }) => topic === SETPOINT)
+      .map(({ text }) => JSON.parse(text).rate);
+    expect(new Set(rates)).toEqual(new Set([0]));
+    const running = broker.probe.next(SETPOINT, ({ rate }) => rate > 0);
+    const ends = [first, second].map(({ api }) => api(`${OVERRIDE}?who=fitter`, 'DELETE'));
+    expect((await Promise.all(ends)).map(({ status }) => status).sort()).toEqual([200, 503]);
+    await running;
+    expect((await twin.stop()).status).toBe(0);
+  },
+);
 
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
   const broken = [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {

@@ -99,6 +99,12 @@ describe.each([
   });
 });
 
+it('a stop that could not be read at the start is taken up once it can', () => {
+  const plant = running(POLICY, 300);
+  const standing = overridden(0).journal.standingOf('shop');
+  expect(plant.handle({ type: 'standing', standing })).toEqual({ press: 0 });
+});
+
 describe('a level that comes every 30 s', () => {
   function lastRun(...more) {
     const plant = running(POLICY, 300);

@@ -1,0 +1,37 @@
+// What a controller takes up from its journal: at its start, or once a disk that was unreadable can be read.
+import type { Instant } from '../../model/ports.js';
+import type { Standing } from '../journal/entries.js';
+import { mark } from './marks.js';
+import type { Alarms } from './operators/alarms.js';
+import type { Overrides } from './operators/overrides.js';
+import type { Recorder } from './recorder.js';
+import type { Telemetry } from './signals/telemetry.js';
+
+interface Parts {
+  isLive: boolean;
+  alarms: Alarms;
+  overrides: Overrides;
+  telemetry: Telemetry;
+}
+
+export function takeUp(
+  { overrides: given, trials, wear, loss }: Standing,
+  { isLive, alarms, overrides, telemetry }: Parts,
+  recorder: Recorder,
+  now: Instant,
+): void {
+  overrides.takeUp(isLive ? given : [...given, ...trials], now);
+  for (const { machine, left, until } of isLive ? trials : []) {
+    if (left > 0 && until > now.wallMs)
+      recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);
+  }
+  // A count that began at 1 while the journal could not be read is too low.
+  for (const { machine, count } of telemetry.wears) {
+    const kept = wear.get(machine.name);
+    if (kept && kept.level > count.level) telemetry.adoptWear(machine.name, kept);
+  }
+  if (loss === null) return;
+  mark('journal lost');
+  alarms.hold(loss, now);
+  recorder.keep('loss', '', { why: loss });
+}
