@@ -1,4 +1,5 @@
 // What a plant has cost and how it has done since its controller started, for the time that its state was known.
+import { wearLevels } from '../../model/modes.js';
 import { clamp } from '../../model/numbers.js';
 import { flowsIn, stockCostRate } from '../../model/physics.js';
 import type { Plant } from '../../model/plant.js';
@@ -79,6 +80,7 @@ export class Meter {
     const span =
       (clamp(nowMs - this.#readAtMs, 0, Infinity) * this.speed) / toMilliseconds(1, timeUnit);
     this.#readAtMs = nowMs;
+    this.#watchMachines(decider.inputs, span);
     if (!state) return;
     this.time += span;
     for (let index = 0; index < stocks.length; index++) {
@@ -96,16 +98,23 @@ export class Meter {
           count(tally, jump[side]!),
         );
     }
-    for (let index = 0; index < this.upTime.length; index++) {
-      const status = decider.inputs.statuses[index]!;
-      if (status === 'up') this.upTime[index]! += span;
-      this.plausibility[index]!.pass(
-        span,
-        status,
-        state.machines[index]!.wear,
-        this.usage.rateOf(index),
-        this.usage.repairOf(index),
-      );
+    for (let index = 0; index < this.upTime.length; index++)
+      if (decider.inputs.statuses[index] === 'up') this.upTime[index]! += span;
+  }
+
+  /** A machine's failures are evidence whatever is known of the stocks. */
+  #watchMachines({ statuses, wear, isConnected }: Inputs, span: number): void {
+    const { rateOf, repairOf } = this.usage;
+    for (let index = 0; isConnected && index < statuses.length; index++) {
+      const [status, level] = [statuses[index] ?? null, wear[index] ?? null];
+      if (status !== null && level !== null)
+        this.plausibility[index]!.pass(
+          span,
+          status,
+          Math.min(level, wearLevels(this.plausibility[index]!.machine)),
+          rateOf(index),
+          repairOf(index),
+        );
     }
   }
 
@@ -125,7 +134,8 @@ export class Meter {
       if (before === after || before === null) continue;
       const { repairs, maintenance } = machines[index]!;
       const used = decider.orders[index]?.command.repair;
-      if (decider.state) this.plausibility[index]!.change(before!, after!);
+      if (decider.inputs.isConnected && decider.inputs.wear[index] !== null)
+        this.plausibility[index]!.change(before!, after!);
       if (after === 'maintenance') this.#settled.cost += maintenance?.cost ?? 0;
       if (before === 'down' && after === 'up')
         this.#settled.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;

@@ -7,7 +7,19 @@ import { Journal } from '../../runtime/journal/journal.js';
 import { ROOT } from './plants.js';
 import { scratchFolder, startProcess } from './processes.js';
 
-export const STOP = { machine: 'm', rate: 0, who: 'a', why: 'b', since: 1, until: 9e12 };
+export const STOP = {
+  machine: 'm',
+  rate: 0,
+  who: 'a',
+  why: 'b',
+  since: 1,
+  until: 9e12,
+  version: 1,
+  replaces: [],
+  ended_by: null,
+  left: 60_000,
+  at: 1,
+};
 
 export const fileIn = (data: string) => join(data, 'journal.sqlite');
 

@@ -36,7 +36,6 @@ export class Floor {
   readonly sensors = { buffer: 'sound', parts: 'sound' };
   /** How far the gateway's clock is off; null if it sends no stamps. */
   skewMs: number | null = 0;
-  periodMs = TICK_MS;
   /** When each level that was sent was last measured. */
   readonly measuredAtMs = new Map<string, number>();
   /** By machine: every setpoint that reached its PLC. */
@@ -95,8 +94,8 @@ export class Floor {
     levels.parts += packed - (DEMAND * TICK_MS) / 1000;
     for (const [stock, sensor] of Object.entries(this.sensors)) {
       if (sensor === 'sound') this.#read[stock] = levels[stock];
-      if (sensor !== 'silent' && world.nowMs % this.periodMs === 0)
-        this.report(stock, this.#read[stock]);
+      if (sensor === 'disowned') world.deliver(topicOf(`stock/${stock}/level`), 'null');
+      else if (sensor !== 'silent') this.report(stock, this.#read[stock]);
     }
     world.after(TICK_MS, () => this.#tick());
   }

@@ -142,6 +142,7 @@ export class Site {
     stopPress: (computer) => this.#override(computer, 'press', 0),
     setRate: (computer) => this.#override(computer, this.#machine(), this.#random.pick([1, null])),
     end: (computer) => this.#end(computer, this.#machine()),
+    endAll: (computer) => Object.keys(TOPS).forEach((machine) => this.#end(computer, machine)),
     acknowledge: (computer) => {
       for (const { id } of computer.isAwake ? computer.controller.alarms.list : []) {
         const isHolding = id === 'lost' && computer.controller.isHolding;
@@ -225,6 +226,10 @@ export class Site {
       for (const [topic, text] of world.retained) world.retainedOn(1).set(topic, text);
       moveTo(1);
       referee.apartUntilMs = Infinity;
+      // The operators of each side do not know of each other's orders.
+      world.after(6 * SECOND, () => {
+        if (computer.side === 1) for (const own of this.computers) this.#work.setRate(own);
+      });
       this.#lasts(20 * SECOND, () => {
         moveTo(0);
         referee.forgive();
@@ -245,6 +250,7 @@ export class Site {
     },
     levelFreezes: () => this.#sensorFails('frozen', 90 * SECOND),
     levelFallsSilent: () => this.#sensorFails('silent', 90 * SECOND),
+    levelIsDisowned: () => this.#sensorFails('disowned', 60 * SECOND),
     levelSpikes: () => this.floor.report('parts', this.#random.pick([0, 65_535, 1e9])),
     bufferedReadings: () => {
       if (this.floor.skewMs === null) return;
