@@ -6,11 +6,13 @@ import { tableIn } from './mode-tables.js';
 import { ModeSpace, type PlantState } from './modes.js';
 import { ceilingOf, effectOn, floorOf } from './physics.js';
 import { pointOf, type Policy, type Swing, type Table } from './policy.js';
+import { describeMode } from './policy-words.js';
 import { explainChoice } from './reasons.js';
 import type { Point } from './regions.js';
 
 interface Memory {
   mode: number;
+  title: () => string;
   table: Table;
   rates: Latch;
   upkeep: (Latch | null)[];
@@ -65,7 +67,7 @@ export class LivePolicy implements Follower {
       rates = rates.with(swing.machine, memory.high.has(swing.machine) ? swing.high : swing.low);
     }
     const upkeep = memory.upkeep.map((latch) => latch?.move(point, widths) ?? 0);
-    const choice = { table, action, rates, upkeep };
+    const choice = { title: memory.title, table, action, rates, upkeep };
     return {
       rates,
       upkeep,
@@ -75,10 +77,13 @@ export class LivePolicy implements Follower {
 
   #memoryOf(mode: number): Memory {
     if (this.#memory?.mode === mode) return this.#memory;
-    const table = tableIn(this.policy, this.#space.modeAt(mode));
+    const own = this.#space.modeAt(mode);
+    const table = tableIn(this.policy, own);
+    let title: string | undefined;
     const { actions, rates, upkeep } = table;
     return (this.#memory = {
       mode,
+      title: () => (title ??= describeMode(this.policy.plant, own)),
       table,
       rates: new Latch(rates, (choice) => actions[choice]!.holds),
       upkeep: upkeep.map((regions) => regions && new Latch(regions)),

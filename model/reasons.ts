@@ -4,19 +4,14 @@ import { ceilingOf, driftOf, floorOf, speedAt } from './physics.js';
 import type { Plant, Stock } from './plant.js';
 import { axisOf, pointOf, type Action, type Policy, type Table } from './policy.js';
 import { levelFormatter, type LevelFormat } from './level-format.js';
-import {
-  describeMode,
-  describeStretch,
-  formatterFor,
-  paceOf,
-  STATUS_WORDS,
-  withLevel,
-} from './policy-words.js';
+import { describeStretch, formatterFor, paceOf, STATUS_WORDS, withLevel } from './policy-words.js';
 import type { Point } from './regions.js';
 import { ownAxis, rateSection, stepsOf, upkeepStepsOf, type RateStep } from './steps.js';
 
 /** What was looked up, with the deadbands. */
 interface Choice {
+  /** The mode, in words. */
+  title: () => string;
   table: Table;
   action: Action;
   /** By machine. */
@@ -177,5 +172,5 @@ export function explainChoice(
     rate < choice.rates[index]!
       ? explainCut(plant, state, index)
       : (explainHolding(policy, state, choice, index) ?? explainRate(policy, state, choice, index));
-  return `${describeMode(plant, state)}: ${why}${upkeep}`;
+  return `${choice.title()}: ${why}${upkeep}`;
 }

@@ -2,7 +2,7 @@
 // the overrides themselves, so that a fault in the deciding cannot reach a machine.
 import { ceilingOf, driftOf, floorOf, topRate } from '../../model/physics.js';
 import type { Plant } from '../../model/plant.js';
-import { plantStateOf, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
+import { isAllKnown, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
 
 export interface Authority {
   /** Live, elected, and with a lease that has not run out. */
@@ -44,7 +44,7 @@ export function breachOf(
   if (!(rate >= 0 && rate <= topRate(machine))) return "it is outside the machine's range";
   if (override) {
     if (override.rate === null || rate > override.rate) return 'it goes against an override';
-  } else if (!plantStateOf(plant, inputs) && !(rate <= (machine.fallback ?? -1))) {
+  } else if (!isAllKnown(inputs) && !(rate <= (machine.fallback ?? -1))) {
     return 'it is no fallback, and not every signal is known';
   }
   if (rate === 0) return null;

@@ -92,6 +92,10 @@ export function presumedFlowState({ stocks }: Plant, inputs: Inputs): PlantState
   return { levels, regimes, machines: [] };
 }
 
+export function isAllKnown({ levels, regimes, statuses, wear }: Observation): boolean {
+  return isKnown(levels) && isKnown(regimes) && isKnown(statuses) && isKnown(wear);
+}
+
 /** Null unless all of it is known. */
 export function plantStateOf(plant: Plant, inputs: Inputs): PlantState | null {
   const { levels, regimes, statuses, wear, isConnected } = inputs;

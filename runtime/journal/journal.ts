@@ -13,6 +13,7 @@ import {
   type Standing,
   type StandingKind,
 } from './entries.js';
+import { EntryQueue } from './entry-queue.js';
 import type { EventKind, StepKind } from './kinds.js';
 import type { Question } from './charts/questions.js';
 import { StandingRows } from './standing.js';
@@ -56,24 +57,6 @@ async function isInTime(outcome: Promise<unknown>): Promise<boolean> {
   }
 }
 
-class Pending {
-  size = 0;
-  #rows: string[] = [];
-
-  /** Neither a name nor JSON holds a line break. */
-  add(ts: number, plant: string, kind: string, data: string): void {
-    const row = `${ts}\n${plant}\n${kind}\n${data}`;
-    this.#rows.push(row);
-    this.size += row.length;
-  }
-
-  take(): string {
-    const text = this.#rows.join('\n');
-    [this.#rows, this.size] = [[], 0];
-    return text;
-  }
-}
-
 export class Journal implements JournalSink {
   /** Why entries are not being written; null while they are. */
   fault: string | null = null;
@@ -83,8 +66,8 @@ export class Journal implements JournalSink {
    */
   onLateStanding: () => void = () => undefined;
   #onFault: (fault: string | null) => void = () => undefined;
-  readonly #steps = new Pending();
-  readonly #events = new Pending();
+  readonly #steps = new EntryQueue();
+  readonly #events = new EntryQueue();
   readonly #eventSizes = new Map<Tier, number>();
   readonly #standing = new StandingRows();
   readonly #policies = new Map<string, Strategy>();

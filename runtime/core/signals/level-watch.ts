@@ -34,8 +34,8 @@ interface Floor {
 
 /** A sender that reports often gets this long to do so, before an older reading is used. */
 const RESUME_DELAY_MS = 1000;
-/** A level that has moved by less than its deadband is stored no more often than this. */
-const KEEP_PERIOD_MS = 2000;
+/** A level is stored no more often than this, by whether it has moved by its deadband. */
+const KEEP_PERIOD_MS = { moved: 200, steady: 2000 };
 
 export class LevelWatch {
   /** By stock. It is replaced, not changed. */
@@ -44,6 +44,8 @@ export class LevelWatch {
   readonly #kept: ({ level: number; heardAtMs: number; atMs: number } | null)[];
   /** By stock, for a reading from before a restart. */
   readonly #overdueAtMs: number[];
+  /** By machine. Scratch space, as it is needed for every message. */
+  readonly #rates: Float64Array;
   #resumeAtMs = Infinity;
   #reviewedAtMs: number | null = null;
 
@@ -54,6 +56,7 @@ export class LevelWatch {
   ) {
     this.#checks = plant.stocks.map(({ name }, at) => new LevelCheck(signals[at]!, at, name));
     this.jumps = signals.map(() => null);
+    this.#rates = new Float64Array(plant.machines.length);
     this.#kept = signals.map(() => null);
     this.#overdueAtMs = signals.map(() => Infinity);
   }
@@ -112,9 +115,7 @@ export class LevelWatch {
       const deadband = decider.deadband(stock);
       const flow = this.#flowOf(decider, stock, deadband);
       dueMs = Math.min(dueMs, this.#checks[stock]!.expect(flow, deadband, this.#perMs, nowMs));
-      const kept = this.#kept[stock];
-      if (kept && kept.heardAtMs !== this.signals[stock]!.heardAtMs)
-        dueMs = Math.min(dueMs, kept.atMs + KEEP_PERIOD_MS);
+      dueMs = Math.min(dueMs, this.#keepDueMs(stock, deadband));
     }
     return dueMs;
   }
@@ -130,6 +131,14 @@ export class LevelWatch {
       : heardAtMs! + this.#checks[stock]!.silenceLimitMs;
   }
 
+  /** Never, while the journal has the last reading. */
+  #keepDueMs(stock: number, deadband: number): number {
+    const [kept, { lastValue, heardAtMs }] = [this.#kept[stock], this.signals[stock]!];
+    if (!kept || (kept.heardAtMs === heardAtMs && kept.level === lastValue)) return Infinity;
+    const hasMoved = Math.abs(lastValue! - kept.level) > deadband;
+    return kept.atMs + (hasMoved ? KEEP_PERIOD_MS.moved : KEEP_PERIOD_MS.steady);
+  }
+
   #keep(stock: number, deadband: number, { wallMs, monotonicMs }: Instant, isLast: boolean): void {
     const { isResumable, lastValue: level, heardAtMs } = this.signals[stock]!;
     const [kept, { name }] = [this.#kept[stock], this.plant.stocks[stock]!];
@@ -138,10 +147,8 @@ export class LevelWatch {
       this.#kept[stock] = null;
       return;
     }
-    if (kept && Math.abs(level - kept.level) <= deadband) {
-      if (kept.heardAtMs === heardAtMs) return;
-      if (!isLast && monotonicMs < kept.atMs + KEEP_PERIOD_MS) return;
-    }
+    const dueMs = kept ? this.#keepDueMs(stock, deadband) : -Infinity;
+    if (isLast ? dueMs === Infinity : monotonicMs < dueMs) return;
     this.#kept[stock] = { level, heardAtMs, atMs: monotonicMs };
     const [at, overdue] = [heardAtMs, this.#overdueAt(stock)].map((atMs) =>
       Math.round(wallMs - monotonicMs + atMs),
@@ -155,14 +162,16 @@ export class LevelWatch {
     const level = this.signals[stock]!.reading;
     if (level === null || inputs.regimes[stock] === null) return NO_FLOW;
     let [isSure, isWorked] = [true, false];
-    const rates = plant.machines.map((machine, index) => {
+    const rates = this.#rates;
+    for (let index = 0; index < rates.length; index++) {
       const status = inputs.statuses[index];
-      if (effectOn(stock, machine) === 0 || (status !== 'up' && status !== null)) return 0;
-      const rate = status === null ? null : this.floor.rateOf(index);
+      rates[index] = 0;
+      if (effectOn(stock, plant.machines[index]!) === 0 || (status && status !== 'up')) continue;
+      const rate = status ? this.floor.rateOf(index) : null;
       isSure &&= rate !== null;
       isWorked ||= rate !== null && rate > 0;
-      return rate ?? orders[index]?.command.rate ?? 0;
-    });
+      rates[index] = rate ?? orders[index]?.command.rate ?? 0;
+    }
     const drift = driftOf(plant, stock, inputs.regimes as number[], rates);
     const own = plant.stocks[stock]!;
     const isAtLimit =
