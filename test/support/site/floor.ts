@@ -63,6 +63,11 @@ export class Floor {
     this.reportStates();
   }
 
+  /** How far the last reading is from the truth. */
+  errorOf(stock: string) {
+    return Math.abs(this.levels[stock] - this.#read[stock]);
+  }
+
   reportStates() {
     for (const [machine, state] of Object.entries(this.states))
       this.world[this.retainsStates ? 'retain' : 'deliver'](

@@ -4,6 +4,7 @@ import { SimulatedWorld } from '../simulated-world.js';
 import { Computer } from './computer.js';
 import { Floor, topicOf, TOPS } from './floor.js';
 import { Referee } from './referee.js';
+import { Watchman } from './watchman.js';
 
 const [SECOND, HOUR, YEAR] = [1000, 3_600_000, 365 * 86_400_000];
 /** When a client gives up a link that has gone quiet. */
@@ -31,6 +32,12 @@ export class Site {
       this.computers.push(new Computer(this.world, name, this.referee).start());
       this.world.runFor(this.#random.pick([0, 0, 3 * SECOND]));
     }
+    const watchman = new Watchman(this.world, this.floor, this.referee);
+    const look = () => {
+      for (const computer of this.computers) watchman.look(computer, this.computers);
+      this.world.after(SECOND, look);
+    };
+    look();
     this.world.runFor(10 * SECOND);
   }
 
@@ -40,6 +47,8 @@ export class Site {
     const leader = this.computers.find((own) => own.isRunning && own.controller.isInCharge);
     const computer = (next() < 0.6 && leader) || pick(this.computers);
     this.story.push(`${this.world.nowMs} ms: ${name}, ${computer.name}`);
+    if (/^(restart|pause|partition|stranger|cut|broker)/.test(name))
+      this.referee.unsettledAtMs = this.world.nowMs;
     act(computer);
     this.world.runFor(this.#upTo(pick([300, 5 * SECOND, 15 * SECOND])));
   }
@@ -219,6 +228,20 @@ export class Site {
       if (this.#random.next() < 0.6) for (const side of [0, 1]) world.retainedOn(side).clear();
       this.#lasts(8 * SECOND, () => ((world.isBrokerUp = true), this.floor.reportStates()));
     },
+    // The standby is away for a stop, and is the first to return after the whole site has lost power.
+    restartEverything: (computer) => {
+      const other = this.computers.find((own) => own !== computer)!;
+      if (!computer.isAwake || !other.isRunning) return;
+      other.host.kill(false);
+      this.#work.stopPress(computer);
+      this.world.runFor(5 * SECOND);
+      computer.host.kill(false);
+      for (const side of [0, 1]) this.world.retainedOn(side).clear();
+      this.floor.reportStates();
+      other.start();
+      this.referee.unsettledAtMs = this.world.nowMs;
+      this.#lasts(30 * SECOND, () => computer.start());
+    },
     brokersPart: (computer) => {
       if (this.computers.some(({ side }) => side === 1) || this.#random.next() < 0.5) return;
       const { world, referee } = this;
@@ -248,10 +271,14 @@ export class Site {
       this.world.deliver(topicOf(`machine/${this.#machine()}/state`), '?');
       this.#lasts(30 * SECOND, () => this.floor.reportStates());
     },
-    levelFreezes: () => this.#sensorFails('frozen', 90 * SECOND),
+    levelFreezes: () => this.#sensorFails('frozen', 200 * SECOND),
     levelFallsSilent: () => this.#sensorFails('silent', 90 * SECOND),
     levelIsDisowned: () => this.#sensorFails('disowned', 60 * SECOND),
-    levelSpikes: () => this.floor.report('parts', this.#random.pick([0, 65_535, 1e9])),
+    levelSpikes: () => {
+      if (this.floor.sensors.parts !== 'sound') return;
+      this.floor.report('parts', this.#random.pick([0, 65_535, 1e9]));
+      this.world.runFor(SECOND);
+    },
     bufferedReadings: () => {
       if (this.floor.skewMs === null) return;
       for (let second = 0; second < 8; second++)

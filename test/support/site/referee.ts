@@ -25,6 +25,8 @@ export class Referee implements Watcher {
   readonly judged = { policy: 0, fallback: 0, manual: 0, underPledge: 0 };
   /** While brokers are apart, each side has a leader of its own. */
   apartUntilMs = -Infinity;
+  /** When a process or a link last failed. */
+  unsettledAtMs = 0;
   #pledges: Pledge[] = [];
   readonly #hearsay = new WeakMap<object, Hearsay>();
   readonly #contact = new Map<Computer, { anyMs: number; otherMs: number }>();

@@ -1,0 +1,64 @@
+// Looks in every second for what should have happened by now: a setpoint, an alarm, a total put right.
+import type { SimulatedWorld } from '../simulated-world.js';
+import type { Computer } from './computer.js';
+import type { Floor } from './floor.js';
+import type { Referee } from './referee.js';
+
+const SECOND = 1000;
+/** No level of the line comes near to costing this in a second. */
+const MOST_COST = 3;
+
+export class Watchman {
+  readonly #sinceMs = new Map<string, number>();
+
+  constructor(
+    private readonly world: SimulatedWorld,
+    private readonly floor: Floor,
+    private readonly referee: Referee,
+  ) {}
+
+  /** For how long something has been so at every look. */
+  #spanOf(what: string, isSo: boolean) {
+    if (!isSo || !this.#sinceMs.has(what)) this.#sinceMs.set(what, this.world.nowMs);
+    return this.world.nowMs - this.#sinceMs.get(what)!;
+  }
+
+  look(computer: Computer, all: Computer[]) {
+    const { world, floor, referee } = this;
+    const { host, controller, name, journals } = computer;
+    const { up, down } = host.blocked;
+    const isWell = computer.isAwake && computer.isLive && !up && !down && controller.isConnected;
+    const spanOf = (what: string, isSo: boolean) =>
+      this.#spanOf(`${name}${journals.length} ${what}`, isWell && isSo);
+    const active = controller.alarms.list.filter(({ cleared_at }) => cleared_at === null);
+    const isRaised = (kinds: RegExp) => active.some(({ kind }) => kinds.test(kind));
+
+    const isLed = all.some(
+      (other) => other !== computer && other.isAwake && other.controller.isInCharge,
+    );
+    const mayCommand = !isLed && controller.decider.orders[0] !== null && !controller.isHolding;
+    const idleMs = world.nowMs - (floor.told.press.at(-1)?.atMs ?? 0);
+    const calmMs = world.nowMs - referee.unsettledAtMs;
+    if (Math.min(spanOf('could', mayCommand), idleMs, calmMs) > 10 * SECOND)
+      referee.fault(`${name} left the press without a setpoint`);
+
+    const isSteering = controller.isReady;
+    for (const [stock, sensor] of Object.entries(floor.sensors)) {
+      const steadyMs = spanOf(`${stock} steady`, sensor === 'sound' && isSteering);
+      if (steadyMs > 0) this.#sinceMs.set(`${name}${journals.length} ${stock} knew`, steadyMs);
+      const hadRhythm = this.#sinceMs.get(`${name}${journals.length} ${stock} knew`)! > 5 * SECOND;
+      const isUnseen = isSteering && !isRaised(/silent|frozen|still/);
+      const isAstray = floor.errorOf(stock) > 12;
+      if (spanOf(`${stock} frozen`, sensor === 'frozen' && isAstray && isUnseen) > 20 * SECOND)
+        referee.fault(`${name} missed that ${stock} is frozen`);
+      const isMissed = sensor === 'silent' && hadRhythm && floor.errorOf(stock) > 2 && isUnseen;
+      if (spanOf(`${stock} silent`, isMissed) > 45 * SECOND)
+        referee.fault(`${name} missed that ${stock} is silent`);
+    }
+
+    const { meter, decider } = controller;
+    const isSettled = computer.isAwake && !decider.inputs.jumps.some(Boolean);
+    if (isSettled && meter.totals.cost > MOST_COST * (meter.time + 1))
+      referee.fault(`${name} counted a wild reading in its totals`);
+  }
+}
