@@ -225,7 +225,7 @@ export class Handover {
       remembers: this.#remembers && !alarms.isHolding,
       revision: this.memory.revision,
       received: this.#received,
-      overrides: overrides.records(now, isInCharge),
+      overrides: overrides.records(now),
       alarms: alarms.shared,
       wear: telemetry.wears.flatMap(({ machine, count }) =>
         machine.wear ? { machine: machine.name, ...count } : [],

@@ -1,4 +1,5 @@
 // The manual overrides of one plant's machines. Each ends by itself, whatever the wall clock does meanwhile.
+import { clamp } from '../../../model/numbers.js';
 import {
   checkedWords,
   MAX_OVERRIDE_MS,
@@ -105,24 +106,15 @@ export class Overrides {
         continue;
       }
       if (way === 'to leader') mark('override passed on');
+      // A standby keeps a stop that its clock says is over, in case that clock is wrong. Ours decides.
+      if (isFresh && !isFromLeader && record.until <= record.at)
+        record.left = clamp(record.until - now.wallMs, 0, record.left);
       this.#put(index, isFresh ? timedFrom(record, now) : this.#timedByClock(record, now), now);
     }
-    if (!isFresh || !isFromLeader) return;
-    // What was kept only because the clock was in doubt ends, as the leader does not have it.
-    this.#timed.forEach((timed) => {
-      if (!timed || timed.record.until > now.wallMs) return;
-      const { machine, version } = timed.record;
-      if (!records.some((record) => record.machine === machine && record.version === version))
-        timed.endsAtMs = timed.latestMs = -Infinity;
-    });
   }
 
-  /** Only the leader vouches for one that the wall clock says is over. */
-  records(now: Instant, isInCharge: boolean): OverrideRecord[] {
-    return this.#timed.flatMap((timed) => {
-      const record = timed && recordAt(timed, now);
-      return record && (isInCharge || record.left === 0 || record.until > now.wallMs) ? record : [];
-    });
+  records(now: Instant): OverrideRecord[] {
+    return this.#timed.flatMap((timed) => (timed ? recordAt(timed, now) : []));
   }
 
   set(

@@ -65,7 +65,7 @@ export class Floor {
 
   /** How far the last reading is from the truth. */
   errorOf(stock: string) {
-    return Math.abs(this.levels[stock] - this.#read[stock]);
+    return this.levels[stock] - this.#read[stock];
   }
 
   reportStates() {

@@ -10,6 +10,9 @@ const MOST_COST = 3;
 
 export class Watchman {
   readonly #sinceMs = new Map<string, number>();
+  /** The stocks that each process has heard steadily, and how wrong each was when its fault could first be seen. */
+  readonly #rhythms = new Set<string>();
+  readonly #errors = new Map<string, number>();
 
   constructor(
     private readonly world: SimulatedWorld,
@@ -44,15 +47,16 @@ export class Watchman {
 
     const isSteering = controller.isReady;
     for (const [stock, sensor] of Object.entries(floor.sensors)) {
-      const steadyMs = spanOf(`${stock} steady`, sensor === 'sound' && isSteering);
-      if (steadyMs > 0) this.#sinceMs.set(`${name}${journals.length} ${stock} knew`, steadyMs);
-      const hadRhythm = this.#sinceMs.get(`${name}${journals.length} ${stock} knew`)! > 5 * SECOND;
-      const isUnseen = isSteering && !isRaised(/silent|frozen|still/);
-      const isAstray = floor.errorOf(stock) > 12;
-      if (spanOf(`${stock} frozen`, sensor === 'frozen' && isAstray && isUnseen) > 20 * SECOND)
+      const key = `${name}${journals.length} ${stock}`;
+      if (spanOf(`${stock} steady`, sensor === 'sound' && isSteering) > 5 * SECOND)
+        this.#rhythms.add(key);
+      const isUnseen = sensor !== 'sound' && isSteering && !isRaised(/silent|frozen|still/);
+      const [unseenMs, error] = [spanOf(`${stock} unseen`, isUnseen), floor.errorOf(stock)];
+      if (unseenMs === 0) this.#errors.set(key, error);
+      const missed = Math.abs(error - this.#errors.get(key)!);
+      if (sensor === 'frozen' && unseenMs > 20 * SECOND && missed > 15)
         referee.fault(`${name} missed that ${stock} is frozen`);
-      const isMissed = sensor === 'silent' && hadRhythm && floor.errorOf(stock) > 2 && isUnseen;
-      if (spanOf(`${stock} silent`, isMissed) > 45 * SECOND)
+      if (sensor === 'silent' && unseenMs > 45 * SECOND && missed > 2 && this.#rhythms.has(key))
         referee.fault(`${name} missed that ${stock} is silent`);
     }
 
