@@ -18,6 +18,7 @@ export const ALARM_KINDS = [
   'silent',
   'rejected',
   'journal',
+  'handover',
   'policy',
   'failures',
   'repairs',
@@ -26,7 +27,7 @@ export const ALARM_KINDS = [
 export type AlarmKind = (typeof ALARM_KINDS)[number];
 
 /** These are about one controller. The others are about the plant, and pass from its leader to each standby. */
-const LOCAL: AlarmKind[] = ['broker', 'rival', 'fault', 'journal', 'policy'];
+const LOCAL: AlarmKind[] = ['broker', 'rival', 'fault', 'journal', 'handover', 'policy'];
 
 export function isShared(kind: AlarmKind): boolean {
   return !LOCAL.includes(kind);

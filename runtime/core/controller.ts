@@ -93,15 +93,15 @@ export class Controller {
     this.levels = new LevelWatch(telemetry.levels, plant, {
       speed: () => this.meter.speed,
       rateOf,
-      isAcknowledged: (id) => this.alarms.isAcknowledged(id),
+      alarmOf: (id) => this.alarms.find(id),
       keep: (stock, level) => recorder.keep('level', stock, level),
     });
     this.levels.judgeBy(strategy);
     this.alarms = new Alarms(standing.alarms, (...event) => recorder.alarm(...event));
-    this.overrides = new Overrides(plant, {
+    this.overrides = new Overrides(plant, isLive, {
       onEvent: (...event) => recorder.override(...event),
-      onRecord: (record) => recorder.keep(isLive ? 'override' : 'trial', record.machine, record),
-      onDoubt: isLive ? (why, now) => this.alarms.hold(why, now) : null,
+      onRecord: (record) =>
+        recorder.keep(record.is_trial ? 'trial' : 'override', record.machine, record),
     });
     if (!isLive) return;
     this.claim = new Claim(topics.status(plant), name);
@@ -162,6 +162,8 @@ export class Controller {
     if (asked.resend) this.dispatcher.sendAgain();
     for (const notice of asked.notices) this.#recorder.say('warn', notice);
     this.handover?.checkTakeover(now);
+    const doubts = this.isInCharge || !this.isLive ? this.overrides.settleDoubts(now) : null;
+    if (doubts !== null) this.alarms.hold(doubts, now);
 
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
     this.levels.review(this.decider, now, isStopping);
@@ -299,7 +301,10 @@ export class Controller {
   }
 
   #receive(message: Message, now: Instant, asked: ClaimEffects): void {
-    if (message.topic === this.handover?.topic) return this.handover.hear(message, now);
+    if (message.topic === this.handover?.topic) {
+      if (!this.handover.hear(message, now)) this.#complain(message, 'it is no handover', now);
+      return;
+    }
     if (message.topic === this.claim?.topic) {
       const rival = this.claim.hear(message, now, asked);
       if (rival) this.handover!.hearStatus(rival, message.retained, now);
@@ -308,7 +313,11 @@ export class Controller {
     if (this.writers.hear(message, this.isInCharge, now.monotonicMs)) return;
     this.messageCount++;
     const fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
-    const complaint = fault && this.complaints.about(message.topic, fault, now.monotonicMs);
+    if (fault !== null) this.#complain(message, fault, now);
+  }
+
+  #complain({ topic }: Message, fault: string, now: Instant): void {
+    const complaint = this.complaints.about(topic, fault, now.monotonicMs);
     if (complaint) this.#recorder.say('warn', complaint);
   }
 
@@ -338,9 +347,19 @@ export class Controller {
       wear,
       lastStops,
       jumps: this.levels.jumps,
-      isConnected: this.isConnected && this.#isSettled,
-      overrides: this.overrides.inForce,
+      isConnected: this.isConnected && this.#isSettled && !this.levels.isAboutToResume,
+      overrides: this.#usableOverrides(),
     };
+  }
+
+  /** An inherited rate waits for its machine to be heard of, which may have been in maintenance all along. */
+  #usableOverrides(): Inputs['overrides'] {
+    const { inForce } = this.overrides;
+    if (!inForce.some((override) => override?.rate)) return inForce;
+    return inForce.map((override, machine) => {
+      const isUnheard = this.telemetry.machines[machine]!.state.lastValue === null;
+      return override?.rate && isUnheard && this.overrides.isInherited(machine) ? null : override;
+    });
   }
 
   /** It decides only when there is news, so that the journal holds every occasion. */

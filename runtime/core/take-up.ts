@@ -20,7 +20,8 @@ export function takeUp(
   recorder: Recorder,
   now: Instant,
 ): void {
-  overrides.takeUp(isLive ? given : [...given, ...trials], now);
+  const tried = isLive ? [] : trials.map((record) => ({ ...record, is_trial: true }));
+  overrides.takeUp([...given, ...tried], now);
   for (const { machine, left, until } of isLive ? trials : []) {
     if (left > 0 && until > now.wallMs)
       recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { parseJson } from '../../model/json.js';
 import { alarmSchema } from '../../model/operations.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
+import { handedLevelSchema } from '../core/signals/level-watch.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';
 
 const handoverSchema = z.object({
@@ -20,6 +21,7 @@ const handoverSchema = z.object({
   alarms: z
     .array(alarmSchema.nullable().catch(null))
     .transform((alarms) => alarms.filter((alarm) => alarm !== null)),
+  levels: z.array(handedLevelSchema),
   wear: z.array(wearCountSchema.extend({ machine: z.string() })),
 });
 
@@ -27,7 +29,12 @@ export type HandoverMessage = z.infer<typeof handoverSchema>;
 
 const utf8 = new TextDecoder();
 
+/** Revisions and versions start from the time. One beyond any clock's error would leave no room to count on. */
+const MOST_LEAD_MS = 200 * 365 * 86_400_000;
+
 /** Null if it cannot be read. */
-export function handoverIn(payload: Uint8Array): HandoverMessage | null {
-  return handoverSchema.safeParse(parseJson(utf8.decode(payload))).data ?? null;
+export function handoverIn(payload: Uint8Array, wallMs: number): HandoverMessage | null {
+  const { data } = handoverSchema.safeParse(parseJson(utf8.decode(payload)));
+  const counts = data ? [data.revision, ...data.overrides.map(({ version }) => version)] : [];
+  return data && counts.every((count) => count < wallMs + MOST_LEAD_MS) ? data : null;
 }

@@ -7,6 +7,7 @@ import type { Instant, Message, Outgoing } from '../../model/ports.js';
 import type { Alarms } from '../core/operators/alarms.js';
 import { mark } from '../core/marks.js';
 import type { Overrides } from '../core/operators/overrides.js';
+import type { LevelWatch } from '../core/signals/level-watch.js';
 import type { Telemetry } from '../core/signals/telemetry.js';
 import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './claim.js';
 import { handoverIn, type HandoverMessage } from './handover-message.js';
@@ -27,7 +28,11 @@ interface Shared {
   overrides: Overrides;
   alarms: Alarms;
   telemetry: Telemetry;
+  levels: LevelWatch;
 }
+
+/** A retained status that is older is taken for a leftover, and not for a leader that hangs. */
+const RECENT_STATUS_MS = 10 * 60_000;
 
 export class Handover {
   /** It is replaced, not changed. */
@@ -41,6 +46,8 @@ export class Handover {
   #remembers: boolean;
   #wasLeaderAlone = true;
   #wasInCharge = false;
+  /** Whether anything has ever come on the topic. */
+  #hasHeard = false;
   /** The newest revision that there is, if anything on this connection has shown it. */
   #newest: number | null = null;
   #received: number | null = null;
@@ -77,6 +84,13 @@ export class Handover {
       : null;
   }
 
+  /** Whether the broker passed on a heartbeat, but neither the handover before it nor any other. */
+  get isDropped(): boolean {
+    const { phase, echoedRevision } = this.claim;
+    const { revision, isEchoed } = this.memory;
+    return phase === 'holding' && !isEchoed && !this.#hasHeard && echoedRevision === revision;
+  }
+
   /** For a connection that begins or ends. */
   reset(): void {
     [this.#newest, this.#received, this.dueAtMs, this.isBarred] = [null, null, Infinity, false];
@@ -97,6 +111,7 @@ export class Handover {
     return (
       this.claim.phase === 'holding' &&
       this.claim.echoedRevision >= revision &&
+      (this.isAlone || !this.isDropped) &&
       [...this.#standbys.values()].every(
         ({ heardAtMs, received }) => received >= revision || nowMs - heardAtMs > LEASE_MS,
       )
@@ -104,19 +119,26 @@ export class Handover {
   }
 
   /** Of another controller that is, or was, in charge. */
-  hearStatus({ term, since, revision }: Status, retained: boolean, now: Instant): void {
+  hearStatus({ term, since, revision, ts }: Status, retained: boolean, now: Instant): void {
     this.isAlone = false;
     if (!retained) this.#hearOther(now);
     if (since === null || this.claim.phase === 'holding') return;
     if (term !== null) this.#learnNewest(revision, retained);
-    else if (!retained) this.#newest = Infinity;
+    // The first release hands nothing over.
+    else if (!retained || Math.abs(now.wallMs - ts) < RECENT_STATUS_MS) this.#newest = Infinity;
   }
 
-  hear({ payload, retained }: Message, now: Instant): void {
-    const message = handoverIn(payload);
-    if (!message) return;
-    if (message.controller === this.name && !retained) return this.#hearEcho(message);
-    const { overrides, alarms, telemetry } = this.shared;
+  /** Returns whether it could be read. An empty one only clears what the broker retains. */
+  hear({ payload, retained }: Message, now: Instant): boolean {
+    const message = handoverIn(payload, now.wallMs);
+    this.#hasHeard ||= !retained;
+    if (message?.controller === this.name && !retained) this.#hearEcho(message);
+    else if (message) this.#takeIn(message, retained, now);
+    return message !== null || payload.length === 0;
+  }
+
+  #takeIn(message: HandoverMessage, retained: boolean, now: Instant): void {
+    const { overrides, alarms, telemetry, levels } = this.shared;
     const isInCharge = this.claim.phase === 'holding';
     const isNewer = message.revision > this.memory.revision;
     const isFromLeader = isNewer && !isInCharge && message.in_charge;
@@ -137,6 +159,7 @@ export class Handover {
     alarms.adopt(message.alarms, isVouched, now);
     for (const { machine, ...count } of message.wear) telemetry.adoptWear(machine, count);
     if (!isVouched) return;
+    for (const level of message.levels) levels.adopt(level, now.monotonicMs);
     [this.#newest, this.#received, this.#remembers] = [message.revision, message.revision, true];
     this.dueAtMs = Math.min(this.dueAtMs, now.monotonicMs);
   }
@@ -185,8 +208,8 @@ export class Handover {
   }
 
   /**
-   * A retained revision older than ours only shows that the broker has forgotten something. One of ours that
-   * never came back may have been held up, and have replaced a newer one.
+   * What the broker retains is not always the newest. It may have restarted from an old copy. Or we published
+   * while cut off, another leader came and went, and our message arrived last and replaced that leader's.
    */
   #learnNewest(revision: number, retained: boolean): void {
     const { revision: own, isEchoed } = this.memory;
@@ -227,6 +250,7 @@ export class Handover {
       received: this.#received,
       overrides: overrides.records(now),
       alarms: alarms.shared,
+      levels: isInCharge ? this.shared.levels.handedOver(now.monotonicMs) : [],
       wear: telemetry.wears.flatMap(({ machine, count }) =>
         machine.wear ? { machine: machine.name, ...count } : [],
       ),

@@ -14,17 +14,21 @@ export interface Status {
   after: string | null;
   /** Of the sender's last handover. */
   revision: number;
+  /** By its sender's clock; 0 if it has none. */
+  ts: number;
 }
 
 export const OFFLINE = '{"online":false}';
 
 const MAX_STATUS_BYTES = 4096;
+/** Leaves room to count on from whatever is heard. */
+const MAX_COUNT = 1e15;
 const MAX_NAME_LENGTH = 300;
 
 const utf8 = new TextDecoder();
 
 const wholeOrNull = (value: unknown): number | null =>
-  Number.isSafeInteger(value) ? (value as number) : null;
+  Number.isInteger(value) ? Math.min(value as number, MAX_COUNT) : null;
 
 export function nameIn(controller: unknown): string {
   return typeof controller === 'string'
@@ -36,7 +40,7 @@ export function nameIn(controller: unknown): string {
 export function statusIn(payload: Uint8Array): Status | null {
   const status = parseJson(utf8.decode(payload.subarray(0, MAX_STATUS_BYTES)));
   if (!isRecord(status) || status.online !== true) return null;
-  const { controller, id, since, term, after, revision } = status;
+  const { controller, id, since, term, after, revision, ts } = status;
   return {
     name: nameIn(controller),
     id: typeof id === 'string' ? id : '',
@@ -44,5 +48,6 @@ export function statusIn(payload: Uint8Array): Status | null {
     term: wholeOrNull(term),
     after: typeof after === 'string' ? after : null,
     revision: wholeOrNull(revision) ?? 0,
+    ts: wholeOrNull(ts) ?? 0,
   };
 }

@@ -6,6 +6,7 @@ import { replaySteps } from '../../runtime/journal/replay.js';
 import { lineOf, policyOf, SHOP } from '../support/plants.js';
 import { rig, running } from '../support/rig.js';
 import { randomOf } from '../support/seeded.js';
+import { LINE } from '../support/site/floor.js';
 import { ruleIn } from '../support/studies.js';
 
 const POLICY = policyOf(SHOP);
@@ -50,6 +51,34 @@ describe('a level that stands still', () => {
     const isFrozen = () => plant.activeAlarms().includes('frozen.parts');
     const againMs = MINUTE + feed(plant, MINUTE, 9 * HOUR, () => 300.5, isFrozen);
     expect(Math.abs(againMs - dueMs)).toBeLessThanOrEqual(MINUTE);
+  });
+
+  it('and a restart does not forget that', () => {
+    const plant = rig(POLICY, { live: true }, frozen().journal);
+    plant.wait(MINUTE);
+    plant.allUp();
+    expect([plant.level(300.5), plant.wait(MINUTE)]).toEqual([{}, {}]);
+    expect([plant.activeAlarms().includes('frozen.parts'), plant.level(310)]).toEqual([
+      true,
+      { press: 120 },
+    ]);
+  });
+
+  it.each([
+    ['an empty buffer, after a machine that is slower than it is told', 0, 'up', 'still.buffer'],
+    ['an empty buffer that nothing draws on', 0, 'down', 'frozen.buffer'],
+    ['a buffer that is half full', 10, 'up', 'frozen.buffer'],
+  ])('is told apart from the truth for %s', (_what, level, packer, alarm) => {
+    const plant = rig(LINE);
+    plant.state('press', 'up');
+    plant.state('packer', packer);
+    for (let second = 0; second < 50; second++) {
+      plant.send('stock/buffer/level', level);
+      plant.level(0.4 * second - 30);
+      plant.wait(SECOND);
+    }
+    expect(plant.activeAlarms().filter((id) => id !== 'signal')).toEqual([alarm]);
+    expect(plant.controller.isReady).toBe(alarm.startsWith('still'));
   });
 
   it('while only demand should have moved it raises an alarm, and keeps its machine stopped', () => {
@@ -128,6 +157,11 @@ describe('one wild reading', () => {
       undefined,
     ]);
     expect(running(TODAY, 65_535).level(900)).toEqual({ press: 120 });
+  });
+
+  it('does not latch just after a real step either', () => {
+    const plant = running(TODAY, 1200);
+    expect([700, 0, 700].map((level) => plant.level(level).press)).toEqual([undefined, 120, 0]);
   });
 
   it('raises the range alarm under a rule too', () => {

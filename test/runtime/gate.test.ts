@@ -34,6 +34,16 @@ describe('while another signal is lost', () => {
     ]);
   });
 
+  it('nor in the moment after a lost connection, before the last level is taken up', () => {
+    const plant = line(CAPACITY);
+    plant.override('press', 1);
+    const from = plant.published.length;
+    plant.handle({ type: 'connected' });
+    plant.allUp();
+    plant.wait(6000);
+    expect(new Set(plant.published.slice(from).map(({ rate }) => rate))).toEqual(new Set([0]));
+  });
+
   it('nor draws on one that is known to be empty', () => {
     const plant = line(0);
     plant.state('press', 'down');
@@ -51,10 +61,9 @@ it('a machine that was last heard of in maintenance gets no fallback, after a lo
   const plant = line(5);
   plant.state('press', 'maintenance');
   plant.state('press', '?');
-  expect([plant.wait(5000), plant.handle({ type: 'connected' })]).toEqual([
-    { press: 0 },
-    { press: 0 },
-  ]);
+  const whileUnknown = plant.wait(5000);
+  plant.handle({ type: 'connected' });
+  expect([whileUnknown, plant.wait(5000)]).toEqual([{ press: 0 }, { press: 0 }]);
   expect(plant.state('press', 'up')).toEqual({ press: 0.5 });
 });
 

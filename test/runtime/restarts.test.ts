@@ -27,10 +27,17 @@ describe('an override', () => {
     expect(restarted(tried, 0, SHADOW).snapshot().machines[0].override!.rate).toBe(30);
   });
 
-  it('that was given live is not ended by a trial', () => {
-    const shadow = restarted(overridden(0), 0, SHADOW);
-    shadow.handle({ type: 'resume', machine: 'press', who: 'trainee' });
-    expect(rates(restarted(shadow))).toEqual([0]);
+  it('that was given live is not replaced by a trial, and is really ended if it is ended in shadow mode', () => {
+    const [tried, ended] = [0, 1].map(() => restarted(overridden(0), 0, SHADOW));
+    tried.override('press', 30);
+    ended.handle({ type: 'resume', machine: 'press', who: 'fitter' });
+    expect([tried, ended].map((shadow) => rates(restarted(shadow)))).toEqual([[0], [120]]);
+  });
+
+  it('that sets a rate waits, after a restart, until its machine has been heard of', () => {
+    const plant = rig(POLICY, LIVE, overridden(30).journal);
+    expect([plant.wait(MINUTE), plant.state('press', 'maintenance')]).toEqual([{}, { press: 0 }]);
+    expect(plant.state('press', 'up')).toEqual({ press: 30 });
   });
 
   it('keeps its rate when the time unit changes', () => {

@@ -104,6 +104,71 @@ it('a standby that started after the last repair takes the count of its leader',
   expect(b.runner.snapshot().machines[0].wear!.level).toBe(3);
 });
 
+it('a standby that has just started takes over with the levels of its leader', () => {
+  const { world, floor, a, b, pressFor } = pair();
+  b.host.kill();
+  floor.sensors.buffer = floor.sensors.parts = 'silent';
+  world.runFor(SECOND);
+  b.loseJournal();
+  b.start();
+  world.runFor(2 * SECOND);
+  a.host.kill();
+  expect([pressFor(5 * SECOND), b.controller.isReady]).toEqual([['b: 1.5'], true]);
+});
+
+it('a standby that returns long after a stop was ended takes the word of the broker over its own clock', () => {
+  const { world, a, b, pressFor, alarmsOf } = pair();
+  a.operate(STOP);
+  world.runFor(SECOND);
+  b.host.kill();
+  a.operate({ type: 'resume', machine: 'press', who: 'fitter' });
+  world.runFor(SECOND);
+  a.stop();
+  b.setClock(3600 * SECOND);
+  b.start();
+  expect([pressFor(10 * SECOND).length > 0, alarmsOf(b).includes('lost')]).toEqual([true, false]);
+});
+
+it.each([
+  ['overrides', { overrides: [{ ...STOP.request, since: 1e300, until: 1e300 }] }],
+  ['a revision', { revision: Number.MAX_SAFE_INTEGER }],
+])('a handover with %s that no clock could give is refused, and does no harm', (_what, wrong) => {
+  const { world, a, b } = pair();
+  const sound = JSON.parse(world.retained.get(topicOf('handover'))!);
+  world.deliver(topicOf('handover'), JSON.stringify({ ...sound, controller: 'x', ...wrong }));
+  world.runFor(SECOND);
+  let overrideOnConfirming;
+  a.operate(
+    STOP,
+    (isConfirmed) => (overrideOnConfirming = isConfirmed && b.controller.overrides.inForce[0]),
+  );
+  world.runFor(SECOND);
+  expect(overrideOnConfirming).toMatchObject({ why: 'a jam' });
+  expect(world.logs).toContainEqual(expect.stringContaining('it is no handover'));
+});
+
+it('a leader whose handovers the broker drops raises an alarm, and confirms only if it knows of no other', () => {
+  const outcomeWith = (status: string) => {
+    const world = new SimulatedWorld();
+    const route = world.route.bind(world);
+    world.route = (topic, ...rest) => void (topic.endsWith('handover') || route(topic, ...rest));
+    new Floor(world);
+    world.retain(topicOf('status'), status);
+    const only = new Computer(world, 'a').start();
+    world.runFor(6 * SECOND);
+    const answers = [];
+    only.operate(STOP, (isConfirmed) => answers.push(isConfirmed));
+    world.runFor(7 * SECOND);
+    return [answers, only.controller.alarms.list.some(({ id }) => id === 'handover')];
+  };
+  expect(
+    ['{"online":false}', '{"online":true,"controller":"b","since":1,"term":1}'].map(outcomeWith),
+  ).toEqual([
+    [[true], true],
+    [[false], true],
+  ]);
+});
+
 it('a standby keeps the signals that it knew, and leaves a will once it leads', () => {
   const { world, floor, a, b, pressFor } = pair({ retainsStates: false });
   floor.setState('press', 'maintenance');
@@ -218,19 +283,27 @@ it("an old leader's late handover does not pass for the newest", () => {
   expect([pressFor(20 * SECOND), alarmsOf(a)]).toEqual([[], expect.arrayContaining(['lost'])]);
 });
 
-it('a standby of a leader that hands nothing over says so, and holds back after taking charge', () => {
-  const world = new SimulatedWorld();
-  const floor = new Floor(world);
-  const only = new Computer(world, 'b').start();
-  for (let beat = 0; beat < 3; beat++) {
-    world.retain(topicOf('status'), '{"online":true,"controller":"earlier release","since":1}');
-    world.runFor(5 * SECOND);
-  }
-  expect(only.runner.summary().headline).toContain('could not take over its overrides');
-  world.runFor(20 * SECOND);
-  expect([only.controller.isInCharge, only.controller.isHolding, floor.told.press]).toEqual([
-    true,
-    true,
-    [],
-  ]);
-});
+it.each([
+  ['runs', 3],
+  ['hangs', 0],
+])(
+  'a standby of a first release that %s says that it has no overrides, and holds back',
+  (_what, beats) => {
+    const world = new SimulatedWorld();
+    const floor = new Floor(world);
+    const beat = () => {
+      const status = { online: true, controller: 'old', since: 1, ts: world.clock.now().wallMs };
+      world.retain(topicOf('status'), JSON.stringify(status));
+    };
+    beat();
+    const only = new Computer(world, 'b').start();
+    for (let count = 0; count <= beats; count++) {
+      if (count > 0) beat();
+      world.runFor(5 * SECOND);
+    }
+    expect(only.runner.summary().headline).toContain('could not take over its overrides');
+    world.runFor(20 * SECOND);
+    const { isInCharge, isHolding } = only.controller;
+    expect([isInCharge, isHolding, floor.told.press]).toEqual([true, true, []]);
+  },
+);

@@ -47,8 +47,8 @@ export class Alarms {
     return this.#listed.get(HOLD)?.acknowledged === null;
   }
 
-  isAcknowledged(id: string): boolean {
-    return Boolean(this.#listed.get(id)?.acknowledged);
+  find(id: string): Alarm | undefined {
+    return this.#listed.get(id);
   }
 
   /** For when overrides may be missing. */

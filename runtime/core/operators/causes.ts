@@ -35,6 +35,13 @@ interface Controller {
 const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000 };
 const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
+/** What a standby would lack if it took charge now. */
+function unreadiness({ handover, telemetry }: Controller): string {
+  const [gap, doubts] = [handover!.gap, telemetry.doubts()];
+  if (gap !== null) return `. It could not take over its overrides: ${gap}`;
+  return doubts.length > 0 ? `. It could not take over yet, for want of ${doubts.join('; ')}` : '';
+}
+
 function addLinkCauses(controller: Controller, causes: Cause[]): void {
   const { claim, decider, isConnected } = controller;
   if (!isConnected) {
@@ -42,10 +49,9 @@ function addLinkCauses(controller: Controller, causes: Cause[]): void {
     causes.push({ kind: 'broker', message, delayMs: DELAYS_MS.broker });
   } else if (claim && claim.phase !== 'holding') {
     const isRival = claim.phase === 'standby';
-    const gap = isRival && controller.handover!.gap;
     causes.push({
       kind: isRival ? 'rival' : 'broker',
-      message: `commanding nothing; waiting for ${claim.obstacle}${gap ? `. It could not take over its overrides: ${gap}` : ''}`,
+      message: `commanding nothing; waiting for ${claim.obstacle}${isRival ? unreadiness(controller) : ''}`,
       delayMs: isRival ? 0 : DELAYS_MS.election,
     });
   } else if (!decider.state) {
@@ -97,6 +103,10 @@ export function causesIn(controller: Controller, nowMs: number): Cause[] {
   const { strategy } = decider;
   const causes: Cause[] = [];
   addLinkCauses(controller, causes);
+  if (controller.handover?.isDropped) {
+    const message = `the broker drops what is published on ${controller.handover.topic}, so no standby can take over overrides: allow that topic`;
+    causes.push({ kind: 'handover', message, delayMs: DELAYS_MS.blip });
+  }
   for (let index = 0; index < strategy.plant.machines.length; index++)
     addMachineCauses(controller, index, nowMs, causes);
   controller.levels.addCauses(causes, strategy);

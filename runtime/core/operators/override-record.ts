@@ -1,10 +1,12 @@
 // An override as it is stored and handed over. The last of each machine is kept after its end, so that an older
 // copy cannot bring it back.
 import { z } from 'zod';
+import { clamp } from '../../../model/numbers.js';
 import { MAX_OVERRIDE_MS, overrideSchema } from '../../../model/operations.js';
 import { TIME_UNITS } from '../../../model/time.js';
 
 const MAX_ANCESTORS = 8;
+const moment = z.number().min(-1e14).max(1e14);
 
 /** A row from a journal of format 1 has only the override itself. */
 export const overrideRecordSchema = overrideSchema
@@ -13,17 +15,21 @@ export const overrideRecordSchema = overrideSchema
     version: z.int().optional(),
     /** The last few versions that came before it. */
     replaces: z.array(z.int()).default([]),
+    /** Whether it was given in shadow mode. */
+    is_trial: z.boolean().default(false),
     ended_by: z.string().nullable().default(null),
     /** How many milliseconds it had still to run, and when. Clocks differ, so `until` is only for showing. */
     left: z.number().min(0).max(MAX_OVERRIDE_MS).optional(),
-    at: z.number().optional(),
+    at: moment.optional(),
+    since: moment,
+    until: moment,
     /** Of the rate. */
     time_unit: z.enum(TIME_UNITS).optional(),
   })
   .transform(({ version, left, at, ...rest }) => ({
     ...rest,
     version: version ?? Math.round(rest.since),
-    left: left ?? Math.min(rest.until - rest.since, MAX_OVERRIDE_MS),
+    left: left ?? clamp(rest.until - rest.since, 0, MAX_OVERRIDE_MS),
     at: at ?? rest.since,
   }));
 
@@ -36,8 +42,9 @@ export function supersedes(a: OverrideRecord, b: OverrideRecord | undefined): bo
 }
 
 /**
- * Whether a leader gives up its own override for one that is passed on to it. If that was set without knowing of
- * the leader's, its version may come from a wrong clock, and it prevails only as a longer stop.
+ * Whether a leader gives up its own override for a higher version that a standby passes on. It does if that
+ * version descends from its own. Otherwise the two were set apart, and a clock that was ahead may be all that
+ * makes last week's rate outrank today's stop; so then only a longer stop prevails.
  */
 export function mayReplace(passed: OverrideRecord, own: OverrideRecord): boolean {
   if (own.left === 0 || [passed.version, ...passed.replaces].includes(own.version)) return true;

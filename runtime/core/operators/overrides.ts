@@ -1,5 +1,4 @@
 // The manual overrides of one plant's machines. Each ends by itself, whatever the wall clock does meanwhile.
-import { clamp } from '../../../model/numbers.js';
 import {
   checkedWords,
   MAX_OVERRIDE_MS,
@@ -15,6 +14,15 @@ import { SECONDS_PER } from '../../../model/time.js';
 import { describeSpan, formatRate, quote } from '../../../model/words.js';
 import { mark } from '../marks.js';
 import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
+import {
+  prolongIfClockWentBack,
+  recordAt,
+  timedByClock,
+  timedFrom,
+  timedOnPassing,
+  withoutDoubt,
+  type Timed,
+} from './override-timing.js';
 import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 
 export type OverrideEvent = { event: 'set' | 'expired' } | { event: 'ended'; by: string };
@@ -32,8 +40,6 @@ function indexOfMachine({ name, machines }: Plant, wanted: string): number {
 export interface OverrideListener {
   onEvent: (event: OverrideEvent, override: Override, now: Instant) => void;
   onRecord: (record: OverrideRecord) => void;
-  /** Only a clock that nothing bears out says that an override has expired. Without it, the clock is believed. */
-  onDoubt: ((why: string, now: Instant) => void) | null;
 }
 
 interface Origin {
@@ -41,15 +47,6 @@ interface Origin {
   way: 'from leader' | 'to leader' | 'between others';
 }
 
-interface Timed {
-  record: OverrideRecord;
-  endsAtMs: number;
-  /** When it ends if no time passed while it was in store. */
-  latestMs: number;
-}
-
-/** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
-const BELIEVED_GAP_MS = 10 * 60_000;
 /** How often the time that is left is stored. */
 const REFRESH_MS = 60_000;
 
@@ -63,11 +60,13 @@ export class Overrides {
   /** Counts what is worth handing over. */
   changes = 0;
   readonly #timed: (Timed | undefined)[] = [];
+  readonly #givenHere: (Override | undefined)[] = [];
   #refreshAtMs = Infinity;
 
   /** A new policy keeps the plant's names and time unit. */
   constructor(
     private readonly plant: Plant,
+    private readonly isLive: boolean,
     private readonly listener: OverrideListener,
   ) {
     this.inForce = plant.machines.map(() => null);
@@ -85,7 +84,7 @@ export class Overrides {
   takeUp(records: OverrideRecord[], now: Instant): void {
     for (const [index, record] of this.#ofOwnMachines(records)) {
       if (!supersedes(record, this.#timed[index]?.record)) continue;
-      this.#timed[index] = this.#timedByClock(record, now);
+      this.#timed[index] = timedByClock(record, now);
       this.inForce = this.inForce.with(index, record.left > 0 ? overrideOf(record) : null);
       this.#refreshAtMs = now.monotonicMs;
     }
@@ -106,11 +105,27 @@ export class Overrides {
         continue;
       }
       if (way === 'to leader') mark('override passed on');
-      // A standby keeps a stop that its clock says is over, in case that clock is wrong. Ours decides.
-      if (isFresh && !isFromLeader && record.until <= record.at)
-        record.left = clamp(record.until - now.wallMs, 0, record.left);
-      this.#put(index, isFresh ? timedFrom(record, now) : this.#timedByClock(record, now), now);
+      const timing = !isFresh ? timedByClock : isFromLeader ? timedFrom : timedOnPassing;
+      this.#put(index, timing(record, now), now);
     }
+  }
+
+  /** Whether a machine's override comes from before a restart, or from another controller. */
+  isInherited(machine: number): boolean {
+    return this.inForce[machine] !== this.#givenHere[machine];
+  }
+
+  /** For when nobody is left to ask. Returns why the clock cannot be believed about some, or null. */
+  settleDoubts(now: Instant): string | null {
+    let doubts: string | null = null;
+    for (let index = 0; index < this.#timed.length; index++) {
+      const timed = this.#timed[index];
+      if (timed?.doubt === undefined) continue;
+      mark('clock not believed');
+      doubts = doubts === null ? timed.doubt : `${doubts}; ${timed.doubt}`;
+      this.#put(index, withoutDoubt(timed, now), now);
+    }
+    return doubts;
   }
 
   records(now: Instant): OverrideRecord[] {
@@ -145,11 +160,13 @@ export class Overrides {
       until: now.wallMs + spanMs,
       ...successorOf(this.#timed[index]?.record, now.wallMs),
       ended_by: null,
+      is_trial: !this.isLive,
       left: spanMs,
       at: now.wallMs,
       time_unit: plant.timeUnit,
     };
     this.#put(index, timedFrom(record, now), now);
+    this.#givenHere[index] = this.inForce[index]!;
   }
 
   end(plant: Plant, name: string, who: string, now: Instant): void {
@@ -166,7 +183,7 @@ export class Overrides {
     let dueMs = Infinity;
     for (let index = 0; index < this.inForce.length; index++) {
       const timed = this.#timed[index];
-      if (!timed || !this.inForce[index]) continue;
+      if (!timed || !this.inForce[index] || timed.doubt !== undefined) continue;
       prolongIfClockWentBack(timed, now);
       if (isRefreshDue || now.monotonicMs >= timed.endsAtMs) this.#put(index, timed, now);
       if (now.monotonicMs < timed.endsAtMs) dueMs = Math.min(dueMs, timed.endsAtMs);
@@ -187,30 +204,14 @@ export class Overrides {
     });
   }
 
-  /** Only the wall clock can say how long a record was in store. */
-  #timedByClock(record: OverrideRecord, now: Instant): Timed {
-    const { machine, rate, who, left, at } = record;
-    const gapMs = Math.max(0, now.wallMs - at);
-    const timed = timedFrom(record, now);
-    const { onDoubt } = this.listener;
-    if (left === 0 || gapMs < left || gapMs <= BELIEVED_GAP_MS || !onDoubt)
-      return { ...timed, endsAtMs: timed.endsAtMs - gapMs };
-    mark('clock not believed');
-    const fate = rate ? 'It has been ended' : 'It stays for that long, unless it is ended';
-    onDoubt(
-      `that of ${machine} by ${who} had ${describeSpan(left)} to run, and the clock has moved on by ${describeSpan(gapMs)} since, which may be wrong. ${fate}`,
-      now,
-    );
-    return rate ? timedFrom({ ...record, left: 0 }, now) : timed;
-  }
-
   #put(index: number, timed: Timed, now: Instant): void {
     const [before, record] = [this.inForce[index], recordAt(timed, now)];
     const isNew = record.version !== this.#timed[index]?.record.version;
     this.#timed[index] = timed;
     this.changes++;
     this.#refreshAtMs = Math.min(this.#refreshAtMs, now.monotonicMs + REFRESH_MS);
-    this.listener.onRecord(record);
+    // Stored as it came, so that the doubt outlives a restart.
+    this.listener.onRecord(timed.doubt === undefined ? record : timed.record);
     if (record.left > 0 && (isNew || !before)) {
       this.inForce = this.inForce.with(index, overrideOf(record));
       this.listener.onEvent({ event: 'set' }, overrideOf(record), now);
@@ -224,23 +225,4 @@ export class Overrides {
       );
     }
   }
-}
-
-function timedFrom(record: OverrideRecord, { monotonicMs }: Instant): Timed {
-  const endsAtMs = monotonicMs + (record.ended_by === null ? record.left : 0);
-  return { record, endsAtMs, latestMs: endsAtMs };
-}
-
-function recordAt({ record, endsAtMs }: Timed, { monotonicMs, wallMs }: Instant): OverrideRecord {
-  const left = Math.min(Math.max(0, Math.ceil(endsAtMs - monotonicMs)), record.left);
-  return { ...record, left, at: wallMs };
-}
-
-/** A clock that was ahead at a start is often put right soon after. */
-function prolongIfClockWentBack(timed: Timed, { monotonicMs, wallMs }: Instant): void {
-  const { at, left } = timed.record;
-  const endsAtMs = Math.min(timed.latestMs, monotonicMs + at + left - wallMs);
-  if (endsAtMs <= timed.endsAtMs + CLOCK_SLACK_MS) return;
-  mark('override prolonged');
-  timed.endsAtMs = endsAtMs;
 }

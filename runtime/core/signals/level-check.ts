@@ -1,6 +1,7 @@
 // Checks one stock's readings against the plant's flows, and against their own rhythm.
 import { isOutside, levelRangeOf } from '../../../model/level-range.js';
 import { largest, sum } from '../../../model/numbers.js';
+import type { Alarm } from '../../../model/operations.js';
 import { effectOn, topRate } from '../../../model/physics.js';
 import type { Strategy } from '../../../model/strategy.js';
 import { describeSpan, formatNumber } from '../../../model/words.js';
@@ -15,7 +16,7 @@ export interface Flow {
   drift: number;
   /** Whether the rates that it comes from are read back or really sent. */
   isSure: boolean;
-  /** Whether a machine runs on the stock. Demand alone may well come in lumps, or not at all. */
+  /** Whether running machines must move the stock. Demand alone may well come in lumps, or not at all. */
   isWorked: boolean;
 }
 
@@ -27,6 +28,8 @@ const FROZEN = { deadbands: 3, noise: 0.1, gaps: 3, leastMs: 5000 };
 const SILENT = { gaps: 10, leastMs: 30_000, readings: 5, spanMs: 2000 };
 /** How quickly one long gap is forgotten, by reading. */
 const GAP_MEMORY = 0.98;
+const ADVICE =
+  "check its sensor and the machines' real rates or, if it moves only in larger steps, raise its deadband";
 const STEPS_REMEMBERED = 8;
 /** Demand and rates are means, which the truth can exceed. */
 const FLOW_MARGIN = 2;
@@ -49,8 +52,8 @@ export class LevelCheck {
   #topFlow = 0;
   #initial = 0;
   #readings = 0;
-  /** The last reading that was no jump, or was borne out, and how far that had moved. */
-  #sound: { level: number; atMs: number; step: number } | null = null;
+  /** The last reading that was no jump, or was borne out, how far that had moved, and the lesser of its last two moves. */
+  #sound: { level: number; atMs: number; step: number; pace: number } | null = null;
   #lastAtMs: number | null = null;
   #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
   #flow = NO_FLOW;
@@ -61,12 +64,17 @@ export class LevelCheck {
   /** Once the level has stood for too long: how far it should have moved. */
   #missed: number | null = null;
   #isSilent = false;
+  /** Of the last `frozen` alarm that was seen. */
+  #raisedAt: number | null = null;
+  readonly frozenId: string;
 
   constructor(
     private readonly signal: Signal<number>,
     private readonly stock: number,
     private readonly name: string,
-  ) {}
+  ) {
+    this.frozenId = `frozen.${name}`;
+  }
 
   /** How long a reading stays worth having, by the rhythm of those before it. */
   get silenceLimitMs(): number {
@@ -127,21 +135,18 @@ export class LevelCheck {
 
   addCauses(causes: Cause[], isRule: boolean): void {
     const { name: subject, signal } = this;
-    if (signal.reading === null) return;
     const add = (kind: Cause['kind'], what: string): number =>
       causes.push({ kind, subject, message: `the level of ${subject} ${what}`, delayMs: 0 });
+    if (signal.distrust !== null) {
+      const fate = 'It is not used until it moves, or this is acknowledged';
+      add('frozen', `${this.#describeStand()}: ${ADVICE}. ${fate}`);
+    }
+    if (signal.reading === null) return;
+    if (this.#missed !== null && signal.distrust === null)
+      add('still', `${this.#describeStand()}: ${ADVICE}`);
     if (isOutside(this.#range, signal.reading)) {
       const range = isRule ? 'what its rule can lead to' : 'the solved range';
       add('range', `is far outside ${range}: check its sensor. The outermost rule applies`);
-    }
-    if (this.#missed !== null) {
-      const advice = 'check its sensor or, if it moves only in larger steps, raise its deadband';
-      if (signal.distrust === null) add('still', `${this.#describeStand()}: ${advice}`);
-      else
-        add(
-          'frozen',
-          `${this.#describeStand()}: ${advice}. It is not used until it moves, or this is acknowledged`,
-        );
     }
     if (this.#isSilent) {
       const rhythm = describeSpan(this.#rhythm.longestGapMs);
@@ -149,8 +154,19 @@ export class LevelCheck {
     }
   }
 
-  /** Gives a frozen level a fresh start. Without commands, it may never have cause to move. */
-  thaw(level = this.#stand.level): void {
+  /**
+   * The `frozen` alarm outlives a restart and passes to a standby, and brings the distrust with it. Acknowledging
+   * it gives the level a fresh start: without commands, the stock may never have cause to move.
+   */
+  followAlarm(alarm: Alarm | undefined): void {
+    if (!alarm || alarm.cleared_at !== null) return;
+    if (alarm.acknowledged && this.signal.distrust !== null) this.#thaw(this.#stand.level);
+    if (!alarm.acknowledged && alarm.raised_at !== this.#raisedAt)
+      this.signal.distrust ??= `it ${this.#describeStand()}`;
+    this.#raisedAt = alarm.raised_at;
+  }
+
+  #thaw(level: number): void {
     this.#stand = standAt(level);
     this.#missed = this.signal.distrust = null;
   }
@@ -177,10 +193,10 @@ export class LevelCheck {
   #weigh(reading: number, atMs: number, deadband: number, perMs: number): void {
     if (this.jump && !contradicts(reading, this.jump)) this.#settle(this.jump[1], atMs, deadband);
     const sound = this.#sound;
-    // The last step allows for a plant that is faster than its file says, and a frozen level has to catch up.
+    // Its own pace allows for a plant that is faster than its file says, and a frozen level has to catch up.
     const reach =
       sound &&
-      sound.step +
+      sound.pace +
         Math.abs(this.#missed === null ? 0 : this.#stand.expected) +
         this.#topFlow * perMs * (atMs - sound.atMs);
     const isJump = sound
@@ -188,16 +204,18 @@ export class LevelCheck {
       : isOutside(this.#range, reading);
     this.jump = isJump ? [sound?.level ?? this.#initial, reading] : null;
     if (!isJump) this.#settle(reading, atMs, deadband);
-    else this.#sound ??= { level: this.#initial, atMs, step: 0 };
+    else this.#sound ??= { level: this.#initial, atMs, step: 0, pace: 0 };
   }
 
   #settle(level: number, atMs: number, deadband: number): void {
-    this.#sound = { level, atMs, step: Math.abs(level - (this.#sound?.level ?? level)) };
+    const step = Math.abs(level - (this.#sound?.level ?? level));
+    this.#sound = { level, atMs, step, pace: Math.min(step, this.#sound?.step ?? 0) };
+    if (Number.isNaN(this.#stand.level)) this.#stand.level = level;
     const moved = Math.abs(level - this.#stand.level);
     if (moved <= FROZEN.noise * deadband) return;
     if (moved > deadband) this.#steps = [moved, ...this.#steps.slice(0, STEPS_REMEMBERED - 1)];
     else if (this.#steps.length > 0) this.#steps.pop();
-    this.thaw(level);
+    this.#thaw(level);
   }
 
   /** A stock that has lately moved in large steps, such as pallets, is given that much room. */
@@ -216,7 +234,8 @@ export class LevelCheck {
   }
 
   #describeStand(): string {
-    const [level, missed] = [formatNumber(this.#stand.level), this.#missed!];
+    const [level, missed] = [formatNumber(this.#stand.level), this.#missed];
+    if (missed === null) return 'was found frozen, and has not moved since';
     return `has stayed at ${level} while it should have ${missed > 0 ? 'risen' : 'fallen'} by ${formatNumber(Math.abs(missed), 2)}`;
   }
 }

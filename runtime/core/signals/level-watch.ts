@@ -1,6 +1,7 @@
 // The checks on a plant's levels, and the levels that are taken up again after a break.
 import { z } from 'zod';
-import { ceilingOf, driftOf, effectOn, floorOf } from '../../../model/physics.js';
+import type { Alarm } from '../../../model/operations.js';
+import { ceilingOf, driftOf, effectOn, floorOf, flowsIn } from '../../../model/physics.js';
 import type { Plant } from '../../../model/plant.js';
 import type { Instant } from '../../../model/ports.js';
 import { isRule, type Strategy } from '../../../model/strategy.js';
@@ -22,13 +23,22 @@ export const keptLevelSchema = z.object({
 
 export type KeptLevel = z.infer<typeof keptLevelSchema>;
 
+/** `age` is in milliseconds. */
+export const handedLevelSchema = z.object({
+  stock: z.string(),
+  level: z.number(),
+  age: z.number().nonnegative(),
+});
+
+type HandedLevel = z.infer<typeof handedLevelSchema>;
+
 /** The plant as the watch needs it. */
 interface Floor {
   /** How many times faster than real time it runs. */
   speed: () => number;
   /** Null unless it is read back, or a controller sends it. */
   rateOf: (machine: number) => number | null;
-  isAcknowledged: (alarm: string) => boolean;
+  alarmOf: (id: string) => Alarm | undefined;
   keep: (stock: string, level: KeptLevel | null) => void;
 }
 
@@ -36,6 +46,9 @@ interface Floor {
 const RESUME_DELAY_MS = 1000;
 /** A level is stored no more often than this, by whether it has moved by its deadband. */
 const KEEP_PERIOD_MS = { moved: 200, steady: 2000 };
+
+/** The share of the flow through a stock by which it must be out of balance, before that counts against its sensor. */
+const NET_SHARE = { free: 0.1, pinned: 0.99 };
 
 export class LevelWatch {
   /** By stock. It is replaced, not changed. */
@@ -47,6 +60,7 @@ export class LevelWatch {
   /** By machine. Scratch space, as it is needed for every message. */
   readonly #rates: Float64Array;
   #resumeAtMs = Infinity;
+  #hasResumed = false;
   #reviewedAtMs: number | null = null;
 
   constructor(
@@ -63,6 +77,35 @@ export class LevelWatch {
 
   get #perMs(): number {
     return this.floor.speed() / toMilliseconds(1, this.plant.timeUnit);
+  }
+
+  /** Until then a stock that is full would count as unknown, and let an override or a fallback through. */
+  get isAboutToResume(): boolean {
+    return (
+      !this.#hasResumed &&
+      this.signals.some(({ isResumable, reading }) => isResumable && reading === null)
+    );
+  }
+
+  /** For a standby that has just started. */
+  handedOver(nowMs: number): HandedLevel[] {
+    return this.signals.flatMap(({ isResumable, value, heardAtMs }, stock) => {
+      if (!isResumable || value === null || nowMs >= this.#overdueAt(stock)) return [];
+      return {
+        stock: this.plant.stocks[stock]!.name,
+        level: value,
+        age: Math.ceil(nowMs - heardAtMs!),
+      };
+    });
+  }
+
+  /** Only for a stock of which this controller has had no word of its own. */
+  adopt({ stock, level, age }: HandedLevel, nowMs: number): void {
+    const index = this.plant.stocks.findIndex(({ name }) => name === stock);
+    const signal = this.signals[index];
+    if (!signal?.isUnheard) return;
+    signal.remember(level, nowMs - age);
+    signal.resume(nowMs);
   }
 
   judgeBy(strategy: Strategy): void {
@@ -85,6 +128,7 @@ export class LevelWatch {
   /** Null for a connection that begins or ends. */
   subscribed(now: Instant | null): void {
     this.#resumeAtMs = (now?.monotonicMs ?? Infinity) + RESUME_DELAY_MS;
+    this.#hasResumed = false;
   }
 
   /** Before each decision. */
@@ -93,15 +137,11 @@ export class LevelWatch {
     const spanMs = nowMs - (this.#reviewedAtMs ?? nowMs);
     this.#reviewedAtMs = nowMs;
     const isResuming = nowMs >= this.#resumeAtMs;
-    if (isResuming) this.#resumeAtMs = Infinity;
+    if (isResuming) [this.#resumeAtMs, this.#hasResumed] = [Infinity, true];
     for (let stock = 0; stock < this.#checks.length; stock++) {
       const [check, deadband] = [this.#checks[stock]!, decider.deadband(stock)];
       if (isResuming && nowMs < this.#overdueAt(stock)) this.signals[stock]!.resume(nowMs);
-      if (
-        this.signals[stock]!.distrust !== null &&
-        this.floor.isAcknowledged(`frozen.${this.plant.stocks[stock]!.name}`)
-      )
-        check.thaw();
+      check.followAlarm(this.floor.alarmOf(check.frozenId));
       check.review(deadband, this.#perMs, spanMs, nowMs);
       if (check.jump !== this.jumps[stock]) this.jumps = this.jumps.with(stock, check.jump);
       this.#keep(stock, deadband, now, isStopping);
@@ -161,7 +201,7 @@ export class LevelWatch {
     const { plant } = strategy;
     const level = this.signals[stock]!.reading;
     if (level === null || inputs.regimes[stock] === null) return NO_FLOW;
-    let [isSure, isWorked] = [true, false];
+    let [isSure, made, taken] = [true, 0, 0];
     const rates = this.#rates;
     for (let index = 0; index < rates.length; index++) {
       const status = inputs.statuses[index];
@@ -169,13 +209,21 @@ export class LevelWatch {
       if (effectOn(stock, plant.machines[index]!) === 0 || (status && status !== 'up')) continue;
       const rate = status ? this.floor.rateOf(index) : null;
       isSure &&= rate !== null;
-      isWorked ||= rate !== null && rate > 0;
       rates[index] = rate ?? orders[index]?.command.rate ?? 0;
+      const flow = effectOn(stock, plant.machines[index]!) * rates[index]!;
+      if (flow > 0) made += flow;
+      else taken -= flow;
     }
     const drift = driftOf(plant, stock, inputs.regimes as number[], rates);
     const own = plant.stocks[stock]!;
     const isAtLimit =
       drift > 0 ? level >= ceilingOf(own) - deadband : level <= floorOf(own) + deadband;
+    // A stock that is empty or full stays so if a machine is only a little slower than it is told to be.
+    const isPinned = Math.abs(level) <= deadband || level >= ceilingOf(own) - deadband;
+    const entering = made + flowsIn(own, inputs.regimes[stock]!).inflow;
+    const leastDrift =
+      (isPinned ? NET_SHARE.pinned : NET_SHARE.free) * Math.max(entering, entering - drift);
+    const isWorked = made + taken > 0 && Math.abs(drift) >= leastDrift;
     return { drift: isAtLimit ? 0 : drift, isSure, isWorked };
   }
 }

@@ -81,9 +81,18 @@ export class Signal<Value> {
     return `${this.label}: ${this.#known ? this.distrust! : this.#doubt}`;
   }
 
+  /** Whether nothing at all has come for it on this connection. */
+  get isUnheard(): boolean {
+    return !this.#known && this.#doubt === this.#silence;
+  }
+
+  get #silence(): string {
+    return `nothing has arrived on ${this.place}`;
+  }
+
   reset(): void {
     const wasUncontested = this.#isUncontested;
-    this.forget(`nothing has arrived on ${this.place}`);
+    this.forget(this.#silence);
     this.#isUncontested = wasUncontested;
   }
 

@@ -125,7 +125,8 @@ export class Site {
     const index = Object.keys(TOPS).indexOf(machine);
     const override = computer.isAwake && computer.controller.overrides.inForce[index];
     if (!override) return;
-    const [before, { isLive }] = [this.#asked[machine], computer];
+    const [before, isLive] = [this.#asked[machine], !override.why.includes('trial')];
+    const wasLive = computer.isLive;
     const who = `fitter ${++this.#count}.`;
     if (isLive) this.#asked[machine] = this.#count;
     const isTaken = computer.operate({ type: 'resume', machine, who }, (isConfirmed) => {
@@ -134,7 +135,7 @@ export class Site {
         computer,
         who,
         (_, { reason }, sender) =>
-          (isConfirmed || sender === computer) &&
+          ((isConfirmed && wasLive) || sender === computer) &&
           !sender.controller.isHolding &&
           reason.includes(override.why),
       );

@@ -1,0 +1,61 @@
+// When an override ends, by the monotonic clock, given a record that may have been in store for any time.
+import type { Instant } from '../../../model/ports.js';
+import { describeSpan } from '../../../model/words.js';
+import { mark } from '../marks.js';
+import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
+import type { OverrideRecord } from './override-record.js';
+
+export interface Timed {
+  record: OverrideRecord;
+  endsAtMs: number;
+  /** When it ends if no time passed while it was in store. */
+  latestMs: number;
+  /** Set while only a wall clock that nothing bears out says that it is over. */
+  doubt?: string;
+}
+
+/** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
+const BELIEVED_GAP_MS = 10 * 60_000;
+
+/** For a record that was made just now. */
+export function timedFrom(record: OverrideRecord, { monotonicMs }: Instant): Timed {
+  const endsAtMs = monotonicMs + (record.ended_by === null ? record.left : 0);
+  return { record, endsAtMs, latestMs: endsAtMs };
+}
+
+/** Only the wall clock can say how long a record was in store. */
+export function timedByClock(record: OverrideRecord, now: Instant): Timed {
+  const { machine, rate, who, left, at } = record;
+  const gapMs = Math.max(0, now.wallMs - at);
+  const timed = timedFrom(record, now);
+  if (left === 0 || gapMs < left || gapMs <= BELIEVED_GAP_MS || record.is_trial)
+    return { ...timed, endsAtMs: timed.endsAtMs - gapMs };
+  const fate = rate ? 'It has been ended' : 'It stays for that long, unless it is ended';
+  const doubt = `that of ${machine} by ${who} had ${describeSpan(left)} to run, and the clock has moved on by ${describeSpan(gapMs)} since, which may be wrong. ${fate}`;
+  return { ...timed, doubt };
+}
+
+/** For a record from a standby. If that one's clock says that it is over, ours gives a second opinion. */
+export function timedOnPassing(record: OverrideRecord, now: Instant): Timed {
+  const { until, at, left } = record;
+  return until > at ? timedFrom(record, now) : timedByClock({ ...record, at: until - left }, now);
+}
+
+/** Once somebody has been told of the doubt: a stop is kept to be safe, and a rate is not. */
+export function withoutDoubt({ record }: Timed, now: Instant): Timed {
+  return timedFrom({ ...record, left: record.rate ? 0 : record.left }, now);
+}
+
+export function recordAt({ record, endsAtMs, doubt }: Timed, now: Instant): OverrideRecord {
+  const leftMs = doubt === undefined ? Math.ceil(endsAtMs - now.monotonicMs) : Infinity;
+  return { ...record, left: Math.min(Math.max(0, leftMs), record.left), at: now.wallMs };
+}
+
+/** A clock that was ahead at a start is often put right soon after. */
+export function prolongIfClockWentBack(timed: Timed, { monotonicMs, wallMs }: Instant): void {
+  const { at, left } = timed.record;
+  const endsAtMs = Math.min(timed.latestMs, monotonicMs + at + left - wallMs);
+  if (endsAtMs <= timed.endsAtMs + CLOCK_SLACK_MS) return;
+  mark('override prolonged');
+  timed.endsAtMs = endsAtMs;
+}
