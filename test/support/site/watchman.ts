@@ -45,7 +45,8 @@ export class Watchman {
     if (Math.min(spanOf('could', mayCommand), idleMs, calmMs) > 10 * SECOND)
       referee.fault(`${name} left the press without a setpoint`);
 
-    const isSteering = controller.isReady;
+    // The rate of a machine under local control is not known, and so nor is the flow.
+    const isSteering = controller.isReady && !controller.decider.orders.includes(null);
     for (const [stock, sensor] of Object.entries(floor.sensors)) {
       const key = `${name}${journals.length} ${stock}`;
       if (spanOf(`${stock} steady`, sensor === 'sound' && isSteering) > 5 * SECOND)
