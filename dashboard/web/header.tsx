@@ -28,6 +28,10 @@ export function Header({
   const all = [...feed.plants.values()];
   const own = feed.plants.get(place.plant ?? '');
   const control = (own ?? all.find((plant) => plant.control !== 'standby') ?? all[0])?.control;
+  const isHolding =
+    own?.control === 'live' &&
+    feed.plant?.name === own.name &&
+    feed.plant.alarms.some(({ kind, acknowledged }) => kind === 'lost' && !acknowledged);
   const others = all.filter((plant) => plant !== own && needsAttention(plant)).length;
   const title = place.plant ?? 'All plants';
   const sign =
@@ -78,7 +82,11 @@ export function Header({
               {feed.role === 'viewer' ? 'View only: change token' : 'Lock'}
             </button>
           )}
-          {control && <span class="note explains">{MEANINGS[control]}</span>}
+          {control && (
+            <span class="note explains">
+              {isHolding ? 'Only stops are sent' : MEANINGS[control]}
+            </span>
+          )}
           {control && <strong class={`badge ${control}`}>{control.toUpperCase()}</strong>}
         </div>
       </div>

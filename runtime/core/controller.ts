@@ -4,14 +4,15 @@ import { isShared, type AlarmKind } from '../../model/alarm-kinds.js';
 import { Complaints } from '../../model/complaints.js';
 import type { Command } from '../../model/decision.js';
 import { HedgelineError } from '../../model/errors.js';
-import { DEFAULT_REPEAT_MS, topics } from '../../model/messages.js';
+import { DEFAULT_REPEAT_MS } from '../../model/messages.js';
 import { checkedWords, Refusal } from '../../model/operations.js';
 import { policyChecksum } from '../../model/policy-file.js';
 import type { Instant, Message } from '../../model/ports.js';
 import type { Strategy } from '../../model/strategy.js';
 import { NO_STANDING, type Standing } from '../journal/entries.js';
-import { Claim, type ClaimEffects } from '../leadership/claim.js';
-import { Handover } from '../leadership/handover.js';
+import type { Claim, ClaimEffects } from '../leadership/claim.js';
+import type { Handover } from '../leadership/handover.js';
+import { Leadership } from '../leadership/leadership.js';
 import { OtherWriters } from '../wiring/other-writers.js';
 import { Alarms } from './operators/alarms.js';
 import { causesIn } from './operators/causes.js';
@@ -37,8 +38,8 @@ export class Controller {
   readonly dispatcher: Dispatcher;
   readonly writers: OtherWriters;
   /** Both are null in shadow mode. */
-  readonly claim: Claim | null = null;
-  readonly handover: Handover | null = null;
+  readonly claim: Claim | null;
+  readonly handover: Handover | null;
   readonly alarms: Alarms;
   readonly overrides: Overrides;
   readonly meter: Meter;
@@ -56,6 +57,7 @@ export class Controller {
   #births = 0;
   /** Until the first event, which brings the time. */
   #standing: Standing | null;
+  readonly #leadership: Leadership | null;
   readonly #recorder: Recorder;
   readonly #stall = new Stall();
 
@@ -103,15 +105,14 @@ export class Controller {
       onRecord: (record) =>
         recorder.keep(record.is_trial ? 'trial' : 'override', record.machine, record),
     });
-    if (!isLive) return;
-    this.claim = new Claim(topics.status(plant), name);
-    this.handover = new Handover(topics.handover(plant), name, this.claim, this, standing.handover);
+    this.#leadership = isLive ? new Leadership(plant, name, this, standing.handover) : null;
+    this.claim = this.#leadership?.claim ?? null;
+    this.handover = this.#leadership?.handover ?? null;
   }
 
-  /** The status first, so that a rival is heard of before anything else. */
   get topics(): string[] {
-    const peers = this.claim && this.handover ? [this.claim.topic, this.handover.topic] : [];
-    return [...peers, ...this.telemetry.switchboard.topics, ...this.writers.topics];
+    const { topics } = this.telemetry.switchboard;
+    return [...(this.#leadership?.topics ?? []), ...topics, ...this.writers.topics];
   }
 
   get isInCharge(): boolean {
@@ -189,7 +190,7 @@ export class Controller {
       this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
       this.alarms.review(causesIn(this, nowMs), this.claim?.phase === 'standby', now),
-      this.#speakToOthers(now, effects),
+      this.#leadership?.speak(this.checksum, now, effects) ?? Infinity,
       this.#recorder.end(this, now, isStopping),
     );
     this.#stall.sleepsUntil(effects.wakeAtMs);
@@ -208,17 +209,6 @@ export class Controller {
   #commandTo(machine: number): Command | undefined {
     const isSent = this.claim?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
     return isSent ? this.decider.orders[machine]?.command : undefined;
-  }
-
-  /** A handover goes before the heartbeat whose echo confirms it. Returns when to call again. */
-  #speakToOthers(now: Instant, effects: Effects): number {
-    const { claim, handover } = this;
-    if (!claim || !handover) return Infinity;
-    const message = handover.speak(now);
-    if (message) (this.isInCharge ? effects.retain : effects.answers).push(message);
-    const status = claim.speak(now, this.checksum, handover.memory.revision);
-    if (status) effects.retain.push(status);
-    return Math.min(claim.dueAtMs, this.isInCharge ? Infinity : handover.dueAtMs);
   }
 
   #deciderFor(strategy: Strategy, plantSpeed: number): Decider {
@@ -244,7 +234,7 @@ export class Controller {
 
   #setConnected(isConnected: boolean): void {
     [this.isConnected, this.#isSubscribed, this.#isSettled] = [isConnected, false, false];
-    for (const part of [this.telemetry, this.writers, this.claim, this.handover]) part?.reset();
+    for (const part of [this.telemetry, this.writers, this.#leadership]) part?.reset();
     this.levels.subscribed(null);
   }
 
@@ -264,8 +254,7 @@ export class Controller {
       case 'subscribed':
         this.#isSubscribed = true;
         this.levels.subscribed(now);
-        this.handover?.subscribed();
-        return this.claim?.subscribed(now, this.handover!.areOthersAbout);
+        return this.#leadership?.subscribed(now);
       case 'refused':
         return this.#noteRefusal(event.topic);
       case 'override':
@@ -301,23 +290,14 @@ export class Controller {
   }
 
   #receive(message: Message, now: Instant, asked: ClaimEffects): void {
-    if (message.topic === this.handover?.topic) {
-      if (!this.handover.hear(message, now)) this.#complain(message, 'it is no handover', now);
-      return;
+    let fault = null;
+    if (this.#leadership?.topics.includes(message.topic)) {
+      fault = this.#leadership.hear(message, now, asked);
+    } else if (!this.writers.hear(message, this.isInCharge, now.monotonicMs)) {
+      this.messageCount++;
+      fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
     }
-    if (message.topic === this.claim?.topic) {
-      const rival = this.claim.hear(message, now, asked);
-      if (rival) this.handover!.hearStatus(rival, message.retained, now);
-      return;
-    }
-    if (this.writers.hear(message, this.isInCharge, now.monotonicMs)) return;
-    this.messageCount++;
-    const fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
-    if (fault !== null) this.#complain(message, fault, now);
-  }
-
-  #complain({ topic }: Message, fault: string, now: Instant): void {
-    const complaint = this.complaints.about(topic, fault, now.monotonicMs);
+    const complaint = fault && this.complaints.about(message.topic, fault, now.monotonicMs);
     if (complaint) this.#recorder.say('warn', complaint);
   }
 
@@ -348,18 +328,8 @@ export class Controller {
       lastStops,
       jumps: this.levels.jumps,
       isConnected: this.isConnected && this.#isSettled && !this.levels.isAboutToResume,
-      overrides: this.#usableOverrides(),
+      overrides: this.overrides.usable(this.telemetry.machines),
     };
-  }
-
-  /** An inherited rate waits for its machine to be heard of, which may have been in maintenance all along. */
-  #usableOverrides(): Inputs['overrides'] {
-    const { inForce } = this.overrides;
-    if (!inForce.some((override) => override?.rate)) return inForce;
-    return inForce.map((override, machine) => {
-      const isUnheard = this.telemetry.machines[machine]!.state.lastValue === null;
-      return override?.rate && isUnheard && this.overrides.isInherited(machine) ? null : override;
-    });
   }
 
   /** It decides only when there is news, so that the journal holds every occasion. */

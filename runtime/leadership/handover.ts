@@ -24,7 +24,7 @@ export const handoverMemorySchema = z.object({
 
 export type HandoverMemory = z.infer<typeof handoverMemorySchema>;
 
-interface Shared {
+export interface Shared {
   overrides: Overrides;
   alarms: Alarms;
   telemetry: Telemetry;

@@ -110,9 +110,19 @@ export class Overrides {
     }
   }
 
-  /** Whether a machine's override comes from before a restart, or from another controller. */
-  isInherited(machine: number): boolean {
-    return this.inForce[machine] !== this.#givenHere[machine];
+  /**
+   * Those in force, but for a rate from before a restart or a takeover whose machine has not been heard of since.
+   * That machine may have been in maintenance all along.
+   */
+  usable(machines: { state: { lastValue: unknown } }[]): (Override | null)[] {
+    const mustWait = (override: Override | null, index: number): boolean =>
+      Boolean(override?.rate) &&
+      override !== this.#givenHere[index] &&
+      machines[index]!.state.lastValue === null;
+    const { inForce } = this;
+    return inForce.some(mustWait)
+      ? inForce.map((own, index) => (mustWait(own, index) ? null : own))
+      : inForce;
   }
 
   /** For when nobody is left to ask. Returns why the clock cannot be believed about some, or null. */
