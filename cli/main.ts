@@ -20,7 +20,7 @@ import { addSweep } from './commands/sweep.js';
 import { addTune } from './commands/tune.js';
 import { addTwin } from './commands/twin.js';
 import { packageVersion } from './package-path.js';
-import { reportError } from './terminal.js';
+import { reportError, staysRunning } from './terminal.js';
 
 const COMMANDS = [
   addDemo,
@@ -55,8 +55,9 @@ function buildProgram(): Command {
   return program;
 }
 
-// A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error) => {
+  if (staysRunning()) return;
+  // A reader that has seen enough, such as `head`, is no fault.
   if (errorCode(error) !== 'EPIPE')
     reportError(new HedgelineError(`cannot write the output: ${causeOf(error)}`));
   process.exit(errorCode(error) === 'EPIPE' ? 0 : EXIT_FAILED);

@@ -5,6 +5,11 @@ import type { HedgelineError } from '../model/errors.js';
 /** How long a process that has finished its work waits for its output to be read. */
 const LAST_OUTPUT_MS = 1000;
 
+let isService = false;
+
+/** Whether the command is one that runs until it is interrupted, and so must outlive its output. */
+export const staysRunning = (): boolean => isService;
+
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
@@ -38,6 +43,7 @@ export function neverBlockOn(stream: NodeJS.WriteStream): void {
 export async function runUntilInterrupted(
   start: () => Promise<{ stop: () => Promise<void> }>,
 ): Promise<void> {
+  isService = true;
   const interrupted = new Promise((resolve) => {
     // Not `once`: under npm, one Ctrl-C arrives twice.
     process.on('SIGINT', resolve).on('SIGTERM', resolve);

@@ -86,6 +86,26 @@ it('with stderr stalled, a start that fails still ends', async () => {
   expect(await startStalled('stderr', args).ended).toBe(1);
 });
 
+it.each([
+  ['a full disk', 'ulimit -f 0; exec "$0" "$@" >> log 2>&1'],
+  ['a reader that has gone', 'mkfifo pipe; exec 3<> pipe 4> pipe 3<&-; exec "$0" "$@" >&4 2>&4'],
+])('with its output sent to %s, run controls', async (_what, shell) => {
+  const { url } = await startAedes();
+  const probe = await connectProbe(url);
+  const args = [process.execPath, CLI, 'run', SAVED, '--live', '--port', '0', '--broker', url];
+  const child = spawn('sh', ['-c', shell, ...args], { cwd: scratchFolder(), stdio: 'ignore' });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const ended = once(child, 'exit').then(([status]) => status);
+  const controls = async () => {
+    await probe.next('status', ({ online }) => online, 0);
+    await probe.reportAllUp(7.5);
+    return (await probe.next('machine/main/setpoint', undefined, 0)).rate;
+  };
+  expect(await Promise.race([controls(), ended])).toBe(0.75);
+  child.kill('SIGTERM');
+  expect(await ended).toBe(0);
+});
+
 it('a reader that comes back gets the lines that waited', async () => {
   const { path } = await startRun('stderr', 'json');
   const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
