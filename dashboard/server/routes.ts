@@ -95,7 +95,7 @@ const VIEWS = [
         to: time,
         points: inQuery(z.int().min(1).max(2000)).default(600),
       })
-      .refine(({ from, to }) => from < to, 'from must be before to'),
+      .refine(({ from, to }) => to - from >= 1, 'from must be before to, by 1 ms or more'),
     answer: historySchema,
     run: ({ room, params, query }) => room.studies.history(params.plant, query),
   }),

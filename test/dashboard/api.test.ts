@@ -106,6 +106,7 @@ it('says what is wrong with a request', async () => {
     [404, 'no plant is called', 'api/plants/nope'],
     [404, 'no such route', 'api/nope'],
     [400, 'from', `${PLANT}/history?from=x&to=1`],
+    [400, 'by 1 ms or more', `${PLANT}/history?from=0&to=5e-324&points=2000`],
     [400, 'unknown machine', `${PLANT}/policy?mode={"machines":{"x":"up"}}`],
     [400, 'cannot be "0"', `${PLANT}/what-if`, 'POST', { set: { 'main.mttr': '0' } }],
     [400, 'no param', `${PLANT}/what-if`, 'POST', { set: { backlog: '1' } }],
