@@ -7,6 +7,7 @@ import type { Plant } from '../model/plant.js';
 import { restoreStrategy } from '../model/policy-file.js';
 import { listOf } from '../model/words.js';
 import { JOURNALLED_POLICY_VERSION, type Entry } from '../runtime/journal/entries.js';
+import { asBlobs } from '../runtime/journal/storage/database.js';
 import { JournalReader } from '../runtime/journal/reader.js';
 import { openTimeOf } from '../twin/fit/calendar.js';
 import { historiesFromSightings, type Sighting } from '../twin/fit/journal-history.js';
@@ -32,7 +33,7 @@ function latestPlant(reader: JournalReader, wanted: string | undefined): Plant {
   const names = reader.plants();
   const name = wanted?.normalize() ?? (names.length === 1 ? names[0] : undefined);
   const [row] = reader.rows<[string, string]>(
-    `SELECT checksum, policies.data FROM events JOIN policies ON checksum = events.data->>'policy'
+    `SELECT ${asBlobs('checksum', 'policies.data')} FROM events JOIN policies ON checksum = events.data->>'policy'
      WHERE plant = ? AND kind IN ('run', 'summary') ORDER BY id DESC LIMIT 1`,
     name ?? '',
   );
@@ -66,7 +67,7 @@ export function historiesInJournal(
   try {
     const plant = latestPlant(reader, options.plant);
     const [[first, last]] = reader.rows<[number, number]>(
-      'SELECT min(ts), max(ts) FROM events',
+      'SELECT min(ts) + 0, max(ts) + 0 FROM events',
     ) as [[number, number]];
     const openTime = openTimeOf(options, [first - 86_400_000, last + 86_400_000]);
     // Opening hours are on this machine's clock.

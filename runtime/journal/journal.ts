@@ -17,6 +17,7 @@ import { EntryQueue } from './entry-queue.js';
 import type { EventKind, StepKind } from './kinds.js';
 import type { Question } from './charts/questions.js';
 import { StandingRows } from './standing.js';
+import { PENDING_FILE } from './storage/folder.js';
 import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';
 import type { Batch, StandingRow } from './storage/store.js';
 import { isCount, tierOf, type Tier } from './storage/tiers.js';
@@ -36,6 +37,8 @@ const FLUSH_MS = 200;
 /** In characters. A larger batch is handed over early, before the collector has to move it. */
 const FULL_BATCH = 200_000;
 const RETRY_MS = 1000;
+/** Each write checks that the file is still there, so a quiet journal gets empty ones. */
+const CHECK_MS = 2000;
 /** In characters. */
 const MAX_PENDING: Record<'steps' | Tier, number> = {
   steps: 16e6,
@@ -71,10 +74,16 @@ export class Journal implements JournalSink {
   readonly #eventSizes = new Map<Tier, number>();
   readonly #standing = new StandingRows();
   readonly #policies = new Map<string, Strategy>();
+  /** For a file that replaces this one. A policy that no longer runs must not be kept alive. */
+  readonly #pastPolicies = new Map<string, WeakRef<Strategy>>();
+  #filesGivenUp = 0;
   #waiters: (() => void)[] = [];
   /** Ends the pause before a failed batch is tried again. */
   #wake: () => void = () => undefined;
   #timer: NodeJS.Timeout | null = null;
+  #checks: NodeJS.Timeout | undefined;
+  /** How many batches the thread was handed, and up to which of them all that stands is safe. */
+  readonly #batches = { handed: 0, saved: 0 };
   #isHurried = false;
   #isWriting = false;
   #closing: Promise<void> | null = null;
@@ -94,6 +103,7 @@ export class Journal implements JournalSink {
     } = options;
     if (!(keepMs > 0 && keepBytes >= LEAST_BYTES))
       throw new HedgelineError('a journal must be kept for some time, and may take 1 MB at least');
+    if (folder === '') throw new HedgelineError('cannot keep the journal: its folder has no name');
     const file = folder === null ? `file:/${randomUUID()}?vfs=memdb` : join(folder, JOURNAL_FILE);
     const thread = new StoreThread({
       file,
@@ -118,6 +128,7 @@ export class Journal implements JournalSink {
       journal.#setFault(fault);
       journal.#hurry();
     }
+    if (journal.isOnDisk) journal.#checks = setInterval(() => journal.#hurry(), CHECK_MS).unref();
     return journal;
   }
 
@@ -162,17 +173,23 @@ export class Journal implements JournalSink {
 
   keepPolicy(checksum: string, strategy: Strategy): void {
     this.#policies.set(checksum, strategy);
+    this.#pastPolicies.set(checksum, new WeakRef(strategy));
   }
 
-  /** Resolves once all that was recorded so far is written. */
+  /** Resolves once all that was recorded so far is written. A refusal says whether a restart would keep it. */
   async stored(): Promise<void> {
     let waiter = (): void => undefined;
     const written = new Promise<true>((resolve) => (waiter = () => resolve(true)));
+    const { handed } = this.#batches;
     this.#waiters.push(waiter);
     this.#hurry();
     if (await isInTime(written)) return;
     this.#waiters = this.#waiters.filter((other) => other !== waiter);
-    throw new Refusal('storage', this.fault ?? 'the disk is too slow');
+    const fate =
+      this.#batches.saved > handed
+        ? `${PENDING_FILE} has the change, so it will outlive a restart`
+        : 'the change is not saved, so it may not outlive a restart';
+    throw new Refusal('storage', `${this.fault ?? 'the disk is too slow'}; ${fate}`);
   }
 
   /** The answer as JSON, from the writing thread. No other process can open a journal that is in memory. */
@@ -187,6 +204,7 @@ export class Journal implements JournalSink {
   }
 
   async #close(): Promise<void> {
+    clearInterval(this.#checks);
     const waiters = this.#waiters.splice(0);
     const closed = this.thread.ask({ to: 'close', batch: this.#takeBatch() }).then(({ fault }) => {
       if (fault === undefined) for (const waiter of waiters) waiter();
@@ -255,9 +273,20 @@ export class Journal implements JournalSink {
 
   /** Resolves to the fault, if there is one. */
   async #hand(to: 'write' | 'save', batch: Batch): Promise<string | undefined> {
-    const { fault, standing } = await this.thread.ask({ to, batch });
+    const number = ++this.#batches.handed;
+    const { fault, standing, isSaved, filesGivenUp = 0 } = await this.thread.ask({ to, batch });
+    if (isSaved) this.#batches.saved = number;
+    if (filesGivenUp > this.#filesGivenUp) this.#keepPoliciesAgain(filesGivenUp);
     if (standing) this.#takeUpLate(standing);
     return fault;
+  }
+
+  #keepPoliciesAgain(filesGivenUp: number): void {
+    this.#filesGivenUp = filesGivenUp;
+    for (const [checksum, past] of this.#pastPolicies) {
+      const strategy = past.deref();
+      if (strategy) this.#policies.set(checksum, strategy);
+    }
   }
 
   #takeUpLate(rows: StandingRow[]): void {

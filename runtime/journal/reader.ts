@@ -1,13 +1,15 @@
 // Reads a journal, also while it is being written. It does so a page at a time: a long read would keep
 // the writer from reusing its log.
+import { isUtf8 } from 'node:buffer';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HedgelineError } from '../../model/errors.js';
 import { isRecord, parseJson } from '../../model/json.js';
-import { Connection, hasCode, setUp, storageCause } from './storage/database.js';
+import { asBlobs, Connection, hasCode, setUp, storageCause } from './storage/database.js';
 import { JOURNAL_FILE, type Entry } from './entries.js';
 import { versionOf } from './storage/format.js';
 import { EVENT_KINDS, STEP_KINDS, type EntryKind } from './kinds.js';
+import { merged } from './merge.js';
 
 export interface HistoryFilter {
   plant?: string;
@@ -18,6 +20,9 @@ export interface HistoryFilter {
 }
 
 export type Row = [id: number, ts: number, plant: string, kind: EntryKind, data: string];
+
+/** Selects a Row. */
+export const ROW = `id, ts + 0, ${asBlobs('plant', 'kind', 'data')}`;
 
 const IDS_PER_PAGE = 10_000;
 const FAR_MS = Number.MAX_SAFE_INTEGER;
@@ -34,9 +39,14 @@ function connectionTo(file: string): Connection {
   }
 }
 
+function decoded(value: unknown): unknown {
+  if (!Buffer.isBuffer(value)) return value;
+  return isUtf8(value) ? value.toString() : '';
+}
+
 export function entryOf(file: string, [id, ts, plant, kind, text]: Row): Entry {
   const data = parseJson(text);
-  if (isRecord(data)) return { ts, plant, kind, data };
+  if (isRecord(data) && plant !== '') return { ts, plant, kind, data };
   throw new HedgelineError(`cannot read the journal ${file}: its ${kind} entry ${id} is damaged`);
 }
 
@@ -68,23 +78,22 @@ export class JournalReader {
     this.#connection.close();
   }
 
+  /** Text that is selected as a blob comes back empty if it is not UTF-8. Otherwise libsql would abort. */
   rows<Found extends unknown[]>(sql: string, ...values: (string | number)[]): Found[] {
-    return this.#guarded(() => this.#connection.rows<Found>(sql, ...values));
+    return this.#guarded(() => this.#connection.rows(sql, ...values)).map(
+      (row) => row.map(decoded) as Found,
+    );
   }
 
   plants(): string[] {
-    return this.rows<[string]>('SELECT DISTINCT plant FROM events ORDER BY plant').flat();
+    const sql = `SELECT ${asBlobs('plant')} FROM (SELECT DISTINCT plant FROM events) ORDER BY plant`;
+    return this.rows<[string]>(sql).flatMap(([plant]) => plant || []);
   }
 
-  /** In the order that they were recorded. */
-  *entries(filter: HistoryFilter = {}): Generator<Entry> {
+  /** Steps and events are each in the order that they were recorded, and are interleaved by their stamps. */
+  entries(filter: HistoryFilter = {}): Generator<Entry> {
     const events = this.#entriesOf('events', EVENT_KINDS, filter);
-    let event = events.next();
-    for (const step of this.#entriesOf('steps', STEP_KINDS, filter)) {
-      for (; !event.done && event.value.ts <= step.ts; event = events.next()) yield event.value;
-      yield step;
-    }
-    for (; !event.done; event = events.next()) yield event.value;
+    return merged(this.#entriesOf('steps', STEP_KINDS, filter), events);
   }
 
   *#entriesOf(
@@ -101,7 +110,7 @@ export class JournalReader {
           ...[from, to],
         )[0]![0],
     );
-    const sql = `SELECT * FROM ${table} NOT INDEXED WHERE id BETWEEN ? AND ? AND ts BETWEEN ? AND ?
+    const sql = `SELECT ${ROW} FROM ${table} NOT INDEXED WHERE id BETWEEN ? AND ? AND ts BETWEEN ? AND ?
       AND kind IN ('${wanted.join("', '")}') ${plant === undefined ? '' : 'AND plant = ?'} ORDER BY id`;
     for (let id = first ?? Infinity; id <= last!; id += IDS_PER_PAGE) {
       const ids = [id, Math.min(id + IDS_PER_PAGE - 1, last!)];

@@ -23,8 +23,9 @@ import {
   openJournal,
   standingAtStart,
   STOP,
+  withDatabase,
 } from '../support/journals.js';
-import { folderWith, scratchFolder } from '../support/processes.js';
+import { folderWith, hedgeline, scratchFolder } from '../support/processes.js';
 
 const PAGE = 8192;
 const WORN = { level: 6, stop: 'up' };
@@ -34,6 +35,12 @@ function overwrite(file: string, at: number, bytes: Buffer) {
   const content = readFileSync(file);
   bytes.copy(content, at);
   writeFileSync(file, content);
+}
+
+function alter(file: string, from: string, to: string) {
+  const content = readFileSync(file, 'latin1');
+  expect(content).toContain(from);
+  writeFileSync(file, content.replaceAll(from, to), 'latin1');
 }
 
 function spoilTable(data: string, table: string) {
@@ -66,6 +73,7 @@ describe('a loss of overrides', () => {
     ['cut short', (file) => truncateSync(file, statSync(file).size - 100)],
     ['damaged', (file) => overwrite(file, 0, Buffer.alloc(200, 'x'))],
     ['damaged', (_file, data) => spoilTable(data, 'standing')],
+    ['damaged', (file) => alter(file, 'Hedg', 'Hedf')],
   ])('is reported for a file that is %s, which is kept (%#)', async (cause, spoil) => {
     const data = await folderWithStop();
     spoil(fileIn(data), data);
@@ -103,6 +111,23 @@ describe('a loss of overrides', () => {
     expect((await standingAtStart(data)).loss).toContain('without an override that it had');
   });
 
+  it.each([
+    ['"rate":0', '"rate":8'],
+    ['"machine":"m"', '"machine":"o"'],
+    ['poverridem', 'poverrideo'],
+  ])('is reported when %s has become %s, and that row is never used', async (from, to) => {
+    const data = await folderWithStop();
+    const other = { ...STOP, machine: 'n', rate: 1 };
+    const journal = await openJournal(data);
+    journal.keep('p', 'override', 'n', other);
+    await journal.close();
+    alter(fileIn(data), from, to);
+    const standing = await standingAtStart(data);
+    expect(standing.overrides).toEqual([other]);
+    expect(standing.loss).toContain('without an override that it had');
+    expect(await standingAtStart(data)).toEqual(standing);
+  });
+
   it('stays acknowledged, until the next one', async () => {
     const data = await folderWithStop();
     for (let round = 0; round < 2; round++) {
@@ -127,16 +152,97 @@ describe('a loss of overrides', () => {
     expect(readdirSync(data)).toEqual(['journal.lock', 'journal.pending', 'journal.sqlite']);
   });
 
-  it('does not come of damage to other tables: the file is replaced, with all that stands', async () => {
-    const data = await folderWithStop();
-    spoilTable(data, 'events_by_plant');
+  it.each<[string, (data: string) => void]>([
+    ['another table', (data) => spoilTable(data, 'events_by_plant')],
+    ["a column's name", (data) => alter(fileIn(data), '(uptime', '(uptimd')],
+    ["a column's type", (data) => alter(fileIn(data), 'id INTEGER PRIMARY', 'id INTEGER PRIMARX')],
+  ])(
+    'does not come of damage to %s: the file is replaced, with all that stands',
+    async (_what, spoil) => {
+      const data = await folderWithStop();
+      spoil(data);
+      const journal = await openJournal(data);
+      journal.event(1, 'p', 'run', {});
+      await journal.stored();
+      await journal.close();
+      expect([...history(data)]).toHaveLength(1);
+      expect(keptAside(data)).toHaveLength(1);
+      expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
+    },
+  );
+});
+
+it.each(['run', 'telemetry'])(
+  'a %s entry with a byte that is no text is named as damaged',
+  async (kind) => {
+    const data = scratchFolder();
     const journal = await openJournal(data);
-    journal.event(1, 'p', 'run', {});
-    await journal.stored();
+    journal.event(1, 'p', 'run', { note: 'of run' });
+    journal.step(2, 'p', 'telemetry', '{"note":"of telemetry"}');
     await journal.close();
-    expect([...history(data)]).toHaveLength(1);
-    expect(keptAside(data)).toHaveLength(1);
-    expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
+    alter(fileIn(data), `of ${kind}`, `o\xff ${kind}`);
+    expect(await hedgeline(['history', '--data', data, '--kind', 'all']).ended).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`its ${kind} entry 1 is damaged`),
+    });
+  },
+);
+
+describe('files that vanish under a running journal', () => {
+  const other = { ...STOP, machine: 'n' };
+
+  it.each([
+    ': > journal.sqlite',
+    'dd if=/dev/null of=journal.sqlite bs=8192 seek=2',
+    ': > journal.sqlite-wal',
+    'for file in journal.sqlite*; do : > $file; done',
+    'rm journal.sqlite',
+    'rm journal.sqlite-wal',
+    'cp journal.sqlite copy; mv copy journal.sqlite',
+    'rm -r "$PWD"',
+  ])('cost no override and no running policy: %s', async (command) => {
+    const data = await folderWithStop();
+    const body = `const { execSync } = await import('node:child_process');
+      const journal = await Journal.open({ data });
+      journal.onFault = (fault) => fs.writeSync(1, fault + '\\n');
+      journal.keepPolicy('sum', (globalThis.policy = {}));
+      await journal.stored();
+      // Questions take turns with the few pieces of tidying that follow a start.
+      for (let turn = 0; turn < 5; turn++) await journal.read({ about: 'audit', plant: 'p', page: { limit: 1 } });
+      execSync(${JSON.stringify(command)}, { cwd: data });
+      journal.keep('p', 'override', 'n', ${JSON.stringify(other)});
+      await journal.stored();
+      await journal.stored();
+      process.kill(process.pid, 'SIGKILL');`;
+    expect((await journalProcess(data, body).ended).stdout).toMatch(/removed or cut.*\nnull\n$/);
+    expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP, other], loss: null });
+    expect(numberIn(data, 'SELECT count(*) FROM policies')).toBe(1);
+  });
+
+  it('are made again and locked while nothing is being written', async () => {
+    const data = await folderWithStop();
+    const journal = await openJournal(data);
+    const faults = new Inbox();
+    journal.onFault = faults.add;
+    renameSync(data, join(scratchFolder(), 'moved'));
+    await faults.find((fault) => fault?.includes('removed or cut'));
+    expect(numberIn(data, 'SELECT count(*) FROM standing')).toBe(1);
+    await expect(openJournal(data)).rejects.toThrow('another controller is using it');
+  });
+
+  it('are not imagined when another program empties the log or shrinks the file', async () => {
+    const data = await folderWithStop();
+    const journal = await openJournal(data);
+    const elsewhere = (sql: string) =>
+      withDatabase(data, (connection) => {
+        connection.exec(sql);
+        while (!connection.checkpoint());
+      });
+    elsewhere('CREATE TABLE journal.notes AS SELECT zeroblob(1e6)');
+    await journal.stored();
+    elsewhere('DROP TABLE notes; VACUUM journal');
+    await journal.stored();
+    expect(keptAside(data)).toEqual([]);
   });
 });
 
@@ -173,6 +279,19 @@ describe('a disk that takes nothing', () => {
     const { stdout } = await journalProcess(data, REPORT, 'ulimit -f 0').ended;
     expect(JSON.parse(stdout)).toMatchObject({ loss: null });
     expect((await standingAtStart(data)).loss).toBeNull();
+  });
+
+  it('says that a change is not saved, and how much room a journal needs to shrink', async () => {
+    const data = await folderWithStop();
+    withDatabase(data, (connection) =>
+      connection.exec('CREATE TABLE journal.notes AS SELECT zeroblob(2e6)'),
+    );
+    const body = `const journal = await Journal.open({ data, keepBytes: 1e6 });
+      journal.keep('p', 'override', 'm', null);
+      await journal.stored().catch(({ message }) => console.log(message));
+      await journal.close();`;
+    const { stdout } = await journalProcess(data, body, 'ulimit -f 0').ended;
+    expect(stdout).toMatch(/free 1 MB, so that it can shrink.*the change is not saved/);
   });
 
   it('makes a loss of an override that ended on it', async () => {
@@ -231,10 +350,12 @@ describe('changes that the database cannot take', () => {
         await faulted();
         journal.keep('p', 'override', 'm', null);
         journal.keep('p', 'override', 'n', { ...STOP, machine: 'n' });
-        if (${end.includes('KILL')}) await journal.stored().catch(({ fault }) => console.log(fault));
+        if (${end.includes('KILL')}) await journal.stored().catch(({ fault, message }) => console.log(fault, message));
         ${end}`;
       const { stdout } = await journalProcess(data, body, 'ulimit -f 1000').ended;
-      expect(stdout).toBe(end.includes('KILL') ? 'storage\n' : '');
+      expect(stdout).toMatch(
+        end.includes('KILL') ? /^storage .*journal.pending has the change/ : /^$/,
+      );
       expect(numberIn(data, "SELECT count(*) FROM standing WHERE name = 'm'")).toBe(1);
       const stale = readFileSync(pendingIn(data));
 

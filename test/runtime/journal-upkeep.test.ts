@@ -2,14 +2,17 @@ import { copyFileSync, statSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { history, replay } from '../../index.js';
 import { parsePolicy } from '../../model/policy-file.js';
+import { Trend } from '../../runtime/journal/charts/trend.js';
 import { JournalFolder } from '../../runtime/journal/storage/folder.js';
 import { inspect } from '../../runtime/journal/storage/inspection.js';
 import { Keeper } from '../../runtime/journal/storage/keeper.js';
+import { Retention } from '../../runtime/journal/storage/retention.js';
 import {
   fileIn,
   formatOneWith,
   numberIn,
   openJournal,
+  standingAtStart,
   STOP,
   tidiedUntil,
   withDatabase,
@@ -134,6 +137,34 @@ describe('size', () => {
     WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100000)
     INSERT INTO steps (ts, plant, kind, data) SELECT i, 'p', 'telemetry', '{"stocks":{"a":1},"b":"${PADDING}"}' FROM n`;
 
+  it('that is lowered shrinks the file within the little room that the disk has left', async () => {
+    const data = scratchFolder();
+    await (await openJournal(data)).close();
+    withDatabase(data, (connection) => connection.exec(FILLING));
+    const diskBytes = sizeOf(data) + 200_000;
+    let leastFreeBytes = Infinity;
+    const freeBytes = () => {
+      const bytes = diskBytes - sizeOf(data) - statSync(`${fileIn(data)}-wal`).size;
+      leastFreeBytes = Math.min(leastFreeBytes, bytes);
+      return bytes;
+    };
+    withDatabase(data, (connection) => {
+      const checkpoint = connection.checkpoint.bind(connection);
+      connection.checkpoint = () => (freeBytes(), checkpoint());
+      const bounds = { keepMs: DAY, keepBytes: 2e6 };
+      const retention = new Retention(
+        connection,
+        new Trend(connection),
+        bounds,
+        new Set(),
+        freeBytes,
+      );
+      while (retention.prune());
+    });
+    expect(leastFreeBytes).toBeGreaterThan(0);
+    expect(sizeOf(data)).toBeLessThan(2.2e6);
+  });
+
   it.each([1, 2])(
     'that is lowered shrinks a file of format %i, which takes overrides meanwhile',
     async (format) => {
@@ -174,6 +205,24 @@ describe('a journal of format 1', () => {
     expect(numberIn(data, 'PRAGMA journal.user_version')).toBe(2);
     expect([...history(data)]).toEqual(entries);
     expect(replay(data, parsePolicy(savedText()))).toMatchObject({ identical: true });
+  });
+
+  it.each([
+    ['its last step', [9000, 3000], [2000], 5000, { at: 3000, left: 2000 }],
+    ['its last event', [2000], [9000, 4000], 5000, { at: 4000, left: 1000 }],
+    ['its own start, if that is later', [500], [], 5000, { at: 1000, left: 4000 }],
+    ['an entry after its end', [6000], [], 5000, { at: 6000, left: 0 }],
+    ['a clock that was far behind', [2000], [], YEAR, { at: 2000, left: 7 * DAY }],
+  ])('times an override from %s', async (_what, steps, events, until, timing) => {
+    const override = { machine: 'm', rate: 0, who: 'a', why: 'b', since: 1000, until };
+    const entries = Object.entries({ steps, events }).flatMap(([table, stamps]) =>
+      stamps.map((ts) => `INSERT INTO ${table} VALUES (NULL, ${ts}, 'p', 'state', '{}');`),
+    );
+    const data = formatOneWith(`${entries.join('')}
+      INSERT INTO standing VALUES ('p', 'override', 'm', '${JSON.stringify(override)}')`);
+    // The first start reads format 1, and the second what that has migrated.
+    for (let start = 0; start < 2; start++)
+      expect(await standingAtStart(data)).toMatchObject({ overrides: [timing], loss: null });
   });
 
   const EVENTS = {

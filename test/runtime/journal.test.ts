@@ -36,14 +36,36 @@ describe('the file', () => {
     ).toBe(true);
   });
 
-  it.each([
-    ['of a newer format', 'PRAGMA user_version = 3', 'format version 3, which is newer'],
-    ["of another program's", 'PRAGMA application_id = 1', 'not a Hedgeline journal'],
-  ])('%s is refused by name', async (_what, change, words) => {
+  it('of a newer format is refused by name', async () => {
     const data = scratchFolder();
     await (await openJournal(data)).close();
-    new Database(join(data, 'journal.sqlite')).exec(change);
-    await expect(openJournal(data)).rejects.toThrow(new RegExp(`journal.sqlite: .*${words}`));
+    new Database(join(data, 'journal.sqlite')).exec('PRAGMA user_version = 3');
+    await expect(openJournal(data)).rejects.toThrow(/journal.sqlite: .*version 3, which is newer/);
+  });
+
+  it("of another program's is refused by name, also with a log beside it", async () => {
+    const data = scratchFolder();
+    const other = new Database(join(data, 'journal.sqlite'));
+    onTestFinished(() => void other.close());
+    other.exec('PRAGMA journal_mode = WAL; CREATE TABLE notes (text)');
+    for (let start = 0; start < 2; start++)
+      await expect(openJournal(data)).rejects.toThrow(/journal.sqlite: .*not a Hedgeline journal/);
+  });
+
+  it.each([
+    ['a year ahead for one run', 'e1 s2 e3 e9e9 s9.1e9 e9.2e9 s9.3e9 e9.4e9 e5 s6 e7 s8'],
+    ['a year ahead at first', 'e9e9 s9.1e9 s9.2e9 e5 s6 e7'],
+    ['put back a little', 'e1 s100 s95 s96 e200 s201 e300'],
+  ])('is read in the order of writing, with a clock that was %s', async (_what, entries) => {
+    const data = scratchFolder();
+    const journal = await openJournal(data);
+    for (const name of entries.split(' ')) {
+      const ts = Number(name.slice(1));
+      if (name.startsWith('e')) journal.event(ts, 'p', 'run', { name });
+      else journal.step(ts, 'p', 'telemetry', JSON.stringify({ name }));
+    }
+    await journal.close();
+    expect([...history(data)].map(({ data }) => data.name).join(' ')).toBe(entries);
   });
 
   it('is refused if it is no database, or is in use', async () => {

@@ -1,6 +1,6 @@
 // What the dashboard asks of a journal. Questions and answers are plain data, as they may pass between processes.
 import { pastOf, type Past, type PlantParts, type Range } from './past.js';
-import type { JournalReader, Row } from '../reader.js';
+import { ROW, type JournalReader, type Row } from '../reader.js';
 
 export interface AuditPage {
   before?: number;
@@ -14,7 +14,7 @@ export type Question =
 /** Newest first, and one beyond the page if there are more. */
 function auditRows(reader: JournalReader, plant: string, { before, limit }: AuditPage): Row[] {
   return reader.rows<Row>(
-    `SELECT * FROM events WHERE id IN (
+    `SELECT ${ROW} FROM events WHERE id IN (
        SELECT id FROM events INDEXED BY events_by_plant
        WHERE plant = ? AND kind IN ('override', 'alarm', 'run') AND id < ? ORDER BY id DESC LIMIT ?
      ) ORDER BY id DESC`,

@@ -12,15 +12,19 @@ import {
   readdirSync,
   renameSync,
   rmSync,
+  statfsSync,
   statSync,
   writeFileSync,
+  type BigIntStats,
 } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf } from '../../../model/errors.js';
 import { Connection, hasCode, setUp } from './database.js';
 import { JOURNAL_FILE } from '../entries.js';
 import { NotOurs } from './format.js';
+import { isSameFile, statOf } from './open-files.js';
 
+export const PENDING_FILE = 'journal.pending';
 const LOCK = 'journal.lock';
 /** There from before the lock until a journal is in place, so that a start cut short is not taken for a loss. */
 const FIRST_START = 'journal.first';
@@ -39,6 +43,7 @@ export class JournalFolder {
   /** Where a new journal is made, so that `file` is never half a one. */
   readonly draft: string;
   #lock: Connection | null = null;
+  #lockedFile: BigIntStats | undefined;
 
   constructor(readonly path: string) {
     this.file = join(path, JOURNAL_FILE);
@@ -47,6 +52,11 @@ export class JournalFolder {
 
   get isLocked(): boolean {
     return this.#lock !== null;
+  }
+
+  /** A lock on a file that has been removed keeps nobody out. */
+  get hasLostLock(): boolean {
+    return this.isLocked && !isSameFile(this.#lockedFile, statOf(join(this.path, LOCK)));
   }
 
   /** The system frees the lock when its process ends, however that happens. */
@@ -59,6 +69,7 @@ export class JournalFolder {
         lock.exec('PRAGMA journal.journal_mode = OFF; BEGIN EXCLUSIVE');
         // On a file that it may only read, SQLite takes a shared lock without a word.
         accessSync(file, constants.W_OK);
+        this.#lockedFile = statOf(file);
         return lock;
       });
     } catch (error) {
@@ -75,10 +86,18 @@ export class JournalFolder {
 
   hadJournal(): boolean {
     const names = existsSync(this.path) ? readdirSync(this.path) : [];
-    return (
-      names.some((name) => TRACES.test(name)) ||
-      (names.includes(LOCK) && !names.includes(FIRST_START))
-    );
+    return names.some((name) => TRACES.test(name)) || this.hadController();
+  }
+
+  /** Surer than `hadJournal`: any program's database has companions. */
+  hadController(): boolean {
+    const has = (name: string): boolean => existsSync(join(this.path, name));
+    return has(PENDING_FILE) || (has(LOCK) && !has(FIRST_START));
+  }
+
+  freeBytes(): number {
+    const { bavail, bsize } = statfsSync(this.path);
+    return bavail * bsize;
   }
 
   noteJournal(): void {

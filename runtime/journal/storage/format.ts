@@ -1,5 +1,6 @@
 // The journal's tables in each version of its format. docs/journal.md describes them.
 import { HedgelineError } from '../../../model/errors.js';
+import { MAX_OVERRIDE_MS } from '../../../model/operations.js';
 import { asBlobs, type Connection } from './database.js';
 
 const FORMAT_VERSION = 2;
@@ -23,19 +24,22 @@ export const IS_STATE = "kind = 'state' AND json_valid(data)";
 export const MACHINE = "json_extract(data, '$.machine')";
 
 // `steps` has no index on the plant: with many plants, each commit would rewrite a page for every one.
-export function createTables(connection: Connection, schema: string): void {
-  connection.exec(`
-    PRAGMA ${schema}.page_size = 8192;
-    PRAGMA ${schema}.auto_vacuum = INCREMENTAL;
-    BEGIN;
+const sinceVersion1 = (schema: string): string => `
     CREATE TABLE ${schema}.steps (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
     CREATE INDEX ${schema}.steps_by_time ON steps (ts);
     CREATE TABLE ${schema}.events (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
     CREATE INDEX ${schema}.events_by_time ON events (ts);
     CREATE INDEX ${schema}.events_by_plant ON events (plant, kind, ts);
-    CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};
     CREATE TABLE ${schema}.standing (plant TEXT, kind TEXT, name TEXT, data TEXT NOT NULL, PRIMARY KEY (plant, kind, name)) WITHOUT ROWID;
-    CREATE TABLE ${schema}.policies (checksum TEXT PRIMARY KEY, used INTEGER NOT NULL, data TEXT NOT NULL);
+    CREATE TABLE ${schema}.policies (checksum TEXT PRIMARY KEY, used INTEGER NOT NULL, data TEXT NOT NULL);`;
+
+export function createTables(connection: Connection, schema: string): void {
+  connection.exec(`
+    PRAGMA ${schema}.page_size = 8192;
+    PRAGMA ${schema}.auto_vacuum = INCREMENTAL;
+    BEGIN;
+    ${sinceVersion1(schema)}
+    CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};
     ${addedInVersion2(schema)}
     PRAGMA ${schema}.application_id = ${APPLICATION_ID};
     COMMIT`);
@@ -52,6 +56,16 @@ export function versionOf(connection: Connection): number {
   throw new NotOurs(
     `it has format version ${version}, which is newer than this Hedgeline reads (${FORMAT_VERSION})`,
   );
+}
+
+/** SQLite takes a damaged definition of a table for a different one, if it still parses. */
+export function checkTables(connection: Connection): void {
+  const script = sinceVersion1('') + (versionOf(connection) === 1 ? '' : addedInVersion2(''));
+  // SQLite keeps each statement as it was given, less the name of the schema.
+  const wanted = script.replaceAll(' .', ' ').match(/CREATE [^;]+/g)!;
+  const found = connection.texts(`SELECT ${asBlobs('sql')} FROM journal.sqlite_schema`).flat();
+  if (!wanted.every((statement) => found.includes(statement)))
+    throw Object.assign(new Error('its tables are damaged'), { code: 'SQLITE_CORRUPT' });
 }
 
 const fieldOf = (table: string, name: string): string =>
@@ -72,10 +86,19 @@ const IS_TRIAL = `iif(kind = 'override', (
     SELECT ifnull(max(+id), 0) FROM events WHERE plant = standing.plant AND kind = 'run' AND +id < given
   )), 0)`;
 
+const lastStampOf = (table: string): string =>
+  `ifnull((SELECT ts + 0 FROM ${table} ORDER BY id DESC LIMIT 1), 0)`;
+const LAST_HEARD = `max(${lastStampOf('steps')}, ${lastStampOf('events')}, standing.data->>'since')`;
+
+/** The data of a row of version 1's `standing`. An override had run until the journal's last entry. */
+const WITH_TIME_LEFT = `iif(kind = 'override' AND json_valid(data), json_insert(data,
+  '$.left', max(0, min(data->>'until' - ${LAST_HEARD}, ${MAX_OVERRIDE_MS})), '$.at', ${LAST_HEARD}), data)`;
+
 /** Selects the rows of `standing` as the present version has them. */
 export function standingQuery(version: number): string {
-  const kind = version === 1 ? `iif(${IS_TRIAL}, 'trial', kind)` : 'kind';
-  return `SELECT ${asBlobs('plant', kind, 'name', 'data')} FROM standing`;
+  const [kind, data] =
+    version === 1 ? [`iif(${IS_TRIAL}, 'trial', kind)`, WITH_TIME_LEFT] : ['kind', 'data'];
+  return `SELECT ${asBlobs('plant', kind, 'name', data)} FROM standing`;
 }
 
 /** Does only what is quick, as control waits for it. What takes a pass over all entries is left to rewrite.ts. */
@@ -83,6 +106,7 @@ export function migrate(connection: Connection): void {
   if (versionOf(connection) !== 1) return;
   connection.transaction(() =>
     connection.exec(`
+      UPDATE standing SET data = ${WITH_TIME_LEFT};
       UPDATE standing SET kind = 'trial' WHERE ${IS_TRIAL};
       UPDATE policies SET used = 0;
       ${addedInVersion2('journal')}`),

@@ -61,7 +61,10 @@ export function inspect(folder: JournalFolder): Finding {
       'SQLITE_FULL',
       'E',
     );
-    if (error instanceof NotOurs || isPassing) throw error;
+    // In a folder that was ours, another program's mark is more likely a damaged one of ours.
+    const isRefused =
+      error instanceof NotOurs && !(error.message === ANOTHER_PROGRAMS && folder.hadController());
+    if (isRefused || isPassing) throw error;
     return { is: 'damaged' };
   } finally {
     connection?.close();

@@ -1,9 +1,11 @@
 // Gets batches into the journal whatever state the disk is in: it holds on to what could not be written,
-// opens the file once it can, and replaces a file that is damaged.
-import { hasCode } from './database.js';
+// opens the file once it can, and replaces a file that is damaged or gone.
+import { existsSync } from 'node:fs';
+import { hasCode, storageCause } from './database.js';
 import { asideName, JournalFolder } from './folder.js';
 import { NotOurs } from './format.js';
 import { Ledger } from './ledger.js';
+import { roomToShrink } from './retention.js';
 import { draftJournal, Store, type Batch, type StandingRow, type StoreOptions } from './store.js';
 
 const TIDY_RETRY_MS = 10_000;
@@ -20,6 +22,7 @@ function quietly(work: () => void): void {
 }
 
 export class Keeper {
+  filesGivenUp = 0;
   /** Null for a journal in memory, from which nothing is taken up. */
   readonly #disk: { folder: JournalFolder; ledger: Ledger } | null = null;
   readonly #policiesInUse = new Set<string>();
@@ -27,11 +30,19 @@ export class Keeper {
   #held: Omit<Batch, 'standing'> = { steps: '', events: '', policies: [] };
   #found: StandingRow[] | undefined;
   #tidyDueMs = 0;
+  /** Once the folder has been read under its lock, the ledger knows better than the folder does. */
+  #isTakenUp = false;
+  #hasVanished = false;
 
   constructor(private readonly options: StoreOptions) {
     if (options.folder === null) return;
     const folder = new JournalFolder(options.folder);
     this.#disk = { folder, ledger: new Ledger(folder) };
+  }
+
+  /** Whether every durable change that was added would outlive a restart. */
+  get isSaved(): boolean {
+    return this.#disk?.ledger.isSaved ?? false;
   }
 
   /** All that stands, if reading the folder has changed that since the last call. */
@@ -55,15 +66,20 @@ export class Keeper {
   write(): void {
     const ledger = this.#disk?.ledger;
     try {
+      this.#checkFiles();
       this.#store ??= this.#open();
       this.#store.write({ ...this.#held, standing: ledger?.changes ?? [] }, ledger?.revision ?? 0);
     } catch (error) {
       if (!(error instanceof NotOurs)) this.save();
       this.#react(error);
-      throw error;
+      throw this.#withAdvice(error);
     }
     this.#held = { steps: '', events: '', policies: [] };
     ledger?.settle();
+    if (!this.#hasVanished) return;
+    // One fault, so that somebody learns that the earlier entries are gone.
+    this.#hasVanished = false;
+    throw new Error('it was removed or cut, and starts anew with all overrides, alarms and wear');
   }
 
   /** Only the pending file, which is quick. */
@@ -75,6 +91,7 @@ export class Keeper {
   tidy(): boolean {
     if (!this.#store || performance.now() < this.#tidyDueMs) return false;
     try {
+      if (!this.#checkFiles()) return false;
       const outcome = this.#store.tidy();
       if (outcome === 'rewritten') {
         this.#closeStore();
@@ -90,7 +107,7 @@ export class Keeper {
   }
 
   close(): void {
-    quietly(() => this.#store?.finish());
+    quietly(() => this.#checkFiles() && this.#store?.finish());
     this.#closeStore();
     this.#disk?.folder.unlock();
   }
@@ -105,8 +122,10 @@ export class Keeper {
         if (!ledger.isRead && !(error instanceof NotOurs)) this.#read(ledger);
         throw error;
       }
-      this.#read(ledger);
-    } else if (!ledger.isRead) this.#read(ledger);
+    }
+    if (!this.#isTakenUp) this.#read(ledger);
+    this.#isTakenUp = true;
+    if (!existsSync(folder.file)) ledger.aside ??= asideName(folder.file);
     // So that the first write is a real one, which shows whether the disk takes any.
     ledger.revision++;
     try {
@@ -122,6 +141,28 @@ export class Keeper {
     return new Store(this.options, folder, this.#policiesInUse);
   }
 
+  /** Lets go of files that are no longer the folder's. Returns whether the store is still open. */
+  #checkFiles(): boolean {
+    if (this.#store?.isIntact() === false) {
+      this.#hasVanished = true;
+      this.#giveUpFile();
+    }
+    if (this.#disk?.folder.hasLostLock) {
+      this.#closeStore();
+      this.#disk.folder.unlock();
+    }
+    return this.#store !== null;
+  }
+
+  #withAdvice(error: unknown): unknown {
+    if (!this.#disk || !hasCode(error, 'SQLITE_FULL', 'SQLITE_IOERR', 'ENOSPC')) return error;
+    const bytes = roomToShrink(this.options.file, this.options);
+    if (bytes === 0) return error;
+    return new Error(
+      `${storageCause(error)}; free ${Math.ceil(bytes / 1e6)} MB, so that it can shrink to the size that it may keep`,
+    );
+  }
+
   #read(ledger: Ledger): void {
     const textOf = (rows: StandingRow[]): string => rows.map(String).sort().join('\n');
     const before = textOf(ledger.rows);
@@ -135,12 +176,17 @@ export class Keeper {
   #react(error: unknown): void {
     if (!this.#disk) return;
     const { folder, ledger } = this.#disk;
-    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB') && folder.isLocked && ledger.isRead) {
-      // All that stands is known, so nothing of it is lost with the file.
-      ledger.aside ??= asideName(folder.file);
-      quietly(() => this.#held.policies.push(...(this.#store?.runningPolicies() ?? [])));
-      this.#closeStore();
-    } else if (hasCode(error, 'SQLITE_READONLY')) this.#closeStore();
+    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB') && folder.isLocked && ledger.isRead)
+      this.#giveUpFile();
+    else if (hasCode(error, 'SQLITE_READONLY')) this.#closeStore();
+  }
+
+  /** All that stands is known, so nothing of it is lost with the file. */
+  #giveUpFile(): void {
+    const { folder, ledger } = this.#disk!;
+    ledger.aside ??= asideName(folder.file);
+    this.filesGivenUp++;
+    this.#closeStore();
   }
 
   #closeStore(): void {

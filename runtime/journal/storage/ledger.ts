@@ -1,5 +1,6 @@
 // What stands, as the writing thread knows it: the rows found in the folder, the changes that the database
 // does not have yet, and whether any may have been lost.
+import { createHash } from 'node:crypto';
 import { storageCause } from './database.js';
 import { isDurable } from '../entries.js';
 import { asideName, type JournalFolder } from './folder.js';
@@ -13,6 +14,18 @@ import { isCount } from './tiers.js';
 const keyOf = ([plant, kind, name]: StandingRow): string => `${plant}/${kind}/${name}`;
 const isOverride = ([, kind]: StandingRow): boolean => kind === 'override' || kind === 'trial';
 const lossAt = (what: string): StandingRow => lossRow(`${what} at ${new Date().toISOString()}`);
+
+const seals = new WeakMap<StandingRow, string>();
+
+/** Short, as the pending file must have room for every override's. */
+function sealOf(row: StandingRow): string {
+  if (!seals.has(row))
+    seals.set(
+      row,
+      `${keyOf(row)} ${createHash('sha256').update(row[3]!).digest('hex').slice(0, 8)}`,
+    );
+  return seals.get(row)!;
+}
 
 export class Ledger {
   /** False until both the journal and the pending file have been read. Nothing is written before. */
@@ -29,6 +42,7 @@ export class Ledger {
   #isPendingRead = false;
   #hasPendingRows = true;
   #hasUnsavedOverride = false;
+  #hasOverflown = false;
   #hasLoss = false;
 
   constructor(private readonly folder: JournalFolder) {
@@ -41,6 +55,15 @@ export class Ledger {
 
   get changes(): StandingRow[] {
     return [...this.#changes.values()];
+  }
+
+  /** Whether the pending file is up to date, and has every durable change that the database lacks. */
+  get isSaved(): boolean {
+    return this.#savedRevision === this.revision && !this.#hasOverflown;
+  }
+
+  get #storedOverrides(): StandingRow[] {
+    return [...this.#stored.values()].filter((row) => isOverride(row) && row[3] !== null);
   }
 
   take(rows: StandingRow[]): void {
@@ -88,7 +111,8 @@ export class Ledger {
 
   /** Brings the pending file up to date, as far as the disk allows. */
   save(): void {
-    if (!this.#isPendingRead || this.#savedRevision === this.revision) return;
+    if (!this.#isPendingRead || !this.folder.isLocked || this.#savedRevision === this.revision)
+      return;
     const rows = this.changes.filter(([, kind]) => isDurable(kind));
     try {
       this.#write(rows);
@@ -105,9 +129,7 @@ export class Ledger {
   }
 
   #write(rows: StandingRow[]): void {
-    const overrides = [...this.#stored].flatMap(([key, row]) =>
-      isOverride(row) && row[3] !== null ? [key] : [],
-    );
+    const overrides = this.#storedOverrides.map(sealOf);
     const fits = (some: StandingRow[]): boolean =>
       this.#pending.write(
         {
@@ -118,7 +140,8 @@ export class Ledger {
         },
         { flush: this.#hasPendingRows || some.length > 0 },
       );
-    if (fits(rows)) return;
+    this.#hasOverflown = !fits(rows);
+    if (!this.#hasOverflown) return;
     const loss = lossAt(
       `${this.#pending.file} had no room for all that the journal could not take`,
     );
@@ -158,12 +181,24 @@ export class Ledger {
     if (finding?.is === 'new' && pending.stored > 0) this.#lose(`${file} was found missing`);
     if (reached === null) this.#storedRevision = pending.stored;
     else if (reached < pending.stored) this.#lose(`${file} was found without its latest entries`);
-    else if (reached === pending.stored && !pending.overrides.every((key) => this.#stored.has(key)))
-      this.#lose(`${file} was found without an override that it had`);
     this.revision = Math.max(this.revision, pending.stored, pending.revision ?? 0) + 1;
-    if ((pending.revision ?? Infinity) <= (reached ?? 0)) return;
-    for (const row of pending.rows)
-      if (!this.#changes.has(keyOf(row))) this.#changes.set(keyOf(row), row);
+    if ((pending.revision ?? Infinity) > (reached ?? 0)) this.#takeUnder(pending.rows);
+    // Format 1 has no revisions, so nothing says that its rows are still those that were sealed.
+    if (reached === pending.stored && reached > 0) this.#dropAltered(new Set(pending.overrides));
+  }
+
+  #takeUnder(rows: StandingRow[]): void {
+    for (const row of rows) if (!this.#changes.has(keyOf(row))) this.#changes.set(keyOf(row), row);
+  }
+
+  #dropAltered(sealed: Set<string>): void {
+    const rows = this.#storedOverrides;
+    const altered = rows.filter((row) => !sealed.has(sealOf(row)));
+    if (rows.length - altered.length === sealed.size) return;
+    this.#lose(`${this.folder.file} was found without an override that it had`);
+    const removals = altered.map(([plant, kind, name]): StandingRow => [plant, kind, name, null]);
+    for (const row of removals) this.#stored.set(keyOf(row), row);
+    this.#takeUnder(removals);
   }
 
   /** Once a start: an operator who has been told need not be told again. */

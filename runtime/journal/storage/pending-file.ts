@@ -5,13 +5,13 @@ import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSy
 import { join } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { hasCode } from './database.js';
-import { asideName, type JournalFolder } from './folder.js';
+import { asideName, PENDING_FILE, type JournalFolder } from './folder.js';
 import type { StandingRow } from './store.js';
 
 export interface PendingRows {
   /** A revision that the database is known to have reached. One with less has lost what was confirmed. */
   stored: number;
-  /** The keys of the overrides that it had then. SQLite does not notice a damaged key. */
+  /** The key and a hash of each override that it had then. SQLite does not notice a damaged row. */
   overrides: string[];
   /** The revision from which the database has `rows`; null if the database could not be read. */
   revision: number | null;
@@ -31,7 +31,7 @@ export class PendingFile {
   #isAllocated = false;
 
   constructor(private readonly folder: JournalFolder) {
-    this.file = join(folder.path, 'journal.pending');
+    this.file = join(folder.path, PENDING_FILE);
     this.#unsaved = join(folder.path, 'journal.unsaved');
   }
 

@@ -1,6 +1,7 @@
 // Keeps the journal within its age and its size, a little at a time so that new entries do not wait long.
 // A wall clock can be wrong by years, and again at the next start, so it has no say here: age is counted in
 // uptime, the milliseconds for which controllers have run on this journal.
+import { statSync } from 'node:fs';
 import type { Connection } from './database.js';
 import { TIER, type Tier } from './tiers.js';
 import type { Trend } from '../charts/trend.js';
@@ -17,6 +18,11 @@ const AGEING_PERIOD_MS = 60_000;
 const AGE_MARKS = 500;
 const ROWS_PER_PRUNE = 5000;
 const PAGES_PER_SHRINK = 256;
+/** The free space that a whole piece of work may need for the log. With less, the pieces are smaller. */
+const AMPLE_BYTES = 20e6;
+const LEAST_SHARE = 0.005;
+/** What the smallest pieces need, with room to spare for new entries. */
+const LEAST_BYTES = 1e6;
 /** Freed pages are used again, so a file that is only a little too large is left as it is. */
 const SLACK = 1.05;
 /** Of all rows. The stream that is furthest over its share gives way. */
@@ -34,10 +40,19 @@ export function usedBytes(connection: Connection): number {
   return (read('page_count') - read('freelist_count')) * read('page_size');
 }
 
+/** The free space with which a file that is too large can shrink; 0 if it is not too large. */
+export function roomToShrink(file: string, { keepBytes }: Bounds): number {
+  const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  // The log has to be moved into the file first.
+  return sizeOf(file) > SLACK * keepBytes ? sizeOf(`${file}-wal`) + LEAST_BYTES : 0;
+}
+
 /** After it has thrown, its counts are wrong: make a new one. */
 export class Retention {
   readonly #uptimeAtZeroMs: number;
   #ageingDueMs = 0;
+  /** Of a whole piece of work: as much as the disk has room for. */
+  #share = 1;
   /** By tier, of the events up to the id `#countedTo`. */
   readonly #counts = new Map<Stream, number>();
   #countedTo = 0;
@@ -49,6 +64,7 @@ export class Retention {
     private readonly trend: Trend,
     private readonly bounds: Bounds,
     private readonly policiesInUse: ReadonlySet<string>,
+    private readonly freeBytes: () => number,
   ) {
     this.#uptimeAtZeroMs = connection.number('SELECT max(uptime) FROM ages') - performance.now();
   }
@@ -71,6 +87,16 @@ export class Retention {
   /** Does one piece of what is due. Returns false if there was none. */
   prune(): boolean {
     const { connection, bounds } = this;
+    this.#share = 1;
+    const isTooLarge = this.#isTooLarge();
+    if (isTooLarge) {
+      this.#share = Math.max(LEAST_SHARE, Math.min(1, this.freeBytes() / AMPLE_BYTES));
+      if (this.#share < 1) {
+        // Deleting frees nothing until the file shrinks, and meanwhile fills the log.
+        connection.checkpoint();
+        if (this.#shrink()) return true;
+      }
+    }
     if (performance.now() >= this.#ageingDueMs) {
       if (!connection.transaction(() => this.#pruneByAge()))
         this.#ageingDueMs =
@@ -80,7 +106,16 @@ export class Retention {
     if (usedBytes(connection) > bounds.keepBytes) {
       if (this.#countSome() || connection.transaction(() => this.#pruneBySize())) return true;
     }
-    return this.#shrink();
+    return isTooLarge && this.#shrink();
+  }
+
+  get #rowsPerPrune(): number {
+    return Math.ceil(this.#share * ROWS_PER_PRUNE);
+  }
+
+  #isTooLarge(): boolean {
+    const read = (name: string): number => this.connection.number(`PRAGMA journal.${name}`);
+    return read('page_count') * read('page_size') > SLACK * this.bounds.keepBytes;
   }
 
   #pruneByAge(): boolean {
@@ -91,7 +126,7 @@ export class Retention {
       'SELECT steps + 0, events + 0 FROM ages WHERE uptime < ? ORDER BY uptime DESC LIMIT 1',
       oldestMs,
     );
-    if (this.#dropSteps(ROWS_PER_PRUNE, steps) + this.#dropEventsTo(events) > 0) return true;
+    if (this.#dropSteps(this.#rowsPerPrune, steps) + this.#dropEventsTo(events) > 0) return true;
     connection.run('DELETE FROM ages WHERE uptime < ?', oldestMs - AGEING_PERIOD_MS - 1000);
     // Well ahead, as each change rewrites the whole policy.
     connection.run(
@@ -155,7 +190,7 @@ export class Retention {
 
   /** Drops the oldest twentieth, or less. Returns whether there was any. */
   #drop(stream: Stream): boolean {
-    const rows = Math.min(ROWS_PER_PRUNE, Math.ceil(this.#countOf(stream) / 20));
+    const rows = Math.min(this.#rowsPerPrune, Math.ceil(this.#countOf(stream) / 20));
     if (rows <= 0) return false;
     if (stream === 'steps') return this.#dropSteps(rows, Infinity) > 0;
     const from = this.#prunedTo.get(stream) ?? 0;
@@ -188,7 +223,7 @@ export class Retention {
   }
 
   #dropEventsTo(last: number): number {
-    const cut = this.#cut('events', ROWS_PER_PRUNE, last);
+    const cut = this.#cut('events', this.#rowsPerPrune, last);
     this.#tally(0, Math.min(cut, this.#countedTo), -1);
     return this.connection.run('DELETE FROM events WHERE id <= ?', cut);
   }
@@ -197,11 +232,10 @@ export class Retention {
   #shrink(): boolean {
     const { connection } = this;
     const pages = (): number => connection.number('PRAGMA journal.page_count');
-    const mostPages =
-      (SLACK * this.bounds.keepBytes) / connection.number('PRAGMA journal.page_size');
     const before = pages();
-    if (before <= mostPages) return false;
-    connection.exec(`PRAGMA journal.incremental_vacuum(${PAGES_PER_SHRINK})`);
+    connection.exec(
+      `PRAGMA journal.incremental_vacuum(${Math.ceil(this.#share * PAGES_PER_SHRINK)})`,
+    );
     if (pages() === before) return false;
     connection.checkpoint();
     return true;

@@ -1,6 +1,5 @@
 // Copies a journal that began in format 1 into a new file, a little at a time while it is in use. Only
 // a file that was made for it can shrink, and VACUUM would hold up every override until it was done.
-import { statfsSync } from 'node:fs';
 import type { Connection } from './database.js';
 import type { JournalFolder } from './folder.js';
 import { createTables } from './format.js';
@@ -34,8 +33,7 @@ export class Rewrite {
   }
 
   static hasRoom(connection: Connection, folder: JournalFolder): boolean {
-    const { bavail, bsize } = statfsSync(folder.path);
-    return bavail * bsize >= ROOM.factor * usedBytes(connection) + ROOM.bytes;
+    return folder.freeBytes() >= ROOM.factor * usedBytes(connection) + ROOM.bytes;
   }
 
   /** Once rewritten, the draft must take the journal's place before any other write. */

@@ -18,6 +18,10 @@ export interface StoreReply {
   fault?: string;
   /** The fault is that the file or folder is not ours to use. */
   isRefusal?: boolean;
+  /** Every durable change so far would outlive a restart, whatever the fault. */
+  isSaved?: boolean;
+  /** When it rises, the policies that were handed over are gone. */
+  filesGivenUp?: number;
   /** All that stands, when it has been read from the disk. */
   standing?: StandingRow[];
   /** As JSON. */
@@ -67,7 +71,12 @@ function tidy(): void {
 
 port.on('message', (request: StoreRequest) =>
   guard.around(() => {
-    const reply = { ...replyTo(request), standing: keeper.takeFound() };
+    const reply = {
+      ...replyTo(request),
+      standing: keeper.takeFound(),
+      isSaved: keeper.isSaved,
+      filesGivenUp: keeper.filesGivenUp,
+    };
     if (request.to === 'close') {
       reader?.close();
       keeper.close();

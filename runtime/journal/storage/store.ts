@@ -1,8 +1,9 @@
 // An open journal: writes batches to it, and tidies it between them.
-import { asBlobs, BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
+import { BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
 import type { StandingKind } from '../entries.js';
 import type { JournalFolder } from './folder.js';
-import { createTables, migrate } from './format.js';
+import { checkTables, createTables, migrate } from './format.js';
+import { OpenFiles } from './open-files.js';
 import { Retention, type Bounds } from './retention.js';
 import { Rewrite, type Tidying } from './rewrite.js';
 import { Trend } from '../charts/trend.js';
@@ -54,6 +55,7 @@ export function draftJournal(folder: JournalFolder, rows: StandingRow[], revisio
 export class Store {
   readonly #connection: Connection;
   readonly #trend: Trend;
+  readonly #files: OpenFiles | null;
   #retention: Retention;
   #rewrite: Rewrite | null = null;
   #rewriteDueMs: number;
@@ -69,11 +71,18 @@ export class Store {
       connection.exec(
         'PRAGMA journal.journal_mode = WAL; PRAGMA journal.journal_size_limit = 16000000',
       );
+      checkTables(connection);
       migrate(connection);
       const trend = new Trend(connection);
-      return [trend, new Retention(connection, trend, options, policiesInUse)];
+      return [trend, this.#newRetention(trend)];
     });
     this.#rewriteDueMs = Rewrite.isNeeded(this.#connection) ? 0 : Infinity;
+    this.#files = folder && new OpenFiles(this.#connection, folder.file);
+  }
+
+  /** Whether what it writes would still be found in the folder. If not, it can only be closed. */
+  isIntact(): boolean {
+    return this.#files?.areIntact() ?? true;
   }
 
   /** All of it or, if it throws, none. `revision` rises with each durable change of what stands. */
@@ -118,22 +127,9 @@ export class Store {
         : 'idle';
     } catch (error) {
       this.#abandonRewrite();
-      this.#retention = new Retention(
-        this.#connection,
-        this.#trend,
-        this.options,
-        this.policiesInUse,
-      );
+      this.#retention = this.#newRetention(this.#trend);
       throw error;
     }
-  }
-
-  /** The running plants' policies, for the journal that replaces a damaged one. */
-  runningPolicies(): Batch['policies'] {
-    return this.#connection.texts(
-      `SELECT ${asBlobs('checksum', 'data')} FROM policies WHERE checksum IN (SELECT value FROM json_each(?))`,
-      JSON.stringify([...this.policiesInUse]),
-    );
   }
 
   /** Leaves the one file a whole copy. */
@@ -148,6 +144,11 @@ export class Store {
     } finally {
       this.#connection.close();
     }
+  }
+
+  #newRetention(trend: Trend): Retention {
+    const freeBytes = (): number => this.folder?.freeBytes() ?? Infinity;
+    return new Retention(this.#connection, trend, this.options, this.policiesInUse, freeBytes);
   }
 
   #startRewrite(): boolean {
