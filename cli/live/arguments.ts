@@ -4,11 +4,6 @@ import { HedgelineError } from '../../model/errors.js';
 import { isRecord } from '../../model/json.js';
 import type { Kind, Kinds } from './kinds.js';
 
-function copyOf(value: unknown): unknown {
-  if (value instanceof Uint8Array) return new TextDecoder().decode(value);
-  return Array.isArray(value) ? value.slice() : value;
-}
-
 /**
  * A copy of the fields that `kinds` names; any others are left out. `whole` names `given` in an error.
  * No error shows a value, which may be a secret.
@@ -21,10 +16,11 @@ export function checkedFields<Fields>(
 ): Fields {
   if (!isRecord(given)) throw refuse(`${whole} must be an object`);
   const copy: Record<string, unknown> = {};
-  for (const [key, { must, fits }] of Object.entries<Kind>(kinds)) {
+  for (const [key, { must, fits, copy: copyOf }] of Object.entries<Kind>(kinds)) {
     const value = given[key];
     if (!fits(value)) throw refuse(`${key} must be ${must}`);
-    if (value !== undefined) copy[key] = copyOf(value);
+    const own = copyOf ? copyOf(value) : value;
+    if (own !== undefined) copy[key] = own;
   }
   return copy as Fields;
 }

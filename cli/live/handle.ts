@@ -19,7 +19,7 @@ export interface Handle {
 
 const OVERRIDE_REQUEST: kinds.Kinds<OverrideRequest> = {
   machine: kinds.STRING,
-  rate: kinds.orElse(null, kinds.NUMBER),
+  rate: kinds.orNull(kinds.NUMBER),
   minutes: kinds.NUMBER,
   who: kinds.STRING,
   why: kinds.STRING,

@@ -5,6 +5,8 @@ export interface Kind {
   /** Completes "… must be". */
   must: string;
   fits: (value: unknown) => boolean;
+  /** What is kept of a value that fits, if not the value itself. Undefined leaves it out. */
+  copy?: (value: unknown) => unknown;
 }
 
 /** A kind for every key, so that the compiler notices an option that has no check. */
@@ -20,35 +22,57 @@ export const NUMBER: Kind = {
 export const STRINGS: Kind = {
   must: 'a list of strings',
   fits: (value) => Array.isArray(value) && [...value.values()].every(STRING.fits),
+  copy: (value) => [...(value as string[])],
 };
 export const PORT: Kind = {
   must: 'a whole number from 0 to 65535',
   fits: (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 65_535,
 };
+
+const textOf = (value: unknown): string =>
+  value instanceof Uint8Array ? new TextDecoder().decode(value) : String(value);
+
 /** Bytes are what `readFileSync` gives, and Node's TLS takes them too. */
 const PEM: Kind = {
   must: 'the text of a PEM file',
   fits: (value) => STRING.fits(value) || value instanceof Uint8Array,
+  copy: textOf,
+};
+const PEMS: Kind = {
+  must: `${PEM.must}, or a list of them`,
+  fits: (value) => [value].flat().every(PEM.fits),
+  copy: (value) => [value].flat().map(textOf).join('\n'),
 };
 
-export function orElse(other: null | undefined, { must, fits }: Kind): Kind {
+export function orNull({ must, fits }: Kind): Kind {
+  return { must: `${must} or null`, fits: (value) => value === null || fits(value) };
+}
+
+/** Settings that come from JSON have null for no value. */
+function orAbsent({ must, fits, copy = (value) => value }: Kind): Kind {
+  const isAbsent = (value: unknown): boolean => value === undefined || value === null;
   return {
-    must: other === null ? `${must} or null` : must,
-    fits: (value) => value === other || fits(value),
+    must,
+    fits: (value) => isAbsent(value) || fits(value),
+    copy: (value) => (isAbsent(value) ? undefined : copy(value)),
   };
 }
 
 export function optional<Fields>(kinds: Kinds<Fields>): Kinds<Fields> {
-  const entries = Object.entries<Kind>(kinds).map(([key, kind]) => [key, orElse(undefined, kind)]);
+  const entries = Object.entries<Kind>(kinds).map(([key, kind]) => [key, orAbsent(kind)]);
   return Object.fromEntries(entries) as Kinds<Fields>;
 }
 
 export const BROKER_ACCESS: Kinds<BrokerAccess> = {
-  mqttVersion: { must: '"3.1.1" or "5"', fits: (value) => value === '3.1.1' || value === '5' },
+  // A number has always meant the default, and a caller's broker may speak nothing else.
+  mqttVersion: {
+    must: '"3.1.1" or "5"',
+    fits: (value) => value === '3.1.1' || value === '5' || NUMBER.fits(value),
+  },
   username: STRING,
   password: STRING,
   keepaliveSeconds: NUMBER,
-  ca: PEM,
+  ca: PEMS,
   cert: PEM,
   key: PEM,
   passphrase: STRING,

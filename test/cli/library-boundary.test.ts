@@ -1,8 +1,10 @@
 // What a program hands to a running controller or twin, and what it gets back.
+import { rootCertificates } from 'node:tls';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { HedgelineError, parsePolicy, Refusal, ruleOf, run, startTwin } from '../../index.js';
 import { connectProbe, startAedes } from '../support/brokers.js';
 import { savedText } from '../support/plants.js';
+import { freePort } from '../support/processes.js';
 import { startController } from '../support/service.js';
 
 const newPolicy = () => parsePolicy(savedText());
@@ -76,7 +78,8 @@ it.each([
   ['repeatMs', '5000', 'a number'],
   ['reorderMs', NaN, 'a number'],
   ['port', 70_000, 'a whole number from 0 to 65535'],
-  ['mqttVersion', 5, '"3.1.1" or "5"'],
+  ['ca', [1], 'the text of a PEM file, or a list of them'],
+  ['mqttVersion', '4', '"3.1.1" or "5"'],
   ['allowedHosts', 'floor.example', 'a list of strings'],
   ['password', 1234, 'a string'],
   ['log', true, 'a function'],
@@ -86,10 +89,26 @@ it.each([
   expect(error.message).toContain(`run: ${name} must be ${must}`);
 });
 
-it('run takes undefined for no value, and passes over keys that it does not know', async () => {
-  const options = { live: undefined, repeatMs: undefined, keepGoing: 'yes' };
+it('run takes undefined or null for no value, and passes over keys that it does not know', async () => {
+  const options = { live: null, data: null, repeatMs: undefined, keepGoing: 'yes' };
   const { snapshot } = await startController(JSON.parse(savedText()), options);
   expect(snapshot('machining').control).toBe('shadow');
+});
+
+it('run takes a number for mqttVersion, and still reaches a broker that has only 3.1.1', async () => {
+  const { brokerUrl } = await startController(newPolicy(), { live: true, mqttVersion: 5 });
+  await (await connectProbe(brokerUrl)).next('status', ({ online }) => online, 0);
+});
+
+it('run takes a list of authorities', async () => {
+  const ca = [rootCertificates[0], Buffer.from(rootCertificates[1])];
+  const broker = `mqtts://127.0.0.1:${await freePort()}`;
+  await expect(startController(newPolicy(), { broker, ca })).resolves.toBeDefined();
+  await expect(startController(newPolicy(), { broker, ca: [] })).rejects.toThrow('no certificate');
+});
+
+it('run refuses a journal folder with no name', async () => {
+  await expect(startController(newPolicy(), { data: '' })).rejects.toThrow('folder has no name');
 });
 
 it.each([
