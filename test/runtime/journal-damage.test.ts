@@ -74,6 +74,7 @@ describe('a loss of overrides', () => {
     ['damaged', (file) => overwrite(file, 0, Buffer.alloc(200, 'x'))],
     ['damaged', (_file, data) => spoilTable(data, 'standing')],
     ['damaged', (file) => alter(file, 'Hedg', 'Hedf')],
+    ['damaged', (file) => overwrite(file, 18, Buffer.of(3))],
   ])('is reported for a file that is %s, which is kept (%#)', async (cause, spoil) => {
     const data = await folderWithStop();
     spoil(fileIn(data), data);
@@ -155,6 +156,7 @@ describe('a loss of overrides', () => {
   it.each<[string, (data: string) => void]>([
     ['another table', (data) => spoilTable(data, 'events_by_plant')],
     ["a column's name", (data) => alter(fileIn(data), '(uptime', '(uptimd')],
+    ['an index', (data) => alter(fileIn(data), 'json_valid', 'json_vamid')],
     ["a column's type", (data) => alter(fileIn(data), 'id INTEGER PRIMARY', 'id INTEGER PRIMARX')],
   ])(
     'does not come of damage to %s: the file is replaced, with all that stands',

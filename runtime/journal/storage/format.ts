@@ -23,6 +23,10 @@ const addedInVersion2 = (schema: string): string => `
 export const IS_STATE = "kind = 'state' AND json_valid(data)";
 export const MACHINE = "json_extract(data, '$.machine')";
 
+/** A file that began in version 1 has it only once it has been rewritten. */
+const statesIndex = (schema: string): string =>
+  `CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};`;
+
 // `steps` has no index on the plant: with many plants, each commit would rewrite a page for every one.
 const sinceVersion1 = (schema: string): string => `
     CREATE TABLE ${schema}.steps (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
@@ -39,7 +43,7 @@ export function createTables(connection: Connection, schema: string): void {
     PRAGMA ${schema}.auto_vacuum = INCREMENTAL;
     BEGIN;
     ${sinceVersion1(schema)}
-    CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};
+    ${statesIndex(schema)}
     ${addedInVersion2(schema)}
     PRAGMA ${schema}.application_id = ${APPLICATION_ID};
     COMMIT`);
@@ -60,7 +64,14 @@ export function versionOf(connection: Connection): number {
 
 /** SQLite takes a damaged definition of a table for a different one, if it still parses. */
 export function checkTables(connection: Connection): void {
-  const script = sinceVersion1('') + (versionOf(connection) === 1 ? '' : addedInVersion2(''));
+  const hasIndex =
+    connection.number(
+      "SELECT count(*) FROM journal.sqlite_schema WHERE name = 'states_by_machine'",
+    ) > 0;
+  const script =
+    sinceVersion1('') +
+    (hasIndex ? statesIndex('') : '') +
+    (versionOf(connection) === 1 ? '' : addedInVersion2(''));
   // SQLite keeps each statement as it was given, less the name of the schema.
   const wanted = script.replaceAll(' .', ' ').match(/CREATE [^;]+/g)!;
   const found = connection.texts(`SELECT ${asBlobs('sql')} FROM journal.sqlite_schema`).flat();

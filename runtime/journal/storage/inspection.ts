@@ -10,11 +10,16 @@ export type Finding =
   | { is: 'new' | 'missing' | 'empty' | 'cut short' | 'damaged' };
 
 const SQLITE_HEAD = 'SQLite format 3\0';
+/** The byte of the header that makes SQLite take a file for read-only, if it is above 2. */
+const WRITE_VERSION_AT = 18;
 
 function startsAsDatabase(file: string): boolean {
-  const [handle, head] = [openSync(file, 'r'), Buffer.alloc(SQLITE_HEAD.length)];
+  const [handle, head] = [openSync(file, 'r'), Buffer.alloc(WRITE_VERSION_AT + 1)];
   try {
-    return SQLITE_HEAD.startsWith(head.toString('latin1', 0, readSync(handle, head)));
+    const length = Math.min(readSync(handle, head), SQLITE_HEAD.length);
+    return (
+      SQLITE_HEAD.startsWith(head.toString('latin1', 0, length)) && head[WRITE_VERSION_AT]! <= 2
+    );
   } finally {
     closeSync(handle);
   }
