@@ -130,7 +130,7 @@ export class Fleet {
     this.runnerOf(plant).operate(event, settle);
     await journal.stored().catch((error: unknown) => {
       const why = (error as Refusal).message;
-      throw new Refusal('storage', `it is in force, but may not outlive a restart: ${why}`);
+      throw new Refusal('storage', `it is in force, but ${why}`);
     });
     const doubt = await spread;
     if (doubt !== null) throw new Refusal('storage', `it is stored here, but ${doubt}`);

@@ -122,10 +122,11 @@ export class Handover {
   hearStatus({ term, since, revision, ts }: Status, retained: boolean, now: Instant): void {
     this.isAlone = false;
     if (!retained) this.#hearOther(now);
-    if (since === null || this.claim.phase === 'holding') return;
-    if (term !== null) this.#learnNewest(revision, retained);
-    // The first release hands nothing over.
-    else if (!retained || Math.abs(now.wallMs - ts) < RECENT_STATUS_MS) this.#newest = Infinity;
+    if (this.claim.phase === 'holding') return;
+    // The first release, which has no term, hands nothing over. It commands as soon as it has claimed.
+    if (term === null && (!retained || Math.abs(now.wallMs - ts) < RECENT_STATUS_MS))
+      this.#newest = Infinity;
+    if (term !== null && since !== null) this.#learnNewest(revision, retained);
   }
 
   /** Returns whether it could be read. An empty one only clears what the broker retains. */

@@ -292,7 +292,12 @@ it.each([
     const world = new SimulatedWorld();
     const floor = new Floor(world);
     const beat = () => {
-      const status = { online: true, controller: 'old', since: 1, ts: world.clock.now().wallMs };
+      const status = {
+        online: true,
+        controller: 'old',
+        since: beats > 0 ? 1 : null,
+        ts: world.clock.now().wallMs,
+      };
       world.retain(topicOf('status'), JSON.stringify(status));
     };
     beat();
