@@ -36,6 +36,22 @@ describe('the file', () => {
     ).toBe(true);
   });
 
+  it('of format 2 replays, and gives a controller its overrides, wear and alarms', async () => {
+    const data = scratchFolder();
+    copyFileSync(`${ROOT}test/fixtures/wearing.v2.journal.sqlite`, join(data, 'journal.sqlite'));
+    const policy = readFileSync(`${ROOT}test/fixtures/releases/0.1.0/wearing.policy.json`, 'utf8');
+    expect(replay(data, parsePolicy(policy))).toMatchObject({ same_policy: true, identical: true });
+    expect((await openJournal(data)).standingOf('wearing')).toMatchObject({
+      overrides: [{ rate: 0, why: 'a jam', ended_by: null }],
+      trials: [{ rate: 0.2, is_trial: true }],
+      wear: new Map([['press', { level: 3, stop: 'up' }]]),
+      levels: new Map([['parts', expect.objectContaining({ level: 1.5 })]]),
+      alarms: [{ id: 'range.parts', acknowledged: { who: 'operator' } }, { id: 'rejected' }],
+      handover: { isAccompanied: false },
+      loss: null,
+    });
+  });
+
   it('of a newer format is refused by name', async () => {
     const data = scratchFolder();
     await (await openJournal(data)).close();

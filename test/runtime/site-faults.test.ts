@@ -6,7 +6,7 @@ import { replaySteps } from '../../runtime/journal/replay.js';
 import { LINE } from '../support/site/floor.js';
 import { Site } from '../support/site/mishaps.js';
 
-const { SEED, SEEDS = 250 } = process.env;
+const { SEED, SEEDS = 400 } = process.env;
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SEEDS) }, (_, at) => at + 1);
 const STEPS = 50;
 

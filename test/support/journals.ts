@@ -17,6 +17,7 @@ export const STOP = {
   version: 1,
   replaces: [],
   ended_by: null,
+  is_trial: false,
   left: 60_000,
   at: 1,
 };
