@@ -29,6 +29,8 @@ export interface Surroundings {
 /** An operator's change that the broker and the standbys do not all have yet. */
 interface Unconfirmed {
   revision: number;
+  /** The count of displaced overrides when it was made. */
+  displaced: number;
   untilMs: number;
   settle: Settle;
 }
@@ -112,7 +114,12 @@ export class PlantRunner implements WatchedPlant {
     if (revision === undefined || (handover!.isAlone && !controller.isConnected))
       return settle(null);
     const now = this.surroundings.clock.now();
-    this.#unconfirmed.push({ revision, untilMs: now.monotonicMs + CONFIRM_MS, settle });
+    this.#unconfirmed.push({
+      revision,
+      displaced: controller.overrides.displaced,
+      untilMs: now.monotonicMs + CONFIRM_MS,
+      settle,
+    });
     this.#confirm(now);
   }
 
@@ -180,10 +187,12 @@ export class PlantRunner implements WatchedPlant {
   }
 
   #confirm(now: Instant): void {
-    const { claim, handover } = this.controller;
-    this.#unconfirmed = this.#unconfirmed.filter(({ revision, untilMs, settle }) => {
+    const { claim, handover, overrides } = this.controller;
+    this.#unconfirmed = this.#unconfirmed.filter(({ revision, displaced, untilMs, settle }) => {
       if (claim!.phase === 'standby')
         settle(`${claim!.rival} has taken charge meanwhile: look there whether it has arrived`);
+      else if (overrides.displaced !== displaced)
+        settle('another controller has passed on an override of its own: look which is in force');
       else if (handover!.hasSpread(revision, now.monotonicMs)) settle(null);
       else if (now.monotonicMs >= untilMs) settle(NOT_SPREAD);
       else return true;

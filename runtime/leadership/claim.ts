@@ -42,6 +42,8 @@ export class Claim {
   readonly #unechoed = new Map<string, Instant>();
   /** The ids that a winning claim may name: the last status that counted, and all since. Null is "offline". */
   #recent: (string | null)[] = [null];
+  /** Whether a status that counts has come on this connection. */
+  #hasHeardLeader = false;
 
   constructor(
     readonly topic: string,
@@ -71,7 +73,7 @@ export class Claim {
   reset(): void {
     if (this.phase !== 'standby') this.phase = 'looking';
     [this.#turnAtMs, this.#isSubscribed] = [Infinity, false];
-    this.#recent = [null];
+    [this.#recent, this.#hasHeardLeader] = [[null], false];
     this.#unechoed.clear();
   }
 
@@ -123,11 +125,14 @@ export class Claim {
   /** Returns the status if it is another controller's, and counts. */
   hear({ payload, retained }: Message, now: Instant, effects: ClaimEffects): Status | null {
     const status = statusIn(payload);
-    // What came before a retained claim is not known, so it is taken to have won.
-    const counts =
-      status !== null && (status.since !== null || retained || this.#recent.includes(status.after));
-    this.#recent = [...(counts ? [] : this.#recent.slice(-MAX_IDS)), status?.id ?? null];
     const isOurs = status?.name === this.name;
+    // A rival's claim may name a status from before this connection, and is then taken to have won.
+    const mayHaveWon = retained || (!this.#hasHeardLeader && !isOurs);
+    const counts =
+      status !== null &&
+      (status.since !== null || mayHaveWon || this.#recent.includes(status.after));
+    this.#hasHeardLeader ||= counts;
+    this.#recent = [...(counts ? [] : this.#recent.slice(-MAX_IDS)), status?.id ?? null];
     if (status === null) this.#hearOffline(now);
     else if (isOurs) this.#hearEcho(status, counts, now, effects);
     else this.#hearRival(status, counts, now, effects);

@@ -169,6 +169,25 @@ it('a leader whose handovers the broker drops raises an alarm, and confirms only
   ]);
 });
 
+it('a controller that has just connected gives way to a claim that it cannot judge', () => {
+  const { world, a, b } = pair();
+  b.host.kill();
+  a.host.kill();
+  a.start();
+  world.runFor(3 * SECOND);
+  const claim = {
+    online: true,
+    controller: 'c',
+    since: null,
+    term: 2,
+    id: 'c/1',
+    after: 'earlier',
+  };
+  world.retain(topicOf('status'), JSON.stringify(claim));
+  world.runFor(3500);
+  expect(a.runner.snapshot().control).toBe('standby');
+});
+
 it('a standby keeps the signals that it knew, and leaves a will once it leads', () => {
   const { world, floor, a, b, pressFor } = pair({ retainsStates: false });
   floor.setState('press', 'maintenance');
@@ -312,3 +331,17 @@ it.each([
     expect([isInCharge, isHolding, floor.told.press]).toEqual([true, true, []]);
   },
 );
+
+it("a stop that another controller's override displaces before either leads is not confirmed", () => {
+  const { world, a, b } = pair();
+  for (const { host } of [a, b]) host.kill();
+  a.setClock(60 * SECOND);
+  world.runFor(SECOND);
+  const answers = [];
+  a.start().operate({ ...STOP, request: { ...STOP.request, rate: 1 } });
+  b.start().operate(STOP, (isConfirmed) => answers.push(isConfirmed));
+  world.runFor(2 * SECOND);
+  a.host.kill();
+  world.runFor(10 * SECOND);
+  expect([answers, b.controller.isInCharge]).toEqual([[false], true]);
+});

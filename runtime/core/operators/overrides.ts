@@ -59,6 +59,8 @@ export class Overrides {
   inForce: (Override | null)[];
   /** Counts what is worth handing over. */
   changes = 0;
+  /** Counts the overrides given here that another controller's have replaced. */
+  displaced = 0;
   readonly #timed: (Timed | undefined)[] = [];
   readonly #givenHere: (Override | undefined)[] = [];
   #refreshAtMs = Infinity;
@@ -105,6 +107,8 @@ export class Overrides {
         continue;
       }
       if (way === 'to leader') mark('override passed on');
+      if (this.inForce[index] === this.#givenHere[index] && record.version !== own?.version)
+        this.displaced++;
       const timing = !isFresh ? timedByClock : isFromLeader ? timedFrom : timedOnPassing;
       this.#put(index, timing(record, now), now);
     }

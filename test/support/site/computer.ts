@@ -20,6 +20,7 @@ export class Computer {
   side = 0;
   /** A full disk still takes the durable rows, as the journal promises, but confirms nothing. */
   disk: 'sound' | 'full' = 'sound';
+  losses = 0;
   /** Of each process. */
   readonly journals: MemoryJournal[] = [];
   readonly #rows = new Map<string, unknown[]>();
@@ -87,7 +88,13 @@ export class Computer {
     this.wallStepMs = this.host.wallStepMs = wallStepMs;
   }
 
+  /** Whether any of its processes has raised an alarm with these words. */
+  hasSaid(words: RegExp) {
+    return this.journals.some(({ events }) => events.some(({ data }) => words.test(data.message)));
+  }
+
   loseJournal() {
+    this.losses++;
     this.#rows.clear();
     this.#rows.set('loss', lossRow(`${this.name}'s journal was empty at ${this.world.nowMs}`));
   }

@@ -99,7 +99,9 @@ export class Site {
           this.#asked[machine] === number &&
           world.nowMs < untilMs - 3 * SECOND &&
           isCertain() &&
-          setpoint.rate > (rate ?? 0),
+          setpoint.rate > (rate ?? 0) &&
+          // Where a clock says that a rate ran out during a break, it ends with an alarm.
+          !(rate && computer.hasSaid(new RegExp(`that of ${machine} .*It has been ended`))),
       );
       this.#pledgeWear(computer, why);
     });
@@ -126,7 +128,7 @@ export class Site {
     const override = computer.isAwake && computer.controller.overrides.inForce[index];
     if (!override) return;
     const [before, isLive] = [this.#asked[machine], !override.why.includes('trial')];
-    const wasLive = computer.isLive;
+    const { isLive: wasLive, losses } = computer;
     const who = `fitter ${++this.#count}.`;
     if (isLive) this.#asked[machine] = this.#count;
     const isTaken = computer.operate({ type: 'resume', machine, who }, (isConfirmed) => {
@@ -135,7 +137,7 @@ export class Site {
         computer,
         who,
         (_, { reason }, sender) =>
-          ((isConfirmed && wasLive) || sender === computer) &&
+          ((isConfirmed && wasLive) || (sender === computer && sender.losses === losses)) &&
           !sender.controller.isHolding &&
           reason.includes(override.why),
       );

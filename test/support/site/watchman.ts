@@ -55,7 +55,9 @@ export class Watchman {
       const [unseenMs, error] = [spanOf(`${stock} unseen`, isUnseen), floor.errorOf(stock)];
       if (unseenMs === 0) this.#errors.set(key, error);
       const missed = Math.abs(error - this.#errors.get(key)!);
-      if (sensor === 'frozen' && unseenMs > 20 * SECOND && missed > 15)
+      // With the other level wrong as well, a machine may not run as it is told.
+      const isOnlyFault = Object.values(floor.sensors).includes('sound');
+      if (sensor === 'frozen' && isOnlyFault && unseenMs > 20 * SECOND && missed > 15)
         referee.fault(`${name} missed that ${stock} is frozen`);
       if (sensor === 'silent' && unseenMs > 45 * SECOND && missed > 2 && this.#rhythms.has(key))
         referee.fault(`${name} missed that ${stock} is silent`);
