@@ -14,7 +14,6 @@ const SPANS = {
   '2 minutes': 2 * MINUTE,
   '1 hour': HOUR,
   '12 hours': 12 * HOUR,
-  '4 weeks': 672 * HOUR,
 };
 const ROUNDS = 15;
 const MOST_RATIO = 3;
