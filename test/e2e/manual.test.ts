@@ -111,7 +111,7 @@ itWith('Mosquitto')(
     const [brokerArgs, firstArgs, secondArgs, twinArgs] = commands.slice(-4);
     const startBroker = async () => {
       const started = startProcess(TOOLS.Mosquitto!, brokerArgs);
-      await started.prints(/running/);
+      await started.prints(/version \S+ running/);
       return { ...started, probe: await connectProbe(`mqtt://127.0.0.1:${port}`, 'shop') };
     };
     const startController = async (args: string[]) => {
