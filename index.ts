@@ -29,23 +29,23 @@ export {
 } from './dsl/check-plant.js';
 export { renderDiagnostics, type Diagnostic } from './dsl/diagnostics.js';
 export { formatPlant } from './dsl/format.js';
-export type { Command } from './model/decision.js';
-export { HedgelineError, PlantProblemError, type PlantProblem } from './model/errors.js';
-export type { Setpoint } from './model/messages.js';
+export type { Command } from './model/policy/tables/decision.js';
+export { HedgelineError, PlantProblemError, type PlantProblem } from './model/support/errors.js';
+export type { Setpoint } from './model/contracts/messages.js';
 export {
   Refusal,
   type Alarm,
   type Override,
   type OverrideRequest,
   type Receipt,
-} from './model/operations.js';
-export type { Machine, Plant, Stock } from './model/plant.js';
-export { parsePolicy, serializePolicy } from './model/policy-file.js';
-export { describePolicy, type ModeRules } from './model/policy-words.js';
-export type { Policy } from './model/policy.js';
-export { query as decide, type Answer, type Query } from './model/query.js';
-export type { PlantSnapshot } from './model/snapshot.js';
-export { ruleOf, type RulePolicy, type Strategy } from './model/strategy.js';
+} from './model/contracts/operations.js';
+export type { Machine, Plant, Stock } from './model/plant/plant.js';
+export { parsePolicy, serializePolicy } from './model/policy/policy-file.js';
+export { describePolicy, type ModeRules } from './model/words/table-words.js';
+export type { Policy } from './model/policy/tables/policy.js';
+export { query as decide, type Answer, type Query } from './model/policy/query.js';
+export type { PlantSnapshot } from './model/contracts/snapshot.js';
+export { ruleOf, type RulePolicy, type Strategy } from './model/policy/strategy.js';
 export type { Entry } from './runtime/journal/entries.js';
 export type { HistoryFilter } from './runtime/journal/reader.js';
 export type { Replay, ReplayedChange, ReplayOptions } from './runtime/journal/replay.js';

@@ -1,6 +1,6 @@
 // What a chart costs in a large journal that many plants share, against one that holds its plant alone.
 import { readFileSync, statSync } from 'node:fs';
-import { parsePolicy } from '../dist/model/policy-file.js';
+import { parsePolicy } from '../dist/model/policy/policy-file.js';
 import { Journal } from '../dist/runtime/journal/journal.js';
 import { pastOf } from '../dist/runtime/journal/charts/past.js';
 import { JournalReader } from '../dist/runtime/journal/reader.js';

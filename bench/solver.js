@@ -3,9 +3,9 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { decide } from '../dist/model/decision.js';
-import { ModeSpace } from '../dist/model/modes.js';
-import { parsePolicy } from '../dist/model/policy-file.js';
+import { decide } from '../dist/model/policy/tables/decision.js';
+import { ModeSpace } from '../dist/model/plant/modes.js';
+import { parsePolicy } from '../dist/model/policy/policy-file.js';
 import { median, pathOf, printTable, pythonWith, scratchFolder } from './support/basics.js';
 
 const GRIDS = {

@@ -1,11 +1,11 @@
 // What `export` makes of a file, for each format.
-import { csvOf } from '../compiler/csv.js';
+import { csvOf } from '../model/support/csv.js';
 import { chainFiles, matrixFiles, type ExportedFile } from '../compiler/export.js';
 import { rateMatrices, type RateMatrix } from '../compiler/rate-matrices.js';
 import type { SolveOptions } from '../compiler/solve.js';
 import { tableRows } from '../compiler/table-rows.js';
-import type { Plant } from '../model/plant.js';
-import { formatNumber } from '../model/words.js';
+import type { Plant } from '../model/plant/plant.js';
+import { formatNumber } from '../model/support/format.js';
 import type { JsonOption, SetOption } from './options.js';
 import { openPlantFile } from './plant-file.js';
 import { loadPolicy } from './policy-source.js';

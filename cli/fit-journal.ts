@@ -1,11 +1,11 @@
 // Joins the journal's reader to the fitting.
-import { HedgelineError } from '../model/errors.js';
-import { isRecord, parseJson } from '../model/json.js';
-import type { Setpoint } from '../model/messages.js';
-import type { MachineStatus } from '../model/modes.js';
-import type { Plant } from '../model/plant.js';
-import { restoreStrategy } from '../model/policy-file.js';
-import { listOf } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { isRecord, parseJson } from '../model/support/json.js';
+import type { Setpoint } from '../model/contracts/messages.js';
+import type { MachineStatus } from '../model/plant/modes.js';
+import type { Plant } from '../model/plant/plant.js';
+import { restoreStrategy } from '../model/policy/policy-file.js';
+import { listOf } from '../model/support/format.js';
 import { JOURNALLED_POLICY_VERSION, type Entry } from '../runtime/journal/entries.js';
 import { asBlobs } from '../runtime/journal/storage/database.js';
 import { JournalReader } from '../runtime/journal/reader.js';

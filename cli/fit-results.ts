@@ -1,4 +1,4 @@
-import { countOf, formatNumber, printable } from '../model/words.js';
+import { countOf, formatNumber, printable } from '../model/support/format.js';
 import type { Fit } from './fit-service.js';
 
 export function blocksOf({ machines }: Fit): string {

@@ -1,10 +1,10 @@
 // Failure and repair parameters from a downtime log, or from a controller's journal.
 import { open, stat } from 'node:fs/promises';
-import { HedgelineError } from '../model/errors.js';
-import { topRate } from '../model/physics.js';
-import { toName, type Plant } from '../model/plant.js';
-import { toMilliseconds, type TimeUnit } from '../model/time.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { topRate } from '../model/plant/physics.js';
+import { toName, type Plant } from '../model/plant/plant.js';
+import { toMilliseconds, type TimeUnit } from '../model/support/time.js';
+import { formatNumber } from '../model/support/format.js';
 import { fitMachine, type MachineFit } from '../twin/fit/estimates.js';
 import { historiesOf, type HistoryOptions } from '../twin/fit/log-history.js';
 import { machineBlock } from '../twin/fit/machine-blocks.js';

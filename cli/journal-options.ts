@@ -1,6 +1,6 @@
 // Options of the commands that read a journal.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { toMilliseconds, UNIT_SPELLINGS } from '../model/time.js';
+import { toMilliseconds, UNIT_SPELLINGS } from '../model/support/time.js';
 import { jsonOption, type JsonOption } from './options.js';
 
 export interface JournalFlags extends JsonOption {

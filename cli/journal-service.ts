@@ -1,8 +1,8 @@
 // A journal, for programs.
-import { HedgelineError } from '../model/errors.js';
-import { suggest } from '../model/spelling.js';
-import type { Strategy } from '../model/strategy.js';
-import { quote } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { suggest } from '../model/support/spelling.js';
+import type { Strategy } from '../model/policy/strategy.js';
+import { quote } from '../model/support/format.js';
 import type { Entry } from '../runtime/journal/entries.js';
 import { STEP_KINDS } from '../runtime/journal/kinds.js';
 import { JournalReader, type HistoryFilter } from '../runtime/journal/reader.js';

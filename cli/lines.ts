@@ -1,6 +1,6 @@
-import { HedgelineError } from '../model/errors.js';
-import { utf16Encoding } from '../model/text.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { utf16Encoding } from '../model/support/text.js';
+import { formatNumber } from '../model/support/format.js';
 
 const MAX_LINE_LENGTH = 100_000;
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Commands import their heavy parts only when they run, so each loads no more than it needs.
 import { Command, CommanderError } from 'commander';
-import { causeOf, errorCode, HedgelineError } from '../model/errors.js';
+import { causeOf, errorCode, HedgelineError } from '../model/support/errors.js';
 import { addCheck } from './commands/check.js';
 import { addDemo } from './commands/demo.js';
 import { addExport } from './commands/export.js';

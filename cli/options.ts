@@ -1,9 +1,14 @@
 // Options that several commands share, and readers for their values. A bad value is bad usage.
 import { InvalidArgumentError, Option } from 'commander';
 import type { FixedGrid } from '../compiler/grid.js';
-import { parseDecimal } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
-import { SECONDS_PER, toMilliseconds, UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
+import { parseDecimal } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
+import {
+  SECONDS_PER,
+  toMilliseconds,
+  UNIT_SPELLINGS,
+  type TimeUnit,
+} from '../model/support/time.js';
 
 export interface SetOption {
   set?: Record<string, string>;

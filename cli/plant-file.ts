@@ -2,8 +2,8 @@
 import { checkPlant, InvalidPlantError, type CheckResult } from '../dsl/check-plant.js';
 import { renderDiagnostics, type Diagnostic } from '../dsl/diagnostics.js';
 import { MAX_PLANT_BYTES } from '../dsl/limits.js';
-import { HedgelineError, type PlantProblem } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
+import { HedgelineError, type PlantProblem } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
 import { readText } from './files.js';
 import type { SetOption } from './options.js';
 import { tell } from './terminal.js';

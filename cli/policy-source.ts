@@ -1,9 +1,9 @@
 // A POLICY argument: a saved policy, or a plant file that is solved first if its policy is wanted.
 import type { SolveOptions } from '../compiler/solve.js';
-import { HedgelineError } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
-import type { Policy } from '../model/policy.js';
-import { parsePolicy } from '../model/policy-file.js';
+import { HedgelineError } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Policy } from '../model/policy/tables/policy.js';
+import { parsePolicy } from '../model/policy/policy-file.js';
 import { readText } from './files.js';
 import type { SetOption } from './options.js';
 

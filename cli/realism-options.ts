@@ -1,8 +1,8 @@
 // The options that make a simulated plant less tidy, which `simulate` and `tune` share.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { HedgelineError } from '../model/errors.js';
-import { parseDecimal } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { parseDecimal } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
 import type { Realism } from '../twin/realism.js';
 import {
   collect,

@@ -1,9 +1,9 @@
 // `check --sample TOPIC=PAYLOAD`.
-import { HedgelineError } from '../model/errors.js';
-import { MAX_WIRED_BYTES } from '../model/messages.js';
-import type { Plant } from '../model/plant.js';
-import type { Message } from '../model/ports.js';
-import { printable, quote } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { MAX_WIRED_BYTES } from '../model/contracts/messages.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Message } from '../model/contracts/ports.js';
+import { printable, quote } from '../model/support/format.js';
 import { Telemetry } from '../runtime/core/signals/telemetry.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { tryWiring, type Trial } from '../runtime/wiring/trial.js';

@@ -1,14 +1,14 @@
 // Simulations and tunings in words, and as JSON.
 import { isPlannedPerLevel } from '../compiler/per-level.js';
-import { sum } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
-import { criterionOf } from '../model/policy.js';
-import { isRule, titleOf, type Strategy } from '../model/strategy.js';
-import { countOf, describeEstimate, formatNumber, formatPercent } from '../model/words.js';
+import { sum } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
+import { criterionOf } from '../model/policy/tables/policy.js';
+import { isRule, titleOf, type Strategy } from '../model/policy/strategy.js';
+import { countOf, describeEstimate, formatNumber, formatPercent } from '../model/support/format.js';
 import { COST_PARTS } from '../twin/cost-meter.js';
 import type { Estimate, Outcome } from '../twin/outcome.js';
 import type { Comparison } from '../twin/simulate.js';
-import { describeCriterion } from './cost-words.js';
+import { describeCriterion } from '../model/words/cost-words.js';
 import type { TuneOptions, TuneResult } from './simulation-service.js';
 import { textTable } from './text-table.js';
 

@@ -1,7 +1,7 @@
 // Comparisons and tuning, on worker threads. The result does not depend on how many.
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check-plant.js';
-import { HedgelineError } from '../model/errors.js';
-import { ruleOf, type RulePolicy, type Strategy } from '../model/strategy.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { ruleOf, type RulePolicy, type Strategy } from '../model/policy/strategy.js';
 import { doTask, type Replication, type Work } from '../twin/replication.js';
 import { comparing, type Comparison, type SimulateOptions } from '../twin/simulate.js';
 import { tuning, type Span, type TuneSettings, type Tuning } from '../twin/tune.js';

@@ -5,9 +5,9 @@ import {
   type SolveOptions,
   type SolveProgress,
 } from '../compiler/solve.js';
-import { HedgelineError } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
+import { formatNumber } from '../model/support/format.js';
 import type { OpenedPlant } from './plant-file.js';
 import { Progress } from './progress.js';
 

@@ -1,16 +1,16 @@
 // A solution in words, and as JSON.
 import { isPlannedPerLevel } from '../compiler/per-level.js';
 import type { Solution } from '../compiler/solve.js';
-import { commandFor } from '../model/decision.js';
-import { alikeMachines } from '../model/mode-tables.js';
-import { initialState, wearLevels } from '../model/modes.js';
-import { roundToDigits } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
-import { criterionOf, pointOf, type Policy } from '../model/policy.js';
-import { describePolicy, type ModeRules } from '../model/policy-words.js';
-import { stepsOf, upkeepStepsOf } from '../model/steps.js';
-import { countOf, formatNumber, listOf } from '../model/words.js';
-import { describeCriterion } from './cost-words.js';
+import { commandFor } from '../model/policy/tables/decision.js';
+import { alikeMachines } from '../model/policy/tables/mode-tables.js';
+import { initialState, wearLevels } from '../model/plant/modes.js';
+import { roundToDigits } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
+import { criterionOf, pointOf, type Policy } from '../model/policy/tables/policy.js';
+import { describePolicy, type ModeRules } from '../model/words/table-words.js';
+import { stepsOf, upkeepStepsOf } from '../model/policy/tables/steps.js';
+import { countOf, formatNumber, listOf } from '../model/support/format.js';
+import { describeCriterion } from '../model/words/cost-words.js';
 
 /** By the number of stocks. */
 const MODES_SHOWN = [16, 8];

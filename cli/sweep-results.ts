@@ -1,8 +1,8 @@
 // A sweep as a table to read, and as one for a spreadsheet.
-import { csvOf, type Cell } from '../compiler/csv.js';
-import { parseDecimal } from '../model/numbers.js';
-import { levelFormatter } from '../model/level-format.js';
-import { formatNumber, printable } from '../model/words.js';
+import { csvOf, type Cell } from '../model/support/csv.js';
+import { parseDecimal } from '../model/support/numbers.js';
+import { levelFormatter } from '../model/words/level-format.js';
+import { formatNumber, printable } from '../model/support/format.js';
 import type { SweepPoint } from './sweep-worker.js';
 import { textTable } from './text-table.js';
 

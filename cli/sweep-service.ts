@@ -1,7 +1,7 @@
 // Solves a plant for every combination of some params' values.
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check-plant.js';
-import { HedgelineError } from '../model/errors.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { formatNumber } from '../model/support/format.js';
 import { MAX_SWEEP_POINTS } from './defaults.js';
 import { refuseUnknownParams } from './param-names.js';
 import type { SweepPoint, SweepTask } from './sweep-worker.js';

@@ -1,11 +1,11 @@
 // One point of a sweep, on a worker thread.
 import { solve, solvingProblems } from '../compiler/solve.js';
 import { checkPlant } from '../dsl/check-plant.js';
-import { HedgelineError } from '../model/errors.js';
-import { initialState } from '../model/modes.js';
-import { pointOf, type Policy } from '../model/policy.js';
-import { describePolicy } from '../model/policy-words.js';
-import { thresholdsOf } from '../model/thresholds.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { initialState } from '../model/plant/modes.js';
+import { pointOf, type Policy } from '../model/policy/tables/policy.js';
+import { describePolicy } from '../model/words/table-words.js';
+import { thresholdsOf } from '../model/words/thresholds.js';
 
 export interface SweepTask {
   text: string;

@@ -1,6 +1,6 @@
 // Results go to standard output; everything else goes to standard error.
 import { once } from 'node:events';
-import type { HedgelineError } from '../model/errors.js';
+import type { HedgelineError } from '../model/support/errors.js';
 
 /** How long a process that has finished its work waits for its output to be read. */
 const LAST_OUTPUT_MS = 1000;

@@ -1,7 +1,7 @@
 // Reads `--vary`: a sweep's `NAME=A,B,C` or `NAME=FROM:TO:STEP`, and a tuning's `NAME=FROM:TO`.
 import { InvalidArgumentError } from 'commander';
-import { parseDecimal, roundToDigits } from '../model/numbers.js';
-import { formatNumber } from '../model/words.js';
+import { parseDecimal, roundToDigits } from '../model/support/numbers.js';
+import { formatNumber } from '../model/support/format.js';
 import { MAX_SWEEP_POINTS } from './defaults.js';
 import { splitAssignment } from './options.js';
 import type { TuneOptions } from './simulation-service.js';

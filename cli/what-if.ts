@@ -1,15 +1,15 @@
 // Thresholds and cost with other values, beside the present ones.
 import { solve, solvingProblems } from '../compiler/solve.js';
-import { throwIfAnyError } from '../model/errors.js';
-import { thresholdsIn } from '../model/in-force.js';
-import { tableSpaceOf } from '../model/mode-tables.js';
-import { initialState, type Mode } from '../model/modes.js';
-import type { Plant } from '../model/plant.js';
-import { describeMode } from '../model/policy-words.js';
-import { isRule, ruleOf, type Strategy } from '../model/strategy.js';
-import type { WhatIf } from '../model/views.js';
+import { throwIfAnyError } from '../model/support/errors.js';
+import { thresholdsIn } from '../model/words/in-force.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { initialState, type Mode } from '../model/plant/modes.js';
+import type { Plant } from '../model/plant/plant.js';
+import { describeMode } from '../model/words/table-words.js';
+import { isRule, ruleOf, type Strategy } from '../model/policy/strategy.js';
+import type { WhatIf } from '../model/contracts/views.js';
 import { simulate } from '../twin/simulate.js';
-import { describeCriterion } from './cost-words.js';
+import { describeCriterion } from '../model/words/cost-words.js';
 import { varied, type PlantText } from './variation.js';
 
 const MOST_MODES = 12;

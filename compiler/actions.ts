@@ -2,11 +2,11 @@
 // rates are fixed and only the drifts are left, in which the cost is linear on each side of 0. So the
 // candidates are the corners of each choice of bands, and the points from there at which one lever
 // holds one stock still, or two levers hold both.
-import type { Mode } from '../model/modes.js';
-import { roundToDigits } from '../model/numbers.js';
-import { driftOf, effectOn, failureRateAt } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
-import { meanOver, type Action, type Swing } from '../model/policy.js';
+import type { Mode } from '../model/plant/modes.js';
+import { roundToDigits } from '../model/support/numbers.js';
+import { driftOf, effectOn, failureRateAt } from '../model/plant/physics.js';
+import type { Machine, Plant } from '../model/plant/plant.js';
+import { meanOver, type Action, type Swing } from '../model/policy/tables/policy.js';
 
 interface Band {
   /** Excluded, unless it is the lowest band's 0. */

@@ -1,12 +1,12 @@
 // From solved grids to a Policy, in the plant file's own order of machines.
-import { tableSpaceOf, withPlaces } from '../model/mode-tables.js';
-import type { Mode } from '../model/modes.js';
-import { roundToDigits } from '../model/numbers.js';
-import { ceilingOf } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import type { Axis, Table } from '../model/policy.js';
-import { sectionOf, type Point } from '../model/regions.js';
-import { DEADBAND_SHARE } from '../model/strategy.js';
+import { tableSpaceOf, withPlaces } from '../model/policy/tables/mode-tables.js';
+import type { Mode } from '../model/plant/modes.js';
+import { roundToDigits } from '../model/support/numbers.js';
+import { ceilingOf } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Axis, Table } from '../model/policy/tables/policy.js';
+import { sectionOf, type Point } from '../model/policy/tables/regions.js';
+import { DEADBAND_SHARE } from '../model/policy/strategy.js';
 import { stepAt, type Range } from './grid.js';
 import { isPlannedPerLevel } from './per-level.js';
 import { negligibleCost, type GridResult } from './refinement.js';

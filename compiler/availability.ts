@@ -1,8 +1,8 @@
 // What one machine can do in the long run, if it never waits for its stocks.
-import { wearLevels } from '../model/modes.js';
-import { largest } from '../model/numbers.js';
-import { failureRateAt } from '../model/physics.js';
-import type { Machine } from '../model/plant.js';
+import { wearLevels } from '../model/plant/modes.js';
+import { largest } from '../model/support/numbers.js';
+import { failureRateAt } from '../model/plant/physics.js';
+import type { Machine } from '../model/plant/plant.js';
 
 const BISECTIONS = 60;
 

@@ -1,6 +1,6 @@
 // What a plant can deliver in the long run, as `check` reports it.
-import { meanFlows } from '../model/physics.js';
-import type { Machine, Plant, Speed } from '../model/plant.js';
+import { meanFlows } from '../model/plant/physics.js';
+import type { Machine, Plant, Speed } from '../model/plant/plant.js';
 import { sustainedRate } from './availability.js';
 import { leavesOutBlocking, marginsOf } from './margins.js';
 

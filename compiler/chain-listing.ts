@@ -1,9 +1,9 @@
 // A whole chain as pairs of a state and an action, which is the form that outside solvers take.
-import { commandFor, type Command } from '../model/decision.js';
-import { tableSpaceOf } from '../model/mode-tables.js';
-import type { Mode } from '../model/modes.js';
-import { largest } from '../model/numbers.js';
-import type { Point } from '../model/regions.js';
+import { commandFor, type Command } from '../model/policy/tables/decision.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import type { Mode } from '../model/plant/modes.js';
+import { largest } from '../model/support/numbers.js';
+import type { Point } from '../model/policy/tables/regions.js';
 import type { Chain } from './chain.js';
 import { generatorRow, type Entry } from './rate-matrices.js';
 import { allUpkeepOf, candidateOf } from './transitions.js';

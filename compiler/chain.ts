@@ -5,9 +5,9 @@
 // Under a fixed policy with generator A, cost rate g and discount ρ, write the value as
 // v = w + J/ρ, with w = 0 in a reference state. Then ρ·w − A·w + J = g, which stays well posed as
 // ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns.
-import { ceilingOf, floorOf, stockCostRate } from '../model/physics.js';
-import type { Plant, Stock } from '../model/plant.js';
-import type { Point } from '../model/regions.js';
+import { ceilingOf, floorOf, stockCostRate } from '../model/plant/physics.js';
+import type { Plant, Stock } from '../model/plant/plant.js';
+import type { Point } from '../model/policy/tables/regions.js';
 import { nodeNearestZero, placeAmong, type Levels } from './grid.js';
 import type { Scales } from './scales.js';
 import { ceilingBit, floorBit, type Transitions } from './transitions.js';

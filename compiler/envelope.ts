@@ -1,7 +1,7 @@
 // The cheapest of some actions at every level along one line, between its nodes too. Nothing is
 // assumed about the number or order of the thresholds.
-import { clamp, countAtOrBelow, roundToDigits } from '../model/numbers.js';
-import type { Line } from '../model/regions.js';
+import { clamp, countAtOrBelow, roundToDigits } from '../model/support/numbers.js';
+import type { Line } from '../model/policy/tables/regions.js';
 import type { Bracket } from './bracket.js';
 
 /** The nodes, or lines, `first` to `last`. */

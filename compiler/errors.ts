@@ -1,4 +1,4 @@
-import { HedgelineError } from '../model/errors.js';
+import { HedgelineError } from '../model/support/errors.js';
 
 const USUAL_CAUSE =
   'this happens when demand leaves almost no spare capacity, or when rates differ by many powers of ten';

@@ -1,11 +1,11 @@
 // Files for other tools. As in Matrix Market, every state, pair and mode counts from 1.
-import { HedgelineError, throwIfAnyError } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
-import { criterionOf } from '../model/policy.js';
-import { describeMode } from '../model/policy-words.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError, throwIfAnyError } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
+import { criterionOf } from '../model/policy/tables/policy.js';
+import { describeMode } from '../model/words/table-words.js';
+import { formatNumber } from '../model/support/format.js';
 import { ChainListing } from './chain-listing.js';
-import { csvOf, type Cell } from './csv.js';
+import { csvOf, type Cell } from '../model/support/csv.js';
 import { isPlannedPerLevel } from './per-level.js';
 import { rateMatrices, type Entry } from './rate-matrices.js';
 import { solveGrid, solvingProblems, type SolveOptions } from './solve.js';

@@ -1,10 +1,10 @@
 // Whether a plant can meet its demand, and whether it has a cheapest policy at all.
-import type { PlantProblem } from '../model/errors.js';
-import { largest } from '../model/numbers.js';
-import { meanFlows } from '../model/physics.js';
-import type { Machine, Plant, Stock } from '../model/plant.js';
-import { meanLives } from '../model/wear.js';
-import { formatNumber, formatRate } from '../model/words.js';
+import type { PlantProblem } from '../model/support/errors.js';
+import { largest } from '../model/support/numbers.js';
+import { meanFlows } from '../model/plant/physics.js';
+import type { Machine, Plant, Stock } from '../model/plant/plant.js';
+import { meanLives } from '../model/plant/wear.js';
+import { formatNumber, formatRate } from '../model/support/format.js';
 import { marginsOf } from './margins.js';
 import { frozenAt, isPlannedPerLevel } from './per-level.js';
 

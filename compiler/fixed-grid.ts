@@ -1,10 +1,10 @@
 // One chain on a grid that is given by hand, for benchmarks and for comparing with other solvers.
-import { HedgelineError } from '../model/errors.js';
-import { sum } from '../model/numbers.js';
-import { ceilingOf, floorOf } from '../model/physics.js';
-import type { Stock } from '../model/plant.js';
-import { suggest } from '../model/spelling.js';
-import { formatNumber, quote } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { sum } from '../model/support/numbers.js';
+import { ceilingOf, floorOf } from '../model/plant/physics.js';
+import type { Stock } from '../model/plant/plant.js';
+import { suggest } from '../model/support/spelling.js';
+import { formatNumber, quote } from '../model/support/format.js';
 import { Chain, type AxisPlan, type Problem } from './chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from './grid.js';
 import { MAX_STATES } from './limits.js';

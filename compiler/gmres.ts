@@ -1,5 +1,5 @@
 // Restarted GMRES (Saad and Schultz), left-preconditioned, for systems with no stored matrix.
-import { clamp } from '../model/numbers.js';
+import { clamp } from '../model/support/numbers.js';
 
 export interface LinearSystem {
   apply: (x: Float64Array, result: Float64Array) => void;

@@ -1,5 +1,5 @@
 // The stock levels that the chain lives on, ascending.
-import { clamp, countAtOrBelow } from '../model/numbers.js';
+import { clamp, countAtOrBelow } from '../model/support/numbers.js';
 
 export type Levels = Float64Array;
 

@@ -1,8 +1,8 @@
 // Where the zones on both sides push toward a threshold, the plant stays on it. This finds the
 // cheapest way to: one steady rate where that is as good, and otherwise switching back and forth.
-import { largest } from '../model/numbers.js';
-import { ceilingOf } from '../model/physics.js';
-import { choiceOn, zoneAt, type Line } from '../model/regions.js';
+import { largest } from '../model/support/numbers.js';
+import { ceilingOf } from '../model/plant/physics.js';
+import { choiceOn, zoneAt, type Line } from '../model/policy/tables/regions.js';
 import { extendLine, type Envelope } from './envelope.js';
 
 const TIE = 1e-9;

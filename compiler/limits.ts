@@ -1,9 +1,9 @@
 // How large a plant may be. Sizes are worked out, and refused, before anything is allocated.
-import type { PlantProblem } from '../model/errors.js';
-import { tableSpaceOf } from '../model/mode-tables.js';
-import { ModeSpace, wearLevels } from '../model/modes.js';
-import type { Machine, Plant } from '../model/plant.js';
-import { countOf, formatNumber } from '../model/words.js';
+import type { PlantProblem } from '../model/support/errors.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { ModeSpace, wearLevels } from '../model/plant/modes.js';
+import type { Machine, Plant } from '../model/plant/plant.js';
+import { countOf, formatNumber } from '../model/support/format.js';
 
 /** By the number of stocks. */
 const MAX_MODES = [4096, 256];

@@ -1,7 +1,7 @@
 // A buffer with a capacity lets less through than the machines on either side could do alone. How
 // much is the same control problem as the plant's own, on the buffer only, with output as the reward.
-import { driftOf } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
+import { driftOf } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
 import { Chain } from './chain.js';
 import { unblockedMargins, type Margin } from './flow-balance.js';
 import { stretchedLevels } from './grid.js';

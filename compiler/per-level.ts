@@ -1,7 +1,7 @@
 // `planning: per_level` solves each wear level alone, as if it lasted for ever.
-import { wearLevels } from '../model/modes.js';
-import { failureRateAt } from '../model/physics.js';
-import type { Machine, Plant } from '../model/plant.js';
+import { wearLevels } from '../model/plant/modes.js';
+import { failureRateAt } from '../model/plant/physics.js';
+import type { Machine, Plant } from '../model/plant/plant.js';
 
 export function isPlannedPerLevel({ wear }: Machine): boolean {
   return wear?.planning === 'per_level';

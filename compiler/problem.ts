@@ -1,9 +1,9 @@
 // Puts a plant in the form that the solver works on.
-import { tableSpaceOf } from '../model/mode-tables.js';
-import type { ModeSpace, Mode } from '../model/modes.js';
-import { failureCycle, meanFlows } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import type { Action } from '../model/policy.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import type { ModeSpace, Mode } from '../model/plant/modes.js';
+import { failureCycle, meanFlows } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Action } from '../model/policy/tables/policy.js';
 import type { Problem } from './chain.js';
 import type { Margin } from './flow-balance.js';
 import { scalesOf } from './scales.js';

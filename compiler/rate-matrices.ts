@@ -1,10 +1,10 @@
 // The modes' transition-rate matrices Q: one for each way to set speeds, maintenance and repairs.
-import { HedgelineError } from '../model/errors.js';
-import { jumpRate, jumpsOf } from '../model/jumps.js';
-import { ModeSpace } from '../model/modes.js';
-import type { Machine, Plant } from '../model/plant.js';
-import { describeMode } from '../model/policy-words.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { jumpRate, jumpsOf } from '../model/plant/jumps.js';
+import { ModeSpace } from '../model/plant/modes.js';
+import type { Machine, Plant } from '../model/plant/plant.js';
+import { describeMode } from '../model/words/table-words.js';
+import { formatNumber } from '../model/support/format.js';
 import { targetsOf } from './transitions.js';
 
 const MAX_MATRICES = 1000;

@@ -1,6 +1,6 @@
 // Finds the range and the step, so that the user gives neither.
-import { sum } from '../model/numbers.js';
-import { formatNumber } from '../model/words.js';
+import { sum } from '../model/support/numbers.js';
+import { formatNumber } from '../model/support/format.js';
 import { Chain, type Problem } from './chain.js';
 import { NoConvergenceError } from './errors.js';
 import { stretchedLevels, type Range } from './grid.js';

@@ -1,10 +1,10 @@
 // The plant's own lengths and times. They stand in for the numerical knobs that users never see.
-import { wearLevels } from '../model/modes.js';
-import { largest, sum } from '../model/numbers.js';
-import { failureRateAt, meanFlows, topRate } from '../model/physics.js';
-import type { Machine, Plant, Stock } from '../model/plant.js';
-import { SECONDS_PER } from '../model/time.js';
-import { meanLives } from '../model/wear.js';
+import { wearLevels } from '../model/plant/modes.js';
+import { largest, sum } from '../model/support/numbers.js';
+import { failureRateAt, meanFlows, topRate } from '../model/plant/physics.js';
+import type { Machine, Plant, Stock } from '../model/plant/plant.js';
+import { SECONDS_PER } from '../model/support/time.js';
+import { meanLives } from '../model/plant/wear.js';
 import type { Margin } from './flow-balance.js';
 
 export interface StockScales extends Margin {

@@ -1,7 +1,7 @@
-import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/errors.js';
-import { tableSpaceOf } from '../model/mode-tables.js';
-import type { Plant } from '../model/plant.js';
-import type { Policy, Table } from '../model/policy.js';
+import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/support/errors.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Policy, Table } from '../model/policy/tables/policy.js';
 import { axesOf, costOf, tableMaker } from './assemble-policy.js';
 import { feasibilityProblems } from './feasibility.js';
 import { fixedPlans, solveOnFixedGrid } from './fixed-grid.js';

@@ -1,6 +1,6 @@
 // Lays a chain's lines side by side, as strips of the second stock.
-import { largest, roundToDigits } from '../model/numbers.js';
-import type { Line, Regions } from '../model/regions.js';
+import { largest, roundToDigits } from '../model/support/numbers.js';
+import type { Line, Regions } from '../model/policy/tables/regions.js';
 import type { Chain } from './chain.js';
 import { LEVEL_DIGITS, type Span } from './envelope.js';
 import { stepAt } from './grid.js';

@@ -1,10 +1,10 @@
 // A policy's tables as rows: one for each stretch of levels over which a machine is told one thing.
-import { tableSpaceOf } from '../model/mode-tables.js';
-import { ceilingOf, floorOf, speedNameAt } from '../model/physics.js';
-import type { Policy } from '../model/policy.js';
-import { describeMode } from '../model/policy-words.js';
-import { stretchesOf, type Regions, type Stretch } from '../model/regions.js';
-import type { Cell } from './csv.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { ceilingOf, floorOf, speedNameAt } from '../model/plant/physics.js';
+import type { Policy } from '../model/policy/tables/policy.js';
+import { describeMode } from '../model/words/table-words.js';
+import { stretchesOf, type Regions, type Stretch } from '../model/policy/tables/regions.js';
+import type { Cell } from '../model/support/csv.js';
 
 interface Span<Value> extends Omit<Stretch, 'choice'> {
   value: Value;

@@ -1,7 +1,7 @@
 // How far thresholds still are from where finer and finer grids would put them. At worst the error
 // is first order, and a threshold has as far to go as it has just moved.
-import { largest } from '../model/numbers.js';
-import { sectionOf, type Regions } from '../model/regions.js';
+import { largest } from '../model/support/numbers.js';
+import { sectionOf, type Regions } from '../model/policy/tables/regions.js';
 import type { Chain } from './chain.js';
 import { stepAt } from './grid.js';
 import type { Zoning } from './zoning.js';

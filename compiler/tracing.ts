@@ -1,6 +1,6 @@
 // Thresholds have a first-order error, like the values, and are carried to step 0 in the same way.
-import { clamp, countAtOrBelow, roundToDigits, sum } from '../model/numbers.js';
-import type { Line } from '../model/regions.js';
+import { clamp, countAtOrBelow, roundToDigits, sum } from '../model/support/numbers.js';
+import type { Line } from '../model/policy/tables/regions.js';
 import type { Bracket } from './bracket.js';
 import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
 import { stepAt, type Levels, type Range } from './grid.js';

@@ -6,12 +6,12 @@ import {
   jumpsOf,
   upkeepChoices,
   type Jump,
-} from '../model/jumps.js';
-import { tableSpaceOf } from '../model/mode-tables.js';
-import type { ModeSpace, Mode } from '../model/modes.js';
-import { driftOf, failureRateAt } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import { meanOver, type Action } from '../model/policy.js';
+} from '../model/plant/jumps.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import type { ModeSpace, Mode } from '../model/plant/modes.js';
+import { driftOf, failureRateAt } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import { meanOver, type Action } from '../model/policy/tables/policy.js';
 import { candidatesIn } from './actions.js';
 
 /** A machine's choice of upkeep in one mode; those that are alike choose alike. Each step of it adds `stride` to an action's number. */

@@ -1,6 +1,6 @@
 // The cheapest actions under a grid's values, as regions for each mode.
-import type { Table } from '../model/policy.js';
-import type { Regions } from '../model/regions.js';
+import type { Table } from '../model/policy/tables/policy.js';
+import type { Regions } from '../model/policy/tables/regions.js';
 import { Bracket } from './bracket.js';
 import type { Chain } from './chain.js';
 import type { Range } from './grid.js';

@@ -1,8 +1,8 @@
 // Reads the values of one block. A value that is wrong is reported and reads as NaN, '' or -1, so
 // checking goes on without the mistake being reported again by whatever depends on it.
-import { UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
-import { suggest } from '../model/spelling.js';
-import { listOf } from '../model/words.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../model/support/time.js';
+import { suggest } from '../model/support/spelling.js';
+import { listOf } from '../model/support/format.js';
 import { keysOf, type KeyOf, type KeySpec, type Kind } from './blocks.js';
 import type { Reporter } from './diagnostics.js';
 import { suggestUnit, type Evaluator } from './evaluator.js';

@@ -1,6 +1,6 @@
 // The one table of blocks and their keys. It drives the checker and the editor's help, and holds the manual to account.
-import { TIME_UNITS } from '../model/time.js';
-import { OUTPUTS, SIGNALS } from '../model/wiring.js';
+import { TIME_UNITS } from '../model/support/time.js';
+import { OUTPUTS, SIGNALS } from '../model/plant/wiring.js';
 
 export type Named = 'stock' | 'machine' | 'speed' | 'repair';
 

@@ -1,6 +1,6 @@
 // The keys that say where a value is read or written.
-import { parsePath } from '../model/path.js';
-import type { Address } from '../model/wiring.js';
+import { parsePath } from '../model/support/json-path.js';
+import type { Address } from '../model/plant/wiring.js';
 import type { BlockReader } from './block-reader.js';
 import type { KeyOf, Kind } from './blocks.js';
 

@@ -1,6 +1,6 @@
-import type { Machine, Maintenance, Repair, Speed, Wear } from '../model/plant.js';
-import { closestTo } from '../model/spelling.js';
-import { formatNumber } from '../model/words.js';
+import type { Machine, Maintenance, Repair, Speed, Wear } from '../model/plant/plant.js';
+import { closestTo } from '../model/support/spelling.js';
+import { formatNumber } from '../model/support/format.js';
 import type { BlockReader } from './block-reader.js';
 
 const DEFAULT_WEAR_LEVELS = 20;

@@ -1,6 +1,6 @@
 // From a plant file's text to a checked Plant, or to everything that is wrong with it.
-import { HedgelineError, type PlantPlace, type PlantProblem } from '../model/errors.js';
-import type { Plant } from '../model/plant.js';
+import { HedgelineError, type PlantPlace, type PlantProblem } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
 import { readersOf } from './block-reader.js';
 import { BLOCKS } from './blocks.js';
 import { checkMachine } from './check-machine.js';

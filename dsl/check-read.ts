@@ -1,5 +1,5 @@
-import { MACHINE_STATUSES } from '../model/modes.js';
-import type { Machine, Stock } from '../model/plant.js';
+import { MACHINE_STATUSES } from '../model/plant/modes.js';
+import type { Machine, Stock } from '../model/plant/plant.js';
 import {
   isWired,
   SIGNALS_OF,
@@ -7,8 +7,8 @@ import {
   type ExtraSignal,
   type Read,
   type Source,
-} from '../model/wiring.js';
-import { countOf } from '../model/words.js';
+} from '../model/plant/wiring.js';
+import { countOf } from '../model/support/format.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
 import type { KeyOf, Kind } from './blocks.js';
 import { checkAddress, checkPath } from './check-address.js';

@@ -1,6 +1,6 @@
-import { wearLevels } from '../model/modes.js';
-import type { Machine, Plant, Rule } from '../model/plant.js';
-import { countOf } from '../model/words.js';
+import { wearLevels } from '../model/plant/modes.js';
+import type { Machine, Plant, Rule } from '../model/plant/plant.js';
+import { countOf } from '../model/support/format.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
 
 type Parts = Pick<Plant, 'machines' | 'stocks'>;

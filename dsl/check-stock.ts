@@ -1,4 +1,4 @@
-import type { Regime, Stock } from '../model/plant.js';
+import type { Regime, Stock } from '../model/plant/plant.js';
 import type { BlockReader } from './block-reader.js';
 
 function checkRegime(

@@ -1,6 +1,6 @@
-import { sharedSteps, stepsOfPath, type PathStep } from '../model/path.js';
-import type { Machine } from '../model/plant.js';
-import { isWired, OUTPUTS, type Address, type Write } from '../model/wiring.js';
+import { sharedSteps, stepsOfPath, type PathStep } from '../model/support/json-path.js';
+import type { Machine } from '../model/plant/plant.js';
+import { isWired, OUTPUTS, type Address, type Write } from '../model/plant/wiring.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
 import { checkAddress } from './check-address.js';
 import type { Targets } from './check-read.js';

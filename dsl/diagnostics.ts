@@ -1,4 +1,4 @@
-import { printable } from '../model/words.js';
+import { printable } from '../model/support/format.js';
 import { locate, type Span } from './source.js';
 
 export interface Diagnostic {

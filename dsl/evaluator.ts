@@ -1,6 +1,6 @@
-import { SECONDS_PER, TIME_UNITS, UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
-import { closestTo } from '../model/spelling.js';
-import { listOf } from '../model/words.js';
+import { SECONDS_PER, TIME_UNITS, UNIT_SPELLINGS, type TimeUnit } from '../model/support/time.js';
+import { closestTo } from '../model/support/spelling.js';
+import { listOf } from '../model/support/format.js';
 import type { Reporter } from './diagnostics.js';
 import { applyFunction, applyOperator, type Mistake, type Quantity } from './quantity.js';
 import type { Span } from './source.js';

@@ -1,6 +1,6 @@
 // One way to write a plant file: spacing, indentation, commas and quotes. Line breaks and comments are the author's.
 import type { IToken } from 'chevrotain';
-import { UNIT_SPELLINGS } from '../model/time.js';
+import { UNIT_SPELLINGS } from '../model/support/time.js';
 import { InvalidPlantError } from './check-plant.js';
 import { Reporter } from './diagnostics.js';
 import { parseFile } from './parser.js';

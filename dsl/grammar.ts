@@ -7,7 +7,7 @@
 //   atom       = NUMBER ["%"] [UNIT] | NAME ["(" expression {"," expression} ")"] | "(" expression ")"
 import type { IToken } from 'chevrotain';
 import { EmbeddedActionsParser } from './chevrotain.js';
-import { UNIT_SPELLINGS } from '../model/time.js';
+import { UNIT_SPELLINGS } from '../model/support/time.js';
 import { joinSpans, Source, type Span } from './source.js';
 import type { Expression, Name, Operator, Value } from './syntax.js';
 import { expectationMessages } from './syntax-errors.js';

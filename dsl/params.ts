@@ -1,7 +1,7 @@
 // Gives every param its value, in whatever order they were written, with `--set` applied.
-import { UNIT_SPELLINGS, type TimeUnit } from '../model/time.js';
-import { suggest } from '../model/spelling.js';
-import { listOf } from '../model/words.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../model/support/time.js';
+import { suggest } from '../model/support/spelling.js';
+import { listOf } from '../model/support/format.js';
 import type { Reporter } from './diagnostics.js';
 import type { Evaluator } from './evaluator.js';
 import { parseExpression } from './parser.js';

@@ -5,7 +5,7 @@
 //   block = KIND [NAME] "{" {(KEY ":" value | block) [","]} "}"
 import type { IRecognitionException, IToken } from 'chevrotain';
 import { EOF, isRecognitionException, tokenLabel } from './chevrotain.js';
-import { formatNumber } from '../model/words.js';
+import { formatNumber } from '../model/support/format.js';
 import { isKind, TOP_LEVEL_KINDS } from './blocks.js';
 import { Reporter } from './diagnostics.js';
 import { ValueGrammar } from './grammar.js';

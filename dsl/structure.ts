@@ -1,6 +1,6 @@
 // Checks that kinds, names and keys stand where the table of blocks allows them.
-import { closestTo, suggest } from '../model/spelling.js';
-import { listOf } from '../model/words.js';
+import { closestTo, suggest } from '../model/support/spelling.js';
+import { listOf } from '../model/support/format.js';
 import { BLOCKS, isKind, keysOf, kindsIn, type Kind } from './blocks.js';
 import type { Reporter } from './diagnostics.js';
 import { locate } from './source.js';

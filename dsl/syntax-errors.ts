@@ -1,8 +1,8 @@
 // The words for syntax errors, with the usual slips recognised.
 import type { IParserErrorMessageProvider, IToken } from 'chevrotain';
 import { EOF, tokenLabel } from './chevrotain.js';
-import { UNIT_SPELLINGS } from '../model/time.js';
-import { quote } from '../model/words.js';
+import { UNIT_SPELLINGS } from '../model/support/time.js';
+import { quote } from '../model/support/format.js';
 import type { Reporter } from './diagnostics.js';
 import type { Source } from './source.js';
 import * as t from './tokens.js';

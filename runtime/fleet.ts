@@ -1,12 +1,12 @@
 // The plants of one process, and what they share: a journal, metrics, and a Sparkplug identity.
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
-import { HedgelineError } from '../model/errors.js';
-import { Refusal, type OverrideRequest, type Receipt } from '../model/operations.js';
-import { policyChecksum } from '../model/policy-file.js';
-import type { Clock, Log, OpenLink, Outgoing } from '../model/ports.js';
-import type { Strategy } from '../model/strategy.js';
-import { quote } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { Refusal, type OverrideRequest, type Receipt } from '../model/contracts/operations.js';
+import { policyChecksum } from '../model/policy/policy-file.js';
+import type { Clock, Log, OpenLink, Outgoing } from '../model/contracts/ports.js';
+import type { Strategy } from '../model/policy/strategy.js';
+import { quote } from '../model/support/format.js';
 import type { ControllerEvent, ControllerOptions } from './core/events.js';
 import type { Journal } from './journal/journal.js';
 import { Metrics } from './metrics.js';

@@ -1,4 +1,4 @@
-import type { Clock, Log } from '../model/ports.js';
+import type { Clock, Log } from '../model/contracts/ports.js';
 
 const LINES_PER_PERIOD = 20;
 const PERIOD_MS = 60_000;

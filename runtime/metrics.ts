@@ -1,7 +1,7 @@
 // What /metrics shows. All but the latency is read off the controllers when it is asked for.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Histogram, Registry } from 'prom-client';
-import type { Clock } from '../model/ports.js';
+import type { Clock } from '../model/contracts/ports.js';
 import type { Controller } from './core/controller.js';
 
 /** A label's value beside the plant's, or null for none; and the number, or null for none. */

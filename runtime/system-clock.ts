@@ -1,4 +1,4 @@
-import type { Clock } from '../model/ports.js';
+import type { Clock } from '../model/contracts/ports.js';
 
 /** Node fires a longer timer at once. Waking early is harmless. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 // A machine's true Weibull life, with virtual age (Kijima's first model), in place of its wear levels.
-import type { Wear } from '../model/plant.js';
-import { meanLives } from '../model/wear.js';
+import type { Wear } from '../model/plant/plant.js';
+import { meanLives } from '../model/plant/wear.js';
 
 export class Ageing {
   /** Its time up since it was new, and the virtual age that it has now. */

@@ -1,5 +1,5 @@
 // Integrates discounted cost exactly along straight pieces of the stocks' paths.
-import type { Stock } from '../model/plant.js';
+import type { Stock } from '../model/plant/plant.js';
 
 export const COST_PARTS = ['holding', 'backlog', 'repair', 'maintenance'] as const;
 export const [HOLDING, BACKLOG, REPAIR, MAINTENANCE] = [0, 1, 2, 3] as const;

@@ -1,10 +1,10 @@
 // How long to simulate, from the plant's own time scales.
-import { HedgelineError } from '../model/errors.js';
-import { largest, sum } from '../model/numbers.js';
-import { failureCycle, meanFlows } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import { meanLives } from '../model/wear.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { largest, sum } from '../model/support/numbers.js';
+import { failureCycle, meanFlows } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import { meanLives } from '../model/plant/wear.js';
+import { formatNumber } from '../model/support/format.js';
 import type { Realism } from './realism.js';
 import { DISCOUNTED_HORIZON, type Effort } from './replication.js';
 

@@ -1,9 +1,9 @@
 // Where the stocks are likely to go from a given state.
-import { HedgelineError } from '../model/errors.js';
-import { clamp } from '../model/numbers.js';
-import { stateOf, type Query } from '../model/query.js';
-import type { Strategy } from '../model/strategy.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { clamp } from '../model/support/numbers.js';
+import { stateOf, type Query } from '../model/policy/query.js';
+import type { Strategy } from '../model/policy/strategy.js';
+import { formatNumber } from '../model/support/format.js';
 import { timeBetweenUpsets } from './effort.js';
 import { checkedSeed, Luck } from './random.js';
 import type { Realism } from './realism.js';

@@ -1,5 +1,5 @@
 // What a policy and a rule have in common when they see the levels exactly and act at once.
-import { countAtOrBelow } from '../model/numbers.js';
+import { countAtOrBelow } from '../model/support/numbers.js';
 import type { Driver } from './run.js';
 import type { Motion, SimulatedPlant } from './simulated-plant.js';
 

@@ -1,8 +1,8 @@
 // The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
-import { limitToFlow } from '../model/flow.js';
-import type { PlantState } from '../model/modes.js';
-import { Pilot } from '../model/pilot.js';
-import { deadbandOf, demandInAStop, type Strategy } from '../model/strategy.js';
+import { limitToFlow } from '../model/plant/flow.js';
+import type { PlantState } from '../model/plant/modes.js';
+import { Pilot } from '../model/control/control-law.js';
+import { deadbandOf, demandInAStop, type Strategy } from '../model/policy/strategy.js';
 import { lookaheadFor, readAhead, type Lookahead } from './lookahead.js';
 import { keyOf, type Luck, type Stream } from './random.js';
 import { noiseLevels, type Realism } from './realism.js';

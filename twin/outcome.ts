@@ -1,6 +1,6 @@
 // What a policy's replications say together.
-import { sum } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
+import { sum } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
 import { COST_PARTS } from './cost-meter.js';
 import type { Replication } from './replication.js';
 import { sumOfTallies } from './tally.js';

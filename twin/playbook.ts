@@ -1,10 +1,10 @@
 // A policy's tables as motions, worked out once for all its runs, and only for the modes that they reach.
-import { jumpRate, jumpsOf, type Jump } from '../model/jumps.js';
-import { tableIn } from '../model/mode-tables.js';
-import { ModeSpace, type Mode } from '../model/modes.js';
-import { driftOf } from '../model/physics.js';
-import type { Action, Policy, Table } from '../model/policy.js';
-import type { Regions } from '../model/regions.js';
+import { jumpRate, jumpsOf, type Jump } from '../model/plant/jumps.js';
+import { tableIn } from '../model/policy/tables/mode-tables.js';
+import { ModeSpace, type Mode } from '../model/plant/modes.js';
+import { driftOf } from '../model/plant/physics.js';
+import type { Action, Policy, Table } from '../model/policy/tables/policy.js';
+import type { Regions } from '../model/policy/tables/regions.js';
 import type { Leg } from './leg-driver.js';
 import { choiceAheadIn, LegEnd, type Pace } from './sliding.js';
 

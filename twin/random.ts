@@ -2,7 +2,7 @@
 // So every policy meets the same failures, in any order of blocks and on any number of threads.
 
 import { xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus';
-import { HedgelineError } from '../model/errors.js';
+import { HedgelineError } from '../model/support/errors.js';
 
 const DEFAULT_SEED = 1;
 const MAX_SEED = 2 ** 32 - 1;

@@ -1,9 +1,9 @@
 // Ways in which the simulated plant can be less tidy than the model that was solved.
-import { HedgelineError } from '../model/errors.js';
-import { ModeSpace } from '../model/modes.js';
-import type { Plant } from '../model/plant.js';
-import { suggest } from '../model/spelling.js';
-import { quote } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { ModeSpace } from '../model/plant/modes.js';
+import type { Plant } from '../model/plant/plant.js';
+import { suggest } from '../model/support/spelling.js';
+import { quote } from '../model/support/format.js';
 
 /** Times are in the plant's time unit. */
 export interface Realism {

@@ -1,6 +1,6 @@
 // One independent estimate of a policy's cost. It depends on its task alone, so any thread may do it.
-import { sum } from '../model/numbers.js';
-import type { Strategy } from '../model/strategy.js';
+import { sum } from '../model/support/numbers.js';
+import type { Strategy } from '../model/policy/strategy.js';
 import { Luck } from './random.js';
 import type { Realism } from './realism.js';
 import type { Run } from './run.js';

@@ -1,6 +1,6 @@
 // A quadratic that is fitted to an experiment, and the designs to fit it on. Points lie in the unit cube.
 import { Matrix, solve } from 'ml-matrix';
-import { sum } from '../model/numbers.js';
+import { sum } from '../model/support/numbers.js';
 import type { Stream } from './random.js';
 
 export type Point = number[];

@@ -1,11 +1,11 @@
 // The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
 // mix of the two sides' rates.
-import { balanceFlows } from '../model/flow.js';
-import type { Mode } from '../model/modes.js';
-import { ceilingOf, floorOf } from '../model/physics.js';
-import type { Swing } from '../model/policy.js';
-import { RuleLogic, type Switch } from '../model/rule.js';
-import { demandInAStop, type RulePolicy } from '../model/strategy.js';
+import { balanceFlows } from '../model/plant/flow.js';
+import type { Mode } from '../model/plant/modes.js';
+import { ceilingOf, floorOf } from '../model/plant/physics.js';
+import type { Swing } from '../model/policy/tables/policy.js';
+import { RuleLogic, type Switch } from '../model/policy/rules/logic.js';
+import { demandInAStop, type RulePolicy } from '../model/policy/strategy.js';
 import { positionAmong, type Leg, type Navigator } from './leg-driver.js';
 import type { SimulatedPlant } from './simulated-plant.js';
 

@@ -1,6 +1,6 @@
 // One run of a simulated plant: a driver says how it moves, leg by leg, and this keeps the books.
-import { jumpCost } from '../model/jumps.js';
-import { flowsIn } from '../model/physics.js';
+import { jumpCost } from '../model/plant/jumps.js';
+import { flowsIn } from '../model/plant/physics.js';
 import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
 import { tallyPiece, type Tally } from './tally.js';

@@ -1,6 +1,6 @@
 // A policy or rule, and the plant that it meets: all that is needed to start runs of them.
-import { initialState, type PlantState } from '../model/modes.js';
-import { isRule, type Strategy } from '../model/strategy.js';
+import { initialState, type PlantState } from '../model/plant/modes.js';
+import { isRule, type Strategy } from '../model/policy/strategy.js';
 import { LegDriver } from './leg-driver.js';
 import { LoopDriver, LoopPlan } from './loop-driver.js';
 import { Playbook } from './playbook.js';

@@ -1,6 +1,6 @@
 // Two stocks can circle round a corner of the table, in ever shorter legs or in the same short ones
 // for ever. This notices when they do, so that the twin can stay there in one step.
-import type { Axis } from '../model/policy.js';
+import type { Axis } from '../model/policy/tables/policy.js';
 import type { Pace } from './sliding.js';
 
 const LEGS_WATCHED = 12;

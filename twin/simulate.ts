@@ -1,10 +1,10 @@
 // Policies' costs by simulation on common random numbers, with warm-up, horizon and the number of runs
 // chosen for the user.
-import { HedgelineError } from '../model/errors.js';
-import { clamp, largest, sum } from '../model/numbers.js';
-import { failureCycle } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import { nameOf, type Strategy } from '../model/strategy.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { clamp, largest, sum } from '../model/support/numbers.js';
+import { failureCycle } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import { nameOf, type Strategy } from '../model/policy/strategy.js';
 import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
 import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
 import { checkedSeed } from './random.js';

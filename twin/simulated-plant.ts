@@ -1,9 +1,9 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
-import { applyJump, jumpRate, jumpsOf, type Jump } from '../model/jumps.js';
-import type { MachineCondition, MachineStatus, PlantState } from '../model/modes.js';
-import { ceilingOf, driftOf, floorOf, topRate } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import type { Action } from '../model/policy.js';
+import { applyJump, jumpRate, jumpsOf, type Jump } from '../model/plant/jumps.js';
+import type { MachineCondition, MachineStatus, PlantState } from '../model/plant/modes.js';
+import { ceilingOf, driftOf, floorOf, topRate } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Action } from '../model/policy/tables/policy.js';
 import { Ageing } from './ageing.js';
 import { keyOf, type Luck, type Stream } from './random.js';
 import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';

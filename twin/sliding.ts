@@ -1,6 +1,6 @@
 // Which way a plant moves from any point of a table (Filippov's solution). On a border that both
 // sides push toward, it slides along in one motion, never in an endless run of tiny ones.
-import { zoneAt, type Line, type Regions } from '../model/regions.js';
+import { zoneAt, type Line, type Regions } from '../model/policy/tables/regions.js';
 
 /** The drifts of the first stock and of the second. */
 export interface Heading {

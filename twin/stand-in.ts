@@ -1,16 +1,16 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
-import { HedgelineError } from '../model/errors.js';
-import { limitToFlow } from '../model/flow.js';
-import { decodeSetpoint, topics, type ReceivedSetpoint } from '../model/messages.js';
-import { initialState, wearLevels } from '../model/modes.js';
-import { roundToDigits, sum } from '../model/numbers.js';
-import { failureRateAt, topRate } from '../model/physics.js';
-import type { Plant } from '../model/plant.js';
-import type { Clock, Link, Log, Message, OpenLink } from '../model/ports.js';
-import { Complaints } from '../model/complaints.js';
-import { SECONDS_PER, toMilliseconds } from '../model/time.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { limitToFlow } from '../model/plant/flow.js';
+import { decodeSetpoint, topics, type ReceivedSetpoint } from '../model/contracts/messages.js';
+import { initialState, wearLevels } from '../model/plant/modes.js';
+import { roundToDigits, sum } from '../model/support/numbers.js';
+import { failureRateAt, topRate } from '../model/plant/physics.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Clock, Link, Log, Message, OpenLink } from '../model/contracts/ports.js';
+import { Complaints } from '../model/support/rejections.js';
+import { SECONDS_PER, toMilliseconds } from '../model/support/time.js';
+import { formatNumber } from '../model/support/format.js';
 import { checkedSeed, Luck } from './random.js';
 import { Blueprint, NO_EVENT, SimulatedPlant, type Motion } from './simulated-plant.js';
 

@@ -1,5 +1,5 @@
 // A run's undiscounted totals. They are plain data, so that threads can hand them on.
-import type { Plant } from '../model/plant.js';
+import type { Plant } from '../model/plant/plant.js';
 
 export interface Tally {
   time: number;

@@ -1,10 +1,10 @@
 // One run, event by event.
-import type { Jump } from '../model/jumps.js';
-import { commandFor } from '../model/decision.js';
-import { HedgelineError } from '../model/errors.js';
-import { roundToDigits, sum } from '../model/numbers.js';
-import type { Plant } from '../model/plant.js';
-import { nameOf, type Strategy } from '../model/strategy.js';
+import type { Jump } from '../model/plant/jumps.js';
+import { commandFor } from '../model/policy/tables/decision.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { roundToDigits, sum } from '../model/support/numbers.js';
+import type { Plant } from '../model/plant/plant.js';
+import { nameOf, type Strategy } from '../model/policy/strategy.js';
 import { timeBetweenUpsets } from './effort.js';
 import { checkedSeed, Luck } from './random.js';
 import type { Realism } from './realism.js';

@@ -1,10 +1,10 @@
 // A rule's best params, by response-surface methods. Each stage simulates a designed experiment on
 // common random numbers, fits a quadratic to the logarithm of the cost, and moves a smaller box to its
 // lowest point. The result is then confirmed on random numbers that the search has not seen.
-import { HedgelineError } from '../model/errors.js';
-import { sum } from '../model/numbers.js';
-import type { RulePolicy } from '../model/strategy.js';
-import { formatNumber } from '../model/words.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { sum } from '../model/support/numbers.js';
+import type { RulePolicy } from '../model/policy/strategy.js';
+import { formatNumber } from '../model/support/format.js';
 import { effortFor, firstSpan, timeBetweenUpsets } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import { checkedSeed, keyOf, Luck, type Stream } from './random.js';

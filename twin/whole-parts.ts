@@ -1,6 +1,6 @@
 // Items that move one at a time. Orders and returns come at even intervals, and scrap at random. A part
 // stays in the stock that it is taken from until it is done.
-import { flowsIn } from '../model/physics.js';
+import { flowsIn } from '../model/plant/physics.js';
 import { keyOf, type Luck, type Stream } from './random.js';
 import type { SimulatedPlant } from './simulated-plant.js';
 import type { Tally } from './tally.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { describeSpan } from '../../model/words.js';
+import { describeSpan } from '../../model/support/format.js';
 import { addServing, servingOptionsOf, type ServingFlags } from '../live/options.js';
 import {
   parsePort,
@@ -20,7 +20,7 @@ interface Options extends SetOption, ServingFlags {
 }
 
 async function demo(plant: string | undefined, options: Options): Promise<void> {
-  const { isRule } = await import('../../model/strategy.js');
+  const { isRule } = await import('../../model/policy/strategy.js');
   const { standInSpeed } = await import('../../twin/stand-in.js');
   const { Demo, examplePath, EXAMPLES } = await import('../live/demo.js');
   const { load } = await import('../live/origin.js');

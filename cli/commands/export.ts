@@ -3,8 +3,8 @@ import { join, parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { ExportedFile } from '../../compiler/export.js';
 import type { SolveOptions } from '../../compiler/solve.js';
-import { causeOf, HedgelineError } from '../../model/errors.js';
-import { countOf } from '../../model/words.js';
+import { causeOf, HedgelineError } from '../../model/support/errors.js';
+import { countOf } from '../../model/support/format.js';
 import type { EXPORTS } from '../export-formats.js';
 import { refuseBadOutput, writeAtomically } from '../files.js';
 import {

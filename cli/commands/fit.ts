@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { UNIT_SPELLINGS, type TimeUnit } from '../../model/time.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import type { FitOptions } from '../fit-service.js';
 import { collect, jsonOption, parseSpanMs, type JsonOption } from '../options.js';
 import { print, printJson, tell } from '../terminal.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/errors.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { writeAtomically } from '../files.js';
 import { print, printAll, reportError } from '../terminal.js';
 

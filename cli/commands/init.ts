@@ -1,14 +1,14 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
-import { causeOf, HedgelineError } from '../../model/errors.js';
+import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { packagePath } from '../package-path.js';
 import { print } from '../terminal.js';
 
 const KINDS = ['single', 'parallel', 'wear', 'line', 'returns', 'seasonal'];
 
 async function writeStarter(name: string, options: { kind?: string }): Promise<void> {
-  const { toName } = await import('../../model/plant.js');
+  const { toName } = await import('../../model/plant/plant.js');
 
   const file = /\.plant$/i.test(name) ? name : `${name}.plant`;
   const kind = options.kind ?? (KINDS.includes(name) ? name : 'single');

@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/errors.js';
-import { parseJson } from '../../model/json.js';
-import type { Query } from '../../model/query.js';
-import { quote } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { parseJson } from '../../model/support/json.js';
+import type { Query } from '../../model/policy/query.js';
+import { quote } from '../../model/support/format.js';
 import { linesOf } from '../lines.js';
 import { jsonOption, setOption, type SetOption } from '../options.js';
 import { printJson, tell } from '../terminal.js';
 
 async function answerQueries(path: string, options: SetOption): Promise<void> {
-  const { query } = await import('../../model/query.js');
+  const { query } = await import('../../model/policy/query.js');
   const { loadPolicy } = await import('../policy-source.js');
 
   const policy = await loadPolicy(path, options);

@@ -12,7 +12,7 @@ async function replayJournal(
   path: string,
   { data, from, to, set, rule, csv, json }: Options,
 ): Promise<void> {
-  const { isSameCommand } = await import('../../model/decision.js');
+  const { isSameCommand } = await import('../../model/policy/tables/decision.js');
   const { changesAsCsv, replayInWords } = await import('../journal-results.js');
   const { replay } = await import('../journal-service.js');
   const { load } = await import('../live/origin.js');

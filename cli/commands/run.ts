@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
-import { HedgelineError } from '../../model/errors.js';
-import { countOf, listOf } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { countOf, listOf } from '../../model/support/format.js';
 import { DEFAULT_BROKER_PORT } from '../defaults.js';
 import {
   addBrokerAccess,

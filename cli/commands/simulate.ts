@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/errors.js';
-import type { Strategy } from '../../model/strategy.js';
-import { formatNumber } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import { formatNumber } from '../../model/support/format.js';
 import type { TraceOptions } from '../../twin/trace.js';
 import { refuseBadOutput, writeAtomically } from '../files.js';
 import {
@@ -32,7 +32,7 @@ interface Options extends SetOption, JsonOption, RealismOptions {
 }
 
 async function strategiesOf(source: PolicySource, names: string[]): Promise<Strategy[]> {
-  const { ruleOf } = await import('../../model/strategy.js');
+  const { ruleOf } = await import('../../model/policy/strategy.js');
   const rules = [...new Set(names)].map((name) => ruleOf(source.plant, name));
   const tooLarge = rules.length > 0 ? await source.tooLarge() : null;
   if (tooLarge === null) return [await source.policy(), ...rules];
@@ -45,7 +45,7 @@ async function writeTrace(
   options: TraceOptions,
   file: string | true,
 ): Promise<void> {
-  const { csvOf } = await import('../../compiler/csv.js');
+  const { csvOf } = await import('../../model/support/csv.js');
   const { trace } = await import('../../twin/trace.js');
   const { header, rows } = trace(strategies, options);
   await (file === true

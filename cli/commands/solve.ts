@@ -18,7 +18,7 @@ interface Options extends SetOption, JsonOption, SolveOptions {
 }
 
 async function solve(file: string, options: Options): Promise<void> {
-  const { serializePolicy } = await import('../../model/policy-file.js');
+  const { serializePolicy } = await import('../../model/policy/policy-file.js');
   const { openPlantFile } = await import('../plant-file.js');
   const { solutionAsJson, solutionInWords } = await import('../solve-results.js');
   const { solveOpened } = await import('../solve-file.js');

@@ -15,7 +15,7 @@ import { parseVary } from '../vary.js';
 type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: boolean };
 
 async function sweepPlant(file: string, options: Options): Promise<void> {
-  const { criterionOf } = await import('../../model/policy.js');
+  const { criterionOf } = await import('../../model/policy/tables/policy.js');
   const { readPlantText, openPlantText } = await import('../plant-file.js');
   const { sweepAsCsv, sweepInWords } = await import('../sweep-results.js');
   const { sweep } = await import('../sweep-service.js');

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { describeSpan } from '../../model/words.js';
+import { describeSpan } from '../../model/support/format.js';
 import { addBrokerAccess } from '../live/options.js';
 import type { TwinOptions } from '../live/twin-service.js';
 import { seedOption, setOption, speedOption, type SetOption } from '../options.js';
 import { print, runUntilInterrupted } from '../terminal.js';
 
 async function playPlant(file: string, options: SetOption & TwinOptions): Promise<void> {
-  const { hasWiring } = await import('../../model/wiring.js');
+  const { hasWiring } = await import('../../model/plant/wiring.js');
   const { loggerFor } = await import('../live/logger.js');
   const { brokerAccessOf } = await import('../live/secrets.js');
   const { startTwin } = await import('../live/twin-service.js');

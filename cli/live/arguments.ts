@@ -1,7 +1,7 @@
 // Checks and copies what a program hands to the library's running parts. TypeScript's types do not bind a
 // JavaScript caller, or settings that were read from a file.
-import { HedgelineError } from '../../model/errors.js';
-import { isRecord } from '../../model/json.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { isRecord } from '../../model/support/json.js';
 import type { Kind, Kinds } from './kinds.js';
 
 /**

@@ -1,13 +1,13 @@
 // The simulated plant of `demo`, and what the dashboard may do to it.
 import { readdirSync } from 'node:fs';
 import { parse } from 'node:path';
-import type { DemoControls } from '../../model/control-room.js';
-import { Refusal } from '../../model/operations.js';
-import type { Plant } from '../../model/plant.js';
-import type { Log, OpenLink } from '../../model/ports.js';
-import type { DemoState } from '../../model/snapshot.js';
-import { suggest } from '../../model/spelling.js';
-import { quote } from '../../model/words.js';
+import type { DemoControls } from '../../model/contracts/control-room.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Log, OpenLink } from '../../model/contracts/ports.js';
+import type { DemoState } from '../../model/contracts/snapshot.js';
+import { suggest } from '../../model/support/spelling.js';
+import { quote } from '../../model/support/format.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import { StandIn, standInSpeed, type StandInOptions } from '../../twin/stand-in.js';
 import { packagePath } from '../package-path.js';

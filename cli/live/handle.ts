@@ -1,9 +1,9 @@
 // A program's hold on running plants. Only checked copies pass in, and only copies pass out, so that
 // nothing that the program does to its own objects can change a command.
-import { Refusal, type OverrideRequest, type Receipt } from '../../model/operations.js';
-import type { PlantSnapshot } from '../../model/snapshot.js';
-import { soundStrategy } from '../../model/soundness.js';
-import type { Strategy } from '../../model/strategy.js';
+import { Refusal, type OverrideRequest, type Receipt } from '../../model/contracts/operations.js';
+import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
+import { soundStrategy } from '../../model/policy/soundness.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { checkedFields } from './arguments.js';
 import * as kinds from './kinds.js';
 import type { Station } from './station.js';

@@ -2,7 +2,7 @@
 // watch the memory and the parent.
 import { writeFile } from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import { errorCode } from '../../model/errors.js';
+import { errorCode } from '../../model/support/errors.js';
 import type { Job, JobReply } from './jobs.js';
 
 export interface Order extends Job {

@@ -2,7 +2,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { getPriority, setPriority } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { causeOf } from '../../model/errors.js';
+import { causeOf } from '../../model/support/errors.js';
 import type { Order, Report } from './job-main.js';
 
 /** Where the system allows it, control has the processor first. */

@@ -1,9 +1,9 @@
 // Does jobs in turn in a process of their own, capped in time and memory. The process starts when it is
 // needed, and ends when it has been idle.
 import { totalmem } from 'node:os';
-import { causeOf } from '../../model/errors.js';
-import { Refusal } from '../../model/operations.js';
-import { describeSpan, formatNumber } from '../../model/words.js';
+import { causeOf } from '../../model/support/errors.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import { describeSpan, formatNumber } from '../../model/support/format.js';
 import { JobProcess } from './job-process.js';
 import type { Jobs } from './jobs.js';
 

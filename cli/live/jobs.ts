@@ -1,10 +1,10 @@
 // All that a running controller has done in other processes. Strategies come as JSON, which costs the control
 // thread less to hand over than objects do.
-import { HedgelineError } from '../../model/errors.js';
-import { parsePolicy, policyChecksum } from '../../model/policy-file.js';
-import { viewOf } from '../../model/policy-view.js';
-import { stateOf, type Query } from '../../model/query.js';
-import type { Strategy } from '../../model/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { parsePolicy, policyChecksum } from '../../model/policy/policy-file.js';
+import { viewOf } from '../../model/words/policy-view.js';
+import { stateOf, type Query } from '../../model/policy/query.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import type { Past, Range } from '../../runtime/journal/charts/past.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
 import type { Row } from '../../runtime/journal/reader.js';

@@ -3,7 +3,7 @@
 import { write, writeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { errorCode } from '../../model/errors.js';
+import { errorCode } from '../../model/support/errors.js';
 import { neverBlockOn } from '../terminal.js';
 
 const STDERR = 2;

@@ -1,6 +1,6 @@
 // A controller's log, on standard error. A reader that stalls loses lines, and holds up nothing.
 import { pino, stdTimeFunctions } from 'pino';
-import type { Log } from '../../model/ports.js';
+import type { Log } from '../../model/contracts/ports.js';
 import { LogWriter } from './log-writer.js';
 
 export type LogFormat = 'json' | 'text';

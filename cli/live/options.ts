@@ -1,7 +1,7 @@
 // Options of the commands that stay running.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Log } from '../../model/ports.js';
-import { toMilliseconds } from '../../model/time.js';
+import type { Log } from '../../model/contracts/ports.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import { DEFAULT_DASHBOARD_PORT } from '../defaults.js';
 import { collect, parsePort, parseDuration } from '../options.js';
 import type { LogFormat } from './logger.js';

@@ -1,5 +1,5 @@
 // Where a running plant's policy came from, and reading it from there.
-import { ruleOf, type Strategy } from '../../model/strategy.js';
+import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
 import type { SetOption } from '../options.js';
 import { openPolicy } from '../policy-source.js';
 

@@ -1,5 +1,5 @@
 // Secrets come from the environment or from files, as a command line is there for every user to read.
-import { HedgelineError } from '../../model/errors.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import type { BrokerAccess } from '../../runtime/mqtt/link.js';
 import { readText } from '../files.js';
 

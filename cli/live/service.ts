@@ -1,11 +1,11 @@
 // Joins broker, controllers, journal and dashboard into something that starts and stops as one.
 import { Access, type AccessOptions } from '../../dashboard/server/access.js';
 import { startDashboard } from '../../dashboard/server/server.js';
-import type { DemoControls } from '../../model/control-room.js';
-import { HedgelineError } from '../../model/errors.js';
-import type { Log, OpenLink } from '../../model/ports.js';
-import { soundStrategy } from '../../model/soundness.js';
-import type { Strategy } from '../../model/strategy.js';
+import type { DemoControls } from '../../model/contracts/control-room.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import type { Log, OpenLink } from '../../model/contracts/ports.js';
+import { soundStrategy } from '../../model/policy/soundness.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { refuseNamesakes, type FleetOptions } from '../../runtime/fleet.js';
 import { Journal, type JournalOptions } from '../../runtime/journal/journal.js';
 import { brokerLabel } from '../../runtime/mqtt/broker-url.js';

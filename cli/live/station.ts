@@ -1,13 +1,13 @@
 // The plants that a process runs, with where each one's policy came from and how to replace it.
-import type { Operations, WatchedPlant } from '../../model/control-room.js';
-import { causeOf } from '../../model/errors.js';
+import type { Operations, WatchedPlant } from '../../model/contracts/control-room.js';
+import { causeOf } from '../../model/support/errors.js';
 import {
   checkedWords,
   Refusal,
   type OverrideRequest,
   type Receipt,
-} from '../../model/operations.js';
-import type { Log, OpenLink } from '../../model/ports.js';
+} from '../../model/contracts/operations.js';
+import type { Log, OpenLink } from '../../model/contracts/ports.js';
 import { Fleet, type FleetOptions } from '../../runtime/fleet.js';
 import type { Journal } from '../../runtime/journal/journal.js';
 import { systemClock } from '../../runtime/system-clock.js';

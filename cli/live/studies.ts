@@ -1,9 +1,9 @@
 // What the dashboard asks about a running plant, answered in other processes.
-import type { Studies } from '../../model/control-room.js';
-import { Refusal } from '../../model/operations.js';
-import { queryOf } from '../../model/query.js';
-import type { Strategy } from '../../model/strategy.js';
-import type { Outlook } from '../../model/views.js';
+import type { Studies } from '../../model/contracts/control-room.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import { queryOf } from '../../model/policy/query.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import type { Outlook } from '../../model/contracts/views.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
 import { JobQueue } from './job-queue.js';
 import type { Inquiry } from './jobs.js';

@@ -1,7 +1,7 @@
-import { HedgelineError } from '../../model/errors.js';
-import type { Plant } from '../../model/plant.js';
-import type { Log } from '../../model/ports.js';
-import { soundPlant } from '../../model/soundness.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Log } from '../../model/contracts/ports.js';
+import { soundPlant } from '../../model/policy/soundness.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import { StandIn, type StandInOptions } from '../../twin/stand-in.js';

@@ -1,7 +1,7 @@
 // What the plots share. Each is plain SVG from its props, so that the page and the report draw the same.
 import { scaleLinear, type ScaleLinear } from 'd3-scale';
 import type { ComponentChildren, JSX } from 'preact';
-import { formatNumber } from '../../model/words.js';
+import { formatNumber } from '../../model/support/format.js';
 
 export type Scale = ScaleLinear<number, number>;
 

@@ -1,8 +1,8 @@
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
-import { UNIT_WORD } from '../../model/time.js';
-import type { ForecastView } from '../../model/views.js';
-import { formatNumber } from '../../model/words.js';
+import { UNIT_WORD } from '../../model/support/time.js';
+import type { ForecastView } from '../../model/contracts/views.js';
+import { formatNumber } from '../../model/support/format.js';
 import { BacklogZone, BottomAxis, Frame, LevelAxis, lineThrough, scaleOver } from './axes.js';
 import { SideLabels } from './side-labels.js';
 

@@ -1,8 +1,8 @@
 // A policy as bands along one stock, or as regions over two. Darker is faster.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
-import { levelFormatter } from '../../model/level-format.js';
-import type { Bands, PolicyView, RegionMap } from '../../model/views.js';
+import { levelFormatter } from '../../model/words/level-format.js';
+import type { Bands, PolicyView, RegionMap } from '../../model/contracts/views.js';
 import { BottomAxis, CHARACTER_WIDTH, Frame, LevelAxis, shortened } from './axes.js';
 
 /** By stock; the live state, where it is in the mode that is shown. */

@@ -1,6 +1,6 @@
 // What the report is handed.
-import type { Plant } from '../../model/plant.js';
-import type { ForecastView, PolicyView } from '../../model/views.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { ForecastView, PolicyView } from '../../model/contracts/views.js';
 
 export interface Contender {
   /** Such as "the optimal policy" or "rule today". */

@@ -1,9 +1,9 @@
 // One page for a manager. It holds no script, and asks for nothing from anywhere.
 import type { JSX } from 'preact';
 import { render } from 'preact-render-to-string';
-import { failureRateAt, meanFlows, topRate } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
-import { toMilliseconds } from '../../model/time.js';
+import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import {
   capitalised,
   countOf,
@@ -12,7 +12,7 @@ import {
   formatNumber,
   formatPercent,
   formatRate,
-} from '../../model/words.js';
+} from '../../model/support/format.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
 import { CostBars, SensitivityLines } from './charts.js';

@@ -1,9 +1,9 @@
 // The WebSocket's messages: a snapshot, and then only what has changed, a few times a second. It shares a
 // thread with the controllers, so it gives way after each small piece of work.
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
-import type { ControlRoom, WatchedPlant } from '../../model/control-room.js';
-import { causeOf } from '../../model/errors.js';
-import type { Log } from '../../model/ports.js';
+import type { ControlRoom, WatchedPlant } from '../../model/contracts/control-room.js';
+import { causeOf } from '../../model/support/errors.js';
+import type { Log } from '../../model/contracts/ports.js';
 
 /** The part of a WebSocket that is used. */
 export interface Outlet {

@@ -1,16 +1,16 @@
 // The one table of the API. It is what the server answers, and what the OpenAPI document says.
 import { z } from 'zod';
-import type { ControlRoom, DemoControls } from '../../model/control-room.js';
-import { parseJson } from '../../model/json.js';
-import { parseDecimal } from '../../model/numbers.js';
-import { Refusal } from '../../model/operations.js';
-import type { Query } from '../../model/query.js';
+import type { ControlRoom, DemoControls } from '../../model/contracts/control-room.js';
+import { parseJson } from '../../model/support/json.js';
+import { parseDecimal } from '../../model/support/numbers.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import type { Query } from '../../model/policy/query.js';
 import {
   demoSchema,
   plantSnapshotSchema,
   plantSummarySchema,
   type Role,
-} from '../../model/snapshot.js';
+} from '../../model/contracts/snapshot.js';
 import {
   auditSchema,
   forecastViewSchema,
@@ -19,7 +19,7 @@ import {
   paramsSchema,
   policyViewSchema,
   whatIfSchema,
-} from '../../model/views.js';
+} from '../../model/contracts/views.js';
 
 export interface Call<Search = unknown, Body = unknown> {
   room: ControlRoom;

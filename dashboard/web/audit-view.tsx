@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Audit } from '../../model/views.js';
+import type { Audit } from '../../model/contracts/views.js';
 import { plantPath, useFetched } from './api.js';
 import { Fault, timeOf, type ViewProps } from './parts.js';
 

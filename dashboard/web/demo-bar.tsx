@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import type { DemoState } from '../../model/snapshot.js';
-import { describeSpan } from '../../model/words.js';
+import type { DemoState } from '../../model/contracts/snapshot.js';
+import { describeSpan } from '../../model/support/format.js';
 import { call, useAction } from './api.js';
 import { Fault } from './parts.js';
 

@@ -1,8 +1,8 @@
 // What is always in view: where one is, whether machines are being commanded, and whether that is current.
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { PlantSummary } from '../../model/snapshot.js';
-import { countOf } from '../../model/words.js';
+import type { PlantSummary } from '../../model/contracts/snapshot.js';
+import { countOf } from '../../model/support/format.js';
 import { token } from './api.js';
 import { DemoBar } from './demo-bar.js';
 import { CONCERN_WORDS, needsAttention } from './overview.js';

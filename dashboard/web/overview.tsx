@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { PlantSummary } from '../../model/snapshot.js';
-import { countOf, formatNumber } from '../../model/words.js';
+import type { PlantSummary } from '../../model/contracts/snapshot.js';
+import { countOf, formatNumber } from '../../model/support/format.js';
 import { describeLevel, Sign } from './parts.js';
 import { addressOf } from './places.js';
 

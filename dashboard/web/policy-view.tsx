@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { PlantSnapshot } from '../../model/snapshot.js';
-import type { PolicyView as View } from '../../model/views.js';
+import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
+import type { PolicyView as View } from '../../model/contracts/views.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
 import { plantPath, useFetched } from './api.js';
 import { describeLevel, Fault, Field, Sized, type ViewProps } from './parts.js';

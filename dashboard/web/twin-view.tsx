@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { toMilliseconds } from '../../model/time.js';
-import type { ForecastView } from '../../model/views.js';
+import { toMilliseconds } from '../../model/support/time.js';
+import type { ForecastView } from '../../model/contracts/views.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { plantPath, useFetched } from './api.js';
 import { Fault, Sized, type ViewProps } from './parts.js';

@@ -5,7 +5,7 @@ import type {
   PlantSnapshot,
   PlantSummary,
   Role,
-} from '../../model/snapshot.js';
+} from '../../model/contracts/snapshot.js';
 import { call, token, type ApiError } from './api.js';
 
 const RETRY_MS = 1000;

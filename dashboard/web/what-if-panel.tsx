@@ -1,8 +1,13 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { levelFormatter } from '../../model/level-format.js';
-import type { Params, WhatIf } from '../../model/views.js';
-import { capitalised, describeEstimate, formatNumber, formatPercent } from '../../model/words.js';
+import { levelFormatter } from '../../model/words/level-format.js';
+import type { Params, WhatIf } from '../../model/contracts/views.js';
+import {
+  capitalised,
+  describeEstimate,
+  formatNumber,
+  formatPercent,
+} from '../../model/support/format.js';
 import { call, plantPath, useAction, useFetched } from './api.js';
 import { Fault, Field, onForm, type ViewProps } from './parts.js';
 

@@ -1,7 +1,7 @@
 // One version of an open file, parsed as far as it goes.
 import type { Position, Range } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { countAtOrBelow } from '../../model/numbers.js';
+import { countAtOrBelow } from '../../model/support/numbers.js';
 import { evaluatorFor } from '../check-plant.js';
 import { Reporter } from '../diagnostics.js';
 import type { Evaluator } from '../evaluator.js';

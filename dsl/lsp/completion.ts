@@ -1,7 +1,7 @@
 // What can be written at a place. It goes by the tokens before it, as the file is seldom whole while one types.
 import type { IToken } from 'chevrotain';
 import { CompletionItemKind, type CompletionItem } from 'vscode-languageserver/node';
-import { TIME_UNITS } from '../../model/time.js';
+import { TIME_UNITS } from '../../model/support/time.js';
 import {
   BLOCKS,
   isKind,

@@ -1,5 +1,5 @@
 // What a word means, and the value that it has.
-import { formatNumber } from '../../model/words.js';
+import { formatNumber } from '../../model/support/format.js';
 import { BLOCKS, isKind, keysOf } from '../blocks.js';
 import { describeDimension, type Quantity } from '../quantity.js';
 import { textOf, type Span } from '../source.js';

@@ -1,14 +1,14 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
-import { isShared, type AlarmKind } from '../../model/alarm-kinds.js';
-import { Complaints } from '../../model/complaints.js';
-import type { Command } from '../../model/decision.js';
-import { HedgelineError } from '../../model/errors.js';
-import { DEFAULT_REPEAT_MS } from '../../model/messages.js';
-import { checkedWords, Refusal } from '../../model/operations.js';
-import { policyChecksum } from '../../model/policy-file.js';
-import type { Instant, Message } from '../../model/ports.js';
-import type { Strategy } from '../../model/strategy.js';
+import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
+import { Complaints } from '../../model/support/rejections.js';
+import type { Command } from '../../model/policy/tables/decision.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { DEFAULT_REPEAT_MS } from '../../model/contracts/messages.js';
+import { checkedWords, Refusal } from '../../model/contracts/operations.js';
+import { policyChecksum } from '../../model/policy/policy-file.js';
+import type { Instant, Message } from '../../model/contracts/ports.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { NO_STANDING, type Standing } from '../journal/entries.js';
 import type { Claim, ClaimEffects } from '../leadership/claim.js';
 import type { Handover } from '../leadership/handover.js';

@@ -1,13 +1,13 @@
 // From inputs to what each machine is to do. The live controller and `replay` both decide with this.
 import { z } from 'zod';
-import { commandFor, type Command } from '../../model/decision.js';
-import type { PlantState } from '../../model/modes.js';
-import { topRate } from '../../model/physics.js';
-import { Pilot, pilotMemorySchema, type Forcing } from '../../model/pilot.js';
-import { STATUS_WORDS } from '../../model/policy-words.js';
-import { explainCut } from '../../model/reasons.js';
-import { deadbandOf, type Strategy } from '../../model/strategy.js';
-import { toMilliseconds } from '../../model/time.js';
+import { commandFor, type Command } from '../../model/policy/tables/decision.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import { topRate } from '../../model/plant/physics.js';
+import { Pilot, pilotMemorySchema, type Forcing } from '../../model/control/control-law.js';
+import { STATUS_WORDS } from '../../model/words/table-words.js';
+import { explainCut } from '../../model/words/reasons.js';
+import { deadbandOf, type Strategy } from '../../model/policy/strategy.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import {
   contradicts,
   noInputs,

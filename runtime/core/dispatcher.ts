@@ -1,7 +1,7 @@
 // Turns decisions into setpoints: the only place that makes a message for a machine.
-import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/messages.js';
-import type { Plant } from '../../model/plant.js';
-import type { Instant } from '../../model/ports.js';
+import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/contracts/messages.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Instant } from '../../model/contracts/ports.js';
 import type { SparkplugHost } from '../sparkplug/host.js';
 import type { OtherWriters } from '../wiring/other-writers.js';
 import { outletOf } from '../wiring/outlet.js';

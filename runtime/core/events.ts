@@ -1,8 +1,8 @@
 // What the controller's core is given, and what it asks for in return.
-import type { AlarmKind } from '../../model/alarm-kinds.js';
-import type { OverrideRequest } from '../../model/operations.js';
-import type { Message, Outgoing } from '../../model/ports.js';
-import type { Strategy } from '../../model/strategy.js';
+import type { AlarmKind } from '../../model/contracts/alarm-kinds.js';
+import type { OverrideRequest } from '../../model/contracts/operations.js';
+import type { Message, Outgoing } from '../../model/contracts/ports.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import type { JournalSink, Standing } from '../journal/entries.js';
 import type { Notice } from './recorder.js';
 

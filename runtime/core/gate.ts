@@ -1,7 +1,7 @@
 // The one gate that every setpoint passes. It holds each to the promises in docs/control.md, from the signals and
 // the overrides themselves, so that a fault in the deciding cannot reach a machine.
-import { ceilingOf, driftOf, floorOf, topRate } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
+import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { isAllKnown, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
 
 export interface Authority {

@@ -1,8 +1,8 @@
 // All that a decision depends on, beside the policy and the decisions before it.
-import { plannedStatus, type MachineStatus, type PlantState } from '../../model/modes.js';
-import type { Override } from '../../model/operations.js';
-import { ceilingOf } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
+import { plannedStatus, type MachineStatus, type PlantState } from '../../model/plant/modes.js';
+import type { Override } from '../../model/contracts/operations.js';
+import { ceilingOf } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
 
 /** By stock and by machine; null where unknown. */
 export interface Observation {

@@ -1,10 +1,10 @@
 // What a plant has cost and how it has done since its controller started, for the time that its state was known.
-import { wearLevels } from '../../model/modes.js';
-import { clamp } from '../../model/numbers.js';
-import { flowsIn, stockCostRate } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
-import type { Instant } from '../../model/ports.js';
-import { toMilliseconds } from '../../model/time.js';
+import { wearLevels } from '../../model/plant/modes.js';
+import { clamp } from '../../model/support/numbers.js';
+import { flowsIn, stockCostRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Instant } from '../../model/contracts/ports.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import type { Decider } from './decider.js';
 import { contradicts, type Inputs } from './inputs.js';
 import { Plausibility, type Evidence } from './plausibility.js';

@@ -1,11 +1,11 @@
 // Whether the failures and repairs that are seen are still plausible under the plant file. For each there are
 // two CUSUM charts of the log-likelihood ratio: that they come twice as fast as it says, or half as fast.
 import { z } from 'zod';
-import type { MachineStatus } from '../../model/modes.js';
-import { failureRateAt } from '../../model/physics.js';
-import type { Machine } from '../../model/plant.js';
-import type { TimeUnit } from '../../model/time.js';
-import { countOf, formatNumber, listOf } from '../../model/words.js';
+import type { MachineStatus } from '../../model/plant/modes.js';
+import { failureRateAt } from '../../model/plant/physics.js';
+import type { Machine } from '../../model/plant/plant.js';
+import type { TimeUnit } from '../../model/support/time.js';
+import { countOf, formatNumber, listOf } from '../../model/support/format.js';
 
 /** Since the score was last 0: the events, and how many the plant file expects. */
 const chartSchema = z.object({

@@ -1,9 +1,9 @@
 // Puts what one plant's controller sees and does into journal entries and lines for the log.
-import { rateUnit } from '../../model/messages.js';
-import type { Alarm, Override } from '../../model/operations.js';
-import type { Plant } from '../../model/plant.js';
-import type { Instant, LogLevel } from '../../model/ports.js';
-import type { Strategy } from '../../model/strategy.js';
+import { rateUnit } from '../../model/contracts/messages.js';
+import type { Alarm, Override } from '../../model/contracts/operations.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Instant, LogLevel } from '../../model/contracts/ports.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import type { Checkpoint, JournalSink, StandingKind } from '../journal/entries.js';
 import type { EventKind } from '../journal/kinds.js';
 import { describeEntry } from '../journal/entry-words.js';

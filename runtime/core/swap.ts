@@ -1,8 +1,8 @@
 // Which policies can take a running one's place without a new connection.
-import { canonicalJson } from '../../model/json.js';
-import { plannedStatus } from '../../model/modes.js';
-import { Refusal } from '../../model/operations.js';
-import type { Plant } from '../../model/plant.js';
+import { canonicalJson } from '../../model/support/json.js';
+import { plannedStatus } from '../../model/plant/modes.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import type { Plant } from '../../model/plant/plant.js';
 
 const ASPECTS: Record<string, (plant: Plant) => unknown> = {
   name: ({ name }) => name,

@@ -1,5 +1,5 @@
 // What a controller takes up from its journal: at its start, or once a disk that was unreadable can be read.
-import type { Instant } from '../../model/ports.js';
+import type { Instant } from '../../model/contracts/ports.js';
 import type { Standing } from '../journal/entries.js';
 import { mark } from './marks.js';
 import type { Alarms } from './operators/alarms.js';

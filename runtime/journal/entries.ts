@@ -1,8 +1,8 @@
 // What a journal holds. docs/journal.md gives the format.
 import { z } from 'zod';
-import { commandSchema } from '../../model/decision.js';
-import type { Alarm } from '../../model/operations.js';
-import type { Strategy } from '../../model/strategy.js';
+import { commandSchema } from '../../model/policy/tables/decision.js';
+import type { Alarm } from '../../model/contracts/operations.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { deciderMemorySchema } from '../core/decider.js';
 import type { KeptLevel } from '../core/signals/level-watch.js';
 import type { OverrideRecord } from '../core/operators/override-record.js';

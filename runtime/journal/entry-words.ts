@@ -1,7 +1,7 @@
 // A journal entry as one line, for the log, `history` and the audit trail.
-import type { Setpoint } from '../../model/messages.js';
-import type { Override } from '../../model/operations.js';
-import { formatNumber, printable } from '../../model/words.js';
+import type { Setpoint } from '../../model/contracts/messages.js';
+import type { Override } from '../../model/contracts/operations.js';
+import { formatNumber, printable } from '../../model/support/format.js';
 import type { Entry } from './entries.js';
 import type { InputsRecord } from './inputs-json.js';
 import type { EntryKind } from './kinds.js';

@@ -3,9 +3,9 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { causeOf, HedgelineError } from '../../model/errors.js';
-import { Refusal } from '../../model/operations.js';
-import type { Strategy } from '../../model/strategy.js';
+import { causeOf, HedgelineError } from '../../model/support/errors.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import {
   isDurable,
   JOURNAL_FILE,

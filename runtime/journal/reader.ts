@@ -3,8 +3,8 @@
 import { isUtf8 } from 'node:buffer';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { HedgelineError } from '../../model/errors.js';
-import { isRecord, parseJson } from '../../model/json.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { isRecord, parseJson } from '../../model/support/json.js';
 import { asBlobs, Connection, hasCode, setUp, storageCause } from './storage/database.js';
 import { JOURNAL_FILE, type Entry } from './entries.js';
 import { versionOf } from './storage/format.js';

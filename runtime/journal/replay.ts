@@ -1,9 +1,9 @@
 // Runs a journal's telemetry through a policy, and sets what that commands beside what was commanded.
 import { z } from 'zod';
-import { commandSchema, isSameCommand, type Command } from '../../model/decision.js';
-import { HedgelineError } from '../../model/errors.js';
-import { policyChecksum } from '../../model/policy-file.js';
-import type { Strategy } from '../../model/strategy.js';
+import { commandSchema, isSameCommand, type Command } from '../../model/policy/tables/decision.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { policyChecksum } from '../../model/policy/policy-file.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { Decider } from '../core/decider.js';
 import type { Inputs } from '../core/inputs.js';
 import { checkpointSchema, type Checkpoint, type Entry } from './entries.js';

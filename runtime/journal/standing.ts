@@ -1,7 +1,7 @@
 // What each plant takes up again after a restart, and which parts of that are not yet written.
 import { z } from 'zod';
-import { parseJson } from '../../model/json.js';
-import { alarmSchema } from '../../model/operations.js';
+import { parseJson } from '../../model/support/json.js';
+import { alarmSchema } from '../../model/contracts/operations.js';
 import { keptLevelSchema } from '../core/signals/level-watch.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';

@@ -4,7 +4,7 @@
 // alike: a claim names the last status that its sender heard, and wins unless a leader's heartbeat or another
 // winning claim came in between. The leader holds a lease, counted from when it sent the last heartbeat that
 // came back to it. The others wait longer than that lease before they claim.
-import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
 import { mark } from '../core/marks.js';
 import { OFFLINE, statusIn, type Status } from './status.js';
 

@@ -3,7 +3,7 @@
 // The leader publishes them whole, retained, under a rising revision. Each other controller answers with its
 // own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
 import { z } from 'zod';
-import type { Instant, Message, Outgoing } from '../../model/ports.js';
+import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
 import type { Alarms } from '../core/operators/alarms.js';
 import { mark } from '../core/marks.js';
 import type { Overrides } from '../core/operators/overrides.js';

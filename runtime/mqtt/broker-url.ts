@@ -1,4 +1,4 @@
-import { HedgelineError } from '../../model/errors.js';
+import { HedgelineError } from '../../model/support/errors.js';
 
 const SCHEMES = ['mqtt:', 'mqtts:', 'tcp:', 'ws:', 'wss:'];
 

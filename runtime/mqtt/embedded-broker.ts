@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
-import { cannotListen, HedgelineError } from '../../model/errors.js';
-import { addressToReach, isLoopback, isSameSecret, LOOPBACK } from '../../model/network.js';
+import { cannotListen, HedgelineError } from '../../model/support/errors.js';
+import { addressToReach, isLoopback, isSameSecret, LOOPBACK } from '../../model/support/network.js';
 import { LimitedStream } from './packet-limit.js';
 
 export interface EmbeddedBroker {

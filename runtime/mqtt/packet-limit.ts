@@ -1,6 +1,6 @@
 // Neither MQTT.js nor aedes limits a packet's size, and both gather a whole one in memory, up to 256 MB.
 import { Duplex } from 'node:stream';
-import { MAX_WIRED_BYTES } from '../../model/messages.js';
+import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 
 /** Room for the longest topic beside the longest payload, so that a clipped payload is still too long to use. */
 export const MAX_PACKET_BYTES = MAX_WIRED_BYTES + 2 * 65_536;

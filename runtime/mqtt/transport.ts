@@ -4,7 +4,7 @@ import { connect as connectTcp, isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
 import { createWebSocketStream, WebSocket } from 'ws';
-import { causeOf, errorCode, HedgelineError } from '../../model/errors.js';
+import { causeOf, errorCode, HedgelineError } from '../../model/support/errors.js';
 import { LimitedStream } from './packet-limit.js';
 
 /** Each is the text of a PEM file. */

@@ -1,8 +1,8 @@
 // The Sparkplug nodes that one plant reads and commands.
-import { MAX_WIRED_BYTES, tooLarge } from '../../model/messages.js';
-import type { Instant, Message, Outgoing } from '../../model/ports.js';
-import type { Source } from '../../model/wiring.js';
-import { quote, quoteValue } from '../../model/words.js';
+import { MAX_WIRED_BYTES, tooLarge } from '../../model/contracts/messages.js';
+import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import type { Source } from '../../model/plant/wiring.js';
+import { quote, quoteValue } from '../../model/support/format.js';
 import { matchesCode, type Sample } from '../wiring/samples.js';
 import type { MetricValue } from './catalogue.js';
 import { DATATYPE, decodePayload, encodePayload } from './payload.js';

@@ -1,6 +1,6 @@
 // The part of a Sparkplug B payload that a host needs, and its values by data type.
 import protobuf from 'protobufjs/light.js';
-import { roundToDigits } from '../../model/numbers.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 
 /** Only the fields that were sent are present. 64-bit integers are decimal text. */
 interface Valued {

@@ -1,15 +1,15 @@
 // What will change each setpoint next, if no machine fails or comes back. A copy of the pilot is walked
 // along the stocks' drift, so deadbands, dwells and limits all count as they will.
-import { commandFor, isSameCommand, type Command } from '../../model/decision.js';
-import { levelsOf, thresholdsIn } from '../../model/in-force.js';
-import type { PlantState } from '../../model/modes.js';
-import { ceilingOf, driftOf, floorOf } from '../../model/physics.js';
-import { Pilot } from '../../model/pilot.js';
-import type { Machine, Plant } from '../../model/plant.js';
-import { levelFormatter } from '../../model/level-format.js';
-import { paceOf } from '../../model/policy-words.js';
-import { toMilliseconds } from '../../model/time.js';
-import { describeSpan } from '../../model/words.js';
+import { commandFor, isSameCommand, type Command } from '../../model/policy/tables/decision.js';
+import { levelsOf, thresholdsIn } from '../../model/words/in-force.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import { ceilingOf, driftOf, floorOf } from '../../model/plant/physics.js';
+import { Pilot } from '../../model/control/control-law.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
+import { levelFormatter } from '../../model/words/level-format.js';
+import { paceOf } from '../../model/words/table-words.js';
+import { toMilliseconds } from '../../model/support/time.js';
+import { describeSpan } from '../../model/support/format.js';
 import type { Decider } from '../core/decider.js';
 
 interface Change {

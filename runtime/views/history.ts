@@ -1,9 +1,9 @@
 // A plant's past from its journal, thinned out to what a chart can show.
-import { HedgelineError } from '../../model/errors.js';
-import { levelsOf, thresholdsIn } from '../../model/in-force.js';
-import type { MachineStatus } from '../../model/modes.js';
-import type { Strategy } from '../../model/strategy.js';
-import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/views.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { levelsOf, thresholdsIn } from '../../model/words/in-force.js';
+import type { MachineStatus } from '../../model/plant/modes.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/contracts/views.js';
 import { plantStateOf } from '../core/inputs.js';
 import { describeEntry, whoIn } from '../journal/entry-words.js';
 import { inputsOf, type InputsRecord } from '../journal/inputs-json.js';

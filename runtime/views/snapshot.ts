@@ -1,22 +1,22 @@
 // A controller's present state, for whoever is watching.
-import { isUrgent } from '../../model/alarm-kinds.js';
-import { clausesIn, levelsOf, thresholdsIn } from '../../model/in-force.js';
-import { roundToDigits } from '../../model/numbers.js';
-import type { Alarm } from '../../model/operations.js';
-import { flowsIn, meanFlows, topRate } from '../../model/physics.js';
-import { axisOf } from '../../model/policy.js';
-import { levelFormatter } from '../../model/level-format.js';
-import { describeMode, STATUS_WORDS } from '../../model/policy-words.js';
-import type { Instant } from '../../model/ports.js';
+import { isUrgent } from '../../model/contracts/alarm-kinds.js';
+import { clausesIn, levelsOf, thresholdsIn } from '../../model/words/in-force.js';
+import { roundToDigits } from '../../model/support/numbers.js';
+import type { Alarm } from '../../model/contracts/operations.js';
+import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
+import { axisOf } from '../../model/policy/tables/policy.js';
+import { levelFormatter } from '../../model/words/level-format.js';
+import { describeMode, STATUS_WORDS } from '../../model/words/table-words.js';
+import type { Instant } from '../../model/contracts/ports.js';
 import type {
   MachineSnapshot,
   PlantSnapshot,
   PlantSummary,
   StockSnapshot,
-} from '../../model/snapshot.js';
-import { isRule } from '../../model/strategy.js';
-import type { Threshold } from '../../model/thresholds.js';
-import { listOf } from '../../model/words.js';
+} from '../../model/contracts/snapshot.js';
+import { isRule } from '../../model/policy/strategy.js';
+import type { Threshold } from '../../model/words/thresholds.js';
+import { listOf } from '../../model/support/format.js';
 import type { Controller } from '../core/controller.js';
 import { describeOverride } from '../core/decider.js';
 import { whatComesNext } from './foresight.js';

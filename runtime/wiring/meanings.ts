@@ -1,14 +1,14 @@
 // What a value that was found in a payload says of a stock or a machine.
-import { toNumber, type Malformed } from '../../model/messages.js';
+import { toNumber, type Malformed } from '../../model/contracts/messages.js';
 import {
   isMachineStatus,
   MACHINE_STATUSES,
   plannedStatus,
   type MachineStatus,
-} from '../../model/modes.js';
-import type { Machine, Stock } from '../../model/plant.js';
-import type { Code, Read } from '../../model/wiring.js';
-import { listOf, quoteValue } from '../../model/words.js';
+} from '../../model/plant/modes.js';
+import type { Machine, Stock } from '../../model/plant/plant.js';
+import type { Code, Read } from '../../model/plant/wiring.js';
+import { listOf, quoteValue } from '../../model/support/format.js';
 import { matchesCode } from './samples.js';
 
 /** What is `malformed` changes nothing. What is `unknown` puts an end to what was known. */

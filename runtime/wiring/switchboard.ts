@@ -1,7 +1,12 @@
 // Hands each message to the signals that are wired to its topic.
-import { decodeDocument, fieldOf, MAX_OWN_BYTES, MAX_WIRED_BYTES } from '../../model/messages.js';
-import type { Instant, Message } from '../../model/ports.js';
-import type { Source } from '../../model/wiring.js';
+import {
+  decodeDocument,
+  fieldOf,
+  MAX_OWN_BYTES,
+  MAX_WIRED_BYTES,
+} from '../../model/contracts/messages.js';
+import type { Instant, Message } from '../../model/contracts/ports.js';
+import type { Source } from '../../model/plant/wiring.js';
 import type { SparkplugHost } from '../sparkplug/host.js';
 import { extractorOf, type Extractor, type Sample } from './samples.js';
 

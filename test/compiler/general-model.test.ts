@@ -1,8 +1,8 @@
 // Plants with the rest of the language, built so that a closed form or a simpler plant gives the answer.
 import { describe, expect, it } from 'vitest';
-import { describePolicy } from '../../model/policy-words.js';
-import { query } from '../../model/query.js';
-import { meanResidualLife } from '../../model/wear.js';
+import { describePolicy } from '../../model/words/table-words.js';
+import { query } from '../../model/policy/query.js';
+import { meanResidualLife } from '../../model/plant/wear.js';
 import { simulate } from '../../twin/simulate.js';
 import { averageCostAt, averageOptimum, TINY } from '../support/closed-forms.js';
 import { edited, EVERYTHING, policyOf, tinyPlant, zoningOf } from '../support/plants.js';

@@ -2,10 +2,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { flowsThrough } from '../../model/flow.js';
-import { decide } from '../../model/decision.js';
-import { ModeSpace } from '../../model/modes.js';
-import { query } from '../../model/query.js';
+import { flowsThrough } from '../../model/plant/flow.js';
+import { decide } from '../../model/policy/tables/decision.js';
+import { ModeSpace } from '../../model/plant/modes.js';
+import { query } from '../../model/policy/query.js';
 import { simulate } from '../../twin/simulate.js';
 import { policyOf } from '../support/plants.js';
 import { anyPlant } from '../support/random-plants.js';

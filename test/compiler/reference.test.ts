@@ -2,10 +2,10 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { describePolicy } from '../../model/policy-words.js';
-import { query } from '../../model/query.js';
-import { stepsOf, upkeepStepsOf } from '../../model/steps.js';
-import { meanLives } from '../../model/wear.js';
+import { describePolicy } from '../../model/words/table-words.js';
+import { query } from '../../model/policy/query.js';
+import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
+import { meanLives } from '../../model/plant/wear.js';
 import { simulate } from '../../twin/simulate.js';
 import {
   edited,

@@ -5,9 +5,9 @@ import { problemOf } from '../../compiler/problem.js';
 import { solveToTolerance } from '../../compiler/refinement.js';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { serializePolicy } from '../../model/policy-file.js';
-import { describePolicy } from '../../model/policy-words.js';
-import { query } from '../../model/query.js';
+import { serializePolicy } from '../../model/policy/policy-file.js';
+import { describePolicy } from '../../model/words/table-words.js';
+import { query } from '../../model/policy/query.js';
 import { simulate } from '../../twin/simulate.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';
 import {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { checkPlant } from '../../dsl/check-plant.js';
 import { renderDiagnostics } from '../../dsl/diagnostics.js';
-import { plantSchema } from '../../model/plant.js';
+import { plantSchema } from '../../model/plant/plant.js';
 import { exampleText, ROOT, tinyPlant } from '../support/plants.js';
 
 const BROKEN = `${ROOT}test/fixtures/broken/`;

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { Latch } from '../../model/deadband.js';
-import { ModeSpace } from '../../model/modes.js';
-import { describePolicy } from '../../model/policy-words.js';
-import { query } from '../../model/query.js';
-import { choiceOn } from '../../model/regions.js';
+import { Latch } from '../../model/policy/tables/latch.js';
+import { ModeSpace } from '../../model/plant/modes.js';
+import { describePolicy } from '../../model/words/table-words.js';
+import { query } from '../../model/policy/query.js';
+import { choiceOn } from '../../model/policy/tables/regions.js';
 import { edited, exampleText, policyOf, tinyPlant } from '../support/plants.js';
 
 describe('the deadband', () => {

@@ -1,8 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { decodeDocument, decodeSetpoint, fieldOf, MAX_OWN_BYTES } from '../../model/messages.js';
-import { decodeText } from '../../model/text.js';
+import {
+  decodeDocument,
+  decodeSetpoint,
+  fieldOf,
+  MAX_OWN_BYTES,
+} from '../../model/contracts/messages.js';
+import { decodeText } from '../../model/support/text.js';
 import { asAmount, asStatus } from '../../runtime/wiring/meanings.js';
 import { tinyPlant } from '../support/plants.js';
 

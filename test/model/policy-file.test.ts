@@ -5,9 +5,9 @@ import {
   policyChecksum,
   restoreStrategy,
   serializePolicy,
-} from '../../model/policy-file.js';
-import { query } from '../../model/query.js';
-import { ruleOf } from '../../model/strategy.js';
+} from '../../model/policy/policy-file.js';
+import { query } from '../../model/policy/query.js';
+import { ruleOf } from '../../model/policy/strategy.js';
 import { edited, ROOT } from '../support/plants.js';
 
 const VERSION_1 = readFileSync(`${ROOT}test/fixtures/machining.v1.policy.json`, 'utf8');

@@ -5,7 +5,7 @@ import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { JobQueue } from '../../cli/live/job-queue.js';
-import { parsePolicy } from '../../model/policy-file.js';
+import { parsePolicy } from '../../model/policy/policy-file.js';
 import { connectProbe } from '../support/brokers.js';
 import { policyOf, ROOT, savedText, tinyPlant } from '../support/plants.js';
 import { scratchFolder, startProcess, startService } from '../support/processes.js';

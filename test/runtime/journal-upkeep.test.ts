@@ -1,7 +1,7 @@
 import { copyFileSync, statSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { history, replay } from '../../index.js';
-import { parsePolicy } from '../../model/policy-file.js';
+import { parsePolicy } from '../../model/policy/policy-file.js';
 import { Trend } from '../../runtime/journal/charts/trend.js';
 import { JournalFolder } from '../../runtime/journal/storage/folder.js';
 import { inspect } from '../../runtime/journal/storage/inspection.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Database from 'libsql';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { history, replay, ruleOf } from '../../index.js';
-import { policyChecksum, parsePolicy } from '../../model/policy-file.js';
+import { policyChecksum, parsePolicy } from '../../model/policy/policy-file.js';
 
 import { JournalReader } from '../../runtime/journal/reader.js';
 import { replaySteps } from '../../runtime/journal/replay.js';

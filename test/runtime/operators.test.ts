@@ -1,6 +1,6 @@
 // Overrides, alarms and swapping a policy, on the core.
 import { describe, expect, it } from 'vitest';
-import { policyChecksum } from '../../model/policy-file.js';
+import { policyChecksum } from '../../model/policy/policy-file.js';
 import { exampleText, machiningWith, policyOf } from '../support/plants.js';
 import { rig, running } from '../support/rig.js';
 

@@ -1,4 +1,4 @@
-import type { Setpoint } from '../../model/messages.js';
+import type { Setpoint } from '../../model/contracts/messages.js';
 import { Controller } from '../../runtime/core/controller.js';
 import type { ControllerEvent } from '../../runtime/core/events.js';
 import { snapshotOf } from '../../runtime/views/snapshot.js';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { parsePlant } from '../../dsl/check-plant.js';
-import { ruleOf } from '../../model/strategy.js';
+import { ruleOf } from '../../model/policy/strategy.js';
 import { trace } from '../../twin/trace.js';
 
 export const RELIABLE = 'max_rate: 2/h, failure_rate: 0';

@@ -1,6 +1,6 @@
 // Finds a log's header, and which of its columns holds what.
-import { HedgelineError } from '../../model/errors.js';
-import { listOf, quote } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { listOf, quote } from '../../model/support/format.js';
 import { folded, unitIn } from './spellings.js';
 import type { Row, Table } from './table.js';
 

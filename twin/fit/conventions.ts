@@ -1,6 +1,6 @@
 // What a column's cells can only say together: whether the day or the month comes first, and the decimal mark.
-import { HedgelineError } from '../../model/errors.js';
-import { quote } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { quote } from '../../model/support/format.js';
 import { orderShownBy, type DateOrder } from './moments.js';
 import { markShownBy, type DecimalMark } from './spellings.js';
 import type { Row } from './table.js';

@@ -1,7 +1,7 @@
 // What one machine's history says of its failures, repairs and wear, and which model that supports.
 import jStat from 'jstat';
-import { roundToDigits, sum } from '../../model/numbers.js';
-import { countOf, formatNumber } from '../../model/words.js';
+import { roundToDigits, sum } from '../../model/support/numbers.js';
+import { countOf, formatNumber } from '../../model/support/format.js';
 import { livesOf, type Life, type MachineHistory, type Spell } from './spells.js';
 import { WearLikelihood } from './weibull.js';
 

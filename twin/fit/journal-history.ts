@@ -1,9 +1,9 @@
 // From what a controller has seen to each machine's spells.
-import type { MachineStatus } from '../../model/modes.js';
-import { speedAt } from '../../model/physics.js';
-import type { Plant } from '../../model/plant.js';
-import { toMilliseconds } from '../../model/time.js';
-import { countOf, describeSpan } from '../../model/words.js';
+import type { MachineStatus } from '../../model/plant/modes.js';
+import { speedAt } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { toMilliseconds } from '../../model/support/time.js';
+import { countOf, describeSpan } from '../../model/support/format.js';
 import type { OpenTime } from './calendar.js';
 import type { MachineHistory, Spell } from './spells.js';
 

@@ -1,8 +1,8 @@
 // From a log's stops to each machine's spells. Whatever is merged or set aside is reported.
-import { HedgelineError } from '../../model/errors.js';
-import { largest, sum } from '../../model/numbers.js';
-import { toMilliseconds, type TimeUnit } from '../../model/time.js';
-import { countOf, describeSpan, formatPercent, quote } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { largest, sum } from '../../model/support/numbers.js';
+import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
+import { countOf, describeSpan, formatPercent, quote } from '../../model/support/format.js';
 import { openTimeOf, suspectClosing, type CalendarOptions } from './calendar.js';
 import { momentIn } from './moments.js';
 import type { StopKind } from './spellings.js';

@@ -1,7 +1,7 @@
 // A fitted machine as a block of a plant file.
-import { roundToDigits } from '../../model/numbers.js';
-import { toName } from '../../model/plant.js';
-import type { TimeUnit } from '../../model/time.js';
+import { roundToDigits } from '../../model/support/numbers.js';
+import { toName } from '../../model/plant/plant.js';
+import type { TimeUnit } from '../../model/support/time.js';
 import type { MachineFit } from './estimates.js';
 
 /** What the data does not say. */

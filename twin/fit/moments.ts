@@ -1,5 +1,5 @@
 // The usual ways to write a date and a time.
-import { parseDecimal } from '../../model/numbers.js';
+import { parseDecimal } from '../../model/support/numbers.js';
 import { folded } from './spellings.js';
 
 export type DateOrder = 'day' | 'month';

@@ -1,6 +1,6 @@
 // The usual ways to write a number, a duration and a kind of stop.
-import { parseDecimal } from '../../model/numbers.js';
-import { SECONDS_PER, type TimeUnit } from '../../model/time.js';
+import { parseDecimal } from '../../model/support/numbers.js';
+import { SECONDS_PER, type TimeUnit } from '../../model/support/time.js';
 
 export const STOP_KINDS = ['failure', 'maintenance', 'planned'] as const;
 export type StopKind = (typeof STOP_KINDS)[number];

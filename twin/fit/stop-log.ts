@@ -1,7 +1,7 @@
 // A log's rows as stops. A row that cannot be read is an error, or is reported if that was asked for.
-import { HedgelineError } from '../../model/errors.js';
-import type { TimeUnit } from '../../model/time.js';
-import { countOf, listOf, quote } from '../../model/words.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import type { TimeUnit } from '../../model/support/time.js';
+import { countOf, listOf, quote } from '../../model/support/format.js';
 import { layoutOf, type ColumnOptions, type Layout, type Role } from './columns.js';
 import { dateOrderOf, decimalMarkOf } from './conventions.js';
 import { DAY_MS, momentIn, type DateOrder, type Written } from './moments.js';

@@ -1,9 +1,9 @@
 // Asks who is acting, and for an override also what, why and for how long.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Alarm } from '../../../model/operations.js';
-import type { MachineSnapshot, PlantSnapshot } from '../../../model/snapshot.js';
-import { describeSpan, formatRate } from '../../../model/words.js';
+import type { Alarm } from '../../../model/contracts/operations.js';
+import type { MachineSnapshot, PlantSnapshot } from '../../../model/contracts/snapshot.js';
+import { describeSpan, formatRate } from '../../../model/support/format.js';
 import { call, plantPath, useAction } from '../api.js';
 import { Fault, Field, onForm } from '../parts.js';
 

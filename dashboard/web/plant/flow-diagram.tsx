@@ -1,7 +1,11 @@
 import type { JSX } from 'preact';
-import type { MachineSnapshot, PlantSnapshot, StockSnapshot } from '../../../model/snapshot.js';
-import type { TimeUnit } from '../../../model/time.js';
-import { formatRate } from '../../../model/words.js';
+import type {
+  MachineSnapshot,
+  PlantSnapshot,
+  StockSnapshot,
+} from '../../../model/contracts/snapshot.js';
+import type { TimeUnit } from '../../../model/support/time.js';
+import { formatRate } from '../../../model/support/format.js';
 import { shortened } from '../../plots/axes.js';
 import { describeLevel, SIGNS } from '../parts.js';
 import { layoutOf, SIDE, type Box } from './flow-layout.js';

@@ -1,5 +1,5 @@
 // Where each stock and machine stands in the flow diagram: what customers draw on is at the right.
-import type { PlantSnapshot } from '../../../model/snapshot.js';
+import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
 
 export interface Box {
   x: number;

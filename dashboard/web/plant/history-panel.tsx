@@ -1,8 +1,8 @@
 // The past comes from the journal. What the feed has brought since then is added on.
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { PlantSnapshot } from '../../../model/snapshot.js';
-import type { History } from '../../../model/views.js';
+import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
+import type { History } from '../../../model/contracts/views.js';
 import { plantPath, useFetched } from '../api.js';
 import { Fault, Sign, Sized, timeOf, type ViewProps } from '../parts.js';
 import { HistoryPlot } from './history-plot.js';

@@ -2,8 +2,8 @@
 import { scaleLinear, scaleTime } from 'd3-scale';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { PlantSnapshot, StockSnapshot } from '../../../model/snapshot.js';
-import type { History, HistoryPoint, LaneSpan } from '../../../model/views.js';
+import type { PlantSnapshot, StockSnapshot } from '../../../model/contracts/snapshot.js';
+import type { History, HistoryPoint, LaneSpan } from '../../../model/contracts/views.js';
 import {
   BacklogZone,
   BottomAxis,

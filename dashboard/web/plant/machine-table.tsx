@@ -1,7 +1,7 @@
 // What is each machine told to do, and why?
 import type { JSX } from 'preact';
-import type { MachineSnapshot } from '../../../model/snapshot.js';
-import { formatRate } from '../../../model/words.js';
+import type { MachineSnapshot } from '../../../model/contracts/snapshot.js';
+import { formatRate } from '../../../model/support/format.js';
 import { call, useAction } from '../api.js';
 import { Fault, Sign, timeOf, type ViewProps } from '../parts.js';
 import type { Act } from './action-dialog.js';

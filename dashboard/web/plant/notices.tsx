@@ -1,8 +1,8 @@
 // Is the plant all right?
 import type { JSX } from 'preact';
-import { isUrgent } from '../../../model/alarm-kinds.js';
-import type { Alarm } from '../../../model/operations.js';
-import { countOf } from '../../../model/words.js';
+import { isUrgent } from '../../../model/contracts/alarm-kinds.js';
+import type { Alarm } from '../../../model/contracts/operations.js';
+import { countOf } from '../../../model/support/format.js';
 import { CONCERN_WORDS } from '../overview.js';
 import { Sign, timeOf, type ViewProps } from '../parts.js';
 import type { Act } from './action-dialog.js';

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
-import { sum } from '../../../model/numbers.js';
-import { toMilliseconds } from '../../../model/time.js';
-import type { Outlook } from '../../../model/views.js';
-import { describeSpan, formatNumber, formatPercent } from '../../../model/words.js';
+import { sum } from '../../../model/support/numbers.js';
+import { toMilliseconds } from '../../../model/support/time.js';
+import type { Outlook } from '../../../model/contracts/views.js';
+import { describeSpan, formatNumber, formatPercent } from '../../../model/support/format.js';
 import { plantPath, useFetched } from '../api.js';
 import { timeOf, type ViewProps } from '../parts.js';
 

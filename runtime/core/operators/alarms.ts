@@ -1,8 +1,8 @@
 // Alarms are raised by a cause that lasts, cleared when it is gone, and listed until somebody has seen them.
-import { isShared, type AlarmKind } from '../../../model/alarm-kinds.js';
-import { Refusal, type Alarm } from '../../../model/operations.js';
-import type { Instant } from '../../../model/ports.js';
-import { quote } from '../../../model/words.js';
+import { isShared, type AlarmKind } from '../../../model/contracts/alarm-kinds.js';
+import { Refusal, type Alarm } from '../../../model/contracts/operations.js';
+import type { Instant } from '../../../model/contracts/ports.js';
+import { quote } from '../../../model/support/format.js';
 
 export interface Cause {
   kind: AlarmKind;

@@ -1,9 +1,9 @@
 // What is worth an alarm in a controller's present state.
-import type { AlarmKind } from '../../../model/alarm-kinds.js';
-import type { Complaints } from '../../../model/complaints.js';
-import { topRate } from '../../../model/physics.js';
-import { toWholeMilliseconds } from '../../../model/time.js';
-import { formatRate, printable } from '../../../model/words.js';
+import type { AlarmKind } from '../../../model/contracts/alarm-kinds.js';
+import type { Complaints } from '../../../model/support/rejections.js';
+import { topRate } from '../../../model/plant/physics.js';
+import { toWholeMilliseconds } from '../../../model/support/time.js';
+import { formatRate, printable } from '../../../model/support/format.js';
 import type { Handover } from '../../leadership/handover.js';
 import type { OtherWriters } from '../../wiring/other-writers.js';
 import type { Cause } from './alarms.js';

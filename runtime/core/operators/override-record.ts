@@ -1,9 +1,9 @@
 // An override as it is stored and handed over. The last of each machine is kept after its end, so that an older
 // copy cannot bring it back.
 import { z } from 'zod';
-import { clamp } from '../../../model/numbers.js';
-import { MAX_OVERRIDE_MS, overrideSchema } from '../../../model/operations.js';
-import { TIME_UNITS } from '../../../model/time.js';
+import { clamp } from '../../../model/support/numbers.js';
+import { MAX_OVERRIDE_MS, overrideSchema } from '../../../model/contracts/operations.js';
+import { TIME_UNITS } from '../../../model/support/time.js';
 
 const MAX_ANCESTORS = 8;
 const moment = z.number().min(-1e14).max(1e14);

@@ -1,6 +1,6 @@
 // When an override ends, by the monotonic clock, given a record that may have been in store for any time.
-import type { Instant } from '../../../model/ports.js';
-import { describeSpan } from '../../../model/words.js';
+import type { Instant } from '../../../model/contracts/ports.js';
+import { describeSpan } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
 import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 import type { OverrideRecord } from './override-record.js';

@@ -5,13 +5,13 @@ import {
   Refusal,
   type Override,
   type OverrideRequest,
-} from '../../../model/operations.js';
-import { topRate } from '../../../model/physics.js';
-import type { Plant } from '../../../model/plant.js';
-import type { Instant } from '../../../model/ports.js';
-import { suggest } from '../../../model/spelling.js';
-import { SECONDS_PER } from '../../../model/time.js';
-import { describeSpan, formatRate, quote } from '../../../model/words.js';
+} from '../../../model/contracts/operations.js';
+import { topRate } from '../../../model/plant/physics.js';
+import type { Plant } from '../../../model/plant/plant.js';
+import type { Instant } from '../../../model/contracts/ports.js';
+import { suggest } from '../../../model/support/spelling.js';
+import { SECONDS_PER } from '../../../model/support/time.js';
+import { describeSpan, formatRate, quote } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
 import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
 import {

@@ -1,10 +1,10 @@
 // Checks one stock's readings against the plant's flows, and against their own rhythm.
-import { isOutside, levelRangeOf } from '../../../model/level-range.js';
-import { largest, sum } from '../../../model/numbers.js';
-import type { Alarm } from '../../../model/operations.js';
-import { effectOn, topRate } from '../../../model/physics.js';
-import type { Strategy } from '../../../model/strategy.js';
-import { describeSpan, formatNumber } from '../../../model/words.js';
+import { isOutside, levelRangeOf } from '../../../model/policy/level-range.js';
+import { largest, sum } from '../../../model/support/numbers.js';
+import type { Alarm } from '../../../model/contracts/operations.js';
+import { effectOn, topRate } from '../../../model/plant/physics.js';
+import type { Strategy } from '../../../model/policy/strategy.js';
+import { describeSpan, formatNumber } from '../../../model/support/format.js';
 import type { Cause } from '../operators/alarms.js';
 import { contradicts, type Jump } from '../inputs.js';
 import { mark } from '../marks.js';

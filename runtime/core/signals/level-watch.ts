@@ -1,11 +1,11 @@
 // The checks on a plant's levels, and the levels that are taken up again after a break.
 import { z } from 'zod';
-import type { Alarm } from '../../../model/operations.js';
-import { ceilingOf, driftOf, effectOn, floorOf, flowsIn } from '../../../model/physics.js';
-import type { Plant } from '../../../model/plant.js';
-import type { Instant } from '../../../model/ports.js';
-import { isRule, type Strategy } from '../../../model/strategy.js';
-import { toMilliseconds } from '../../../model/time.js';
+import type { Alarm } from '../../../model/contracts/operations.js';
+import { ceilingOf, driftOf, effectOn, floorOf, flowsIn } from '../../../model/plant/physics.js';
+import type { Plant } from '../../../model/plant/plant.js';
+import type { Instant } from '../../../model/contracts/ports.js';
+import { isRule, type Strategy } from '../../../model/policy/strategy.js';
+import { toMilliseconds } from '../../../model/support/time.js';
 import type { Cause } from '../operators/alarms.js';
 import type { Decider } from '../decider.js';
 import type { Jump } from '../inputs.js';

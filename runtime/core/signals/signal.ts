@@ -1,6 +1,6 @@
 // One telemetry value: what it is, whether it can still be trusted, and which messages may change it.
-import type { Instant } from '../../../model/ports.js';
-import { describeSpan } from '../../../model/words.js';
+import type { Instant } from '../../../model/contracts/ports.js';
+import { describeSpan } from '../../../model/support/format.js';
 import { isNoValue, type Meaning } from '../../wiring/meanings.js';
 import type { Sample } from '../../wiring/samples.js';
 import { mark } from '../marks.js';

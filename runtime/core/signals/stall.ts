@@ -1,5 +1,5 @@
 // Notices that the controller was frozen. What it reads just after may have waited in its socket all that time.
-import type { Instant } from '../../../model/ports.js';
+import type { Instant } from '../../../model/contracts/ports.js';
 import { mark } from '../marks.js';
 import type { Arrival } from './signal.js';
 

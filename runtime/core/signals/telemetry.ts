@@ -1,9 +1,9 @@
 // Every signal of one plant, and what they say together.
-import { topics } from '../../../model/messages.js';
-import type { MachineStatus } from '../../../model/modes.js';
-import type { Machine, Plant, Stock } from '../../../model/plant.js';
-import { SECONDS_PER, toWholeMilliseconds } from '../../../model/time.js';
-import { isWired, type ExtraSignal, type Read, type Source } from '../../../model/wiring.js';
+import { topics } from '../../../model/contracts/messages.js';
+import type { MachineStatus } from '../../../model/plant/modes.js';
+import type { Machine, Plant, Stock } from '../../../model/plant/plant.js';
+import { SECONDS_PER, toWholeMilliseconds } from '../../../model/support/time.js';
+import { isWired, type ExtraSignal, type Read, type Source } from '../../../model/plant/wiring.js';
 import { SparkplugHost } from '../../sparkplug/host.js';
 import {
   asAmount,

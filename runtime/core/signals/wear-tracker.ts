@@ -5,8 +5,8 @@ import {
   wearAfter,
   wearLevels,
   type MachineStatus,
-} from '../../../model/modes.js';
-import type { Machine } from '../../../model/plant.js';
+} from '../../../model/plant/modes.js';
+import type { Machine } from '../../../model/plant/plant.js';
 
 /** `stop` outlives a lost connection and a restart, so that a repair that ends meanwhile still counts. */
 export const wearCountSchema = z.object({

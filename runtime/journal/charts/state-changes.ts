@@ -1,5 +1,5 @@
 // Finds when a machine changed its state, with a bounded amount of reading however much it chattered.
-import type { MachineStatus } from '../../../model/modes.js';
+import type { MachineStatus } from '../../../model/plant/modes.js';
 import { IS_STATE, MACHINE } from '../storage/format.js';
 import type { JournalReader } from '../reader.js';
 import type { Span } from './readings.js';

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
-import { causeOf, errorCode } from '../../../model/errors.js';
+import { causeOf, errorCode } from '../../../model/support/errors.js';
 
 export const BUSY_TIMEOUT_MS = 2000;
 

@@ -18,7 +18,7 @@ import {
   type BigIntStats,
 } from 'node:fs';
 import { join } from 'node:path';
-import { causeOf } from '../../../model/errors.js';
+import { causeOf } from '../../../model/support/errors.js';
 import { Connection, hasCode, setUp } from './database.js';
 import { JOURNAL_FILE } from '../entries.js';
 import { NotOurs } from './format.js';

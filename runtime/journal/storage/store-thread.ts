@@ -1,6 +1,6 @@
 // The control thread's end of the thread that owns the journal's file.
 import { Worker } from 'node:worker_threads';
-import { causeOf } from '../../../model/errors.js';
+import { causeOf } from '../../../model/support/errors.js';
 import { ExitGuard } from './exit-guard.js';
 import type { StoreReply, StoreRequest } from './store-worker.js';
 import type { StoreOptions } from './store.js';

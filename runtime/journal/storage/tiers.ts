@@ -1,6 +1,6 @@
 // Sorts events by how much their loss would matter. Each tier has its own room, in the file and in the
 // queue before it, so that nothing that chatters can crowd out the record of what people did.
-import { isRecord } from '../../../model/json.js';
+import { isRecord } from '../../../model/support/json.js';
 import type { StandingKind } from '../entries.js';
 import type { EventKind } from '../kinds.js';
 

@@ -1,0 +1,147 @@
+// The MQTT topics and payloads that pass between a plant and its controller.
+import type { Command } from '../policy/tables/decision.js';
+import { isRecord, parseJson } from '../support/json.js';
+import { parseDecimal } from '../support/numbers.js';
+import type { Machine, Plant } from '../plant/plant.js';
+import { formatNumber, quote, quoteValue } from '../support/format.js';
+
+type Named = Pick<Plant, 'name'>;
+
+export const topics = {
+  state: (plant: Named, machine: Named): string =>
+    `hedgeline/${plant.name}/machine/${machine.name}/state`,
+  level: (plant: Named, stock: Named): string =>
+    `hedgeline/${plant.name}/stock/${stock.name}/level`,
+  regime: (plant: Named, stock: Named): string =>
+    `hedgeline/${plant.name}/stock/${stock.name}/regime`,
+  setpoint: (plant: Named, machine: Named): string =>
+    `hedgeline/${plant.name}/machine/${machine.name}/setpoint`,
+  status: (plant: Named): string => `hedgeline/${plant.name}/status`,
+  handover: (plant: Named): string => `hedgeline/${plant.name}/handover`,
+};
+
+export const DEFAULT_REPEAT_MS = 5000;
+/** A setpoint is valid for this many repeat periods. */
+export const VALID_PERIODS = 3;
+
+export interface Setpoint extends Command {
+  /** Of `rate`, such as "1/h". */
+  unit: string;
+  reason: string;
+  seq: number;
+  ts: number;
+  valid_until: number;
+}
+
+export function rateUnit({ timeUnit }: Plant): string {
+  return `1/${timeUnit}`;
+}
+
+/** Why a payload cannot be used. */
+export interface Malformed {
+  malformed: string;
+}
+
+export const MAX_OWN_BYTES = 16_384;
+/** A gateway's batch, or a Sparkplug birth, may hold thousands of tags. */
+export const MAX_WIRED_BYTES = 1_000_000;
+
+const utf8 = new TextDecoder();
+
+/** A date is read only with its zone: the sender's may not be ours. */
+const ZONED_DATE = /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:?\d\d)$/;
+
+/** Null if there is none, and NaN if it cannot be read. */
+export function toStamp(value: unknown): number | null {
+  if (value === undefined || value === null) return null;
+  return typeof value === 'string' && ZONED_DATE.test(value)
+    ? Date.parse(value)
+    : (toNumber(value) ?? NaN);
+}
+
+export function toNumber(value: unknown): number | null {
+  if (typeof value === 'string') return parseDecimal(value.trim());
+  return typeof value === 'number' && Number.isFinite(value) ? value : null;
+}
+
+export function tooLarge(payload: Uint8Array, maxBytes: number): Malformed | null {
+  return payload.length > maxBytes
+    ? { malformed: `it is over the limit of ${formatNumber(maxBytes)} bytes` }
+    : null;
+}
+
+/** What JSON holds, or else the bare text. */
+export function decodeDocument(
+  payload: Uint8Array,
+  maxBytes: number,
+): { document: unknown } | Malformed {
+  const oversize = tooLarge(payload, maxBytes);
+  if (oversize) return oversize;
+  // PLCs pad their strings with NUL bytes.
+  let end = payload.length;
+  while (payload[end - 1] === 0) end--;
+  const text = utf8.decode(end === payload.length ? payload : payload.subarray(0, end)).trim();
+  if (text === '') return { malformed: 'it is empty' };
+  if (!'{["'.includes(text[0]!)) return { document: text === 'null' ? null : text };
+  const document = parseJson(text);
+  return document === undefined ? { malformed: `${quote(text)} is not valid JSON` } : { document };
+}
+
+export interface Field {
+  value: unknown;
+  /** The sender's clock, in milliseconds since 1970. */
+  ts: number | null;
+  fields: Record<string, unknown>;
+}
+
+/** On Hedgeline's own topics a value is bare, or stands under `key`. */
+export function fieldOf(document: unknown, key: string): Field | Malformed {
+  if (typeof document !== 'object' || document === null)
+    return { value: document, ts: null, fields: {} };
+  if (!isRecord(document) || document[key] === undefined)
+    return { malformed: `it has no "${key}"` };
+  const ts = toStamp(document.ts);
+  return Number.isNaN(ts)
+    ? { malformed: 'its "ts" is not a number of milliseconds since 1970' }
+    : { value: document[key], ts, fields: document };
+}
+
+/** A setpoint as a machine reads it. */
+export interface ReceivedSetpoint {
+  rate: number;
+  maintenance: boolean;
+  /** Its number; the first if none is named. */
+  repair: number;
+  /** Its life is a span, so the two clocks need not agree. */
+  validForMs: number;
+}
+
+export function decodeSetpoint(
+  payload: Uint8Array,
+  plant: Plant,
+  machine: Machine,
+): ReceivedSetpoint | Malformed {
+  const decoded = decodeDocument(payload, MAX_OWN_BYTES);
+  const field = 'malformed' in decoded ? decoded : fieldOf(decoded.document, 'rate');
+  if ('malformed' in field) return field;
+  const rate = toNumber(field.value);
+  if (rate === null || rate < 0) return { malformed: `${quoteValue(field.value)} is not a rate` };
+  const {
+    unit = rateUnit(plant),
+    valid_until: validUntil,
+    maintenance,
+    repair: named = null,
+  } = field.fields;
+  if (unit !== rateUnit(plant)) {
+    return { malformed: `its unit is ${quoteValue(unit)}, and the plant's is ${rateUnit(plant)}` };
+  }
+  const repair = named === null ? 0 : machine.repairs.findIndex(({ name }) => name === named);
+  if (repair < 0) return { malformed: `${machine.name} has no repair ${quoteValue(named)}` };
+  const hasSpan = typeof validUntil === 'number' && field.ts !== null;
+  return {
+    rate,
+    maintenance: maintenance === true,
+    repair,
+    validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS,
+  };
+}

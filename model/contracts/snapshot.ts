@@ -1,0 +1,101 @@
+// What a running controller shows of itself. The schemas also describe the API.
+import { z } from 'zod';
+import { commandSchema } from '../policy/tables/decision.js';
+import { MACHINE_STATUSES } from '../plant/modes.js';
+import { alarmSchema, overrideSchema } from './operations.js';
+import { TIME_UNITS } from '../support/time.js';
+
+const status = z.enum(MACHINE_STATUSES).nullable().describe('Null while unknown.');
+const level = z.number().nullable().describe('Null while unknown or stale. A backlog is negative.');
+const control = z
+  .enum(['live', 'shadow', 'standby'])
+  .describe('In standby it was started live, but another controller is in charge.');
+
+const machineSchema = z.object({
+  name: z.string(),
+  makes: z.string(),
+  takes: z.string().nullable(),
+  top_rate: z.number(),
+  can_fail: z.boolean(),
+  status,
+  wear: z.object({ level: z.number().nullable(), of: z.number() }).nullable(),
+  setpoint: commandSchema.nullable().describe('Null while nothing is commanded.'),
+  sent: z.boolean().describe('Whether this controller publishes that setpoint.'),
+  actual_rate: z.number().nullable().describe('The read-back, where there is one.'),
+  reason: z.string(),
+  next: z.string().describe('What will change the setpoint next.'),
+  override: overrideSchema.nullable(),
+  availability: z.number().nullable(),
+});
+
+const stockSchema = z.object({
+  name: z.string(),
+  level,
+  heard_at: z.number().nullable().describe('When the last reading that was used arose.'),
+  has_backlog: z.boolean(),
+  capacity: z.number().nullable(),
+  demand: z.number(),
+  inflow: z.number(),
+  regime: z.string().nullable(),
+  solved_range: z.tuple([z.number(), z.number()]).nullable(),
+  thresholds: z.array(z.object({ level: z.number(), label: z.string() })),
+});
+
+export const plantSnapshotSchema = z.object({
+  name: z.string(),
+  time_unit: z.enum(TIME_UNITS),
+  policy: z.string().describe('Its checksum.'),
+  rule: z.string().nullable().describe('Null where the optimal policy is in control.'),
+  control,
+  waiting_for: z.array(z.string()).describe('What keeps it from deciding or commanding.'),
+  alarms: z.array(alarmSchema),
+  rules: z.object({ title: z.string(), clauses: z.array(z.string()) }).nullable(),
+  stocks: z.array(stockSchema),
+  machines: z.array(machineSchema),
+  totals: z
+    .object({
+      since: z.number(),
+      time: z.number().describe("For how long the state was known, in the plant's time unit."),
+      cost_rate: z.number(),
+      fill_rate: z.number().nullable(),
+    })
+    .nullable(),
+  rejected_messages: z.number(),
+});
+
+const CONCERNS = ['alarm', 'waiting', 'warning', 'override', 'stopped', 'none'] as const;
+
+export const plantSummarySchema = z.object({
+  name: z.string(),
+  control,
+  concern: z
+    .enum(CONCERNS)
+    .describe('The gravest that applies; they are listed from the gravest down.'),
+  headline: z.string(),
+  stocks: z.array(z.object({ name: z.string(), level })),
+  machines: z.array(status),
+});
+
+export const demoSchema = z.object({
+  example: z.string().nullable().describe("Null for a plant file of the user's own."),
+  examples: z.array(z.string()),
+  speed: z.number().describe('Simulated seconds per real second.'),
+  paused: z.boolean(),
+});
+
+export type PlantSnapshot = z.infer<typeof plantSnapshotSchema>;
+export type PlantSummary = z.infer<typeof plantSummarySchema>;
+export type MachineSnapshot = z.infer<typeof machineSchema>;
+export type StockSnapshot = z.infer<typeof stockSchema>;
+export type DemoState = z.infer<typeof demoSchema>;
+export type Role = 'viewer' | 'operator';
+
+/** On the WebSocket. A `snapshot` replaces all that came before; an `update` has only what has changed. */
+export interface FeedMessage {
+  type: 'snapshot' | 'update';
+  ts: number;
+  demo?: DemoState;
+  plants?: PlantSummary[];
+  /** The one that the client watches. */
+  plant?: PlantSnapshot;
+}

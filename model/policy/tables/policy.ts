@@ -1,0 +1,93 @@
+// A solved plant: for each mode, what every machine does at each level of the stocks.
+import { z } from 'zod';
+import { plantSchema } from '../../plant/plant.js';
+import { regionsSchema, type Point } from './regions.js';
+
+const index = z.int().nonnegative();
+const rate = z.number().nonnegative();
+
+/** A machine that reaches its mean rate by switching back and forth, as that wears it less. */
+const swing = z.strictObject({
+  machine: index,
+  low: rate,
+  high: rate,
+  /** Whose level says when to switch. */
+  axis: index,
+});
+
+/** What all machines do at once. */
+const action = z.strictObject({
+  /** By machine: its rate, or the mean one if it swings. */
+  rates: z.array(rate),
+  /** The axes whose stocks these rates were chosen to hold still. */
+  holds: z.array(index),
+  swings: z.array(swing),
+});
+
+const table = z.strictObject({
+  actions: z.array(action).min(1),
+  /** Chooses among `actions`. */
+  rates: regionsSchema,
+  /** By machine: chooses its upkeep. Null where it has no choice. */
+  upkeep: z.array(regionsSchema.nullable()),
+  /** At each pair of the axes' `costLevels`, the first axis running fastest. One for average cost. */
+  costs: z.array(z.number()).min(1),
+});
+
+/** A stock, as a direction in the tables. */
+const axis = z.strictObject({
+  stock: index,
+  /** The range of levels that was solved for, and the finest step between them. */
+  from: z.number(),
+  to: z.number(),
+  step: z.number().positive(),
+  deadband: z.number().nonnegative(),
+  /** A few round levels at which to show rules that depend on this stock. */
+  landmarks: z.array(z.number()).min(1),
+  costLevels: z.array(z.number()),
+});
+
+export const policySchema = z.strictObject({
+  plant: plantSchema,
+  /** From the plant's initial state if discounted; otherwise per time unit. */
+  cost: z.number(),
+  /** Estimated absolute error of `cost`. */
+  error: z.number().nonnegative(),
+  /** The stock that customers draw on comes first. */
+  axes: z.array(axis).min(1).max(2),
+  /** One for each mode of `tableSpaceOf`; `tableIn` gives any mode's. */
+  tables: z.array(table),
+});
+
+export type Policy = z.infer<typeof policySchema>;
+export type Table = z.infer<typeof table>;
+export type Axis = z.infer<typeof axis>;
+export type Action = z.infer<typeof action>;
+export type Swing = z.infer<typeof swing>;
+export type Criterion = 'discounted' | 'average';
+
+export function criterionOf({ plant }: Pick<Policy, 'plant'>): Criterion {
+  return plant.discount === null ? 'average' : 'discounted';
+}
+
+/** Where `levels`, which are in the order of the plant's stocks, lie in the tables. */
+export function pointOf({ axes }: Pick<Policy, 'axes'>, levels: number[]): Point {
+  return [levels[axes[0]!.stock]!, axes.length > 1 ? levels[axes[1]!.stock]! : 0];
+}
+
+export function axisOf({ axes }: Pick<Policy, 'axes'>, stock: number): number {
+  return axes.findIndex((candidate) => candidate.stock === stock);
+}
+
+/** The time average of `valueAt` a machine's rate, which for one that swings is not that at its mean. */
+export function meanOver(
+  { rates, swings }: Action,
+  machine: number,
+  valueAt: (machineRate: number) => number,
+): number {
+  const mean = rates[machine]!;
+  const own = swings.find((candidate) => candidate.machine === machine);
+  if (!own) return valueAt(mean);
+  const highShare = (mean - own.low) / (own.high - own.low);
+  return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
+}

@@ -1,0 +1,72 @@
+// What one machine does as one stock rises, with the other stock's level fixed.
+import { floorOf, speedNameAt } from '../../plant/physics.js';
+import { axisOf, type Policy, type Table } from './policy.js';
+import { sectionOf, type Line, type Point } from './regions.js';
+
+/** It applies up to the level `below`; the last step has no end. */
+interface Step {
+  below: number | null;
+}
+
+export interface RateStep extends Step {
+  rate: number;
+  speed: string | null;
+}
+
+export interface UpkeepStep extends Step {
+  /** See `upkeepChoices`. */
+  upkeep: number;
+}
+
+/** A machine's rules are told along the stock that it makes. */
+export function ownAxis(policy: Pick<Policy, 'plant' | 'axes'>, machine: number): number {
+  return axisOf(policy, policy.plant.machines[machine]!.makes);
+}
+
+/** Beyond a limit of the stock, a table only repeats what applies on it; that is left out. */
+export function rateSection(
+  { plant, axes }: Policy,
+  table: Table,
+  axis: number,
+  point: Point,
+): Line {
+  const { thresholds, zones } = sectionOf(table.rates, axis, point);
+  const first = thresholds[0]?.level === floorOf(plant.stocks[axes[axis]!.stock]!) ? 1 : 0;
+  return { thresholds: thresholds.slice(first), zones: zones.slice(first) };
+}
+
+function stepsAlong(
+  { thresholds, zones }: Line,
+  valueOf: (choice: number) => number,
+): [number, number | null][] {
+  const values = zones.map(valueOf);
+  return values.flatMap((value, zone): [number, number | null][] =>
+    values[zone + 1] === value ? [] : [[value, thresholds[zone]?.level ?? null]],
+  );
+}
+
+/** Along the machine's own axis; `point` gives the other stock's level. */
+export function stepsOf(policy: Policy, table: Table, machine: number, point: Point): RateStep[] {
+  const section = rateSection(policy, table, ownAxis(policy, machine), point);
+  return stepsAlong(section, (choice) => table.actions[choice]!.rates[machine]!).map(
+    ([rate, below]) => ({
+      rate,
+      speed: speedNameAt(policy.plant.machines[machine]!, rate),
+      below,
+    }),
+  );
+}
+
+/** Empty where the machine has no choice. */
+export function upkeepStepsOf(
+  policy: Policy,
+  table: Table,
+  machine: number,
+  point: Point,
+): UpkeepStep[] {
+  const regions = table.upkeep[machine];
+  if (!regions) return [];
+  return stepsAlong(sectionOf(regions, ownAxis(policy, machine), point), (choice) => choice).map(
+    ([upkeep, below]) => ({ upkeep, below }),
+  );
+}

@@ -1,0 +1,113 @@
+// A policy as it is applied to sampled levels: with deadbands, and so with memory.
+import { Latch } from './latch.js';
+import { flowsThrough } from '../../plant/flow.js';
+import type { Follower, FollowerMemory, Intent } from '../tracker.js';
+import { tableIn } from './mode-tables.js';
+import { ModeSpace, type PlantState } from '../../plant/modes.js';
+import { ceilingOf, effectOn, floorOf } from '../../plant/physics.js';
+import { pointOf, type Policy, type Swing, type Table } from './policy.js';
+import { describeMode } from '../../words/table-words.js';
+import { explainChoice } from '../../words/reasons.js';
+import type { Point } from './regions.js';
+
+interface Memory {
+  mode: number;
+  title: () => string;
+  table: Table;
+  rates: Latch;
+  upkeep: (Latch | null)[];
+  /** The machines that swing, and are at their higher rate. */
+  high: Set<number>;
+}
+
+export class LivePolicy implements Follower {
+  readonly #space: ModeSpace;
+  #memory: Memory | null = null;
+
+  constructor(private readonly policy: Policy) {
+    this.#space = new ModeSpace(policy.plant);
+  }
+
+  forget(): void {
+    this.#memory = null;
+  }
+
+  memory(): FollowerMemory | null {
+    if (!this.#memory) return null;
+    const { mode, rates, upkeep, high } = this.#memory;
+    return {
+      mode,
+      rates: rates.memory(),
+      upkeep: upkeep.map((latch) => latch?.memory() ?? null),
+      high: [...high],
+    };
+  }
+
+  recall(kept: FollowerMemory): void {
+    if (Array.isArray(kept)) return;
+    const memory = this.#memoryOf(kept.mode);
+    memory.rates.recall(kept.rates);
+    kept.upkeep.forEach((latch, machine) => latch && memory.upkeep[machine]?.recall(latch));
+    memory.high = new Set(kept.high);
+  }
+
+  follow(state: PlantState, deadbands: number[]): Intent {
+    const { policy } = this;
+    const memory = this.#memoryOf(this.#space.indexOf(state));
+    const { table } = memory;
+    const point = pointOf(policy, state.levels);
+    const widths = pointOf(policy, deadbands);
+    const flows = (choice: number): boolean =>
+      flowsThrough(policy.plant, state, table.actions[choice]!.rates);
+    const action = table.actions[memory.rates.move(point, widths, flows)]!;
+
+    let { rates } = action;
+    for (const swing of action.swings) {
+      this.#switchIfDue(memory, swing, point, widths);
+      rates = rates.with(swing.machine, memory.high.has(swing.machine) ? swing.high : swing.low);
+    }
+    const upkeep = memory.upkeep.map((latch) => latch?.move(point, widths) ?? 0);
+    const choice = { title: memory.title, table, action, rates, upkeep };
+    return {
+      rates,
+      upkeep,
+      explain: (machine, rate) => explainChoice(policy, state, choice, machine, rate),
+    };
+  }
+
+  #memoryOf(mode: number): Memory {
+    if (this.#memory?.mode === mode) return this.#memory;
+    const own = this.#space.modeAt(mode);
+    const table = tableIn(this.policy, own);
+    let title: string | undefined;
+    const { actions, rates, upkeep } = table;
+    return (this.#memory = {
+      mode,
+      title: () => (title ??= describeMode(this.policy.plant, own)),
+      table,
+      rates: new Latch(rates, (choice) => actions[choice]!.holds),
+      upkeep: upkeep.map((regions) => regions && new Latch(regions)),
+      high: new Set(),
+    });
+  }
+
+  /**
+   * The level swings by one deadband round the one that it is held at. At 0 it stays above, out of the
+   * backlog, and at a capacity below.
+   */
+  #switchIfDue(memory: Memory, { machine, axis }: Swing, point: Point, widths: Point): void {
+    const { plant, axes } = this.policy;
+    const { stock } = axes[axis]!;
+    const level = point[axis]!;
+    const anchor = memory.rates.anchor(point, widths)[axis]!;
+    const width = widths[axis]!;
+    const ceiling = ceilingOf(plant.stocks[stock]!);
+    const bottom = anchor === 0 ? 0 : Math.min(anchor - width / 2, ceiling - width);
+    const isLow = level <= Math.max(bottom, floorOf(plant.stocks[stock]!));
+    const isHigh = level >= Math.min(bottom + width, ceiling);
+    if (isLow === isHigh) return;
+    const raises = effectOn(stock, plant.machines[machine]!) > 0;
+    if (isLow === raises) memory.high.add(machine);
+    else memory.high.delete(machine);
+  }
+}

@@ -1,0 +1,38 @@
+import { countOf, printable } from './format.js';
+
+const QUIET_MS = 60_000;
+/** A wildcard subscription can bring any number of topics. */
+const MAX_TOPICS = 100;
+/** So many, each within a quiet period of the one before, are no accident. */
+const STREAK = 3;
+
+/** Counts rejected messages, and has something to say at most once a minute for each topic. */
+export class Complaints {
+  count = 0;
+  latest = '';
+  /** Until when messages count as being rejected again and again. */
+  streakEndsAtMs = -Infinity;
+  #streak = { length: 0, lastMs: -Infinity };
+  readonly #byTopic = new Map<string, { saidAtMs: number; unsaid: number }>();
+
+  /** What to log, or null to keep quiet. */
+  about(topic: string, cause: string, nowMs: number): string | null {
+    this.count++;
+    this.latest = `rejected a message on ${printable(topic.slice(0, 300))}: ${cause}`;
+    const length = nowMs - this.#streak.lastMs < QUIET_MS ? this.#streak.length + 1 : 1;
+    this.#streak = { length, lastMs: nowMs };
+    if (length >= STREAK) this.streakEndsAtMs = nowMs + QUIET_MS;
+
+    const key = this.#byTopic.has(topic) || this.#byTopic.size < MAX_TOPICS ? topic : '';
+    const earlier = this.#byTopic.get(key);
+    if (earlier && nowMs - earlier.saidAtMs < QUIET_MS) {
+      earlier.unsaid++;
+      return null;
+    }
+    this.#byTopic.set(key, { saidAtMs: nowMs, unsaid: 0 });
+    const others = earlier?.unsaid
+      ? ` (and ${countOf(earlier.unsaid, 'other')} since the last report)`
+      : '';
+    return this.latest + others;
+  }
+}
