@@ -26,7 +26,7 @@ module.exports = {
       severity: 'error',
       from: {
         path: '^(model|dsl|compiler|twin)/|^runtime/(core|leadership|wiring|sparkplug)/',
-        pathNot: '^dsl/chevrotain',
+        pathNot: '^dsl/syntax/chevrotain',
       },
       to: { dependencyTypes: ['core'], pathNot: '^(node:)?crypto$' },
     },

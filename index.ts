@@ -7,11 +7,11 @@ export { report, type ReportOptions } from './cli/report-service.js';
 export { compare, tune, type TuneOptions, type TuneResult } from './cli/simulation-service.js';
 export { sweep, type SweepOptions } from './cli/sweep-service.js';
 export type { SweepPoint } from './cli/sweep-worker.js';
-export { capacityOf, type Capacity } from './compiler/capacity.js';
+export { capacityOf, type Capacity } from './compiler/capacity/capacity.js';
 export { NoConvergenceError } from './compiler/errors.js';
-export { chainFiles, matrixFiles, type ExportedFile } from './compiler/export.js';
-export type { FixedGrid } from './compiler/grid.js';
-export { rateMatrices, type RateMatrix } from './compiler/rate-matrices.js';
+export { chainFiles, matrixFiles, type ExportedFile } from './compiler/export/files.js';
+export type { FixedGrid } from './compiler/chain/grid.js';
+export { rateMatrices, type RateMatrix } from './compiler/export/rate-matrices.js';
 export {
   solve,
   solvingProblems,
@@ -19,14 +19,14 @@ export {
   type SolveOptions,
   type SolveProgress,
 } from './compiler/solve.js';
-export { tableRows } from './compiler/table-rows.js';
+export { tableRows } from './compiler/export/table-rows.js';
 export {
   checkPlant,
   InvalidPlantError,
   parsePlant,
   type CheckOptions,
   type CheckResult,
-} from './dsl/check-plant.js';
+} from './dsl/check/plant.js';
 export { renderDiagnostics, type Diagnostic } from './dsl/diagnostics.js';
 export { formatPlant } from './dsl/format.js';
 export type { Command } from './model/policy/tables/decision.js';

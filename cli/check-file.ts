@@ -1,6 +1,6 @@
 // All that `check` finds in one file.
-import { capacityOf, type Capacity } from '../compiler/capacity.js';
-import { feasibilityProblems, senseProblems } from '../compiler/feasibility.js';
+import { capacityOf, type Capacity } from '../compiler/capacity/capacity.js';
+import { feasibilityProblems, senseProblems } from '../compiler/capacity/feasibility.js';
 import { sizeProblems } from '../compiler/limits.js';
 import type { Diagnostic } from '../dsl/diagnostics.js';
 import { HedgelineError } from '../model/support/errors.js';

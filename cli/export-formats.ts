@@ -1,9 +1,9 @@
 // What `export` makes of a file, for each format.
 import { csvOf } from '../model/support/csv.js';
-import { chainFiles, matrixFiles, type ExportedFile } from '../compiler/export.js';
-import { rateMatrices, type RateMatrix } from '../compiler/rate-matrices.js';
+import { chainFiles, matrixFiles, type ExportedFile } from '../compiler/export/files.js';
+import { rateMatrices, type RateMatrix } from '../compiler/export/rate-matrices.js';
 import type { SolveOptions } from '../compiler/solve.js';
-import { tableRows } from '../compiler/table-rows.js';
+import { tableRows } from '../compiler/export/table-rows.js';
 import type { Plant } from '../model/plant/plant.js';
 import { formatNumber } from '../model/support/format.js';
 import type { JsonOption, SetOption } from './options.js';

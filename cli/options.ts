@@ -1,6 +1,6 @@
 // Options that several commands share, and readers for their values. A bad value is bad usage.
 import { InvalidArgumentError, Option } from 'commander';
-import type { FixedGrid } from '../compiler/grid.js';
+import type { FixedGrid } from '../compiler/chain/grid.js';
 import { parseDecimal } from '../model/support/numbers.js';
 import type { Plant } from '../model/plant/plant.js';
 import {

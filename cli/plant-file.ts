@@ -1,7 +1,7 @@
 // A plant file, with every problem shown at its line.
-import { checkPlant, InvalidPlantError, type CheckResult } from '../dsl/check-plant.js';
+import { checkPlant, InvalidPlantError, type CheckResult } from '../dsl/check/plant.js';
 import { renderDiagnostics, type Diagnostic } from '../dsl/diagnostics.js';
-import { MAX_PLANT_BYTES } from '../dsl/limits.js';
+import { MAX_PLANT_BYTES } from '../dsl/syntax/limits.js';
 import { HedgelineError, type PlantProblem } from '../model/support/errors.js';
 import type { Plant } from '../model/plant/plant.js';
 import { readText } from './files.js';

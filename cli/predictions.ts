@@ -1,5 +1,5 @@
 // What the twin expects of a plant, as the dashboard and the report show it.
-import { feasibilityProblems } from '../compiler/feasibility.js';
+import { feasibilityProblems } from '../compiler/capacity/feasibility.js';
 import { throwIfAnyError } from '../model/support/errors.js';
 import type { Query } from '../model/policy/query.js';
 import type { Strategy } from '../model/policy/strategy.js';

@@ -1,5 +1,5 @@
 // Comparisons and tuning, on worker threads. The result does not depend on how many.
-import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check-plant.js';
+import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check/plant.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { ruleOf, type RulePolicy, type Strategy } from '../model/policy/strategy.js';
 import { doTask, type Replication, type Work } from '../twin/replication.js';

@@ -1,5 +1,5 @@
 // Solves a plant for every combination of some params' values.
-import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check-plant.js';
+import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check/plant.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { formatNumber } from '../model/support/format.js';
 import { MAX_SWEEP_POINTS } from './defaults.js';

@@ -1,6 +1,6 @@
 // One point of a sweep, on a worker thread.
 import { solve, solvingProblems } from '../compiler/solve.js';
-import { checkPlant } from '../dsl/check-plant.js';
+import { checkPlant } from '../dsl/check/plant.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { initialState } from '../model/plant/modes.js';
 import { pointOf, type Policy } from '../model/policy/tables/policy.js';

@@ -1,5 +1,5 @@
 // A plant with some of its values changed: params of its file, or numbers such as `press.mtbf`.
-import { checkPlant } from '../dsl/check-plant.js';
+import { checkPlant } from '../dsl/check/plant.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { isKnob, knobsOf, withKnobs } from '../model/plant/knobs.js';
 import type { Plant } from '../model/plant/plant.js';

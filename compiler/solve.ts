@@ -2,15 +2,20 @@ import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/sup
 import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
 import type { Plant } from '../model/plant/plant.js';
 import type { Policy, Table } from '../model/policy/tables/policy.js';
-import { axesOf, costOf, tableMaker } from './assemble-policy.js';
-import { feasibilityProblems } from './feasibility.js';
-import { fixedPlans, solveOnFixedGrid } from './fixed-grid.js';
-import type { FixedGrid } from './grid.js';
+import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
+import { feasibilityProblems } from './capacity/feasibility.js';
+import { fixedPlans, solveOnFixedGrid } from './refinement/fixed-grid.js';
+import type { FixedGrid } from './chain/grid.js';
 import { sizeProblems } from './limits.js';
-import { marginsOf } from './margins.js';
+import { marginsOf } from './capacity/margins.js';
 import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
-import { problemOf } from './problem.js';
-import { solveToTolerance, type GridProgress, type GridResult, type OnGrid } from './refinement.js';
+import { problemOf } from './chain/problem.js';
+import {
+  solveToTolerance,
+  type GridProgress,
+  type GridResult,
+  type OnGrid,
+} from './refinement/refinement.js';
 
 export interface SolveProgress extends GridProgress {
   /** With `planning: per_level`, each wear level is a part of its own. They count from 1. */

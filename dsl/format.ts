@@ -1,12 +1,12 @@
 // One way to write a plant file: spacing, indentation, commas and quotes. Line breaks and comments are the author's.
 import type { IToken } from 'chevrotain';
 import { UNIT_SPELLINGS } from '../model/support/time.js';
-import { InvalidPlantError } from './check-plant.js';
+import { InvalidPlantError } from './check/plant.js';
 import { Reporter } from './diagnostics.js';
-import { parseFile } from './parser.js';
+import { parseFile } from './syntax/parser.js';
 import { Source } from './source.js';
-import type { Block } from './syntax.js';
-import * as t from './tokens.js';
+import type { Block } from './syntax/tree.js';
+import * as t from './syntax/tokens.js';
 
 const INDENT = '  ';
 const OPENERS = [t.OpenBrace, t.OpenBracket, t.OpenParen];

@@ -1,7 +1,7 @@
 // Writes the discounted cost from every state of a fixed grid, as doubles.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { solveGrid } from '../../dist/compiler/solve.js';
-import { parsePlant } from '../../dist/dsl/check-plant.js';
+import { parsePlant } from '../../dist/dsl/check/plant.js';
 
 const [plant, output, ...grids] = process.argv.slice(2);
 const grid = Object.fromEntries(

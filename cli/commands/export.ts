@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { Option, type Command } from 'commander';
-import type { ExportedFile } from '../../compiler/export.js';
+import type { ExportedFile } from '../../compiler/export/files.js';
 import type { SolveOptions } from '../../compiler/solve.js';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';

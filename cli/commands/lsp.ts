@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 
 async function serve(): Promise<void> {
   const { createConnection } = await import('vscode-languageserver/node');
-  const { feasibilityProblems } = await import('../../compiler/feasibility.js');
+  const { feasibilityProblems } = await import('../../compiler/capacity/feasibility.js');
   const { serveLanguage } = await import('../../dsl/lsp/server.js');
   serveLanguage(createConnection(process.stdin, process.stdout), feasibilityProblems);
 }

@@ -2,12 +2,12 @@
 import type { Position, Range } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { countAtOrBelow } from '../../model/support/numbers.js';
-import { evaluatorFor } from '../check-plant.js';
+import { evaluatorFor } from '../check/plant.js';
 import { Reporter } from '../diagnostics.js';
-import type { Evaluator } from '../evaluator.js';
-import { parseFile } from '../parser.js';
+import type { Evaluator } from '../check/evaluator.js';
+import { parseFile } from '../syntax/parser.js';
 import { LINE_END, Source, type Span } from '../source.js';
-import type { PlantFile } from '../syntax.js';
+import type { PlantFile } from '../syntax/tree.js';
 import { occurrencesIn, type Occurrence } from './symbols.js';
 
 export class Analysis {

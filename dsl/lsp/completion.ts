@@ -11,8 +11,8 @@ import {
   type Kind,
   type KeySpec,
 } from '../blocks.js';
-import { FUNCTIONS } from '../quantity.js';
-import * as t from '../tokens.js';
+import { FUNCTIONS } from '../check/quantity.js';
+import * as t from '../syntax/tokens.js';
 import type { Analysis } from './analysis.js';
 import { ownerFor } from './symbols.js';
 

@@ -1,9 +1,9 @@
 // What a word means, and the value that it has.
 import { formatNumber } from '../../model/support/format.js';
 import { BLOCKS, isKind, keysOf } from '../blocks.js';
-import { describeDimension, type Quantity } from '../quantity.js';
+import { describeDimension, type Quantity } from '../check/quantity.js';
 import { textOf, type Span } from '../source.js';
-import { isExpression, type Block } from '../syntax.js';
+import { isExpression, type Block } from '../syntax/tree.js';
 import type { Analysis } from './analysis.js';
 
 interface Hover {

@@ -15,7 +15,7 @@ import type { PlantProblem } from '../../model/support/errors.js';
 import { toName, type Plant } from '../../model/plant/plant.js';
 import { UNIT_SPELLINGS } from '../../model/support/time.js';
 import { quote } from '../../model/support/format.js';
-import { checkPlant, InvalidPlantError } from '../check-plant.js';
+import { checkPlant, InvalidPlantError } from '../check/plant.js';
 import { formatPlant } from '../format.js';
 import { Analysis } from './analysis.js';
 import { completionsAt } from './completion.js';

@@ -8,7 +8,7 @@ import {
   type Name,
   type PlantFile,
   type Value,
-} from '../syntax.js';
+} from '../syntax/tree.js';
 
 export interface Occurrence {
   span: Span;

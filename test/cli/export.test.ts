@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { tableRows } from '../../compiler/table-rows.js';
+import { tableRows } from '../../compiler/export/table-rows.js';
 import { ModeSpace } from '../../model/plant/modes.js';
 import { describeMode } from '../../model/words/table-words.js';
 import { decide } from '../../model/policy/tables/decision.js';

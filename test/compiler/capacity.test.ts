@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { capacityOf } from '../../compiler/capacity.js';
-import { rateMatrices } from '../../compiler/rate-matrices.js';
+import { capacityOf } from '../../compiler/capacity/capacity.js';
+import { rateMatrices } from '../../compiler/export/rate-matrices.js';
 import { solve, solvingProblems } from '../../compiler/solve.js';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { solveLinear } from '../support/linear.js';
 import { edited, exampleText, lineOf, tinyPlant } from '../support/plants.js';
 

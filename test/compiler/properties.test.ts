@@ -1,7 +1,7 @@
 // What must hold for any plant. Two stocks are solved to a wide tolerance, to keep this quick.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { flowsThrough } from '../../model/plant/flow.js';
 import { decide } from '../../model/policy/tables/decision.js';
 import { ModeSpace } from '../../model/plant/modes.js';

@@ -1,7 +1,7 @@
 // Right answers from an independent solver, extrapolated to step 0 and good to about 0.05%.
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../compiler/solve.js';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { describePolicy } from '../../model/words/table-words.js';
 import { query } from '../../model/policy/query.js';
 import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';

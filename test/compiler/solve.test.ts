@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { NoConvergenceError } from '../../compiler/errors.js';
-import { marginsOf } from '../../compiler/margins.js';
-import { problemOf } from '../../compiler/problem.js';
-import { solveToTolerance } from '../../compiler/refinement.js';
+import { marginsOf } from '../../compiler/capacity/margins.js';
+import { problemOf } from '../../compiler/chain/problem.js';
+import { solveToTolerance } from '../../compiler/refinement/refinement.js';
 import { solve } from '../../compiler/solve.js';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { serializePolicy } from '../../model/policy/policy-file.js';
 import { describePolicy } from '../../model/words/table-words.js';
 import { query } from '../../model/policy/query.js';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { checkPlant } from '../../dsl/check-plant.js';
+import { checkPlant } from '../../dsl/check/plant.js';
 import { renderDiagnostics } from '../../dsl/diagnostics.js';
 import { plantSchema } from '../../model/plant/plant.js';
 import { exampleText, ROOT, tinyPlant } from '../support/plants.js';

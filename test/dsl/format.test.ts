@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { tokenize } from '../../dsl/tokens.js';
+import { tokenize } from '../../dsl/syntax/tokens.js';
 import { checkPlant, formatPlant, InvalidPlantError, parsePlant } from '../../index.js';
 import { ROOT } from '../support/plants.js';
 

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkPlant, parsePlant } from '../../dsl/check-plant.js';
+import { checkPlant, parsePlant } from '../../dsl/check/plant.js';
 import { edited, exampleText, ROOT, tinyPlant } from '../support/plants.js';
 
 const numberOf = (expression: string, top = '', set = {}) =>

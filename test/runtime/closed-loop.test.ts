@@ -1,6 +1,6 @@
 // The twin and the controller together, through their messages, under a simulated clock.
 import { describe, expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { stockCostRate } from '../../model/plant/physics.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { exampleText, lineOf } from '../support/plants.js';
 import { rig } from '../support/rig.js';

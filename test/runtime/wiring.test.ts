@@ -1,7 +1,7 @@
 // The manual's recipes, each against its source's payloads.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { checkPlant, parsePlant } from '../../dsl/check-plant.js';
+import { checkPlant, parsePlant } from '../../dsl/check/plant.js';
 import { exampleText, policyOf, tinyPlant } from '../support/plants.js';
 import { recipe, wired } from '../support/recipes.js';
 import { rig, running } from '../support/rig.js';

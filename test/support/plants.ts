@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { solve } from '../../compiler/solve.js';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 

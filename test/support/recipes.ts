@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { exampleText, policyOf, ROOT } from './plants.js';
 
 const MANUAL = readFileSync(`${ROOT}docs/wiring.md`, 'utf8');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { trace } from '../../twin/trace.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { effortFor, timeBetweenUpsets } from '../../twin/effort.js';
 import { estimateOf } from '../../twin/outcome.js';
 import { doTask } from '../../twin/replication.js';

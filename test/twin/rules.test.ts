@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { checkPlant, parsePlant } from '../../dsl/check-plant.js';
+import { checkPlant, parsePlant } from '../../dsl/check/plant.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { simulate } from '../../twin/simulate.js';
 import { averageCostAt, averageOptimum, shortfallLaw, TINY } from '../support/closed-forms.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { initialState } from '../../model/plant/modes.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { CostMeter } from '../../twin/cost-meter.js';

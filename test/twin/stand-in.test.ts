@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parsePlant } from '../../dsl/check-plant.js';
+import { parsePlant } from '../../dsl/check/plant.js';
 import { StandIn } from '../../twin/stand-in.js';
 import { exampleText, tinyPlant } from '../support/plants.js';
 import { SimulatedWorld } from '../support/simulated-world.js';

@@ -1,5 +1,5 @@
 // A small line, with its sensors and PLCs, on a simulated broker. It owes nothing to the product's own twin.
-import { parsePlant } from '../../../dsl/check-plant.js';
+import { parsePlant } from '../../../dsl/check/plant.js';
 import { ruleOf } from '../../../model/policy/strategy.js';
 import { WALL_START_MS, type SimulatedWorld } from '../simulated-world.js';
 

@@ -1,0 +1,138 @@
+// Whether a plant can meet its demand, and whether it has a cheapest policy at all.
+import type { PlantProblem } from '../../model/support/errors.js';
+import { largest } from '../../model/support/numbers.js';
+import { meanFlows } from '../../model/plant/physics.js';
+import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
+import { meanLives } from '../../model/plant/wear.js';
+import { formatNumber, formatRate } from '../../model/support/format.js';
+import { marginsOf } from './margins.js';
+import { frozenAt, isPlannedPerLevel } from '../per-level.js';
+
+/** A margin this small is rounding, not spare capacity. */
+const NO_MARGIN = 1e-9;
+const MAX_COST_RATIO = 1e9;
+/** Of the longest mean life of a machine that wears to its shortest. */
+const MAX_LIFE_RATIO = 1e12;
+
+type Refusal = [key: string, message: string, help: string];
+
+function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Refusal | null {
+  const { name, holdingCost, backlogCost, capacity } = stock;
+  const isTaken = machines.some(({ takes }) => takes === index);
+  const hasDemand = (candidate: Stock): boolean => meanFlows(candidate).demand > 0;
+  if (!hasDemand(stock) && !(isTaken && stocks.some(hasDemand))) {
+    return [
+      'demand',
+      `${isTaken ? 'no stock has a demand' : `nothing draws on ${name}`}, so there is nothing to plan`,
+      'give the stock a demand above 0, or a machine that takes from it to meet one',
+    ];
+  }
+  if (holdingCost === 0 && capacity === null && machines.some(({ makes }) => makes === index)) {
+    return [
+      'holding_cost',
+      'with no holding cost, more stock is always better and no level is best',
+      'give the cost of keeping an item, however small, or a capacity',
+    ];
+  }
+  if (backlogCost === 0) {
+    return [
+      'backlog_cost',
+      'with no backlog cost, the cheapest plan is never to produce',
+      `give the cost of owing an item${hasDemand(stock) ? '' : ', or leave it out so that the stock cannot go below 0'}`,
+    ];
+  }
+  if (holdingCost > 0 && (backlogCost ?? 0) > MAX_COST_RATIO * holdingCost) {
+    return [
+      'backlog_cost',
+      'backlog_cost is over a billion times holding_cost, so rounding would decide the policy',
+      'lower it: a million times already makes a backlog very rare',
+    ];
+  }
+  return null;
+}
+
+function wearProblems({ name, wear }: Machine): PlantProblem[] {
+  const lives = wear ? meanLives(wear) : [];
+  if (lives.every((life) => Number.isFinite(life) && life * MAX_LIFE_RATIO > largest(lives)))
+    return [];
+  return [
+    {
+      severity: 'error',
+      message: `the mean lives of ${name}'s wear levels differ too widely to compute with`,
+      help: 'check the shape, and that scale and failure_times are in the units meant',
+      place: { kind: 'machine', name, key: 'wear' },
+    },
+  ];
+}
+
+/** What rules out any cheapest policy, whatever the machines can do. */
+export function senseProblems(plant: Plant): PlantProblem[] {
+  return [
+    ...plant.stocks.flatMap((stock, index): PlantProblem[] => {
+      const refusal = refusalOf(plant, stock, index);
+      if (!refusal) return [];
+      const [key, message, help] = refusal;
+      return [
+        { severity: 'error', message, help, place: { kind: 'stock', name: stock.name, key } },
+      ];
+    }),
+    ...plant.machines.flatMap(wearProblems),
+  ];
+}
+
+function longRunProblems(plant: Plant, when = ''): PlantProblem[] {
+  const rate = (value: number): string => formatRate(value, plant.timeUnit, 4);
+  const severity = plant.discount === null ? 'error' : 'warning';
+  return marginsOf(plant).flatMap(({ spare, drain }, index): PlantProblem[] => {
+    const stock = plant.stocks[index]!;
+    const { name, capacity, disposal, regimes } = stock;
+    const { demand, inflow } = meanFlows(stock);
+    const mean = regimes.length > 1 ? 'mean ' : '';
+    const problems: PlantProblem[] = [];
+    if (demand > 0 && spare <= demand * NO_MARGIN) {
+      const gap =
+        spare < -demand * NO_MARGIN
+          ? `${rate(-spare)} (${formatNumber((-100 * spare) / demand, 3)}%) short of`
+          : 'nothing to spare over';
+      problems.push({
+        severity,
+        message: `${when}demand cannot be met in the long run: the machines sustain ${rate(Math.max(0, demand + spare))}, ${gap} the ${mean}demand of ${rate(demand)}`,
+        help: 'the backlog would grow for ever: add capacity or supply, shorten repairs or lower the demand',
+        place: { kind: 'stock', name, key: 'demand' },
+        isLongRun: true,
+      });
+    }
+    const kept = inflow - disposal;
+    if (capacity === null && kept > 0 && drain <= kept * NO_MARGIN) {
+      const gap = drain < -kept * NO_MARGIN ? `${rate(-drain)} less` : 'no more than that';
+      problems.push({
+        severity,
+        message: `${when}${name} must grow for ever: it takes in ${rate(kept)}, and at most ${rate(Math.max(0, kept + drain))} can be used up, which is ${gap}`,
+        help: 'give the stock a capacity, raise its disposal, or add machines that take from it',
+        place: { kind: 'stock', name, key: 'inflow' },
+        isLongRun: true,
+      });
+    }
+    return problems;
+  });
+}
+
+/** Each level that is planned as if it lasted for ever must be able to last for ever. */
+function worstLevelProblems(plant: Plant): PlantProblem[] {
+  if (!plant.machines.some(isPlannedPerLevel)) return [];
+  const wears = plant.machines.map(({ wear }) => {
+    const lives = wear ? meanLives(wear) : [0];
+    return lives.indexOf(Math.min(...lives)) + 1;
+  });
+  return longRunProblems(
+    frozenAt(plant, wears),
+    'at the worst wear level, which is planned alone, ',
+  );
+}
+
+export function feasibilityProblems(plant: Plant): PlantProblem[] {
+  const senseless = senseProblems(plant);
+  if (senseless.length > 0) return senseless;
+  const problems = longRunProblems(plant);
+  return problems.length > 0 ? problems : worstLevelProblems(plant);
+}

@@ -1,0 +1,62 @@
+// A buffer with a capacity lets less through than the machines on either side could do alone. How
+// much is the same control problem as the plant's own, on the buffer only, with output as the reward.
+import { driftOf } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { Chain } from '../chain/chain.js';
+import { unblockedMargins, type Margin } from './flow-balance.js';
+import { stretchedLevels } from '../chain/grid.js';
+import { sizeProblems } from '../limits.js';
+import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
+import { problemOf } from '../chain/problem.js';
+import { valuesOn } from '../iteration/prolongation.js';
+
+/** Enough, with extrapolation, for about four digits of the output. */
+const HALVINGS = [1, 3, 5, 6];
+const NO_CHARGES = { low: 0, high: 0 };
+
+/** The stocks that can both starve and block machines. */
+function boundedBuffers({ stocks }: Plant): number[] {
+  return stocks.flatMap(({ backlogCost, capacity }, stock) =>
+    backlogCost === null && capacity !== null ? [stock] : [],
+  );
+}
+
+function spareBeyond(plant: Plant, buffer: number, margins: Margin[]): number {
+  const problem = problemOf({ ...plant, discount: null }, margins, {
+    firstStock: buffer,
+    dimensions: 1,
+    maySwing: true,
+    costRateOf: (solved, { regimes }, { rates }) => -driftOf(solved, 1, regimes, rates),
+  });
+  const { capacity } = plant.stocks[buffer]!;
+  problem.plant.stocks[0] = { ...problem.plant.stocks[0]!, holdingCost: 0 };
+  const range = { from: 0, to: capacity! };
+  const solutions: ChainSolution[] = [];
+  for (const halvings of HALVINGS) {
+    const levels = stretchedLevels(range, problem.scales.stocks[0]!.core, halvings, capacity);
+    const [chain, coarser] = [
+      new Chain(problem, [{ levels, charges: NO_CHARGES }]),
+      solutions.at(-1),
+    ];
+    solutions.push(solveChain(chain, { guess: coarser && valuesOn(chain, coarser) }));
+  }
+  return solutions.at(-2)!.cost - 2 * solutions.at(-1)!.cost;
+}
+
+/** Whether `marginsOf` is only an upper bound, as for a plant that is too large to solve. */
+export function leavesOutBlocking(plant: Plant): boolean {
+  return boundedBuffers(plant).length > 0 && sizeProblems(plant).length > 0;
+}
+
+/** By stock. */
+export function marginsOf(plant: Plant): Margin[] {
+  const margins = unblockedMargins(plant);
+  const [buffer] = boundedBuffers(plant);
+  if (buffer === undefined || plant.stocks.length !== 2 || leavesOutBlocking(plant)) return margins;
+  const served = 1 - buffer;
+  const { spare, drain } = margins[served]!;
+  return margins.with(served, {
+    spare: Math.min(spare, spareBeyond(plant, buffer, margins)),
+    drain,
+  });
+}

@@ -1,0 +1,172 @@
+// Kushner's upwind chain: a drift f becomes a jump to the neighbouring level, h away, at rate |f|/h.
+// A node is a level of the first stock, and a line is all nodes at one level of the second.
+// State = (line × nodeCount + node) × modeCount + mode.
+//
+// Under a fixed policy with generator A, cost rate g and discount ρ, write the value as
+// v = w + J/ρ, with w = 0 in a reference state. Then ρ·w − A·w + J = g, which stays well posed as
+// ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns.
+import { ceilingOf, floorOf, stockCostRate } from '../../model/plant/physics.js';
+import type { Plant, Stock } from '../../model/plant/plant.js';
+import type { Point } from '../../model/policy/tables/regions.js';
+import { nodeNearestZero, placeAmong, type Levels } from './grid.js';
+import type { Scales } from './scales.js';
+import { ceilingBit, floorBit, type Transitions } from './transitions.js';
+
+export interface Problem {
+  /** Its stocks are in the order of the axes. */
+  plant: Plant;
+  transitions: Transitions;
+  scales: Scales;
+  /** How many consecutive modes the line solver treats together. */
+  blockSize: number;
+}
+
+/** What each item that leaves the grid is charged. */
+export interface EdgeCharges {
+  low: number;
+  high: number;
+}
+
+export interface AxisPlan {
+  levels: Levels;
+  charges: EdgeCharges;
+}
+
+export interface GridAxis extends AxisPlan {
+  /** By level: 1/h toward each neighbour, and 0 at the ends. */
+  perStepUp: Float64Array;
+  perStepDown: Float64Array;
+  /** By level: the stock's cost rate, and the bit of its floor or ceiling if it is on one. */
+  costRates: Float64Array;
+  limits: Uint8Array;
+}
+
+/** An end that is the stock's own limit is no edge: nothing leaves there but inflow, for free. */
+function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: AxisPlan): GridAxis {
+  const count = levels.length;
+  const limits = new Uint8Array(count);
+  const [perStepUp, perStepDown, costRates] = [
+    new Float64Array(count),
+    new Float64Array(count),
+    new Float64Array(count),
+  ];
+  for (let node = 1; node < count; node++)
+    perStepUp[node - 1] = perStepDown[node] = 1 / (levels[node]! - levels[node - 1]!);
+  if (stock) {
+    for (let node = 0; node < count; node++) costRates[node] = stockCostRate(stock, levels[node]!);
+    if (levels[0]! <= floorOf(stock)) limits[0] = floorBit(axis);
+    if (levels[count - 1]! >= ceilingOf(stock)) limits[count - 1] = ceilingBit(axis);
+  }
+  const edges = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
+  return { levels, charges: edges, perStepUp, perStepDown, costRates, limits };
+}
+
+const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high: 0 } };
+
+export class Chain {
+  readonly dimensions: number;
+  /** With one stock, the second has the single level 0. */
+  readonly axes: [GridAxis, GridAxis];
+  readonly nodeCount: number;
+  readonly lineCount: number;
+  readonly stateCount: number;
+  readonly discount: number;
+  /** All machines up and new, at the levels nearest 0. */
+  readonly reference: number;
+  /** By state: the policy's action. */
+  readonly choices: Int32Array;
+
+  constructor(
+    readonly problem: Problem,
+    plans: AxisPlan[],
+  ) {
+    const axisAt = (axis: number): GridAxis =>
+      gridAxisOf(plans[axis] ? problem.plant.stocks[axis]! : null, axis, plans[axis] ?? NO_AXIS);
+    this.dimensions = plans.length;
+    const [first, second] = (this.axes = [axisAt(0), axisAt(1)]);
+    this.nodeCount = first.levels.length;
+    this.lineCount = second.levels.length;
+    this.stateCount = this.nodeCount * this.lineCount * problem.transitions.modeCount;
+    this.discount = problem.plant.discount ?? 0;
+    this.reference = this.stateAt(nodeNearestZero(second.levels), nodeNearestZero(first.levels), 0);
+    this.choices = new Int32Array(this.stateCount).fill(-1);
+  }
+
+  get start(): Point {
+    const [first, second] = this.problem.plant.stocks;
+    return [first!.initial, this.dimensions > 1 ? second!.initial : 0];
+  }
+
+  stateAt(line: number, node: number, mode: number): number {
+    return (line * this.nodeCount + node) * this.problem.transitions.modeCount + mode;
+  }
+
+  /** Gives all modes of each node the same value. */
+  fillByNode(vector: Float64Array, valueAt: (line: number, node: number) => number): Float64Array {
+    const { modeCount } = this.problem.transitions;
+    for (let line = 0, state = 0; line < this.lineCount; line++) {
+      for (let node = 0; node < this.nodeCount; node++) {
+        const value = valueAt(line, node);
+        for (let mode = 0; mode < modeCount; mode++) vector[state++] = value;
+      }
+    }
+    return vector;
+  }
+
+  /** Adds the part of g that is charged for leaving the grid along one axis. */
+  addEdgeCostRates(axis: 0 | 1, rates: Float64Array): Float64Array {
+    const { modeCount } = this.problem.transitions;
+    const drifts = this.problem.transitions.drifts[axis];
+    const { charges, levels } = this.axes[axis];
+    const span = (levels.length - 1) * (axis === 0 ? modeCount : this.stateAt(1, 0, 0));
+    for (let other = 0; other < this.axes[1 - axis]!.levels.length; other++) {
+      const first = axis === 0 ? this.stateAt(other, 0, 0) : this.stateAt(0, other, 0);
+      for (let bottom = first; bottom < first + modeCount; bottom++) {
+        rates[bottom]! += Math.max(0, -drifts[this.choices[bottom]!]!) * charges.low;
+        rates[bottom + span]! += Math.max(0, drifts[this.choices[bottom + span]!]!) * charges.high;
+      }
+    }
+    return rates;
+  }
+
+  fillStockCostRates(rates: Float64Array): Float64Array {
+    const [first, second] = this.axes;
+    return this.fillByNode(rates, (line, node) => first.costRates[node]! + second.costRates[line]!);
+  }
+
+  fillCostRates(rates: Float64Array): void {
+    const { eventCostRates } = this.problem.transitions;
+    this.addEdgeCostRates(0, this.addEdgeCostRates(1, this.fillStockCostRates(rates)));
+    for (let state = 0; state < rates.length; state++) {
+      rates[state]! += eventCostRates[this.choices[state]!]!;
+    }
+  }
+
+  /** The discounted cost from a state, or the average cost. Between nodes it is read off straight lines. */
+  costFrom(u: Float64Array, mode: number, point: Point): number {
+    return this.costReader(point)(u, mode);
+  }
+
+  /** The same, for reading one point in many modes. */
+  costReader([first, second]: Point): (u: Float64Array, mode: number) => number {
+    const { discount, reference } = this;
+    const { modeCount } = this.problem.transitions;
+    const [node, line] = [
+      placeAmong(this.axes[0].levels, first),
+      placeAmong(this.axes[1].levels, second),
+    ];
+    const [start, toFar] = [
+      this.stateAt(line.below, node.below, 0),
+      this.lineCount > 1 ? this.stateAt(1, 0, 0) : 0,
+    ];
+    const between = (u: Float64Array, state: number): number =>
+      (1 - node.share) * u[state]! + node.share * u[state + modeCount]!;
+    return (u, mode) => {
+      const gain = u[reference]! / this.problem.scales.time;
+      if (discount === 0) return gain;
+      const value =
+        (1 - line.share) * between(u, start + mode) + line.share * between(u, start + mode + toFar);
+      return value - u[reference]! + gain / discount;
+    };
+  }
+}

@@ -1,0 +1,84 @@
+// The stock levels that the chain lives on, ascending.
+import { clamp, countAtOrBelow } from '../../model/support/numbers.js';
+
+export type Levels = Float64Array;
+
+export interface Range {
+  from: number;
+  to: number;
+}
+
+export interface FixedGrid extends Range {
+  step: number;
+}
+
+const COARSEST_STRETCH_STEP = 1;
+/** However small a capacity is, the coarsest grid has a level between it and 0. */
+const LEAST_STEPS_TO_CAPACITY = 2;
+
+/**
+ * Levels at core·sinh(k·step): evenly spaced near 0 and in proportion far from it, so a range ten
+ * times as wide costs few more of them. Each `halvings` keeps all levels of the one before. If they
+ * would reach the capacity, they end exactly on it.
+ */
+export function stretchedLevels(
+  { from, to }: Range,
+  core: number,
+  halvings: number,
+  capacity: number | null,
+): Levels {
+  const stepsTo = (level: number): number =>
+    Math.ceil(Math.asinh(level / core) / COARSEST_STRETCH_STEP);
+  const endsOnCapacity = capacity !== null && stepsTo(capacity) <= stepsTo(to);
+  const split = 2 ** halvings;
+  const below = stepsTo(-from) * split;
+  const above =
+    (endsOnCapacity ? Math.max(stepsTo(capacity), LEAST_STEPS_TO_CAPACITY) : stepsTo(to)) * split;
+  const step = COARSEST_STRETCH_STEP / split;
+  const stepAbove = endsOnCapacity ? Math.asinh(capacity / core) / above : step;
+  return Float64Array.from({ length: below + above + 1 }, (_, node) =>
+    endsOnCapacity && node === below + above
+      ? capacity
+      : core * Math.sinh((node - below) * (node > below ? stepAbove : step)),
+  );
+}
+
+export function fixedLevelCount({ from, to, step }: FixedGrid): number {
+  return Math.floor((to - from) / step + 1e-6) + 1;
+}
+
+export function fixedLevels(grid: FixedGrid): Levels {
+  const { from, to, step } = grid;
+  const levels = new Float64Array(fixedLevelCount(grid));
+  for (let node = 0; node < levels.length; node++) levels[node] = from + node * step;
+  for (const exact of [to, 0]) {
+    const node = Math.round((exact - from) / step);
+    if (Math.abs(levels[node]! - exact) < 1e-6 * step) levels[node] = exact;
+  }
+  return levels;
+}
+
+export function nodeNearestZero(levels: Levels): number {
+  const { below, share } = placeAmong(levels, 0);
+  return share > 0.5 ? below + 1 : below;
+}
+
+/** One level in `ratio`, but always both ends and the one nearest 0. */
+export function coarsen(levels: Levels, ratio: number): Levels {
+  const kept = [levels[0]!];
+  for (let node = nodeNearestZero(levels) % ratio || ratio; node < levels.length - 1; node += ratio)
+    kept.push(levels[node]!);
+  return Float64Array.from([...kept, levels.at(-1)!]);
+}
+
+/** The level below, and how far it is toward the one above. Beyond the ends, the last step goes on. */
+export function placeAmong(levels: Levels, level: number): { below: number; share: number } {
+  if (levels.length === 1) return { below: 0, share: 0 };
+  const below = clamp(countAtOrBelow(levels, level) - 1, 0, levels.length - 2);
+  return { below, share: (level - levels[below]!) / (levels[below + 1]! - levels[below]!) };
+}
+
+export function stepAt(levels: Levels, level: number): number {
+  const node = clamp(countAtOrBelow(levels, level), 1, levels.length - 1);
+  return levels[node]! - levels[node - 1]!;
+}

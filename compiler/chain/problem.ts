@@ -1,0 +1,77 @@
+// Puts a plant in the form that the solver works on.
+import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
+import type { ModeSpace, Mode } from '../../model/plant/modes.js';
+import { failureCycle, meanFlows } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Action } from '../../model/policy/tables/policy.js';
+import type { Problem } from './chain.js';
+import type { Margin } from '../capacity/flow-balance.js';
+import { scalesOf } from './scales.js';
+import { buildTransitions } from './transitions.js';
+
+/** Up to this many modes, solving them all together is quicker than iterating. */
+const MODES_SOLVED_TOGETHER = 32;
+const MODES_PER_BLOCK = 8;
+
+const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
+
+/** The stock along which thresholds are given: the one whose customers cost most when they wait. */
+function mainStockOf({ stocks }: Plant): number {
+  const urgency = (stock: Plant['stocks'][0]): number =>
+    meanFlows(stock).demand * (stock.backlogCost ?? 0);
+  return stocks.indexOf(stocks.toSorted((a, b) => urgency(b) - urgency(a) || byName(a, b))[0]!);
+}
+
+/**
+ * `firstStock` comes first, and so do the machines that stop most often, so that they share the line
+ * solver's blocks. The order does not depend on the plant file's, and so neither does any decision.
+ */
+function inSolvingOrder(plant: Plant, firstStock: number): Plant {
+  const renumber = (stock: number): number => (stock === firstStock ? 0 : 1);
+  return {
+    ...plant,
+    stocks: firstStock === 0 ? [...plant.stocks] : plant.stocks.toReversed(),
+    machines: plant.machines
+      .toSorted((a, b) => 1 / failureCycle(b) - 1 / failureCycle(a) || byName(a, b))
+      .map((machine) => ({
+        ...machine,
+        makes: renumber(machine.makes),
+        takes: machine.takes === null ? null : renumber(machine.takes),
+      })),
+  };
+}
+
+function blockSizeOf({ count, radices }: ModeSpace): number {
+  if (count <= MODES_SOLVED_TOGETHER) return count;
+  let size = 1;
+  for (const radix of radices) {
+    if (size * radix > MODES_PER_BLOCK) break;
+    size *= radix;
+  }
+  return size;
+}
+
+export interface ProblemOptions {
+  maySwing: boolean;
+  firstStock?: number;
+  /** By default, every stock is an axis. */
+  dimensions?: number;
+  costRateOf?: (solved: Plant, mode: Mode, action: Action) => number;
+}
+
+/** `margins` are in the order of the plant as it is written. */
+export function problemOf(written: Plant, margins: Margin[], options: ProblemOptions): Problem {
+  const { maySwing, costRateOf } = options;
+  const { firstStock = mainStockOf(written), dimensions = written.stocks.length } = options;
+  const plant = inSolvingOrder(written, firstStock);
+  return {
+    plant,
+    transitions: buildTransitions(plant, {
+      dimensions,
+      maySwing,
+      costRateOf: costRateOf && ((mode, action) => costRateOf(plant, mode, action)),
+    }),
+    scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
+    blockSize: blockSizeOf(tableSpaceOf(plant)),
+  };
+}

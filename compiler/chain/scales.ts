@@ -1,0 +1,138 @@
+// The plant's own lengths and times. They stand in for the numerical knobs that users never see.
+import { wearLevels } from '../../model/plant/modes.js';
+import { largest, sum } from '../../model/support/numbers.js';
+import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
+import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
+import { SECONDS_PER } from '../../model/support/time.js';
+import { meanLives } from '../../model/plant/wear.js';
+import type { Margin } from '../capacity/flow-balance.js';
+
+export interface StockScales extends Margin {
+  /** About how many items pass through it per time unit. */
+  flow: number;
+  /** The shortest change of level that matters: the flow until the first repair is done. */
+  core: number;
+  /** The flow during the quickest kind of repair. */
+  shortestStop: number;
+  /** Shortages deeper by this much are about e times rarer. */
+  tail: number;
+  /** The same for heaps of inflow; 0 where there is none. */
+  surge: number;
+}
+
+export interface Scales {
+  stocks: StockScales[];
+  /** How long the plant takes to forget a stop. */
+  time: number;
+  /** How long it takes to forget anything: a deep backlog, a regime, its wear. */
+  memory: number;
+  /** The most that repairs and maintenance can cost per time unit. */
+  upkeepCostRate: number;
+}
+
+function highestFailureRate(machine: Machine): number {
+  return largest(
+    machine.speeds.flatMap(({ upTo }) =>
+      Array.from({ length: wearLevels(machine) }, (_, level) =>
+        failureRateAt(machine, upTo, level + 1),
+      ),
+    ),
+  );
+}
+
+/** Each way that a machine can stop: the highest rate at which it starts, that of its end, its cost. */
+function stopsOf(machine: Machine): { starts: number; ends: number; cost: number }[] {
+  const starts = highestFailureRate(machine);
+  const stops = machine.repairs.map(({ rate, cost }) => ({ starts, ends: rate, cost }));
+  if (!machine.maintenance) return stops;
+  const { requestedRate, duration, cost } = machine.maintenance;
+  return [...stops, { starts: requestedRate, ends: 1 / duration, cost }];
+}
+
+/** The variance, per time unit, of a flow that is switched off and on at these rates; at its worst. */
+function varianceOf(flow: number, starts: number, ends: number): number {
+  const worstStarts = Math.min(starts, ends / 2);
+  return (2 * flow * flow * worstStarts * ends) / (worstStarts + ends) ** 3;
+}
+
+/** How far each regime's net flow lies from the mean, and for how long. */
+function swellsOf(
+  stock: Stock,
+  discount: number,
+): { excess: number; time: number; share: number }[] {
+  const mean = meanFlows(stock);
+  const cycle = sum(stock.regimes.map(({ lasts }) => lasts));
+  return stock.regimes.map(({ demand, inflow, lasts }) => ({
+    excess: Math.abs(demand - mean.demand) + Math.abs(inflow - mean.inflow),
+    time: 1 / (1 / lasts + discount),
+    share: lasts / cycle,
+  }));
+}
+
+/** The length over which a discounted random walk's excursions against `margin` thin out by e. */
+function decayLength(variance: number, margin: number, discount: number): number {
+  const root = Math.sqrt(margin * margin + 2 * variance * discount);
+  if (margin > 0) return variance / (root + margin);
+  return discount > 0 ? (root - margin) / (2 * discount) : Infinity;
+}
+
+function peakOf(stock: Stock, key: 'demand' | 'inflow'): number {
+  return largest((stock.regimes.length > 0 ? stock.regimes : [stock]).map((flows) => flows[key]));
+}
+
+export function scalesOf(plant: Plant, margins: Margin[]): Scales {
+  const { machines, stocks } = plant;
+  const discount = plant.discount ?? 0;
+  const stops = machines.flatMap(stopsOf);
+  const swells = stocks.flatMap((stock) => swellsOf(stock, discount));
+  const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
+  // A plant that never stops has no time of its own, and any will do.
+  const [endRates = [SECONDS_PER[plant.timeUnit] / SECONDS_PER.h]] = [
+    repairRates,
+    stops.map(({ ends }) => ends),
+    swells.map(({ time }) => 1 / time),
+  ].filter(({ length }) => length > 0);
+  const slowest = Math.min(...endRates, ...stops.map(({ ends }) => ends));
+  const peakDemand = sum(stocks.map((stock) => peakOf(stock, 'demand')));
+  const variance =
+    sum(
+      machines.flatMap((machine) =>
+        stopsOf(machine).map(({ starts, ends }) =>
+          varianceOf(Math.min(topRate(machine), (2 * peakDemand) / machine.yield), starts, ends),
+        ),
+      ),
+    ) + sum(swells.map(({ excess, time, share }) => 2 * share * excess * excess * time));
+
+  const byStock = stocks.map((stock, index): StockScales => {
+    const { spare, drain } = margins[index]!;
+    const inflow = peakOf(stock, 'inflow') - stock.disposal;
+    const flow = Math.max(peakOf(stock, 'demand'), inflow) || peakDemand;
+    const longestRun = largest(
+      swells.map(({ excess, time }) => excess * time),
+      flow / slowest,
+    );
+    const lengthAgainst = (margin: number): number =>
+      Math.max(longestRun, decayLength(variance, margin, discount));
+    return {
+      spare,
+      drain,
+      flow,
+      core: flow / (sum(endRates) + discount),
+      shortestStop: flow / (largest(endRates) + discount),
+      tail: peakOf(stock, 'demand') > 0 ? lengthAgainst(spare) : longestRun,
+      surge: inflow > 0 ? lengthAgainst(drain) : 0,
+    };
+  });
+  const time = 1 / (slowest + discount);
+  const memories = [
+    ...byStock.flatMap(({ tail, spare, surge, drain }) => [tail / spare, surge / drain]),
+    ...swells.map((swell) => swell.time),
+    ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : 0)),
+  ];
+  return {
+    stocks: byStock,
+    time,
+    memory: largest(memories.filter(Number.isFinite), time),
+    upkeepCostRate: sum(stops.map(({ starts, ends, cost }) => cost / (1 / starts + 1 / ends))),
+  };
+}

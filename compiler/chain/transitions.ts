@@ -1,0 +1,194 @@
+// A plant's transition rates: for each mode and action, the drifts and the jumps to other modes.
+import {
+  applyJump,
+  jumpCost,
+  jumpRate,
+  jumpsOf,
+  upkeepChoices,
+  type Jump,
+} from '../../model/plant/jumps.js';
+import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
+import type { ModeSpace, Mode } from '../../model/plant/modes.js';
+import { driftOf, failureRateAt } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { meanOver, type Action } from '../../model/policy/tables/policy.js';
+import { candidatesIn } from './actions.js';
+
+/** A machine's choice of upkeep in one mode; those that are alike choose alike. Each step of it adds `stride` to an action's number. */
+export interface UpkeepDigit {
+  machines: number[];
+  count: number;
+  stride: number;
+}
+
+export interface ModeActions {
+  /** The number of its first action, which stops every machine and asks for no maintenance. */
+  first: number;
+  /** An action's lowest digit says which of these it runs the machines at. */
+  candidates: Action[];
+  upkeep: UpkeepDigit[];
+  count: number;
+  /** The jumps whose rate depends on the action. The others play no part in choosing one. */
+  steered: number[];
+}
+
+/** Flat arrays for the solver's loops. Actions are numbered through all modes. */
+export interface Transitions {
+  modeCount: number;
+  jumpsPerMode: number;
+  modes: ModeActions[];
+  /** By mode × jump: the mode that it leads to. */
+  targets: Int32Array;
+  /** By axis, then action. The second is all 0 where there is one stock. */
+  drifts: [Float64Array, Float64Array];
+  /** By action: the limits of stocks at which it is not possible, as `floorBit` and `ceilingBit`. */
+  barredAt: Uint8Array;
+  eventCostRates: Float64Array;
+  /** By action × jump. */
+  jumpRates: Float64Array;
+}
+
+export const floorBit = (axis: number): number => 1 << (2 * axis);
+export const ceilingBit = (axis: number): number => 2 << (2 * axis);
+
+export function candidateOf({ first, candidates }: ModeActions, action: number): Action {
+  return candidates[(action - first) % candidates.length]!;
+}
+
+export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: number): number {
+  return Math.floor((action - first) / digit.stride) % digit.count;
+}
+
+/** By machine. */
+export function allUpkeepOf(plant: Plant, actions: ModeActions, action: number): number[] {
+  const upkeep = plant.machines.map(() => 0);
+  for (const digit of actions.upkeep)
+    for (const machine of digit.machines) upkeep[machine] = upkeepOf(actions, digit, action);
+  return upkeep;
+}
+
+export interface TransitionOptions {
+  /** The plant's first stocks, one or two, are the chain's axes. */
+  dimensions: number;
+  /**
+   * A chain can swing a machine by stepping between two nodes, but pays for the step, and so may hide
+   * that swinging is best until the grid is very fine. This offers it as one action.
+   */
+  maySwing: boolean;
+  /** In place of the cost of repairs and maintenance. */
+  costRateOf?: (mode: Mode, action: Action) => number;
+}
+
+function distinctCandidates(plant: Plant, mode: Mode, options: TransitionOptions): Action[] {
+  const distinct = new Map<string, Action>();
+  for (const action of candidatesIn(plant, mode, options.dimensions, options.maySwing)) {
+    const effect = [
+      ...plant.stocks.map((_, stock) => driftOf(plant, stock, mode.regimes, action.rates)),
+      ...plant.machines.map((machine, index) =>
+        meanOver(action, index, (rate) => failureRateAt(machine, rate, mode.machines[index]!.wear)),
+      ),
+    ]
+      .map((value) => value.toPrecision(11))
+      .join();
+    if (!distinct.has(effect)) distinct.set(effect, action);
+  }
+  return [...distinct.values()];
+}
+
+function modeActionsOf(
+  plant: Plant,
+  groups: number[][],
+  mode: Mode,
+  first: number,
+  candidates: Action[],
+): ModeActions {
+  let count = candidates.length;
+  const upkeep: UpkeepDigit[] = [];
+  for (const group of groups) {
+    for (const status of ['up', 'down'] as const) {
+      const machines = group.filter((machine) => mode.machines[machine]!.status === status);
+      const choices = machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status) : 1;
+      if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
+      count *= choices;
+    }
+  }
+  return { first, candidates, upkeep, count, steered: [] };
+}
+
+function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
+  const isFilled = plant.machines.some(({ makes }, index) => makes === axis && rates[index]! > 0);
+  return drift < 0 ? floorBit(axis) : drift > 0 && isFilled ? ceilingBit(axis) : 0;
+}
+
+export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32Array {
+  const targets = new Int32Array(space.count * jumps.length);
+  space.all().forEach(({ machines, regimes }, index) => {
+    jumps.forEach((jump, column) => {
+      const mode = {
+        machines: machines.map(({ status, wear }) => ({ status, wear })),
+        regimes: regimes.slice(),
+      };
+      applyJump(plant, mode, jump);
+      targets[index * jumps.length + column] = space.indexOf(mode);
+    });
+  });
+  return targets;
+}
+
+export function buildTransitions(plant: Plant, options: TransitionOptions): Transitions {
+  const space = tableSpaceOf(plant);
+  const jumps = jumpsOf(plant);
+  const all = space.all();
+  let actionCount = 0;
+  const modes = all.map((mode) => {
+    const actions = modeActionsOf(
+      plant,
+      space.groups,
+      mode,
+      actionCount,
+      distinctCandidates(plant, mode, options),
+    );
+    actionCount += actions.count;
+    return actions;
+  });
+  const transitions: Transitions = {
+    modeCount: space.count,
+    jumpsPerMode: jumps.length,
+    modes,
+    targets: targetsOf(plant, space, jumps),
+    drifts: [new Float64Array(actionCount), new Float64Array(actionCount)],
+    barredAt: new Uint8Array(actionCount),
+    eventCostRates: new Float64Array(actionCount),
+    jumpRates: new Float64Array(actionCount * jumps.length),
+  };
+
+  const fillIn = (mode: Mode, actions: ModeActions, action: number): void => {
+    const candidate = candidateOf(actions, action);
+    const upkeep = allUpkeepOf(plant, actions, action);
+    for (let axis = 0; axis < options.dimensions; axis++) {
+      const drift = driftOf(plant, axis, mode.regimes, candidate.rates);
+      transitions.drifts[axis]![action] = drift;
+      transitions.barredAt[action]! |= barsOf(plant, candidate, axis, drift);
+    }
+    let costRate = 0;
+    jumps.forEach((jump, column) => {
+      const rate = jumpRate(plant, mode, jump, candidate, upkeep);
+      transitions.jumpRates[action * jumps.length + column] = rate;
+      costRate += rate * jumpCost(plant, mode, jump, upkeep);
+    });
+    transitions.eventCostRates[action] = options.costRateOf?.(mode, candidate) ?? costRate;
+  };
+  modes.forEach((actions, mode) => {
+    for (let offset = 0; offset < actions.count; offset++) {
+      fillIn(all[mode]!, actions, actions.first + offset);
+    }
+    const rates = transitions.jumpRates.subarray(
+      actions.first * jumps.length,
+      (actions.first + actions.count) * jumps.length,
+    );
+    actions.steered = [...jumps.keys()].filter((jump) =>
+      rates.some((rate, at) => at % jumps.length === jump && rate !== rates[jump]),
+    );
+  });
+  return transitions;
+}

@@ -1,0 +1,82 @@
+// A policy's tables as rows: one for each stretch of levels over which a machine is told one thing.
+import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
+import { ceilingOf, floorOf, speedNameAt } from '../../model/plant/physics.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
+import { describeMode } from '../../model/words/table-words.js';
+import { stretchesOf, type Regions, type Stretch } from '../../model/policy/tables/regions.js';
+import type { Cell } from '../../model/support/csv.js';
+
+interface Span<Value> extends Omit<Stretch, 'choice'> {
+  value: Value;
+}
+
+/** Neighbours with the same value become one. */
+function merged<Value>(stretches: Stretch[], valueOf: (choice: number) => Value): Span<Value>[] {
+  const spans: Span<Value>[] = [];
+  for (const { choice, low, high } of stretches) {
+    const [last, value] = [spans.at(-1), valueOf(choice)];
+    if (last && JSON.stringify(last.value) === JSON.stringify(value)) last.high = high;
+    else spans.push({ low, high, value });
+  }
+  return spans;
+}
+
+function rowsOf(
+  { plant, axes }: Policy,
+  regions: Regions,
+  cellsOf: (choice: number) => Cell[],
+): Cell[][] {
+  const [first, second] = axes.map(({ stock }) => plant.stocks[stock]!);
+  const endsOf = ({ low, high }: Span<unknown>): Cell[] =>
+    [low, high].map((end) => (Number.isFinite(end) ? end : null));
+  const strips = second
+    ? stretchesOf(regions.across, floorOf(second), ceilingOf(second))
+    : stretchesOf(regions.across);
+  return merged(strips, (line) =>
+    merged(stretchesOf(regions.lines[line]!, -Infinity, ceilingOf(first!)), cellsOf),
+  ).flatMap((strip) =>
+    strip.value.map((span) => [...endsOf(span), ...(second ? endsOf(strip) : []), ...span.value]),
+  );
+}
+
+/** A row whose two ends are equal applies exactly on that level, and an empty end is no end. */
+export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } {
+  const { plant, axes, tables } = policy;
+  const ends = axes.flatMap(({ stock }) =>
+    ['from', 'to'].map((end) => `${plant.stocks[stock]!.name}_${end}`),
+  );
+  const rows = tableSpaceOf(plant)
+    .all()
+    .flatMap((mode, index) => {
+      const { actions, rates, upkeep } = tables[index]!;
+      return plant.machines.flatMap((machine, at) => {
+        const isUp = mode.machines[at]!.status === 'up';
+        const ofRates = (choice: number): Cell[] => {
+          const { rates: all, swings } = actions[choice]!;
+          const swing = swings.find((candidate) => candidate.machine === at);
+          return [
+            all[at]!,
+            swing
+              ? `switching between ${swing.low} and ${swing.high}`
+              : speedNameAt(machine, all[at]!),
+          ];
+        };
+        const ofUpkeep = (choice: number): Cell[] => [
+          isUp ? choice === 1 : machine.repairs[choice]!.name,
+          null,
+        ];
+        const listed = (setting: string, regions: Regions, cellsOf: typeof ofRates): Cell[][] =>
+          rowsOf(policy, regions, cellsOf).map((cells) => [
+            describeMode(plant, mode),
+            machine.name,
+            setting,
+            ...cells,
+          ]);
+        return [
+          ...(isUp ? listed('rate', rates, ofRates) : []),
+          ...(upkeep[at] ? listed(isUp ? 'maintenance' : 'repair', upkeep[at], ofUpkeep) : []),
+        ];
+      });
+    });
+  return { header: ['mode', 'machine', 'setting', ...ends, 'value', 'speed'], rows };
+}

@@ -1,0 +1,127 @@
+// Policy evaluation: solves the chain's equation for its present policy.
+import type { Chain } from '../chain/chain.js';
+import { NoConvergenceError } from '../errors.js';
+import { Generator } from '../linear/generator.js';
+import { Gmres } from '../linear/gmres.js';
+import { preconditionerOf, type Preconditioner } from '../linear/multigrid.js';
+
+/**
+ * At ρ = 0, ρ − A is singular, and a poor policy can trap a stock in two places at once, which leaves
+ * it without values. So the preconditioner always discounts a little, and so does the equation itself
+ * until the policy has first come to rest. An exact preconditioner can bear much less of it.
+ */
+const LEAST_DISCOUNT_PER_TIME = 1e-7;
+const LEAST_DISCOUNT_PER_MEMORY = 1e-2;
+
+/** The relative error that rounding may leave. */
+const WORST_ERROR = 1e-7;
+const ROUGH_GAIN = 1e-2;
+
+export class Evaluation {
+  readonly #generator: Generator;
+  readonly #inverse: Preconditioner;
+  readonly #gmres: Gmres;
+  /** The approximate inverse's answer to a cost rate of 1 everywhere. On one line that is exact, and so the same everywhere. */
+  readonly #unitResponse: Float64Array;
+  readonly #scratch: Float64Array;
+  readonly #costRates: Float64Array;
+  #discount: number;
+
+  /** `isWarm` says that the first policy comes from a coarser grid's, and so is nearly right. */
+  constructor(
+    private readonly chain: Chain,
+    isWarm: boolean,
+    private readonly aim: number,
+  ) {
+    const { scales, blockSize, transitions } = chain.problem;
+    const isExact = chain.lineCount === 1 && blockSize === transitions.modeCount;
+    const slight = Math.max(chain.discount, LEAST_DISCOUNT_PER_TIME / scales.time);
+    const safe = isExact ? slight : Math.max(slight, LEAST_DISCOUNT_PER_MEMORY / scales.memory);
+    this.#discount = isWarm ? slight : safe;
+    this.#generator = new Generator(chain, chain.lineCount);
+    this.#inverse = preconditionerOf(this.#generator, safe);
+    this.#unitResponse =
+      chain.lineCount > 1 ? new Float64Array(chain.stateCount) : Float64Array.of(1 / safe);
+    this.#scratch = new Float64Array(chain.stateCount);
+    this.#costRates = new Float64Array(chain.stateCount);
+    const remoteness = (axis: number, index: number): number => {
+      const { tail = 1, surge = 0 } = scales.stocks[axis] ?? {};
+      return (chain.axes[axis]!.levels[index]! / Math.max(tail, surge)) ** 2;
+    };
+    // Values grow with the square of the level; unweighted, the far ends would hide errors near 0.
+    const weightAt = (line: number, node: number): number =>
+      1 / (1 + remoteness(0, node) + remoteness(1, line)) ** 2;
+    this.#gmres = new Gmres({
+      apply: (u, result) => this.#apply(u, result),
+      precondition: (vector) => this.#precondition(vector),
+      weights: chain.fillByNode(new Float64Array(chain.stateCount), weightAt),
+      isDirect: isExact && safe === chain.discount,
+    });
+  }
+
+  /** Whether the equation has the plant's own discount yet. */
+  get isTrueDiscount(): boolean {
+    return this.#discount === this.chain.discount;
+  }
+
+  /** Writes ρ·w − A·w + J, the left side of the equation, for the vector u. */
+  #apply(u: Float64Array, result: Float64Array): void {
+    const { reference, problem } = this.chain;
+    this.#generator.apply(
+      u,
+      this.#discount,
+      u[reference]! * (1 / problem.scales.time - this.#discount),
+      result,
+    );
+  }
+
+  /** Splits the approximate inverse's answer into a change of J, and a change of w that is 0 at the reference. */
+  #precondition(vector: Float64Array): void {
+    const { reference, problem } = this.chain;
+    const response = this.#unitResponse;
+    const answer = this.#scratch;
+    this.#inverse.solve(vector, answer);
+    // A mask of 0 reads the one number everywhere.
+    const mask = response.length > 1 ? -1 : 0;
+    const gain = answer[reference]! / response[reference & mask]!;
+    const offset = gain * problem.scales.time;
+    for (let state = 0; state < vector.length; state++)
+      vector[state] = answer[state]! - gain * response[state & mask]! + offset;
+  }
+
+  /** Must follow every change of the chain's policy, which is as it was before the state `firstChanged`. */
+  prepare(firstChanged: number): void {
+    const { lineCount, problem } = this.chain;
+    const fromNode = lineCount > 1 ? 0 : Math.floor(firstChanged / problem.transitions.modeCount);
+    this.#generator.followChain(fromNode);
+    this.#inverse.factor(fromNode);
+    if (lineCount > 1) this.#inverse.solve(this.#scratch.fill(1), this.#unitResponse);
+    this.chain.fillCostRates(this.#costRates);
+  }
+
+  /**
+   * Brings `u` much nearer to the policy's values: enough to improve a policy that will change again.
+   * Returns how far off it was, as a share of its size.
+   */
+  approach(u: Float64Array): number {
+    const size = this.#gmres.norm(u);
+    return this.#gmres.approach(this.#costRates, u, this.aim * size, ROUGH_GAIN) / size;
+  }
+
+  /** Turns `u` into the policy's values. */
+  settle(u: Float64Array): void {
+    this.#discount = this.chain.discount;
+    const error = this.#gmres.solve(this.#costRates, u, this.aim * this.#gmres.norm(u));
+    if (!(error <= Math.max(WORST_ERROR, this.aim) * this.#gmres.norm(u))) {
+      throw new NoConvergenceError("a policy's cost could not be computed accurately");
+    }
+  }
+
+  /** The values of one axis's edge charges alone, under the policy that `u` was last evaluated for. */
+  edgeValues(axis: 0 | 1, u: Float64Array): Float64Array {
+    const values = new Float64Array(u.length);
+    const charges = this.chain.addEdgeCostRates(axis, new Float64Array(u.length));
+    this.#gmres.solve(charges, values, Math.max(1e-9, this.aim / 100) * this.#gmres.norm(u));
+    return values;
+  }
+}

@@ -1,0 +1,145 @@
+// The part of the optimality equation's bracket that depends on the action, in one state at a time.
+import type { Chain } from '../chain/chain.js';
+import type { GridValues } from './prolongation.js';
+import type { Transitions } from '../chain/transitions.js';
+
+/** An action must win by more than the noise in a difference of values, or ties would cycle. */
+const NOISE_BETWEEN_NODES = 1e-14;
+const NOISE_BETWEEN_MODES = 1e-11;
+
+export class Bracket {
+  readonly chain: Chain;
+  state = 0;
+  readonly #values: Float64Array;
+  readonly #transitions: Transitions;
+  /** By jump that is steered: its number, and what it adds to the value. */
+  readonly #steered: Int32Array;
+  readonly #steeredFrom: Int32Array;
+  readonly #jumpGains: Float64Array;
+  #firstJump = 0;
+  #endJump = 0;
+  #line = 0;
+  #node = 0;
+  #limits = 0;
+  // Not 0, which would make them integers until the first use, and the code be compiled twice.
+  #slopeUp = NaN;
+  #slopeDown = NaN;
+  #slopeAhead = NaN;
+  #slopeBack = NaN;
+
+  constructor({ chain, values }: GridValues) {
+    const { modes } = (this.#transitions = chain.problem.transitions);
+    this.chain = chain;
+    this.#values = values;
+    this.#steered = Int32Array.from(modes.flatMap(({ steered }) => steered));
+    this.#steeredFrom = new Int32Array(modes.length + 1);
+    modes.forEach(
+      ({ steered }, mode) =>
+        (this.#steeredFrom[mode + 1] = this.#steeredFrom[mode]! + steered.length),
+    );
+    this.#jumpGains = new Float64Array(this.#steered.length);
+    this.#slopeAhead = this.#slopeBack = 0;
+  }
+
+  /** Takes the chain's own slopes: toward each neighbour, its difference. */
+  moveTo(line: number, node: number, mode: number): this {
+    const { nodeCount, lineCount, axes } = this.chain;
+    const values = this.#values;
+    const { modeCount, jumpsPerMode, targets } = this.#transitions;
+    const along = axes[0];
+    const lineStride = nodeCount * modeCount;
+    const state = (this.state = line * lineStride + node * modeCount + mode);
+    const here = values[state]!;
+    this.#line = line;
+    this.#node = node;
+    this.#limits = along.limits[node]!;
+    this.#slopeUp =
+      node === nodeCount - 1
+        ? along.charges.high
+        : (values[state + modeCount]! - here) * along.perStepUp[node]!;
+    this.#slopeDown =
+      node === 0
+        ? -along.charges.low
+        : (here - values[state - modeCount]!) * along.perStepDown[node]!;
+    if (lineCount > 1) {
+      const across = axes[1];
+      this.#limits |= across.limits[line]!;
+      this.#slopeAhead =
+        line === lineCount - 1
+          ? across.charges.high
+          : (values[state + lineStride]! - here) * across.perStepUp[line]!;
+      this.#slopeBack =
+        line === 0
+          ? -across.charges.low
+          : (here - values[state - lineStride]!) * across.perStepDown[line]!;
+    }
+    const end = (this.#endJump = this.#steeredFrom[mode + 1]!);
+    for (let at = (this.#firstJump = this.#steeredFrom[mode]!); at < end; at++)
+      this.#jumpGains[at] =
+        values[state - mode + targets[mode * jumpsPerMode + this.#steered[at]!]!]! - here;
+    return this;
+  }
+
+  /**
+   * Takes one slope for both directions, as the true values have. The chain's two differ by a step's
+   * curvature, which makes holding a stock look best over a band round every switching curve.
+   */
+  centre(): this {
+    const { axes, nodeCount, lineCount } = this.chain;
+    const node = this.#node;
+    const line = this.#line;
+    if (node > 0 && node < nodeCount - 1) {
+      const upShare =
+        axes[0].perStepUp[node]! / (axes[0].perStepUp[node]! + axes[0].perStepDown[node]!);
+      this.#slopeUp = this.#slopeDown += upShare * (this.#slopeUp - this.#slopeDown);
+    }
+    if (line > 0 && line < lineCount - 1) {
+      const aheadShare =
+        axes[1].perStepUp[line]! / (axes[1].perStepUp[line]! + axes[1].perStepDown[line]!);
+      this.#slopeAhead = this.#slopeBack += aheadShare * (this.#slopeAhead - this.#slopeBack);
+    }
+    return this;
+  }
+
+  /** Infinite for an action that would overdraw an empty stock, or overfill a full one. */
+  costOf(action: number): number {
+    const { jumpsPerMode, drifts, barredAt, jumpRates, eventCostRates } = this.#transitions;
+    if ((barredAt[action]! & this.#limits) !== 0) return Infinity;
+    const along = drifts[0][action]!;
+    const across = drifts[1][action]!;
+    let cost =
+      eventCostRates[action]! +
+      along * (along > 0 ? this.#slopeUp : this.#slopeDown) +
+      across * (across > 0 ? this.#slopeAhead : this.#slopeBack);
+    for (let at = this.#firstJump; at < this.#endJump; at++)
+      cost += jumpRates[action * jumpsPerMode + this.#steered[at]!]! * this.#jumpGains[at]!;
+    return cost;
+  }
+
+  /** Of the `count` actions from `first` on, `stride` apart. */
+  cheapest(first: number, count: number, stride: number): number {
+    let best = first;
+    let bestCost = Infinity;
+    for (let action = first; action < first + count * stride; action += stride) {
+      const cost = this.costOf(action);
+      if (cost < bestCost) {
+        best = action;
+        bestCost = cost;
+      }
+    }
+    return best;
+  }
+
+  /** Whether `challenger` is cheaper than `kept` by more than `noises` times the rounding noise. */
+  beats(challenger: number, kept: number, noises = 1): boolean {
+    if (challenger === kept) return false;
+    const { axes, problem, reference } = this.chain;
+    const { 0: along, 1: across } = problem.transitions.drifts;
+    const stepRate =
+      (Math.abs(along[challenger]!) + Math.abs(along[kept]!)) * axes[0].perStepUp[this.#node]! +
+      (Math.abs(across[challenger]!) + Math.abs(across[kept]!)) * axes[1].perStepUp[this.#line]!;
+    const noiseRate = NOISE_BETWEEN_NODES * stepRate + NOISE_BETWEEN_MODES / problem.scales.time;
+    const size = Math.abs(this.#values[this.state]!) + Math.abs(this.#values[reference]!);
+    return this.costOf(kept) - this.costOf(challenger) > noises * noiseRate * size;
+  }
+}

@@ -1,0 +1,24 @@
+// Where a policy holds the stock, its values are flat whether that level is right or not. Improvement
+// then moves the hedging point as far past the right level as it was short of it, and back again, one
+// node nearer each round. Going half the way lands on it.
+import type { Chain } from '../chain/chain.js';
+
+const LEAST_NODES = 3;
+
+/** For a chain of one line, whose choices were `before` until the last improvement. */
+export function halveHedgingMoves(chain: Chain, before: Int32Array, firstChanged: number): void {
+  const { choices, problem } = chain;
+  const { modeCount } = problem.transitions;
+  const drifts = problem.transitions.drifts[0];
+  for (let held = firstChanged; held < choices.length; held++) {
+    if (before[held] === choices[held] || drifts[before[held]!] !== 0) continue;
+    const stride = Math.sign(drifts[choices[held]!]!) * modeCount;
+    let end = held;
+    while (before[end] !== choices[end] && drifts[choices[end]!]! * stride > 0) end += stride;
+    const nodes = (end - held) / stride;
+    if (!(nodes >= LEAST_NODES)) continue;
+    const middle = held + Math.ceil(nodes / 2) * stride;
+    for (let state = end; state !== middle; state -= stride) choices[state] = before[state]!;
+    choices[middle] = before[held]!;
+  }
+}

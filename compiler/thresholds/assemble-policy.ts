@@ -1,0 +1,114 @@
+// From solved grids to a Policy, in the plant file's own order of machines.
+import { tableSpaceOf, withPlaces } from '../../model/policy/tables/mode-tables.js';
+import type { Mode } from '../../model/plant/modes.js';
+import { roundToDigits } from '../../model/support/numbers.js';
+import { ceilingOf } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Axis, Table } from '../../model/policy/tables/policy.js';
+import { sectionOf, type Point } from '../../model/policy/tables/regions.js';
+import { DEADBAND_SHARE } from '../../model/policy/strategy.js';
+import { stepAt, type Range } from '../chain/grid.js';
+import { isPlannedPerLevel } from '../per-level.js';
+import { negligibleCost, type GridResult } from '../refinement/refinement.js';
+import { landmarksOf } from '../refinement/threshold-error.js';
+
+const COST_DIGITS = 8;
+/** Costs are kept at levels this far apart, in asinh(level/core). */
+const COST_SPACINGS = [1 / 12, 1 / 6];
+
+function costLevelsOf(
+  { finest: { chain } }: GridResult,
+  axis: number,
+  { from, to }: Range,
+): number[] {
+  const { plant, scales } = chain.problem;
+  if (plant.discount === null) return [];
+  const { core } = scales.stocks[axis]!;
+  const spacing = COST_SPACINGS[chain.dimensions - 1]!;
+  const stepsTo = (level: number): number =>
+    Math.ceil(Math.asinh(Math.abs(level) / core) / spacing);
+  const sideTo = (end: number, steps: number): number[] =>
+    Array.from({ length: steps }, (_, step) =>
+      roundToDigits(core * Math.sinh((Math.asinh(end / core) * (step + 1)) / steps), 5),
+    );
+  const levels = [
+    ...sideTo(from, stepsTo(from)).reverse(),
+    0,
+    ...sideTo(to, Math.max(stepsTo(to), 4)),
+  ];
+  // The initial level takes the place of the nearest, so that its cost is the policy's own.
+  const { initial } = plant.stocks[axis]!;
+  const distances = levels.map((level) => Math.abs(level - initial));
+  return levels.with(distances.indexOf(Math.min(...distances)), initial);
+}
+
+/** Small beside the level that the plant works at, or, where that is 0, beside what a stop costs it. */
+function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: number): number {
+  const { plant, scales } = chain.problem;
+  const highest =
+    axis === 0 ? sectionOf(zonings[0]!.rates, 0, [0, 0]).thresholds.at(-1) : undefined;
+  const size = Math.max(Math.abs(highest?.level ?? 0), scales.stocks[axis]!.shortestStop);
+  return roundToDigits(DEADBAND_SHARE * Math.min(size, ceilingOf(plant.stocks[axis]!)), 2);
+}
+
+export function axesOf(plant: Plant, result: GridResult): Axis[] {
+  const { chain } = result.finest;
+  return result.sound.map((range, axis) => {
+    const { name, deadband } = chain.problem.plant.stocks[axis]!;
+    return {
+      stock: plant.stocks.findIndex((stock) => stock.name === name),
+      from: roundToDigits(range.from, 5),
+      to: roundToDigits(range.to, 5),
+      step: roundToDigits(stepAt(chain.axes[axis]!.levels, 0), 3),
+      deadband: deadband ?? defaultDeadband(result, axis),
+      landmarks: landmarksOf(chain, axis),
+      costLevels: costLevelsOf(result, axis, range),
+    };
+  });
+}
+
+function tidyCost(cost: number, negligible: number): number {
+  return cost > negligible ? roundToDigits(cost, COST_DIGITS) : 0;
+}
+
+export function costOf(result: GridResult): { cost: number; error: number } {
+  const { chain } = result.finest;
+  const cost = tidyCost(
+    chain.costFrom(result.values, 0, chain.start),
+    negligibleCost(chain.problem),
+  );
+  const error = cost === 0 ? 0 : roundToDigits(result.error + cost * 10 ** (1 - COST_DIGITS), 2);
+  return { cost, error };
+}
+
+/** What gives the table for a mode of the plant as it is written. `result` is that of the mode's wear levels. */
+export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mode: Mode) => Table {
+  const solved = result.finest.chain.problem.plant;
+  const space = tableSpaceOf(solved);
+  const written = solved.machines.map(({ name }) =>
+    plant.machines.findIndex((machine) => machine.name === name),
+  );
+  const [firsts, seconds] = [0, 1].map((axis) =>
+    axes[axis]?.costLevels.length ? axes[axis].costLevels : [0],
+  );
+  const points = seconds!.flatMap((second) => firsts!.map((first): Point => [first, second]));
+  const readers = points.map((point) => result.finest.chain.costReader(point));
+  const negligible = negligibleCost(result.finest.chain.problem);
+  return (mode) => {
+    const solvedMode = {
+      machines: written.map((machine) => {
+        const { status, wear } = mode.machines[machine]!;
+        return { status, wear: isPlannedPerLevel(plant.machines[machine]!) ? 1 : wear };
+      }),
+      regimes: axes.map(({ stock }) => mode.regimes[stock]!),
+    };
+    const [index, places] = [space.indexOf(solvedMode), space.placesIn(solvedMode)];
+    return {
+      ...withPlaces(
+        result.zonings[index]!,
+        plant.machines.map((_, machine) => places[written.indexOf(machine)]!),
+      ),
+      costs: readers.map((read) => tidyCost(read(result.values, index), negligible)),
+    };
+  };
+}

@@ -1,0 +1,98 @@
+// The cheapest of some actions at every level along one line, between its nodes too. Nothing is
+// assumed about the number or order of the thresholds.
+import { clamp, countAtOrBelow, roundToDigits } from '../../model/support/numbers.js';
+import type { Line } from '../../model/policy/tables/regions.js';
+import type { Bracket } from '../iteration/hamiltonian.js';
+
+/** The nodes, or lines, `first` to `last`. */
+export interface Span {
+  first: number;
+  last: number;
+}
+
+/** Choice k is action `first + k·stride`. */
+export interface Choices {
+  first: number;
+  count: number;
+  stride: number;
+}
+
+export const LEVEL_DIGITS = 7;
+/** Where values are flat, a choice goes on until another beats it clearly. */
+const NOISES = 100;
+/** Crossings this near each other, as a share of a step, are one. */
+const SAME_PLACE = 1e-5;
+
+export class Envelope {
+  constructor(
+    readonly bracket: Bracket,
+    readonly mode: number,
+    readonly line: number,
+    readonly choices: Choices,
+  ) {}
+
+  /** By choice. */
+  costsAtNode(node: number): number[] {
+    const { first, count, stride } = this.choices;
+    const bracket = this.bracket.moveTo(this.line, node, this.mode).centre();
+    return Array.from({ length: count }, (_, choice) => bracket.costOf(first + choice * stride));
+  }
+
+  costsAt(level: number): number[] {
+    const { levels } = this.bracket.chain.axes[0];
+    const node = clamp(countAtOrBelow(levels, level) - 1, 1, levels.length - 3);
+    const share = clamp((level - levels[node]!) / (levels[node + 1]! - levels[node]!), 0, 1);
+    const above = this.costsAtNode(node + 1);
+    return this.costsAtNode(node).map((cost, choice) =>
+      cost === Infinity ? cost : cost + share * (above[choice]! - cost),
+    );
+  }
+
+  trace(nodes: Span): Line {
+    const { first, count, stride } = this.choices;
+    const along: Line = { thresholds: [], zones: [] };
+    for (let node = nodes.first; node <= nodes.last; node++) {
+      const bracket = this.bracket.moveTo(this.line, node, this.mode).centre();
+      const best = bracket.cheapest(first, count, stride);
+      const kept = along.zones.at(-1);
+      if (kept === undefined) {
+        along.zones.push(bracket.beats(best, first, NOISES) ? (best - first) / stride : 0);
+      } else if (bracket.beats(best, first + kept * stride, NOISES)) {
+        this.#cross(node, along);
+      }
+    }
+    return along;
+  }
+
+  /** Adds the changes on the way up to `node`, along which each choice's cost is taken as straight. */
+  #cross(node: number, along: Line): void {
+    const { levels } = this.bracket.chain.axes[0];
+    const [before, after] = [this.costsAtNode(node - 1), this.costsAtNode(node)];
+    for (let reached = 0; ;) {
+      const kept = along.zones.at(-1)!;
+      const rivals = after.flatMap((cost, choice) => {
+        const lead = Math.max(0, before[choice]! - before[kept]!);
+        const gain = after[kept]! - cost;
+        return gain > 0 ? [{ choice, cost, share: Math.max(reached, lead / (lead + gain)) }] : [];
+      });
+      if (rivals.length === 0) return;
+      reached = Math.min(...rivals.map(({ share }) => share));
+      const [next] = rivals
+        .filter(({ share }) => share <= reached + SAME_PLACE)
+        .sort((a, b) => a.cost - b.cost);
+      const level = levels[node - 1]! + reached * (levels[node]! - levels[node - 1]!);
+      extendLine(along, roundToDigits(level, LEVEL_DIGITS), next!.choice);
+    }
+  }
+}
+
+/** Makes `choice` the one above `level`, in place of whatever lay there. */
+export function extendLine({ thresholds, zones }: Line, level: number, choice: number): void {
+  while ((thresholds.at(-1)?.level ?? -Infinity) >= level) {
+    thresholds.pop();
+    zones.pop();
+  }
+  if (zones.at(-1) === choice) return;
+  thresholds.push({ level, on: null });
+  zones.push(choice);
+}

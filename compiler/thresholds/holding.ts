@@ -1,0 +1,179 @@
+// Where the zones on both sides push toward a threshold, the plant stays on it. This finds the
+// cheapest way to: one steady rate where that is as good, and otherwise switching back and forth.
+import { largest } from '../../model/support/numbers.js';
+import { ceilingOf } from '../../model/plant/physics.js';
+import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
+import { extendLine, type Envelope } from './envelope.js';
+
+const TIE = 1e-9;
+
+function driftOf({ bracket, choices }: Envelope, axis: 0 | 1, choice: number): number {
+  return bracket.chain.problem.transitions.drifts[axis][choices.first + choice]!;
+}
+
+function attracts(envelope: Envelope, axis: 0 | 1, below: number, above: number): boolean {
+  return driftOf(envelope, axis, below) > 0 && driftOf(envelope, axis, above) < 0;
+}
+
+/** The cheapest choice that keeps the stocks of `axes` still; of two as good, the steadier. */
+function cheapestHold(envelope: Envelope, costs: number[], axes: (0 | 1)[]): number | null {
+  const tie = TIE * largest(costs.filter(Number.isFinite).map(Math.abs));
+  // Steady candidates come before those that swing.
+  return costs.reduce<number | null>((best, cost, choice) => {
+    const holds = axes.every((axis) => driftOf(envelope, axis, choice) === 0);
+    return holds && cost < (best === null ? Infinity : costs[best]! - tie) ? choice : best;
+  }, null);
+}
+
+/**
+ * `costs`, but ruling out whatever moves the other stock against the way that alternating between the
+ * two zones does. Thresholds are extrapolated and costs are not, so they can disagree on that nearby.
+ */
+function inLineWith(
+  envelope: Envelope,
+  costs: number[],
+  axis: 0 | 1,
+  below: number,
+  above: number,
+): number[] {
+  const other = axis === 0 ? 1 : 0;
+  const rising = driftOf(envelope, axis, below) * driftOf(envelope, other, above);
+  const falling = driftOf(envelope, axis, above) * driftOf(envelope, other, below);
+  const way = Math.abs(rising - falling) > TIE * Math.abs(rising) ? rising - falling : 0;
+  return costs.map((cost, choice) => {
+    const drift = driftOf(envelope, other, choice);
+    return choice === below || choice === above || Math.sign(drift) === Math.sign(way)
+      ? cost
+      : Infinity;
+  });
+}
+
+/**
+ * Null where it is as cheap to alternate between the two zones, and no steady rate is. But at 0 a swing
+ * is taken then, as a live one can keep to the side that has no backlog.
+ */
+function holdBetween(
+  envelope: Envelope,
+  costs: number[],
+  below: number,
+  above: number,
+  isAtZero: boolean,
+): number | null {
+  const hold = cheapestHold(envelope, costs, [0]);
+  if (hold === null) return null;
+  const [rise, fall] = [driftOf(envelope, 0, below), -driftOf(envelope, 0, above)];
+  const alternating = (fall * costs[below]! + rise * costs[above]!) / (rise + fall);
+  const tie = TIE * largest(costs.filter(Number.isFinite).map(Math.abs));
+  const { candidates } = envelope.bracket.chain.problem.transitions.modes[envelope.mode]!;
+  const isSteady = candidates[hold]!.swings.length === 0;
+  return costs[hold]! <= alternating + (isSteady || isAtZero ? tie : -tie) ? hold : null;
+}
+
+/** The cost has a corner at 0, so a hedging point that the grid places beside 0 lies on it. */
+function snappedToZero(envelope: Envelope, along: Line): Line {
+  const { levels } = envelope.bracket.chain.axes[0];
+  const zero = levels.indexOf(0);
+  if (zero < 1 || zero > levels.length - 2) return along;
+  const [low, high] = [levels[zero - 1]!, levels[zero + 1]!];
+  const [below, above] = [along.zones[zoneAt(along, low)]!, along.zones[zoneAt(along, high)]!];
+  if (driftOf(envelope, 0, below) < 0 || driftOf(envelope, 0, above) >= 0) return along;
+  const snapped: Line = { thresholds: [], zones: [along.zones[0]!] };
+  along.thresholds.forEach(({ level }, index) =>
+    extendLine(snapped, level > low && level <= high ? 0 : level, along.zones[index + 1]!),
+  );
+  return snapped;
+}
+
+/** On a full stock the cheapest action that fits applies, and above it the one that falls fastest. */
+function endAtCapacity(envelope: Envelope, along: Line): void {
+  const { axes, problem } = envelope.bracket.chain;
+  const { levels } = axes[0];
+  const level = ceilingOf(problem.plant.stocks[0]!);
+  if (levels.at(-1)! < level) return;
+  const costs = envelope.costsAtNode(levels.length - 1);
+  const below = along.zones.at(-1)!;
+  if (costs[below]! < Infinity && driftOf(envelope, 0, below) < 0) return;
+  const possible = costs.flatMap((cost, choice) => (cost < Infinity ? [choice] : []));
+  const [cheapest] = possible.toSorted((a, b) => costs[a]! - costs[b]!);
+  const [steepest] = possible.toSorted(
+    (a, b) => driftOf(envelope, 0, a) - driftOf(envelope, 0, b) || costs[a]! - costs[b]!,
+  );
+  const on = driftOf(envelope, 0, cheapest!) > 0 ? cheapest! : cheapestHold(envelope, costs, [0]);
+  if (below === steepest && (on ?? below) === below) return;
+  along.thresholds.push({ level, on });
+  along.zones.push(steepest!);
+}
+
+/** A line of the machines' rates, with what applies exactly on its thresholds. */
+export function withHolds(envelope: Envelope, traced: Line): Line {
+  const along = snappedToZero(envelope, traced);
+  along.thresholds.forEach((threshold, index) => {
+    const [below, above] = [along.zones[index]!, along.zones[index + 1]!];
+    if (!attracts(envelope, 0, below, above)) return;
+    const costs = envelope.costsAt(threshold.level);
+    // Zones between the two may have been drawn into a threshold at 0.
+    const fitting = threshold.level === 0 ? costs : inLineWith(envelope, costs, 0, below, above);
+    threshold.on = holdBetween(envelope, fitting, below, above, threshold.level === 0);
+  });
+  endAtCapacity(envelope, along);
+  return along;
+}
+
+/** Where a line alternates on a threshold, the action that does the same by swinging. */
+function choiceExactlyOn(envelope: Envelope, along: Line, level: number): number {
+  const zone = zoneAt(along, level);
+  const threshold = along.thresholds[zone - 1];
+  const alternates =
+    threshold?.level === level &&
+    threshold.on === null &&
+    attracts(envelope, 0, along.zones[zone - 1]!, along.zones[zone]!);
+  return (
+    (alternates ? cheapestHold(envelope, envelope.costsAt(level), [0]) : null) ??
+    choiceOn(along, level)
+  );
+}
+
+/**
+ * What applies exactly between two lines: as in the upper one, but holding the second stock wherever
+ * both push toward the border. Null if they nowhere do. `envelope` is that of either line.
+ */
+export function borderLine(envelope: Envelope, lower: Line, upper: Line): Line | null {
+  const levels = [...new Set([...lower.thresholds, ...upper.thresholds].map(({ level }) => level))];
+  levels.sort((a, b) => a - b);
+
+  const heldZones = [-Infinity, ...levels].map((from, zone) => {
+    const [below, above] = [lower, upper].map((along) => along.zones[zoneAt(along, from)]!);
+    const ends = [from, levels[zone] ?? Infinity].filter(Number.isFinite);
+    const middle = ends.reduce((total, end) => total + end / ends.length, 0);
+    if (!attracts(envelope, 1, below!, above!)) return null;
+    return cheapestHold(
+      envelope,
+      inLineWith(envelope, envelope.costsAt(middle), 1, below!, above!),
+      [1],
+    );
+  });
+  const zones = heldZones.map(
+    (held, zone) => held ?? upper.zones[zoneAt(upper, levels[zone - 1] ?? -Infinity)]!,
+  );
+
+  let holdsAny = heldZones.some((held) => held !== null);
+  const border: Line = { thresholds: [], zones: [zones[0]!] };
+  levels.forEach((level, index) => {
+    const [left, right] = [zones[index]!, zones[index + 1]!];
+    const [below, above] = [lower, upper].map((along) =>
+      choiceExactlyOn(envelope, along, level),
+    ) as [number, number];
+    let on = upper.thresholds.find((threshold) => threshold.level === level)?.on ?? null;
+    // A corner holds both stocks only if neither line leads away from it.
+    if (attracts(envelope, 0, left, right)) {
+      if (driftOf(envelope, 1, above) > 0) on = above;
+      else if (driftOf(envelope, 1, below) < 0) on = below;
+      else on = cheapestHold(envelope, envelope.costsAt(level), [0, 1]) ?? on;
+      holdsAny ||= on !== above && on !== below && on !== null;
+    }
+    if (left === right && on === null) return;
+    border.thresholds.push({ level, on });
+    border.zones.push(right);
+  });
+  return holdsAny ? border : null;
+}

@@ -1,0 +1,90 @@
+// Thresholds have a first-order error, like the values, and are carried to step 0 in the same way.
+import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
+import type { Line } from '../../model/policy/tables/regions.js';
+import type { Bracket } from '../iteration/hamiltonian.js';
+import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
+import { stepAt, type Levels, type Range } from '../chain/grid.js';
+
+/** A threshold that lies further than this from the coarse grid's is another one. */
+const MOST_STEPS_MOVED = 12;
+
+export function spanOf(levels: Levels, range: Range | undefined): Span {
+  if (!range) return { first: 0, last: 0 };
+  return {
+    first: levels.findIndex((level) => level >= range.from),
+    last: countAtOrBelow(levels, range.to) - 1,
+  };
+}
+
+/** The cost's corner at 0 catches thresholds, so none is carried past it, or away from beside it. */
+function movedOn(level: number, move: number, step: number): number {
+  if (!(Math.abs(move) <= MOST_STEPS_MOVED * step)) return level;
+  const isCaught = Math.abs(level) <= step || level * (level + move) < 0;
+  return roundToDigits(
+    isCaught ? clamp(level + move, -step / 2, step / 2) : level + move,
+    LEVEL_DIGITS,
+  );
+}
+
+/** Traces one set of choices in one mode, line by line. */
+export class Tracer {
+  readonly #coarseLines = new Map<number, Line>();
+
+  constructor(
+    private readonly fine: Bracket,
+    /** That of the grid with twice the step, or null to take the fine grid as it is. */
+    private readonly coarse: Bracket | null,
+    private readonly sound: Range,
+    private readonly mode: number,
+    private readonly choices: Choices,
+    /** What changes between two choices, so that a threshold is known again on another grid. */
+    private readonly changeOf: (below: number, above: number) => string,
+  ) {}
+
+  envelopeAt(line: number): Envelope {
+    return new Envelope(this.fine, this.mode, line, this.choices);
+  }
+
+  lineAt(line: number): Line {
+    const traced = this.#trace(this.fine, line);
+    if (!this.coarse) return traced;
+    // The coarse line at the same level, or the two round it.
+    const earlier = [line >> 1, (line + 1) >> 1].map((index) => {
+      if (!this.#coarseLines.has(index))
+        this.#coarseLines.set(index, this.#trace(this.coarse!, index));
+      return this.#coarseLines.get(index)!;
+    });
+    const along: Line = { thresholds: [], zones: [traced.zones[0]!] };
+    traced.thresholds.forEach(({ level }, index) => {
+      const change = this.changeOf(traced.zones[index]!, traced.zones[index + 1]!);
+      const move =
+        sum(earlier.map((other) => level - this.#nearest(other, change, level))) / earlier.length;
+      extendLine(
+        along,
+        movedOn(level, move, stepAt(this.fine.chain.axes[0].levels, level)),
+        traced.zones[index + 1]!,
+      );
+    });
+    return along;
+  }
+
+  #trace(bracket: Bracket, line: number): Line {
+    const { axes, nodeCount } = bracket.chain;
+    const { first, last } = spanOf(axes[0].levels, this.sound);
+    // The end nodes have a slope on one side only.
+    const nodes = { first: Math.max(first, 1), last: Math.min(last, nodeCount - 2) };
+    return new Envelope(bracket, this.mode, line, this.choices).trace(nodes);
+  }
+
+  /** Infinite if the line has no such change. */
+  #nearest({ thresholds, zones }: Line, change: string, level: number): number {
+    return thresholds.reduce(
+      (best, threshold, index) =>
+        Math.abs(threshold.level - level) < Math.abs(best - level) &&
+        this.changeOf(zones[index]!, zones[index + 1]!) === change
+          ? threshold.level
+          : best,
+      Infinity,
+    );
+  }
+}

@@ -1,0 +1,157 @@
+// From a plant file's text to a checked Plant, or to everything that is wrong with it.
+import { HedgelineError, type PlantPlace, type PlantProblem } from '../../model/support/errors.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { readersOf } from './block-reader.js';
+import { BLOCKS } from '../blocks.js';
+import { checkMachine } from './machine.js';
+import { checkRead } from './read.js';
+import { checkRule } from './rule.js';
+import { checkStock } from './stock.js';
+import { checkWrites } from './write.js';
+import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from '../diagnostics.js';
+import { Evaluator } from './evaluator.js';
+import { resolveParams, type ParamOverrides } from './params.js';
+import { parseFile } from '../syntax/parser.js';
+import { Source, textOf, type Span } from '../source.js';
+import { checkStructure } from './structure.js';
+import type { Block, PlantFile } from '../syntax/tree.js';
+
+export interface CheckOptions {
+  /** Names the text in diagnostics. */
+  file?: string;
+  set?: ParamOverrides;
+}
+
+export interface CheckResult {
+  /** Null if any diagnostic is an error. */
+  plant: Plant | null;
+  diagnostics: Diagnostic[];
+  /** The names of the file's params. */
+  params: string[];
+  /** By param: its value as it is written. */
+  written: Record<string, string>;
+  /** Puts a problem that is found later, such as by the solver, at its line in this file. */
+  diagnose: (problem: PlantProblem) => Diagnostic;
+}
+
+export class InvalidPlantError extends HedgelineError {
+  override name = 'InvalidPlantError';
+
+  constructor(readonly diagnostics: Diagnostic[]) {
+    super(renderDiagnostics(diagnostics));
+  }
+}
+
+const NEEDED_KINDS = ['plant', 'stock', 'machine'] as const;
+
+function reportMissingBlocks(
+  file: PlantFile,
+  blocks: Block[],
+  source: Source,
+  reporter: Reporter,
+): void {
+  if (file.isDamaged || blocks.length < file.blocks.length) return;
+  const start = source.span(0, 0);
+  if (blocks.length === 0) {
+    reporter.error(
+      start,
+      'the file is empty: it describes no plant',
+      'a plant needs a plant, a stock and a machine block',
+    );
+    return;
+  }
+  for (const kind of NEEDED_KINDS) {
+    if (blocks.some((block) => block.kind.text === kind)) continue;
+    reporter.error(
+      start,
+      `the file has no ${kind} block`,
+      `add \`${kind} ${BLOCKS[kind].exampleName} { … }\``,
+    );
+  }
+}
+
+/** With the params resolved. Every number is held in the plant's time unit, so that is read before any of them. */
+export function evaluatorFor(
+  file: PlantFile,
+  blocks: Block[],
+  set: ParamOverrides,
+  reporter: Reporter,
+): Evaluator {
+  const hourly = { reporter, evaluator: new Evaluator('h', reporter) };
+  const evaluator = new Evaluator(
+    readersOf('plant', blocks, hourly)[0]?.unit('time_unit') ?? 'h',
+    reporter,
+  );
+  resolveParams(file.params, set, evaluator, reporter);
+  return evaluator;
+}
+
+function buildPlant(
+  file: PlantFile,
+  blocks: Block[],
+  set: ParamOverrides,
+  reporter: Reporter,
+): Plant {
+  const context = { reporter, evaluator: evaluatorFor(file, blocks, set, reporter) };
+  const { timeUnit } = context.evaluator;
+  const header = readersOf('plant', blocks, context)[0];
+  const stocks = readersOf('stock', blocks, context).map(checkStock);
+  // A block lost to a syntax error has no name, and nothing is then called unknown for want of it.
+  const lost = file.isDamaged ? [''] : [];
+  const stockNames = [...stocks.map(({ name }) => name), ...lost];
+  const machines = readersOf('machine', blocks, context).map((reader) =>
+    checkMachine(reader, stockNames),
+  );
+  const targets = { stocks, machines, lost };
+  return {
+    name: header?.name ?? '',
+    timeUnit,
+    discount: header?.number('discount') ?? null,
+    stocks,
+    machines,
+    rules: readersOf('rule', blocks, context).map((reader) =>
+      checkRule(reader, { machines, stocks }),
+    ),
+    reads: readersOf('read', blocks, context).map((reader) => checkRead(reader, targets)),
+    writes: checkWrites(readersOf('write', blocks, context), targets),
+  };
+}
+
+function spanOfPlace(blocks: Block[], { kind, name, key }: PlantPlace): Span | undefined {
+  const block = blocks.find(
+    (candidate) => candidate.kind.text === kind && candidate.name?.text === name,
+  );
+  const property = block?.properties.find((candidate) => candidate.key.text === key);
+  const inner = block?.blocks.find((candidate) => candidate.kind.text === key);
+  return property?.value?.span ?? inner?.kind.span ?? block?.name?.span;
+}
+
+/** Checks a plant file's text, and reports all that is wrong with it. It does not throw. */
+export function checkPlant(
+  text: string,
+  { file = 'plant', set = {} }: CheckOptions = {},
+): CheckResult {
+  const reporter = new Reporter();
+  const source = new Source(file, text);
+  const tree = parseFile(source, reporter);
+  const blocks = checkStructure(tree?.blocks ?? [], null, reporter);
+  if (tree) reportMissingBlocks(tree, blocks, source, reporter);
+  const plant = tree && buildPlant(tree, blocks, set, reporter);
+  return {
+    plant: reporter.hasErrors ? null : plant,
+    diagnostics: reporter.sorted(),
+    params: tree?.params.map(({ name }) => name.text) ?? [],
+    written: Object.fromEntries(
+      tree?.params.map(({ name, value }) => [name.text, value ? textOf(value.span) : '']) ?? [],
+    ),
+    diagnose: ({ place, severity, message, help }) =>
+      diagnosticAt(spanOfPlace(blocks, place) ?? source.span(0, 0), severity, message, help),
+  };
+}
+
+/** The plant that a file's text describes. Throws an InvalidPlantError if it has errors. */
+export function parsePlant(text: string, options: CheckOptions = {}): Plant {
+  const { plant, diagnostics } = checkPlant(text, options);
+  if (!plant) throw new InvalidPlantError(diagnostics);
+  return plant;
+}

@@ -1,0 +1,112 @@
+// Checks that kinds, names and keys stand where the table of blocks allows them.
+import { closestTo, suggest } from '../../model/support/spelling.js';
+import { listOf } from '../../model/support/format.js';
+import { BLOCKS, isKind, keysOf, kindsIn, type Kind } from '../blocks.js';
+import type { Reporter } from '../diagnostics.js';
+import { locate } from '../source.js';
+import type { Block, Name, Property } from '../syntax/tree.js';
+
+/** A rule may say several things about one machine. */
+const REPEATABLE: readonly Kind[] = ['run', 'maintain', 'mend'];
+
+function placeOf(parent: string | null): string {
+  return parent === null ? 'at the top of the file' : `inside a ${parent} block`;
+}
+
+function reportRepeat(
+  reporter: Reporter,
+  what: string,
+  again: Name,
+  first: Name,
+  help: string,
+): void {
+  if (reporter.isFull) return;
+  reporter.error(again.span, `${what} is already given on line ${locate(first.span).line}`, help);
+}
+
+/** The kind that the block is checked as: a slip is reported, and then read as what was meant. */
+function kindOf(
+  { kind: { text, span } }: Block,
+  parent: Kind | null,
+  reporter: Reporter,
+): Kind | undefined {
+  const allowed = kindsIn(parent);
+  if (isKind(text)) {
+    if (allowed.includes(text)) return text;
+    const help = `move it: it belongs ${placeOf(BLOCKS[text].parent)}`;
+    return reporter.error(span, `a ${text} block cannot stand ${placeOf(parent)}`, help);
+  }
+  const help = allowed.length > 0 ? suggest(text, allowed) : `a ${parent} block holds only keys`;
+  reporter.error(span, `unknown block ${text}`, help);
+  return allowed.find((kind) => kind === closestTo(text, allowed));
+}
+
+function hasRightName({ kind: kindName, name }: Block, kind: Kind, reporter: Reporter): boolean {
+  const { exampleName } = BLOCKS[kind];
+  if (exampleName === null && name) {
+    reporter.error(name.span, `a ${kind} block takes no name`, `write \`${kind} { … }\``);
+  }
+  if (exampleName === null || name) return true;
+  reporter.error(
+    kindName.span,
+    `this ${kind} block needs a name`,
+    `write \`${kind} ${exampleName} { … }\``,
+  );
+  return false;
+}
+
+function helpForKey(text: string, kind: Kind): string {
+  const keys = [...keysOf(kind).keys()];
+  if (kindsIn(kind).some((inner) => inner === text))
+    return `${text} is a block: write it with \`{ … }\` and no colon`;
+  const owners = [...kindsIn(kind), ...kindsIn(null)].filter((owner) => keysOf(owner).has(text));
+  if (owners.length > 0) return `${text} belongs in a ${listOf(owners, 'or')} block`;
+  return keys.length > 0
+    ? suggest(text, keys)
+    : `a ${kind} block holds only ${listOf(kindsIn(kind))} blocks`;
+}
+
+function checkKeys(block: Block, kind: Kind, reporter: Reporter): Property[] {
+  const keys = keysOf(kind);
+  const given = new Map<string, Property>();
+  const meant: Property[] = [];
+  for (const property of block.properties) {
+    const { text, span } = property.key;
+    const first = given.get(text);
+    if (first) {
+      reportRepeat(reporter, text, property.key, first.key, 'keep one of the two');
+    } else if (keys.has(text)) {
+      given.set(text, property);
+    } else if (!reporter.isFull) {
+      reporter.error(span, `unknown key ${text} in a ${kind} block`, helpForKey(text, kind));
+      const closest = closestTo(text, keys.keys());
+      if (closest !== undefined) meant.push({ key: { text: closest, span }, value: null });
+    }
+  }
+  // A misspelt key stands in for the one meant, which is then not also reported as missing.
+  return [...given.values(), ...meant.filter(({ key }) => !given.has(key.text))];
+}
+
+/** The blocks that can be checked further, with only their known keys and blocks left in them. */
+export function checkStructure(blocks: Block[], parent: Kind | null, reporter: Reporter): Block[] {
+  const seen = new Map<string, Name>();
+  return blocks.flatMap((block) => {
+    const kind = kindOf(block, parent, reporter);
+    if (!kind) return [];
+    const isNamed = hasRightName(block, kind, reporter);
+    const isSingle = kind === 'plant' || BLOCKS[kind].exampleName === null;
+    const identity = isSingle ? `a ${kind} block` : `${kind} ${block.name?.text ?? ''}`;
+    const first = seen.get(identity);
+    if (first && isNamed && !REPEATABLE.includes(kind)) {
+      const help = isSingle ? 'keep one of the two' : 'remove or rename one of the two';
+      reportRepeat(reporter, identity, block.name ?? block.kind, first, help);
+    }
+    seen.set(identity, first ?? block.kind);
+    return {
+      ...block,
+      kind: { ...block.kind, text: kind },
+      properties: checkKeys(block, kind, reporter),
+      blocks: checkStructure(block.blocks, kind, reporter),
+    };
+  });
+}
