@@ -49,13 +49,13 @@ export { ruleOf, type RulePolicy, type Strategy } from './model/policy/strategy.
 export type { Entry } from './runtime/journal/entries.js';
 export type { HistoryFilter } from './runtime/journal/reader.js';
 export type { Replay, ReplayedChange, ReplayOptions } from './runtime/journal/replay.js';
-export { forecast, type Forecast, type ForecastOptions } from './twin/forecast.js';
-export type { Estimate, Outcome } from './twin/outcome.js';
-export type { Realism } from './twin/realism.js';
+export { forecast, type Forecast, type ForecastOptions } from './twin/studies/forecast.js';
+export type { Estimate, Outcome } from './twin/studies/outcome.js';
+export type { Realism } from './twin/engine/realism.js';
 export {
   simulate,
   type Comparison,
   type SimulateOptions,
   type Simulation,
-} from './twin/simulate.js';
-export { trace, type TraceOptions } from './twin/trace.js';
+} from './twin/studies/simulate.js';
+export { trace, type TraceOptions } from './twin/studies/trace.js';

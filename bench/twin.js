@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { parsePlant, ruleOf, solve } from '../dist/index.js';
-import { doTask } from '../dist/twin/replication.js';
+import { doTask } from '../dist/twin/studies/replication.js';
 import { median, pathOf, printTable, pythonWith } from './support/basics.js';
 
 const PEER_HOURS = 2e6;

@@ -9,10 +9,10 @@ import { listOf } from '../model/support/format.js';
 import { JOURNALLED_POLICY_VERSION, type Entry } from '../runtime/journal/entries.js';
 import { asBlobs } from '../runtime/journal/storage/database.js';
 import { JournalReader } from '../runtime/journal/reader.js';
-import { openTimeOf } from '../twin/fit/calendar.js';
-import { historiesFromSightings, type Sighting } from '../twin/fit/journal-history.js';
-import { DEFAULT_MICRO_MS, type HistoryOptions } from '../twin/fit/log-history.js';
-import type { MachineHistory } from '../twin/fit/spells.js';
+import { openTimeOf } from '../fit/reading/calendar.js';
+import { historiesFromSightings, type Sighting } from '../fit/reading/journal-history.js';
+import { DEFAULT_MICRO_MS, type HistoryOptions } from '../fit/reading/log-history.js';
+import type { MachineHistory } from '../fit/spells.js';
 import { momentOf } from './journal-options.js';
 
 function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {

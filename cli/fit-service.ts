@@ -5,12 +5,12 @@ import { topRate } from '../model/plant/physics.js';
 import { toName, type Plant } from '../model/plant/plant.js';
 import { toMilliseconds, type TimeUnit } from '../model/support/time.js';
 import { formatNumber } from '../model/support/format.js';
-import { fitMachine, type MachineFit } from '../twin/fit/estimates.js';
-import { historiesOf, type HistoryOptions } from '../twin/fit/log-history.js';
-import { machineBlock } from '../twin/fit/machine-blocks.js';
-import type { MachineHistory } from '../twin/fit/spells.js';
-import { readStopLog, type ReadingOptions } from '../twin/fit/stop-log.js';
-import { MAX_LOG_BYTES } from '../twin/fit/table.js';
+import { fitMachine, type MachineFit } from '../fit/estimating/estimates.js';
+import { historiesOf, type HistoryOptions } from '../fit/reading/log-history.js';
+import { machineBlock } from '../fit/estimating/machine-blocks.js';
+import type { MachineHistory } from '../fit/spells.js';
+import { readStopLog, type ReadingOptions } from '../fit/reading/stop-log.js';
+import { MAX_LOG_BYTES } from '../fit/reading/table.js';
 import { readBytes } from './files.js';
 
 export interface FitOptions extends ReadingOptions, HistoryOptions {

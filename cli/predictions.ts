@@ -4,8 +4,8 @@ import { throwIfAnyError } from '../model/support/errors.js';
 import type { Query } from '../model/policy/query.js';
 import type { Strategy } from '../model/policy/strategy.js';
 import type { ForecastView, Outlook } from '../model/contracts/views.js';
-import { forecast } from '../twin/forecast.js';
-import { simulate } from '../twin/simulate.js';
+import { forecast } from '../twin/studies/forecast.js';
+import { simulate } from '../twin/studies/simulate.js';
 
 const OUTLOOK_PRECISION = 0.03;
 

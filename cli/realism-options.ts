@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { HedgelineError } from '../model/support/errors.js';
 import { parseDecimal } from '../model/support/numbers.js';
 import type { Plant } from '../model/plant/plant.js';
-import type { Realism } from '../twin/realism.js';
+import type { Realism } from '../twin/engine/realism.js';
 import {
   collect,
   inPlantTime,

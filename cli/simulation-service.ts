@@ -2,9 +2,9 @@
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../dsl/check/plant.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { ruleOf, type RulePolicy, type Strategy } from '../model/policy/strategy.js';
-import { doTask, type Replication, type Work } from '../twin/replication.js';
-import { comparing, type Comparison, type SimulateOptions } from '../twin/simulate.js';
-import { tuning, type Span, type TuneSettings, type Tuning } from '../twin/tune.js';
+import { doTask, type Replication, type Work } from '../twin/studies/replication.js';
+import { comparing, type Comparison, type SimulateOptions } from '../twin/studies/simulate.js';
+import { tuning, type Span, type TuneSettings, type Tuning } from '../twin/studies/tune.js';
 import { refuseUnknownParams } from './param-names.js';
 import { withWorkers } from './workers.js';
 

@@ -1,1 +1,1 @@
-export { doTask as default } from '../twin/replication.js';
+export { doTask as default } from '../twin/studies/replication.js';

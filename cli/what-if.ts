@@ -8,7 +8,7 @@ import type { Plant } from '../model/plant/plant.js';
 import { describeMode } from '../model/words/table-words.js';
 import { isRule, ruleOf, type Strategy } from '../model/policy/strategy.js';
 import type { WhatIf } from '../model/contracts/views.js';
-import { simulate } from '../twin/simulate.js';
+import { simulate } from '../twin/studies/simulate.js';
 import { describeCriterion } from '../model/words/cost-words.js';
 import { varied, type PlantText } from './variation.js';
 

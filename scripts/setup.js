@@ -16,7 +16,17 @@ import { fileURLToPath } from 'node:url';
 import { undoLinkToTemporaryClone } from './global-git-install.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const SOURCES = ['index.ts', 'cli', 'compiler', 'dashboard', 'dsl', 'model', 'runtime', 'twin'];
+const SOURCES = [
+  'index.ts',
+  'cli',
+  'compiler',
+  'dashboard',
+  'dsl',
+  'fit',
+  'model',
+  'runtime',
+  'twin',
+];
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.ts'];
 const BUILD_STAMP = 'dist/.built-from';
 

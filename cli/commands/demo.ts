@@ -21,7 +21,7 @@ interface Options extends SetOption, ServingFlags {
 
 async function demo(plant: string | undefined, options: Options): Promise<void> {
   const { isRule } = await import('../../model/policy/strategy.js');
-  const { standInSpeed } = await import('../../twin/stand-in.js');
+  const { standInSpeed } = await import('../../twin/emulator/emulator.js');
   const { Demo, examplePath, EXAMPLES } = await import('../live/demo.js');
   const { load } = await import('../live/origin.js');
   const { startService } = await import('../live/service.js');

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { formatNumber } from '../../model/support/format.js';
-import type { TraceOptions } from '../../twin/trace.js';
+import type { TraceOptions } from '../../twin/studies/trace.js';
 import { refuseBadOutput, writeAtomically } from '../files.js';
 import {
   collect,
@@ -46,7 +46,7 @@ async function writeTrace(
   file: string | true,
 ): Promise<void> {
   const { csvOf } = await import('../../model/support/csv.js');
-  const { trace } = await import('../../twin/trace.js');
+  const { trace } = await import('../../twin/studies/trace.js');
   const { header, rows } = trace(strategies, options);
   await (file === true
     ? printAll(csvOf(header, rows))

@@ -9,7 +9,7 @@ import type { DemoState } from '../../model/contracts/snapshot.js';
 import { suggest } from '../../model/support/spelling.js';
 import { quote } from '../../model/support/format.js';
 import { systemClock } from '../../runtime/system-clock.js';
-import { StandIn, standInSpeed, type StandInOptions } from '../../twin/stand-in.js';
+import { StandIn, standInSpeed, type StandInOptions } from '../../twin/emulator/emulator.js';
 import { packagePath } from '../package-path.js';
 import { JobQueue } from './job-queue.js';
 import type { Station } from './station.js';

@@ -4,7 +4,7 @@ import type { Log } from '../../model/contracts/ports.js';
 import { soundPlant } from '../../model/policy/soundness.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { systemClock } from '../../runtime/system-clock.js';
-import { StandIn, type StandInOptions } from '../../twin/stand-in.js';
+import { StandIn, type StandInOptions } from '../../twin/emulator/emulator.js';
 import { checkedOptions } from './arguments.js';
 import * as kinds from './kinds.js';
 

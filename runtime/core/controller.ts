@@ -10,7 +10,7 @@ import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Instant, Message } from '../../model/contracts/ports.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { NO_STANDING, type Standing } from '../journal/entries.js';
-import type { Claim, ClaimEffects } from '../leadership/claim.js';
+import type { Claim, ClaimEffects } from '../leadership/election.js';
 import type { Handover } from '../leadership/handover.js';
 import { Leadership } from '../leadership/leadership.js';
 import { OtherWriters } from '../wiring/other-writers.js';

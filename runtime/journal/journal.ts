@@ -16,7 +16,7 @@ import {
 import { EntryQueue } from './entry-queue.js';
 import type { EventKind, StepKind } from './kinds.js';
 import type { Question } from './charts/questions.js';
-import { StandingRows } from './standing.js';
+import { StandingRows } from './persisted-state.js';
 import { PENDING_FILE } from './storage/folder.js';
 import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';
 import type { Batch, StandingRow } from './storage/store.js';

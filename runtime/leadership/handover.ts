@@ -9,7 +9,7 @@ import { mark } from '../core/marks.js';
 import type { Overrides } from '../core/operators/overrides.js';
 import type { LevelWatch } from '../core/signals/level-watch.js';
 import type { Telemetry } from '../core/signals/telemetry.js';
-import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './claim.js';
+import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './election.js';
 import { handoverIn, type HandoverMessage } from './handover-message.js';
 import type { Status } from './status.js';
 

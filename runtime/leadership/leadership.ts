@@ -2,7 +2,7 @@
 import { topics } from '../../model/contracts/messages.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
-import { Claim, type ClaimEffects } from './claim.js';
+import { Claim, type ClaimEffects } from './election.js';
 import { Handover, type HandoverMemory, type Shared } from './handover.js';
 
 export class Leadership {

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { describePolicy } from '../../model/words/table-words.js';
 import { query } from '../../model/policy/query.js';
 import { meanResidualLife } from '../../model/plant/wear.js';
-import { simulate } from '../../twin/simulate.js';
+import { simulate } from '../../twin/studies/simulate.js';
 import { averageCostAt, averageOptimum, TINY } from '../support/closed-forms.js';
 import { edited, EVERYTHING, policyOf, tinyPlant, zoningOf } from '../support/plants.js';
 

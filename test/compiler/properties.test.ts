@@ -6,7 +6,7 @@ import { flowsThrough } from '../../model/plant/flow.js';
 import { decide } from '../../model/policy/tables/decision.js';
 import { ModeSpace } from '../../model/plant/modes.js';
 import { query } from '../../model/policy/query.js';
-import { simulate } from '../../twin/simulate.js';
+import { simulate } from '../../twin/studies/simulate.js';
 import { policyOf } from '../support/plants.js';
 import { anyPlant } from '../support/random-plants.js';
 

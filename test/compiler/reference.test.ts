@@ -6,7 +6,7 @@ import { describePolicy } from '../../model/words/table-words.js';
 import { query } from '../../model/policy/query.js';
 import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
 import { meanLives } from '../../model/plant/wear.js';
-import { simulate } from '../../twin/simulate.js';
+import { simulate } from '../../twin/studies/simulate.js';
 import {
   edited,
   exampleText,

@@ -8,7 +8,7 @@ import { parsePlant } from '../../dsl/check/plant.js';
 import { serializePolicy } from '../../model/policy/policy-file.js';
 import { describePolicy } from '../../model/words/table-words.js';
 import { query } from '../../model/policy/query.js';
-import { simulate } from '../../twin/simulate.js';
+import { simulate } from '../../twin/studies/simulate.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';
 import {
   edited,

@@ -4,7 +4,7 @@ import { parsePlant } from '../../dsl/check/plant.js';
 import { stockCostRate } from '../../model/plant/physics.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
-import { StandIn } from '../../twin/stand-in.js';
+import { StandIn } from '../../twin/emulator/emulator.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import { exampleText, policyOf } from '../support/plants.js';
 import { MemoryJournal, SimulatedWorld } from '../support/simulated-world.js';

@@ -1,6 +1,6 @@
 // What a controller takes up from its journal.
 import { describe, expect, it } from 'vitest';
-import { lossRow } from '../../runtime/journal/standing.js';
+import { lossRow } from '../../runtime/journal/persisted-state.js';
 import { edited, policyOf, SHOP } from '../support/plants.js';
 import { rig, running } from '../support/rig.js';
 import { MemoryJournal } from '../support/simulated-world.js';

@@ -1,6 +1,6 @@
 // Clocks, a broker, computers and journals in memory, for running hours of the live loop in milliseconds.
 import type { Clock, LinkOptions, OpenLink, Outgoing } from '../../model/contracts/ports.js';
-import { StandingRows } from '../../runtime/journal/standing.js';
+import { StandingRows } from '../../runtime/journal/persisted-state.js';
 
 export const WALL_START_MS = 1_800_000_000_000;
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { forecast } from '../../twin/forecast.js';
+import { forecast } from '../../twin/studies/forecast.js';
 import { exampleText, policyOf, tinyPlant } from '../support/plants.js';
 import { ruleIn } from '../support/studies.js';
 

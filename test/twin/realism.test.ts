@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
-import { effortFor, timeBetweenUpsets } from '../../twin/effort.js';
-import { estimateOf } from '../../twin/outcome.js';
-import { doTask } from '../../twin/replication.js';
-import { simulate } from '../../twin/simulate.js';
+import { effortFor, timeBetweenUpsets } from '../../twin/studies/effort.js';
+import { estimateOf } from '../../twin/studies/outcome.js';
+import { doTask } from '../../twin/studies/replication.js';
+import { simulate } from '../../twin/studies/simulate.js';
 import { averageCostAt, TINY } from '../support/closed-forms.js';
 import { edited, exampleText, lineOf, policyOf, tinyPlant } from '../support/plants.js';
 import { expectWithin, RELIABLE, ruleIn, traceOf } from '../support/studies.js';

@@ -3,11 +3,11 @@ import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
 import { initialState } from '../../model/plant/modes.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
-import { CostMeter } from '../../twin/cost-meter.js';
-import { Luck } from '../../twin/random.js';
-import { Scenario } from '../../twin/scenario.js';
-import { simulate } from '../../twin/simulate.js';
-import { Blueprint, SimulatedPlant } from '../../twin/simulated-plant.js';
+import { CostMeter } from '../../twin/engine/cost-meter.js';
+import { Luck } from '../../twin/engine/random.js';
+import { Scenario } from '../../twin/drivers/scenario.js';
+import { simulate } from '../../twin/studies/simulate.js';
+import { Blueprint, SimulatedPlant } from '../../twin/engine/simulated-plant.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import {
   exampleText,

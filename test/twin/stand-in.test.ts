@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
-import { StandIn } from '../../twin/stand-in.js';
+import { StandIn } from '../../twin/emulator/emulator.js';
 import { exampleText, tinyPlant } from '../support/plants.js';
 import { SimulatedWorld } from '../support/simulated-world.js';
 

@@ -7,7 +7,7 @@ import { formatRate, printable } from '../../../model/support/format.js';
 import type { Handover } from '../../leadership/handover.js';
 import type { OtherWriters } from '../../wiring/other-writers.js';
 import type { Cause } from './alarms.js';
-import type { Claim } from '../../leadership/claim.js';
+import type { Claim } from '../../leadership/election.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { LevelWatch } from '../signals/level-watch.js';

@@ -13,7 +13,7 @@ import {
   asWear,
   type Meaning,
 } from '../../wiring/meanings.js';
-import { Switchboard, type Tap } from '../../wiring/switchboard.js';
+import { Switchboard, type Tap } from '../../wiring/tag-router.js';
 import type { Observation } from '../inputs.js';
 import { Signal } from './signal.js';
 import { WearTracker, type WearCount } from './wear-tracker.js';

@@ -7,7 +7,7 @@ import { asideName, type JournalFolder } from './folder.js';
 import { NotOurs } from './format.js';
 import { inspect, type Finding } from './inspection.js';
 import { PendingFile, type PendingRows } from './pending-file.js';
-import { lossRow } from '../standing.js';
+import { lossRow } from '../persisted-state.js';
 import type { StandingRow } from './store.js';
 import { isCount } from './tiers.js';
 

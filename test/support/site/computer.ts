@@ -1,6 +1,6 @@
 // A computer with a disk and a clock, on which one controller process after another runs.
 import { isDurable } from '../../../runtime/journal/entries.js';
-import { lossRow } from '../../../runtime/journal/standing.js';
+import { lossRow } from '../../../runtime/journal/persisted-state.js';
 import { PlantRunner } from '../../../runtime/plant-runner.js';
 import { Host, MemoryJournal, type SimulatedWorld } from '../simulated-world.js';
 import { LINE } from './floor.js';

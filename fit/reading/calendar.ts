@@ -1,0 +1,106 @@
+// When a plant is open. Nothing fails, ages or is repaired while it is closed.
+import { HedgelineError } from '../../model/support/errors.js';
+import { countAtOrBelow } from '../../model/support/numbers.js';
+import { quote } from '../../model/support/format.js';
+import { DAY_MS, momentIn } from './timestamps.js';
+
+export interface CalendarOptions {
+  /** Each such as "Mon-Fri 06:00-22:00". Without any, it is always open. */
+  open?: string[];
+  /** Each a date, or two as "2026-12-24..2027-01-02". */
+  closed?: string[];
+}
+
+/** How much open time has passed by a moment on the plant's own clock. */
+export type OpenTime = (wallMs: number) => number;
+
+type Span = [fromMs: number, toMs: number];
+
+const DAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'];
+
+function shiftOf(text: string): { days: number[]; hours: Span } {
+  const fault = new HedgelineError(
+    `cannot read the opening hours ${quote(text)}; write them like "Mon-Fri 06:00-22:00"`,
+  );
+  const [, names = '', from = '0:00', to = '24:00'] =
+    /^([a-z, -]*?) ?(?:(\d\d?(?::\d\d)?) ?- ?(\d\d?(?::\d\d)?))?$/.exec(
+      text.toLowerCase().replace(/–/g, '-').trim(),
+    ) ?? [];
+  const days = (names || 'sun-sat').split(',').flatMap((range) => {
+    const [first = -1, last = first] = range
+      .split('-')
+      .map((name) => DAYS.indexOf(name.trim().slice(0, 3)));
+    if (first < 0 || last < 0) throw fault;
+    return Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
+  });
+  const [fromMs, toMs] = [from, to].map(
+    (time) => momentIn(time.includes(':') ? time : `${time}:00`, 'day')?.timeMs ?? NaN,
+  ) as Span;
+  if (
+    Number.isNaN(fromMs + toMs) ||
+    (names === '' && !/\d/.test(text)) ||
+    (names === '' && /[a-z]/i.test(text))
+  )
+    throw fault;
+  return { days, hours: [fromMs, toMs > fromMs ? toMs : toMs + DAY_MS] };
+}
+
+function closureOf(text: string): Span {
+  const [first = null, last = first] = text
+    .split('..')
+    .map((date) => (/^\d{4}-/.test(date) ? (momentIn(date, 'day')?.dayMs ?? null) : null));
+  if (first === null || last === null || last < first)
+    throw new HedgelineError(
+      `cannot read the closed days ${quote(text)}; write them like 2026-12-24..2027-01-02`,
+    );
+  return [first, last];
+}
+
+/** Null for a plant that is always open. A shift belongs to the day on which it starts. */
+export function openTimeOf(
+  { open = [], closed = [] }: CalendarOptions,
+  [fromMs, toMs]: Span,
+): OpenTime | null {
+  if (open.length + closed.length === 0) return null;
+  const shifts = (open.length > 0 ? open : ['sun-sat'])
+    .map(shiftOf)
+    .sort((a, b) => a.hours[0] - b.hours[0]);
+  const closures = closed.map(closureOf);
+  const [starts, ends, before]: [number[], number[], number[]] = [[], [], [0]];
+  for (let dayMs = fromMs - (fromMs % DAY_MS) - DAY_MS; dayMs <= toMs; dayMs += DAY_MS) {
+    if (closures.some(([first, last]) => dayMs >= first && dayMs <= last)) continue;
+    for (const { hours } of shifts.filter(({ days }) =>
+      days.includes(new Date(dayMs).getUTCDay()),
+    )) {
+      const [start, end] = [Math.max(dayMs + hours[0], ends.at(-1) ?? -Infinity), dayMs + hours[1]];
+      if (end <= start) continue;
+      starts.push(start);
+      ends.push(end);
+      before.push(before.at(-1)! + end - start);
+    }
+  }
+  return (wallMs) => {
+    const index = countAtOrBelow(starts, wallMs) - 1;
+    return index < 0 ? 0 : before[index]! + Math.min(wallMs, ends[index]!) - starts[index]!;
+  };
+}
+
+const LEAST_STARTS = 40;
+const LEAST_QUIET_HOURS = 6;
+
+/** Says so if the failures keep away from some days or hours, as they would in a plant that closes. */
+export function suspectClosing(wallsMs: number[]): string | null {
+  if (wallsMs.length < LEAST_STARTS) return null;
+  const dates = wallsMs.map((ms) => new Date(ms));
+  const hours = new Set(dates.map((date) => date.getUTCHours()));
+  const weeks = new Set(wallsMs.map((ms) => Math.floor(ms / (7 * DAY_MS)))).size;
+  const hasQuietWeekends = weeks > 2 && !dates.some((date) => date.getUTCDay() === 0);
+  const isQuietFrom = (hour: number): boolean =>
+    Array.from({ length: LEAST_QUIET_HOURS }).every((_, step) => !hours.has((hour + step) % 24));
+  const hasQuietNights = Array.from({ length: 24 }).some((_, hour) => isQuietFrom(hour));
+  if (!hasQuietWeekends && !hasQuietNights) return null;
+  const when = [hasQuietWeekends && 'on a Sunday', hasQuietNights && 'in some hours of the day']
+    .filter(Boolean)
+    .join(' or ');
+  return `no failure starts ${when}. If the plant is closed then, the MTBF is too long: give its hours, as in --open "Mon-Fri 06:00-22:00"`;
+}

@@ -1,0 +1,107 @@
+// From what a controller has seen to each machine's spells.
+import type { MachineStatus } from '../../model/plant/modes.js';
+import { speedAt } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { toMilliseconds } from '../../model/support/time.js';
+import { countOf, describeSpan } from '../../model/support/format.js';
+import type { OpenTime } from './calendar.js';
+import type { MachineHistory, Spell } from '../spells.js';
+
+/** `alive` only shows that the controller was running; at `restart` it had not been. */
+export type Sighting = { wallMs: number } & (
+  | { type: 'state'; machine: string; state: MachineStatus | null }
+  /** Null while it is not being commanded. */
+  | { type: 'rate'; machine: string; rate: number | null }
+  | { type: 'pace'; speed: number }
+  | { type: 'alive' | 'restart' }
+);
+
+const STATES = { up: 'up', down: 'failure', maintenance: 'maintenance' } as const;
+
+class Track {
+  readonly spells: Spell[] = [];
+  state: Spell['state'] = 'unknown';
+  speed: string | undefined;
+  /** Plant time, up to which the spells reach. */
+  #reachedMs = 0;
+  /** A stop that goes on across a gap is one stop. */
+  #stop: Spell | null = null;
+
+  advanceTo(ms: number): void {
+    const spell = { state: this.state, ms: ms - this.#reachedMs, speed: this.speed };
+    const last = this.spells.at(-1);
+    this.#reachedMs = ms;
+    if (this.#stop?.state === spell.state) this.#stop.ms += spell.ms;
+    else if (last?.state === spell.state && last.speed === spell.speed) last.ms += spell.ms;
+    else if (spell.ms > 0 || spell.state === 'unknown') this.spells.push(spell);
+  }
+
+  see(state: Spell['state']): void {
+    if (state !== 'unknown' && state !== this.#stop?.state) {
+      if (this.#stop && this.state !== 'unknown') this.#stop.isCut = false;
+      this.#stop = state === 'up' ? null : { state, ms: 0, isCut: true };
+      if (this.#stop) this.spells.push(this.#stop);
+    }
+    this.state = state;
+  }
+}
+
+export function historiesFromSightings(
+  plant: Plant,
+  sightings: Iterable<Sighting>,
+  openTime: OpenTime | null,
+  microMs: number,
+): MachineHistory[] {
+  const tracks = new Map(
+    plant.machines.map((machine) => [machine.name, { machine, track: new Track() }]),
+  );
+  let [plantMs, lastMs, pace] = [0, NaN, 1];
+  for (const sighting of sightings) {
+    if (sighting.type === 'restart') {
+      for (const { track } of tracks.values()) {
+        track.advanceTo(plantMs);
+        track.see('unknown');
+      }
+    }
+    const ms = openTime?.(sighting.wallMs) ?? sighting.wallMs;
+    if (ms > lastMs) plantMs += pace * (ms - lastMs);
+    lastMs = ms;
+    if (sighting.type === 'pace') pace = sighting.speed;
+    const own = 'machine' in sighting ? tracks.get(sighting.machine) : undefined;
+    own?.track.advanceTo(plantMs);
+    if (sighting.type === 'state')
+      own?.track.see(sighting.state ? STATES[sighting.state] : 'unknown');
+    if (sighting.type === 'rate' && own)
+      own.track.speed =
+        sighting.rate === null || own.machine.speeds.length === 1
+          ? undefined
+          : speedAt(own.machine, sighting.rate).name;
+  }
+  return [...tracks.values()].map(({ machine, track }) => {
+    track.advanceTo(plantMs);
+    const isMicro = ({ state, ms, isCut }: Spell): boolean =>
+      state === 'failure' && !isCut && ms < microMs;
+    const micro = track.spells.filter(isMicro).length;
+    const unknownMs = track.spells.reduce(
+      (total, { state, ms }) => total + (state === 'unknown' ? ms : 0),
+      0,
+    );
+    return {
+      name: machine.name,
+      spells: track.spells.filter((spell) => !isMicro(spell)),
+      rates: new Map(
+        machine.speeds.map(({ name, upTo }) => [name, upTo / toMilliseconds(1, plant.timeUnit)]),
+      ),
+      notes: [
+        ...(micro > 0
+          ? [
+              `${countOf(micro, 'stop')} under ${describeSpan(microMs)} long, taken for micro-stops and not for failures`,
+            ]
+          : []),
+        ...(unknownMs > 0.001 * plantMs
+          ? [`its state was unknown for ${describeSpan(unknownMs)}, which is left out`]
+          : []),
+      ],
+    };
+  });
+}

@@ -1,0 +1,192 @@
+// The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
+import { limitToFlow } from '../../model/plant/flow.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import { Pilot } from '../../model/control/control-law.js';
+import { deadbandOf, demandInAStop, type Strategy } from '../../model/policy/strategy.js';
+import { lookaheadFor, readAhead, type Lookahead } from './lookahead.js';
+import { keyOf, type Luck, type Stream } from '../engine/random.js';
+import { noiseLevels, type Realism } from '../engine/realism.js';
+import type { Driver } from '../engine/run.js';
+import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
+import type { Tally } from '../engine/tally.js';
+import { WholeParts } from './whole-parts.js';
+
+/** Of a stop's demand. With no deadband at all, a loop that sees every instant would switch at each. */
+const LEAST_DEADBAND = 1e-4;
+
+/** What all runs of a loop share. */
+export class LoopPlan {
+  /** By stock. */
+  readonly deadbands: number[];
+  readonly noises: number[];
+  readonly lookahead: Lookahead;
+
+  constructor(
+    readonly strategy: Strategy,
+    readonly realism: Realism,
+  ) {
+    const { plant } = strategy;
+    this.noises = noiseLevels(plant, realism);
+    this.deadbands = this.noises.map((noise, stock) =>
+      Math.max(
+        deadbandOf(strategy, stock, Boolean(realism.wholeParts) && noise === 0),
+        LEAST_DEADBAND * demandInAStop(plant),
+      ),
+    );
+    this.lookahead = lookaheadFor(strategy);
+  }
+}
+
+/** Setpoints by machine. Late telemetry is the same to the plant as setpoints that are as late. */
+interface Orders {
+  dueAt: number;
+  rates: number[];
+  asks: number[];
+  repairs: number[];
+}
+
+function isSame(a: number[], b: number[]): boolean {
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+export class LoopDriver implements Driver {
+  motion: Motion;
+  setpoints: number[];
+  upkeep: number[];
+  readonly countsDemand: boolean;
+  readonly #pilot: Pilot;
+  readonly #parts: WholeParts | null;
+  readonly #noise: Stream;
+  /** The plant's own mode, and its levels as last read. */
+  readonly #seen: PlantState;
+  /** The first are in force, and the rest on their way. */
+  readonly #orders: Orders[];
+  /** The motion is that of these orders, until they or the mode change, or a stock's limit comes into play. */
+  #obeyed: Orders | null = null;
+  #wasOnALimit = false;
+  /** The number of the last sample that was taken, and of the one that this leg ends on, if it does. */
+  #sample = -1;
+  #endsOnSample = 0;
+  #dwellDueAt = Infinity;
+  /** What this leg ends at if it lasts: rounding must not leave the time a hair before that. */
+  #endsAt = 0;
+
+  constructor(
+    private readonly loop: LoopPlan,
+    private readonly twin: SimulatedPlant,
+    luck: Luck,
+  ) {
+    const none = twin.machines.map(() => 0);
+    this.#pilot = new Pilot(loop.strategy);
+    this.#parts = loop.realism.wholeParts ? new WholeParts(twin, luck) : null;
+    this.countsDemand = this.#parts !== null;
+    this.#noise = luck.streamFor(keyOf('noise'));
+    this.#seen = { machines: twin.machines, regimes: twin.regimes, levels: [...twin.levels] };
+    this.#orders = [{ dueAt: 0, rates: none, asks: none, repairs: none }];
+    this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
+    this.setpoints = this.upkeep = none;
+  }
+
+  plan(): number {
+    const { time } = this.twin;
+    const isFresh = this.#read();
+    this.#steer();
+    while ((this.#orders[1]?.dueAt ?? Infinity) <= time) this.#orders.shift();
+    const orders = this.#orders[0]!;
+    const isOnALimit = this.#isOnALimit();
+    if (orders !== this.#obeyed || isOnALimit || this.#wasOnALimit) this.#obey(orders);
+    [this.#obeyed, this.#wasOnALimit] = [orders, isOnALimit];
+
+    const { sample: period, wholeParts } = this.loop.realism;
+    const toEvent = this.#parts?.timeToNext() ?? (period ? Infinity : this.#quietTime());
+    let sampleAt = Infinity;
+    if (period) {
+      // Exact readings that can change nothing are passed over.
+      const mayPass = isFresh && !wholeParts && !this.loop.noises.some(Boolean);
+      this.#endsOnSample =
+        this.#sample + Math.max(1, mayPass ? Math.ceil(this.#quietTime() / period) : 1);
+      sampleAt = this.#endsOnSample * period;
+    }
+    const dueAt = Math.min(sampleAt, this.#dwellDueAt, this.#orders[1]?.dueAt ?? Infinity);
+    this.#endsAt = toEvent < dueAt - time ? NaN : dueAt;
+    return Math.min(toEvent, dueAt - time);
+  }
+
+  #quietTime(): number {
+    return this.loop.lookahead(this.twin, this.motion.drifts, this.loop.deadbands);
+  }
+
+  /** Returns whether the levels were read at this very moment. */
+  #read(): boolean {
+    const { levels, time } = this.twin;
+    const { drifts } = this.motion;
+    const { deadbands, noises, realism } = this.loop;
+    const seen = this.#seen.levels;
+    if (!realism.sample) {
+      levels.forEach(
+        (level, stock) =>
+          (seen[stock] = Math.max(
+            readAhead(level, drifts[stock]!, deadbands[stock]!),
+            this.twin.blueprint.floors[stock]!,
+          )),
+      );
+      return true;
+    }
+    const isOnSample = time === this.#endsOnSample * realism.sample;
+    const sample = isOnSample ? this.#endsOnSample : Math.floor(time / realism.sample);
+    if (sample <= this.#sample) return false;
+    this.#sample = sample;
+    const ago = time - sample * realism.sample;
+    levels.forEach((level, stock) => {
+      seen[stock] =
+        level - drifts[stock]! * ago + (noises[stock] ? noises[stock] * this.#noise.normal() : 0);
+    });
+    return isOnSample;
+  }
+
+  #steer(): void {
+    const { machines, time } = this.twin;
+    const { rates, upkeep, dueAt } = this.#pilot.steer(this.#seen, this.loop.deadbands, time);
+    this.#dwellDueAt = dueAt;
+    const asks = upkeep.map((choice, machine) => (machines[machine]!.status === 'up' ? choice : 0));
+    const repairs = upkeep.map((choice, machine) => choice - asks[machine]!);
+    const last = this.#orders.at(-1)!;
+    if (isSame(rates, last.rates) && isSame(asks, last.asks) && isSame(repairs, last.repairs))
+      return;
+    this.#orders.push({ dueAt: time + (this.loop.realism.delay ?? 0), rates, asks, repairs });
+  }
+
+  #obey({ rates: setpoints, asks, repairs }: Orders): void {
+    const { twin } = this;
+    const wanted = twin.ratesAt(setpoints);
+    const rates = this.#parts?.start(wanted) ?? limitToFlow(twin.plant, twin, wanted);
+    const upkeep = asks.map((asked, machine) =>
+      twin.machines[machine]!.status === 'up' ? asked : repairs[machine]!,
+    );
+    this.setpoints = setpoints;
+    this.upkeep = upkeep;
+    const { drifts, jumpRates } = twin.motionUnder({ rates, holds: [], swings: [] }, upkeep);
+    // Whole parts move in steps.
+    this.motion = { drifts: this.#parts ? drifts.fill(0) : drifts, jumpRates };
+  }
+
+  /** Or, for whole parts, within one of it. */
+  #isOnALimit(): boolean {
+    const { levels, blueprint } = this.twin;
+    const reach = this.#parts ? 1 : 0;
+    return levels.some(
+      (level, stock) =>
+        level - reach <= blueprint.floors[stock]! || level + reach >= blueprint.ceilings[stock]!,
+    );
+  }
+
+  moved(elapsed: number, isWhole: boolean, tally: Tally | null): void {
+    if (isWhole && !Number.isNaN(this.#endsAt)) this.twin.time = this.#endsAt;
+    this.#parts?.move(elapsed, tally);
+  }
+
+  jumped(): void {
+    this.#obeyed = null;
+  }
+}

@@ -1,0 +1,149 @@
+// The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
+// mix of the two sides' rates.
+import { balanceFlows } from '../../model/plant/flow.js';
+import type { Mode } from '../../model/plant/modes.js';
+import { ceilingOf, floorOf } from '../../model/plant/physics.js';
+import type { Swing } from '../../model/policy/tables/policy.js';
+import { RuleLogic, type Switch } from '../../model/policy/rules/logic.js';
+import { demandInAStop, type RulePolicy } from '../../model/policy/strategy.js';
+import { positionAmong, type Leg, type Navigator } from './segment-driver.js';
+import type { SimulatedPlant } from '../engine/simulated-plant.js';
+
+/** A min and a max nearer than this share of a stop's demand would mean endless tiny legs, and are one level. */
+const LEAST_GAP = 0.02;
+const MAX_KNOWN_LEGS = 50_000;
+
+/** A tree with one storey for each thing that a leg depends on. */
+interface Known {
+  next: (Known | undefined)[];
+  leg: Leg | null;
+}
+
+/** What all runs of a rule share. */
+export class RuleBook {
+  readonly logic: RuleLogic;
+  readonly switches: Switch[];
+  /** The numbers of the switches that have a memory. */
+  readonly latching: number[];
+  /** By stock, ascending: every level at which something can change. */
+  readonly marks: Float64Array[];
+  #known: Known = { next: [], leg: null };
+  knownCount = 0;
+
+  constructor({ plant, rule }: RulePolicy) {
+    this.logic = new RuleLogic(plant, rule);
+    this.switches = this.logic.switches.map(({ stock, level, reset }) =>
+      reset !== null && level - reset < LEAST_GAP * demandInAStop(plant)
+        ? { stock, level: (level + reset) / 2, reset: null }
+        : { stock, level, reset },
+    );
+    this.latching = this.switches.flatMap(({ reset }, index) => (reset === null ? [] : index));
+    this.marks = plant.stocks.map((stock, index) => {
+      const own = this.switches.flatMap(({ level, reset, ...rest }) =>
+        rest.stock === index ? [level, reset ?? level] : [],
+      );
+      return Float64Array.from(new Set([...own, floorOf(stock), ceilingOf(stock)]))
+        .filter(Number.isFinite)
+        .sort();
+    });
+  }
+
+  /** A large plant has more legs than would fit, so they are now and then forgotten. */
+  branchFor({ machines, regimes }: Mode): Known {
+    if (this.knownCount > MAX_KNOWN_LEGS)
+      [this.#known, this.knownCount] = [{ next: [], leg: null }, 0];
+    let known = this.#known;
+    for (const { status, wear } of machines) {
+      known = branchOf(known, 3 * (wear - 1) + (status === 'up' ? 0 : status === 'down' ? 1 : 2));
+    }
+    for (const regime of regimes) known = branchOf(known, regime);
+    return known;
+  }
+}
+
+function branchOf(known: Known, branch: number): Known {
+  return (known.next[branch] ??= { next: [], leg: null });
+}
+
+export class RuleNavigator implements Navigator {
+  /** By switch; only those that latch are kept up. */
+  readonly #latched: boolean[];
+  /** The branch of the present mode. */
+  #inMode: Known;
+
+  constructor(
+    private readonly book: RuleBook,
+    private readonly twin: SimulatedPlant,
+  ) {
+    this.#latched = book.switches.map(() => false);
+    this.#inMode = book.branchFor(twin);
+  }
+
+  jumped(): void {
+    this.#inMode = this.book.branchFor(this.twin);
+  }
+
+  leg(): Leg {
+    const { latching, switches, marks } = this.book;
+    const { levels, blueprint } = this.twin;
+    let known = this.#inMode;
+    for (const index of latching) {
+      const { stock, level, reset } = switches[index]!;
+      // It has to get under the reset level, which it cannot if that is the stock's floor.
+      const isReset = levels[stock]! <= reset! && reset! > blueprint.floors[stock]!;
+      const isHigh = (this.#latched[index] =
+        levels[stock]! >= level || (this.#latched[index]! && !isReset));
+      known = branchOf(known, isHigh ? 1 : 0);
+    }
+    for (let stock = 0; stock < levels.length; stock++) {
+      known = branchOf(known, positionAmong(marks[stock]!, levels[stock]!));
+    }
+    return (known.leg ??= this.#workOutLeg());
+  }
+
+  /** By switch, for levels that are a hair above those on a mark, or else a hair below. */
+  #highs(isAbove: (stock: number) => boolean): boolean[] {
+    return this.book.switches.map(({ stock, level, reset }, index) => {
+      if (reset !== null) return this.#latched[index]!;
+      const here = this.twin.levels[stock]!;
+      return here === level ? isAbove(stock) : here > level;
+    });
+  }
+
+  #workOutLeg(): Leg {
+    const { twin, book } = this;
+    const { plant, levels } = twin;
+    const [below, above] = [false, true].map((side) =>
+      book.logic.rates(
+        twin,
+        this.#highs((stock) => side || levels[stock]! <= twin.blueprint.floors[stock]!),
+      ),
+    ) as [number[], number[]];
+    const { rates, isSetByOutput } = balanceFlows(plant, twin, below, above);
+    const swings = rates.flatMap((rate, machine): Swing[] => {
+      const [low, high] = [
+        Math.min(below[machine]!, above[machine]!),
+        Math.max(below[machine]!, above[machine]!),
+      ];
+      return isSetByOutput[machine] && rate > low && rate < high
+        ? [{ machine, low, high, axis: 0 }]
+        : [];
+    });
+    const action = { rates, holds: [], swings };
+    const { drifts } = twin.motionUnder(
+      action,
+      rates.map(() => 0),
+    );
+    const upkeep = book.logic.upkeep(
+      twin,
+      this.#highs((stock) => drifts[stock]! >= 0),
+    );
+    const targets = book.marks.map((marks, stock) =>
+      drifts[stock]! > 0
+        ? (marks.find((mark) => mark > levels[stock]!) ?? Infinity)
+        : (marks.findLast((mark) => mark < levels[stock]!) ?? -Infinity),
+    );
+    book.knownCount++;
+    return { motion: twin.motionUnder(action, upkeep), setpoints: rates, upkeep, targets };
+  }
+}

@@ -1,0 +1,72 @@
+// What a policy and a rule have in common when they see the levels exactly and act at once.
+import { countAtOrBelow } from '../../model/support/numbers.js';
+import type { Driver } from '../engine/run.js';
+import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
+
+/** A straight piece of the stocks' path. */
+export interface Leg {
+  motion: Motion;
+  setpoints: number[];
+  upkeep: number[];
+  /** By stock: the level at which it ends. */
+  targets: number[];
+}
+
+/** 2k for a level below the k-th of the ascending `marks`, and 2k + 1 for one exactly on it. */
+export function positionAmong(marks: Float64Array, level: number): number {
+  const passed = countAtOrBelow(marks, level);
+  return 2 * passed - (passed > 0 && marks[passed - 1] === level ? 1 : 0);
+}
+
+/** Gives the leg that starts in the plant's present state. */
+export interface Navigator {
+  leg: () => Leg;
+  arrived?: (elapsed: number) => void;
+  jumped: () => void;
+}
+
+export class LegDriver implements Driver {
+  motion: Motion = { drifts: [], jumpRates: [] };
+  setpoints: number[] = [];
+  upkeep: number[] = [];
+  #targets: number[] = [];
+  /** The stock that reaches its target first. */
+  #first = -1;
+
+  constructor(
+    private readonly navigator: Navigator,
+    private readonly twin: SimulatedPlant,
+  ) {}
+
+  plan(): number {
+    const { motion, setpoints, upkeep, targets } = this.navigator.leg();
+    this.motion = motion;
+    this.setpoints = setpoints;
+    this.upkeep = upkeep;
+    this.#targets = targets;
+    let soonest = Infinity;
+    for (let stock = 0; stock < targets.length; stock++) {
+      const drift = motion.drifts[stock]!;
+      const time = drift === 0 ? Infinity : (targets[stock]! - this.twin.levels[stock]!) / drift;
+      if (time >= soonest) continue;
+      soonest = time;
+      this.#first = stock;
+    }
+    return soonest;
+  }
+
+  /** Rounding must not leave a level a hair to either side of the one that it reached. */
+  moved(elapsed: number, isWhole: boolean): void {
+    const { levels } = this.twin;
+    const targets = this.#targets;
+    for (let stock = 0; stock < targets.length; stock++) {
+      const isPast = (levels[stock]! - targets[stock]!) * this.motion.drifts[stock]! > 0;
+      if (isPast || (isWhole && stock === this.#first)) levels[stock] = targets[stock]!;
+    }
+    if (isWhole) this.navigator.arrived?.(elapsed);
+  }
+
+  jumped(): void {
+    this.navigator.jumped();
+  }
+}

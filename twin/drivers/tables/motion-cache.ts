@@ -1,0 +1,117 @@
+// A policy's tables as motions, worked out once for all its runs, and only for the modes that they reach.
+import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
+import { tableIn } from '../../../model/policy/tables/mode-tables.js';
+import { ModeSpace, type Mode } from '../../../model/plant/modes.js';
+import { driftOf } from '../../../model/plant/physics.js';
+import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
+import type { Regions } from '../../../model/policy/tables/regions.js';
+import type { Leg } from '../segment-driver.js';
+import { choiceAheadIn, LegEnd, type Pace } from './sliding.js';
+
+/** What legs share wherever they end. */
+type Course = Pick<Leg, 'motion' | 'upkeep'>;
+
+export class ModePlay {
+  readonly rates: Regions;
+  /** By choice. */
+  readonly paces: Pace[];
+  /** With one stock: every threshold, and the legs that are known, by position among them. */
+  readonly marks: Float64Array;
+  readonly legs: (Leg | undefined)[];
+  readonly #legEnd = new LegEnd();
+  /** For each machine that has a choice of upkeep. */
+  readonly #upkeep: { machine: number; regions: Regions }[];
+  readonly #jumps: Jump[];
+  readonly #anyAction: Action;
+  readonly #chosenUpkeep: number[];
+  /** By pace, then by the machines' upkeep as one number. */
+  readonly #courses = new WeakMap<Pace, (Course | undefined)[]>();
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly mode: Mode,
+    table: Table,
+  ) {
+    const { plant, axes } = policy;
+    const none = plant.machines.map(() => 0);
+    this.#chosenUpkeep = [...none];
+    this.#jumps = jumpsOf(plant);
+    this.#anyAction = table.actions[0]!;
+    this.rates = table.rates;
+    this.paces = table.actions.map((action) => {
+      const [along = 0, across = 0] = axes.map(({ stock }) =>
+        driftOf(plant, stock, mode.regimes, action.rates),
+      );
+      const failureRates = mode.machines.map(({ status }, machine) =>
+        status === 'up' ? jumpRate(plant, mode, this.#jumps[machine]!, action, none) : 0,
+      );
+      return { along, across, rates: action.rates, failureRates };
+    });
+    this.#upkeep = table.upkeep.flatMap((regions, machine) =>
+      regions ? [{ machine, regions }] : [],
+    );
+    const levels = [table.rates, ...table.upkeep].flatMap(
+      (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
+    );
+    this.marks = Float64Array.from(new Set(levels)).sort();
+    this.legs = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
+  }
+
+  /** Up to where the rates, or any machine's upkeep, next change. */
+  legFrom(first: number, second: number, pace: Pace): Leg {
+    const { machines } = this.policy.plant;
+    const end = this.#legEnd;
+    let key = 0;
+    end.clear(pace);
+    end.heed(this.rates, first, second, pace);
+    for (const { machine, regions } of this.#upkeep) {
+      const choice = choiceAheadIn(regions, first, second, pace);
+      this.#chosenUpkeep[machine] = choice;
+      key = key * (machines[machine]!.repairs.length + 2) + choice;
+      end.heed(regions, first, second, pace);
+    }
+    let courses = this.#courses.get(pace);
+    if (!courses) this.#courses.set(pace, (courses = []));
+    const { motion, upkeep } = (courses[key] ??= this.#courseOf(pace, [...this.#chosenUpkeep]));
+    return { motion, setpoints: pace.rates, upkeep, targets: this.#byStock(end.first, end.second) };
+  }
+
+  #byStock(ofFirst: number, ofSecond: number): number[] {
+    const { axes } = this.policy;
+    if (axes.length === 1) return [ofFirst];
+    return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
+  }
+
+  #courseOf(pace: Pace, upkeep: number[]): Course {
+    const jumpRates = this.#jumps.map((jump) =>
+      jump.kind === 'status' && this.mode.machines[jump.index]!.status === 'up'
+        ? pace.failureRates[jump.index]!
+        : jumpRate(this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
+    );
+    return { motion: { drifts: this.#byStock(pace.along, pace.across), jumpRates }, upkeep };
+  }
+}
+
+/** Many machines that are alike have more modes than could be kept. */
+const MOST_PLAYS = 20_000;
+
+export class Playbook {
+  readonly #space: ModeSpace;
+  #plays: (ModePlay | undefined)[] = [];
+  #count = 0;
+
+  constructor(readonly policy: Policy) {
+    this.#space = new ModeSpace(policy.plant);
+  }
+
+  playIn(mode: Mode): ModePlay {
+    const index = this.#space.indexOf(mode);
+    return this.#plays[index] ?? this.#add(index);
+  }
+
+  #add(index: number): ModePlay {
+    if (++this.#count % MOST_PLAYS === 0) this.#plays = [];
+    const mode = this.#space.modeAt(index);
+    return (this.#plays[index] = new ModePlay(this.policy, mode, tableIn(this.policy, mode)));
+  }
+}

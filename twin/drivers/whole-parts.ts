@@ -1,0 +1,93 @@
+// Items that move one at a time. Orders and returns come at even intervals, and scrap at random. A part
+// stays in the stock that it is taken from until it is done.
+import { flowsIn } from '../../model/plant/physics.js';
+import { keyOf, type Luck, type Stream } from '../engine/random.js';
+import type { SimulatedPlant } from '../engine/simulated-plant.js';
+import type { Tally } from '../engine/tally.js';
+
+/** Flows that end this near each other, as a share of a part, end together. */
+const SAME_MOMENT = 1e-9;
+
+export class WholeParts {
+  /** By flow, which are the machines, then each stock's inflow, then its demand: its rate, and what is left of its part. */
+  readonly #rates: number[];
+  readonly #left: number[];
+  readonly #scrap: Stream[];
+
+  constructor(
+    private readonly twin: SimulatedPlant,
+    luck: Luck,
+  ) {
+    const { machines, stocks } = twin.plant;
+    // Half a part of each is done, so that on average the count is the fluid's level.
+    this.#left = [...machines, ...stocks, ...stocks].map(() => 0.5);
+    this.#rates = this.#left.map(() => 0);
+    this.#scrap = machines.map(({ name }) => luck.streamFor(keyOf(`scrap ${name}`)));
+    twin.levels.forEach((level, stock) => {
+      twin.levels[stock] = Math.min(Math.round(level), Math.floor(twin.blueprint.ceilings[stock]!));
+    });
+  }
+
+  #canWork(machine: number): boolean {
+    const { plant, levels, blueprint } = this.twin;
+    const { makes, takes } = plant.machines[machine]!;
+    return (
+      levels[makes]! + 1 <= blueprint.ceilings[makes]! &&
+      (takes === null || levels[takes]! - 1 >= blueprint.floors[takes]!)
+    );
+  }
+
+  /** A machine with nothing to take, or no room for its part, stands idle. Returns the machines' rates. */
+  start(wanted: number[]): number[] {
+    const { plant, regimes } = this.twin;
+    const rates = wanted.map(
+      (rate, machine) => (this.#rates[machine] = this.#canWork(machine) ? rate : 0),
+    );
+    plant.stocks.forEach((stock, index) => {
+      const { inflow, demand } = flowsIn(stock, regimes[index]!);
+      this.#rates[rates.length + index] = inflow - stock.disposal;
+      this.#rates[rates.length + plant.stocks.length + index] = demand;
+    });
+    return rates;
+  }
+
+  timeToNext(): number {
+    return this.#left.reduce(
+      (soonest, left, flow) => Math.min(soonest, left / this.#rates[flow]!),
+      Infinity,
+    );
+  }
+
+  move(elapsed: number, tally: Tally | null): void {
+    for (let flow = 0; flow < this.#left.length; flow++) {
+      if (this.#rates[flow] === 0) continue;
+      const left = (this.#left[flow]! -= elapsed * this.#rates[flow]!);
+      if (left <= SAME_MOMENT)
+        this.#left[flow] = this.#deliver(flow, tally) ? left + 1 : 2 * SAME_MOMENT;
+    }
+  }
+
+  /** False if another machine has just taken the last part, or the last room. */
+  #deliver(flow: number, tally: Tally | null): boolean {
+    const { plant, levels, blueprint } = this.twin;
+    const machine = plant.machines[flow];
+    if (machine) {
+      if (!this.#canWork(flow)) return false;
+      if (machine.takes !== null) levels[machine.takes]!--;
+      if (machine.yield === 1 || this.#scrap[flow]!.uniform() < machine.yield)
+        levels[machine.makes]!++;
+      return true;
+    }
+    const stock = (flow - plant.machines.length) % levels.length;
+    if (flow < plant.machines.length + levels.length) {
+      if (levels[stock]! + 1 <= blueprint.ceilings[stock]!) levels[stock]!++;
+      return true;
+    }
+    if (tally) {
+      tally.demanded[stock]!++;
+      if (levels[stock]! >= 1) tally.filled[stock]!++;
+    }
+    levels[stock]!--;
+    return true;
+  }
+}

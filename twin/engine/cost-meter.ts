@@ -1,0 +1,56 @@
+// Integrates discounted cost exactly along straight pieces of the stocks' paths.
+import type { Stock } from '../../model/plant/plant.js';
+
+export const COST_PARTS = ['holding', 'backlog', 'repair', 'maintenance'] as const;
+export const [HOLDING, BACKLOG, REPAIR, MAINTENANCE] = [0, 1, 2, 3] as const;
+
+/** Below this, the closed forms lose digits and their series are exact enough. */
+const SMALL_DECAY = 1e-4;
+
+export class CostMeter {
+  /** In the order of `COST_PARTS`. */
+  readonly costs = [0, 0, 0, 0];
+  /** What a cost paid now counts for. */
+  weight = 1;
+
+  constructor(
+    private readonly stocks: Stock[],
+    private readonly discount: number,
+  ) {}
+
+  pay(part: number, cost: number): void {
+    this.costs[part]! += this.weight * cost;
+  }
+
+  /** The levels are by stock. */
+  move(from: number[], to: number[], duration: number): void {
+    let decay = 1;
+    for (let index = 0; index < from.length; index++) {
+      const stock = this.stocks[index]!;
+      const start = from[index]!;
+      const end = to[index]!;
+      if (start * end < 0) {
+        const toZero = (duration * start) / (start - end);
+        decay = this.#add(stock, start, 0, toZero, this.weight);
+        decay *= this.#add(stock, 0, end, duration - toZero, this.weight * decay);
+      } else {
+        decay = this.#add(stock, start, end, duration, this.weight);
+      }
+    }
+    this.weight *= decay;
+  }
+
+  /** Adds a piece on one side of 0, and returns the share of its weight that is left after it. */
+  #add(stock: Stock, start: number, end: number, duration: number, weight: number): number {
+    // With z = discount × duration: the means of e^(−z·s) and of s·e^(−z·s) for s from 0 to 1.
+    const z = this.discount * duration;
+    const isSmall = z < SMALL_DECAY;
+    const flat = isSmall ? 1 - z / 2 + (z * z) / 6 : -Math.expm1(-z) / z;
+    const decay = 1 - z * flat;
+    const sloped = isSmall ? 1 / 2 - z / 3 + (z * z) / 8 : (flat - decay) / z;
+    const area = weight * duration * (start * flat + (end - start) * sloped);
+    if (area >= 0) this.costs[HOLDING]! += stock.holdingCost * area;
+    else this.costs[BACKLOG]! -= (stock.backlogCost ?? 0) * area;
+    return decay;
+  }
+}

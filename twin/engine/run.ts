@@ -1,0 +1,99 @@
+// One run of a simulated plant: a driver says how it moves, leg by leg, and this keeps the books.
+import { jumpCost } from '../../model/plant/jumps.js';
+import { flowsIn } from '../../model/plant/physics.js';
+import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
+import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
+import { tallyPiece, type Tally } from './tally.js';
+
+export interface Driver {
+  /** These hold for the leg that was last planned. Setpoints and upkeep are by machine. */
+  readonly motion: Motion;
+  readonly setpoints: number[];
+  readonly upkeep: number[];
+  /** Set if it tallies the demand itself, part by part. */
+  readonly countsDemand?: boolean;
+  /** Plans a leg, and returns the longest that it may last. */
+  plan: () => number;
+  /** The leg has lasted `elapsed`, which `isWhole` says was all of it. Any jump is not yet taken. */
+  moved: (elapsed: number, isWhole: boolean, tally: Tally | null) => void;
+  jumped: () => void;
+}
+
+export class Run {
+  steps = 0;
+  /** Each is kept only while it is set. */
+  meter: CostMeter | null = null;
+  tally: Tally | null = null;
+  readonly #from: number[];
+  #setpoints: number[];
+
+  constructor(
+    readonly twin: SimulatedPlant,
+    readonly driver: Driver,
+  ) {
+    this.#from = [...twin.levels];
+    this.#setpoints = [];
+  }
+
+  meterCost(): CostMeter {
+    const { stocks, discount } = this.twin.plant;
+    return (this.meter = new CostMeter(stocks, discount ?? 0));
+  }
+
+  runUntil(end: number): void {
+    while (this.twin.time < end) this.go(this.driver.plan(), end);
+  }
+
+  /** Goes the leg that was just planned, or up to `end`. Returns the jump that ended it, if one did. */
+  go(longest: number, end: number): number {
+    const { twin, driver } = this;
+    const { levels, time } = twin;
+    const from = this.#from;
+    for (let stock = 0; stock < levels.length; stock++) from[stock] = levels[stock]!;
+    const duration = Math.min(longest, end - time, twin.timeToLimit(driver.motion));
+    const jump = twin.advance(driver.motion, duration);
+    const elapsed = jump === NO_EVENT ? duration : twin.time - time;
+    if (jump === NO_EVENT && duration === end - time) twin.time = end;
+    this.steps++;
+    this.meter?.move(from, levels, elapsed);
+    if (this.tally) this.#tallyLeg(this.tally, elapsed);
+    driver.moved(elapsed, jump === NO_EVENT && duration === longest, this.tally);
+    if (jump !== NO_EVENT) this.#take(jump);
+    return jump;
+  }
+
+  #tallyLeg(tally: Tally, elapsed: number): void {
+    const { plant, levels, machines, regimes } = this.twin;
+    const { setpoints, countsDemand } = this.driver;
+    tally.time += elapsed;
+    for (let stock = 0; stock < levels.length; stock++) {
+      const inStock = tallyPiece(tally, stock, this.#from[stock]!, levels[stock]!, elapsed);
+      if (countsDemand) continue;
+      const { demand } = flowsIn(plant.stocks[stock]!, regimes[stock]!);
+      tally.demanded[stock]! += demand * elapsed;
+      tally.filled[stock]! += demand * inStock;
+    }
+    const before = this.#setpoints.length > 0 ? this.#setpoints : setpoints;
+    for (let machine = 0; machine < machines.length; machine++) {
+      if (machines[machine]!.status === 'up') tally.upTime[machine]! += elapsed;
+      const setpoint = setpoints[machine]!;
+      if (Math.abs(setpoint - before[machine]!) > 1e-9 * setpoint) tally.changes[machine]!++;
+    }
+    this.#setpoints = setpoints;
+  }
+
+  #take(number: number): void {
+    const { twin, tally } = this;
+    const jump = twin.blueprint.jumps[number]!;
+    const cost = jumpCost(twin.plant, twin, jump, this.driver.upkeep);
+    this.meter?.pay(jump.kind === 'maintenance' ? MAINTENANCE : REPAIR, cost);
+    if (tally) {
+      if (jump.kind === 'regime') tally.regimeChanges++;
+      else if (jump.kind === 'maintenance') tally.maintenanceCost += cost;
+      else if (twin.machines[jump.index]!.status === 'up') tally.failures[jump.index]!++;
+      else tally.repairCost += cost;
+    }
+    twin.take(number);
+    this.driver.jumped();
+  }
+}

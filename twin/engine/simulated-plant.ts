@@ -1,0 +1,170 @@
+// A plant in memory. Between events the stocks move in straight lines, so there is no time step.
+import { applyJump, jumpRate, jumpsOf, type Jump } from '../../model/plant/jumps.js';
+import type { MachineCondition, MachineStatus, PlantState } from '../../model/plant/modes.js';
+import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Action } from '../../model/policy/tables/policy.js';
+import { Ageing } from './ageing.js';
+import { keyOf, type Luck, type Stream } from './random.js';
+import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
+
+/** How the plant moves while its mode and its setpoints stay as they are. */
+export interface Motion {
+  /** By stock. */
+  drifts: number[];
+  /** By jump: how fast it draws near. */
+  jumpRates: number[];
+}
+
+export const NO_EVENT = -1;
+
+/** A machine's lives, repairs and maintenance each have a stream, so its n-th repair is always as long. */
+const STREAM_OF: Record<MachineStatus, number> = { up: 0, down: 1, maintenance: 2 };
+
+/** What all runs of a plant share. */
+export class Blueprint {
+  readonly jumps: Jump[];
+  readonly keys: number[];
+  readonly floors: number[];
+  readonly ceilings: number[];
+  /** Whether any stock can run empty or full. */
+  readonly hasLimits: boolean;
+
+  constructor(
+    readonly plant: Plant,
+    readonly realism: Realism = {},
+  ) {
+    this.jumps = jumpsOf(plant);
+    this.keys = this.jumps.map(({ kind, index }) =>
+      keyOf(`${kind} ${(kind === 'regime' ? plant.stocks : plant.machines)[index]!.name}`),
+    );
+    this.floors = plant.stocks.map(floorOf);
+    this.ceilings = plant.stocks.map(ceilingOf);
+    this.hasLimits = [...this.floors, ...this.ceilings].some(Number.isFinite);
+  }
+}
+
+export class SimulatedPlant implements PlantState {
+  time = 0;
+  readonly plant: Plant;
+  readonly levels: number[];
+  readonly machines: MachineCondition[];
+  readonly regimes: number[];
+  /**
+   * By jump: the hazard left before it next happens. It is used up at the jump's rate, so a change of
+   * speed, or of repair, changes when that is without a new draw.
+   */
+  readonly #hazardLeft: number[];
+  readonly #streams: (Stream | undefined)[] = [];
+  /** By machine; null unless some have true Weibull lives. */
+  readonly #ageing: (Ageing | null)[] | null;
+
+  constructor(
+    readonly blueprint: Blueprint,
+    private readonly luck: Luck,
+    start: PlantState,
+  ) {
+    const { plant, jumps, realism } = blueprint;
+    this.plant = plant;
+    this.levels = [...start.levels];
+    this.machines = start.machines.map(({ status, wear }) => ({ status, wear }));
+    this.regimes = [...start.regimes];
+    this.#hazardLeft = jumps.map((_, jump) => this.#draw(jump));
+    this.#ageing =
+      realism.lifetimes === 'weibull'
+        ? plant.machines.map(
+            ({ wear }, machine) => wear && new Ageing(wear, this.machines[machine]!.wear),
+          )
+        : null;
+  }
+
+  #draw(jump: number): number {
+    const { keys, realism } = this.blueprint;
+    const status = jump < this.machines.length ? this.machines[jump]!.status : 'up';
+    const own = STREAM_OF[status];
+    const stream = (this.#streams[3 * jump + own] ??= this.luck.streamFor(keys[jump]! + own));
+    if (status !== 'down' || (realism.repairs ?? 'exponential') === 'exponential')
+      return stream.exponential();
+    return realism.repairs === 'fixed'
+      ? 1
+      : stream.lognormal(realism.repairSpread ?? DEFAULT_REPAIR_SPREAD);
+  }
+
+  /** What machines would do at these setpoints, if their stocks let them. */
+  ratesAt(setpoints: number[]): number[] {
+    return this.plant.machines.map((machine, index) =>
+      this.machines[index]!.status === 'up' ? Math.min(setpoints[index]!, topRate(machine)) : 0,
+    );
+  }
+
+  /** Inflow that does not fit a full stock is lost, and does not move it. */
+  motionUnder(action: Action, upkeep: number[]): Motion {
+    const { plant } = this;
+    return {
+      drifts: this.levels.map((level, stock) =>
+        Math.min(
+          driftOf(plant, stock, this.regimes, action.rates),
+          level < this.blueprint.ceilings[stock]! ? Infinity : 0,
+        ),
+      ),
+      jumpRates: this.blueprint.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
+    };
+  }
+
+  /** Until some stock runs empty or full. One that is full stays so, and loses its inflow. */
+  timeToLimit({ drifts }: Motion): number {
+    const { floors, ceilings, hasLimits } = this.blueprint;
+    let soonest = Infinity;
+    for (let stock = 0; hasLimits && stock < drifts.length; stock++) {
+      const drift = drifts[stock]!;
+      const room = (drift > 0 ? ceilings[stock]! : floors[stock]!) - this.levels[stock]!;
+      if (drift !== 0 && room !== 0) soonest = Math.min(soonest, room / drift);
+    }
+    return soonest;
+  }
+
+  #ageingOf(jump: number): Ageing | null {
+    const isLife =
+      this.#ageing !== null && jump < this.machines.length && this.machines[jump]!.status === 'up';
+    return isLife ? this.#ageing[jump]! : null;
+  }
+
+  /** Moves on by `duration`, or to the first jump before that, whose number it returns. It does not take it. */
+  advance({ drifts, jumpRates }: Motion, duration: number): number {
+    const hazardLeft = this.#hazardLeft;
+    let due = NO_EVENT;
+    let elapsed = duration;
+    for (let jump = 0; jump < hazardLeft.length; jump++) {
+      const ageing = this.#ageingOf(jump);
+      const wait = ageing
+        ? ageing.timeToUse(hazardLeft[jump]!, jumpRates[jump]!)
+        : hazardLeft[jump]! / jumpRates[jump]!;
+      if (wait < elapsed) {
+        elapsed = wait;
+        due = jump;
+      }
+    }
+    for (let jump = 0; jump < hazardLeft.length; jump++) {
+      const ageing = this.#ageingOf(jump);
+      const used = ageing ? ageing.runFor(elapsed, jumpRates[jump]!) : jumpRates[jump]! * elapsed;
+      hazardLeft[jump] = used < hazardLeft[jump]! ? hazardLeft[jump]! - used : 0;
+    }
+    this.time += elapsed;
+    const { floors, ceilings, hasLimits } = this.blueprint;
+    for (let stock = 0; stock < drifts.length; stock++) {
+      const drift = drifts[stock]!;
+      const limit = drift > 0 ? ceilings[stock]! : floors[stock]!;
+      // Rounding must not leave a level a hair to either side of the limit that it reached.
+      const isAtLimit =
+        hasLimits && drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
+      this.levels[stock] = isAtLimit ? limit : this.levels[stock]! + drift * elapsed;
+    }
+    return due;
+  }
+
+  take(jump: number): void {
+    applyJump(this.plant, this, this.blueprint.jumps[jump]!);
+    this.#hazardLeft[jump] = this.#draw(jump);
+    this.#ageingOf(jump)?.comeUp(this.machines[jump]!.wear);
+  }
+}

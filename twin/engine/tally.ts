@@ -1,0 +1,95 @@
+// A run's undiscounted totals. They are plain data, so that threads can hand them on.
+import type { Plant } from '../../model/plant/plant.js';
+
+export interface Tally {
+  time: number;
+  /** By stock: items in stock and items owed, each times how long; the demand, and that met at once. */
+  held: number[];
+  owed: number[];
+  demanded: number[];
+  filled: number[];
+  /** By machine. */
+  upTime: number[];
+  failures: number[];
+  changes: number[];
+  repairCost: number;
+  maintenanceCost: number;
+  regimeChanges: number;
+}
+
+/** A level this near to 0 is on it, but for rounding. */
+export const ROUNDING_LEVEL = 1e-9;
+
+export function emptyTally({ stocks, machines }: Plant): Tally {
+  const zeros = (parts: unknown[]): number[] => parts.map(() => 0);
+  return {
+    time: 0,
+    held: zeros(stocks),
+    owed: zeros(stocks),
+    demanded: zeros(stocks),
+    filled: zeros(stocks),
+    upTime: zeros(machines),
+    failures: zeros(machines),
+    changes: zeros(machines),
+    repairCost: 0,
+    maintenanceCost: 0,
+    regimeChanges: 0,
+  };
+}
+
+export function sumOfTallies(tallies: Tally[]): Tally {
+  return tallies.reduce((total, tally) => {
+    const add = (
+      key: { [K in keyof Tally]: Tally[K] extends number[] ? K : never }[keyof Tally],
+    ): number[] => total[key].map((value, index) => value + tally[key][index]!);
+    return {
+      time: total.time + tally.time,
+      held: add('held'),
+      owed: add('owed'),
+      demanded: add('demanded'),
+      filled: add('filled'),
+      upTime: add('upTime'),
+      failures: add('failures'),
+      changes: add('changes'),
+      repairCost: total.repairCost + tally.repairCost,
+      maintenanceCost: total.maintenanceCost + tally.maintenanceCost,
+      regimeChanges: total.regimeChanges + tally.regimeChanges,
+    };
+  });
+}
+
+/** Adds a straight piece of one stock's path, and returns how long of it there was no backlog. */
+export function tallyPiece(
+  tally: Tally,
+  stock: number,
+  from: number,
+  to: number,
+  duration: number,
+): number {
+  if (from >= 0 && to >= 0) {
+    tally.held[stock]! += (duration * (from + to)) / 2;
+    return duration;
+  }
+  const high = Math.max(from, to);
+  const low = Math.min(from, to);
+  const inStock =
+    low > -ROUNDING_LEVEL ? duration : high <= 0 ? 0 : (duration * high) / (high - low);
+  tally.held[stock]! += (inStock * (Math.max(high, 0) + Math.max(low, 0))) / 2;
+  tally.owed[stock]! -= ((duration - inStock) * (Math.min(high, 0) + low)) / 2;
+  return inStock;
+}
+
+/** Per time unit, in the order of `COST_PARTS`. */
+export function costRatesOf({ stocks }: Plant, tally: Tally): number[] {
+  const holding = stocks.reduce(
+    (total, { holdingCost }, stock) => total + holdingCost * tally.held[stock]!,
+    0,
+  );
+  const backlog = stocks.reduce(
+    (total, { backlogCost }, stock) => total + (backlogCost ?? 0) * tally.owed[stock]!,
+    0,
+  );
+  return [holding, backlog, tally.repairCost, tally.maintenanceCost].map(
+    (cost) => cost / tally.time,
+  );
+}

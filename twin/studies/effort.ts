@@ -1,0 +1,64 @@
+// How long to simulate, from the plant's own time scales.
+import { HedgelineError } from '../../model/support/errors.js';
+import { largest, sum } from '../../model/support/numbers.js';
+import { failureCycle, meanFlows } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { meanLives } from '../../model/plant/wear.js';
+import { formatNumber } from '../../model/support/format.js';
+import type { Realism } from '../engine/realism.js';
+import { DISCOUNTED_HORIZON, type Effort } from './replication.js';
+
+/** Short runs last this long on average, in units of 1/discount. */
+const MEAN_STRETCHES = 2;
+const MAX_FIRST_EVENTS = 20_000;
+const MAX_STEPS_PER_CYCLE = 200_000;
+
+/** The mean lengths of all that comes round again: failures, wear, routine maintenance, regimes. */
+function cyclesOf({ machines, stocks }: Plant): number[] {
+  return [
+    ...machines.map(failureCycle),
+    ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : Infinity)),
+    ...machines.map(({ maintenance }) => 1 / (maintenance?.routineRate ?? 0)),
+    ...stocks.map(({ regimes }) => sum(regimes.map(({ lasts }) => lasts)) || Infinity),
+  ].filter(Number.isFinite);
+}
+
+/** About how long it is from one failure or other upset to the next; one time unit if there are none. */
+export function timeBetweenUpsets(plant: Plant): number {
+  return 1 / (sum(cyclesOf(plant).map((cycle) => 1 / cycle)) || 1);
+}
+
+/** Several of the plant's longest cycles, as far as the shorter ones leave that affordable. */
+export function firstSpan(plant: Plant): number {
+  return Math.min(8 * largest(cyclesOf(plant)) || 1, MAX_FIRST_EVENTS * timeBetweenUpsets(plant));
+}
+
+/** Shares out `span` of simulated time. The long run need be no longer than `enough` to say how the plant does. */
+export function effortFor({ discount }: Plant, span: number, enough: number): Effort {
+  if (discount === null || span * discount < DISCOUNTED_HORIZON)
+    return { horizon: span, shortRuns: 0 };
+  return {
+    horizon: Math.min(span, enough),
+    shortRuns: Math.ceil((span * discount) / MEAN_STRETCHES),
+  };
+}
+
+/** Each part, and each noisy reading, is a step of its own. */
+export function refuseEndlessDetail(plant: Plant, { wholeParts, sample, noise }: Realism): void {
+  const between = timeBetweenUpsets(plant);
+  const parts = wholeParts
+    ? between * sum(plant.stocks.map((stock) => meanFlows(stock).demand))
+    : 0;
+  const readings = sample && (noise || wholeParts) ? between / sample : 0;
+  const limit = `from one failure to the next, and the limit is ${formatNumber(MAX_STEPS_PER_CYCLE)}`;
+  if (parts > MAX_STEPS_PER_CYCLE) {
+    throw new HedgelineError(
+      `about ${formatNumber(parts, 2)} whole parts pass ${limit}; so many flow like a fluid, or else count them in pallets`,
+    );
+  }
+  if (readings > MAX_STEPS_PER_CYCLE) {
+    throw new HedgelineError(
+      `about ${formatNumber(readings, 2)} readings are taken ${limit}; sample less often`,
+    );
+  }
+}

@@ -1,0 +1,82 @@
+// Where the stocks are likely to go from a given state.
+import { HedgelineError } from '../../model/support/errors.js';
+import { clamp } from '../../model/support/numbers.js';
+import { stateOf, type Query } from '../../model/policy/query.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import { formatNumber } from '../../model/support/format.js';
+import { timeBetweenUpsets } from './effort.js';
+import { checkedSeed, Luck } from '../engine/random.js';
+import type { Realism } from '../engine/realism.js';
+import { Scenario } from '../drivers/scenario.js';
+import { checkedRealism } from './simulate.js';
+import { ROUNDING_LEVEL } from '../engine/tally.js';
+
+export interface ForecastOptions extends Realism {
+  /** In the plant's time unit. */
+  horizon: number;
+  seed?: number;
+}
+
+export interface StockForecast {
+  /** At each of the times: the level that 5%, 50% and 95% of the runs are at or below. */
+  p5: number[];
+  p50: number[];
+  p95: number[];
+  /** That there is a backlog at some moment up to the horizon. */
+  backlogChance: number;
+}
+
+export interface Forecast {
+  /** From now, evenly up to the horizon. */
+  times: number[];
+  stocks: Record<string, StockForecast>;
+  runs: number;
+}
+
+/** A chance is then good to 0.015 or better, with 95% confidence. */
+const RUNS = 4000;
+const INTERVALS = 48;
+const MAX_UPSETS = 1000;
+
+/** `from` is a query: what it leaves out is as the plant starts. The input and the result are plain data. */
+export function forecast(strategy: Strategy, from: Query, options: ForecastOptions): Forecast {
+  const { horizon } = options;
+  const scenario = new Scenario(strategy, checkedRealism(strategy.plant, options));
+  const { plant, floors, ceilings } = scenario.blueprint;
+  const longest = MAX_UPSETS * timeBetweenUpsets(plant);
+  if (!(horizon > 0 && horizon <= longest)) {
+    throw new HedgelineError(
+      `the horizon must be above 0 and, for this plant, at most ${formatNumber(longest, 2)} ${plant.timeUnit}`,
+    );
+  }
+  const seed = checkedSeed(options.seed);
+  const start = stateOf(plant, from);
+  start.levels = start.levels.map((level, stock) => clamp(level, floors[stock]!, ceilings[stock]!));
+  const times = Array.from({ length: INTERVALS + 1 }, (_, index) => (horizon * index) / INTERVALS);
+  const levels = plant.stocks.map(() => times.map(() => new Float64Array(RUNS)));
+  const backlogs = plant.stocks.map(() => 0);
+
+  for (let number = 0; number < RUNS; number++) {
+    const run = scenario.start(new Luck(seed, number, -2), start);
+    const { twin } = run;
+    const lowest = [...twin.levels];
+    times.forEach((time, index) => {
+      while (twin.time < time) {
+        run.go(run.driver.plan(), time);
+        twin.levels.forEach((level, stock) => (lowest[stock] = Math.min(lowest[stock]!, level)));
+      }
+      twin.levels.forEach((level, stock) => (levels[stock]![index]![number] = level));
+    });
+    lowest.forEach((level, stock) => (backlogs[stock]! += Number(level < -ROUNDING_LEVEL)));
+  }
+  const stocks = plant.stocks.map(({ name }, stock): [string, StockForecast] => {
+    const sorted = levels[stock]!.map((atTime) => atTime.sort());
+    const path = (share: number): number[] =>
+      sorted.map((atTime) => atTime[Math.ceil(share * RUNS) - 1]!);
+    return [
+      name,
+      { p5: path(0.05), p50: path(0.5), p95: path(0.95), backlogChance: backlogs[stock]! / RUNS },
+    ];
+  });
+  return { times, stocks: Object.fromEntries(stocks), runs: RUNS };
+}

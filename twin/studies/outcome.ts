@@ -1,0 +1,77 @@
+// What a policy's replications say together.
+import { sum } from '../../model/support/numbers.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { COST_PARTS } from '../engine/cost-meter.js';
+import type { Replication } from './replication.js';
+import { sumOfTallies } from '../engine/tally.js';
+
+export const REPLICATIONS = 32;
+/** Student's t at 97.5%, with one degree of freedom fewer than there are replications. */
+const T_QUANTILE = 2.0395;
+
+export interface Estimate {
+  mean: number;
+  /** Of the 95% confidence interval. */
+  halfWidth: number;
+}
+
+/** All but the costs are long-run means, also with a discount. Rates are per time unit. */
+export interface Outcome {
+  /** "optimal", or the rule's name. */
+  policy: string;
+  cost: Estimate;
+  /** What the first policy saves against this one, run by run on the same failures; null for the first. */
+  saving: Estimate | null;
+  split: Record<(typeof COST_PARTS)[number], number>;
+  /** The share of the demand that is met from stock at once. */
+  fillRate: number;
+  stocks: Record<string, { meanStock: number; meanBacklog: number }>;
+  machines: Record<string, { availability: number; failureRate: number; changeRate: number }>;
+}
+
+/** From one value for each replication. */
+export function estimateOf(values: number[]): Estimate {
+  const mean = sum(values) / values.length;
+  const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
+  return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) };
+}
+
+export function outcomeOf(
+  plant: Plant,
+  policy: string,
+  own: Replication[],
+  first: Replication[],
+): Outcome {
+  const totals = own.map(({ costs }) => sum(costs));
+  const tally = sumOfTallies(own.map((replication) => replication.tally));
+  const { time } = tally;
+  const [holding, backlog, repair, maintenance] = COST_PARTS.map(
+    (_, part) => sum(own.map(({ costs }) => costs[part]!)) / own.length,
+  ) as [number, number, number, number];
+  return {
+    policy,
+    cost: estimateOf(totals),
+    saving:
+      own === first
+        ? null
+        : estimateOf(totals.map((total, index) => total - sum(first[index]!.costs))),
+    split: { holding, backlog, repair, maintenance },
+    fillRate: sum(tally.demanded) > 0 ? sum(tally.filled) / sum(tally.demanded) : 1,
+    stocks: Object.fromEntries(
+      plant.stocks.map(({ name }, stock) => [
+        name,
+        { meanStock: tally.held[stock]! / time, meanBacklog: tally.owed[stock]! / time },
+      ]),
+    ),
+    machines: Object.fromEntries(
+      plant.machines.map(({ name }, machine) => [
+        name,
+        {
+          availability: tally.upTime[machine]! / time,
+          failureRate: tally.failures[machine]! / time,
+          changeRate: tally.changes[machine]! / time,
+        },
+      ]),
+    ),
+  };
+}

@@ -1,0 +1,178 @@
+// Policies' costs by simulation on common random numbers, with warm-up, horizon and the number of runs
+// chosen for the user.
+import { HedgelineError } from '../../model/support/errors.js';
+import { clamp, largest, sum } from '../../model/support/numbers.js';
+import { failureCycle } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { nameOf, type Strategy } from '../../model/policy/strategy.js';
+import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
+import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
+import { checkedSeed } from '../engine/random.js';
+import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
+import {
+  doOnThisThread,
+  type Effort,
+  type Replication,
+  type Task,
+  type Work,
+} from './replication.js';
+
+export interface SimulateOptions extends Realism {
+  seed?: number;
+  /** The half-width to reach, as a share of each cost. Default 0.01. */
+  precision?: number;
+  /** Called with the outcomes so far, each time that more work is needed. */
+  onProgress?: (outcomes: Outcome[]) => void;
+}
+
+export interface Comparison {
+  /** In the order of the policies. */
+  outcomes: Outcome[];
+  /** For each policy: how many runs, the length of the longest, and the failures in those. */
+  runs: number;
+  horizon: number;
+  failures: number;
+  /** Why an interval is wider than was asked for, or may not hold. */
+  warnings: string[];
+}
+
+export type Simulation = Outcome & Omit<Comparison, 'outcomes'>;
+
+const DEFAULT_PRECISION = 0.01;
+const PRECISIONS = { least: 1e-4, most: 0.5 };
+
+/** Cost comes from rare long stops and regimes, so a few quiet runs can agree closely and all be wrong. */
+const LEAST_UPSETS = 20_000;
+/** A plant that has not had them by this many times the time expected never will. */
+const PATIENCE = 64;
+/** Each round starts afresh, on this many times the work of the last. */
+const GROWTH = { least: 2, most: 32, margin: 1.25 };
+const MAX_ROUNDS = 40;
+/** For each policy in one round; a step of the closed loop takes some ten times as long. */
+const MAX_STEPS = { ideal: 1e9, loop: 5e7 };
+const TASKS_PER_POLICY = 8;
+
+function tasksFor(strategy: Strategy, realism: Realism, seed: number, effort: Effort): Task[] {
+  const size = REPLICATIONS / TASKS_PER_POLICY;
+  return Array.from({ length: TASKS_PER_POLICY }, (_, task) => ({
+    strategy,
+    realism,
+    seed,
+    ...effort,
+    numbers: Array.from({ length: size }, (_unused, index) => task * size + index),
+  }));
+}
+
+/** Whether the long runs cost the same before and after their middle, as far as that matters. */
+function isWarm(replications: Replication[], precision: number): boolean {
+  const change = estimateOf(replications.map(({ earlyRate, lateRate }) => lateRate - earlyRate));
+  const rate = estimateOf(replications.map(({ lateRate }) => lateRate)).mean;
+  return Math.abs(change.mean) <= 1.5 * change.halfWidth + (precision / 10) * rate;
+}
+
+/** A backlog or a heap that grows steadily costs more than twice as much late as early, in every run. */
+function runsAway(replications: Replication[]): boolean {
+  return replications.every(({ earlyRate, lateRate }) => lateRate > 2 * earlyRate);
+}
+
+/** Machines whose failures the runs were too few and too short to show. */
+function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
+  return machines
+    .filter(
+      (machine) =>
+        failureCycle(machine) < Infinity && simulatedTime / failureCycle(machine) < REPLICATIONS,
+    )
+    .map(
+      ({ name }) =>
+        `${name} fails too rarely to be seen in the runs, so the interval leaves its failures out`,
+    );
+}
+
+export function checkedPrecision(precision = DEFAULT_PRECISION): number {
+  if (precision >= PRECISIONS.least && precision <= PRECISIONS.most) return precision;
+  throw new HedgelineError('the precision must be from 0.01% to 50%');
+}
+
+/** Only the plain data that a thread can be handed. */
+export function checkedRealism(plant: Plant, options: Realism): Realism {
+  const { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual } =
+    options;
+  checkRealism(plant, options);
+  refuseEndlessDetail(actual ?? plant, options);
+  return { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual };
+}
+
+/** The strategies must be for the same plant, but for the levels in its rules. */
+export function* comparing(
+  strategies: Strategy[],
+  options: SimulateOptions = {},
+): Work<Comparison> {
+  if (strategies.length === 0) throw new HedgelineError('there is no policy to simulate');
+  const [seed, precision] = [checkedSeed(options.seed), checkedPrecision(options.precision)];
+  const realism = checkedRealism(strategies[0]!.plant, options);
+  const plant = realism.actual ?? strategies[0]!.plant;
+  const maxSteps = MAX_STEPS[isClosedLoop(realism) ? 'loop' : 'ideal'];
+  const enough = Math.max(
+    firstSpan(plant),
+    (1.5 * LEAST_UPSETS * timeBetweenUpsets(plant)) / REPLICATIONS,
+  );
+
+  for (let round = 1, span = firstSpan(plant); ; round++) {
+    const effort = effortFor(plant, span, enough);
+    const results = yield strategies.flatMap((strategy) =>
+      tasksFor(strategy, realism, seed, effort),
+    );
+    const all = strategies.map((_, index) =>
+      results.slice(index * TASKS_PER_POLICY, (index + 1) * TASKS_PER_POLICY).flat(),
+    );
+    const outcomes = all.map((own, index) =>
+      outcomeOf(plant, nameOf(strategies[index]!), own, all[0]!),
+    );
+
+    const failures = sum(all[0]!.map(({ tally }) => sum(tally.failures)));
+    const upsets =
+      (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
+    const isPatienceOut = span >= PATIENCE * enough;
+    const lost = all.map((own) => isPatienceOut && plant.discount === null && runsAway(own));
+    const needs = outcomes.map(({ cost }, index) => {
+      if (lost[index]) return 0;
+      const isSettled = effort.shortRuns > 0 || isWarm(all[index]!, precision);
+      const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
+      return Math.max(
+        imprecision,
+        isSettled ? 0 : runsAway(all[index]!) ? GROWTH.most : GROWTH.least,
+      );
+    });
+    const need = largest([...needs, isPatienceOut ? 0 : LEAST_UPSETS / upsets]);
+    const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
+    if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
+      options.onProgress?.(outcomes);
+      span *= clamp(GROWTH.margin * need, GROWTH.least, Math.min(GROWTH.most, affordable));
+      continue;
+    }
+    const warnings = [
+      ...(need > 1
+        ? ['the simulation reached its limit on work before the precision asked for']
+        : []),
+      ...outcomes.flatMap(({ policy }, index) =>
+        lost[index]
+          ? `under ${policy} a backlog or a stock grows without end, so it has no long-run cost; the one shown is that of these runs`
+          : [],
+      ),
+      ...rarityWarnings(plant, REPLICATIONS * span),
+    ];
+    return {
+      outcomes,
+      runs: REPLICATIONS * (1 + effort.shortRuns),
+      horizon: effort.horizon,
+      failures,
+      warnings,
+    };
+  }
+}
+
+/** One policy or rule, on this thread. */
+export function simulate(strategy: Strategy, options: SimulateOptions = {}): Simulation {
+  const { outcomes, ...rest } = doOnThisThread(comparing([strategy], options));
+  return { ...outcomes[0]!, ...rest };
+}

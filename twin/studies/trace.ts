@@ -1,0 +1,113 @@
+// One run, event by event.
+import type { Jump } from '../../model/plant/jumps.js';
+import { commandFor } from '../../model/policy/tables/decision.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { roundToDigits, sum } from '../../model/support/numbers.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { nameOf, type Strategy } from '../../model/policy/strategy.js';
+import { timeBetweenUpsets } from './effort.js';
+import { checkedSeed, Luck } from '../engine/random.js';
+import type { Realism } from '../engine/realism.js';
+import type { Run } from '../engine/run.js';
+import { Scenario } from '../drivers/scenario.js';
+import { checkedRealism } from './simulate.js';
+import { NO_EVENT } from '../engine/simulated-plant.js';
+
+export interface TraceOptions extends Realism {
+  seed?: number;
+  /** In the plant's time unit. By default, about 200 failures. */
+  horizon?: number;
+}
+
+type Cell = string | number | boolean | null;
+
+const DEFAULT_UPSETS = 200;
+
+function headerOf({ stocks, machines }: Plant): string[] {
+  return [
+    ...['policy', 'time', 'event', 'subject', 'cost'],
+    ...stocks.flatMap(({ name, regimes }) => [
+      `${name}_level`,
+      ...(regimes.length > 0 ? [`${name}_regime`] : []),
+    ]),
+    ...machines.flatMap(({ name }) =>
+      ['state', 'wear', 'rate', 'maintenance', 'repair'].map((key) => `${name}_${key}`),
+    ),
+  ];
+}
+
+function stateCells({ twin, driver }: Run): Cell[] {
+  const { stocks, machines } = twin.plant;
+  return [
+    ...stocks.flatMap(({ regimes }, stock) => [
+      roundToDigits(twin.levels[stock]!, 10),
+      ...(regimes.length > 0 ? [regimes[twin.regimes[stock]!]!.name] : []),
+    ]),
+    ...machines.flatMap((machine, index) => {
+      const { status, wear } = twin.machines[index]!;
+      const { rate, maintenance, repair } = commandFor(
+        machine,
+        status,
+        driver.setpoints[index]!,
+        driver.upkeep[index],
+      );
+      return [status, wear, roundToDigits(rate, 10), maintenance, repair];
+    }),
+  ];
+}
+
+/** For a jump that has just been taken. */
+function eventOf({ twin }: Run, { kind, index }: Jump, before: string[]): [string, string] {
+  if (kind === 'regime') return ['regime', twin.plant.stocks[index]!.name];
+  const ending = { up: 'failure', down: 'repaired', maintenance: 'maintained' }[before[index]!];
+  return [kind === 'maintenance' ? 'maintenance' : ending!, twin.plant.machines[index]!.name];
+}
+
+function* rowsOf(
+  strategy: Strategy,
+  realism: Realism,
+  seed: number,
+  horizon: number,
+): Generator<Cell[]> {
+  const run = new Scenario(strategy, realism).start(new Luck(seed, 0, -1));
+  const { twin, driver } = run;
+  const meter = run.meterCost();
+  let event: [string, string] | null = ['start', ''];
+  for (let told = '', moving = ''; ;) {
+    const longest = driver.plan();
+    const [nowTold, nowMoving] = [
+      [driver.setpoints, driver.upkeep].join(),
+      driver.motion.drifts.join(),
+    ];
+    if (twin.time >= horizon) event = ['end', ''];
+    event ??= nowTold !== told ? ['setpoint', ''] : nowMoving !== moving ? ['limit', ''] : null;
+    if (event)
+      yield [
+        nameOf(strategy),
+        roundToDigits(twin.time, 12),
+        ...event,
+        roundToDigits(sum(meter.costs), 10),
+        ...stateCells(run),
+      ];
+    if (twin.time >= horizon) return;
+    [told, moving] = [nowTold, nowMoving];
+    const before = twin.machines.map(({ status }) => status);
+    const jump = run.go(longest, horizon);
+    event = jump === NO_EVENT ? null : eventOf(run, twin.blueprint.jumps[jump]!, before);
+  }
+}
+
+/** One run of each strategy, on the same failures. A row has the state just after its event. */
+export function trace(
+  strategies: Strategy[],
+  options: TraceOptions = {},
+): { header: string[]; rows: Iterable<Cell[]> } {
+  const { plant } = strategies[0]!;
+  const [realism, seed] = [checkedRealism(plant, options), checkedSeed(options.seed)];
+  const { horizon = roundToDigits(DEFAULT_UPSETS * timeBetweenUpsets(plant), 1) } = options;
+  if (!(horizon > 0 && horizon < Infinity)) throw new HedgelineError('the horizon must be above 0');
+  function* rows(): Generator<Cell[]> {
+    for (const strategy of strategies) yield* rowsOf(strategy, realism, seed, horizon);
+  }
+  return { header: headerOf(plant), rows: rows() };
+}

@@ -1,0 +1,185 @@
+// A rule's best params, by response-surface methods. Each stage simulates a designed experiment on
+// common random numbers, fits a quadratic to the logarithm of the cost, and moves a smaller box to its
+// lowest point. The result is then confirmed on random numbers that the search has not seen.
+import { HedgelineError } from '../../model/support/errors.js';
+import { sum } from '../../model/support/numbers.js';
+import type { RulePolicy } from '../../model/policy/strategy.js';
+import { formatNumber } from '../../model/support/format.js';
+import { effortFor, firstSpan, timeBetweenUpsets } from './effort.js';
+import { REPLICATIONS } from './outcome.js';
+import { checkedSeed, keyOf, Luck, type Stream } from '../engine/random.js';
+import type { Task, Work } from './replication.js';
+import {
+  fitQuadratic,
+  latinHypercube,
+  lowestPoint,
+  termCount,
+  type Box,
+  type Point,
+} from './response-surface.js';
+import {
+  checkedPrecision,
+  checkedRealism,
+  comparing,
+  type Comparison,
+  type SimulateOptions,
+} from './simulate.js';
+
+export interface Span {
+  from: number;
+  to: number;
+}
+
+export interface TuneProblem {
+  written: RulePolicy;
+  spans: Span[];
+  /** The rule with these values of its params, or null if they make no valid plant. */
+  ruleAt: (values: number[]) => RulePolicy | null;
+}
+
+export interface Stage {
+  points: number;
+  /** The lowest point of its surface, and the cost that the surface gives there. */
+  values: number[];
+  cost: number;
+}
+
+export interface TuneSettings extends Omit<SimulateOptions, 'onProgress'> {
+  /** The last of the stages is the confirmation. */
+  onProgress?: (stage: number, mostStages: number) => void;
+}
+
+export interface Tuning {
+  values: number[];
+  stages: Stage[];
+  /** Of the tuned rule, then the rule as it is written. */
+  confirmation: Comparison;
+}
+
+const MAX_TUNED_PARAMS = 12;
+const MAX_STAGES = 10;
+const POINTS_PER_TERM = 2;
+const LEAST_POINTS = 12;
+const MAX_DESIGN_TRIES = 50;
+const SHRINK = { inside: 0.55, onEdge: 0.85 };
+/** For each point: at first, and at most at a precision of 1%. A level's error costs only its square. */
+const UPSETS = { first: 2000, most: 50_000 };
+
+class Search {
+  readonly #rules = new Map<string, RulePolicy | null>();
+
+  constructor(private readonly problem: TuneProblem) {}
+
+  /** To a thousandth of each span or finer, so that they can be written down. */
+  valuesAt(point: Point): number[] {
+    return this.problem.spans.map(({ from, to }, axis) => {
+      const grain = 10 ** Math.floor(Math.log10((to - from) / 1000));
+      const value = Number(
+        (Math.round((from + point[axis]! * (to - from)) / grain) * grain).toPrecision(12),
+      );
+      return Math.min(Math.max(value, from), to);
+    });
+  }
+
+  ruleAt(point: Point): RulePolicy | null {
+    const values = this.valuesAt(point);
+    if (!this.#rules.has(values.join()))
+      this.#rules.set(values.join(), this.problem.ruleAt(values));
+    return this.#rules.get(values.join())!;
+  }
+
+  /** Values that make no plant, such as a min above its max, are left out and others drawn. */
+  design(box: Box, count: number, stream: Stream): Point[] {
+    const points: Point[] = [];
+    for (let tries = 0; tries < MAX_DESIGN_TRIES && points.length < count; tries++) {
+      points.push(...latinHypercube(box, count, stream).filter((point) => this.ruleAt(point)));
+    }
+    return points.slice(0, count);
+  }
+}
+
+function boxAround(centre: Point, radii: number[]): Box {
+  const low = centre.map((value, axis) =>
+    Math.max(0, Math.min(value - radii[axis]!, 1 - 2 * radii[axis]!)),
+  );
+  return { low, high: low.map((from, axis) => Math.min(1, from + 2 * radii[axis]!)) };
+}
+
+export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work<Tuning> {
+  const { written, spans } = problem;
+  if (spans.length === 0 || spans.length > MAX_TUNED_PARAMS) {
+    throw new HedgelineError(
+      `from 1 to ${MAX_TUNED_PARAMS} params can be tuned at once, not ${formatNumber(spans.length)}; let some share one`,
+    );
+  }
+  const [seed, precision] = [checkedSeed(settings.seed), checkedPrecision(settings.precision)];
+  const realism = checkedRealism(written.plant, settings);
+  const plant = realism.actual ?? written.plant;
+  const search = new Search(problem);
+  const stream = new Luck(seed).streamFor(keyOf('design'));
+  const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
+  const mostUpsets = Math.max(UPSETS.first, (UPSETS.most * 0.01) / precision);
+
+  const stages: Stage[] = [];
+  let best: Point = spans.map(() => 0.5);
+  let radii = spans.map(() => 0.5);
+  for (
+    let upsets = UPSETS.first;
+    stages.length < MAX_STAGES;
+    upsets = Math.min(3 * upsets, mostUpsets)
+  ) {
+    settings.onProgress?.(stages.length + 1, MAX_STAGES + 1);
+    const box = boxAround(best, radii);
+    const points = [...(search.ruleAt(best) ? [best] : []), ...search.design(box, count, stream)];
+    if (points.length < count) {
+      if (stages.length > 0) break;
+      throw new HedgelineError(
+        'hardly any values in these ranges make a valid plant; check them with --set',
+      );
+    }
+    const effort = effortFor(
+      plant,
+      Math.max(upsets * timeBetweenUpsets(plant), firstSpan(plant)),
+      0,
+    );
+    // The confirmation's replications have the lower numbers.
+    const numbers = [REPLICATIONS + stages.length];
+    const results = yield points.map((point): Task => ({
+      strategy: search.ruleAt(point)!,
+      realism,
+      seed,
+      ...effort,
+      numbers,
+    }));
+    const costs = results.map(([replication]) =>
+      Math.log(sum(replication!.costs) || Number.MIN_VALUE),
+    );
+
+    const surface = fitQuadratic(box, points, costs);
+    const lowest = Math.min(...costs);
+    const observed = points[costs.indexOf(lowest)]!;
+    best = lowestPoint(surface, box, observed, (point) => search.ruleAt(point) !== null);
+    stages.push({
+      points: points.length,
+      values: search.valuesAt(best),
+      cost: Math.exp(surface(best)),
+    });
+
+    const spread = costs.toSorted((a, b) => a - b)[costs.length >> 1]! - lowest;
+    const isOnEdge = best.map(
+      (value, axis) => [box.low[axis], box.high[axis]].includes(value) && value > 0 && value < 1,
+    );
+    if (upsets === mostUpsets && spread < precision && !isOnEdge.includes(true)) break;
+    // A surface that promises far more than any run showed has gone astray; the best run is then safer.
+    if (lowest - surface(best) > spread) best = observed;
+    radii = radii.map((radius, axis) => radius * (isOnEdge[axis] ? SHRINK.onEdge : SHRINK.inside));
+  }
+
+  settings.onProgress?.(MAX_STAGES + 1, MAX_STAGES + 1);
+  const confirmation = yield* comparing([search.ruleAt(best)!, written], {
+    ...realism,
+    seed,
+    precision,
+  });
+  return { values: search.valuesAt(best), stages, confirmation };
+}
