@@ -1,5 +1,5 @@
 // Who may import whom. docs/contributing.md has the same table in words.
-const PROJECT = '^(index\\.ts|cli|compiler|dashboard|dsl|fit|model|runtime|twin|test)';
+const PROJECT = '^(index\\.ts|app|cli|compiler|dashboard|dsl|fit|model|runtime|twin|test)';
 
 const onlyModel = (folder) => ({
   name: `${folder.replace('/', '-')}-imports-only-model`,

@@ -1,12 +1,12 @@
 // The library: what the commands do, as functions.
-export { fit, fitLog, type Fit, type FitOptions } from './cli/fit-service.js';
-export { history, replay } from './cli/journal-service.js';
-export { run, type RunOptions, type Service } from './cli/live/service.js';
-export { startTwin, type Twin, type TwinOptions } from './cli/live/twin-service.js';
-export { report, type ReportOptions } from './cli/report-service.js';
-export { compare, tune, type TuneOptions, type TuneResult } from './cli/simulation-service.js';
-export { sweep, type SweepOptions } from './cli/sweep-service.js';
-export type { SweepPoint } from './cli/sweep-worker.js';
+export { fit, fitLog, type Fit, type FitOptions } from './app/fit/fit.js';
+export { history, replay } from './app/history.js';
+export { run, type RunOptions, type Service } from './app/run/service.js';
+export { startTwin, type Twin, type TwinOptions } from './app/twin.js';
+export { report, type ReportOptions } from './app/report.js';
+export { compare, tune, type TuneOptions, type TuneResult } from './app/simulate/simulate.js';
+export { sweep, type SweepOptions } from './app/sweep/sweep.js';
+export type { SweepPoint } from './app/sweep/worker.js';
 export { capacityOf, type Capacity } from './compiler/capacity/capacity.js';
 export { NoConvergenceError } from './compiler/errors.js';
 export { chainFiles, matrixFiles, type ExportedFile } from './compiler/export/files.js';

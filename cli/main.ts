@@ -19,8 +19,8 @@ import { addSolve } from './commands/solve.js';
 import { addSweep } from './commands/sweep.js';
 import { addTune } from './commands/tune.js';
 import { addTwin } from './commands/twin.js';
-import { packageVersion } from './package-path.js';
-import { reportError, staysRunning } from './terminal.js';
+import { packageVersion } from '../app/support/package-path.js';
+import { reportError, staysRunning } from './output/terminal.js';
 
 const COMMANDS = [
   addDemo,

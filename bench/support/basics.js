@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { textTable } from '../../dist/cli/text-table.js';
+import { textTable } from '../../dist/cli/output/text-table.js';
 
 export const pathOf = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import type { CheckFlags } from '../check-file.js';
-import { collect, jsonOption, setOption, type JsonOption } from '../options.js';
-import { print, printJson, tell } from '../terminal.js';
+import type { CheckFlags } from '../../app/check/check.js';
+import { collect, jsonOption, setOption, type JsonOption } from '../options/common.js';
+import { print, printJson, tell } from '../output/terminal.js';
 
 async function check(files: string[], options: CheckFlags & JsonOption): Promise<void> {
   const { renderDiagnostics } = await import('../../dsl/diagnostics.js');
-  const { checkFile, reportInWords } = await import('../check-file.js');
+  const { checkFile, reportInWords } = await import('../../app/check/check.js');
 
   const results = [];
   for (const file of files) results.push(await checkFile(file, options));
@@ -19,7 +19,7 @@ async function check(files: string[], options: CheckFlags & JsonOption): Promise
     const { error, diagnostics, capacity, wiring } = result;
     if (error !== undefined) tell(`error: ${error}`);
     if (diagnostics.length > 0) tell(`${renderDiagnostics(diagnostics)}\n`);
-    if (wiring) print((await import('../samples.js')).trialInWords(wiring));
+    if (wiring) print((await import('../../app/check/samples.js')).trialInWords(wiring));
     else if (capacity) print(reportInWords(result));
   }
 }

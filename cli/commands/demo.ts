@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { describeSpan } from '../../model/support/format.js';
-import { addServing, servingOptionsOf, type ServingFlags } from '../live/options.js';
+import { addServing, servingOptionsOf, type ServingFlags } from '../options/live.js';
 import {
   parsePort,
   ruleOption,
@@ -9,8 +9,8 @@ import {
   setOption,
   speedOption,
   type SetOption,
-} from '../options.js';
-import { print, runUntilInterrupted } from '../terminal.js';
+} from '../options/common.js';
+import { print, runUntilInterrupted } from '../output/terminal.js';
 
 interface Options extends SetOption, ServingFlags {
   brokerPort: number;
@@ -22,9 +22,9 @@ interface Options extends SetOption, ServingFlags {
 async function demo(plant: string | undefined, options: Options): Promise<void> {
   const { isRule } = await import('../../model/policy/strategy.js');
   const { standInSpeed } = await import('../../twin/emulator/emulator.js');
-  const { Demo, examplePath, EXAMPLES } = await import('../live/demo.js');
-  const { load } = await import('../live/origin.js');
-  const { startService } = await import('../live/service.js');
+  const { Demo, examplePath, EXAMPLES } = await import('../../app/demo.js');
+  const { load } = await import('../../app/run/origin.js');
+  const { startService } = await import('../../app/run/service.js');
 
   const { set, rule, seed, brokerPort } = options;
   const example =

@@ -5,8 +5,8 @@ import type { ExportedFile } from '../../compiler/export/files.js';
 import type { SolveOptions } from '../../compiler/solve.js';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
-import type { EXPORTS } from '../export-formats.js';
-import { refuseBadOutput, writeAtomically } from '../files.js';
+import type { EXPORTS } from '../output/export.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   gridOption,
   jsonOption,
@@ -14,9 +14,9 @@ import {
   toleranceOption,
   type JsonOption,
   type SetOption,
-} from '../options.js';
-import { Progress } from '../progress.js';
-import { print, printAll, printJson, tell } from '../terminal.js';
+} from '../options/common.js';
+import { Progress } from '../output/progress.js';
+import { print, printAll, printJson, tell } from '../output/terminal.js';
 
 interface Options extends SetOption, JsonOption, SolveOptions {
   format: keyof typeof EXPORTS;
@@ -47,7 +47,7 @@ async function saveInFolder(
 }
 
 async function exportPlant(file: string, options: Options): Promise<void> {
-  const { EXPORTS } = await import('../export-formats.js');
+  const { EXPORTS } = await import('../output/export.js');
 
   const { format, output } = options;
   if (output !== undefined) await refuseBadOutput(output, file, 'the export', format);

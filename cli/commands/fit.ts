@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
-import type { FitOptions } from '../fit-service.js';
-import { collect, jsonOption, parseSpanMs, type JsonOption } from '../options.js';
-import { print, printJson, tell } from '../terminal.js';
+import type { FitOptions } from '../../app/fit/fit.js';
+import { collect, jsonOption, parseSpanMs, type JsonOption } from '../options/common.js';
+import { print, printJson, tell } from '../output/terminal.js';
 
 type Options = FitOptions & JsonOption & { blocks?: boolean; micro?: number };
 
@@ -25,8 +25,8 @@ const parseWords = (text: string, earlier: string[] = []): string[] => [
 ];
 
 async function fitFile(path: string, options: Options): Promise<void> {
-  const { blocksOf, fitInWords, notesOf } = await import('../fit-results.js');
-  const { fit } = await import('../fit-service.js');
+  const { blocksOf, fitInWords, notesOf } = await import('../output/fit.js');
+  const { fit } = await import('../../app/fit/fit.js');
 
   const result = await fit(path, { ...options, microMs: options.micro });
   if (options.json) return printJson(result);

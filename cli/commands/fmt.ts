@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { HedgelineError } from '../../model/support/errors.js';
-import { writeAtomically } from '../files.js';
-import { print, printAll, reportError } from '../terminal.js';
+import { writeAtomically } from '../../app/support/files.js';
+import { print, printAll, reportError } from '../output/terminal.js';
 
 async function formatFiles(files: string[], { check }: { check?: boolean }): Promise<void> {
   const { formatPlant } = await import('../../dsl/format.js');
-  const { readPlantText } = await import('../plant-file.js');
+  const { readPlantText } = await import('../../app/plants/plant-file.js');
 
   for (const file of files) {
     try {

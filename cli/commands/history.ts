@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { ENTRY_KINDS, type EntryKind } from '../../runtime/journal/kinds.js';
-import { addJournalFlags, type JournalFlags } from '../journal-options.js';
-import { printAll } from '../terminal.js';
+import { addJournalFlags, type JournalFlags } from '../options/journal.js';
+import { printAll } from '../output/terminal.js';
 
 interface Options extends JournalFlags {
   plant?: string;
@@ -26,8 +26,8 @@ async function showHistory({
   csv,
   json = false,
 }: Options): Promise<void> {
-  const { entriesAsCsv, linesOf } = await import('../journal-results.js');
-  const { history } = await import('../journal-service.js');
+  const { entriesAsCsv, linesOf } = await import('../output/journal.js');
+  const { history } = await import('../../app/history.js');
 
   const kinds = kind ?? (csv || json ? ['telemetry', ...USUAL_KINDS] : USUAL_KINDS);
   const entries = history(data, { plant, kinds, from, to });

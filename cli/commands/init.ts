@@ -2,8 +2,8 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
-import { packagePath } from '../package-path.js';
-import { print } from '../terminal.js';
+import { packagePath } from '../../app/support/package-path.js';
+import { print } from '../output/terminal.js';
 
 const KINDS = ['single', 'parallel', 'wear', 'line', 'returns', 'seasonal'];
 

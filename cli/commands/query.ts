@@ -5,12 +5,12 @@ import { parseJson } from '../../model/support/json.js';
 import type { Query } from '../../model/policy/query.js';
 import { quote } from '../../model/support/format.js';
 import { linesOf } from '../lines.js';
-import { jsonOption, setOption, type SetOption } from '../options.js';
-import { printJson, tell } from '../terminal.js';
+import { jsonOption, setOption, type SetOption } from '../options/common.js';
+import { printJson, tell } from '../output/terminal.js';
 
 async function answerQueries(path: string, options: SetOption): Promise<void> {
   const { query } = await import('../../model/policy/query.js');
-  const { loadPolicy } = await import('../policy-source.js');
+  const { loadPolicy } = await import('../../app/plants/policy-source.js');
 
   const policy = await loadPolicy(path, options);
   if (process.stdin.isTTY) tell('Type one JSON query a line, such as {}. Ctrl-D ends.');

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { ReplayedChange } from '../../runtime/journal/replay.js';
-import { addJournalFlags, type JournalFlags } from '../journal-options.js';
-import { ruleOption, setOption, type SetOption } from '../options.js';
-import { print, printAll, printJson } from '../terminal.js';
+import { addJournalFlags, type JournalFlags } from '../options/journal.js';
+import { ruleOption, setOption, type SetOption } from '../options/common.js';
+import { print, printAll, printJson } from '../output/terminal.js';
 
 type Options = JournalFlags & SetOption & { rule?: string };
 
@@ -13,9 +13,9 @@ async function replayJournal(
   { data, from, to, set, rule, csv, json }: Options,
 ): Promise<void> {
   const { isSameCommand } = await import('../../model/policy/tables/decision.js');
-  const { changesAsCsv, replayInWords } = await import('../journal-results.js');
-  const { replay } = await import('../journal-service.js');
-  const { load } = await import('../live/origin.js');
+  const { changesAsCsv, replayInWords } = await import('../output/journal.js');
+  const { replay } = await import('../../app/history.js');
+  const { load } = await import('../../app/run/origin.js');
 
   const { strategy } = await load({ path, set, rule });
   const changes: ReplayedChange[] = [];

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { refuseBadOutput, writeAtomically } from '../files.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   precisionOption,
   ruleOption,
@@ -7,17 +7,17 @@ import {
   setOption,
   threadsOption,
   type SetOption,
-} from '../options.js';
-import { Progress } from '../progress.js';
-import type { ReportOptions } from '../report-service.js';
-import { print } from '../terminal.js';
-import { parseVary } from '../vary.js';
+} from '../options/common.js';
+import { Progress } from '../output/progress.js';
+import type { ReportOptions } from '../../app/report.js';
+import { print } from '../output/terminal.js';
+import { parseVary } from '../options/vary.js';
 
 type Options = ReportOptions & SetOption & { output?: string; rule?: string };
 
 async function writeReport(path: string, options: Options): Promise<void> {
-  const { load } = await import('../live/origin.js');
-  const { report } = await import('../report-service.js');
+  const { load } = await import('../../app/run/origin.js');
+  const { report } = await import('../../app/report.js');
 
   const { set, rule } = options;
   if (options.output !== undefined)

@@ -2,18 +2,24 @@ import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
 import { HedgelineError } from '../../model/support/errors.js';
 import { countOf, listOf } from '../../model/support/format.js';
-import { DEFAULT_BROKER_PORT } from '../defaults.js';
+import { DEFAULT_BROKER_PORT } from '../../app/support/defaults.js';
 import {
   addBrokerAccess,
   addServing,
   servingOptionsOf,
   type ServingFlags,
-} from '../live/options.js';
-import type { Loaded } from '../live/origin.js';
-import type { BrokerFlags } from '../live/secrets.js';
-import type { RunOptions } from '../live/service.js';
-import { parsePort, parseSpanMs, ruleOption, setOption, type SetOption } from '../options.js';
-import { print, runUntilInterrupted } from '../terminal.js';
+} from '../options/live.js';
+import type { Loaded } from '../../app/run/origin.js';
+import type { BrokerFlags } from '../options/secrets.js';
+import type { RunOptions } from '../../app/run/service.js';
+import {
+  parsePort,
+  parseSpanMs,
+  ruleOption,
+  setOption,
+  type SetOption,
+} from '../options/common.js';
+import { print, runUntilInterrupted } from '../output/terminal.js';
 
 interface Options
   extends
@@ -43,9 +49,9 @@ async function runPolicies(paths: string[], options: Options): Promise<void> {
   let isAsked = false;
   let reload = (): void => void (isAsked = true);
   process.on('SIGHUP', () => reload());
-  const { load } = await import('../live/origin.js');
-  const { brokerAccessOf } = await import('../live/secrets.js');
-  const { startService } = await import('../live/service.js');
+  const { load } = await import('../../app/run/origin.js');
+  const { brokerAccessOf } = await import('../options/secrets.js');
+  const { startService } = await import('../../app/run/service.js');
 
   const { set, rule, repeat: repeatMs, reorderTimeout: reorderMs } = options;
   const settings = {

@@ -3,7 +3,7 @@ import { HedgelineError } from '../../model/support/errors.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { formatNumber } from '../../model/support/format.js';
 import type { TraceOptions } from '../../twin/studies/trace.js';
-import { refuseBadOutput, writeAtomically } from '../files.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   collect,
   inPlantTime,
@@ -16,11 +16,11 @@ import {
   type Duration,
   type JsonOption,
   type SetOption,
-} from '../options.js';
-import type { PolicySource } from '../policy-source.js';
-import { Progress } from '../progress.js';
-import { addRealismOptions, realismOf, type RealismOptions } from '../realism-options.js';
-import { print, printAll, printJson, tell } from '../terminal.js';
+} from '../options/common.js';
+import type { PolicySource } from '../../app/plants/policy-source.js';
+import { Progress } from '../output/progress.js';
+import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
+import { print, printAll, printJson, tell } from '../output/terminal.js';
 
 interface Options extends SetOption, JsonOption, RealismOptions {
   rule?: string[];
@@ -54,9 +54,9 @@ async function writeTrace(
 }
 
 async function simulatePolicy(path: string, options: Options): Promise<void> {
-  const { openPolicy } = await import('../policy-source.js');
-  const { comparisonAsJson, comparisonInWords } = await import('../simulation-results.js');
-  const { compare } = await import('../simulation-service.js');
+  const { openPolicy } = await import('../../app/plants/policy-source.js');
+  const { comparisonAsJson, comparisonInWords } = await import('../output/simulation.js');
+  const { compare } = await import('../../app/simulate/simulate.js');
 
   const { seed, precision, threads, trace, horizon } = options;
   if (horizon && !trace)

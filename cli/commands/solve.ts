@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
 import type { SolveOptions } from '../../compiler/solve.js';
-import { refuseBadOutput, writeAtomically } from '../files.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   gridOption,
   jsonOption,
@@ -9,8 +9,8 @@ import {
   toleranceOption,
   type JsonOption,
   type SetOption,
-} from '../options.js';
-import { print, printJson, tell } from '../terminal.js';
+} from '../options/common.js';
+import { print, printJson, tell } from '../output/terminal.js';
 
 interface Options extends SetOption, JsonOption, SolveOptions {
   output?: string;
@@ -19,9 +19,9 @@ interface Options extends SetOption, JsonOption, SolveOptions {
 
 async function solve(file: string, options: Options): Promise<void> {
   const { serializePolicy } = await import('../../model/policy/policy-file.js');
-  const { openPlantFile } = await import('../plant-file.js');
-  const { solutionAsJson, solutionInWords } = await import('../solve-results.js');
-  const { solveOpened } = await import('../solve-file.js');
+  const { openPlantFile } = await import('../../app/plants/plant-file.js');
+  const { solutionAsJson, solutionInWords } = await import('../output/solve.js');
+  const { solveOpened } = await import('../output/solving.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;
   await refuseBadOutput(output, file, 'the policy', 'policy.json');

@@ -6,19 +6,19 @@ import {
   toleranceOption,
   type JsonOption,
   type SetOption,
-} from '../options.js';
-import { Progress } from '../progress.js';
-import type { SweepOptions } from '../sweep-service.js';
-import { print, printAll, printJson } from '../terminal.js';
-import { parseVary } from '../vary.js';
+} from '../options/common.js';
+import { Progress } from '../output/progress.js';
+import type { SweepOptions } from '../../app/sweep/sweep.js';
+import { print, printAll, printJson } from '../output/terminal.js';
+import { parseVary } from '../options/vary.js';
 
 type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: boolean };
 
 async function sweepPlant(file: string, options: Options): Promise<void> {
   const { criterionOf } = await import('../../model/policy/tables/policy.js');
-  const { readPlantText, openPlantText } = await import('../plant-file.js');
-  const { sweepAsCsv, sweepInWords } = await import('../sweep-results.js');
-  const { sweep } = await import('../sweep-service.js');
+  const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
+  const { sweepAsCsv, sweepInWords } = await import('../output/sweep.js');
+  const { sweep } = await import('../../app/sweep/sweep.js');
 
   const text = await readPlantText(file);
   const plant = openPlantText(text, file, options).plant;

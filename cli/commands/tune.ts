@@ -7,12 +7,12 @@ import {
   threadsOption,
   type JsonOption,
   type SetOption,
-} from '../options.js';
-import { Progress } from '../progress.js';
-import { addRealismOptions, realismOf, type RealismOptions } from '../realism-options.js';
-import type { TuneOptions } from '../simulation-service.js';
-import { print, printJson, tell } from '../terminal.js';
-import { parseSpan } from '../vary.js';
+} from '../options/common.js';
+import { Progress } from '../output/progress.js';
+import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
+import type { TuneOptions } from '../../app/simulate/simulate.js';
+import { print, printJson, tell } from '../output/terminal.js';
+import { parseSpan } from '../options/vary.js';
 
 type Options = SetOption &
   JsonOption &
@@ -20,9 +20,9 @@ type Options = SetOption &
   Pick<TuneOptions, 'rule' | 'vary' | 'seed' | 'precision' | 'threads'>;
 
 async function tuneRule(file: string, options: Options): Promise<void> {
-  const { readPlantText, openPlantText } = await import('../plant-file.js');
-  const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../simulation-results.js');
-  const { tune } = await import('../simulation-service.js');
+  const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
+  const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../output/simulation.js');
+  const { tune } = await import('../../app/simulate/simulate.js');
 
   const { rule, vary, seed, precision, threads, set } = options;
   const text = await readPlantText(file);

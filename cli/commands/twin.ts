@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
 import { describeSpan } from '../../model/support/format.js';
-import { addBrokerAccess } from '../live/options.js';
-import type { TwinOptions } from '../live/twin-service.js';
-import { seedOption, setOption, speedOption, type SetOption } from '../options.js';
-import { print, runUntilInterrupted } from '../terminal.js';
+import { addBrokerAccess } from '../options/live.js';
+import type { TwinOptions } from '../../app/twin.js';
+import { seedOption, setOption, speedOption, type SetOption } from '../options/common.js';
+import { print, runUntilInterrupted } from '../output/terminal.js';
 
 async function playPlant(file: string, options: SetOption & TwinOptions): Promise<void> {
   const { hasWiring } = await import('../../model/plant/wiring.js');
-  const { loggerFor } = await import('../live/logger.js');
-  const { brokerAccessOf } = await import('../live/secrets.js');
-  const { startTwin } = await import('../live/twin-service.js');
-  const { openPlantFile } = await import('../plant-file.js');
+  const { loggerFor } = await import('../output/logger.js');
+  const { brokerAccessOf } = await import('../options/secrets.js');
+  const { startTwin } = await import('../../app/twin.js');
+  const { openPlantFile } = await import('../../app/plants/plant-file.js');
 
   const { plant } = await openPlantFile(file, options);
   const access = await brokerAccessOf(options);

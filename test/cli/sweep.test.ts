@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { sweep } from '../../cli/sweep-service.js';
-import { parseVary } from '../../cli/vary.js';
+import { sweep } from '../../app/sweep/sweep.js';
+import { parseVary } from '../../cli/options/vary.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';
 import { edited, examplePath, tinyPlant } from '../support/plants.js';
 import { folderWith, hedgeline } from '../support/processes.js';

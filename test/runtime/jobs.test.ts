@@ -4,7 +4,7 @@ import { open } from 'node:fs/promises';
 import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { JobQueue } from '../../cli/live/job-queue.js';
+import { JobQueue } from '../../app/run/jobs/queue.js';
 import { parsePolicy } from '../../model/policy/policy-file.js';
 import { connectProbe } from '../support/brokers.js';
 import { policyOf, ROOT, savedText, tinyPlant } from '../support/plants.js';
@@ -104,7 +104,7 @@ describe('a job', () => {
 
   it('does not outlive a parent that is killed', async () => {
     const file = slowFile();
-    const program = `import { JobQueue } from ${JSON.stringify(`${ROOT}dist/cli/live/job-queue.js`)};
+    const program = `import { JobQueue } from ${JSON.stringify(`${ROOT}dist/app/run/jobs/queue.js`)};
       console.log(process.pid);
       await new JobQueue(1, ${HOUR}).run('load', { path: process.argv[1] });`;
     const parent = startProcess(process.execPath, [

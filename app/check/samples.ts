@@ -1,0 +1,48 @@
+// `check --sample TOPIC=PAYLOAD`.
+import { HedgelineError } from '../../model/support/errors.js';
+import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Message } from '../../model/contracts/ports.js';
+import { printable, quote } from '../../model/support/format.js';
+import { Telemetry } from '../../runtime/core/signals/telemetry.js';
+import { systemClock } from '../../runtime/system-clock.js';
+import { tryWiring, type Trial } from '../../runtime/wiring/trial.js';
+import { readBytes } from '../support/files.js';
+
+async function messageOf(sample: string, topics: string[]): Promise<Message> {
+  // Either side may hold a = of its own.
+  const topic = topics.find((known) => sample.startsWith(`${known}=`)) ?? sample.split('=')[0]!;
+  if (topic === sample)
+    throw new HedgelineError(`write the sample ${quote(sample)} as TOPIC=PAYLOAD, or TOPIC=@FILE`);
+  const text = sample.slice(topic.length + 1);
+  const payload = text.startsWith('@')
+    ? await readBytes(text.slice(1), MAX_WIRED_BYTES)
+    : Buffer.from(text);
+  return { topic, payload, retained: false };
+}
+
+export async function trySamples(plant: Plant, samples: string[]): Promise<Trial> {
+  const { topics } = new Telemetry(plant).switchboard;
+  return tryWiring(
+    plant,
+    await Promise.all(samples.map((sample) => messageOf(sample, topics))),
+    systemClock.now(),
+  );
+}
+
+export function trialInWords({ samples, signals, writes }: Trial): string {
+  return [
+    ...samples.flatMap(({ topic, fault }) =>
+      fault === null ? [] : `The sample on ${topic} is rejected: ${fault}`,
+    ),
+    'Read:',
+    ...signals.map(({ words }) => `  ${words}`),
+    'Written at top rate:',
+    ...writes.map(
+      ({ machine, topic, payload }) =>
+        `  ${machine}: ${topic === null ? `nothing; ${payload}` : `${payload} on ${topic}`}`,
+    ),
+  ]
+    .map(printable)
+    .join('\n');
+}

@@ -1,0 +1,93 @@
+// The simulated plant of `demo`, and what the dashboard may do to it.
+import { readdirSync } from 'node:fs';
+import { parse } from 'node:path';
+import type { DemoControls } from '../model/contracts/control-room.js';
+import { Refusal } from '../model/contracts/operations.js';
+import type { Plant } from '../model/plant/plant.js';
+import type { Log, OpenLink } from '../model/contracts/ports.js';
+import type { DemoState } from '../model/contracts/snapshot.js';
+import { suggest } from '../model/support/spelling.js';
+import { quote } from '../model/support/format.js';
+import { systemClock } from '../runtime/system-clock.js';
+import { StandIn, standInSpeed, type StandInOptions } from '../twin/emulator/emulator.js';
+import { packagePath } from './support/package-path.js';
+import { JobQueue } from './run/jobs/queue.js';
+import type { Station } from './run/station.js';
+
+const LOAD_LIMIT_MS = 120_000;
+
+export const EXAMPLES = readdirSync(packagePath('examples'))
+  .filter((file) => file.endsWith('.plant'))
+  .map((file) => parse(file).name);
+
+export function examplePath(name: string): string {
+  return packagePath('examples', `${name}.plant`);
+}
+
+export class Demo implements DemoControls {
+  #twin: StandIn;
+  readonly #loads = new JobQueue(1, LOAD_LIMIT_MS);
+  #isStopped = false;
+
+  constructor(
+    private readonly station: Station,
+    private readonly world: { openLink: OpenLink; log: Log },
+    private example: string | null,
+    private readonly options: StandInOptions,
+  ) {
+    this.#twin = this.#play(options.speed);
+  }
+
+  get #plant(): Plant {
+    return this.station.fleet.runners[0]!.controller.decider.strategy.plant;
+  }
+
+  state(): DemoState {
+    return {
+      example: this.example,
+      examples: EXAMPLES,
+      speed: this.#twin.speed,
+      paused: this.#twin.isPaused,
+    };
+  }
+
+  async change({ example, speed, paused }: Parameters<DemoControls['change']>[0]): Promise<void> {
+    if (example !== undefined) await this.#choose(example);
+    this.#twin.setPace({ speed, isPaused: paused });
+    const [runner] = this.station.fleet.runners;
+    runner!.handle({ type: 'pace', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
+  }
+
+  force(machine: string, state: 'up' | 'down'): void {
+    const index = this.#plant.machines.findIndex(({ name }) => name === machine.normalize());
+    if (index < 0)
+      throw new Refusal('unknown', `${this.#plant.name} has no machine ${quote(machine)}`);
+    this.#twin.force(index, state);
+  }
+
+  stop = async (): Promise<void> => {
+    this.#isStopped = true;
+    await Promise.all([this.#twin.stop(), this.#loads.close()]);
+  };
+
+  #play(speed: number | undefined): StandIn {
+    return new StandIn(
+      this.#plant,
+      { ...this.world, clock: systemClock },
+      { ...this.options, speed, waitsForControl: true },
+    );
+  }
+
+  async #choose(example: string): Promise<void> {
+    if (!EXAMPLES.includes(example))
+      throw new Refusal(
+        'request',
+        `there is no example ${quote(example)}; ${suggest(example, EXAMPLES)}`,
+      );
+    const loaded = await this.#loads.run('load', { path: examplePath(example), mayUseRule: true });
+    const speed = standInSpeed(loaded.strategy.plant, undefined);
+    await this.#twin.stop();
+    await this.station.restartWith([loaded], { plantSpeed: speed });
+    if (!this.#isStopped) [this.#twin, this.example] = [this.#play(speed), example];
+  }
+}

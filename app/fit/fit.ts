@@ -1,0 +1,110 @@
+// Failure and repair parameters from a downtime log, or from a controller's journal.
+import { open, stat } from 'node:fs/promises';
+import { HedgelineError } from '../../model/support/errors.js';
+import { topRate } from '../../model/plant/physics.js';
+import { toName, type Plant } from '../../model/plant/plant.js';
+import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
+import { formatNumber } from '../../model/support/format.js';
+import { fitMachine, type MachineFit } from '../../fit/estimating/estimates.js';
+import { historiesOf, type HistoryOptions } from '../../fit/reading/log-history.js';
+import { machineBlock } from '../../fit/estimating/machine-blocks.js';
+import type { MachineHistory } from '../../fit/spells.js';
+import { readStopLog, type ReadingOptions } from '../../fit/reading/stop-log.js';
+import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
+import { readBytes } from '../support/files.js';
+
+export interface FitOptions extends ReadingOptions, HistoryOptions {
+  /** Default "h", or that of a journal's plant. */
+  timeUnit?: TimeUnit;
+  /** Which of a journal's plants. */
+  plant?: string;
+  /** For the blocks: the stock that the machines fill, and rates as they are to be written, by machine or speed; '' is for all. */
+  makes?: string;
+  rate?: Record<string, string>;
+}
+
+export interface Fit {
+  time_unit: TimeUnit;
+  machines: Record<string, MachineFit & { block: string | null }>;
+  notes: string[];
+}
+
+const SQLITE = 'SQLite format 3';
+const MOST_MACHINES = 2000;
+
+function fitAll(
+  machines: MachineHistory[],
+  notes: string[],
+  unit: TimeUnit,
+  options: FitOptions,
+  plant?: Plant,
+): Fit {
+  if (machines.length > MOST_MACHINES)
+    throw new HedgelineError(
+      `the log names over ${formatNumber(MOST_MACHINES)} machines; is --machine the right column?`,
+    );
+  const rates = new Map(
+    Object.entries(options.rate ?? {}).map(([name, rate]) => [name.toLowerCase(), rate]),
+  );
+  const names = new Set<string>();
+  const fits = machines.map((history): [string, Fit['machines'][string]] => {
+    const fit = fitMachine(history, toMilliseconds(1, unit));
+    const known = plant?.machines.find((machine) => machine.name === history.name);
+    let name = toName(history.name, 'm');
+    while (names.has(name)) name += '_';
+    names.add(name);
+    const top =
+      rates.get(history.name.toLowerCase()) ??
+      rates.get('') ??
+      (known && `${topRate(known)}/${plant!.timeUnit}`);
+    const setting = {
+      name,
+      makes: toName(options.makes ?? plant?.stocks[known!.makes]!.name ?? 'parts', 's'),
+      takes: plant?.stocks[known!.takes ?? -1]?.name ?? null,
+      yield: known?.yield ?? 1,
+      rateOf: (speed?: string) => (speed === undefined ? top : rates.get(speed.toLowerCase())),
+    };
+    return [history.name, { ...fit, block: machineBlock(fit, setting, unit) }];
+  });
+  return { time_unit: unit, machines: Object.fromEntries(fits), notes };
+}
+
+/** From the bytes of a CSV, TSV or xlsx file. `file` names it in errors. */
+export async function fitLog(
+  bytes: Uint8Array,
+  options: FitOptions & { file?: string } = {},
+): Promise<Fit> {
+  const { timeUnit = 'h', file = 'the log' } = options;
+  const { machines, notes } = historiesOf(
+    await readStopLog(bytes, file, options),
+    options,
+    timeUnit,
+  );
+  return fitAll(machines, notes, timeUnit, options);
+}
+
+async function isJournal(path: string): Promise<boolean> {
+  const found = await stat(path).catch(() => null);
+  if (!found?.isFile()) return found?.isDirectory() ?? false;
+  const file = await open(path).catch(() => null);
+  if (!file) return false;
+  try {
+    return (await file.read(Buffer.alloc(SQLITE.length))).buffer.toString() === SQLITE;
+  } finally {
+    await file.close();
+  }
+}
+
+/** From a log, a journal, or the folder that holds one. */
+export async function fit(path: string, options: FitOptions = {}): Promise<Fit> {
+  if (!(await isJournal(path)))
+    return fitLog(await readBytes(path, MAX_LOG_BYTES), { ...options, file: path });
+  const { plant, machines } = (await import('./journal.js')).historiesInJournal(path, options);
+  return fitAll(
+    machines,
+    [`from the journal of ${plant.name}`],
+    options.timeUnit ?? plant.timeUnit,
+    options,
+    plant,
+  );
+}

@@ -1,0 +1,103 @@
+// Joins the journal's reader to the fitting.
+import { HedgelineError } from '../../model/support/errors.js';
+import { isRecord, parseJson } from '../../model/support/json.js';
+import type { Setpoint } from '../../model/contracts/messages.js';
+import type { MachineStatus } from '../../model/plant/modes.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { restoreStrategy } from '../../model/policy/policy-file.js';
+import { listOf } from '../../model/support/format.js';
+import { JOURNALLED_POLICY_VERSION, type Entry } from '../../runtime/journal/entries.js';
+import { asBlobs } from '../../runtime/journal/storage/database.js';
+import { JournalReader } from '../../runtime/journal/reader.js';
+import { openTimeOf } from '../../fit/reading/calendar.js';
+import { historiesFromSightings, type Sighting } from '../../fit/reading/journal-history.js';
+import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-history.js';
+import type { MachineHistory } from '../../fit/spells.js';
+import { momentOf } from '../../cli/options/journal.js';
+
+function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
+  const machine = data.machine as string;
+  if (kind === 'state')
+    return { wallMs, type: 'state', machine, state: data.state as MachineStatus | null };
+  if (kind === 'checkpoint') return { wallMs, type: 'pace', speed: data.speed as number };
+  if (kind !== 'decision') return { wallMs, type: data.event === 'started' ? 'restart' : 'alive' };
+  return {
+    wallMs,
+    type: 'rate',
+    machine,
+    rate: data.live === true ? ((data.setpoint as Setpoint | null)?.rate ?? null) : null,
+  };
+}
+
+function latestPlant(reader: JournalReader, wanted: string | undefined): Plant {
+  const names = reader.plants();
+  const name = wanted?.normalize() ?? (names.length === 1 ? names[0] : undefined);
+  const [row] = reader.rows<[string, string]>(
+    `SELECT ${asBlobs('checksum', 'policies.data')} FROM events JOIN policies ON checksum = events.data->>'policy'
+     WHERE plant = ? AND kind IN ('run', 'summary') ORDER BY id DESC LIMIT 1`,
+    name ?? '',
+  );
+  if (row) {
+    const [checksum, content] = [row[0], parseJson(row[1])];
+    const stored = {
+      version: JOURNALLED_POLICY_VERSION,
+      checksum,
+      content: isRecord(content) ? content : {},
+    };
+    return restoreStrategy(stored, `the policy in ${reader.file}`).plant;
+  }
+  throw new HedgelineError(
+    `${reader.file} holds ${names.length > 0 ? `${listOf(names.slice(0, 20))}; name one with --plant` : 'no plant'}`,
+  );
+}
+
+export function historiesInJournal(
+  path: string,
+  options: HistoryOptions & { plant?: string },
+): { plant: Plant; machines: MachineHistory[] } {
+  const [from = -Infinity, to] = [options.from, options.to].map((text) => {
+    const ms = text === undefined ? undefined : momentOf(text);
+    if (ms === null)
+      throw new HedgelineError(
+        '--from and --to take a date such as 2026-01-05T08:00, or how long ago, such as 8h',
+      );
+    return ms;
+  });
+  const reader = JournalReader.at(path);
+  try {
+    const plant = latestPlant(reader, options.plant);
+    const [[first, last]] = reader.rows<[number, number]>(
+      'SELECT min(ts) + 0, max(ts) + 0 FROM events',
+    ) as [[number, number]];
+    const openTime = openTimeOf(options, [first - 86_400_000, last + 86_400_000]);
+    // Opening hours are on this machine's clock.
+    const localOf = (ts: number): number =>
+      openTime ? ts - 60_000 * new Date(ts).getTimezoneOffset() : ts;
+    function* sightings(): Generator<Sighting> {
+      const kinds = ['state', 'run', 'summary', 'decision', 'checkpoint'] as const;
+      // What came before the start takes no time, and only says how things stood then.
+      const before = new Map<string, Sighting>();
+      for (const entry of reader.entries({ plant: plant.name, kinds, to })) {
+        const sighting = sightingOf(entry, localOf(Math.max(entry.ts, from)));
+        if (entry.ts < from) {
+          before.set(`${sighting.type} ${'machine' in sighting ? sighting.machine : ''}`, sighting);
+          continue;
+        }
+        yield* [...before.values()].filter(({ type }) => type !== 'restart');
+        before.clear();
+        yield sighting;
+      }
+    }
+    return {
+      plant,
+      machines: historiesFromSightings(
+        plant,
+        sightings(),
+        openTime,
+        options.microMs ?? DEFAULT_MICRO_MS,
+      ),
+    };
+  } finally {
+    reader.close();
+  }
+}

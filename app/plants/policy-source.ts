@@ -1,0 +1,55 @@
+// A POLICY argument: a saved policy, or a plant file that is solved first if its policy is wanted.
+import type { SolveOptions } from '../../compiler/solve.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
+import { parsePolicy } from '../../model/policy/policy-file.js';
+import { readText } from '../support/files.js';
+import type { SetOption } from '../../cli/options/common.js';
+
+const MAX_POLICY_BYTES = 100_000_000;
+
+export interface PolicySource {
+  plant: Plant;
+  /** Of a plant file. */
+  text?: string;
+  /** Solves a plant file. */
+  policy: () => Promise<Policy>;
+  /** Why the solver would refuse it for its size; null if it would not. */
+  tooLarge: () => Promise<string | null>;
+}
+
+export async function openPolicy(
+  path: string,
+  options: SetOption & SolveOptions,
+): Promise<PolicySource> {
+  const text = await readText(path, MAX_POLICY_BYTES);
+  const isJson = /^\s*\{/.test(text);
+  if (!isJson && (/\.plant$/i.test(path) || /^[ \t]*plant\s/m.test(text))) {
+    const { openPlantText } = await import('./plant-file.js');
+    const opened = openPlantText(text, path, options);
+    return {
+      plant: opened.plant,
+      text,
+      policy: async () =>
+        (await import('../../cli/output/solving.js')).solveOpened(opened, options).policy,
+      tooLarge: async () =>
+        (await import('../../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,
+    };
+  }
+  const policy = parsePolicy(text, path);
+  if (options.set) {
+    throw new HedgelineError(
+      `--set cannot change ${path}, which is already solved; give the .plant file instead`,
+    );
+  }
+  return {
+    plant: policy.plant,
+    policy: () => Promise.resolve(policy),
+    tooLarge: () => Promise.resolve(null),
+  };
+}
+
+export async function loadPolicy(path: string, options: SetOption & SolveOptions): Promise<Policy> {
+  return (await openPolicy(path, options)).policy();
+}

@@ -1,0 +1,42 @@
+// A plant with some of its values changed: params of its file, or numbers such as `press.mtbf`.
+import { checkPlant } from '../../dsl/check/plant.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { isKnob, knobsOf, withKnobs } from '../../model/plant/knobs.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Params } from '../../model/contracts/views.js';
+import type { SetOption } from '../../cli/options/common.js';
+import { refuseUnknownParams } from './param-names.js';
+
+/** A plant file, and the params that it is used with. */
+export interface PlantText extends SetOption {
+  text: string;
+}
+
+/** A saved policy keeps no params, so it has no `file`. */
+export function paramsOf(plant: Plant, file: PlantText | undefined): Params {
+  const written = file ? { ...checkPlant(file.text, file).written, ...file.set } : {};
+  return {
+    params: [
+      ...Object.entries(written).map(([name, value]) => ({ name, value })),
+      ...knobsOf(plant),
+    ],
+  };
+}
+
+export function varied(
+  plant: Plant,
+  file: PlantText | undefined,
+  set: Record<string, string>,
+): Plant {
+  refuseUnknownParams(
+    Object.keys(set),
+    paramsOf(plant, file).params.map(({ name }) => name),
+  );
+  const only = (knobs: boolean): Record<string, string> =>
+    Object.fromEntries(Object.entries(set).filter(([name]) => isKnob(name) === knobs));
+  if (!file) return withKnobs(plant, only(true));
+  const checked = checkPlant(file.text, { set: { ...file.set, ...only(false) } });
+  if (checked.plant) return withKnobs(checked.plant, only(true));
+  const errors = checked.diagnostics.filter(({ severity }) => severity === 'error');
+  throw new HedgelineError(errors.map(({ message, help }) => `${message}; ${help}`).join('. '));
+}

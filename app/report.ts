@@ -1,0 +1,123 @@
+// Works out all that a report shows.
+import { readFile } from 'node:fs/promises';
+import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
+import { renderReport } from '../dashboard/report/report.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { initialState } from '../model/plant/modes.js';
+import { roundToDigits, sum } from '../model/support/numbers.js';
+import { policyChecksum } from '../model/policy/policy-file.js';
+import { viewOf } from '../model/words/policy-view.js';
+import { describeMode } from '../model/words/table-words.js';
+import { isRule, titleOf, type Strategy } from '../model/policy/strategy.js';
+import { timeBetweenUpsets } from '../twin/studies/effort.js';
+import type { SimulateOptions } from '../twin/studies/simulate.js';
+import { describeCriterion } from '../model/words/cost-words.js';
+import { packagePath } from './support/package-path.js';
+import { refuseUnknownParams } from './plants/param-names.js';
+import { forecastView } from './forecast.js';
+import { compare, type ThreadOptions } from './simulate/simulate.js';
+import { paramsOf, type PlantText } from './plants/variation.js';
+import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
+
+export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision'>, ThreadOptions {
+  /** By param, or by a number of the plant such as `press.mtbf`: its values. Each is varied alone. */
+  vary?: Record<string, (string | number)[]>;
+  /** The plant file, which params need. */
+  source?: PlantText;
+  onProgress?: (doing: string) => void;
+}
+
+const MOST_VALUES = 25;
+const UPSETS_IN_FORECAST = 4;
+
+function sensitivityOf(
+  strategy: Strategy,
+  name: string,
+  values: string[],
+  { source, onProgress }: ReportOptions,
+): Sensitivity {
+  const { plant } = strategy;
+  const mode = describeMode(plant, initialState(plant));
+  const notes: string[] = [];
+  const results = values.map((value) => {
+    onProgress?.(`working out ${name} = ${value}`);
+    try {
+      const { changed, notes: own } = changedStrategy(strategy, source, { [name]: value });
+      notes.push(...own.map((note) => `At ${value}: ${note}.`));
+      return { cost: costOf(changed).cost, thresholds: mainThresholds(changed) };
+    } catch (error) {
+      if (!(error instanceof HedgelineError)) throw error;
+      notes.push(`At ${value}: ${error.message}.`);
+      return null;
+    }
+  });
+  const all = new Map(results.flatMap((result) => [...(result?.thresholds ?? [])]));
+  return {
+    name,
+    present: paramsOf(plant, source).params.find((param) => param.name === name.normalize())!.value,
+    values,
+    costs: results.map((result) => result?.cost ?? null),
+    mode,
+    thresholds: [...all]
+      .filter(([, threshold]) => threshold.mode === mode)
+      .map(([key, { change }]) => ({
+        label: change,
+        values: results.map((result) => result?.thresholds.get(key)?.level ?? null),
+      })),
+    notes,
+  };
+}
+
+/** One self-contained HTML page about a policy or a rule, set against each of the plant's other rules. */
+export async function report(strategy: Strategy, options: ReportOptions = {}): Promise<string> {
+  const { plant } = strategy;
+  const { seed, precision, threads, onProgress } = options;
+  const vary = Object.entries(options.vary ?? {});
+  refuseUnknownParams(
+    vary.map(([name]) => name),
+    paramsOf(plant, options.source).params.map(({ name }) => name),
+  );
+  if (vary.some(([, values]) => values.length > MOST_VALUES))
+    throw new HedgelineError(
+      `a report shows up to ${MOST_VALUES} values of a param; \`sweep\` takes more`,
+    );
+
+  const rivals = plant.rules.filter(({ name }) => !isRule(strategy) || name !== strategy.rule.name);
+  const strategies = [strategy, ...rivals.map((rule) => ({ plant, rule }))];
+  const { outcomes, runs, warnings } = await compare(strategies, {
+    seed,
+    precision,
+    threads,
+    onTask: () => onProgress?.('simulating'),
+  });
+  const content: ReportContent = {
+    plant,
+    checksum: policyChecksum(strategy),
+    criterion: describeCriterion(plant),
+    predicted: isRule(strategy) ? null : strategy,
+    contenders: outcomes.map((outcome, index) => ({
+      ...outcome,
+      name: titleOf(strategies[index]!),
+      meanStock: sum(Object.values(outcome.stocks).map(({ meanStock }) => meanStock)),
+    })),
+    runs,
+    warnings,
+    modes: mainModes(plant)
+      .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }))
+      .filter(({ clauses }) => clauses.length > 0),
+    modeCount: tableSpaceOf(plant).count,
+    forecast: forecastView(
+      strategy,
+      {},
+      roundToDigits(UPSETS_IN_FORECAST * timeBetweenUpsets(plant), 1),
+    ),
+    sensitivities: vary.map(([name, values]) =>
+      sensitivityOf(strategy, name, values.map(String), options),
+    ),
+  };
+  return renderReport(
+    content,
+    await readFile(packagePath('dist', 'dashboard', 'web', 'theme.css'), 'utf8'),
+  );
+}

@@ -1,0 +1,63 @@
+// A program's hold on running plants. Only checked copies pass in, and only copies pass out, so that
+// nothing that the program does to its own objects can change a command.
+import { Refusal, type OverrideRequest, type Receipt } from '../../model/contracts/operations.js';
+import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
+import { soundStrategy } from '../../model/policy/soundness.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import { checkedFields } from '../support/arguments.js';
+import * as kinds from '../support/kinds.js';
+import type { Station } from './station.js';
+
+export interface Handle {
+  snapshot: (plant: string) => PlantSnapshot;
+  override: (plant: string, request: OverrideRequest) => Promise<Receipt>;
+  endOverride: (plant: string, machine: string, who: string) => Promise<Receipt>;
+  acknowledge: (plant: string, alarm: string, who: string) => Promise<Receipt>;
+  /** In place of the running policy of the same plant, without a gap. */
+  swap: (policy: Strategy, who: string) => Promise<Receipt>;
+}
+
+const OVERRIDE_REQUEST: kinds.Kinds<OverrideRequest> = {
+  machine: kinds.STRING,
+  rate: kinds.orNull(kinds.NUMBER),
+  minutes: kinds.NUMBER,
+  who: kinds.STRING,
+  why: kinds.STRING,
+};
+
+function refusalBy(caller: keyof Handle): (cause: string) => Refusal {
+  return (cause) => new Refusal('request', `${caller}: ${cause}`);
+}
+
+/** A TypeError inside a controller would count as its own fault, and restart it. */
+function requireStrings(caller: keyof Handle, given: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(given))
+    if (!kinds.STRING.fits(value)) throw refusalBy(caller)(`${name} must be ${kinds.STRING.must}`);
+}
+
+export function handleOf(station: Station): Handle {
+  return {
+    snapshot: (plant) => {
+      requireStrings('snapshot', { plant });
+      return structuredClone(station.fleet.runnerOf(plant).snapshot());
+    },
+    override: async (plant, request) => {
+      requireStrings('override', { plant });
+      const own = checkedFields(request, 'the request', OVERRIDE_REQUEST, refusalBy('override'));
+      return structuredClone(await station.override(plant, own));
+    },
+    endOverride: async (plant, machine, who) => {
+      requireStrings('endOverride', { plant, machine, who });
+      return structuredClone(await station.endOverride(plant, machine, who));
+    },
+    acknowledge: async (plant, alarm, who) => {
+      requireStrings('acknowledge', { plant, alarm, who });
+      return structuredClone(await station.acknowledge(plant, alarm, who));
+    },
+    swap: async (policy, who) => {
+      requireStrings('swap', { who });
+      const own = soundStrategy(policy, (cause) => refusalBy('swap')(`the policy ${cause}`));
+      return structuredClone(await station.fleet.swap(own.plant.name, own, who));
+    },
+  };
+}

@@ -1,0 +1,83 @@
+// All that a running controller has done in other processes. Strategies come as JSON, which costs the control
+// thread less to hand over than objects do.
+import { HedgelineError } from '../../../model/support/errors.js';
+import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
+import { viewOf } from '../../../model/words/policy-view.js';
+import { stateOf, type Query } from '../../../model/policy/query.js';
+import type { Strategy } from '../../../model/policy/strategy.js';
+import type { Past, Range } from '../../../runtime/journal/charts/past.js';
+import type { Question } from '../../../runtime/journal/charts/questions.js';
+import type { Row } from '../../../runtime/journal/reader.js';
+import type { PlantText } from '../../plants/variation.js';
+import { load, type Origin } from '../origin.js';
+
+const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
+
+/** A question for the journal in `file`, with the answer as JSON if only the controller can read that. */
+export interface Inquiry {
+  file: string;
+  question: Question;
+  answer?: string;
+}
+
+async function answerTo({ file, question, answer }: Inquiry): Promise<unknown> {
+  if (answer !== undefined) return JSON.parse(answer);
+  const { JournalReader } = await import('../../../runtime/journal/reader.js');
+  const { answerFrom } = await import('../../../runtime/journal/charts/questions.js');
+  // Opened each time, as the controller may have put a new file in its place.
+  const reader = new JournalReader(file);
+  try {
+    return answerFrom(reader, question);
+  } finally {
+    reader.close();
+  }
+}
+
+const JOBS = {
+  async load(origin: Origin) {
+    const loaded = await load(origin);
+    return { ...loaded, checksum: policyChecksum(loaded.strategy) };
+  },
+  parse(text: string) {
+    const strategy = parsePolicy(text, 'the policy that was sent');
+    return { strategy, checksum: policyChecksum(strategy) };
+  },
+  async history(inquiry: Inquiry, strategy: string, range: Range) {
+    const { historyOf } = await import('../../../runtime/views/history.js');
+    return historyOf((await answerTo(inquiry)) as Past, revive(strategy), range);
+  },
+  async audit(inquiry: Inquiry, limit: number) {
+    const { auditOf } = await import('../../../runtime/views/history.js');
+    return auditOf(inquiry.file, (await answerTo(inquiry)) as Row[], limit);
+  },
+  policy(json: string, mode: Query) {
+    const strategy = revive(json);
+    return viewOf(strategy, stateOf(strategy.plant, mode));
+  },
+  forecast: async (strategy: string, from: Query, horizon: number) =>
+    (await import('../../forecast.js')).forecastView(revive(strategy), from, horizon),
+  outlook: async (strategy: string) =>
+    (await import('../../forecast.js')).outlookOf(revive(strategy)),
+  params: async (strategy: string, file: PlantText | undefined) =>
+    (await import('../../plants/variation.js')).paramsOf(revive(strategy).plant, file),
+  whatIf: async (strategy: string, file: PlantText | undefined, set: Record<string, string>) =>
+    (await import('../../what-if.js')).whatIf(revive(strategy), file, set),
+};
+
+export type Jobs = typeof JOBS;
+
+export interface Job {
+  name: keyof Jobs;
+  args: unknown[];
+}
+
+/** An error loses its class on the way to another process, so the user's mistakes are kept apart. */
+export type JobReply = { result: unknown } | { refusal: string } | { error: unknown };
+
+export async function doJob({ name, args }: Job): Promise<JobReply> {
+  try {
+    return { result: await (JOBS[name] as (...given: unknown[]) => unknown)(...args) };
+  } catch (error) {
+    return error instanceof HedgelineError ? { refusal: error.message } : { error };
+  }
+}

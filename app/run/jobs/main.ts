@@ -1,0 +1,59 @@
+// The program of a job process. A job never yields, so it has a thread of its own, and this one stays free to
+// watch the memory and the parent.
+import { writeFile } from 'node:fs';
+import { Worker } from 'node:worker_threads';
+import { errorCode } from '../../../model/support/errors.js';
+import type { Job, JobReply } from './jobs.js';
+
+export interface Order extends Job {
+  limitBytes: number;
+}
+
+/** After a reply with `isSpent`, too much memory is still taken for the next job to have its share. */
+export type Report = { reply: JobReply; isSpent: boolean } | 'out of memory';
+
+const WATCH_MS = 10;
+
+let thread: Worker | undefined;
+let watch: NodeJS.Timeout | undefined;
+let limitBytes = Infinity;
+
+/** An orderly exit would wait for the job, or end it inside libsql, which aborts. */
+function die(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
+
+function report(news: Report): void {
+  clearInterval(watch);
+  process.send!(news, (error: Error | null) => (error || news === 'out of memory') && die());
+}
+
+function startThread(): Worker {
+  return new Worker(new URL('thread.js', import.meta.url))
+    .on('message', (reply: JobReply) =>
+      report({ reply, isSpent: process.memoryUsage.rss() > limitBytes / 2 }),
+    )
+    .on('error', (error) =>
+      report(
+        errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+          ? 'out of memory'
+          : { reply: { error }, isSpent: true },
+      ),
+    );
+}
+
+process.on('disconnect', die).on('message', (order: Order) => {
+  ({ limitBytes } = order);
+  // The resident size, as typed arrays and SQLite are outside any limit on the heap.
+  watch = setInterval(() => {
+    if (process.memoryUsage.rss() > limitBytes) report('out of memory');
+  }, WATCH_MS);
+  (thread ??= startThread()).postMessage(order);
+});
+if (!process.connected) die();
+
+// A terminal signals the whole process group. What that means is for the parent to say.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
+
+// If the machine runs out of memory, Linux should end this process, and not the controller.
+if (process.platform === 'linux') writeFile('/proc/self/oom_score_adj', '1000', () => undefined);

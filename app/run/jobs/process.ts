@@ -1,0 +1,60 @@
+// A child process that does one job at a time. Whatever a job does to it, the controller goes on.
+import { fork, type ChildProcess } from 'node:child_process';
+import { getPriority, setPriority } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { causeOf } from '../../../model/support/errors.js';
+import type { Order, Report } from './main.js';
+
+/** Where the system allows it, control has the processor first. */
+const NICENESS = 10;
+/** What Node needs to start and to word things as its parent does. The rest may hold secrets. */
+const PASSED_ON = /^(TZ|LANG|LC_\w+|NO_COLOR|LD_LIBRARY_PATH|NODE_ICU_DATA|ELECTRON_RUN_AS_NODE)$/;
+
+export type Outcome = Report | { death: string };
+
+export class JobProcess {
+  isAlive = true;
+  readonly #child: ChildProcess;
+  readonly #ended: Promise<void>;
+  #onOutcome: (outcome: Outcome) => void = () => undefined;
+
+  constructor() {
+    const child = (this.#child = fork(fileURLToPath(new URL('main.js', import.meta.url)), {
+      env: Object.fromEntries(Object.entries(process.env).filter(([name]) => PASSED_ON.test(name))),
+      execArgv: [],
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    }));
+    this.#ended = new Promise((resolve) => {
+      const end = (death: string): void => {
+        this.isAlive = false;
+        this.#onOutcome({ death });
+        resolve();
+      };
+      child.on('error', (error) => end(causeOf(error)));
+      child.on('close', (status, signal) => end(signal ?? `status ${status}`));
+    });
+    child.on('message', (report: Report) => this.#onOutcome(report));
+    // A plant file's warnings.
+    child.stderr?.on('data', (text: Buffer) => process.stderr.write(text));
+    try {
+      if (child.pid !== undefined) setPriority(child.pid, Math.min(getPriority() + NICENESS, 19));
+    } catch {
+      // It has ended already, or the system does not allow it.
+    }
+  }
+
+  do(order: Order): Promise<Outcome> {
+    return new Promise((resolve) => {
+      this.#onOutcome = resolve;
+      // If it cannot be sent, the process has ended, which is reported.
+      if (this.#child.connected) this.#child.send(order, () => undefined);
+    });
+  }
+
+  kill(): Promise<void> {
+    this.isAlive = false;
+    this.#child.kill('SIGKILL');
+    return this.#ended;
+  }
+}

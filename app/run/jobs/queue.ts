@@ -1,0 +1,126 @@
+// Does jobs in turn in a process of their own, capped in time and memory. The process starts when it is
+// needed, and ends when it has been idle.
+import { totalmem } from 'node:os';
+import { causeOf } from '../../../model/support/errors.js';
+import { Refusal } from '../../../model/contracts/operations.js';
+import { describeSpan, formatNumber } from '../../../model/support/format.js';
+import { JobProcess } from './process.js';
+import type { Jobs } from './jobs.js';
+
+const IDLE_MS = 5 * 60_000;
+/** A job is allowed this much more for each character that it is given, so that a large policy still loads. */
+const BYTES_PER_CHARACTER = 10;
+
+type Result<Name extends keyof Jobs> = Promise<Awaited<ReturnType<Jobs[Name]>>>;
+
+interface Turn {
+  name: keyof Jobs;
+  argsOf: () => unknown[] | Promise<unknown[]>;
+  resolve: (result: unknown) => void;
+  reject: (error: unknown) => void;
+}
+
+/** What the machine, or its container, has beyond the controller's own needs. */
+function spareBytes(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity) - process.memoryUsage.rss();
+}
+
+export class JobQueue {
+  /** In the order of asking. The one that runs is the first. */
+  readonly #turns = new Set<Turn>();
+  #running: Turn | null = null;
+  #process: JobProcess | null = null;
+  #idleTimer: NodeJS.Timeout | undefined;
+  #isClosed = false;
+
+  /** A job is ended `limitMs` after it was asked for. Without `limitBytes`, it may take all spare memory. */
+  constructor(
+    private readonly maxWaiting: number,
+    private readonly limitMs: number,
+    private readonly limitBytes = Infinity,
+  ) {}
+
+  run<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Result<Name> {
+    return this.runWith(name, () => args);
+  }
+
+  /** `argsOf` is called when the job's turn comes, so that its work is queued too. */
+  async runWith<Name extends keyof Jobs>(
+    name: Name,
+    argsOf: () => Parameters<Jobs[Name]> | Promise<Parameters<Jobs[Name]>>,
+  ): Result<Name> {
+    if (this.#isClosed) throw new Refusal('moment', 'the controller is stopping');
+    if (this.#turns.size >= this.maxWaiting)
+      throw new Refusal('moment', 'too much is being worked out; try again shortly');
+    let turn!: Turn;
+    const result = new Promise((resolve, reject) => (turn = { name, argsOf, resolve, reject }));
+    const timer = setTimeout(
+      () => this.#refuse(turn, `that takes longer than the limit of ${describeSpan(this.limitMs)}`),
+      this.limitMs,
+    );
+    this.#turns.add(turn);
+    if (!this.#running) void this.#work();
+    try {
+      return (await result) as Awaited<Result<Name>>;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    clearTimeout(this.#idleTimer);
+    for (const turn of this.#turns) this.#refuse(turn, 'the controller is stopping');
+    await this.#process?.kill();
+  }
+
+  #refuse(turn: Turn, why: string): void {
+    this.#turns.delete(turn);
+    turn.reject(new Refusal('moment', why));
+    if (turn === this.#running) void this.#process?.kill();
+  }
+
+  async #work(): Promise<void> {
+    clearTimeout(this.#idleTimer);
+    for (const turn of this.#turns) {
+      this.#running = turn;
+      await this.#do(turn).then(turn.resolve, turn.reject);
+      this.#turns.delete(turn);
+    }
+    this.#running = null;
+    this.#idleTimer = setTimeout(() => void this.#process?.kill(), IDLE_MS).unref();
+  }
+
+  async #do(turn: Turn): Promise<unknown> {
+    const args = await turn.argsOf();
+    if (!this.#turns.has(turn)) return undefined;
+    const characters = args.reduce<number>(
+      (sum, arg) => sum + (typeof arg === 'string' ? arg.length : 0),
+      0,
+    );
+    const limitBytes = Math.min(this.limitBytes + BYTES_PER_CHARACTER * characters, spareBytes());
+    const child = this.#livingProcess();
+    const outcome = await child.do({ name: turn.name, args, limitBytes });
+    if (outcome === 'out of memory') {
+      await child.kill();
+      const megabytes = formatNumber(Math.round(limitBytes / 1e7) * 10);
+      throw new Refusal('request', `that takes more memory than the limit of ${megabytes} MB`);
+    }
+    if ('death' in outcome)
+      throw new Refusal('moment', `the process that worked on that ended (${outcome.death})`);
+    const { reply, isSpent } = outcome;
+    if (isSpent) await child.kill();
+    if ('refusal' in reply) throw new Refusal('request', reply.refusal);
+    if ('error' in reply) throw reply.error;
+    return reply.result;
+  }
+
+  #livingProcess(): JobProcess {
+    try {
+      if (!this.#process?.isAlive) this.#process = new JobProcess();
+      return this.#process;
+    } catch (error) {
+      throw new Refusal('moment', `no process can be started for that: ${causeOf(error)}`);
+    }
+  }
+}

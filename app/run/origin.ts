@@ -1,0 +1,27 @@
+// Where a running plant's policy came from, and reading it from there.
+import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
+import type { SetOption } from '../../cli/options/common.js';
+import { openPolicy } from '../plants/policy-source.js';
+
+export interface Origin extends SetOption {
+  path: string;
+  rule?: string;
+  /** For a demo, which moves nothing real: a plant that is too large to solve runs under its first rule. */
+  mayUseRule?: boolean;
+}
+
+export interface Loaded {
+  strategy: Strategy;
+  /** Absent for one that a program handed over. */
+  origin?: Origin;
+  /** Of the plant file, if it came from one. */
+  text?: string;
+}
+
+export async function load(origin: Origin): Promise<Loaded> {
+  const { plant, policy, text, tooLarge } = await openPolicy(origin.path, origin);
+  const rule =
+    origin.rule ??
+    (origin.mayUseRule && (await tooLarge()) !== null ? plant.rules[0]?.name : undefined);
+  return { strategy: rule === undefined ? await policy() : ruleOf(plant, rule), origin, text };
+}

@@ -1,0 +1,67 @@
+// What the dashboard asks about a running plant, answered in other processes.
+import type { Studies } from '../../model/contracts/control-room.js';
+import { Refusal } from '../../model/contracts/operations.js';
+import { queryOf } from '../../model/policy/query.js';
+import type { Strategy } from '../../model/policy/strategy.js';
+import type { Outlook } from '../../model/contracts/views.js';
+import type { Question } from '../../runtime/journal/charts/questions.js';
+import { JobQueue } from './jobs/queue.js';
+import type { Inquiry } from './jobs/jobs.js';
+import type { Station } from './station.js';
+
+const MEMORY_BYTES = 500e6;
+
+export function studiesOf(station: Station): Studies & { close: () => Promise<void> } {
+  // Apart, so that a chart never waits for a solver.
+  const quick = new JobQueue(500, 60_000, MEMORY_BYTES);
+  const slow = new JobQueue(8, 120_000, MEMORY_BYTES);
+  const known = new WeakMap<Strategy, { json: string; outlook?: Promise<Outlook> }>();
+  const of = (plant: string): NonNullable<ReturnType<typeof known.get>> => {
+    const { strategy } = station.fleet.runnerOf(plant).controller.decider;
+    if (!known.has(strategy)) known.set(strategy, { json: JSON.stringify(strategy) });
+    return known.get(strategy)!;
+  };
+  const { journal } = station;
+  const inquiryOf = async (question: Question): Promise<Inquiry> => ({
+    file: journal.file,
+    question,
+    answer: journal.isOnDisk ? undefined : await journal.read(question),
+  });
+  return {
+    history: (name, range) => {
+      const { json } = of(name);
+      const { plant } = station.fleet.runnerOf(name).controller.decider.strategy;
+      return quick.runWith('history', async () => [
+        await inquiryOf({ about: 'past', plant, range }),
+        json,
+        range,
+      ]);
+    },
+    audit: (name, page) => {
+      const plant = station.fleet.runnerOf(name).name;
+      return quick.runWith('audit', async () => [
+        await inquiryOf({ about: 'audit', plant, page }),
+        page.limit,
+      ]);
+    },
+    policy: (plant, mode) => quick.run('policy', of(plant).json, mode),
+    params: (plant) => quick.run('params', of(plant).json, station.textOf(plant)),
+    whatIf: (plant, set) => slow.run('whatIf', of(plant).json, station.textOf(plant), set),
+    forecast: (plant, horizon) => {
+      const { controller } = station.fleet.runnerOf(plant);
+      const { state, strategy } = controller.decider;
+      if (!state) throw new Refusal('moment', `waiting for ${controller.waitingFor().join('; ')}`);
+      return slow.run('forecast', of(plant).json, queryOf(strategy.plant, state), horizon);
+    },
+    outlook: (plant) => {
+      const own = of(plant);
+      return (own.outlook ??= slow.run('outlook', own.json).catch((error: unknown) => {
+        if (error instanceof Refusal && error.fault === 'moment') own.outlook = undefined;
+        throw error;
+      }));
+    },
+    close: async () => {
+      await Promise.all([quick.close(), slow.close()]);
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export { doTask as default } from '../../twin/studies/replication.js';

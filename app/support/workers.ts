@@ -1,0 +1,23 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { Piscina } from 'piscina';
+import { packagePath } from './package-path.js';
+
+/** Runs tasks through the default export of a module under app/, on threads that end with `use`. */
+export async function withWorkers<Result>(
+  module: string,
+  threads: number | undefined,
+  use: (work: <Answer>(task: object) => Promise<Answer>) => Promise<Result>,
+): Promise<Result> {
+  const pool = new Piscina({
+    filename: pathToFileURL(packagePath('dist', 'app', module)).href,
+    minThreads: 0,
+    maxThreads: threads ?? availableParallelism(),
+    idleTimeout: Infinity,
+  });
+  try {
+    return await use(<Answer>(task: object) => pool.run(task) as Promise<Answer>);
+  } finally {
+    await pool.destroy();
+  }
+}

@@ -1,0 +1,89 @@
+// One point of a sweep, on a worker thread.
+import { solve, solvingProblems } from '../../compiler/solve.js';
+import { checkPlant } from '../../dsl/check/plant.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { initialState } from '../../model/plant/modes.js';
+import { pointOf, type Policy } from '../../model/policy/tables/policy.js';
+import { describePolicy } from '../../model/words/table-words.js';
+import { thresholdsOf } from '../../model/words/thresholds.js';
+
+export interface SweepTask {
+  text: string;
+  set: Record<string, string>;
+  params: Record<string, string>;
+  tolerance: number | undefined;
+}
+
+export interface SweepThreshold {
+  mode: string;
+  machine: string;
+  stock: string;
+  /** What applies above the level, such as "main stops". */
+  change: string;
+  level: number;
+}
+
+export interface SweepPoint {
+  /** The varied params, as they were given. */
+  params: Record<string, string>;
+  /**
+   * `infeasible`: demand cannot be met, or a stock must grow for ever. With a discount such a point
+   * still has a policy. `failed`: the values make no valid plant, or it could not be solved.
+   */
+  status: 'ok' | 'infeasible' | 'failed';
+  /** Why it is not ok. */
+  message: string | null;
+  cost: number | null;
+  error: number | null;
+  /** With two stocks, at the other one's initial level. */
+  thresholds: SweepThreshold[];
+}
+
+function listThresholds(policy: Policy): SweepThreshold[] {
+  const { machines, stocks } = policy.plant;
+  const start = pointOf(policy, initialState(policy.plant).levels);
+  return describePolicy(policy).flatMap(({ mode, table, title }) =>
+    thresholdsOf(policy, mode, table, start).map(({ machine, change, level }) => ({
+      mode: title,
+      machine: machines[machine]!.name,
+      stock: stocks[machines[machine]!.makes]!.name,
+      change,
+      level,
+    })),
+  );
+}
+
+export default function solvePoint({ text, set, params, tolerance }: SweepTask): SweepPoint {
+  const unsolved = (status: SweepPoint['status'], faults: { message: string }[]): SweepPoint => ({
+    params,
+    status,
+    message: faults.map(({ message }) => message).join('; '),
+    cost: null,
+    error: null,
+    thresholds: [],
+  });
+  try {
+    const { plant, diagnostics } = checkPlant(text, { set: { ...set, ...params } });
+    if (!plant)
+      return unsolved(
+        'failed',
+        diagnostics.filter(({ severity }) => severity === 'error'),
+      );
+    const problems = solvingProblems(plant);
+    const faulty = unsolved(
+      problems.every(({ isLongRun }) => isLongRun) ? 'infeasible' : 'failed',
+      problems,
+    );
+    if (problems.some(({ severity }) => severity === 'error')) return faulty;
+    const { policy } = solve(plant, { tolerance });
+    return {
+      ...(problems.length > 0 ? faulty : { params, status: 'ok', message: null }),
+      cost: policy.cost,
+      error: policy.error,
+      thresholds: listThresholds(policy),
+    };
+  } catch (error) {
+    if (error instanceof HedgelineError) return unsolved('failed', [error]);
+    throw error;
+  }
+}

@@ -1,0 +1,93 @@
+// Thresholds and cost with other values, beside the present ones.
+import { solve, solvingProblems } from '../compiler/solve.js';
+import { throwIfAnyError } from '../model/support/errors.js';
+import { thresholdsIn } from '../model/words/in-force.js';
+import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { initialState, type Mode } from '../model/plant/modes.js';
+import type { Plant } from '../model/plant/plant.js';
+import { describeMode } from '../model/words/table-words.js';
+import { isRule, ruleOf, type Strategy } from '../model/policy/strategy.js';
+import type { WhatIf } from '../model/contracts/views.js';
+import { simulate } from '../twin/studies/simulate.js';
+import { describeCriterion } from '../model/words/cost-words.js';
+import { varied, type PlantText } from './plants/variation.js';
+
+const MOST_MODES = 12;
+const RULE_PRECISION = 0.02;
+
+/** As it starts, and with one thing otherwise: those are the modes that a plant is mostly in. */
+export function mainModes(plant: Plant): Mode[] {
+  const space = tableSpaceOf(plant);
+  let stride = 1;
+  const others = space.radices.flatMap((radix) => {
+    const digits = radix > 3 ? [Math.floor(radix / 2), radix - 1] : [1, 2].slice(0, radix - 1);
+    const indexes = digits.map((digit) => digit * stride);
+    stride *= radix;
+    return indexes;
+  });
+  return [0, ...others].slice(0, MOST_MODES).map((index) => space.modeAt(index));
+}
+
+type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & { level: number };
+
+/** By a key that is the same for the same threshold of another policy. With two stocks, at the other's initial level. */
+export function mainThresholds(strategy: Strategy): Map<string, Listed> {
+  const { plant } = strategy;
+  const listed = new Map<string, Listed>();
+  for (const own of mainModes(plant)) {
+    const mode = describeMode(plant, own);
+    thresholdsIn(strategy, { ...initialState(plant), ...own }).forEach((thresholds, stock) => {
+      for (const { change, level } of thresholds) {
+        let key = `${mode}: ${change}`;
+        while (listed.has(key)) key += ' again';
+        listed.set(key, { mode, change, stock: plant.stocks[stock]!.name, level });
+      }
+    });
+  }
+  return listed;
+}
+
+export function costOf(strategy: Strategy): WhatIf['present'] {
+  const criterion = describeCriterion(strategy.plant);
+  if (!isRule(strategy)) return { cost: strategy.cost, error: strategy.error, criterion };
+  const { mean, halfWidth } = simulate(strategy, { precision: RULE_PRECISION }).cost;
+  return { cost: mean, error: halfWidth, criterion };
+}
+
+/** The optimal policy of the changed plant or, for a rule, the same rule in it. */
+export function changedStrategy(
+  strategy: Strategy,
+  file: PlantText | undefined,
+  set: Record<string, string>,
+): { changed: Strategy; notes: string[] } {
+  const plant = varied(strategy.plant, file, set);
+  if (isRule(strategy)) return { changed: ruleOf(plant, strategy.rule.name), notes: [] };
+  const problems = solvingProblems(plant);
+  throwIfAnyError(problems);
+  return { changed: solve(plant).policy, notes: problems.map(({ message }) => message) };
+}
+
+export function whatIf(
+  strategy: Strategy,
+  file: PlantText | undefined,
+  set: Record<string, string>,
+): WhatIf {
+  const { changed, notes } = changedStrategy(strategy, file, set);
+  const [before, after] = [mainThresholds(strategy), mainThresholds(changed)];
+  const rows = [...new Map([...before, ...after])].map(([key, { level: _level, ...what }]) => ({
+    ...what,
+    present: before.get(key)?.level ?? null,
+    changed: after.get(key)?.level ?? null,
+  }));
+  const modes = [...new Set(rows.map(({ mode }) => mode))];
+  const hasCurves = !isRule(strategy) && strategy.axes.length > 1;
+  return {
+    present: costOf(strategy),
+    changed: costOf(changed),
+    thresholds: rows.sort((a, b) => modes.indexOf(a.mode) - modes.indexOf(b.mode)),
+    notes: [
+      ...notes,
+      ...(hasCurves ? ["each stock's thresholds are those at the other's initial level"] : []),
+    ],
+  };
+}

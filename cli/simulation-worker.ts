@@ -1,1 +1,0 @@
-export { doTask as default } from '../twin/studies/replication.js';
