@@ -9,7 +9,7 @@ import type { DemoState } from '../model/contracts/snapshot.js';
 import { suggest } from '../model/support/spelling.js';
 import { quote } from '../model/support/format.js';
 import { systemClock } from '../runtime/system-clock.js';
-import { StandIn, standInSpeed, type StandInOptions } from '../twin/emulator/emulator.js';
+import { Emulator, emulatorSpeed, type EmulatorOptions } from '../twin/emulator/emulator.js';
 import { packagePath } from './support/package-path.js';
 import { JobQueue } from './run/jobs/queue.js';
 import type { Station } from './run/station.js';
@@ -25,7 +25,7 @@ export function examplePath(name: string): string {
 }
 
 export class Demo implements DemoControls {
-  #twin: StandIn;
+  #twin: Emulator;
   readonly #loads = new JobQueue(1, LOAD_LIMIT_MS);
   #isStopped = false;
 
@@ -33,7 +33,7 @@ export class Demo implements DemoControls {
     private readonly station: Station,
     private readonly world: { openLink: OpenLink; log: Log },
     private example: string | null,
-    private readonly options: StandInOptions,
+    private readonly options: EmulatorOptions,
   ) {
     this.#twin = this.#play(options.speed);
   }
@@ -53,7 +53,7 @@ export class Demo implements DemoControls {
 
   async change({ example, speed, paused }: Parameters<DemoControls['change']>[0]): Promise<void> {
     if (example !== undefined) await this.#choose(example);
-    this.#twin.setPace({ speed, isPaused: paused });
+    this.#twin.setSpeed({ speed, isPaused: paused });
     const [runner] = this.station.fleet.runners;
     runner!.handle({ type: 'pace', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
   }
@@ -70,8 +70,8 @@ export class Demo implements DemoControls {
     await Promise.all([this.#twin.stop(), this.#loads.close()]);
   };
 
-  #play(speed: number | undefined): StandIn {
-    return new StandIn(
+  #play(speed: number | undefined): Emulator {
+    return new Emulator(
       this.#plant,
       { ...this.world, clock: systemClock },
       { ...this.options, speed, waitsForControl: true },
@@ -85,7 +85,7 @@ export class Demo implements DemoControls {
         `there is no example ${quote(example)}; ${suggest(example, EXAMPLES)}`,
       );
     const loaded = await this.#loads.run('load', { path: examplePath(example), mayUseRule: true });
-    const speed = standInSpeed(loaded.strategy.plant, undefined);
+    const speed = emulatorSpeed(loaded.strategy.plant, undefined);
     await this.#twin.stop();
     await this.station.restartWith([loaded], { plantSpeed: speed });
     if (!this.#isStopped) [this.#twin, this.example] = [this.#play(speed), example];

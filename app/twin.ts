@@ -4,11 +4,11 @@ import type { Log } from '../model/contracts/ports.js';
 import { soundPlant } from '../model/policy/soundness.js';
 import { mqttLinks, type BrokerAccess } from '../runtime/mqtt/link.js';
 import { systemClock } from '../runtime/system-clock.js';
-import { StandIn, type StandInOptions } from '../twin/emulator/emulator.js';
+import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';
 import { checkedOptions } from './support/arguments.js';
 import * as kinds from './support/kinds.js';
 
-export interface TwinOptions extends StandInOptions, BrokerAccess {
+export interface TwinOptions extends EmulatorOptions, BrokerAccess {
   /** An MQTT URL. */
   broker: string;
   log?: Log;
@@ -35,10 +35,10 @@ const TWIN_OPTIONS: kinds.Kinds<TwinOptions> = {
 export function startTwin(plant: Plant, options: TwinOptions): Twin {
   const settings = checkedOptions('startTwin', options, TWIN_OPTIONS);
   const { broker, log = () => undefined } = settings;
-  const standIn = new StandIn(
+  const emulator = new Emulator(
     soundPlant(plant, (cause) => new HedgelineError(`the plant ${cause}`)),
     { openLink: mqttLinks(broker, settings, log), clock: systemClock, log },
     settings,
   );
-  return { speed: standIn.speed, stop: () => standIn.stop() };
+  return { speed: emulator.speed, stop: () => emulator.stop() };
 }

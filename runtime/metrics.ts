@@ -37,7 +37,7 @@ const FAMILIES: Record<string, Family> = {
   rejected_messages_total: {
     type: 'counter',
     help: 'Messages that could not be used.',
-    read: one((own) => own.complaints.count),
+    read: one((own) => own.rejections.count),
   },
   decisions_total: {
     type: 'counter',

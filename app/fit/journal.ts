@@ -13,7 +13,7 @@ import { openTimeOf } from '../../fit/reading/calendar.js';
 import { historiesFromSightings, type Sighting } from '../../fit/reading/journal-history.js';
 import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-history.js';
 import type { MachineHistory } from '../../fit/spells.js';
-import { momentOf } from '../../cli/options/journal.js';
+import { timestampOf } from '../../cli/options/journal.js';
 
 function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
   const machine = data.machine as string;
@@ -56,7 +56,7 @@ export function historiesInJournal(
   options: HistoryOptions & { plant?: string },
 ): { plant: Plant; machines: MachineHistory[] } {
   const [from = -Infinity, to] = [options.from, options.to].map((text) => {
-    const ms = text === undefined ? undefined : momentOf(text);
+    const ms = text === undefined ? undefined : timestampOf(text);
     if (ms === null)
       throw new HedgelineError(
         '--from and --to take a date such as 2026-01-05T08:00, or how long ago, such as 8h',

@@ -21,7 +21,7 @@ interface Options extends SetOption, ServingFlags {
 
 async function demo(plant: string | undefined, options: Options): Promise<void> {
   const { isRule } = await import('../../model/policy/strategy.js');
-  const { standInSpeed } = await import('../../twin/emulator/emulator.js');
+  const { emulatorSpeed } = await import('../../twin/emulator/emulator.js');
   const { Demo, examplePath, EXAMPLES } = await import('../../app/demo.js');
   const { load } = await import('../../app/run/origin.js');
   const { startService } = await import('../../app/run/service.js');
@@ -41,7 +41,7 @@ async function demo(plant: string | undefined, options: Options): Promise<void> 
     mayUseRule: true,
   });
   const { strategy } = loaded;
-  const speed = standInSpeed(strategy.plant, options.speed);
+  const speed = emulatorSpeed(strategy.plant, options.speed);
   await runUntilInterrupted(async () => {
     const { service } = await startService(
       [loaded],

@@ -13,7 +13,7 @@ export interface JournalFlags extends JsonOption {
 const DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
 /** A date, which is local unless it has a zone, or how long ago. Null if it is neither. */
-export function momentOf(text: string): number | null {
+export function timestampOf(text: string): number | null {
   const [, amount, unitName = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]+)$/.exec(text) ?? [];
   const unit = UNIT_SPELLINGS.get(unitName);
   if (unit) return Date.now() - toMilliseconds(Number(amount), unit);
@@ -23,8 +23,8 @@ export function momentOf(text: string): number | null {
   return year === '' || Number.isNaN(ms) || Number(day) > lastDay ? null : ms;
 }
 
-function parseMoment(text: string): number {
-  const ms = momentOf(text);
+function parseTimestamp(text: string): number {
+  const ms = timestampOf(text);
   if (ms !== null) return ms;
   throw new InvalidArgumentError(
     'Give a date such as 2026-01-05T08:00, or how long ago, such as 8h.',
@@ -37,9 +37,9 @@ export function addJournalFlags(command: Command): Command {
     .option(
       '--from <time>',
       'a date such as 2026-01-05T08:00, or how long ago, such as 8h',
-      parseMoment,
+      parseTimestamp,
     )
-    .option('--to <time>', 'the same, for the end', parseMoment)
+    .option('--to <time>', 'the same, for the end', parseTimestamp)
     .addOption(new Option('--csv', 'print the result as CSV').conflicts('json'))
     .addOption(jsonOption());
 }

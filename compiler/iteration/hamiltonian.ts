@@ -7,7 +7,7 @@ import type { Transitions } from '../chain/transitions.js';
 const NOISE_BETWEEN_NODES = 1e-14;
 const NOISE_BETWEEN_MODES = 1e-11;
 
-export class Bracket {
+export class Hamiltonian {
   readonly chain: Chain;
   state = 0;
   readonly #values: Float64Array;

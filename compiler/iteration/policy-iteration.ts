@@ -1,5 +1,5 @@
 // Howard's policy iteration on one grid.
-import { Bracket } from './hamiltonian.js';
+import { Hamiltonian } from './hamiltonian.js';
 import type { Chain } from '../chain/chain.js';
 import { NoConvergenceError } from '../errors.js';
 import { Evaluation } from './evaluation.js';
@@ -41,25 +41,25 @@ function fullAccuracyOf({ dimensions, problem }: Chain): Accuracy {
 }
 
 /** The rates and each machine's upkeep add to the bracket separately, so each is chosen alone. */
-function bestAction(bracket: Bracket, actions: ModeActions, current: number): number {
+function bestAction(hamiltonian: Hamiltonian, actions: ModeActions, current: number): number {
   const { first, candidates, upkeep } = actions;
-  let best = candidates.length > 1 ? bracket.cheapest(first, candidates.length, 1) : first;
+  let best = candidates.length > 1 ? hamiltonian.cheapest(first, candidates.length, 1) : first;
   if (current >= 0 && best !== current) {
     const kept = first + ((current - first) % candidates.length);
-    if (!bracket.beats(best, kept)) best = kept;
+    if (!hamiltonian.beats(best, kept)) best = kept;
   }
   for (let at = 0; at < upkeep.length; at++) {
     const digit = upkeep[at]!;
-    const challenger = bracket.cheapest(best, digit.count, digit.stride);
+    const challenger = hamiltonian.cheapest(best, digit.count, digit.stride);
     const kept = best + (current < 0 ? 0 : upkeepOf(actions, digit, current) * digit.stride);
-    best = bracket.beats(challenger, kept) ? challenger : kept;
+    best = hamiltonian.beats(challenger, kept) ? challenger : kept;
   }
   return best;
 }
 
 /** Takes the best action in every state, and returns the first that changed; -1 if none did. */
-function improve(bracket: Bracket): number {
-  const { lineCount, nodeCount, problem, choices } = bracket.chain;
+function improve(hamiltonian: Hamiltonian): number {
+  const { lineCount, nodeCount, problem, choices } = hamiltonian.chain;
   const { modes } = problem.transitions;
   let firstChanged = -1;
   for (let line = 0, state = 0; line < lineCount; line++) {
@@ -69,7 +69,7 @@ function improve(bracket: Bracket): number {
         const best =
           actions.count === 1
             ? actions.first
-            : bestAction(bracket.moveTo(line, node, mode), actions, choices[state]!);
+            : bestAction(hamiltonian.moveTo(line, node, mode), actions, choices[state]!);
         if (best !== choices[state] && firstChanged < 0) firstChanged = state;
         choices[state] = best;
       }
@@ -88,14 +88,14 @@ export function solveChain(
       .fillStockCostRates(new Float64Array(chain.stateCount))
       .map((rate) => rate * chain.problem.scales.time);
   const evaluation = new Evaluation(chain, guess !== undefined, accuracy.aim);
-  const bracket = new Bracket({ chain, values });
+  const hamiltonian = new Hamiltonian({ chain, values });
   const earlier = chain.lineCount === 1 ? new Int32Array(chain.stateCount) : undefined;
   // It ends only when settled values change no action, or none that makes a difference to them.
   for (let round = 0, isSettled = false; ; round++) {
     onRound?.();
     const before = round > 0 && round < GUESSING_ROUNDS ? earlier : undefined;
     before?.set(chain.choices);
-    const firstChanged = improve(bracket);
+    const firstChanged = improve(hamiltonian);
     const hasChanged = firstChanged >= 0;
     if (before && hasChanged) halveHedgingMoves(chain, before, firstChanged);
     if (!hasChanged && isSettled) break;

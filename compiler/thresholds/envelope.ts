@@ -2,7 +2,7 @@
 // assumed about the number or order of the thresholds.
 import { clamp, countAtOrBelow, roundToDigits } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
-import type { Bracket } from '../iteration/hamiltonian.js';
+import type { Hamiltonian } from '../iteration/hamiltonian.js';
 
 /** The nodes, or lines, `first` to `last`. */
 export interface Span {
@@ -25,7 +25,7 @@ const SAME_PLACE = 1e-5;
 
 export class Envelope {
   constructor(
-    readonly bracket: Bracket,
+    readonly hamiltonian: Hamiltonian,
     readonly mode: number,
     readonly line: number,
     readonly choices: Choices,
@@ -34,12 +34,14 @@ export class Envelope {
   /** By choice. */
   costsAtNode(node: number): number[] {
     const { first, count, stride } = this.choices;
-    const bracket = this.bracket.moveTo(this.line, node, this.mode).centre();
-    return Array.from({ length: count }, (_, choice) => bracket.costOf(first + choice * stride));
+    const hamiltonian = this.hamiltonian.moveTo(this.line, node, this.mode).centre();
+    return Array.from({ length: count }, (_, choice) =>
+      hamiltonian.costOf(first + choice * stride),
+    );
   }
 
   costsAt(level: number): number[] {
-    const { levels } = this.bracket.chain.axes[0];
+    const { levels } = this.hamiltonian.chain.axes[0];
     const node = clamp(countAtOrBelow(levels, level) - 1, 1, levels.length - 3);
     const share = clamp((level - levels[node]!) / (levels[node + 1]! - levels[node]!), 0, 1);
     const above = this.costsAtNode(node + 1);
@@ -52,12 +54,12 @@ export class Envelope {
     const { first, count, stride } = this.choices;
     const along: Line = { thresholds: [], zones: [] };
     for (let node = nodes.first; node <= nodes.last; node++) {
-      const bracket = this.bracket.moveTo(this.line, node, this.mode).centre();
-      const best = bracket.cheapest(first, count, stride);
+      const hamiltonian = this.hamiltonian.moveTo(this.line, node, this.mode).centre();
+      const best = hamiltonian.cheapest(first, count, stride);
       const kept = along.zones.at(-1);
       if (kept === undefined) {
-        along.zones.push(bracket.beats(best, first, NOISES) ? (best - first) / stride : 0);
-      } else if (bracket.beats(best, first + kept * stride, NOISES)) {
+        along.zones.push(hamiltonian.beats(best, first, NOISES) ? (best - first) / stride : 0);
+      } else if (hamiltonian.beats(best, first + kept * stride, NOISES)) {
         this.#cross(node, along);
       }
     }
@@ -66,7 +68,7 @@ export class Envelope {
 
   /** Adds the changes on the way up to `node`, along which each choice's cost is taken as straight. */
   #cross(node: number, along: Line): void {
-    const { levels } = this.bracket.chain.axes[0];
+    const { levels } = this.hamiltonian.chain.axes[0];
     const [before, after] = [this.costsAtNode(node - 1), this.costsAtNode(node)];
     for (let reached = 0; ;) {
       const kept = along.zones.at(-1)!;

@@ -7,8 +7,8 @@ import { extendLine, type Envelope } from './envelope.js';
 
 const TIE = 1e-9;
 
-function driftOf({ bracket, choices }: Envelope, axis: 0 | 1, choice: number): number {
-  return bracket.chain.problem.transitions.drifts[axis][choices.first + choice]!;
+function driftOf({ hamiltonian, choices }: Envelope, axis: 0 | 1, choice: number): number {
+  return hamiltonian.chain.problem.transitions.drifts[axis][choices.first + choice]!;
 }
 
 function attracts(envelope: Envelope, axis: 0 | 1, below: number, above: number): boolean {
@@ -64,14 +64,14 @@ function holdBetween(
   const [rise, fall] = [driftOf(envelope, 0, below), -driftOf(envelope, 0, above)];
   const alternating = (fall * costs[below]! + rise * costs[above]!) / (rise + fall);
   const tie = TIE * largest(costs.filter(Number.isFinite).map(Math.abs));
-  const { candidates } = envelope.bracket.chain.problem.transitions.modes[envelope.mode]!;
+  const { candidates } = envelope.hamiltonian.chain.problem.transitions.modes[envelope.mode]!;
   const isSteady = candidates[hold]!.swings.length === 0;
   return costs[hold]! <= alternating + (isSteady || isAtZero ? tie : -tie) ? hold : null;
 }
 
 /** The cost has a corner at 0, so a hedging point that the grid places beside 0 lies on it. */
 function snappedToZero(envelope: Envelope, along: Line): Line {
-  const { levels } = envelope.bracket.chain.axes[0];
+  const { levels } = envelope.hamiltonian.chain.axes[0];
   const zero = levels.indexOf(0);
   if (zero < 1 || zero > levels.length - 2) return along;
   const [low, high] = [levels[zero - 1]!, levels[zero + 1]!];
@@ -86,7 +86,7 @@ function snappedToZero(envelope: Envelope, along: Line): Line {
 
 /** On a full stock the cheapest action that fits applies, and above it the one that falls fastest. */
 function endAtCapacity(envelope: Envelope, along: Line): void {
-  const { axes, problem } = envelope.bracket.chain;
+  const { axes, problem } = envelope.hamiltonian.chain;
   const { levels } = axes[0];
   const level = ceilingOf(problem.plant.stocks[0]!);
   if (levels.at(-1)! < level) return;

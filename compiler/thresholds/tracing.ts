@@ -1,7 +1,7 @@
 // Thresholds have a first-order error, like the values, and are carried to step 0 in the same way.
 import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
-import type { Bracket } from '../iteration/hamiltonian.js';
+import type { Hamiltonian } from '../iteration/hamiltonian.js';
 import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
 import { stepAt, type Levels, type Range } from '../chain/grid.js';
 
@@ -31,9 +31,9 @@ export class Tracer {
   readonly #coarseLines = new Map<number, Line>();
 
   constructor(
-    private readonly fine: Bracket,
+    private readonly fine: Hamiltonian,
     /** That of the grid with twice the step, or null to take the fine grid as it is. */
-    private readonly coarse: Bracket | null,
+    private readonly coarse: Hamiltonian | null,
     private readonly sound: Range,
     private readonly mode: number,
     private readonly choices: Choices,
@@ -68,12 +68,12 @@ export class Tracer {
     return along;
   }
 
-  #trace(bracket: Bracket, line: number): Line {
-    const { axes, nodeCount } = bracket.chain;
+  #trace(hamiltonian: Hamiltonian, line: number): Line {
+    const { axes, nodeCount } = hamiltonian.chain;
     const { first, last } = spanOf(axes[0].levels, this.sound);
     // The end nodes have a slope on one side only.
     const nodes = { first: Math.max(first, 1), last: Math.min(last, nodeCount - 2) };
-    return new Envelope(bracket, this.mode, line, this.choices).trace(nodes);
+    return new Envelope(hamiltonian, this.mode, line, this.choices).trace(nodes);
   }
 
   /** Infinite if the line has no such change. */

@@ -1,7 +1,7 @@
 // The cheapest actions under a grid's values, as regions for each mode.
 import type { Table } from '../../model/policy/tables/policy.js';
 import type { Regions } from '../../model/policy/tables/regions.js';
-import { Bracket } from '../iteration/hamiltonian.js';
+import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { borderLine, withHolds } from './holding.js';
@@ -42,7 +42,7 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
   const { chain } = fine;
   const { plant, transitions } = chain.problem;
   const lines = spanOf(chain.axes[1].levels, sound[1]);
-  const brackets = [new Bracket(fine), coarse && new Bracket(coarse)] as const;
+  const hamiltonians = [new Hamiltonian(fine), coarse && new Hamiltonian(coarse)] as const;
   return transitions.modes.map(({ first, candidates, upkeep: digits }, mode) => {
     const rateChange = (below: number, above: number): string =>
       candidates[below]!.rates.map((from, machine) => {
@@ -50,7 +50,7 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
         return from === to ? '' : `${from} ${to}`;
       }).join();
     const speeds = { first, count: candidates.length, stride: 1 };
-    const tracer = new Tracer(...brackets, sound[0]!, mode, speeds, rateChange);
+    const tracer = new Tracer(...hamiltonians, sound[0]!, mode, speeds, rateChange);
     const rates = regionsOf(chain, lines, {
       along: (line) => withHolds(tracer.envelopeAt(line), tracer.lineAt(line)),
       border: (line, lower, upper) => borderLine(tracer.envelopeAt(line), lower, upper),
@@ -59,7 +59,7 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
       const digit = digits.find(({ machines }) => machines.includes(machine));
       if (!digit) return null;
       const own = new Tracer(
-        ...brackets,
+        ...hamiltonians,
         sound[0]!,
         mode,
         { ...digit, first },

@@ -2,7 +2,7 @@
 import { HedgelineError } from '../../model/support/errors.js';
 import { countAtOrBelow } from '../../model/support/numbers.js';
 import { quote } from '../../model/support/format.js';
-import { DAY_MS, momentIn } from './timestamps.js';
+import { DAY_MS, timestampIn } from './timestamps.js';
 
 export interface CalendarOptions {
   /** Each such as "Mon-Fri 06:00-22:00". Without any, it is always open. */
@@ -34,7 +34,7 @@ function shiftOf(text: string): { days: number[]; hours: Span } {
     return Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
   });
   const [fromMs, toMs] = [from, to].map(
-    (time) => momentIn(time.includes(':') ? time : `${time}:00`, 'day')?.timeMs ?? NaN,
+    (time) => timestampIn(time.includes(':') ? time : `${time}:00`, 'day')?.timeMs ?? NaN,
   ) as Span;
   if (
     Number.isNaN(fromMs + toMs) ||
@@ -48,7 +48,7 @@ function shiftOf(text: string): { days: number[]; hours: Span } {
 function closureOf(text: string): Span {
   const [first = null, last = first] = text
     .split('..')
-    .map((date) => (/^\d{4}-/.test(date) ? (momentIn(date, 'day')?.dayMs ?? null) : null));
+    .map((date) => (/^\d{4}-/.test(date) ? (timestampIn(date, 'day')?.dayMs ?? null) : null));
   if (first === null || last === null || last < first)
     throw new HedgelineError(
       `cannot read the closed days ${quote(text)}; write them like 2026-12-24..2027-01-02`,

@@ -92,9 +92,9 @@ function guess(headings: string[]): Record<Role, number[]> {
   const stops = take(STOP).filter((index) => !aside.test(names[index]!));
   if (columns.start.length === 0) columns.start = stops;
   else if (columns.end.length === 0) columns.end = stops;
-  const moments = take(MOMENT);
-  if (columns.start.length === 0 || (columns.start.length === 1 && moments.length === 1))
-    columns.start.push(...moments);
+  const timestamps = take(MOMENT);
+  if (columns.start.length === 0 || (columns.start.length === 1 && timestamps.length === 1))
+    columns.start.push(...timestamps);
   for (const [role, pattern] of FALLBACKS)
     if (columns[role].length === 0) columns[role] = take(pattern);
   // Of a machine's name and its number, either will do, but it must be the same one in any order of columns.

@@ -4,10 +4,10 @@ import { largest, sum } from '../../model/support/numbers.js';
 import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
 import { countOf, describeSpan, formatPercent, quote } from '../../model/support/format.js';
 import { openTimeOf, suspectClosing, type CalendarOptions } from './calendar.js';
-import { momentIn } from './timestamps.js';
+import { timestampIn } from './timestamps.js';
 import type { StopKind } from './spellings.js';
 import type { MachineHistory, Spell } from '../spells.js';
-import type { Moment, Stop, StopLog } from './stop-log.js';
+import type { Timestamp, Stop, StopLog } from './stop-log.js';
 
 export interface HistoryOptions extends CalendarOptions {
   /** The dates between which the log is complete. By default, those of its first and last stop. */
@@ -155,9 +155,13 @@ function spellsOf(
   };
 }
 
-function boundOf(text: string | undefined, flag: string, { order, stops }: StopLog): Moment | null {
+function boundOf(
+  text: string | undefined,
+  flag: string,
+  { order, stops }: StopLog,
+): Timestamp | null {
   if (text === undefined) return null;
-  const { dayMs = null, timeMs, offsetMs } = momentIn(text, order) ?? {};
+  const { dayMs = null, timeMs, offsetMs } = timestampIn(text, order) ?? {};
   if (dayMs === null)
     throw new HedgelineError(`${flag} ${quote(text)} is not a date, such as 2026-01-05 08:30`);
   return { wallMs: dayMs + (timeMs ?? 0), offsetMs: offsetMs ?? stops[0]!.start.offsetMs };
@@ -170,9 +174,9 @@ export function historiesOf(
 ): { machines: MachineHistory[]; notes: string[] } {
   const { stops, speedUnit } = log;
   const { microMs = DEFAULT_MICRO_MS } = options;
-  const moments = stops.flatMap(({ start, end }) => (end ? [start, end] : [start]));
+  const timestamps = stops.flatMap(({ start, end }) => (end ? [start, end] : [start]));
   const [from, to] = [boundOf(options.from, '--from', log), boundOf(options.to, '--to', log)];
-  const walls = [...moments, from, to].flatMap((moment) => moment?.wallMs ?? []);
+  const walls = [...timestamps, from, to].flatMap((timestamp) => timestamp?.wallMs ?? []);
   const openTime = openTimeOf(options, [
     -largest(
       walls.map((ms) => -ms),
@@ -180,12 +184,12 @@ export function historiesOf(
     ),
     largest(walls),
   ]);
-  const zoned = moments.filter(({ offsetMs }) => offsetMs !== null).length;
+  const zoned = timestamps.filter(({ offsetMs }) => offsetMs !== null).length;
   // Opening hours are on the plant's own clock.
-  const msOf = ({ wallMs, offsetMs }: Moment): number =>
-    openTime || zoned < moments.length ? wallMs : wallMs - (offsetMs ?? 0);
-  const timeOf = (moment: Moment): number => openTime?.(msOf(moment)) ?? msOf(moment);
-  const times = moments.map(timeOf);
+  const msOf = ({ wallMs, offsetMs }: Timestamp): number =>
+    openTime || zoned < timestamps.length ? wallMs : wallMs - (offsetMs ?? 0);
+  const timeOf = (timestamp: Timestamp): number => openTime?.(msOf(timestamp)) ?? msOf(timestamp);
+  const times = timestamps.map(timeOf);
   const window: [number, number] = [
     from
       ? timeOf(from)
@@ -271,7 +275,7 @@ export function historiesOf(
       ...log.notes,
       `the log covers ${describeSpan(window[1] - window[0])}${openTime ? ' of open time; closed hours are not counted' : ''}`,
       ...(closing ? [closing] : []),
-      ...(zoned > 0 && zoned < moments.length
+      ...(zoned > 0 && zoned < timestamps.length
         ? ['only some of the times have a zone, so all are taken as they are written']
         : []),
     ],

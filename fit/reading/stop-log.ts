@@ -4,7 +4,7 @@ import type { TimeUnit } from '../../model/support/time.js';
 import { countOf, listOf, quote } from '../../model/support/format.js';
 import { layoutOf, type ColumnOptions, type Layout, type Role } from './columns.js';
 import { dateOrderOf, decimalMarkOf } from './conventions.js';
-import { DAY_MS, momentIn, type DateOrder, type Written } from './timestamps.js';
+import { DAY_MS, timestampIn, type DateOrder, type Written } from './timestamps.js';
 import {
   durationIn,
   folded,
@@ -26,7 +26,7 @@ export interface ReadingOptions extends ColumnOptions, Partial<Record<StopKind, 
   skipBadRows?: boolean;
 }
 
-export interface Moment {
+export interface Timestamp {
   /** On the clock that it was written by, as if that were UTC. */
   wallMs: number;
   offsetMs: number | null;
@@ -37,9 +37,9 @@ export interface Stop {
   machine: string;
   /** Null where its cell is empty. */
   kind: StopKind | null;
-  start: Moment;
+  start: Timestamp;
   /** Null while it is open. */
-  end: Moment | null;
+  end: Timestamp | null;
   speed: number | string | null;
 }
 
@@ -126,14 +126,14 @@ class RowReader {
   }
 
   /** A time with no date is the next such time from `after` on. */
-  #moment(row: Row, role: 'start' | 'end', after: Moment | null): Moment | null {
+  #moment(row: Row, role: 'start' | 'end', after: Timestamp | null): Timestamp | null {
     const cells = this.layout.columns[role]
       .map((column) => (row.cells[column] ?? '').slice(0, MAX_CELL))
       .filter((cell) => !NO_END.test(cell));
     if (cells.length === 0) return null;
     const parts = cells.map(
       (cell) =>
-        momentIn(cell, this.order) ??
+        timestampIn(cell, this.order) ??
         this.#refuse(row, role, 'is not a date and time, such as 2026-01-05 08:30'),
     );
     const distinct = (key: keyof Written): number[] => [
@@ -158,9 +158,9 @@ class RowReader {
     };
   }
 
-  #end(row: Row, start: Moment): Moment | null {
+  #end(row: Row, start: Timestamp): Timestamp | null {
     const end = this.#moment(row, 'end', start);
-    const instantOf = ({ wallMs, offsetMs }: Moment): number =>
+    const instantOf = ({ wallMs, offsetMs }: Timestamp): number =>
       wallMs - (end!.offsetMs === null || start.offsetMs === null ? 0 : offsetMs!);
     if (end && instantOf(end) < instantOf(start)) this.#refuse(row, 'end', 'is before the start');
     const cell = this.#cell(row, 'duration');

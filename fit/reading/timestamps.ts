@@ -97,7 +97,7 @@ function fromNumber(number: number): Written | null {
 }
 
 /** Null if it cannot be read. */
-export function momentIn(cell: string, order: DateOrder): Written | null {
+export function timestampIn(cell: string, order: DateOrder): Written | null {
   if (cell === '') return NOTHING;
   const text = plain(cell);
   // "08.30" alone is a time, and "0.35" a share of a day.

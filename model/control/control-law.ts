@@ -2,21 +2,21 @@
 // through. The live controller and the twin's closed loop both steer with this.
 import { z } from 'zod';
 import { limitToFlow } from '../plant/flow.js';
-import { followerMemorySchema, type Follower } from '../policy/tracker.js';
-import { LivePolicy } from '../policy/tables/tracker.js';
-import { LiveRule } from '../policy/rules/tracker.js';
+import { trackerMemorySchema, type PolicyTracker } from '../policy/tracker.js';
+import { TableTracker } from '../policy/tables/tracker.js';
+import { RuleTracker } from '../policy/rules/tracker.js';
 import type { PlantState } from '../plant/modes.js';
 import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
 import { isRule, type Strategy } from '../policy/strategy.js';
 
-export const pilotMemorySchema = z.object({
+export const controlLawMemorySchema = z.object({
   /** By machine: the rate last given, and when it may change; null if none was. */
   dwells: z.array(z.tuple([z.number(), z.number()]).nullable()),
   cutAt: z.array(z.number()).nullable(),
-  follower: followerMemorySchema.nullable(),
+  follower: trackerMemorySchema.nullable(),
 });
 
-export type PilotMemory = z.infer<typeof pilotMemorySchema>;
+export type ControlLawMemory = z.infer<typeof controlLawMemorySchema>;
 
 /** Null where the policy decides. */
 export type Forcing = { rate: number | null } | null;
@@ -30,8 +30,8 @@ export interface Steering {
   explain: (machine: number) => string;
 }
 
-export class Pilot {
-  readonly #follower: Follower;
+export class ControlLaw {
+  readonly #tracker: PolicyTracker;
   /** By machine: the rate last given, and when it may change. */
   readonly #rates: number[];
   readonly #freeAt: number[];
@@ -43,28 +43,28 @@ export class Pilot {
     private readonly strategy: Strategy,
     private readonly perTimeUnit = 1,
   ) {
-    this.#follower = isRule(strategy) ? new LiveRule(strategy) : new LivePolicy(strategy);
+    this.#tracker = isRule(strategy) ? new RuleTracker(strategy) : new TableTracker(strategy);
     this.#rates = strategy.plant.machines.map(() => NaN);
     this.#freeAt = strategy.plant.machines.map(() => -Infinity);
   }
 
   /** For when readings were missed. It does not restart a dwell, or end a cut. */
   forget(): void {
-    this.#follower.forget?.();
+    this.#tracker.forget?.();
   }
 
   /** Plain data, from which another pilot can go on. */
-  memory(): PilotMemory {
+  memory(): ControlLawMemory {
     return {
       dwells: this.#rates.map((rate, machine) =>
         Number.isNaN(rate) ? null : [rate, this.#freeAt[machine]!],
       ),
       cutAt: this.#cutAt,
-      follower: this.#follower.memory(),
+      follower: this.#tracker.memory(),
     };
   }
 
-  recall({ dwells, cutAt, follower }: PilotMemory): void {
+  recall({ dwells, cutAt, follower }: ControlLawMemory): void {
     this.strategy.plant.machines.forEach((machine, index) => {
       const dwell = dwells[index];
       // Under another policy's plant, the rate that was given may be out of range.
@@ -74,9 +74,9 @@ export class Pilot {
   }
 
   /** All but the dwells, which are about what machines were really told. */
-  recallLevels({ cutAt, follower }: Omit<PilotMemory, 'dwells'>): void {
+  recallLevels({ cutAt, follower }: Omit<ControlLawMemory, 'dwells'>): void {
     this.#cutAt = cutAt;
-    if (follower) this.#follower.recall(follower);
+    if (follower) this.#tracker.recall(follower);
     else this.forget();
   }
 
@@ -95,7 +95,7 @@ export class Pilot {
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): Steering {
     const state = this.#stillAtLimits(read, deadbands);
-    const intent = this.#follower.follow(state, deadbands);
+    const intent = this.#tracker.follow(state, deadbands);
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
       const fixed = forced?.[machine];

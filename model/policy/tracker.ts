@@ -3,7 +3,7 @@ import { latchMemorySchema } from './tables/latch.js';
 import type { PlantState } from '../plant/modes.js';
 
 /** Of a policy, or of a rule: which of its levels have been reached. */
-export const followerMemorySchema = z.union([
+export const trackerMemorySchema = z.union([
   z.object({
     mode: z.int().nonnegative(),
     rates: latchMemorySchema,
@@ -13,7 +13,7 @@ export const followerMemorySchema = z.union([
   z.array(z.boolean()),
 ]);
 
-export type FollowerMemory = z.infer<typeof followerMemorySchema>;
+export type TrackerMemory = z.infer<typeof trackerMemorySchema>;
 
 /** What a policy or a rule wants now. It may be more than flows through. */
 export interface Intent {
@@ -25,12 +25,12 @@ export interface Intent {
 }
 
 /** Applies a policy or a rule to one reading after another. */
-export interface Follower {
+export interface PolicyTracker {
   /** `deadbands` are by stock. */
   follow: (state: PlantState, deadbands: number[]) => Intent;
   /** For when readings were missed. */
   forget?: () => void;
   /** Plain data, from which a follower of the same strategy can go on. */
-  memory: () => FollowerMemory | null;
-  recall: (memory: FollowerMemory) => void;
+  memory: () => TrackerMemory | null;
+  recall: (memory: TrackerMemory) => void;
 }

@@ -7,7 +7,7 @@ const MAX_TOPICS = 100;
 const STREAK = 3;
 
 /** Counts rejected messages, and has something to say at most once a minute for each topic. */
-export class Complaints {
+export class Rejections {
   count = 0;
   latest = '';
   /** Until when messages count as being rejected again and again. */

@@ -1,13 +1,13 @@
 // One mode of a policy or a rule, as bands along a stock or as regions over two.
 import { levelsOf, thresholdsIn } from './in-force.js';
-import { LiveRule } from '../policy/rules/tracker.js';
+import { RuleTracker } from '../policy/rules/tracker.js';
 import { tableIn } from '../policy/tables/mode-tables.js';
 import { statusesOf, wearLevels, type PlantState } from '../plant/modes.js';
 import { clamp, roundToDigits } from '../support/numbers.js';
 import { ceilingOf, floorOf, speedAt, topRate } from '../plant/physics.js';
 import type { Plant } from '../plant/plant.js';
 import type { Policy } from '../policy/tables/policy.js';
-import { describeMode, paceOf, rulesOf } from './table-words.js';
+import { describeMode, describeSpeed, rulesOf } from './table-words.js';
 import { piecesIn, stretchesOf, type Regions } from '../policy/tables/regions.js';
 import { ruleClauses } from './rule-words.js';
 import { demandInAStop, isRule, type RulePolicy, type Strategy } from '../policy/strategy.js';
@@ -30,7 +30,7 @@ const MOST_STOPS_SHOWN = 1000;
 function rateLook(plant: Plant, index: number, rate: number): Look {
   const machine = plant.machines[index]!;
   return {
-    label: rate === 0 ? 'stop' : paceOf(plant, machine, rate),
+    label: rate === 0 ? 'stop' : describeSpeed(plant, machine, rate),
     shade: rate / topRate(machine),
   };
 }
@@ -173,7 +173,7 @@ function bandsOfRule(strategy: RulePolicy, state: PlantState): Bands[] {
       return {
         from: edges[index]!,
         to,
-        ...new LiveRule(strategy).follow({ ...state, levels: levelsThere }, []),
+        ...new RuleTracker(strategy).follow({ ...state, levels: levelsThere }, []),
       };
     });
     const rows = plant.machines.flatMap(({ name }, machine) => {

@@ -4,7 +4,13 @@ import { ceilingOf, driftOf, floorOf, speedAt } from '../plant/physics.js';
 import type { Plant, Stock } from '../plant/plant.js';
 import { axisOf, pointOf, type Action, type Policy, type Table } from '../policy/tables/policy.js';
 import { levelFormatter, type LevelFormat } from './level-format.js';
-import { describeStretch, formatterFor, paceOf, STATUS_WORDS, withLevel } from './table-words.js';
+import {
+  describeStretch,
+  formatterFor,
+  describeSpeed,
+  STATUS_WORDS,
+  withLevel,
+} from './table-words.js';
 import type { Point } from '../policy/tables/regions.js';
 import {
   ownAxis,
@@ -124,7 +130,7 @@ function explainRate(
   const level = point[axis]!;
   const { steps, format } = scaleOf(policy, table, index, point);
   const rate = action.rates[index]!;
-  const doing = rate === 0 ? 'stop' : `run ${paceOf(plant, machine, rate)}`;
+  const doing = rate === 0 ? 'stop' : `run ${describeSpeed(plant, machine, rate)}`;
   const step = steps.findIndex(({ below }) => below === null || below > level);
 
   if (steps[step]!.rate !== rate) {

@@ -61,7 +61,7 @@ export function formatterFor(
 }
 
 /** A band's name stands for its top rate; any other rate is spelled out. */
-export function paceOf({ timeUnit }: Plant, machine: Machine, rate: number): string {
+export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
   const { name, upTo } = speedAt(machine, rate);
   return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
 }
@@ -167,7 +167,7 @@ function clausesAlong(
     if (status !== 'up') return;
     const steps = stepsOf(policy, table, index, point).map((step) => ({
       ...step,
-      speed: step.speed && paceOf(plant, machine, step.rate),
+      speed: step.speed && describeSpeed(plant, machine, step.rate),
     }));
     const key = describeRates(steps, stock, format, '');
     alike.set(key, { names: [...(alike.get(key)?.names ?? []), machine.name], steps });

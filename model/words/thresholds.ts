@@ -1,7 +1,7 @@
 // A table's thresholds, each with what one machine changes to as its stock rises past it.
 import type { Mode } from '../plant/modes.js';
 import type { Policy, Table } from '../policy/tables/policy.js';
-import { paceOf } from './table-words.js';
+import { describeSpeed } from './table-words.js';
 import type { Point } from '../policy/tables/regions.js';
 import { stepsOf, upkeepStepsOf } from '../policy/tables/steps.js';
 
@@ -26,7 +26,7 @@ export function thresholdsOf(policy: Policy, mode: Mode, table: Table, point: Po
     return [
       ...changes(
         stepsOf(policy, table, machine, point),
-        ({ rate }) => `${own.name} ${rate === 0 ? 'stops' : paceOf(plant, own, rate)}`,
+        ({ rate }) => `${own.name} ${rate === 0 ? 'stops' : describeSpeed(plant, own, rate)}`,
       ),
       ...changes(upkeepStepsOf(policy, table, machine, point), ({ upkeep }) =>
         mode.machines[machine]!.status === 'up'

@@ -1,7 +1,7 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
 import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
-import { Complaints } from '../../model/support/rejections.js';
+import { Rejections } from '../../model/support/rejections.js';
 import type { Command } from '../../model/policy/tables/decision.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { DEFAULT_REPEAT_MS } from '../../model/contracts/messages.js';
@@ -43,7 +43,7 @@ export class Controller {
   readonly alarms: Alarms;
   readonly overrides: Overrides;
   readonly meter: Meter;
-  readonly complaints = new Complaints();
+  readonly rejections = new Rejections();
   readonly troubles = new Map<AlarmKind, string>();
   readonly repeatMs: number;
   readonly isLive: boolean;
@@ -183,7 +183,7 @@ export class Controller {
     this.#tendNodes(now, effects);
     this.dispatcher.give(this.decider, inputs, this, now, effects);
 
-    const { streakEndsAtMs } = this.complaints;
+    const { streakEndsAtMs } = this.rejections;
     effects.wakeAtMs = Math.min(
       effects.wakeAtMs,
       this.decider.dueAtMs,
@@ -227,7 +227,7 @@ export class Controller {
     this.#recorder.handedOver();
   }
 
-  #setPace(speed: number, now: Instant): void {
+  #setSpeed(speed: number, now: Instant): void {
     this.meter.setSpeed(speed, this.decider, now.monotonicMs);
     if (speed > 0) this.#handOver(this.decider.strategy, speed);
   }
@@ -269,7 +269,7 @@ export class Controller {
       case 'standing':
         return takeUp(event.standing, this, this.#recorder, now);
       case 'pace':
-        return this.#setPace(event.speed, now);
+        return this.#setSpeed(event.speed, now);
       case 'trouble':
         if (event.message === null) this.troubles.delete(event.kind);
         else this.troubles.set(event.kind, event.message);
@@ -297,8 +297,8 @@ export class Controller {
       this.messageCount++;
       fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
     }
-    const complaint = fault && this.complaints.about(message.topic, fault, now.monotonicMs);
-    if (complaint) this.#recorder.say('warn', complaint);
+    const rejection = fault && this.rejections.about(message.topic, fault, now.monotonicMs);
+    if (rejection) this.#recorder.say('warn', rejection);
   }
 
   #swap({ strategy, checksum, who }: ControllerEvent & { type: 'swap' }, now: Instant): void {

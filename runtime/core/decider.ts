@@ -3,7 +3,11 @@ import { z } from 'zod';
 import { commandFor, type Command } from '../../model/policy/tables/decision.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { topRate } from '../../model/plant/physics.js';
-import { Pilot, pilotMemorySchema, type Forcing } from '../../model/control/control-law.js';
+import {
+  ControlLaw,
+  controlLawMemorySchema,
+  type Forcing,
+} from '../../model/control/control-law.js';
 import { STATUS_WORDS } from '../../model/words/table-words.js';
 import { explainCut } from '../../model/words/reasons.js';
 import { deadbandOf, type Strategy } from '../../model/policy/strategy.js';
@@ -29,8 +33,8 @@ export interface Order {
 export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
   wholeReadings: z.array(z.number()),
-  pilot: pilotMemorySchema,
-  withoutJumps: pilotMemorySchema.optional(),
+  pilot: controlLawMemorySchema,
+  withoutJumps: controlLawMemorySchema.optional(),
 });
 
 export type DeciderMemory = z.infer<typeof deciderMemorySchema>;
@@ -55,9 +59,9 @@ export class Decider {
   dueAtMs = Infinity;
   /** A controller that has never known the plant's state has not taken charge. */
   hasKnownState = false;
-  readonly #pilot: Pilot;
+  readonly #law: ControlLaw;
   /** While a jump waits for the next reading, this one follows the plant as if the jump had never been read. */
-  readonly #withoutJumps: Pilot;
+  readonly #withoutJumps: ControlLaw;
   /** By stock: how many of its latest changes in a row were to whole numbers, up to what proves a count. */
   #wholeReadings: number[];
 
@@ -68,8 +72,8 @@ export class Decider {
     private readonly waitingFor: () => string = () => 'a signal',
   ) {
     const { plant } = strategy;
-    this.#pilot = new Pilot(strategy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
-    this.#withoutJumps = new Pilot(strategy);
+    this.#law = new ControlLaw(strategy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
+    this.#withoutJumps = new ControlLaw(strategy);
     this.#wholeReadings = plant.stocks.map(() => WHOLE_READINGS_OF_A_COUNT);
     this.inputs = noInputs(plant);
     this.orders = plant.machines.map(() => null);
@@ -88,7 +92,7 @@ export class Decider {
     return {
       hasKnownState: this.hasKnownState,
       wholeReadings: [...this.#wholeReadings],
-      pilot: this.#pilot.memory(),
+      pilot: this.#law.memory(),
       withoutJumps: this.inputs.jumps.some(Boolean) ? this.#withoutJumps.memory() : undefined,
     };
   }
@@ -99,7 +103,7 @@ export class Decider {
     this.hasKnownState = memory.hasKnownState;
     this.#wholeReadings = [...memory.wholeReadings];
     const tables = isSameStrategy ? {} : { follower: null };
-    this.#pilot.recall({ ...memory.pilot, ...tables });
+    this.#law.recall({ ...memory.pilot, ...tables });
     this.#withoutJumps.recall({ ...(memory.withoutJumps ?? memory.pilot), ...tables });
   }
 
@@ -110,7 +114,7 @@ export class Decider {
     this.dueAtMs = Infinity;
     this.state = plantStateOf(this.strategy.plant, inputs);
     if (this.state) this.hasKnownState = true;
-    else for (const pilot of [this.#pilot, this.#withoutJumps]) pilot.forget();
+    else for (const pilot of [this.#law, this.#withoutJumps]) pilot.forget();
     this.orders = this.state ? this.#steer(this.state, nowMs) : this.#ordersInDoubt(nowMs);
   }
 
@@ -127,12 +131,12 @@ export class Decider {
     const before = this.inputs.jumps;
     if (before.some((jump, stock) => contradicts(levels[stock]!, jump))) {
       mark('jump retracted');
-      this.#pilot.recallLevels(this.#withoutJumps.memory());
+      this.#law.recallLevels(this.#withoutJumps.memory());
     } else if (
       jumps.some(Boolean) &&
       !jumps.some((jump, stock) => isSameJump(jump, before[stock]!))
     ) {
-      this.#withoutJumps.recallLevels(this.#pilot.memory());
+      this.#withoutJumps.recallLevels(this.#law.memory());
     }
   }
 
@@ -156,7 +160,7 @@ export class Decider {
       const levels = state.levels.map((level, stock) => jumps[stock]?.[0] ?? level);
       this.#withoutJumps.steer({ ...state, levels }, deadbands, nowMs, forced);
     }
-    const { rates, upkeep, dueAt, explain } = this.#pilot.steer(state, deadbands, nowMs, forced);
+    const { rates, upkeep, dueAt, explain } = this.#law.steer(state, deadbands, nowMs, forced);
     this.dueAtMs = Math.ceil(dueAt);
     return plant.machines.map((machine, index) => {
       const [status, override] = [statuses[index]!, overrides[index]];
@@ -191,12 +195,12 @@ export class Decider {
     );
     const state = presumedFlowState(plant, inputs);
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
-    const rates = this.#pilot.limit(state, deadbands, wanted);
+    const rates = this.#law.limit(state, deadbands, wanted);
     return plant.machines.map((machine, index) => {
       if (asked[index] === null) return null;
       const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index]];
       const command = commandFor(machine, presumedStatus(inputs, index), rates[index]!);
-      this.#pilot.note(index, command.rate, nowMs);
+      this.#law.note(index, command.rate, nowMs);
       const isCut = rates[index]! < wanted[index]!;
       if (isCut) mark('cut while in doubt');
       if (lastStop) mark('stopped as last seen');

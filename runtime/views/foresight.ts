@@ -4,10 +4,10 @@ import { commandFor, isSameCommand, type Command } from '../../model/policy/tabl
 import { levelsOf, thresholdsIn } from '../../model/words/in-force.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { ceilingOf, driftOf, floorOf } from '../../model/plant/physics.js';
-import { Pilot } from '../../model/control/control-law.js';
+import { ControlLaw } from '../../model/control/control-law.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import { levelFormatter } from '../../model/words/level-format.js';
-import { paceOf } from '../../model/words/table-words.js';
+import { describeSpeed } from '../../model/words/table-words.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import { describeSpan } from '../../model/support/format.js';
 import type { Decider } from '../core/decider.js';
@@ -44,7 +44,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
   const { strategy, orders, inputs } = decider;
   const { plant } = strategy;
   const msPerUnit = toMilliseconds(1, plant.timeUnit) / decider.plantSpeed;
-  const pilot = new Pilot(strategy, msPerUnit);
+  const pilot = new ControlLaw(strategy, msPerUnit);
   pilot.recall(decider.memory().pilot);
   const deadbands = start.levels.map((_, stock) => decider.deadband(stock));
   const forced = decider.forcings;
@@ -101,7 +101,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
 
 function describeChange(plant: Plant, machine: Machine, from: Command, to: Command): string {
   if (from.rate !== to.rate)
-    return to.rate === 0 ? 'stop' : `run ${paceOf(plant, machine, to.rate)}`;
+    return to.rate === 0 ? 'stop' : `run ${describeSpeed(plant, machine, to.rate)}`;
   if (from.repair !== to.repair) return `use the ${to.repair!} repair`;
   return to.maintenance ? 'ask for maintenance' : 'stop asking for maintenance';
 }

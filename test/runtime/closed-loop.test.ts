@@ -4,7 +4,7 @@ import { parsePlant } from '../../dsl/check/plant.js';
 import { stockCostRate } from '../../model/plant/physics.js';
 import { ruleOf } from '../../model/policy/strategy.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
-import { StandIn } from '../../twin/emulator/emulator.js';
+import { Emulator } from '../../twin/emulator/emulator.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';
 import { exampleText, policyOf } from '../support/plants.js';
 import { MemoryJournal, SimulatedWorld } from '../support/simulated-world.js';
@@ -18,7 +18,7 @@ function closedLoop(policy, hoursPerSecond: number, seconds: number) {
     { live: true, plantSpeed: speed },
     { ...world, name: 'a', journal },
   ).start(world.openLink);
-  new StandIn(policy.plant, world, { speed });
+  new Emulator(policy.plant, world, { speed });
   world.runFor(seconds * 1000);
   return world;
 }

@@ -5,7 +5,7 @@ import type { PlantState } from '../../model/plant/modes.js';
 import { pointOf, type Policy } from '../../model/policy/tables/policy.js';
 import { RuleLogic } from '../../model/policy/rules/logic.js';
 import { isRule, type RulePolicy, type Strategy } from '../../model/policy/strategy.js';
-import { LegEnd } from './tables/sliding.js';
+import { SegmentEnd } from './tables/sliding.js';
 
 /** A level that has just reached a threshold is read as this many deadbands past it. */
 const HAIR = 1e-7;
@@ -41,7 +41,7 @@ const SHIFTS = [
 ] as [number, number][][];
 
 function forPolicy(policy: Policy): Lookahead {
-  const end = new LegEnd();
+  const end = new SegmentEnd();
   return (state, drifts, deadbands) => {
     const [along, across] = pointOf(policy, drifts);
     if (along === 0 && across === 0) return Infinity;

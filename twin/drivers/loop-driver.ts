@@ -1,10 +1,10 @@
 // The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
 import { limitToFlow } from '../../model/plant/flow.js';
 import type { PlantState } from '../../model/plant/modes.js';
-import { Pilot } from '../../model/control/control-law.js';
+import { ControlLaw } from '../../model/control/control-law.js';
 import { deadbandOf, demandInAStop, type Strategy } from '../../model/policy/strategy.js';
 import { lookaheadFor, readAhead, type Lookahead } from './lookahead.js';
-import { keyOf, type Luck, type Stream } from '../engine/random.js';
+import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import { noiseLevels, type Realism } from '../engine/realism.js';
 import type { Driver } from '../engine/run.js';
 import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
@@ -55,7 +55,7 @@ export class LoopDriver implements Driver {
   setpoints: number[];
   upkeep: number[];
   readonly countsDemand: boolean;
-  readonly #pilot: Pilot;
+  readonly #law: ControlLaw;
   readonly #parts: WholeParts | null;
   readonly #noise: Stream;
   /** The plant's own mode, and its levels as last read. */
@@ -75,13 +75,13 @@ export class LoopDriver implements Driver {
   constructor(
     private readonly loop: LoopPlan,
     private readonly twin: SimulatedPlant,
-    luck: Luck,
+    random: RandomStreams,
   ) {
     const none = twin.machines.map(() => 0);
-    this.#pilot = new Pilot(loop.strategy);
-    this.#parts = loop.realism.wholeParts ? new WholeParts(twin, luck) : null;
+    this.#law = new ControlLaw(loop.strategy);
+    this.#parts = loop.realism.wholeParts ? new WholeParts(twin, random) : null;
     this.countsDemand = this.#parts !== null;
-    this.#noise = luck.streamFor(keyOf('noise'));
+    this.#noise = random.streamFor(keyOf('noise'));
     this.#seen = { machines: twin.machines, regimes: twin.regimes, levels: [...twin.levels] };
     this.#orders = [{ dueAt: 0, rates: none, asks: none, repairs: none }];
     this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
@@ -128,7 +128,7 @@ export class LoopDriver implements Driver {
         (level, stock) =>
           (seen[stock] = Math.max(
             readAhead(level, drifts[stock]!, deadbands[stock]!),
-            this.twin.blueprint.floors[stock]!,
+            this.twin.model.floors[stock]!,
           )),
       );
       return true;
@@ -147,7 +147,7 @@ export class LoopDriver implements Driver {
 
   #steer(): void {
     const { machines, time } = this.twin;
-    const { rates, upkeep, dueAt } = this.#pilot.steer(this.#seen, this.loop.deadbands, time);
+    const { rates, upkeep, dueAt } = this.#law.steer(this.#seen, this.loop.deadbands, time);
     this.#dwellDueAt = dueAt;
     const asks = upkeep.map((choice, machine) => (machines[machine]!.status === 'up' ? choice : 0));
     const repairs = upkeep.map((choice, machine) => choice - asks[machine]!);
@@ -173,11 +173,11 @@ export class LoopDriver implements Driver {
 
   /** Or, for whole parts, within one of it. */
   #isOnALimit(): boolean {
-    const { levels, blueprint } = this.twin;
+    const { levels, model } = this.twin;
     const reach = this.#parts ? 1 : 0;
     return levels.some(
       (level, stock) =>
-        level - reach <= blueprint.floors[stock]! || level + reach >= blueprint.ceilings[stock]!,
+        level - reach <= model.floors[stock]! || level + reach >= model.ceilings[stock]!,
     );
   }
 

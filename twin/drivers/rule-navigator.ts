@@ -6,28 +6,28 @@ import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import type { Swing } from '../../model/policy/tables/policy.js';
 import { RuleLogic, type Switch } from '../../model/policy/rules/logic.js';
 import { demandInAStop, type RulePolicy } from '../../model/policy/strategy.js';
-import { positionAmong, type Leg, type Navigator } from './segment-driver.js';
+import { positionAmong, type Segment, type Navigator } from './segment-driver.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
 
 /** A min and a max nearer than this share of a stop's demand would mean endless tiny legs, and are one level. */
 const LEAST_GAP = 0.02;
-const MAX_KNOWN_LEGS = 50_000;
+const MAX_KNOWN_SEGMENTS = 50_000;
 
 /** A tree with one storey for each thing that a leg depends on. */
 interface Known {
   next: (Known | undefined)[];
-  leg: Leg | null;
+  segment: Segment | null;
 }
 
 /** What all runs of a rule share. */
-export class RuleBook {
+export class RuleCache {
   readonly logic: RuleLogic;
   readonly switches: Switch[];
   /** The numbers of the switches that have a memory. */
   readonly latching: number[];
   /** By stock, ascending: every level at which something can change. */
   readonly marks: Float64Array[];
-  #known: Known = { next: [], leg: null };
+  #known: Known = { next: [], segment: null };
   knownCount = 0;
 
   constructor({ plant, rule }: RulePolicy) {
@@ -50,8 +50,8 @@ export class RuleBook {
 
   /** A large plant has more legs than would fit, so they are now and then forgotten. */
   branchFor({ machines, regimes }: Mode): Known {
-    if (this.knownCount > MAX_KNOWN_LEGS)
-      [this.#known, this.knownCount] = [{ next: [], leg: null }, 0];
+    if (this.knownCount > MAX_KNOWN_SEGMENTS)
+      [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
     let known = this.#known;
     for (const { status, wear } of machines) {
       known = branchOf(known, 3 * (wear - 1) + (status === 'up' ? 0 : status === 'down' ? 1 : 2));
@@ -62,7 +62,7 @@ export class RuleBook {
 }
 
 function branchOf(known: Known, branch: number): Known {
-  return (known.next[branch] ??= { next: [], leg: null });
+  return (known.next[branch] ??= { next: [], segment: null });
 }
 
 export class RuleNavigator implements Navigator {
@@ -72,25 +72,25 @@ export class RuleNavigator implements Navigator {
   #inMode: Known;
 
   constructor(
-    private readonly book: RuleBook,
+    private readonly cache: RuleCache,
     private readonly twin: SimulatedPlant,
   ) {
-    this.#latched = book.switches.map(() => false);
-    this.#inMode = book.branchFor(twin);
+    this.#latched = cache.switches.map(() => false);
+    this.#inMode = cache.branchFor(twin);
   }
 
   jumped(): void {
-    this.#inMode = this.book.branchFor(this.twin);
+    this.#inMode = this.cache.branchFor(this.twin);
   }
 
-  leg(): Leg {
-    const { latching, switches, marks } = this.book;
-    const { levels, blueprint } = this.twin;
+  segment(): Segment {
+    const { latching, switches, marks } = this.cache;
+    const { levels, model } = this.twin;
     let known = this.#inMode;
     for (const index of latching) {
       const { stock, level, reset } = switches[index]!;
       // It has to get under the reset level, which it cannot if that is the stock's floor.
-      const isReset = levels[stock]! <= reset! && reset! > blueprint.floors[stock]!;
+      const isReset = levels[stock]! <= reset! && reset! > model.floors[stock]!;
       const isHigh = (this.#latched[index] =
         levels[stock]! >= level || (this.#latched[index]! && !isReset));
       known = branchOf(known, isHigh ? 1 : 0);
@@ -98,25 +98,25 @@ export class RuleNavigator implements Navigator {
     for (let stock = 0; stock < levels.length; stock++) {
       known = branchOf(known, positionAmong(marks[stock]!, levels[stock]!));
     }
-    return (known.leg ??= this.#workOutLeg());
+    return (known.segment ??= this.#workOutSegment());
   }
 
   /** By switch, for levels that are a hair above those on a mark, or else a hair below. */
   #highs(isAbove: (stock: number) => boolean): boolean[] {
-    return this.book.switches.map(({ stock, level, reset }, index) => {
+    return this.cache.switches.map(({ stock, level, reset }, index) => {
       if (reset !== null) return this.#latched[index]!;
       const here = this.twin.levels[stock]!;
       return here === level ? isAbove(stock) : here > level;
     });
   }
 
-  #workOutLeg(): Leg {
-    const { twin, book } = this;
+  #workOutSegment(): Segment {
+    const { twin, cache } = this;
     const { plant, levels } = twin;
     const [below, above] = [false, true].map((side) =>
-      book.logic.rates(
+      cache.logic.rates(
         twin,
-        this.#highs((stock) => side || levels[stock]! <= twin.blueprint.floors[stock]!),
+        this.#highs((stock) => side || levels[stock]! <= twin.model.floors[stock]!),
       ),
     ) as [number[], number[]];
     const { rates, isSetByOutput } = balanceFlows(plant, twin, below, above);
@@ -134,16 +134,16 @@ export class RuleNavigator implements Navigator {
       action,
       rates.map(() => 0),
     );
-    const upkeep = book.logic.upkeep(
+    const upkeep = cache.logic.upkeep(
       twin,
       this.#highs((stock) => drifts[stock]! >= 0),
     );
-    const targets = book.marks.map((marks, stock) =>
+    const targets = cache.marks.map((marks, stock) =>
       drifts[stock]! > 0
         ? (marks.find((mark) => mark > levels[stock]!) ?? Infinity)
         : (marks.findLast((mark) => mark < levels[stock]!) ?? -Infinity),
     );
-    book.knownCount++;
+    cache.knownCount++;
     return { motion: twin.motionUnder(action, upkeep), setpoints: rates, upkeep, targets };
   }
 }

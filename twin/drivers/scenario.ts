@@ -1,46 +1,46 @@
 // A policy or rule, and the plant that it meets: all that is needed to start runs of them.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
 import { isRule, type Strategy } from '../../model/policy/strategy.js';
-import { LegDriver } from './segment-driver.js';
+import { SegmentDriver } from './segment-driver.js';
 import { LoopDriver, LoopPlan } from './loop-driver.js';
-import { Playbook } from './tables/motion-cache.js';
+import { MotionCache } from './tables/motion-cache.js';
 import { OneStockNavigator, TwoStockNavigator } from './tables/navigator.js';
-import type { Luck } from '../engine/random.js';
+import type { RandomStreams } from '../engine/random.js';
 import { isClosedLoop, type Realism } from '../engine/realism.js';
-import { RuleBook, RuleNavigator } from './rule-navigator.js';
+import { RuleCache, RuleNavigator } from './rule-navigator.js';
 import { Run, type Driver } from '../engine/run.js';
-import { Blueprint, SimulatedPlant } from '../engine/simulated-plant.js';
+import { PlantModel, SimulatedPlant } from '../engine/simulated-plant.js';
 
 function driversFor(
   strategy: Strategy,
   realism: Realism,
-): (twin: SimulatedPlant, luck: Luck) => Driver {
+): (twin: SimulatedPlant, random: RandomStreams) => Driver {
   if (isClosedLoop(realism)) {
     const loop = new LoopPlan(strategy, realism);
-    return (twin, luck) => new LoopDriver(loop, twin, luck);
+    return (twin, random) => new LoopDriver(loop, twin, random);
   }
   if (isRule(strategy)) {
-    const book = new RuleBook(strategy);
-    return (twin) => new LegDriver(new RuleNavigator(book, twin), twin);
+    const cache = new RuleCache(strategy);
+    return (twin) => new SegmentDriver(new RuleNavigator(cache, twin), twin);
   }
-  const playbook = new Playbook(strategy);
+  const cache = new MotionCache(strategy);
   const Navigator = strategy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
-  return (twin) => new LegDriver(new Navigator(playbook, twin), twin);
+  return (twin) => new SegmentDriver(new Navigator(cache, twin), twin);
 }
 
 export class Scenario {
-  readonly blueprint: Blueprint;
+  readonly model: PlantModel;
   readonly initial: PlantState;
   readonly #driverFor: ReturnType<typeof driversFor>;
 
   constructor(strategy: Strategy, realism: Realism = {}) {
-    this.blueprint = new Blueprint(realism.actual ?? strategy.plant, realism);
-    this.initial = initialState(this.blueprint.plant);
+    this.model = new PlantModel(realism.actual ?? strategy.plant, realism);
+    this.initial = initialState(this.model.plant);
     this.#driverFor = driversFor(strategy, realism);
   }
 
-  start(luck: Luck, state = this.initial): Run {
-    const twin = new SimulatedPlant(this.blueprint, luck, state);
-    return new Run(twin, this.#driverFor(twin, luck));
+  start(random: RandomStreams, state = this.initial): Run {
+    const twin = new SimulatedPlant(this.model, random, state);
+    return new Run(twin, this.#driverFor(twin, random));
   }
 }

@@ -4,7 +4,7 @@ import type { Driver } from '../engine/run.js';
 import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
 
 /** A straight piece of the stocks' path. */
-export interface Leg {
+export interface Segment {
   motion: Motion;
   setpoints: number[];
   upkeep: number[];
@@ -20,12 +20,12 @@ export function positionAmong(marks: Float64Array, level: number): number {
 
 /** Gives the leg that starts in the plant's present state. */
 export interface Navigator {
-  leg: () => Leg;
+  segment: () => Segment;
   arrived?: (elapsed: number) => void;
   jumped: () => void;
 }
 
-export class LegDriver implements Driver {
+export class SegmentDriver implements Driver {
   motion: Motion = { drifts: [], jumpRates: [] };
   setpoints: number[] = [];
   upkeep: number[] = [];
@@ -39,7 +39,7 @@ export class LegDriver implements Driver {
   ) {}
 
   plan(): number {
-    const { motion, setpoints, upkeep, targets } = this.navigator.leg();
+    const { motion, setpoints, upkeep, targets } = this.navigator.segment();
     this.motion = motion;
     this.setpoints = setpoints;
     this.upkeep = upkeep;

@@ -1,7 +1,7 @@
 // Items that move one at a time. Orders and returns come at even intervals, and scrap at random. A part
 // stays in the stock that it is taken from until it is done.
 import { flowsIn } from '../../model/plant/physics.js';
-import { keyOf, type Luck, type Stream } from '../engine/random.js';
+import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
 import type { Tally } from '../engine/tally.js';
 
@@ -16,24 +16,24 @@ export class WholeParts {
 
   constructor(
     private readonly twin: SimulatedPlant,
-    luck: Luck,
+    random: RandomStreams,
   ) {
     const { machines, stocks } = twin.plant;
     // Half a part of each is done, so that on average the count is the fluid's level.
     this.#left = [...machines, ...stocks, ...stocks].map(() => 0.5);
     this.#rates = this.#left.map(() => 0);
-    this.#scrap = machines.map(({ name }) => luck.streamFor(keyOf(`scrap ${name}`)));
+    this.#scrap = machines.map(({ name }) => random.streamFor(keyOf(`scrap ${name}`)));
     twin.levels.forEach((level, stock) => {
-      twin.levels[stock] = Math.min(Math.round(level), Math.floor(twin.blueprint.ceilings[stock]!));
+      twin.levels[stock] = Math.min(Math.round(level), Math.floor(twin.model.ceilings[stock]!));
     });
   }
 
   #canWork(machine: number): boolean {
-    const { plant, levels, blueprint } = this.twin;
+    const { plant, levels, model } = this.twin;
     const { makes, takes } = plant.machines[machine]!;
     return (
-      levels[makes]! + 1 <= blueprint.ceilings[makes]! &&
-      (takes === null || levels[takes]! - 1 >= blueprint.floors[takes]!)
+      levels[makes]! + 1 <= model.ceilings[makes]! &&
+      (takes === null || levels[takes]! - 1 >= model.floors[takes]!)
     );
   }
 
@@ -69,7 +69,7 @@ export class WholeParts {
 
   /** False if another machine has just taken the last part, or the last room. */
   #deliver(flow: number, tally: Tally | null): boolean {
-    const { plant, levels, blueprint } = this.twin;
+    const { plant, levels, model } = this.twin;
     const machine = plant.machines[flow];
     if (machine) {
       if (!this.#canWork(flow)) return false;
@@ -80,7 +80,7 @@ export class WholeParts {
     }
     const stock = (flow - plant.machines.length) % levels.length;
     if (flow < plant.machines.length + levels.length) {
-      if (levels[stock]! + 1 <= blueprint.ceilings[stock]!) levels[stock]!++;
+      if (levels[stock]! + 1 <= model.ceilings[stock]!) levels[stock]!++;
       return true;
     }
     if (tally) {

@@ -8,13 +8,13 @@ import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { failureRateAt, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
-import { Complaints } from '../../model/support/rejections.js';
+import { Rejections } from '../../model/support/rejections.js';
 import { SECONDS_PER, toMilliseconds } from '../../model/support/time.js';
 import { formatNumber } from '../../model/support/format.js';
-import { checkedSeed, Luck } from '../engine/random.js';
-import { Blueprint, NO_EVENT, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
+import { checkedSeed, RandomStreams } from '../engine/random.js';
+import { PlantModel, NO_EVENT, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
 
-export interface StandInOptions {
+export interface EmulatorOptions {
   /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
   speed?: number;
   seed?: number;
@@ -55,7 +55,7 @@ function watchableSpeed(plant: Plant): number {
 }
 
 /** The speed that a stand-in for this plant runs at, given the one that was asked for. */
-export function standInSpeed(plant: Plant, asked: number | undefined): number {
+export function emulatorSpeed(plant: Plant, asked: number | undefined): number {
   const speed = asked ?? watchableSpeed(plant);
   const most = Math.min(MAX_EVENTS_PER_SECOND / eventsPerSecond(plant, true), 1e12);
   if (speed > 0 && speed <= most) return speed;
@@ -64,13 +64,13 @@ export function standInSpeed(plant: Plant, asked: number | undefined): number {
   );
 }
 
-export class StandIn {
+export class Emulator {
   speed: number;
   isPaused = false;
   readonly #twin: SimulatedPlant;
   readonly #link: Link;
   readonly #setpoints: Setpoint[];
-  readonly #complaints = new Complaints();
+  readonly #rejections = new Rejections();
   /** The real time that the simulation has reached. */
   #reachedMs: number;
   #hasStarted = false;
@@ -81,13 +81,13 @@ export class StandIn {
   constructor(
     private readonly plant: Plant,
     private readonly world: { openLink: OpenLink; clock: Clock; log: Log },
-    { speed, seed, waitsForControl = false }: StandInOptions = {},
+    { speed, seed, waitsForControl = false }: EmulatorOptions = {},
   ) {
-    this.speed = standInSpeed(plant, speed);
+    this.speed = emulatorSpeed(plant, speed);
     this.#isWaiting = waitsForControl;
     this.#twin = new SimulatedPlant(
-      new Blueprint(plant),
-      new Luck(checkedSeed(seed)),
+      new PlantModel(plant),
+      new RandomStreams(checkedSeed(seed)),
       initialState(plant),
     );
     this.#setpoints = plant.machines.map(() => RELEASED);
@@ -107,14 +107,14 @@ export class StandIn {
   }
 
   /** While it is paused, it goes on reporting. */
-  setPace({
+  setSpeed({
     speed = this.speed,
     isPaused = this.isPaused,
   }: {
     speed?: number;
     isPaused?: boolean;
   }): void {
-    const checked = standInSpeed(this.plant, speed);
+    const checked = emulatorSpeed(this.plant, speed);
     this.#catchUp();
     [this.speed, this.isPaused] = [checked, isPaused];
   }
@@ -192,7 +192,7 @@ export class StandIn {
   }
 
   #take(jump: number): void {
-    const { kind, index } = this.#twin.blueprint.jumps[jump]!;
+    const { kind, index } = this.#twin.model.jumps[jump]!;
     this.#twin.take(jump);
     if (kind === 'regime') this.#reportRegime(index);
     else this.#reportState(index);
@@ -214,8 +214,8 @@ export class StandIn {
       : decodeSetpoint(payload, this.plant, this.plant.machines[machine]!);
     this.#catchUp();
     if ('malformed' in setpoint) {
-      const complaint = this.#complaints.about(topic, setpoint.malformed, this.#reachedMs);
-      if (complaint !== null) this.world.log(complaint);
+      const rejection = this.#rejections.about(topic, setpoint.malformed, this.#reachedMs);
+      if (rejection !== null) this.world.log(rejection);
     } else {
       this.#isWaiting = false;
       this.#setpoints[machine] = {

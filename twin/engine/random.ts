@@ -27,7 +27,7 @@ export function keyOf(name: string): number {
 }
 
 /** One run's share of all randomness. */
-export class Luck {
+export class RandomStreams {
   readonly #lanes: number[];
 
   /** `path` tells the run from all others of its seed. */

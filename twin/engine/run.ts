@@ -56,13 +56,13 @@ export class Run {
     if (jump === NO_EVENT && duration === end - time) twin.time = end;
     this.steps++;
     this.meter?.move(from, levels, elapsed);
-    if (this.tally) this.#tallyLeg(this.tally, elapsed);
+    if (this.tally) this.#tallySegment(this.tally, elapsed);
     driver.moved(elapsed, jump === NO_EVENT && duration === longest, this.tally);
     if (jump !== NO_EVENT) this.#take(jump);
     return jump;
   }
 
-  #tallyLeg(tally: Tally, elapsed: number): void {
+  #tallySegment(tally: Tally, elapsed: number): void {
     const { plant, levels, machines, regimes } = this.twin;
     const { setpoints, countsDemand } = this.driver;
     tally.time += elapsed;
@@ -84,7 +84,7 @@ export class Run {
 
   #take(number: number): void {
     const { twin, tally } = this;
-    const jump = twin.blueprint.jumps[number]!;
+    const jump = twin.model.jumps[number]!;
     const cost = jumpCost(twin.plant, twin, jump, this.driver.upkeep);
     this.meter?.pay(jump.kind === 'maintenance' ? MAINTENANCE : REPAIR, cost);
     if (tally) {

@@ -5,7 +5,7 @@ import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.
 import type { Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { Ageing } from './ageing.js';
-import { keyOf, type Luck, type Stream } from './random.js';
+import { keyOf, type RandomStreams, type Stream } from './random.js';
 import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
 
 /** How the plant moves while its mode and its setpoints stay as they are. */
@@ -22,7 +22,7 @@ export const NO_EVENT = -1;
 const STREAM_OF: Record<MachineStatus, number> = { up: 0, down: 1, maintenance: 2 };
 
 /** What all runs of a plant share. */
-export class Blueprint {
+export class PlantModel {
   readonly jumps: Jump[];
   readonly keys: number[];
   readonly floors: number[];
@@ -60,11 +60,11 @@ export class SimulatedPlant implements PlantState {
   readonly #ageing: (Ageing | null)[] | null;
 
   constructor(
-    readonly blueprint: Blueprint,
-    private readonly luck: Luck,
+    readonly model: PlantModel,
+    private readonly random: RandomStreams,
     start: PlantState,
   ) {
-    const { plant, jumps, realism } = blueprint;
+    const { plant, jumps, realism } = model;
     this.plant = plant;
     this.levels = [...start.levels];
     this.machines = start.machines.map(({ status, wear }) => ({ status, wear }));
@@ -79,10 +79,10 @@ export class SimulatedPlant implements PlantState {
   }
 
   #draw(jump: number): number {
-    const { keys, realism } = this.blueprint;
+    const { keys, realism } = this.model;
     const status = jump < this.machines.length ? this.machines[jump]!.status : 'up';
     const own = STREAM_OF[status];
-    const stream = (this.#streams[3 * jump + own] ??= this.luck.streamFor(keys[jump]! + own));
+    const stream = (this.#streams[3 * jump + own] ??= this.random.streamFor(keys[jump]! + own));
     if (status !== 'down' || (realism.repairs ?? 'exponential') === 'exponential')
       return stream.exponential();
     return realism.repairs === 'fixed'
@@ -104,16 +104,16 @@ export class SimulatedPlant implements PlantState {
       drifts: this.levels.map((level, stock) =>
         Math.min(
           driftOf(plant, stock, this.regimes, action.rates),
-          level < this.blueprint.ceilings[stock]! ? Infinity : 0,
+          level < this.model.ceilings[stock]! ? Infinity : 0,
         ),
       ),
-      jumpRates: this.blueprint.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
+      jumpRates: this.model.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
     };
   }
 
   /** Until some stock runs empty or full. One that is full stays so, and loses its inflow. */
   timeToLimit({ drifts }: Motion): number {
-    const { floors, ceilings, hasLimits } = this.blueprint;
+    const { floors, ceilings, hasLimits } = this.model;
     let soonest = Infinity;
     for (let stock = 0; hasLimits && stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
@@ -150,7 +150,7 @@ export class SimulatedPlant implements PlantState {
       hazardLeft[jump] = used < hazardLeft[jump]! ? hazardLeft[jump]! - used : 0;
     }
     this.time += elapsed;
-    const { floors, ceilings, hasLimits } = this.blueprint;
+    const { floors, ceilings, hasLimits } = this.model;
     for (let stock = 0; stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
       const limit = drift > 0 ? ceilings[stock]! : floors[stock]!;
@@ -163,7 +163,7 @@ export class SimulatedPlant implements PlantState {
   }
 
   take(jump: number): void {
-    applyJump(this.plant, this, this.blueprint.jumps[jump]!);
+    applyJump(this.plant, this, this.model.jumps[jump]!);
     this.#hazardLeft[jump] = this.#draw(jump);
     this.#ageingOf(jump)?.comeUp(this.machines[jump]!.wear);
   }

@@ -5,7 +5,7 @@ import { stateOf, type Query } from '../../model/policy/query.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { formatNumber } from '../../model/support/format.js';
 import { timeBetweenUpsets } from './effort.js';
-import { checkedSeed, Luck } from '../engine/random.js';
+import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import { Scenario } from '../drivers/scenario.js';
 import { checkedRealism } from './simulate.js';
@@ -42,7 +42,7 @@ const MAX_UPSETS = 1000;
 export function forecast(strategy: Strategy, from: Query, options: ForecastOptions): Forecast {
   const { horizon } = options;
   const scenario = new Scenario(strategy, checkedRealism(strategy.plant, options));
-  const { plant, floors, ceilings } = scenario.blueprint;
+  const { plant, floors, ceilings } = scenario.model;
   const longest = MAX_UPSETS * timeBetweenUpsets(plant);
   if (!(horizon > 0 && horizon <= longest)) {
     throw new HedgelineError(
@@ -57,7 +57,7 @@ export function forecast(strategy: Strategy, from: Query, options: ForecastOptio
   const backlogs = plant.stocks.map(() => 0);
 
   for (let number = 0; number < RUNS; number++) {
-    const run = scenario.start(new Luck(seed, number, -2), start);
+    const run = scenario.start(new RandomStreams(seed, number, -2), start);
     const { twin } = run;
     const lowest = [...twin.levels];
     times.forEach((time, index) => {

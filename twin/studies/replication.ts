@@ -1,7 +1,7 @@
 // One independent estimate of a policy's cost. It depends on its task alone, so any thread may do it.
 import { sum } from '../../model/support/numbers.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import { Luck } from '../engine/random.js';
+import { RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
 import { Scenario } from '../drivers/scenario.js';
@@ -42,14 +42,14 @@ const WARM_UP = 1 / 8;
  */
 function discountedByStretches(
   scenario: Scenario,
-  luckOf: (run: number) => Luck,
+  randomOf: (run: number) => RandomStreams,
   runs: number,
 ): { costs: number[]; steps: number } {
-  const length = 1 / scenario.blueprint.plant.discount!;
+  const length = 1 / scenario.model.plant.discount!;
   const costs = [0, 0, 0, 0];
   let steps = 0;
   for (let number = 0; number < runs; number++) {
-    const run = scenario.start(luckOf(number));
+    const run = scenario.start(randomOf(number));
     const meter = run.meterCost();
     for (
       let stretch = 0, every = 1;
@@ -79,11 +79,11 @@ function replicate(
   { seed, horizon, shortRuns }: Task,
   number: number,
 ): Replication {
-  const { plant } = scenario.blueprint;
+  const { plant } = scenario.model;
   // A long-run average does not depend on the start, and 0 is soonest forgotten.
   const isMetered = plant.discount !== null && shortRuns === 0;
   const levels = isMetered ? scenario.initial.levels : plant.stocks.map(() => 0);
-  const run = scenario.start(new Luck(seed, number, -1), { ...scenario.initial, levels });
+  const run = scenario.start(new RandomStreams(seed, number, -1), { ...scenario.initial, levels });
   const meter = isMetered ? run.meterCost() : null;
   run.runUntil(WARM_UP * horizon);
   const halves = [tallyUntil(run, horizon / 2), tallyUntil(run, horizon)];
@@ -96,7 +96,11 @@ function replicate(
 
   const short =
     shortRuns > 0
-      ? discountedByStretches(scenario, (index) => new Luck(seed, number, index), shortRuns)
+      ? discountedByStretches(
+          scenario,
+          (index) => new RandomStreams(seed, number, index),
+          shortRuns,
+        )
       : null;
   // Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden.
   const metered = meter?.costs.map(

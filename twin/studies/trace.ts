@@ -6,7 +6,7 @@ import { roundToDigits, sum } from '../../model/support/numbers.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
 import { timeBetweenUpsets } from './effort.js';
-import { checkedSeed, Luck } from '../engine/random.js';
+import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
 import { Scenario } from '../drivers/scenario.js';
@@ -69,7 +69,7 @@ function* rowsOf(
   seed: number,
   horizon: number,
 ): Generator<Cell[]> {
-  const run = new Scenario(strategy, realism).start(new Luck(seed, 0, -1));
+  const run = new Scenario(strategy, realism).start(new RandomStreams(seed, 0, -1));
   const { twin, driver } = run;
   const meter = run.meterCost();
   let event: [string, string] | null = ['start', ''];
@@ -93,7 +93,7 @@ function* rowsOf(
     [told, moving] = [nowTold, nowMoving];
     const before = twin.machines.map(({ status }) => status);
     const jump = run.go(longest, horizon);
-    event = jump === NO_EVENT ? null : eventOf(run, twin.blueprint.jumps[jump]!, before);
+    event = jump === NO_EVENT ? null : eventOf(run, twin.model.jumps[jump]!, before);
   }
 }
 

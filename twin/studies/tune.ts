@@ -7,7 +7,7 @@ import type { RulePolicy } from '../../model/policy/strategy.js';
 import { formatNumber } from '../../model/support/format.js';
 import { effortFor, firstSpan, timeBetweenUpsets } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
-import { checkedSeed, keyOf, Luck, type Stream } from '../engine/random.js';
+import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
 import type { Task, Work } from './replication.js';
 import {
   fitQuadratic,
@@ -116,7 +116,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   const realism = checkedRealism(written.plant, settings);
   const plant = realism.actual ?? written.plant;
   const search = new Search(problem);
-  const stream = new Luck(seed).streamFor(keyOf('design'));
+  const stream = new RandomStreams(seed).streamFor(keyOf('design'));
   const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
   const mostUpsets = Math.max(UPSETS.first, (UPSETS.most * 0.01) / precision);
 

@@ -1,11 +1,11 @@
 // A rule as it is applied to sampled levels. A line without `restart_below` is given the deadband.
-import type { Follower, FollowerMemory, Intent } from '../tracker.js';
+import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
 import type { PlantState } from '../../plant/modes.js';
 import { RuleLogic } from './logic.js';
 import { explainRule } from '../../words/rule-words.js';
 import type { RulePolicy } from '../strategy.js';
 
-export class LiveRule implements Follower {
+export class RuleTracker implements PolicyTracker {
   readonly #logic: RuleLogic;
   #highs: boolean[] = [];
 
@@ -13,11 +13,11 @@ export class LiveRule implements Follower {
     this.#logic = new RuleLogic(strategy.plant, strategy.rule);
   }
 
-  memory(): FollowerMemory {
+  memory(): TrackerMemory {
     return this.#highs;
   }
 
-  recall(kept: FollowerMemory): void {
+  recall(kept: TrackerMemory): void {
     if (Array.isArray(kept)) this.#highs = kept;
   }
 

@@ -1,7 +1,7 @@
 // A policy as it is applied to sampled levels: with deadbands, and so with memory.
 import { Latch } from './latch.js';
 import { flowsThrough } from '../../plant/flow.js';
-import type { Follower, FollowerMemory, Intent } from '../tracker.js';
+import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
 import { tableIn } from './mode-tables.js';
 import { ModeSpace, type PlantState } from '../../plant/modes.js';
 import { ceilingOf, effectOn, floorOf } from '../../plant/physics.js';
@@ -20,7 +20,7 @@ interface Memory {
   high: Set<number>;
 }
 
-export class LivePolicy implements Follower {
+export class TableTracker implements PolicyTracker {
   readonly #space: ModeSpace;
   #memory: Memory | null = null;
 
@@ -32,7 +32,7 @@ export class LivePolicy implements Follower {
     this.#memory = null;
   }
 
-  memory(): FollowerMemory | null {
+  memory(): TrackerMemory | null {
     if (!this.#memory) return null;
     const { mode, rates, upkeep, high } = this.#memory;
     return {
@@ -43,7 +43,7 @@ export class LivePolicy implements Follower {
     };
   }
 
-  recall(kept: FollowerMemory): void {
+  recall(kept: TrackerMemory): void {
     if (Array.isArray(kept)) return;
     const memory = this.#memoryOf(kept.mode);
     memory.rates.recall(kept.rates);

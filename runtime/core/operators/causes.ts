@@ -1,6 +1,6 @@
 // What is worth an alarm in a controller's present state.
 import type { AlarmKind } from '../../../model/contracts/alarm-kinds.js';
-import type { Complaints } from '../../../model/support/rejections.js';
+import type { Rejections } from '../../../model/support/rejections.js';
 import { topRate } from '../../../model/plant/physics.js';
 import { toWholeMilliseconds } from '../../../model/support/time.js';
 import { formatRate, printable } from '../../../model/support/format.js';
@@ -17,7 +17,7 @@ import type { Telemetry } from '../signals/telemetry.js';
 /** As much of it as alarms depend on. */
 interface Controller {
   claim: Claim | null;
-  complaints: Complaints;
+  rejections: Rejections;
   decider: Decider;
   meter: Meter;
   dispatcher: Dispatcher;
@@ -99,7 +99,7 @@ function addMachineCauses(
 }
 
 export function causesIn(controller: Controller, nowMs: number): Cause[] {
-  const { decider, complaints, troubles } = controller;
+  const { decider, rejections, troubles } = controller;
   const { strategy } = decider;
   const causes: Cause[] = [];
   addLinkCauses(controller, causes);
@@ -122,8 +122,8 @@ export function causesIn(controller: Controller, nowMs: number): Cause[] {
       });
     }
   }
-  if (nowMs < complaints.streakEndsAtMs)
-    causes.push({ kind: 'rejected', message: complaints.latest, delayMs: 0 });
+  if (nowMs < rejections.streakEndsAtMs)
+    causes.push({ kind: 'rejected', message: rejections.latest, delayMs: 0 });
   for (const [kind, message] of troubles) causes.push({ kind, message, delayMs: 0 });
   return causes;
 }

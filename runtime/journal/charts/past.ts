@@ -20,7 +20,7 @@ export interface PlantParts {
 }
 
 /** With no inputs, the controller was not running. */
-export interface Moment {
+export interface Timestamp {
   ts: number;
   inputs: InputsRecord | null;
   /** By stock. */
@@ -29,7 +29,7 @@ export interface Moment {
 
 export interface Past {
   /** In order. Only the first may be from before the range. */
-  moments: Moment[];
+  moments: Timestamp[];
   /** By machine. */
   changes: [ts: number, state: MachineStatus | null][][];
   /** The checksum of the policy in force from each time on. */
@@ -63,14 +63,14 @@ function latestWriting<Row extends Stamped>(rows: Row[]): Row[] {
 }
 
 /** The last entry of each bucket, with each stock's extremes in it. */
-function momentsOf(
+function timestampsOf(
   reader: JournalReader,
   table: 'steps' | 'events',
   { stocks }: PlantParts,
   range: Range,
   stretches: Stretch[],
-): Moment[] {
-  const buckets = new Map<number, { id: number; ranges: Moment['ranges'] }>();
+): Timestamp[] {
+  const buckets = new Map<number, { id: number; ranges: Timestamp['ranges'] }>();
   for (const [id, ts, stock, low, high] of latestWriting(stretches)) {
     const bucket = bucketOf(range, ts);
     const { ranges } = buckets.get(bucket) ?? { ranges: stocks.map(() => []) };
@@ -95,13 +95,13 @@ function momentsOf(
     }));
 }
 
-function summariesOf(reader: JournalReader, plant: PlantParts, range: Range): Moment[] {
+function summariesOf(reader: JournalReader, plant: PlantParts, range: Range): Timestamp[] {
   const stretches = reader.rows<Stretch>(
     `SELECT events.id, ts, ifnull(key, ''), value->>0, value->>1 FROM events LEFT JOIN json_each(data, '$.ranges')
      WHERE plant = ? AND kind = 'summary' AND ts BETWEEN ? AND ?`,
     ...[plant.name, range.from - SILENCE_MS, range.to],
   );
-  return momentsOf(reader, 'events', plant, range, stretches);
+  return timestampsOf(reader, 'events', plant, range, stretches);
 }
 
 function detailsOf(
@@ -109,7 +109,7 @@ function detailsOf(
   plant: PlantParts,
   range: Range,
   since: number,
-): Moment[] {
+): Timestamp[] {
   const stretches = [
     { start: since, end: range.from, bucketMs: SILENCE_MS },
     {
@@ -118,7 +118,7 @@ function detailsOf(
       bucketMs: bucketMsOf(range),
     },
   ].flatMap((span) => (span.start < span.end ? stretchesOf(reader, plant.name, span) : []));
-  return momentsOf(reader, 'steps', plant, range, stretches);
+  return timestampsOf(reader, 'steps', plant, range, stretches);
 }
 
 /** When the controller was last heard of before each of its starts. One that is killed leaves no word. */

@@ -25,7 +25,7 @@ function queueOf(...limits: ConstructorParameters<typeof JobQueue>) {
 const processes = () =>
   execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' })
     .split('\n')
-    .filter((line) => line.includes('job-main.js'))
+    .filter((line) => line.includes('jobs/main.js'))
     .map((line) => line.trim().split(/\s+/).map(Number));
 
 /** The id of the job process that `parent` started last. */

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { StandIn } from '../../../twin/emulator/emulator.js';
+import { Emulator } from '../../../twin/emulator/emulator.js';
 import { exampleText, tinyPlant } from '../../support/plants.js';
 import { SimulatedWorld } from '../../support/simulated-world.js';
 
@@ -9,7 +9,7 @@ const SETPOINT = 'hedgeline/tiny/machine/press/setpoint';
 /** A press that never fails, at an hour a second, against a demand of 1 an hour. */
 function reliablePress() {
   const world = new SimulatedWorld();
-  new StandIn(parsePlant(tinyPlant({ machine: 'max_rate: 2/h, failure_rate: 0' })), world, {
+  new Emulator(parsePlant(tinyPlant({ machine: 'max_rate: 2/h, failure_rate: 0' })), world, {
     speed: 3600,
   });
   world.runFor(0);
@@ -57,7 +57,7 @@ it.each(['machining', 'single', 'five-speeds'])(
   (name) => {
     const world = new SimulatedWorld();
     const plant = parsePlant(exampleText(name));
-    new StandIn(plant, world);
+    new Emulator(plant, world);
     world.runFor(60_000);
     const histories = plant.machines.map((machine) =>
       world
@@ -70,7 +70,7 @@ it.each(['machining', 'single', 'five-speeds'])(
 );
 
 it('refuses a speed that it could not keep up with', () => {
-  expect(() => new StandIn(parsePlant(tinyPlant()), new SimulatedWorld(), { speed: 1e9 })).toThrow(
+  expect(() => new Emulator(parsePlant(tinyPlant()), new SimulatedWorld(), { speed: 1e9 })).toThrow(
     'at most 36,000,000',
   );
 });

@@ -4,10 +4,10 @@ import { parsePlant } from '../../../dsl/check/plant.js';
 import { initialState } from '../../../model/plant/modes.js';
 import type { Policy } from '../../../model/policy/tables/policy.js';
 import { CostMeter } from '../../../twin/engine/cost-meter.js';
-import { Luck } from '../../../twin/engine/random.js';
+import { RandomStreams } from '../../../twin/engine/random.js';
 import { Scenario } from '../../../twin/drivers/scenario.js';
 import { simulate } from '../../../twin/studies/simulate.js';
-import { Blueprint, SimulatedPlant } from '../../../twin/engine/simulated-plant.js';
+import { PlantModel, SimulatedPlant } from '../../../twin/engine/simulated-plant.js';
 import { averageOptimum, plantText } from '../../support/closed-forms.js';
 import {
   exampleText,
@@ -116,7 +116,7 @@ it('moves exactly where nothing fails', () => {
     }),
   );
   const exact = 30 / 0.1 - (1 - Math.exp(-3)) / 0.1 ** 2;
-  const run = new Scenario(policy).start(new Luck(1));
+  const run = new Scenario(policy).start(new RandomStreams(1));
   const { costs } = run.meterCost();
   run.runUntil(1000);
   expect(costs[0]).toBeCloseTo(exact, 9);
@@ -126,7 +126,7 @@ it('moves exactly where nothing fails', () => {
 
 it('stays on a threshold in one step, also where it must alternate', () => {
   const policy = policyOf(exampleText('five-speeds'));
-  const run = new Scenario(policy).start(new Luck(1));
+  const run = new Scenario(policy).start(new RandomStreams(1));
   run.runUntil(100_000);
   // There are about 4,000 failures.
   expect(run.steps).toBeGreaterThan(8000);
@@ -137,7 +137,11 @@ describe('a simulated machine', () => {
   const plant = parsePlant(exampleText('machining'));
 
   function failuresOf(setpoints: number[], machine: number) {
-    const twin = new SimulatedPlant(new Blueprint(plant), new Luck(5), initialState(plant));
+    const twin = new SimulatedPlant(
+      new PlantModel(plant),
+      new RandomStreams(5),
+      initialState(plant),
+    );
     const times: number[] = [];
     let upTime = 0;
     while (times.length < 20_000) {

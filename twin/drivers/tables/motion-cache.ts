@@ -5,27 +5,27 @@ import { ModeSpace, type Mode } from '../../../model/plant/modes.js';
 import { driftOf } from '../../../model/plant/physics.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
 import type { Regions } from '../../../model/policy/tables/regions.js';
-import type { Leg } from '../segment-driver.js';
-import { choiceAheadIn, LegEnd, type Pace } from './sliding.js';
+import type { Segment } from '../segment-driver.js';
+import { choiceAheadIn, SegmentEnd, type TableMotion } from './sliding.js';
 
 /** What legs share wherever they end. */
-type Course = Pick<Leg, 'motion' | 'upkeep'>;
+type Course = Pick<Segment, 'motion' | 'upkeep'>;
 
-export class ModePlay {
+export class ModeMotions {
   readonly rates: Regions;
   /** By choice. */
-  readonly paces: Pace[];
+  readonly motions: TableMotion[];
   /** With one stock: every threshold, and the legs that are known, by position among them. */
   readonly marks: Float64Array;
-  readonly legs: (Leg | undefined)[];
-  readonly #legEnd = new LegEnd();
+  readonly segments: (Segment | undefined)[];
+  readonly #segmentEnd = new SegmentEnd();
   /** For each machine that has a choice of upkeep. */
   readonly #upkeep: { machine: number; regions: Regions }[];
   readonly #jumps: Jump[];
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
   /** By pace, then by the machines' upkeep as one number. */
-  readonly #courses = new WeakMap<Pace, (Course | undefined)[]>();
+  readonly #courses = new WeakMap<TableMotion, (Course | undefined)[]>();
 
   constructor(
     private readonly policy: Policy,
@@ -38,7 +38,7 @@ export class ModePlay {
     this.#jumps = jumpsOf(plant);
     this.#anyAction = table.actions[0]!;
     this.rates = table.rates;
-    this.paces = table.actions.map((action) => {
+    this.motions = table.actions.map((action) => {
       const [along = 0, across = 0] = axes.map(({ stock }) =>
         driftOf(plant, stock, mode.regimes, action.rates),
       );
@@ -54,13 +54,13 @@ export class ModePlay {
       (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
     );
     this.marks = Float64Array.from(new Set(levels)).sort();
-    this.legs = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
+    this.segments = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
   }
 
   /** Up to where the rates, or any machine's upkeep, next change. */
-  legFrom(first: number, second: number, pace: Pace): Leg {
+  segmentFrom(first: number, second: number, pace: TableMotion): Segment {
     const { machines } = this.policy.plant;
-    const end = this.#legEnd;
+    const end = this.#segmentEnd;
     let key = 0;
     end.clear(pace);
     end.heed(this.rates, first, second, pace);
@@ -82,7 +82,7 @@ export class ModePlay {
     return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
   }
 
-  #courseOf(pace: Pace, upkeep: number[]): Course {
+  #courseOf(pace: TableMotion, upkeep: number[]): Course {
     const jumpRates = this.#jumps.map((jump) =>
       jump.kind === 'status' && this.mode.machines[jump.index]!.status === 'up'
         ? pace.failureRates[jump.index]!
@@ -93,25 +93,25 @@ export class ModePlay {
 }
 
 /** Many machines that are alike have more modes than could be kept. */
-const MOST_PLAYS = 20_000;
+const MOST_MODES = 20_000;
 
-export class Playbook {
+export class MotionCache {
   readonly #space: ModeSpace;
-  #plays: (ModePlay | undefined)[] = [];
+  #byMode: (ModeMotions | undefined)[] = [];
   #count = 0;
 
   constructor(readonly policy: Policy) {
     this.#space = new ModeSpace(policy.plant);
   }
 
-  playIn(mode: Mode): ModePlay {
+  motionsIn(mode: Mode): ModeMotions {
     const index = this.#space.indexOf(mode);
-    return this.#plays[index] ?? this.#add(index);
+    return this.#byMode[index] ?? this.#add(index);
   }
 
-  #add(index: number): ModePlay {
-    if (++this.#count % MOST_PLAYS === 0) this.#plays = [];
+  #add(index: number): ModeMotions {
+    if (++this.#count % MOST_MODES === 0) this.#byMode = [];
     const mode = this.#space.modeAt(index);
-    return (this.#plays[index] = new ModePlay(this.policy, mode, tableIn(this.policy, mode)));
+    return (this.#byMode[index] = new ModeMotions(this.policy, mode, tableIn(this.policy, mode)));
   }
 }

@@ -1,65 +1,65 @@
 // The legs that a policy's tables give.
-import { positionAmong, type Leg, type Navigator } from '../segment-driver.js';
-import type { ModePlay, Playbook } from './motion-cache.js';
-import { Settling } from './zeno-guard.js';
+import { positionAmong, type Segment, type Navigator } from '../segment-driver.js';
+import type { ModeMotions, MotionCache } from './motion-cache.js';
+import { ZenoGuard } from './zeno-guard.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
-import { paceAt, type Pace } from './sliding.js';
+import { motionAt, type TableMotion } from './sliding.js';
 
 /** A leg depends only on where the level lies among the thresholds, so each is worked out once. */
 export class OneStockNavigator implements Navigator {
-  #play: ModePlay;
+  #inMode: ModeMotions;
 
   constructor(
-    private readonly playbook: Playbook,
+    private readonly cache: MotionCache,
     private readonly twin: SimulatedPlant,
   ) {
-    this.#play = playbook.playIn(twin);
+    this.#inMode = cache.motionsIn(twin);
   }
 
-  leg(): Leg {
-    const play = this.#play;
+  segment(): Segment {
+    const inMode = this.#inMode;
     const level = this.twin.levels[0]!;
-    return (play.legs[positionAmong(play.marks, level)] ??= play.legFrom(
+    return (inMode.segments[positionAmong(inMode.marks, level)] ??= inMode.segmentFrom(
       level,
       0,
-      paceAt(play.paces, play.rates, level, 0),
+      motionAt(inMode.motions, inMode.rates, level, 0),
     ));
   }
 
   jumped(): void {
-    this.#play = this.playbook.playIn(this.twin);
+    this.#inMode = this.cache.motionsIn(this.twin);
   }
 }
 
 export class TwoStockNavigator implements Navigator {
-  #play: ModePlay;
-  #pace: Pace;
-  readonly #settling: Settling;
+  #inMode: ModeMotions;
+  #motion: TableMotion;
+  readonly #zenoGuard: ZenoGuard;
 
   constructor(
-    private readonly playbook: Playbook,
+    private readonly cache: MotionCache,
     private readonly twin: SimulatedPlant,
   ) {
-    this.#play = playbook.playIn(twin);
-    this.#pace = this.#play.paces[0]!;
-    this.#settling = new Settling(playbook.policy.axes, twin.machines.length);
+    this.#inMode = cache.motionsIn(twin);
+    this.#motion = this.#inMode.motions[0]!;
+    this.#zenoGuard = new ZenoGuard(cache.policy.axes, twin.machines.length);
   }
 
-  leg(): Leg {
-    const play = this.#play;
-    const firstStock = this.playbook.policy.axes[0]!.stock;
+  segment(): Segment {
+    const inMode = this.#inMode;
+    const firstStock = this.cache.policy.axes[0]!.stock;
     const first = this.twin.levels[firstStock]!;
     const second = this.twin.levels[1 - firstStock]!;
-    this.#pace = this.#settling.pace ?? paceAt(play.paces, play.rates, first, second);
-    return play.legFrom(first, second, this.#pace);
+    this.#motion = this.#zenoGuard.motion ?? motionAt(inMode.motions, inMode.rates, first, second);
+    return inMode.segmentFrom(first, second, this.#motion);
   }
 
   arrived(elapsed: number): void {
-    this.#settling.note(this.#pace, elapsed, this.twin.levels);
+    this.#zenoGuard.note(this.#motion, elapsed, this.twin.levels);
   }
 
   jumped(): void {
-    this.#play = this.playbook.playIn(this.twin);
-    this.#settling.restart();
+    this.#inMode = this.cache.motionsIn(this.twin);
+    this.#zenoGuard.restart();
   }
 }

@@ -9,7 +9,7 @@ export interface Heading {
 }
 
 /** What an action, or the limit of switching ever faster between several, does. */
-export interface Pace extends Heading {
+export interface TableMotion extends Heading {
   /** By machine. */
   rates: number[];
   /** By machine; 0 for one that is not up. */
@@ -17,7 +17,7 @@ export interface Pace extends Heading {
 }
 
 /** The mix of the two that keeps one stock still. */
-function mixOf(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
+function mixOf(rising: TableMotion, falling: TableMotion, axis: 'along' | 'across'): TableMotion {
   const share = falling[axis] / (falling[axis] - rising[axis]);
   const mix = (ofRising: number, ofFalling: number): number =>
     ofFalling + share * (ofRising - ofFalling);
@@ -33,23 +33,32 @@ function mixOf(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
 
 /** By axis, then the rising pace, then the falling one. A run meets the same few millions of times. */
 const MIXES = {
-  along: new WeakMap<Pace, Map<Pace, Pace>>(),
-  across: new WeakMap<Pace, Map<Pace, Pace>>(),
+  along: new WeakMap<TableMotion, Map<TableMotion, TableMotion>>(),
+  across: new WeakMap<TableMotion, Map<TableMotion, TableMotion>>(),
 };
 
-function balanced(rising: Pace, falling: Pace, axis: 'along' | 'across'): Pace {
+function balanced(
+  rising: TableMotion,
+  falling: TableMotion,
+  axis: 'along' | 'across',
+): TableMotion {
   const known = axis === 'along' ? MIXES.along : MIXES.across;
   let byFalling = known.get(rising);
-  if (!byFalling) known.set(rising, (byFalling = new Map<Pace, Pace>()));
-  let pace = byFalling.get(falling);
-  if (!pace) byFalling.set(falling, (pace = mixOf(rising, falling, axis)));
-  return pace;
+  if (!byFalling) known.set(rising, (byFalling = new Map<TableMotion, TableMotion>()));
+  let motion = byFalling.get(falling);
+  if (!motion) byFalling.set(falling, (motion = mixOf(rising, falling, axis)));
+  return motion;
 }
 
-const driftOn = (axis: 'along' | 'across', pace: Pace): number =>
-  axis === 'along' ? pace.along : pace.across;
+const driftOn = (axis: 'along' | 'across', motion: TableMotion): number =>
+  axis === 'along' ? motion.along : motion.across;
 
-function onBorder(below: Pace, on: Pace | null, above: Pace, axis: 'along' | 'across'): Pace {
+function onBorder(
+  below: TableMotion,
+  on: TableMotion | null,
+  above: TableMotion,
+  axis: 'along' | 'across',
+): TableMotion {
   const fromBelow = driftOn(axis, below);
   const fromAbove = driftOn(axis, above);
   if (on) {
@@ -76,59 +85,69 @@ function choiceAhead(along: Line, level: number, drift: number): number {
   return (drift === 0 ? along.thresholds[threshold]!.on : null) ?? along.zones[threshold + 1]!;
 }
 
-function paceOnLine(paces: Pace[], along: Line, level: number): Pace {
+function motionOnLine(motions: TableMotion[], along: Line, level: number): TableMotion {
   const zone = zoneAt(along, level);
-  const above = paces[along.zones[zone]!]!;
+  const above = motions[along.zones[zone]!]!;
   if (zone === 0 || along.thresholds[zone - 1]!.level !== level) return above;
   const { on } = along.thresholds[zone - 1]!;
-  return onBorder(paces[along.zones[zone - 1]!]!, on === null ? null : paces[on]!, above, 'along');
+  return onBorder(
+    motions[along.zones[zone - 1]!]!,
+    on === null ? null : motions[on]!,
+    above,
+    'along',
+  );
 }
 
 /** On a threshold of the second stock, by the zones that lie to one `side` of `first`. */
-function paceBeside(
-  paces: Pace[],
+function motionBeside(
+  motions: TableMotion[],
   { across, lines }: Regions,
   threshold: number,
   first: number,
   side: number,
-): Pace {
+): TableMotion {
   const { on } = across.thresholds[threshold]!;
   return onBorder(
-    paces[choiceAhead(lines[across.zones[threshold]!]!, first, side)]!,
-    on === null ? null : paces[choiceAhead(lines[on]!, first, side)]!,
-    paces[choiceAhead(lines[across.zones[threshold + 1]!]!, first, side)]!,
+    motions[choiceAhead(lines[across.zones[threshold]!]!, first, side)]!,
+    on === null ? null : motions[choiceAhead(lines[on]!, first, side)]!,
+    motions[choiceAhead(lines[across.zones[threshold + 1]!]!, first, side)]!,
     'across',
   );
 }
 
 /** `paces` are by choice. */
-export function paceAt(paces: Pace[], regions: Regions, first: number, second: number): Pace {
+export function motionAt(
+  motions: TableMotion[],
+  regions: Regions,
+  first: number,
+  second: number,
+): TableMotion {
   const { across, lines } = regions;
   const zone = zoneAt(across, second);
   const above = lines[across.zones[zone]!]!;
   const threshold = zone - 1;
   if (threshold < 0 || across.thresholds[threshold]!.level !== second)
-    return paceOnLine(paces, above, first);
+    return motionOnLine(motions, above, first);
   const below = lines[across.zones[threshold]!]!;
   const line = across.thresholds[threshold]!.on;
   const on = line === null ? null : lines[line]!;
-  const pace = onBorder(
-    paceOnLine(paces, below, first),
-    on && paceOnLine(paces, on, first),
-    paceOnLine(paces, above, first),
+  const motion = onBorder(
+    motionOnLine(motions, below, first),
+    on && motionOnLine(motions, on, first),
+    motionOnLine(motions, above, first),
     'across',
   );
-  if (pace.across !== 0 || pace.along === 0) return pace;
+  if (motion.across !== 0 || motion.along === 0) return motion;
   const isCorner =
     thresholdOn(below, first) >= 0 ||
     thresholdOn(above, first) >= 0 ||
     (on !== null && thresholdOn(on, first) >= 0);
-  if (!isCorner) return pace;
+  if (!isCorner) return motion;
 
   // At a corner it can slide on only where the zones that lie ahead let it; if none do, it stays.
-  const right = paceBeside(paces, regions, threshold, first, 1);
+  const right = motionBeside(motions, regions, threshold, first, 1);
   if (right.along >= 0) return right;
-  const left = paceBeside(paces, regions, threshold, first, -1);
+  const left = motionBeside(motions, regions, threshold, first, -1);
   return left.along <= 0 ? left : { ...balanced(left, right, 'along'), across: 0 };
 }
 
@@ -136,9 +155,9 @@ export function choiceAheadIn(
   { across, lines }: Regions,
   first: number,
   second: number,
-  pace: Heading,
+  motion: Heading,
 ): number {
-  return choiceAhead(lines[choiceAhead(across, second, pace.across)]!, first, pace.along);
+  return choiceAhead(lines[choiceAhead(across, second, motion.across)]!, first, motion.along);
 }
 
 /** The next threshold in the direction of `drift`; infinitely far if there is none. */
@@ -155,7 +174,7 @@ function nearer(level: number, other: number, drift: number): number {
 }
 
 /** The levels, one for each stock, at the earlier of which a straight leg must end. */
-export class LegEnd {
+export class SegmentEnd {
   first = 0;
   second = 0;
 
@@ -165,48 +184,51 @@ export class LegEnd {
   }
 
   /** Brings the end forward to where `regions` next change their choice. */
-  heed(regions: Regions, first: number, second: number, pace: Heading): void {
-    if (pace.across !== 0) {
-      this.#crossStrips(regions, first, second, pace);
+  heed(regions: Regions, first: number, second: number, motion: Heading): void {
+    if (motion.across !== 0) {
+      this.#crossStrips(regions, first, second, motion);
       return;
     }
     const { across, lines } = regions;
     const threshold = thresholdOn(across, second);
-    this.#heedLine(lines[choiceAhead(across, second, 0)]!, first, pace);
+    this.#heedLine(lines[choiceAhead(across, second, 0)]!, first, motion);
     if (threshold < 0) return;
-    this.#heedLine(lines[across.zones[threshold]!]!, first, pace);
-    this.#heedLine(lines[across.zones[threshold + 1]!]!, first, pace);
+    this.#heedLine(lines[across.zones[threshold]!]!, first, motion);
+    this.#heedLine(lines[across.zones[threshold + 1]!]!, first, motion);
   }
 
-  #heedLine(along: Line, first: number, pace: Heading): void {
-    this.first = nearer(this.first, levelAhead(along, first, pace.along), pace.along);
+  #heedLine(along: Line, first: number, motion: Heading): void {
+    this.first = nearer(this.first, levelAhead(along, first, motion.along), motion.along);
   }
 
   /** Most strips make the same choice as the last, and are passed without ending the leg. */
-  #crossStrips({ across, lines }: Regions, first: number, second: number, pace: Heading): void {
-    const direction = Math.sign(pace.across);
+  #crossStrips({ across, lines }: Regions, first: number, second: number, motion: Heading): void {
+    const direction = Math.sign(motion.across);
     let strip =
       zoneAt(across, second) - (direction < 0 && thresholdOn(across, second) >= 0 ? 1 : 0);
     let along = lines[across.zones[strip]!]!;
-    const choice = choiceAhead(along, first, pace.along);
+    const choice = choiceAhead(along, first, motion.along);
     // One that alternates on a threshold needs the zone behind it too.
-    const behind = choiceAhead(along, first, pace.along || -1);
+    const behind = choiceAhead(along, first, motion.along || -1);
     for (let entry = first; ;) {
       const border = direction > 0 ? strip : strip - 1;
       if (border >= 0 && border < across.thresholds.length) {
         const { level } = across.thresholds[border]!;
-        const exit = first + (pace.along * (level - second)) / pace.across;
-        if (pace.along === 0 || (levelAhead(along, entry, pace.along) - exit) * pace.along > 0) {
+        const exit = first + (motion.along * (level - second)) / motion.across;
+        if (
+          motion.along === 0 ||
+          (levelAhead(along, entry, motion.along) - exit) * motion.along > 0
+        ) {
           strip += direction;
           along = lines[across.zones[strip]!]!;
           entry = exit;
-          const isSame = choiceAhead(along, entry, pace.along) === choice;
-          if (isSame && (pace.along !== 0 || choiceAhead(along, entry, -1) === behind)) continue;
-          this.second = nearer(this.second, level, pace.across);
+          const isSame = choiceAhead(along, entry, motion.along) === choice;
+          if (isSame && (motion.along !== 0 || choiceAhead(along, entry, -1) === behind)) continue;
+          this.second = nearer(this.second, level, motion.across);
           return;
         }
       }
-      this.#heedLine(along, entry, pace);
+      this.#heedLine(along, entry, motion);
       return;
     }
   }

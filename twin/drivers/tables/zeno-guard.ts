@@ -1,19 +1,19 @@
 // Two stocks can circle round a corner of the table, in ever shorter legs or in the same short ones
 // for ever. This notices when they do, so that the twin can stay there in one step.
 import type { Axis } from '../../../model/policy/tables/policy.js';
-import type { Pace } from './sliding.js';
+import type { TableMotion } from './sliding.js';
 
-const LEGS_WATCHED = 12;
+const SEGMENTS_WATCHED = 12;
 /** A leg is short beside this many of the table's finest steps, or beside this share of the level. */
 const SHORT_STEPS = 4;
 const SHORT_SHARE = 0.03;
 /** Circling gets no further than this share of the way that it goes. */
 const MOST_HEADWAY = 0.2;
 
-export class Settling {
+export class ZenoGuard {
   /** Once it circles: no drift, and the mean rates of the circling. */
-  pace: Pace | null = null;
-  #legs = 0;
+  motion: TableMotion | null = null;
+  #segments = 0;
   #time = 0;
   readonly #headway = [0, 0];
   readonly #way = [0, 0];
@@ -29,14 +29,18 @@ export class Settling {
   }
 
   restart(): void {
-    this.pace = null;
-    if (this.#legs === 0) return;
-    this.#legs = this.#time = 0;
+    this.motion = null;
+    if (this.#segments === 0) return;
+    this.#segments = this.#time = 0;
     for (const totals of [this.#headway, this.#way, this.#hazards, this.#worked]) totals.fill(0);
   }
 
   /** Takes in a leg that ended on a threshold, at `levels`. */
-  note({ along, across, rates, failureRates }: Pace, duration: number, levels: number[]): void {
+  note(
+    { along, across, rates, failureRates }: TableMotion,
+    duration: number,
+    levels: number[],
+  ): void {
     this.#time += duration;
     for (let axis = 0; axis < 2; axis++) {
       const move = duration * (axis === 0 ? along : across);
@@ -47,16 +51,18 @@ export class Settling {
       this.#hazards[machine]! += duration * failureRates[machine]!;
       this.#worked[machine]! += duration * rates[machine]!;
     }
-    if (++this.#legs < LEGS_WATCHED) return;
+    if (++this.#segments < SEGMENTS_WATCHED) return;
 
     const circles = this.axes.every(({ stock, step }, axis) => {
       const short = SHORT_STEPS * step + SHORT_SHARE * Math.abs(levels[stock]!);
       const way = this.#way[axis]!;
-      return way <= LEGS_WATCHED * short && Math.abs(this.#headway[axis]!) <= MOST_HEADWAY * way;
+      return (
+        way <= SEGMENTS_WATCHED * short && Math.abs(this.#headway[axis]!) <= MOST_HEADWAY * way
+      );
     });
     const meanOf = (totals: number[], last: number[]): number[] =>
       this.#time > 0 ? totals.map((total) => total / this.#time) : last;
-    const pace = circles
+    const motion = circles
       ? {
           along: 0,
           across: 0,
@@ -65,6 +71,6 @@ export class Settling {
         }
       : null;
     this.restart();
-    this.pace = pace;
+    this.motion = motion;
   }
 }
