@@ -18,6 +18,7 @@ import { undoLinkToTemporaryClone } from './global-git-install.js';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SOURCES = [
   'index.ts',
+  'app',
   'cli',
   'compiler',
   'dashboard',
