@@ -1,4 +1,5 @@
-// Policy evaluation: solves the chain's equation for its present policy.
+// Policy evaluation: solves ρ·w − A·w + J = g for the chain's present policy. The symbols, and the
+// vector u that holds both w and J, are defined in ../chain/chain.ts.
 import type { Chain } from '../chain/chain.js';
 import { NoConvergenceError } from '../errors.js';
 import { Generator } from '../linear/generator.js';
@@ -6,28 +7,36 @@ import { Gmres } from '../linear/gmres.js';
 import { preconditionerOf, type Preconditioner } from '../linear/multigrid.js';
 
 /**
- * At ρ = 0, ρ − A is singular, and a poor policy can trap a stock in two places at once, which leaves
- * it without values. So the preconditioner always discounts a little, and so does the equation itself
- * until the policy has first come to rest. An exact preconditioner can bear much less of it.
+ * At ρ = 0, ρ − A is singular, and a poor policy can have two recurrent classes, so that the
+ * equation has no solution. The preconditioner therefore always discounts a little, and so does the
+ * equation until its first accurate solution. The discount is at least the first of these over
+ * `scales.time` and, if the preconditioner is inexact, the second over `scales.memory`.
  */
 const LEAST_DISCOUNT_PER_TIME = 1e-7;
 const LEAST_DISCOUNT_PER_MEMORY = 1e-2;
 
-/** The relative error that rounding may leave. */
+/** The largest relative error accepted when rounding keeps GMRES from reaching its aim. */
 const WORST_ERROR = 1e-7;
-const ROUGH_GAIN = 1e-2;
+/** The factor by which a rough evaluation aims to reduce the error. */
+const ROUGH_REDUCTION = 1e-2;
 
 export class Evaluation {
   readonly #generator: Generator;
   readonly #inverse: Preconditioner;
   readonly #gmres: Gmres;
-  /** The approximate inverse's answer to a cost rate of 1 everywhere. On one line that is exact, and so the same everywhere. */
+  /**
+   * The preconditioner's solution for a cost rate of 1 in every state. With one line it is
+   * 1/discount everywhere, and is stored as a single number.
+   */
   readonly #unitResponse: Float64Array;
   readonly #scratch: Float64Array;
   readonly #costRates: Float64Array;
   #discount: number;
 
-  /** `isWarm` says that the first policy comes from a coarser grid's, and so is nearly right. */
+  /**
+   * `isWarm`: the first policy comes from a coarser grid, and so is nearly right. `aim`: the
+   * relative error to solve to.
+   */
   constructor(
     private readonly chain: Chain,
     isWarm: boolean,
@@ -59,7 +68,7 @@ export class Evaluation {
     });
   }
 
-  /** Whether the equation has the plant's own discount yet. */
+  /** Whether the equation now uses the plant's own discount, and not an artificial one. */
   get isTrueDiscount(): boolean {
     return this.#discount === this.chain.discount;
   }
@@ -75,13 +84,16 @@ export class Evaluation {
     );
   }
 
-  /** Splits the approximate inverse's answer into a change of J, and a change of w that is 0 at the reference. */
+  /**
+   * Applies the approximate inverse, and splits the result into a change of J and a change of w
+   * that is 0 in the reference state.
+   */
   #precondition(vector: Float64Array): void {
     const { reference, problem } = this.chain;
     const response = this.#unitResponse;
     const answer = this.#scratch;
     this.#inverse.solve(vector, answer);
-    // A mask of 0 reads the one number everywhere.
+    // Where `response` is a single number, the mask turns every index into 0.
     const mask = response.length > 1 ? -1 : 0;
     const gain = answer[reference]! / response[reference & mask]!;
     const offset = gain * problem.scales.time;
@@ -89,7 +101,9 @@ export class Evaluation {
       vector[state] = answer[state]! - gain * response[state & mask]! + offset;
   }
 
-  /** Must follow every change of the chain's policy, which is as it was before the state `firstChanged`. */
+  /**
+   * Call after every change of the chain's policy. States before `firstChanged` kept their action.
+   */
   prepare(firstChanged: number): void {
     const { lineCount, problem } = this.chain;
     const fromNode = lineCount > 1 ? 0 : Math.floor(firstChanged / problem.transitions.modeCount);
@@ -100,15 +114,15 @@ export class Evaluation {
   }
 
   /**
-   * Brings `u` much nearer to the policy's values: enough to improve a policy that will change again.
-   * Returns how far off it was, as a share of its size.
+   * A rough evaluation: brings `u` near enough to the policy's values for the next improvement.
+   * Returns the relative error that `u` had before.
    */
   approach(u: Float64Array): number {
     const size = this.#gmres.norm(u);
-    return this.#gmres.approach(this.#costRates, u, this.aim * size, ROUGH_GAIN) / size;
+    return this.#gmres.approach(this.#costRates, u, this.aim * size, ROUGH_REDUCTION) / size;
   }
 
-  /** Turns `u` into the policy's values. */
+  /** An accurate evaluation, with the plant's own discount: turns `u` into the policy's values. */
   settle(u: Float64Array): void {
     this.#discount = this.chain.discount;
     const error = this.#gmres.solve(this.#costRates, u, this.aim * this.#gmres.norm(u));

@@ -1,9 +1,13 @@
-// The part of the optimality equation's bracket that depends on the action, in one state at a time.
+// The Hamiltonian of the HJB equation, g + f·∇v + Σ q·(v' − v), in one state at a time. Terms that
+// are the same for every action are left out.
 import type { Chain } from '../chain/chain.js';
 import type { GridValues } from './prolongation.js';
 import type { Transitions } from '../chain/transitions.js';
 
-/** An action must win by more than the noise in a difference of values, or ties would cycle. */
+/**
+ * Relative rounding noise in a difference of values. An action must win by more than the noise, or
+ * policy iteration would cycle between tied actions.
+ */
 const NOISE_BETWEEN_NODES = 1e-14;
 const NOISE_BETWEEN_MODES = 1e-11;
 
@@ -12,16 +16,18 @@ export class Hamiltonian {
   state = 0;
   readonly #values: Float64Array;
   readonly #transitions: Transitions;
-  /** By jump that is steered: its number, and what it adds to the value. */
-  readonly #steered: Int32Array;
-  readonly #steeredFrom: Int32Array;
+  /** The jumps whose rates depend on the action, listed mode after mode. */
+  readonly #controlled: Int32Array;
+  /** By mode: the index of its first jump in `#controlled`. */
+  readonly #controlledFrom: Int32Array;
+  /** By controlled jump: the change of value that it brings from the present state. */
   readonly #jumpGains: Float64Array;
   #firstJump = 0;
   #endJump = 0;
   #line = 0;
   #node = 0;
   #limits = 0;
-  // Not 0, which would make them integers until the first use, and the code be compiled twice.
+  // NaN, not 0: V8 would store 0 as an integer, and recompile the code at the first fraction.
   #slopeUp = NaN;
   #slopeDown = NaN;
   #slopeAhead = NaN;
@@ -31,17 +37,17 @@ export class Hamiltonian {
     const { modes } = (this.#transitions = chain.problem.transitions);
     this.chain = chain;
     this.#values = values;
-    this.#steered = Int32Array.from(modes.flatMap(({ steered }) => steered));
-    this.#steeredFrom = new Int32Array(modes.length + 1);
+    this.#controlled = Int32Array.from(modes.flatMap(({ steered }) => steered));
+    this.#controlledFrom = new Int32Array(modes.length + 1);
     modes.forEach(
       ({ steered }, mode) =>
-        (this.#steeredFrom[mode + 1] = this.#steeredFrom[mode]! + steered.length),
+        (this.#controlledFrom[mode + 1] = this.#controlledFrom[mode]! + steered.length),
     );
-    this.#jumpGains = new Float64Array(this.#steered.length);
+    this.#jumpGains = new Float64Array(this.#controlled.length);
     this.#slopeAhead = this.#slopeBack = 0;
   }
 
-  /** Takes the chain's own slopes: toward each neighbour, its difference. */
+  /** Moves to a state, and takes its upwind slopes: one-sided differences to each neighbour. */
   moveTo(line: number, node: number, mode: number): this {
     const { nodeCount, lineCount, axes } = this.chain;
     const values = this.#values;
@@ -73,16 +79,17 @@ export class Hamiltonian {
           ? -across.charges.low
           : (here - values[state - lineStride]!) * across.perStepDown[line]!;
     }
-    const end = (this.#endJump = this.#steeredFrom[mode + 1]!);
-    for (let at = (this.#firstJump = this.#steeredFrom[mode]!); at < end; at++)
+    const end = (this.#endJump = this.#controlledFrom[mode + 1]!);
+    for (let at = (this.#firstJump = this.#controlledFrom[mode]!); at < end; at++)
       this.#jumpGains[at] =
-        values[state - mode + targets[mode * jumpsPerMode + this.#steered[at]!]!]! - here;
+        values[state - mode + targets[mode * jumpsPerMode + this.#controlled[at]!]!]! - here;
     return this;
   }
 
   /**
-   * Takes one slope for both directions, as the true values have. The chain's two differ by a step's
-   * curvature, which makes holding a stock look best over a band round every switching curve.
+   * Replaces the one-sided slopes by a central difference, as the true value function has one
+   * slope. One-sided slopes differ by step × curvature, which makes holding a stock still look best
+   * in a band around every switching curve.
    */
   centre(): this {
     const { axes, nodeCount, lineCount } = this.chain;
@@ -101,7 +108,7 @@ export class Hamiltonian {
     return this;
   }
 
-  /** Infinite for an action that would overdraw an empty stock, or overfill a full one. */
+  /** The action's Hamiltonian; infinite if the action would overdraw or overfill a stock. */
   costOf(action: number): number {
     const { jumpsPerMode, drifts, barredAt, jumpRates, eventCostRates } = this.#transitions;
     if ((barredAt[action]! & this.#limits) !== 0) return Infinity;
@@ -112,11 +119,11 @@ export class Hamiltonian {
       along * (along > 0 ? this.#slopeUp : this.#slopeDown) +
       across * (across > 0 ? this.#slopeAhead : this.#slopeBack);
     for (let at = this.#firstJump; at < this.#endJump; at++)
-      cost += jumpRates[action * jumpsPerMode + this.#steered[at]!]! * this.#jumpGains[at]!;
+      cost += jumpRates[action * jumpsPerMode + this.#controlled[at]!]! * this.#jumpGains[at]!;
     return cost;
   }
 
-  /** Of the `count` actions from `first` on, `stride` apart. */
+  /** The cheapest of the `count` actions that start at `first` and are `stride` apart. */
   cheapest(first: number, count: number, stride: number): number {
     let best = first;
     let bestCost = Infinity;
@@ -130,8 +137,8 @@ export class Hamiltonian {
     return best;
   }
 
-  /** Whether `challenger` is cheaper than `kept` by more than `noises` times the rounding noise. */
-  beats(challenger: number, kept: number, noises = 1): boolean {
+  /** Whether `challenger` is cheaper than `kept` by more than `noiseFactor` times the rounding noise. */
+  beats(challenger: number, kept: number, noiseFactor = 1): boolean {
     if (challenger === kept) return false;
     const { axes, problem, reference } = this.chain;
     const { 0: along, 1: across } = problem.transitions.drifts;
@@ -140,6 +147,6 @@ export class Hamiltonian {
       (Math.abs(across[challenger]!) + Math.abs(across[kept]!)) * axes[1].perStepUp[this.#line]!;
     const noiseRate = NOISE_BETWEEN_NODES * stepRate + NOISE_BETWEEN_MODES / problem.scales.time;
     const size = Math.abs(this.#values[this.state]!) + Math.abs(this.#values[reference]!);
-    return this.costOf(kept) - this.costOf(challenger) > noises * noiseRate * size;
+    return this.costOf(kept) - this.costOf(challenger) > noiseFactor * noiseRate * size;
   }
 }

@@ -1,11 +1,15 @@
-// Where a policy holds the stock, its values are flat whether that level is right or not. Improvement
-// then moves the hedging point as far past the right level as it was short of it, and back again, one
-// node nearer each round. Going half the way lands on it.
+// Damps the moves of hedging points in policy iteration. Where a policy holds the stock still, its
+// values are flat, whether or not that level is right. Improvement then moves the hedging point as
+// far past the right level as it was short of it, and back again, only one node nearer each round.
+// Half the move lands on the right level.
 import type { Chain } from '../chain/chain.js';
 
 const LEAST_NODES = 3;
 
-/** For a chain of one line, whose choices were `before` until the last improvement. */
+/**
+ * Undoes half of each hedging point's last move, in a chain of one line. `before` is the policy
+ * before the last improvement.
+ */
 export function halveHedgingMoves(chain: Chain, before: Int32Array, firstChanged: number): void {
   const { choices, problem } = chain;
   const { modeCount } = problem.transitions;

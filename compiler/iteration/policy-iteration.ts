@@ -7,40 +7,51 @@ import { halveHedgingMoves } from './overshoot.js';
 import type { GridValues } from './prolongation.js';
 import { upkeepOf, type ModeActions } from '../chain/transitions.js';
 
-/** The chain's `choices` are optimal. */
+/** A solved chain, whose `choices` are the optimal policy. */
 export interface ChainSolution extends GridValues {
-  /** From the plant's initial state. */
+  /** The optimal cost from the plant's initial state. */
   cost: number;
   /** By axis: how much of that cost is charged at the grid's edges. */
   edgeCosts: () => number[];
 }
 
-/** Shares of the values: a change of policy that moves them by less is none, and how near to exact they end. */
+/** Tolerances, relative to the size of the values. */
 export interface Accuracy {
+  /** A change of policy that moves the values by less than this counts as no change. */
   noDifference: number;
+  /** The error allowed in the final values. */
   aim: number;
 }
 
 export interface ChainOptions {
-  /** Without it, the first values are the cost rate, which says "make for level 0". It is overwritten. */
+  /**
+   * Starting values, which are overwritten. By default they follow the stocks' cost rate, so that
+   * the first policy steers toward level 0.
+   */
   guess?: Float64Array;
   accuracy?: Accuracy;
   onRound?: () => void;
 }
 
 const MAX_ROUNDS = 200;
-/** Rough values save time, but only exact ones guarantee an end. */
+/** After this many rounds every evaluation is accurate: rough ones may never converge. */
 const ROUGH_ROUNDS = 40;
-/** So too with guesses at the hedging points. */
-const GUESSING_ROUNDS = 6;
-/** Far below the grid's own error, and enough to extrapolate thresholds. Digits are free only in a direct solve. */
+/** Hedging points' moves are halved only in the rounds before this one, also to ensure an end. */
+const DAMPED_ROUNDS = 6;
+/**
+ * The default accuracy: far finer than the grid's own error, and enough to extrapolate thresholds.
+ * It is finest for a direct solve, where more digits take no more time.
+ */
 function fullAccuracyOf({ dimensions, problem }: Chain): Accuracy {
   if (dimensions > 1) return { noDifference: 1e-6, aim: 1e-9 };
   const isDirect = problem.blockSize === problem.transitions.modeCount;
   return isDirect ? { noDifference: 1e-10, aim: 1e-12 } : { noDifference: 1e-9, aim: 1e-10 };
 }
 
-/** The rates and each machine's upkeep add to the bracket separately, so each is chosen alone. */
+/**
+ * The rates and each machine's upkeep are separate terms of the Hamiltonian, so each is minimised
+ * on its own.
+ */
 function bestAction(hamiltonian: Hamiltonian, actions: ModeActions, current: number): number {
   const { first, candidates, upkeep } = actions;
   let best = candidates.length > 1 ? hamiltonian.cheapest(first, candidates.length, 1) : first;
@@ -57,7 +68,7 @@ function bestAction(hamiltonian: Hamiltonian, actions: ModeActions, current: num
   return best;
 }
 
-/** Takes the best action in every state, and returns the first that changed; -1 if none did. */
+/** Policy improvement. Returns the first state whose action changed, or -1 if none did. */
 function improve(hamiltonian: Hamiltonian): number {
   const { lineCount, nodeCount, problem, choices } = hamiltonian.chain;
   const { modes } = problem.transitions;
@@ -90,10 +101,11 @@ export function solveChain(
   const evaluation = new Evaluation(chain, guess !== undefined, accuracy.aim);
   const hamiltonian = new Hamiltonian({ chain, values });
   const earlier = chain.lineCount === 1 ? new Int32Array(chain.stateCount) : undefined;
-  // It ends only when settled values change no action, or none that makes a difference to them.
+  // The loop ends only when accurately evaluated values change no action, or when the changes no
+  // longer move the values.
   for (let round = 0, isSettled = false; ; round++) {
     onRound?.();
-    const before = round > 0 && round < GUESSING_ROUNDS ? earlier : undefined;
+    const before = round > 0 && round < DAMPED_ROUNDS ? earlier : undefined;
     before?.set(chain.choices);
     const firstChanged = improve(hamiltonian);
     const hasChanged = firstChanged >= 0;
@@ -106,9 +118,9 @@ export function solveChain(
     const hasMoved: boolean = hasChanged && evaluation.approach(values) > accuracy.noDifference;
     const wasSettled: boolean = isSettled;
     isSettled = !hasMoved || round >= ROUGH_ROUNDS;
-    const wasTrue = evaluation.isTrueDiscount;
+    const hadTrueDiscount = evaluation.isTrueDiscount;
     if (isSettled) evaluation.settle(values);
-    if (!hasMoved && (wasSettled || (hasChanged && wasTrue))) break;
+    if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount))) break;
   }
   const edgeCost = (axis: 0 | 1): number =>
     Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));

@@ -1,14 +1,14 @@
-// Carries values from one grid to another, and from two grids toward step 0.
+// Interpolates values from one grid to another, and extrapolates from two grids toward step 0.
 import type { Chain } from '../chain/chain.js';
 import { placeAmong } from '../chain/grid.js';
 
-/** The vector u on a chain's grid. */
+/** A chain with its values: the vector u of ../chain/chain.ts. */
 export interface GridValues {
   chain: Chain;
   values: Float64Array;
 }
 
-/** Adds `factor` times the values of another grid, read off straight lines between its nodes. */
+/** Adds to `target` `factor` times the values of another grid, interpolated linearly. */
 function addValues(
   target: GridValues,
   factor: number,
@@ -43,8 +43,9 @@ export function valuesOn(chain: Chain, known: GridValues): Float64Array {
 }
 
 /**
- * The error is first order in the step. So where a step has been halved, the values at step 0 lie beyond the
- * fine grid's by their whole difference from the coarse grid's, and those of the next finer grid by half of it.
+ * Richardson extrapolation: fine + share·(fine − coarse), where `fine` has half the step of
+ * `coarse`. The error is first order in the step, so a `share` of 1 estimates the values at step 0,
+ * and 1/2 those of the next finer grid.
  */
 export function extrapolated(fine: GridValues, coarse: GridValues, share: number): GridValues {
   const excess = addValues({ chain: coarse.chain, values: coarse.values.slice() }, -1, fine);

@@ -1,20 +1,23 @@
-// The chain's generator A under one policy, or a coarser copy of it, in the chain's order of states.
+// The generator matrix A of the Markov chain under one policy, or a coarser copy with merged lines.
+// Nodes, lines and the order of states are defined in ../chain/chain.ts.
 import type { Chain } from '../chain/chain.js';
 
 export class Generator {
   readonly modeCount: number;
   readonly nodeCount: number;
   readonly stateCount: number;
-  /** How far apart the states of neighbouring lines are. */
+  /** The difference in state number between a node and the same node on the next line. */
   readonly lineStride: number;
   readonly jumpsPerMode: number;
   readonly targets: Int32Array;
-  /** By state: the rates of moving one node up and down, and one line ahead and back. */
+  /** By state: the rates of moving one node up or down, and one line ahead or back. */
   readonly ups: Float64Array;
   readonly downs: Float64Array;
   readonly aheads: Float64Array;
   readonly backs: Float64Array;
-  /** By state: its row of `jumpRates`. The chain's own states share the rows of their actions. */
+  /**
+   * By state: its row of `jumpRates`. On the finest grid, that is the row of the state's action.
+   */
   readonly rows: Int32Array;
   readonly jumpRates: Float64Array;
 
@@ -38,7 +41,10 @@ export class Generator {
     this.jumpRates = isOwn ? jumpRates : new Float64Array(count * jumpsPerMode);
   }
 
-  /** Takes the rates of the chain's present policy. With one line, those below `fromNode` may be kept. */
+  /**
+   * Sets the rates from the chain's present policy, for the nodes from `fromNode` up. `fromNode`
+   * must be 0 if there are several lines.
+   */
   followChain(fromNode: number): void {
     const { axes, choices, problem } = this.chain;
     const [along, across] = problem.transitions.drifts;
@@ -59,7 +65,7 @@ export class Generator {
     }
   }
 
-  /** Writes discount·x − A·x + offset. */
+  /** Writes discount·x − A·x + offset to `result`. */
   apply(x: Float64Array, discount: number, offset: number, result: Float64Array): void {
     const { modeCount, lineStride, jumpsPerMode, targets, jumpRates, rows } = this;
     const { ups, downs, aheads, backs } = this;

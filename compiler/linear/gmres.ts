@@ -3,20 +3,23 @@ import { clamp } from '../../model/support/numbers.js';
 
 export interface LinearSystem {
   apply: (x: Float64Array, result: Float64Array) => void;
-  /** Replaces a residual by an estimate of the error behind it. */
+  /** Replaces a residual, in place, by an estimate of the error in the solution. */
   precondition: (vector: Float64Array) => void;
   /** How much each entry counts in the norm. */
   weights: Float64Array;
-  /** Whether that estimate is exact, but for rounding. */
+  /** Whether `precondition` is an exact solver, but for rounding, so that one step is enough. */
   isDirect: boolean;
 }
 
 const RESTART = { least: 5, most: 60 };
-/** A large system restarts sooner, so that its basis stays within this, or within 48 bytes an unknown. */
+/**
+ * The most numbers that the Krylov basis should hold. A large system restarts sooner to stay within
+ * this, but may always use six vectors (48 bytes an unknown).
+ */
 const BASIS_ENTRIES = 3e7;
 const MAX_RESTARTS = 40;
-/** A restart that gains less than this has reached rounding error, or stalled. */
-const LEAST_GAIN = 0.9;
+/** A cycle that leaves this share of the error, or more, has stalled or reached rounding error. */
+const STALL_RATIO = 0.9;
 
 function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
   for (let index = 0; index < target.length; index++) target[index]! += factor * source[index]!;
@@ -27,7 +30,7 @@ function scale(vector: Float64Array, factor: number): void {
 }
 
 export class Gmres {
-  /** Grown as needed: a good preconditioner uses only the first few. */
+  /** The Krylov basis, grown as needed: with a good preconditioner a few vectors are enough. */
   readonly #basis: Float64Array[] = [];
 
   constructor(private readonly system: LinearSystem) {}
@@ -40,7 +43,7 @@ export class Gmres {
   solve(rightSide: Float64Array, x: Float64Array, allowed: number): number {
     for (let restart = 0, previous = Infinity; ; restart++) {
       const error = this.#begin(rightSide, x);
-      if (error <= allowed || !(error < LEAST_GAIN * previous) || restart === MAX_RESTARTS)
+      if (error <= allowed || !(error < STALL_RATIO * previous) || restart === MAX_RESTARTS)
         return error;
       // Beyond twelve digits, one cycle would only chase its own rounding errors.
       this.#cycle(x, error, Math.max(allowed / 2, error * 1e-12));
@@ -48,14 +51,17 @@ export class Gmres {
     }
   }
 
-  /** One cycle toward `gain` times the error that `x` has, or toward `allowed`. Returns the error that it had. */
-  approach(rightSide: Float64Array, x: Float64Array, allowed: number, gain: number): number {
+  /**
+   * Runs at most one cycle, which aims to reduce the error of `x` by the factor `reduction`, but not
+   * below `allowed`. Returns the estimated error before the cycle.
+   */
+  approach(rightSide: Float64Array, x: Float64Array, allowed: number, reduction: number): number {
     const error = this.#begin(rightSide, x);
-    if (error > allowed) this.#cycle(x, error, Math.max(allowed, gain * error));
+    if (error > allowed) this.#cycle(x, error, Math.max(allowed, reduction * error));
     return error;
   }
 
-  /** Makes the direction of the error the first of the basis, and returns its size. */
+  /** Normalises the preconditioned residual as the first basis vector, and returns its norm. */
   #begin(rightSide: Float64Array, x: Float64Array): number {
     const residual = this.#vector(0);
     this.system.apply(x, residual);

@@ -1,18 +1,19 @@
-// Sweeps over blocks of modes are slow to remove an error that is the same in every mode and smooth
-// along the stock. Seen from afar the stock drifts and diffuses, and that one tridiagonal equation
-// removes such an error directly (diffusion synthetic acceleration, from neutron transport).
-// It only speeds GMRES up: the answer does not depend on how good its coefficients are.
+// A correction that speeds up the line solver. Sweeps over blocks of modes are slow to remove an
+// error that is the same in every mode and smooth along the stock. Averaged over the modes, the
+// stock drifts and diffuses, and solving that one tridiagonal equation removes such an error
+// directly (diffusion synthetic acceleration, from neutron transport). The correction is only part
+// of the preconditioner, so poor coefficients cost time but not accuracy.
 import type { Generator } from './generator.js';
 
 const SHARE_SWEEPS = 2;
 
-/** For a generator of one line. */
+/** The correction for a generator that has a single line. */
 export class LevelCorrection {
-  /** By mode, at the node in hand. */
+  /** By mode: the stock's drift at the node being averaged. */
   readonly #drifts: Float64Array;
-  /** By state: the share of time in its mode if the level stayed at its node. */
+  /** By state: the stationary probability of its mode, if the stock stayed at its node. */
   readonly #shares: Float64Array;
-  /** By mode: the flow into it from the shares found so far. */
+  /** By mode: the probability flow into the mode, from the shares found so far. */
   readonly #arrivals: Float64Array;
   /** By node: the averaged chain's rates, and the pivots of its elimination. */
   readonly #ups: Float64Array;
@@ -47,7 +48,10 @@ export class LevelCorrection {
     }
   }
 
-  /** One Gauss–Seidel sweep toward π·Q = 0. It starts from the node before, whose Q is much the same. */
+  /**
+   * One Gauss–Seidel sweep toward the modes' stationary distribution, π·Q = 0. The sweeps go on
+   * from the previous node's result, since Q changes little from node to node.
+   */
   #balanceShares(node: number): void {
     const { modeCount, jumpsPerMode, targets, jumpRates, rows } = this.generator;
     const shares = this.#shares.subarray(node * modeCount, (node + 1) * modeCount);
@@ -99,7 +103,7 @@ export class LevelCorrection {
     this.#downs[node] = (falling + spreading) * perStepDown[node]!;
   }
 
-  /** Finds the correction for a residual, and leaves in its place what the correction does not explain. */
+  /** Finds the correction for `residual`, and overwrites `residual` with what remains after it. */
   takeFrom(residual: Float64Array): void {
     const { modeCount, ups, downs } = this.generator;
     const correction = this.#correction;

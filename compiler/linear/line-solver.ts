@@ -1,12 +1,15 @@
-// An approximate inverse of ρ − A on one line. Modes are taken in blocks; along the stock, each block is
-// solved exactly as a block-tridiagonal system, and the blocks are swept in turn. With all modes in
-// one block it is a direct solver.
+// An approximate inverse of ρ − A (discount minus generator) for a chain of one line. Modes are
+// taken in blocks. Each block is solved exactly along the stock, as a block-tridiagonal system, and
+// the blocks are swept in turn. With all modes in one block, this is a direct solver.
 //
-// Pivots are summed from row sums, never found by subtraction (Grassmann, Taksar and Heyman), so
-// they keep their digits where the discount is tiny beside the grid's rates.
+// Pivots are built from row sums, never by subtraction (Grassmann, Taksar and Heyman), so they stay
+// accurate when the discount is tiny compared with the grid's rates.
 import type { Generator } from './generator.js';
 
-/** Inverts, in place, the matrix with these off-diagonal entries and row sums. */
+/**
+ * Inverts in place the size × size M-matrix stored from `start`. Its diagonal is implied by
+ * `rowSums`, and is not read.
+ */
 function invertMMatrix(
   matrix: Float64Array,
   start: number,
@@ -39,7 +42,7 @@ export class LineSolver {
   readonly #inverses: Float64Array;
   readonly #scratch: Float64Array;
   readonly #rowSums: Float64Array;
-  /** By state: the rate of leaving by any way but up. */
+  /** By state: the rate of leaving its node and block for good, other than by a step up. */
   readonly #leaks: Float64Array;
 
   constructor(
@@ -53,7 +56,10 @@ export class LineSolver {
     this.#leaks = new Float64Array(generator.stateCount);
   }
 
-  /** Prepares for the generator's present rates. Elimination goes up, so what is below `fromNode` stands. */
+  /**
+   * Factors for the generator's present rates. Elimination runs upward, so the factors of the nodes
+   * below `fromNode` are kept.
+   */
   factor(fromNode: number): void {
     const size = this.#size;
     const { modeCount, nodeCount, stateCount } = this.generator;
@@ -71,7 +77,7 @@ export class LineSolver {
     }
   }
 
-  /** Here and below, a node is given by its first state. */
+  /** In this method and the later ones, `node` is the number of the node's first state. */
   #assembleRow(node: number, firstMode: number, row: number, start: number): void {
     const { modeCount, jumpsPerMode, targets, jumpRates, rows, ups, downs } = this.generator;
     const size = this.#size;
@@ -88,7 +94,7 @@ export class LineSolver {
       if (column >= 0 && column < size) matrices[entries + column]! -= rate;
       else leak += rate;
     }
-    // A step down comes back up in some mode of the block, or leaks away first.
+    // After a step down, the chain either comes back up in some mode of the block, or leaks away.
     const down = downs[state]!;
     for (let column = 0; down > 0 && column < size; column++) {
       const visits = down * matrices[entries - size * size + column]!;
@@ -104,7 +110,8 @@ export class LineSolver {
     const size = this.#size;
     const { modeCount, nodeCount, stateCount, ups } = this.generator;
     x.fill(0);
-    // Wear only leads to later modes, so going backward follows it in one sweep.
+    // Wear leads only to later modes, so one sweep from the last block to the first accounts for
+    // it.
     for (let firstMode = modeCount - size; firstMode >= 0; firstMode -= size) {
       let start = firstMode * nodeCount * size;
       for (let node = 0; node < stateCount; node += modeCount, start += size * size) {
@@ -121,7 +128,9 @@ export class LineSolver {
     }
   }
 
-  /** Puts in the scratch a node's right side, and what the node below and the later blocks give. */
+  /**
+   * Fills `#scratch` with a node's right side, plus the terms from the node below and later blocks.
+   */
   #gatherKnown(rightSide: Float64Array, x: Float64Array, node: number, firstMode: number): void {
     const { modeCount, jumpsPerMode, targets, jumpRates, rows, downs } = this.generator;
     const later = firstMode + this.#size;

@@ -1,5 +1,6 @@
-// Gauss–Seidel sweeps for ρ − A on many lines. Each mode of each line is solved exactly along the first
-// stock, as a tridiagonal system, with the latest values of the other modes and lines.
+// Line Gauss–Seidel for ρ − A (discount minus generator) with two stocks. Each mode of each line is
+// solved exactly along the first stock, as a tridiagonal system, with the latest values of the
+// other modes and lines.
 import type { Generator } from './generator.js';
 
 export class LineSweeper {
@@ -13,12 +14,13 @@ export class LineSweeper {
     this.#inverses = new Float64Array(generator.stateCount);
   }
 
-  /** Prepares for the generator's present rates. As in the line solver, no pivot is a difference. */
+  /** Factors for the present rates. As in line-solver.ts, pivots are found without subtraction. */
   factor(): void {
     const { modeCount, lineStride, stateCount, jumpsPerMode, jumpRates, rows } = this.generator;
     const { ups, downs, aheads, backs } = this.generator;
     const inverses = this.#inverses;
-    // By mode: the chance that from the node below it leaves the line before it comes up.
+    // By mode: the probability that, from the node below, the chain leaves this line or mode, or is
+    // discounted away, before it comes back up.
     const escapes = new Float64Array(modeCount);
     for (let first = 0; first < stateCount; first += modeCount) {
       if (first % lineStride === 0) escapes.fill(0);
@@ -36,7 +38,8 @@ export class LineSweeper {
   sweep(rightSide: Float64Array, x: Float64Array, direction: 'ahead' | 'back'): void {
     const { modeCount, lineCount } = this.generator;
     for (let step = 0; step < lineCount; step++) {
-      // Wear only leads to later modes, so going backward follows it in one sweep.
+      // Wear leads only to later modes, so one sweep from the last mode to the first accounts for
+      // it.
       for (let mode = modeCount - 1; mode >= 0; mode--) {
         this.#solveRow(rightSide, x, direction === 'ahead' ? step : lineCount - 1 - step, mode);
       }
@@ -50,7 +53,7 @@ export class LineSweeper {
     const inverses = this.#inverses;
     const first = line * lineStride + mode;
     const end = first + lineStride;
-    // Rates off the grid are 0, so any place will do to read from there.
+    // The rate of moving off the grid is 0, so an edge line may read its own values instead.
     const toAhead = line < lineCount - 1 ? lineStride : 0;
     const toBack = line > 0 ? -lineStride : 0;
     const firstTarget = mode * jumpsPerMode;

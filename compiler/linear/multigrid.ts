@@ -1,13 +1,17 @@
-// An approximate inverse of ρ − A. Sweeps carry news only a few turns along the second stock, which
-// is too little where the discount is small. So neighbouring lines are merged in pairs, again and
-// again down to one, and each coarser generator corrects what the sweeps on the finer one leave.
+// The preconditioner: an approximate inverse of ρ − A (discount minus generator). With two stocks,
+// a sweep carries information only a short way along the second, too little when the discount is
+// small. So a multigrid merges neighbouring lines in pairs, repeatedly, down to one line, and each
+// coarser generator corrects the error that the sweeps leave on the finer one.
 import { Generator } from './generator.js';
 import { LevelCorrection } from './level-correction.js';
 import { LineSolver } from './line-solver.js';
 import { LineSweeper } from './line-sweeper.js';
 
 export interface Preconditioner {
-  /** Prepares for the generator's present rates. With one line, those below `fromNode` are as they were. */
+  /**
+   * Prepares for the generator's present rates. With one line, the rates below `fromNode` must be
+   * unchanged since the last call.
+   */
   factor: (fromNode: number) => void;
   /** Writes the approximate solution to `x`. It may overwrite `rightSide`. */
   solve: (rightSide: Float64Array, x: Float64Array) => void;
@@ -35,9 +39,9 @@ class Multigrid implements Preconditioner {
   readonly #sweeper: LineSweeper;
   readonly #merged: Generator;
   readonly #coarser: Preconditioner;
-  readonly #mergedSide: Float64Array;
+  readonly #mergedRightSide: Float64Array;
   readonly #mergedSolution: Float64Array;
-  /** By state: its share in its pair. */
+  /** By state: its weight in the pair of states that are merged. A pair's weights add up to 1. */
   readonly #weights: Float64Array;
 
   constructor(
@@ -47,7 +51,7 @@ class Multigrid implements Preconditioner {
     this.#sweeper = new LineSweeper(generator, discount);
     this.#merged = new Generator(generator.chain, Math.ceil(generator.lineCount / 2));
     this.#coarser = preconditionerOf(this.#merged, discount);
-    this.#mergedSide = new Float64Array(this.#merged.stateCount);
+    this.#mergedRightSide = new Float64Array(this.#merged.stateCount);
     this.#mergedSolution = new Float64Array(this.#merged.stateCount);
     this.#weights = new Float64Array(generator.stateCount);
   }
@@ -63,8 +67,8 @@ class Multigrid implements Preconditioner {
     const { lineCount, lineStride } = this.generator;
     const solution = this.#mergedSolution;
     this.#sweeper.sweep(rightSide, x.fill(0), 'ahead');
-    this.#mergeResidual(x, this.#mergedSide.fill(0));
-    this.#coarser.solve(this.#mergedSide, solution);
+    this.#restrictResidual(x, this.#mergedRightSide.fill(0));
+    this.#coarser.solve(this.#mergedRightSide, solution);
     for (let line = 0, state = 0; line < lineCount; line++) {
       const first = (line >> 1) * lineStride;
       for (let pair = first; pair < first + lineStride; pair++) x[state++]! += solution[pair]!;
@@ -72,8 +76,11 @@ class Multigrid implements Preconditioner {
     this.#sweeper.sweep(rightSide, x, 'back');
   }
 
-  /** A sweep from 0 leaves just what it had not yet solved for: the line ahead, and the earlier modes. */
-  #mergeResidual(x: Float64Array, merged: Float64Array): void {
+  /**
+   * Restricts the residual to the merged lines. After one sweep from x = 0, the residual is just
+   * the terms that were still 0 when each state was solved: the line ahead, and the earlier modes.
+   */
+  #restrictResidual(x: Float64Array, merged: Float64Array): void {
     const { lineCount, lineStride, modeCount, jumpsPerMode, targets, jumpRates, rows, aheads } =
       this.generator;
     const weights = this.#weights;
@@ -95,7 +102,10 @@ class Multigrid implements Preconditioner {
     }
   }
 
-  /** A state counts by how long the plant stays on its line: one that holds the stock counts most. */
+  /**
+   * Weighs each state by how long the chain stays on its line, so a state that holds the second
+   * stock still weighs most.
+   */
   #weigh(weights: Float64Array): void {
     const { stateCount, lineStride, aheads, backs, chain } = this.generator;
     const least = 1 / chain.problem.scales.time;
@@ -118,7 +128,7 @@ class Multigrid implements Preconditioner {
       rates.fill(0);
     }
     for (let line = 0, state = 0; line < lineCount; line++) {
-      // A move to the other line of the pair is no move at all.
+      // A move within a pair vanishes when the pair is merged; only the outward rate is kept.
       const [outward, mergedOutward] =
         line % 2 === 0 ? [backs, merged.backs] : [aheads, merged.aheads];
       for (let pair = (line >> 1) * lineStride; state < (line + 1) * lineStride; state++, pair++) {

@@ -1,4 +1,4 @@
-// One chain on a grid that is given by hand, for benchmarks and for comparing with other solvers.
+// Solves on a grid that the user gives, for benchmarks and for comparing with other solvers.
 import { HedgelineError } from '../../model/support/errors.js';
 import { sum } from '../../model/support/numbers.js';
 import { ceilingOf, floorOf } from '../../model/plant/physics.js';
@@ -16,12 +16,16 @@ import { thresholdErrorOf } from './threshold-error.js';
 import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 
 const LEAST_LEVELS = 5;
+/** By the number of stocks: grids are coarsened until they have at most this many nodes. */
 const COARSEST_NODES = [100, 400];
-/** From this many levels on, each coarser grid has a quarter of them, and not half. */
+/**
+ * With one stock and more levels than this, each coarser grid keeps a quarter of them, not half.
+ */
 const LONG_LINE = 200;
 /**
- * By the number of stocks. Nothing is extrapolated from these grids, so the last needs only the digits
- * that are printed. One stock has so many levels that a wrong policy can hide in the seventh digit.
+ * By the number of stocks: the accuracy of the coarser grids, and of the last. Nothing is
+ * extrapolated, so the last grid needs only the digits that are printed. But one stock can have so
+ * many levels that a wrong policy changes only the seventh digit of the values.
  */
 const ACCURACIES: { coarse: Accuracy; last: Accuracy }[] = [
   { coarse: { noDifference: 1e-10, aim: 1e-9 }, last: { noDifference: 1e-10, aim: 1e-10 } },
@@ -70,7 +74,10 @@ function checkedGrids(
   return grids;
 }
 
-/** With a discount, an item that leaves is charged for ever, as other solvers of this chain do. */
+/**
+ * The levels and edge charges of the given grids. With a discount, an item that leaves the grid
+ * pays its holding or backlog cost for ever, as it does in other solvers of this chain.
+ */
 export function fixedPlans(problem: Problem, given: Record<string, FixedGrid>): AxisPlan[] {
   const { discount, stocks } = problem.plant;
   return checkedGrids(problem, given).map((grid, axis) => {
@@ -83,7 +90,7 @@ export function fixedPlans(problem: Problem, given: Record<string, FixedGrid>): 
   });
 }
 
-/** From the coarsest to the one just below the grid that was asked for. */
+/** The coarser grids that lead up to `plans`, coarsest first, without `plans` itself. */
 function ladderTo(plans: AxisPlan[], ratio: number): AxisPlan[][] {
   const nodesOf = (rung: AxisPlan[]): number =>
     rung.reduce((count, { levels }) => count * levels.length, 1);
@@ -101,7 +108,7 @@ function ladderTo(plans: AxisPlan[], ratio: number): AxisPlan[][] {
 
 export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: OnGrid): GridResult {
   const ratio = plans.length === 1 && plans[0]!.levels.length > LONG_LINE ? 4 : 2;
-  // Coarser grids give each finer one its first policy, and the last of them the error estimate.
+  // Each grid gives the next its starting values. The last two together give the error estimate.
   const solveRung = (rung: AxisPlan[], accuracy: Accuracy, below?: GridValues): ChainSolution => {
     const chain = new Chain(problem, rung);
     return solveChain(chain, {

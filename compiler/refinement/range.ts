@@ -4,7 +4,10 @@ import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import type { EdgeCharges, Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 
-/** A stock that is free to hold is still charged a little at the edge, or reaching it would go unseen. */
+/**
+ * A stock with no holding cost is still charged at the upper edge, at this share of the dearest
+ * stock's cost. Otherwise the edge cost would not show that the grid is too short.
+ */
 const LEAST_HOLDING_SHARE = 1e-3;
 
 function holdingCostOf({ plant }: Problem, axis: number): number {
@@ -23,17 +26,20 @@ export function widened({ from, to }: Range, factor: number): Range {
   return { from: from * factor, to: to * factor };
 }
 
-/** Wide enough, as a rule, that no plant ever gets near its ends. The edge cost then checks that. */
+/**
+ * A first guess at a range whose ends the stock almost never nears. The cost charged at the edges
+ * later shows whether the guess was wide enough.
+ */
 export function firstSoundRange(problem: Problem, axis: number): Range {
   const { plant, scales } = problem;
   const { initial, holdingCost, backlogCost, capacity } = plant.stocks[axis]!;
   const { surge } = scales.stocks[axis]!;
-  // A buffer is there for the backlog of the stock that it feeds.
+  // The longest tail of any stock: a buffer guards against the backlog of the stock that it feeds.
   const tail = largest(scales.stocks.map((stock) => stock.tail));
   const start = plant.discount === null ? 0 : initial;
   const holding = holdingCostOf(problem, axis);
   const hedge = (Math.log1p(plant.stocks[0]!.backlogCost! / holding) + 6) * tail;
-  // Sparing the machines can be worth any level that costs less than their upkeep does.
+  // To spare the machines, any level may pay whose cost rate is below that of their upkeep.
   const to = Math.max(start, 0) + Math.max(hedge, 16 * surge) + scales.upkeepCostRate / holding;
   return withinLimits(problem, axis, {
     from:
@@ -45,8 +51,9 @@ export function firstSoundRange(problem: Problem, axis: number): Range {
 }
 
 /**
- * An item past an edge costs its holding or backlog cost until the stock is back at 0. One that is
- * owed must also be made, and the upkeep that causes paid for, or idling at the edge would be a bargain.
+ * The charge for each item that leaves the grid: its holding or backlog cost until the stock is
+ * back at 0. A backlogged item is also charged the upkeep that making it causes; otherwise standing
+ * idle at the lower edge would look cheap.
  */
 export function chargesUntilReturn(
   problem: Problem,
@@ -57,10 +64,10 @@ export function chargesUntilReturn(
   const backlogCost = plant.stocks[axis]!.backlogCost ?? 0;
   const { spare, drain, flow } = scales.stocks[axis]!;
   const discount = plant.discount ?? 0;
-  const discounted = (distance: number, pace: number): number => {
-    if (discount === 0) return Math.abs(distance) / (pace > 0 ? pace : flow);
-    return pace > 0
-      ? -Math.expm1((-discount * Math.abs(distance)) / pace) / discount
+  const discounted = (distance: number, speed: number): number => {
+    if (discount === 0) return Math.abs(distance) / (speed > 0 ? speed : flow);
+    return speed > 0
+      ? -Math.expm1((-discount * Math.abs(distance)) / speed) / discount
       : 1 / discount;
   };
   const remaking = spare > 0 ? scales.upkeepCostRate / Math.min(spare, flow) : 0;

@@ -1,4 +1,4 @@
-// Finds the range and the step, so that the user gives neither.
+// Chooses the grid for the user: halves the step and widens the range until the tolerance is met.
 import { sum } from '../../model/support/numbers.js';
 import { formatNumber } from '../../model/support/format.js';
 import { Chain, type Problem } from '../chain/chain.js';
@@ -16,16 +16,16 @@ export interface GridResult {
   /** By axis: the part of the grid that its edges do not disturb. */
   sound: Range[];
   zonings: Zoning[];
-  /** On the finest grid; extrapolated, unless that was given by hand. */
+  /** The values on the finest grid, extrapolated to step 0 unless the user gave the grid. */
   values: Float64Array;
-  /** Of the cost from the initial state. */
+  /** The estimated absolute error of the cost from the initial state. */
   error: number;
-  /** As a share of the levels in a mode: the largest, or with two stocks that of nine in ten. */
+  /** The thresholds' relative error: the largest, or with two stocks the 90th percentile. */
   thresholdError: number;
 }
 
 export interface GridProgress {
-  /** Of the grid in hand. */
+  /** The number of states of the grid being solved. */
   states: number;
   /** The estimate so far, once there is one. */
   cost: { value: number; error: number } | null;
@@ -34,9 +34,11 @@ export interface GridProgress {
 export type OnGrid = (progress: GridProgress) => void;
 
 /**
- * Thresholds settle more slowly than the cost, and being a little off costs next to nothing. They are
- * brought within the tolerance where that is quick, and within four times it where memory allows. Two
- * stocks take four times the states to halve a step, and so get the second goal only.
+ * By the number of stocks: refinement goes on until the thresholds' error is within `tolerances`
+ * times the tolerance, unless the next grid would exceed `mostStates`. Thresholds converge more
+ * slowly than the cost, and a small error in them costs almost nothing, so the strict goal applies
+ * only while it is quick. Two stocks, where halving the step takes four times the states, get only
+ * the loose goal.
  */
 const THRESHOLD_GOALS = [
   [
@@ -46,23 +48,27 @@ const THRESHOLD_GOALS = [
   [{ tolerances: 4, mostStates: 250_000 }],
 ];
 const MAX_WIDENINGS = 4;
-/** The share of the tolerance that the edges may take. */
+/** The share of the tolerance allowed for the cost charged at the grid's edges. */
 const EDGE_SHARE = 0.02;
-/** By axis. The cost has its sharp corner along the first, so the second makes do with longer steps. */
+/**
+ * By the number of stocks, then by axis: how often the first grid's step is already halved. The
+ * cost has its sharp kink along the first axis, so the second makes do with longer steps.
+ */
 const FIRST_HALVINGS = [[2], [1, 0]];
-/** A discount that takes less than this share while the plant forgets its start is as good as none. */
+/** The discount counts as none if discount × the plant's memory time is below this. */
 const SLIGHT_DISCOUNT = 0.1;
 
 /**
- * Two stocks can afford few levels each. A discount makes the start count most, so they crowd near 0;
- * without one they spread over where the stocks roam.
+ * A factor on the width of the evenly spaced part of the grid, around 0. Two stocks can afford few
+ * levels each. With a discount the start counts most, so the levels crowd near 0; without one they
+ * spread over the stocks' usual range.
  */
 function coreShareOf({ plant, scales }: Problem, dimensions: number): number {
   if (dimensions === 1) return 1;
   return (plant.discount ?? 0) * scales.memory < SLIGHT_DISCOUNT ? 4 : 0.5;
 }
 
-/** From the last three extrapolated costs: two of them can agree by chance. */
+/** The cost's error, from the last three extrapolated costs, since two can agree by chance. */
 function costErrorOf(costs: number[]): number {
   if (costs.length < 3) return Infinity;
   const [third, second, last] = costs.slice(-3) as [number, number, number];
@@ -117,7 +123,7 @@ function refine(
   };
   let coarse = solveAt(0);
   let guess: GridValues = coarse;
-  // Zonings are needed only of the last grids, which are not known to be the last until later.
+  // Lazy, because only the last grids' zonings are needed, and any grid may turn out to be last.
   let coarseZonings = lazily(zoningsOf, coarse, null, sound);
   for (let refinements = 1; ; refinements++) {
     const fine = solveAt(refinements, guess);
@@ -133,7 +139,7 @@ function refine(
         ({ tolerances, mostStates }) =>
           thresholdError <= tolerances * tolerance || nextStates > mostStates,
       );
-      // The coarser grid spreads the stock further, so its edge costs err on the safe side.
+      // The coarser grid has more numerical diffusion, so its edge costs err on the safe side.
       if (areThresholdsSettled)
         return {
           finest: fine,

@@ -1,12 +1,15 @@
-// How far thresholds still are from where finer and finer grids would put them. At worst the error
-// is first order, and a threshold has as far to go as it has just moved.
+// Estimates how far thresholds are from their limit as the step goes to 0. The error is at worst
+// first order, so a threshold is taken to be off by as much as it moved in the last refinement.
 import { largest } from '../../model/support/numbers.js';
 import { sectionOf, type Regions } from '../../model/policy/tables/regions.js';
 import type { Chain } from '../chain/chain.js';
 import { stepAt } from '../chain/grid.js';
 import type { Zoning } from '../thresholds/zoning.js';
 
-/** Two grids can agree by chance on a threshold that both have wrong by this much. */
+/**
+ * Two grids can agree by chance on a wrong threshold, so this share of a step is added to its
+ * error.
+ */
 const UNSEEN_STEPS = 0.2;
 
 /** A few round levels of a stock, from empty to well stocked. */
@@ -30,7 +33,10 @@ function changesIn(
     .map(({ level }) => level);
 }
 
-/** The levels of the stock that a machine makes at which its rate changes, and those of its upkeep. */
+/**
+ * Two lists of thresholds along `axis`, with the other stock at level `other`: where the machine's
+ * rate changes, and where its upkeep does.
+ */
 function levelsOf(
   { actions, rates, upkeep }: Zoning,
   machine: number,
@@ -53,7 +59,7 @@ function errorsOf(
 ): number[] {
   const { core } = chain.problem.scales.stocks[axis]!;
   return fine.map((level) => {
-    // Nothing is known to within a share of 0, so levels near it are measured against the plant's other lengths.
+    // A relative error has no meaning at 0, so levels near 0 are measured against other lengths.
     const size = Math.max(
       Math.abs(level),
       Math.abs(fine.at(-1)!),
@@ -67,9 +73,10 @@ function errorsOf(
 }
 
 /**
- * As a share of the levels in its mode: with one stock the largest, and with two the one that nine in
- * ten are within, at each other's landmarks. Where a curve runs nearly along its own stock, a tiny
- * shift of it moves the threshold far, and says nothing about the rest.
+ * The thresholds' error, relative to the levels in their mode. With one stock it is the largest
+ * error. With two it is the 90th percentile, each stock's thresholds being read at the other's
+ * landmarks. The largest would mislead there: where a switching curve runs nearly parallel to a
+ * stock's axis, a tiny shift of the curve moves the threshold far.
  */
 export function thresholdErrorOf(chain: Chain, fine: Zoning[], coarse: Zoning[]): number {
   const { plant, scales } = chain.problem;

@@ -13,7 +13,9 @@ import { negligibleCost, type GridResult } from '../refinement/refinement.js';
 import { landmarksOf } from '../refinement/threshold-error.js';
 
 const COST_DIGITS = 8;
-/** Costs are kept at levels this far apart, in asinh(level/core). */
+/**
+ * By the number of stocks: the spacing, in asinh(level/core), of the levels whose costs are saved.
+ */
 const COST_SPACINGS = [1 / 12, 1 / 6];
 
 function costLevelsOf(
@@ -36,13 +38,16 @@ function costLevelsOf(
     0,
     ...sideTo(to, Math.max(stepsTo(to), 4)),
   ];
-  // The initial level takes the place of the nearest, so that its cost is the policy's own.
+  // The initial level replaces the level nearest to it, so that its cost needs no interpolation.
   const { initial } = plant.stocks[axis]!;
   const distances = levels.map((level) => Math.abs(level - initial));
   return levels.with(distances.indexOf(Math.min(...distances)), initial);
 }
 
-/** Small beside the level that the plant works at, or, where that is 0, beside what a stop costs it. */
+/**
+ * A small share of the highest threshold, or of the flow during the quickest repair if that is
+ * larger, and never of more than the capacity.
+ */
 function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: number): number {
   const { plant, scales } = chain.problem;
   const highest =
@@ -81,7 +86,10 @@ export function costOf(result: GridResult): { cost: number; error: number } {
   return { cost, error };
 }
 
-/** What gives the table for a mode of the plant as it is written. `result` is that of the mode's wear levels. */
+/**
+ * Returns a function from a mode, in the plant file's order of machines, to its table. For machines
+ * planned per wear level, `result` must be the solution for the mode's wear levels.
+ */
 export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mode: Mode) => Table {
   const solved = result.finest.chain.problem.plant;
   const space = tableSpaceOf(solved);

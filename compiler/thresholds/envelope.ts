@@ -1,16 +1,17 @@
-// The cheapest of some actions at every level along one line, between its nodes too. Nothing is
-// assumed about the number or order of the thresholds.
+// The lower envelope of some actions' Hamiltonians along one line of the grid: which action is
+// cheapest at each level, between nodes too. Nothing is assumed about the number or order of the
+// thresholds.
 import { clamp, countAtOrBelow, roundToDigits } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import type { Hamiltonian } from '../iteration/hamiltonian.js';
 
-/** The nodes, or lines, `first` to `last`. */
+/** A run of nodes or of lines, from `first` to `last` inclusive. */
 export interface Span {
   first: number;
   last: number;
 }
 
-/** Choice k is action `first + k·stride`. */
+/** The actions to choose among: choice k is action `first + k·stride`. */
 export interface Choices {
   first: number;
   count: number;
@@ -18,9 +19,12 @@ export interface Choices {
 }
 
 export const LEVEL_DIGITS = 7;
-/** Where values are flat, a choice goes on until another beats it clearly. */
-const NOISES = 100;
-/** Crossings this near each other, as a share of a step, are one. */
+/**
+ * A choice is kept until another beats it by this many times the rounding noise, so that flat
+ * values give no false thresholds.
+ */
+const NOISE_FACTOR = 100;
+/** Crossings within this share of a step of each other count as one. */
 const SAME_PLACE = 1e-5;
 
 export class Envelope {
@@ -31,7 +35,7 @@ export class Envelope {
     readonly choices: Choices,
   ) {}
 
-  /** By choice. */
+  /** By choice: its Hamiltonian at the node, with central slopes. */
   costsAtNode(node: number): number[] {
     const { first, count, stride } = this.choices;
     const hamiltonian = this.hamiltonian.moveTo(this.line, node, this.mode).centre();
@@ -58,15 +62,17 @@ export class Envelope {
       const best = hamiltonian.cheapest(first, count, stride);
       const kept = along.zones.at(-1);
       if (kept === undefined) {
-        along.zones.push(hamiltonian.beats(best, first, NOISES) ? (best - first) / stride : 0);
-      } else if (hamiltonian.beats(best, first + kept * stride, NOISES)) {
+        along.zones.push(
+          hamiltonian.beats(best, first, NOISE_FACTOR) ? (best - first) / stride : 0,
+        );
+      } else if (hamiltonian.beats(best, first + kept * stride, NOISE_FACTOR)) {
         this.#cross(node, along);
       }
     }
     return along;
   }
 
-  /** Adds the changes on the way up to `node`, along which each choice's cost is taken as straight. */
+  /** Adds the thresholds between `node` and the node below, interpolating each choice's cost. */
   #cross(node: number, along: Line): void {
     const { levels } = this.hamiltonian.chain.axes[0];
     const [before, after] = [this.costsAtNode(node - 1), this.costsAtNode(node)];
@@ -88,7 +94,7 @@ export class Envelope {
   }
 }
 
-/** Makes `choice` the one above `level`, in place of whatever lay there. */
+/** Makes `choice` apply above `level`, and drops any thresholds at or above that level. */
 export function extendLine({ thresholds, zones }: Line, level: number, choice: number): void {
   while ((thresholds.at(-1)?.level ?? -Infinity) >= level) {
     thresholds.pop();

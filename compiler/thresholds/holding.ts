@@ -1,5 +1,6 @@
-// Where the zones on both sides push toward a threshold, the plant stays on it. This finds the
-// cheapest way to: one steady rate where that is as good, and otherwise switching back and forth.
+// Where the zones on both sides push the stock toward a threshold, the stock stays on it (a sliding
+// mode). This file finds the cheapest way to hold it there: steady rates where they are as good,
+// and otherwise a swing, in which a machine switches back and forth between two rates.
 import { largest } from '../../model/support/numbers.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
@@ -15,7 +16,9 @@ function attracts(envelope: Envelope, axis: 0 | 1, below: number, above: number)
   return driftOf(envelope, axis, below) > 0 && driftOf(envelope, axis, above) < 0;
 }
 
-/** The cheapest choice that keeps the stocks of `axes` still; of two as good, the steadier. */
+/**
+ * The cheapest choice that keeps the stocks of `axes` still. In a tie, steady rates beat a swing.
+ */
 function cheapestHold(envelope: Envelope, costs: number[], axes: (0 | 1)[]): number | null {
   const tie = TIE * largest(costs.filter(Number.isFinite).map(Math.abs));
   // Steady candidates come before those that swing.
@@ -26,8 +29,9 @@ function cheapestHold(envelope: Envelope, costs: number[], axes: (0 | 1)[]): num
 }
 
 /**
- * `costs`, but ruling out whatever moves the other stock against the way that alternating between the
- * two zones does. Thresholds are extrapolated and costs are not, so they can disagree on that nearby.
+ * `costs`, with Infinity for each choice that does not move the other stock the same way as
+ * alternating between `below` and `above` does. Thresholds are extrapolated and costs are not, so
+ * near a threshold the two can disagree about that direction.
  */
 function inLineWith(
   envelope: Envelope,
@@ -49,8 +53,9 @@ function inLineWith(
 }
 
 /**
- * Null where it is as cheap to alternate between the two zones, and no steady rate is. But at 0 a swing
- * is taken then, as a live one can keep to the side that has no backlog.
+ * The choice that holds the first stock on a threshold, or null to alternate between the zones
+ * `below` and `above`. A tie goes to steady rates first, then to alternating. At level 0, though, a
+ * swing wins the tie with alternating, as a live swing can stay on the side with no backlog.
  */
 function holdBetween(
   envelope: Envelope,
@@ -69,7 +74,7 @@ function holdBetween(
   return costs[hold]! <= alternating + (isSteady || isAtZero ? tie : -tie) ? hold : null;
 }
 
-/** The cost has a corner at 0, so a hedging point that the grid places beside 0 lies on it. */
+/** The cost has a kink at 0, so a hedging point within one step of 0 is moved onto 0. */
 function snappedToZero(envelope: Envelope, along: Line): Line {
   const { levels } = envelope.hamiltonian.chain.axes[0];
   const zero = levels.indexOf(0);
@@ -84,7 +89,10 @@ function snappedToZero(envelope: Envelope, along: Line): Line {
   return snapped;
 }
 
-/** On a full stock the cheapest action that fits applies, and above it the one that falls fastest. */
+/**
+ * Adds a threshold at the stock's capacity, where needed. At the capacity the cheapest feasible
+ * action applies, and above it the action that lowers the stock fastest.
+ */
 function endAtCapacity(envelope: Envelope, along: Line): void {
   const { axes, problem } = envelope.hamiltonian.chain;
   const { levels } = axes[0];
@@ -104,14 +112,14 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   along.zones.push(steepest!);
 }
 
-/** A line of the machines' rates, with what applies exactly on its thresholds. */
+/** Completes a traced line of the machines' rates with the choices exactly on its thresholds. */
 export function withHolds(envelope: Envelope, traced: Line): Line {
   const along = snappedToZero(envelope, traced);
   along.thresholds.forEach((threshold, index) => {
     const [below, above] = [along.zones[index]!, along.zones[index + 1]!];
     if (!attracts(envelope, 0, below, above)) return;
     const costs = envelope.costsAt(threshold.level);
-    // Zones between the two may have been drawn into a threshold at 0.
+    // Snapping to 0 may have swallowed zones between these two, so at 0 no choice is ruled out.
     const fitting = threshold.level === 0 ? costs : inLineWith(envelope, costs, 0, below, above);
     threshold.on = holdBetween(envelope, fitting, below, above, threshold.level === 0);
   });
@@ -119,7 +127,10 @@ export function withHolds(envelope: Envelope, traced: Line): Line {
   return along;
 }
 
-/** Where a line alternates on a threshold, the action that does the same by swinging. */
+/**
+ * The choice exactly at `level`. Where the line alternates between two zones on a threshold there,
+ * this is the cheapest single choice that holds the first stock instead.
+ */
 function choiceExactlyOn(envelope: Envelope, along: Line, level: number): number {
   const zone = zoneAt(along, level);
   const threshold = along.thresholds[zone - 1];
@@ -134,8 +145,9 @@ function choiceExactlyOn(envelope: Envelope, along: Line, level: number): number
 }
 
 /**
- * What applies exactly between two lines: as in the upper one, but holding the second stock wherever
- * both push toward the border. Null if they nowhere do. `envelope` is that of either line.
+ * The choices exactly on the border between two lines: those of `upper`, except that the second
+ * stock is held wherever both lines push it toward the border. Null if it is held nowhere.
+ * `envelope` may be either line's.
  */
 export function borderLine(envelope: Envelope, lower: Line, upper: Line): Line | null {
   const levels = [...new Set([...lower.thresholds, ...upper.thresholds].map(({ level }) => level))];
@@ -164,7 +176,7 @@ export function borderLine(envelope: Envelope, lower: Line, upper: Line): Line |
       choiceExactlyOn(envelope, along, level),
     ) as [number, number];
     let on = upper.thresholds.find((threshold) => threshold.level === level)?.on ?? null;
-    // A corner holds both stocks only if neither line leads away from it.
+    // Where a threshold meets the border, both stocks are held only if neither line leads away.
     if (attracts(envelope, 0, left, right)) {
       if (driftOf(envelope, 1, above) > 0) on = above;
       else if (driftOf(envelope, 1, below) < 0) on = below;

@@ -1,4 +1,5 @@
-// Lays a chain's lines side by side, as strips of the second stock.
+// Builds the regions of two stocks from the chain's lines: each line's thresholds apply over a
+// strip of levels of the second stock.
 import { largest, roundToDigits } from '../../model/support/numbers.js';
 import type { Line, Regions } from '../../model/policy/tables/regions.js';
 import type { Chain } from '../chain/chain.js';
@@ -9,11 +10,17 @@ const MOST_STRIPS_PER_LINE = 4;
 
 export interface LineReader {
   along: (line: number) => Line;
-  /** What applies exactly between two strips near `line`, if not the upper one. */
+  /**
+   * The choices exactly on the border of two strips near `line`; null if those of `upper` apply.
+   */
   border: (line: number, lower: Line, upper: Line) => Line | null;
 }
 
-/** Lines at even shares of the way from one to the other, until no stair of a curve is over half a step high. */
+/**
+ * Interpolates lines evenly between `lower` and `upper`, so that a threshold moves at most half a
+ * grid step from strip to strip, as far as MOST_STRIPS_PER_LINE allows. Gives none if the two lines
+ * have different choices.
+ */
 function linesBetween({ axes }: Chain, lower: Line, upper: Line): Line[] {
   const shapeOf = ({ zones, thresholds }: Line): string =>
     [...zones, ...thresholds.map(({ on }) => on)].join();
@@ -35,9 +42,9 @@ function linesBetween({ axes }: Chain, lower: Line, upper: Line): Line[] {
 }
 
 /**
- * Each line stands for the levels of the second stock that are nearest to it. But one on a limit of
- * the stock stands for that level alone, and at 0, where a stock with a backlog has the corner of its
- * cost, its two neighbours meet.
+ * Each line covers the levels of the second stock that are nearest to it, with two exceptions. A
+ * line on the stock's floor or capacity covers that level alone. A line at 0, where the cost of a
+ * stock with a backlog has its kink, is left out, and the strips of its two neighbours meet at 0.
  */
 export function regionsOf(chain: Chain, sound: Span, reader: LineReader): Regions {
   const { levels, limits } = chain.axes[1];

@@ -1,11 +1,12 @@
-// Thresholds have a first-order error, like the values, and are carried to step 0 in the same way.
+// Finds the thresholds on two grids and extrapolates them to step 0. Like the values, they have an
+// error that is first order in the step.
 import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import type { Hamiltonian } from '../iteration/hamiltonian.js';
 import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
 import { stepAt, type Levels, type Range } from '../chain/grid.js';
 
-/** A threshold that lies further than this from the coarse grid's is another one. */
+/** Thresholds of the two grids that are more steps apart than this are taken to be unrelated. */
 const MOST_STEPS_MOVED = 12;
 
 export function spanOf(levels: Levels, range: Range | undefined): Span {
@@ -16,8 +17,11 @@ export function spanOf(levels: Levels, range: Range | undefined): Span {
   };
 }
 
-/** The cost's corner at 0 catches thresholds, so none is carried past it, or away from beside it. */
-function movedOn(level: number, move: number, step: number): number {
+/**
+ * Extrapolates a threshold by `move`. Thresholds tend to stick at the cost's kink at 0, so one that
+ * is within a step of 0, or would cross 0, is kept within half a step of it.
+ */
+function extrapolatedLevel(level: number, move: number, step: number): number {
   if (!(Math.abs(move) <= MOST_STEPS_MOVED * step)) return level;
   const isCaught = Math.abs(level) <= step || level * (level + move) < 0;
   return roundToDigits(
@@ -32,12 +36,14 @@ export class Tracer {
 
   constructor(
     private readonly fine: Hamiltonian,
-    /** That of the grid with twice the step, or null to take the fine grid as it is. */
+    /** The Hamiltonian of the grid with twice the step, or null for no extrapolation. */
     private readonly coarse: Hamiltonian | null,
     private readonly sound: Range,
     private readonly mode: number,
     private readonly choices: Choices,
-    /** What changes between two choices, so that a threshold is known again on another grid. */
+    /**
+     * Names what changes between two choices, so that a threshold can be matched on another grid.
+     */
     private readonly changeOf: (below: number, above: number) => string,
   ) {}
 
@@ -48,7 +54,7 @@ export class Tracer {
   lineAt(line: number): Line {
     const traced = this.#trace(this.fine, line);
     if (!this.coarse) return traced;
-    // The coarse line at the same level, or the two round it.
+    // The coarse grid's line at the same level, or its two lines on either side.
     const earlier = [line >> 1, (line + 1) >> 1].map((index) => {
       if (!this.#coarseLines.has(index))
         this.#coarseLines.set(index, this.#trace(this.coarse!, index));
@@ -61,7 +67,7 @@ export class Tracer {
         sum(earlier.map((other) => level - this.#nearest(other, change, level))) / earlier.length;
       extendLine(
         along,
-        movedOn(level, move, stepAt(this.fine.chain.axes[0].levels, level)),
+        extrapolatedLevel(level, move, stepAt(this.fine.chain.axes[0].levels, level)),
         traced.zones[index + 1]!,
       );
     });
@@ -76,7 +82,7 @@ export class Tracer {
     return new Envelope(hamiltonian, this.mode, line, this.choices).trace(nodes);
   }
 
-  /** Infinite if the line has no such change. */
+  /** The level of the line's threshold with this `change` that is nearest `level`, or Infinity. */
   #nearest({ thresholds, zones }: Line, change: string, level: number): number {
     return thresholds.reduce(
       (best, threshold, index) =>

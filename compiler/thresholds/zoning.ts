@@ -1,4 +1,5 @@
-// The cheapest actions under a grid's values, as regions for each mode.
+// Turns a grid's values into each mode's regions: the zones of stock levels in which each action is
+// cheapest.
 import type { Table } from '../../model/policy/tables/policy.js';
 import type { Regions } from '../../model/policy/tables/regions.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
@@ -9,6 +10,7 @@ import type { GridValues } from '../iteration/prolongation.js';
 import { regionsOf } from './strips.js';
 import { spanOf, Tracer } from './tracing.js';
 
+/** One mode's actions and the regions in which they apply: a policy's table without its costs. */
 export type Zoning = Omit<Table, 'costs'>;
 
 /** Keeps only the actions that are chosen somewhere. */
@@ -35,8 +37,9 @@ function withActions(
 }
 
 /**
- * `coarse` has every other level of `fine`; without it nothing is extrapolated. Changes of action
- * outside `sound` are artefacts of the edges, and the last sound action goes on there.
+ * By mode: its zoning. `coarse` has every other level of `fine`; without it nothing is
+ * extrapolated. Changes of action outside the ranges `sound` are artefacts of the grid's edges, so
+ * the outermost action inside a range continues beyond it.
  */
 export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Range[]): Zoning[] {
   const { chain } = fine;
@@ -72,8 +75,9 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
 }
 
 /**
- * The axes along which some machine never stops adding to the plant's stock. One that only moves
- * items to where they are cheaper to hold is right not to.
+ * The axes of the stocks without a capacity that some machine still fills at the top of the range,
+ * a sign that the range is too short. A machine that takes from another stock does not count: it
+ * may be right never to stop moving items to where they are cheaper to hold.
  */
 export function axesWithoutStop({ problem }: Chain, zonings: Zoning[]): number[] {
   const { machines, stocks } = problem.plant;
