@@ -1,4 +1,4 @@
-// What a chart costs in a large journal that many plants share, against one that holds its plant alone.
+// What a chart costs in a large journal that many plants share, against a journal of the charted plant alone.
 import { readFileSync, statSync } from 'node:fs';
 import { parsePolicy } from '../dist/model/policy/policy-file.js';
 import { Journal } from '../dist/runtime/journal/journal.js';
@@ -16,9 +16,10 @@ const SPANS = {
   '12 hours': 12 * HOUR,
 };
 const ROUNDS = 15;
-const MOST_RATIO = 3;
+/** The most for a chart's time, as a ratio to its time from the smallest journal. */
+const TARGETS = { slowdown: 3 };
 
-/** Twelve hours of a reading every `periodMs` from the charted plant, and every 10 s from each other one. */
+/** Twelve hours of a reading every `periodMs` from the charted plant, and every 10 s from each other plant. */
 async function journalOf(periodMs, others) {
   const data = scratchFolder();
   const journal = await Journal.open({ data });
@@ -80,10 +81,11 @@ export async function measure() {
     ]),
   );
   return rows.flatMap(([name, alone, faster, among]) => [
-    among > MOST_RATIO * alone && `${name}: other plants cost over ${MOST_RATIO} times as much`,
+    among > TARGETS.slowdown * alone &&
+      `${name}: other plants cost over ${TARGETS.slowdown} times as much`,
     // The shortest charts show single readings, of which there are then ten times as many.
     SPANS[name] >= HOUR &&
-      faster > MOST_RATIO * alone &&
-      `${name}: more readings cost over ${MOST_RATIO} times as much`,
+      faster > TARGETS.slowdown * alone &&
+      `${name}: more readings cost over ${TARGETS.slowdown} times as much`,
   ]);
 }

@@ -15,25 +15,21 @@ const LATENCIES = 2000;
 const MESSAGES = 60_000;
 /** Messages are sent in bursts of this many, with two bursts under way. */
 const BURST = 200;
-const LIMITS = { latency: 1.5, rate: 0.8 };
+/** As ratios to the relay's figures: the most for p50 and p99, and the least for messages a second. */
+const TARGETS = { latency: 1.5, rate: 0.8 };
 
-/** A setpoint changes at the last of every `period` messages. The relay answers them all. */
-async function messagesPerSecond({ side, plant }, period) {
-  const packetAt = (_, step) =>
-    levelPacket(plant, changingLevel(Math.floor((step + 1) / period) + 1));
+/** Every message changes the setpoint, so that relay and controller send the same number of replies. */
+async function messagesPerSecond({ side, plant }) {
+  const packetAt = (_, step) => levelPacket(plant, changingLevel(step));
   const bursts = Array.from({ length: MESSAGES / BURST }, () =>
     Buffer.concat(Array.from({ length: BURST }, packetAt)),
   );
-  const [first, answers, startMs] = [
-    side.heard,
-    plant === 'relayed' ? BURST : BURST / period,
-    performance.now(),
-  ];
+  const [first, startMs] = [side.heard, performance.now()];
   for (const [index, bytes] of bursts.entries()) {
     side.send(bytes);
-    await side.until(first + index * answers);
+    await side.until(first + index * BURST);
   }
-  await side.until(first + bursts.length * answers);
+  await side.until(first + bursts.length * BURST);
   return (1000 * MESSAGES) / (performance.now() - startMs);
 }
 
@@ -49,32 +45,25 @@ export async function measure() {
   const subjects = [];
   for (const plant of ['relayed', 'controlled']) {
     const side = await connectPlantSide(broker.port, `hedgeline/${plant}/machine/main/setpoint`);
-    subjects.push({ plant, side, latencies: [], rates: { 1: [], 20: [] } });
-    await messagesPerSecond(subjects.at(-1), 1);
+    subjects.push({ plant, side, latencies: [], rates: [] });
+    await messagesPerSecond(subjects.at(-1));
   }
   for (let round = 0; round < ROUNDS; round++) {
     for (const subject of subjects) {
       subject.latencies.push(...(await latenciesMs(subject.side, subject.plant, LATENCIES)));
-      for (const period of [20, 1])
-        subject.rates[period].push(await messagesPerSecond(subject, period));
+      subject.rates.push(await messagesPerSecond(subject));
     }
   }
   const [relay, ours] = subjects.map(({ latencies, rates }) => [
     ...percentilesOf(latencies),
-    median(rates[20]),
-    median(rates[1]),
+    median(rates),
   ]);
-  const names = [
-    'latency p50, ms',
-    'latency p99, ms',
-    'messages a second, 1 in 20 changing a setpoint',
-    'messages a second, each changing one',
-  ];
+  const names = ['latency p50, ms', 'latency p99, ms', 'messages a second'];
   const shown = (value) =>
     value < 100 ? value.toFixed(3) : Math.round(value).toLocaleString('en');
   printTable(
     'Telemetry to setpoint through Mosquitto',
-    ['', 'relay', 'controller', 'ratio'],
+    ['', 'Relay', 'Controller', 'Ratio'],
     names.map((name, row) => [
       name,
       shown(relay[row]),
@@ -84,11 +73,12 @@ export async function measure() {
   );
   const { alarms } = await (await fetch(`${dashboard}api/plants/controlled`)).json();
   return [
-    ...names.map(
-      (name, row) =>
-        (row < 2
-          ? ours[row] > LIMITS.latency * relay[row]
-          : ours[row] < LIMITS.rate * relay[row]) && name,
+    ...names.map((name, row) =>
+      row < 2
+        ? ours[row] > TARGETS.latency * relay[row] &&
+          `${name}: over ${TARGETS.latency} times the relay's`
+        : ours[row] < TARGETS.rate * relay[row] &&
+          `${name}: under ${TARGETS.rate} times the relay's`,
     ),
     ...alarms.map(({ message }) => message),
   ];

@@ -1,4 +1,4 @@
-// The page's weight, and what a hundred viewers do to the controller's latency.
+// The size of the page's script, and what a hundred viewers do to the controller's latency.
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
@@ -14,7 +14,8 @@ import {
 const VIEWERS = 100;
 const ROUNDS = 4;
 const LATENCIES = 4000;
-const LIMITS = { kilobytes: 150, rise: 1.5 };
+/** The most for the gzipped script, and for p99 with viewers as a ratio to p99 without. */
+const TARGETS = { kilobytes: 150, rise: 1.5 };
 
 export async function measure() {
   const assets = pathOf('dist/dashboard/web/assets/');
@@ -45,7 +46,7 @@ export async function measure() {
   const [alone, watched] = [latencies.alone, latencies.watched].map(percentilesOf);
   printTable(
     'Telemetry to setpoint, in ms',
-    ['', 'no viewer', `${VIEWERS} viewers`, 'ratio'],
+    ['', 'No viewer', `${VIEWERS} viewers`, 'Ratio'],
     ['p50', 'p99'].map((name, row) => [
       name,
       alone[row].toFixed(3),
@@ -55,8 +56,8 @@ export async function measure() {
   );
   console.log(`The page's script is ${kilobytes.toFixed(1)} kB, gzipped.`);
   return [
-    kilobytes >= LIMITS.kilobytes && `the script is over ${LIMITS.kilobytes} kB`,
-    watched[1] >= LIMITS.rise * alone[1] && 'viewers raise p99 by half or more',
+    kilobytes >= TARGETS.kilobytes && `the script is over ${TARGETS.kilobytes} kB`,
+    watched[1] >= TARGETS.rise * alone[1] && `viewers raise p99 ${TARGETS.rise} times or more`,
     hasLostViewers && 'viewers were dropped',
   ];
 }

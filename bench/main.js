@@ -1,4 +1,4 @@
-// `npm run bench -- NAME`. Each prints its figures, and fails if it misses a target.
+// `npm run bench -- NAME`. Each benchmark prints its figures, and fails if it misses one of its `TARGETS`.
 const NAMES = ['solver', 'twin', 'controller', 'soak', 'dashboard', 'charts'];
 
 const [name = NAMES[0], ...rest] = process.argv.slice(2);

@@ -13,7 +13,8 @@ const PLANTS = 1000;
 const PER_SECOND = 10;
 const SLICE_MS = 10;
 const SAMPLE_MS = 5000;
-const LIMITS = { megabytes: 400, growth: 1.05 };
+/** The most for peak memory, and for memory in the run's last fifth as a ratio to its second fifth. */
+const TARGETS = { megabytes: 400, growth: 1.05 };
 
 const total = (metrics, name) =>
   [...metrics.matchAll(new RegExp(`^${name}\\S* (\\S+)$`, 'gm'))].reduce(
@@ -74,7 +75,7 @@ export async function measure(minutes = '10') {
   return [
     lost > 0 && 'messages were lost',
     total(metrics, 'hedgeline_alarms') > 0 && 'alarms were raised',
-    peak > LIMITS.megabytes && `over ${LIMITS.megabytes} MB`,
-    fifths[4] > LIMITS.growth * fifths[1] && 'memory grows',
+    peak > TARGETS.megabytes && `over ${TARGETS.megabytes} MB`,
+    fifths[4] > TARGETS.growth * fifths[1] && 'memory grows',
   ];
 }

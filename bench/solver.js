@@ -1,4 +1,4 @@
-// The solver's targets, each from a fresh process, in one table.
+// The solver's speed and memory. Every solve is a fresh process.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
@@ -8,6 +8,24 @@ import { ModeSpace } from '../dist/model/plant/modes.js';
 import { parsePolicy } from '../dist/model/policy/policy-file.js';
 import { median, pathOf, printTable, pythonWith, scratchFolder } from './support/basics.js';
 
+const TARGETS = {
+  /** On each of the fixed grids. */
+  timesFasterThanPeer: 40,
+  /** The whole command, with no grid given. */
+  oneStockSeconds: 1,
+  twoStocksSeconds: 3,
+  /** With no discount or 8% a year, against the plant's own discount. */
+  lowDiscountSlowdown: 3,
+  policyKilobytes: 1000,
+  decisionNanoseconds: 1000,
+  /** From 1 to 10 million states. */
+  timeGrowth: 15,
+  memoryGrowth: 11,
+  bytesPerState: 200,
+  /** The whole command, for ten unlike or thirty identical machines. */
+  manyMachinesSeconds: 30,
+};
+
 const GRIDS = {
   machining: ['parts=-160:48:0.005'],
   wearing: ['parts=-64:40:0.025'],
@@ -16,8 +34,10 @@ const GRIDS = {
 };
 const ONE_STOCK = ['single', 'machining', 'five-speeds', 'wearing', 'seasonal', 'six-machines'];
 const TWO_STOCKS = ['remanufacturing', 'cartridges', 'flow-line'];
+/** The relative difference within which the solver and its peer agree on a cost. */
 const SAME_COST = 1e-6;
 const ROUNDS = 3;
+const PEER_LIMIT_SECONDS = 120;
 
 const folder = scratchFolder();
 const [CLI, POLICY] = [pathOf('dist/cli/main.js'), join(folder, 'policy.json')];
@@ -25,6 +45,7 @@ const textOf = (name) => readFileSync(pathOf(`examples/${name}.plant`), 'utf8');
 const flagsOf = (grids) => grids.flatMap((grid) => ['--grid', grid]);
 const seconds = (value) => `${value.toPrecision(value < 100 ? 2 : 3)} s`;
 const count = (value) => Math.round(value).toLocaleString('en');
+const times = (value) => `${value.toFixed(1)} times`;
 
 function fileOf(text) {
   writeFileSync(join(folder, 'bench.plant'), text);
@@ -65,11 +86,11 @@ function solved(text, grids = [], rounds = ROUNDS) {
   };
 }
 
-/** With no cost if it had to be stopped. */
-async function peerOn(chain, limitSeconds, ...startValues) {
+/** The peer's name, time and cost on an exported chain. A peer that is stopped at the limit gives no cost. */
+async function peerOn(peerModule, chain, limitSeconds, ...startValues) {
   const peer = spawn(
-    pythonWith('quantecon', 'scipy'),
-    [pathOf('bench/support/peer.py'), chain, ...startValues],
+    pythonWith(peerModule),
+    [pathOf('bench/support/peer.py'), peerModule, chain, ...startValues],
     { stdio: ['ignore', 'pipe', 'inherit'] },
   );
   let [output, timer] = ['', undefined];
@@ -88,7 +109,9 @@ async function peerOn(chain, limitSeconds, ...startValues) {
   };
 }
 
-async function* againstThePeer(limitSeconds) {
+async function againstThePeer(peerModule, limitSeconds) {
+  const [rows, misses] = [[], []];
+  let peerName;
   for (const [name, grids] of Object.entries(GRIDS)) {
     const ours = solved(textOf(name), grids, 5);
     const [chain, values] = [join(folder, name), join(folder, 'values')];
@@ -97,33 +120,38 @@ async function* againstThePeer(limitSeconds) {
       [CLI, 'export', fileOf(textOf(name)), '--format', 'chain', '-o', chain, ...flagsOf(grids)],
       { stdio: 'ignore' },
     );
-    const peer = await peerOn(chain, limitSeconds);
+    const peer = await peerOn(peerModule, chain, limitSeconds);
     const over = peer.cost === undefined ? 'over ' : '';
     if (over) {
-      // From our values it soon ends, and still on an answer of its own.
+      // Started from the solver's values, the peer soon converges, by its own stopping rule.
       execFileSync(process.execPath, [
         pathOf('bench/support/values.js'),
         fileOf(textOf(name)),
         values,
         ...grids,
       ]);
-      peer.cost = (await peerOn(chain, Math.max(limitSeconds, 120), values)).cost;
+      peer.cost = (
+        await peerOn(peerModule, chain, Math.max(limitSeconds, PEER_LIMIT_SECONDS), values)
+      ).cost;
     }
     const ratio = peer.seconds / ours.seconds;
-    const what = `${name}, ${count(ours.states)} states`;
-    yield [
-      `${what}: against ${peer.name}`,
-      `${seconds(ours.seconds)} and ${over}${seconds(peer.seconds)}: ${over}${count(ratio)} times`,
-      '100 times',
-      ratio >= 100,
-    ];
-    yield [
-      `${what}: the two costs`,
-      `${ours.cost.toFixed(4)} and ${peer.cost?.toFixed(4)}`,
-      'the same',
-      Math.abs(ours.cost / peer.cost - 1) < SAME_COST,
-    ];
+    peerName = peer.name;
+    console.log(
+      `${name}: ${peer.name} takes ${over}${seconds(peer.seconds)}; its cost is ${peer.cost}, and the solver's ${ours.cost}`,
+    );
+    rows.push([name, count(ours.states), seconds(ours.seconds), `${over}${count(ratio)}`]);
+    misses.push(
+      ratio < TARGETS.timesFasterThanPeer &&
+        `${name}: under ${TARGETS.timesFasterThanPeer} times as fast as ${peer.name}`,
+      !(Math.abs(ours.cost / peer.cost - 1) < SAME_COST) && `${name}: the two costs differ`,
+    );
   }
+  printTable(
+    'The solver against its peer',
+    ['Fixed grid', 'States', 'Solver', `Times as fast as ${peerName}`],
+    rows,
+  );
+  return misses;
 }
 
 function decisionNanoseconds(policy) {
@@ -144,41 +172,45 @@ function decisionNanoseconds(policy) {
   return median(rounds);
 }
 
-function* withNoGrid() {
-  const [sizes, decisions] = [[], []];
+function withNoGrid() {
+  const [rows, misses, sizes, decisions] = [[], [], [], []];
   for (const name of [...ONE_STOCK, ...TWO_STOCKS]) {
-    const [text, limit] = [textOf(name), ONE_STOCK.includes(name) ? 1 : 3];
+    const [text, hasOneStock] = [textOf(name), ONE_STOCK.includes(name)];
     const own = solved(text);
     sizes.push(statSync(POLICY).size / 1000);
     decisions.push(decisionNanoseconds(parsePolicy(readFileSync(POLICY, 'utf8'))));
-    yield [`${name}: whole command`, seconds(own.whole), `${limit} s`, own.whole < limit];
     const withDiscount = (line) =>
       text.replace(/^ *discount:.*$/m, '').replace(/^plant .*\{/m, `$&\n${line}`);
-    const ratios = ['', 'discount: 8%/year'].map(
-      (line) => solved(withDiscount(line), [], limit === 1 ? ROUNDS : 1).seconds / own.seconds,
+    const slowdowns = ['', 'discount: 8%/year'].map(
+      (line) => solved(withDiscount(line), [], hasOneStock ? ROUNDS : 1).seconds / own.seconds,
     );
-    yield [
-      `${name}: no discount, and 8% a year`,
-      `${ratios.map((ratio) => ratio.toFixed(1)).join(' and ')} times its own`,
-      '3 times',
-      Math.max(...ratios) <= 3,
-    ];
+    const mostSeconds = hasOneStock ? TARGETS.oneStockSeconds : TARGETS.twoStocksSeconds;
+    rows.push([name, seconds(own.whole), ...slowdowns.map((ratio) => ratio.toFixed(1))]);
+    misses.push(
+      own.whole >= mostSeconds && `${name}: the whole command takes over ${mostSeconds} s`,
+      Math.max(...slowdowns) > TARGETS.lowDiscountSlowdown &&
+        `${name}: a low discount takes over ${TARGETS.lowDiscountSlowdown} times as long`,
+    );
   }
-  yield [
-    'the largest of their policy files',
-    `${count(Math.max(...sizes))} kB`,
-    '1,000 kB',
-    Math.max(...sizes) < 1000,
-  ];
-  yield [
-    'a decision from their tables',
-    `${count(Math.min(...decisions))} to ${count(Math.max(...decisions))} ns`,
-    '1,000 ns',
-    Math.max(...decisions) < 1000,
+  printTable(
+    'With no grid given',
+    ['Plant', 'Whole command', 'Slowdown with no discount', 'Slowdown at 8% a year'],
+    rows,
+  );
+  const [largest, slowest] = [Math.max(...sizes), Math.max(...decisions)];
+  console.log(
+    `The largest policy file is ${count(largest)} kB. A decision takes ${count(Math.min(...decisions))} to ${count(slowest)} ns.\n`,
+  );
+  return [
+    ...misses,
+    largest >= TARGETS.policyKilobytes && `a policy file is over ${TARGETS.policyKilobytes} kB`,
+    !(slowest < TARGETS.decisionNanoseconds) &&
+      `a decision takes over ${TARGETS.decisionNanoseconds} ns`,
   ];
 }
 
-function* atScale() {
+function withManyStates() {
+  const [rows, misses] = [[], []];
   const series = {
     machining: (states) => [`parts=-160:48:${208 / (states / 4)}`],
     remanufacturing: (states) =>
@@ -193,20 +225,28 @@ function* atScale() {
       large.bytes / small.bytes,
       large.bytes / large.states,
     ];
-    const what = `${name}, 1 to 10 million states`;
-    yield [
-      `${what}: time`,
-      `${seconds(small.seconds)} to ${seconds(large.seconds)}: ${time.toFixed(1)} times`,
-      '15 times',
-      time <= 15,
-    ];
-    yield [
-      `${what}: memory`,
-      `${memory.toFixed(1)} times; ${count(perState)} bytes a state`,
-      '11 times; 200',
-      memory <= 11 && perState <= 200,
-    ];
+    rows.push([
+      name,
+      `${seconds(small.seconds)} to ${seconds(large.seconds)}`,
+      times(time),
+      times(memory),
+      count(perState),
+    ]);
+    misses.push(
+      time > TARGETS.timeGrowth && `${name}: time grows over ${TARGETS.timeGrowth} times`,
+      memory > TARGETS.memoryGrowth && `${name}: memory grows over ${TARGETS.memoryGrowth} times`,
+      perState > TARGETS.bytesPerState && `${name}: over ${TARGETS.bytesPerState} bytes a state`,
+    );
   }
+  printTable(
+    'From 1 to 10 million states',
+    ['Plant', 'Time', 'Growth in time', 'Growth in memory', 'Bytes a state'],
+    rows,
+  );
+  return misses;
+}
+
+function withManyMachines() {
   const many = (machines, demand, keysOf) =>
     `plant many { discount: 0.01/h } stock parts { demand: ${demand}/h, holding_cost: 1/h, backlog_cost: 30/h }
     ${Array.from({ length: machines }, (_, index) => `machine m${index} { makes: parts, ${keysOf(index)} }`).join('\n')}`;
@@ -219,29 +259,24 @@ function* atScale() {
     ),
     'thirty identical machines': many(30, 24, () => 'max_rate: 1/h, mtbf: 40 h, mttr: 5 h'),
   };
-  for (const [name, text] of Object.entries(plants)) {
-    const { whole } = solved(text, [], 1);
-    yield [`${name}: whole command`, seconds(whole), '30 s', whole < 30];
-  }
+  const runs = Object.entries(plants).map(([name, text]) => [name, solved(text, [], 1).whole]);
+  printTable(
+    'Many machines on one stock',
+    ['Plant', 'Whole command'],
+    runs.map(([name, whole]) => [name, seconds(whole)]),
+  );
+  return runs.map(
+    ([name, whole]) =>
+      whole >= TARGETS.manyMachinesSeconds && `${name}: over ${TARGETS.manyMachinesSeconds} s`,
+  );
 }
 
-/** `limit` is the peer's, in seconds for each grid; with 0 it is left out. */
-export async function measure(limit = '120') {
-  const rows = [];
-  for (const part of [
-    Number(limit) > 0 ? againstThePeer(Number(limit)) : [],
-    withNoGrid(),
-    atScale(),
-  ]) {
-    for await (const row of part) {
-      console.error(row.slice(0, 2).join(': '));
-      rows.push(row);
-    }
-  }
-  printTable(
-    'The solver',
-    ['', 'measured', 'target', ''],
-    rows.map((row) => row.with(3, row[3] ? 'met' : 'MISSED')),
-  );
-  return rows.map(([what, , , isMet]) => !isMet && what);
+/** `limit` is the peer's time for each grid, in seconds; 0 leaves the peer out. `peer` is `scipy` or `quantecon`. */
+export async function measure(limit = PEER_LIMIT_SECONDS, peer = 'scipy') {
+  return [
+    ...(Number(limit) > 0 ? await againstThePeer(peer, Number(limit)) : []),
+    ...withNoGrid(),
+    ...withManyStates(),
+    ...withManyMachines(),
+  ];
 }

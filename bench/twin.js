@@ -8,10 +8,10 @@ import { median, pathOf, printTable, pythonWith } from './support/basics.js';
 const PEER_HOURS = 2e6;
 const TWIN_HOURS = 5e7;
 const ROUNDS = 3;
-const LEAST_RATIO = 30;
+/** The least speed as a ratio to SimPy's, and the most growth in memory over a run 30 times as long. */
+const TARGETS = { timesSimPy: 30, memoryGrowth: 1.1 };
 /** The peer's short run has a standard error of about 1.5%. */
 const COST_SLACK = 0.06;
-const MEMORY_SLACK = 1.1;
 
 const plant = {
   ...parsePlant(readFileSync(pathOf('examples/machining.plant'), 'utf8')),
@@ -23,7 +23,7 @@ function runPeer() {
   return JSON.parse(spawnSync(pythonWith('simpy.core'), [script, String(PEER_HOURS)]).stdout);
 }
 
-/** With all that `simulate` measures in a long run. */
+/** One run of the twin, which gathers every statistic that `simulate` does in a long run. */
 function runTwin(strategy, horizon) {
   const startMs = performance.now();
   const [{ costs }] = doTask({
@@ -59,17 +59,19 @@ export function measure() {
     `SimPy ${peer.version}, rule published`,
     ...Object.keys(strategies).map((name) => `twin, ${name}`),
   ];
-  const rows = [peer, ...twins].map(({ pace, cost }, row) => [
+  const rows = [peer, ...twins].map(({ pace }, row) => [
     names[row],
-    Math.round(pace).toLocaleString('en'),
+    `${(pace / 1e6).toPrecision(pace < 1e8 ? 2 : 3)} million`,
     (pace / peer.pace).toFixed(1),
-    cost.toFixed(2),
   ]);
   const [short, long] = [1e7, 3e8].map(peakMegabytes);
   printTable(
     'machining without a discount, on one thread',
-    ['', 'hours a second', 'times SimPy', 'cost per hour'],
+    ['Model', 'Simulated hours a second', 'Times SimPy'],
     rows,
+  );
+  console.log(
+    `Cost per hour, in that order: ${[peer, ...twins].map(({ cost }) => cost.toFixed(2)).join(', ')}.`,
   );
   console.log(
     `Peak memory: ${short.toFixed(0)} MB for 10 million hours, ${long.toFixed(0)} MB for 300 million.`,
@@ -77,12 +79,13 @@ export function measure() {
 
   return [
     Math.abs(twins[0].cost / peer.cost - 1) > COST_SLACK && 'the two models disagree on the cost',
-    twins.some(({ pace }) => pace < LEAST_RATIO * peer.pace) && `under ${LEAST_RATIO} times SimPy`,
-    long > MEMORY_SLACK * short && 'memory grows with simulated time',
+    twins.some(({ pace }) => pace < TARGETS.timesSimPy * peer.pace) &&
+      `under ${TARGETS.timesSimPy} times SimPy`,
+    long > TARGETS.memoryGrowth * short && 'memory grows with simulated time',
   ];
 }
 
-// Run by itself, it is one run whose memory is to be measured.
+// `peakMegabytes` starts this file as a program, to measure the memory of a single run.
 if (process.argv[1] === pathOf('bench/twin.js')) {
   runTwin(ruleOf(plant, 'published'), Number(process.argv[2]));
   console.log(process.resourceUsage().maxRSS);

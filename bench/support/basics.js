@@ -25,20 +25,16 @@ export function scratchFolder() {
   return folder;
 }
 
-/** The first that has the first of the `modules`, or else the next. Debian's packages are for its own Python. */
-export function pythonWith(...modules) {
-  for (const module of modules) {
-    const found = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
-      (python) => python && spawnSync(python, ['-c', `import ${module}`]).status === 0,
-    );
-    if (found) return found;
-  }
-  throw new Error(
-    `no Python here can import ${modules.at(-1)}; see docs/performance.md, or set PYTHON`,
+/** A Python that can import `module`. Debian's packages are only for /usr/bin/python3. */
+export function pythonWith(module) {
+  const found = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
+    (python) => python && spawnSync(python, ['-c', `import ${module}`]).status === 0,
   );
+  if (found) return found;
+  throw new Error(`no Python here can import ${module}; see docs/performance.md, or set PYTHON`);
 }
 
-/** Resolves once it has printed `ready`. It ends with this process. */
+/** Starts a child process, which ends with this process. Resolves once its output matches `ready`. */
 export function start(command, args, ready) {
   const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
   const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });

@@ -20,7 +20,7 @@ export async function startMosquitto() {
     config,
     `listener ${port} 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\nconnection_messages false\n`,
   );
-  // Each plant has a connection.
+  // Each plant has its own connection, so the soak needs more open files than the default.
   await start('sh', ['-c', 'ulimit -n 8192; exec mosquitto -c "$0"', config], /running/);
   return { port, url: `mqtt://127.0.0.1:${port}` };
 }
@@ -40,7 +40,7 @@ export const statePacket = (plant, machine, state) =>
     retain: true,
   });
 
-/** It only counts the messages that come, as parsing them would take the subject's processor. */
+/** The plant's MQTT client. It only counts incoming messages: parsing them would take processor time from what is measured. */
 export async function connectPlantSide(port, filter) {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true });
   socket.write(generate({ cmd: 'connect', clientId: `plant${Math.random()}`, keepalive: 0 }));

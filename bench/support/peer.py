@@ -1,6 +1,7 @@
-"""Policy iteration on an exported chain: QuantEcon's DiscreteDP if it can be imported, else SciPy's sparse LU.
+"""Policy iteration on an exported chain, with SciPy's sparse LU or with QuantEcon's DiscreteDP.
 
-Usage: peer.py FOLDER [START_VALUES]. It prints "ready" before it starts the clock, and then the result as JSON.
+Usage: peer.py scipy|quantecon FOLDER [START_VALUES].
+It prints "ready" and the peer's name before it starts the clock, and then the result as JSON.
 """
 
 import json
@@ -42,11 +43,12 @@ def with_scipy(rewards, moves, factor, states, values):
     raise RuntimeError("the policy still changes")
 
 
-def choose_solver():
-    try:
-        import quantecon
-    except ImportError:
-        return f"SciPy {scipy.__version__} sparse LU", with_scipy
+def load_scipy():
+    return f"SciPy {scipy.__version__}", with_scipy
+
+
+def load_quantecon():
+    import quantecon
 
     def with_quantecon(rewards, moves, factor, states, values):
         actions = np.arange(len(states)) - np.searchsorted(states, states)
@@ -59,9 +61,9 @@ def choose_solver():
 
 
 if __name__ == "__main__":
-    name, solve = choose_solver()
-    *chain, start = discrete_chain(Path(sys.argv[1]))
-    first_values = -np.fromfile(sys.argv[2]) if len(sys.argv) > 2 else None
+    name, solve = {"scipy": load_scipy, "quantecon": load_quantecon}[sys.argv[1]]()
+    *chain, start = discrete_chain(Path(sys.argv[2]))
+    first_values = -np.fromfile(sys.argv[3]) if len(sys.argv) > 3 else None
     print("ready", name, flush=True)
     began = time.perf_counter()
     cost = -solve(*chain, first_values)[start]
