@@ -61,14 +61,14 @@ export class Fleet {
       mayAsk: (request) => this.#mayAsk(request),
       onDecided: (latencyMs) => this.metrics.decided(latencyMs),
       onInCharge: ({ telemetry }) => {
-        if (telemetry.switchboard.sparkplug.isUsed) this.#announce();
+        if (telemetry.router.sparkplug.isUsed) this.#announce();
       },
     };
     this.runners = strategies.map((strategy) => new PlantRunner(strategy, options, surroundings));
     this.#byName = new Map(this.runners.map((runner) => [runner.name, runner]));
-    journal.onLateStanding = () => {
+    journal.onLateState = () => {
       for (const runner of this.runners)
-        runner.handle({ type: 'standing', standing: journal.standingOf(runner.name) });
+        runner.handle({ type: 'persisted', persisted: journal.persistedStateOf(runner.name) });
     };
     journal.onFault = (fault) => {
       const message = fault && `${fault}. Control goes on`;

@@ -8,7 +8,7 @@ import type { PlantSnapshot, PlantSummary } from '../model/contracts/snapshot.js
 import type { Strategy } from '../model/policy/strategy.js';
 import { Controller } from './core/controller.js';
 import type { ControllerEvent, ControllerOptions, Effects } from './core/events.js';
-import type { JournalSink, Standing } from './journal/entries.js';
+import type { JournalSink, PersistedState } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
 import { snapshotOf, summaryOf } from './views/snapshot.js';
 
@@ -17,7 +17,7 @@ export interface Surroundings {
   name: string;
   clock: Clock;
   log: Log;
-  journal: JournalSink & { standingOf: (plant: string) => Standing };
+  journal: JournalSink & { persistedStateOf: (plant: string) => PersistedState };
   /** Whether a request for a rebirth may go out now. Plants that share a node share one request. */
   mayAsk?: (request: Outgoing) => boolean;
   /** How long it took from a message to the setpoint that it changed. */
@@ -77,7 +77,7 @@ export class PlantRunner implements WatchedPlant {
       topics: this.controller.topics,
       // In shadow mode not even a last will may be left with the broker.
       will: () => {
-        const will = this.controller.claim?.farewell ?? null;
+        const will = this.controller.election?.farewell ?? null;
         this.#hasWill = will !== null;
         return will;
       },
@@ -92,9 +92,9 @@ export class PlantRunner implements WatchedPlant {
 
   async stop(): Promise<void> {
     this.#openLink = null;
-    const { claim } = this.controller;
+    const { election } = this.controller;
     // Before its claim is made, the retained status may be another controller's.
-    const farewell = claim?.phase === 'looking' ? null : claim?.farewell;
+    const farewell = election?.phase === 'looking' ? null : election?.farewell;
     this.handle({ type: 'stopping' });
     await this.#letGo(farewell);
   }
@@ -149,7 +149,7 @@ export class PlantRunner implements WatchedPlant {
     return new Controller(strategy, this.options, {
       name,
       journal,
-      standing: journal.standingOf(this.name),
+      persisted: journal.persistedStateOf(this.name),
     });
   }
 
@@ -173,24 +173,24 @@ export class PlantRunner implements WatchedPlant {
   }
 
   #tendWill(): void {
-    const { claim, isInCharge } = this.controller;
+    const { election, isInCharge } = this.controller;
     if (isInCharge && !this.#hasWill) {
       this.#willLink ??= this.#openLink!({
         topics: [],
-        will: () => claim!.farewell,
+        will: () => election!.farewell,
         onMessage: () => undefined,
       });
-    } else if (this.#willLink && (this.#hasWill || claim!.phase === 'standby')) {
+    } else if (this.#willLink && (this.#hasWill || election!.phase === 'standby')) {
       void this.#willLink.close();
       this.#willLink = null;
     }
   }
 
   #confirm(now: Instant): void {
-    const { claim, handover, overrides } = this.controller;
+    const { election, handover, overrides } = this.controller;
     this.#unconfirmed = this.#unconfirmed.filter(({ revision, displaced, untilMs, settle }) => {
-      if (claim!.phase === 'standby')
-        settle(`${claim!.rival} has taken charge meanwhile: look there whether it has arrived`);
+      if (election!.phase === 'standby')
+        settle(`${election!.rival} has taken charge meanwhile: look there whether it has arrived`);
       else if (overrides.displaced !== displaced)
         settle('another controller has passed on an override of its own: look which is in force');
       else if (handover!.hasSpread(revision, now.monotonicMs)) settle(null);
@@ -223,10 +223,10 @@ export class PlantRunner implements WatchedPlant {
   /** After a fault of its own, nothing that the core holds can be trusted. */
   #startAfresh(error: unknown): void {
     const { clock } = this.surroundings;
-    const { decider, claim } = this.controller;
+    const { decider, election } = this.controller;
     const message = `its controller failed, and starts afresh: ${causeOf(error)}`;
     this.#log(message, { level: 'error', stack: error instanceof Error ? error.stack : undefined });
-    void this.#letGo(claim?.farewell);
+    void this.#letGo(election?.farewell);
     this.controller = this.#controllerFor(decider.strategy);
     const now = clock.now();
     this.controller.handle({ type: 'trouble', kind: 'fault', message }, now);

@@ -22,7 +22,7 @@ async function messageOf(sample: string, topics: string[]): Promise<Message> {
 }
 
 export async function trySamples(plant: Plant, samples: string[]): Promise<Trial> {
-  const { topics } = new Telemetry(plant).switchboard;
+  const { topics } = new Telemetry(plant).router;
   return tryWiring(
     plant,
     await Promise.all(samples.map((sample) => messageOf(sample, topics))),

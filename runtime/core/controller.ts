@@ -9,8 +9,8 @@ import { checkedWords, Refusal } from '../../model/contracts/operations.js';
 import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Instant, Message } from '../../model/contracts/ports.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import { NO_STANDING, type Standing } from '../journal/entries.js';
-import type { Claim, ClaimEffects } from '../leadership/election.js';
+import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
+import type { LeaderElection, ElectionEffects } from '../leadership/election.js';
 import type { Handover } from '../leadership/handover.js';
 import { Leadership } from '../leadership/leadership.js';
 import { OtherWriters } from '../wiring/other-writers.js';
@@ -38,7 +38,7 @@ export class Controller {
   readonly dispatcher: Dispatcher;
   readonly writers: OtherWriters;
   /** Both are null in shadow mode. */
-  readonly claim: Claim | null;
+  readonly election: LeaderElection | null;
   readonly handover: Handover | null;
   readonly alarms: Alarms;
   readonly overrides: Overrides;
@@ -56,7 +56,7 @@ export class Controller {
   #isSettled = false;
   #births = 0;
   /** Until the first event, which brings the time. */
-  #standing: Standing | null;
+  #persisted: PersistedState | null;
   readonly #leadership: Leadership | null;
   readonly #recorder: Recorder;
   readonly #stall = new Stall();
@@ -64,23 +64,27 @@ export class Controller {
   constructor(
     strategy: Strategy,
     private readonly options: ControllerOptions,
-    { name, journal, standing = NO_STANDING }: Origins,
+    { name, journal, persisted = NO_PERSISTED_STATE }: Origins,
   ) {
     const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1, unwired, reorderMs } = options;
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
       throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
     const plant = unwired ? { ...strategy.plant, reads: [], writes: [] } : strategy.plant;
     const isLive = (this.isLive = live === true);
-    [this.repeatMs, this.checksum, this.#standing] = [repeatMs, policyChecksum(strategy), standing];
+    [this.repeatMs, this.checksum, this.#persisted] = [
+      repeatMs,
+      policyChecksum(strategy),
+      persisted,
+    ];
     const recorder = (this.#recorder = new Recorder(plant, journal));
     const telemetry = (this.telemetry = new Telemetry(plant, reorderMs));
     for (const tracker of telemetry.wears)
-      tracker.count = standing.wear.get(tracker.machine.name) ?? tracker.count;
-    const { switchboard } = telemetry;
-    this.writers = new OtherWriters(isLive ? plant : { ...plant, writes: [] }, switchboard.topics);
+      tracker.count = persisted.wear.get(tracker.machine.name) ?? tracker.count;
+    const { router } = telemetry;
+    this.writers = new OtherWriters(isLive ? plant : { ...plant, writes: [] }, router.topics);
     this.dispatcher = new Dispatcher(
       plant,
-      switchboard.sparkplug,
+      router.sparkplug,
       repeatMs,
       this.writers,
       (...decision) => recorder.decision(this, ...decision),
@@ -88,7 +92,7 @@ export class Controller {
     this.decider = this.#deciderFor(strategy, plantSpeed);
     const rateOf = (machine: number): number | null =>
       telemetry.machines[machine]!.rate?.value ?? this.#commandTo(machine)?.rate ?? null;
-    this.meter = new Meter(plant, plantSpeed, standing.evidence, {
+    this.meter = new Meter(plant, plantSpeed, persisted.evidence, {
       rateOf,
       repairOf: (machine) => this.#commandTo(machine)?.repair ?? null,
     });
@@ -99,24 +103,24 @@ export class Controller {
       keep: (stock, level) => recorder.keep('level', stock, level),
     });
     this.levels.judgeBy(strategy);
-    this.alarms = new Alarms(standing.alarms, (...event) => recorder.alarm(...event));
+    this.alarms = new Alarms(persisted.alarms, (...event) => recorder.alarm(...event));
     this.overrides = new Overrides(plant, isLive, {
       onEvent: (...event) => recorder.override(...event),
       onRecord: (record) =>
         recorder.keep(record.is_trial ? 'trial' : 'override', record.machine, record),
     });
-    this.#leadership = isLive ? new Leadership(plant, name, this, standing.handover) : null;
-    this.claim = this.#leadership?.claim ?? null;
+    this.#leadership = isLive ? new Leadership(plant, name, this, persisted.handover) : null;
+    this.election = this.#leadership?.election ?? null;
     this.handover = this.#leadership?.handover ?? null;
   }
 
   get topics(): string[] {
-    const { topics } = this.telemetry.switchboard;
+    const { topics } = this.telemetry.router;
     return [...(this.#leadership?.topics ?? []), ...topics, ...this.writers.topics];
   }
 
   get isInCharge(): boolean {
-    return this.claim?.phase === 'holding';
+    return this.election?.phase === 'holding';
   }
 
   get isHolding(): boolean {
@@ -124,7 +128,7 @@ export class Controller {
   }
 
   get isReady(): boolean {
-    return this.decider.state !== null && (!this.claim || (this.isInCharge && !this.isHolding));
+    return this.decider.state !== null && (!this.election || (this.isInCharge && !this.isHolding));
   }
 
   /** Whether a machine's setpoints are published. */
@@ -136,11 +140,11 @@ export class Controller {
   waitingFor(): string[] {
     if (!this.isConnected) return ['the broker: there is no connection'];
     return [
-      ...(this.claim && !this.isInCharge ? [this.claim.obstacle] : []),
+      ...(this.election && !this.isInCharge ? [this.election.obstacle] : []),
       ...(this.isInCharge && this.isHolding
         ? ['somebody to acknowledge that overrides may be lost']
         : []),
-      ...this.telemetry.doubts(),
+      ...this.telemetry.qualityIssues(),
     ];
   }
 
@@ -154,10 +158,10 @@ export class Controller {
   /** An operator's event that cannot be carried out throws a Refusal, and changes nothing. */
   handle(event: ControllerEvent, now: Instant): Effects {
     const [nowMs, isStopping] = [now.monotonicMs, event.type === 'stopping'];
-    if (this.#standing) this.#begin(this.#standing, now);
+    if (this.#persisted) this.#begin(this.#persisted, now);
     this.#stall.woke(nowMs);
-    this.claim?.checkLease(now);
-    const asked: ClaimEffects = { rejoin: false, resend: false, notices: [] };
+    this.election?.checkLease(now);
+    const asked: ElectionEffects = { rejoin: false, resend: false, notices: [] };
     this.#takeIn(event, now, asked);
     if (asked.rejoin) this.#setConnected(false);
     if (asked.resend) this.dispatcher.sendAgain();
@@ -189,7 +193,7 @@ export class Controller {
       this.decider.dueAtMs,
       this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
-      this.alarms.review(causesIn(this, nowMs), this.claim?.phase === 'standby', now),
+      this.alarms.review(causesIn(this, nowMs), this.election?.phase === 'standby', now),
       this.#leadership?.speak(this.checksum, now, effects) ?? Infinity,
       this.#recorder.end(this, now, isStopping),
     );
@@ -198,21 +202,21 @@ export class Controller {
     return effects;
   }
 
-  #begin(standing: Standing, now: Instant): void {
-    this.#standing = null;
+  #begin(persisted: PersistedState, now: Instant): void {
+    this.#persisted = null;
     this.#recorder.begin(this, now);
-    this.levels.takeUp(standing.levels, now);
-    takeUp(standing, this, this.#recorder, now);
+    this.levels.takeUp(persisted.levels, now);
+    takeUp(persisted, this, this.#recorder, now);
   }
 
   /** A standby takes its leader to command what it would itself. */
   #commandTo(machine: number): Command | undefined {
-    const isSent = this.claim?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
+    const isSent = this.election?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
     return isSent ? this.decider.orders[machine]?.command : undefined;
   }
 
   #deciderFor(strategy: Strategy, plantSpeed: number): Decider {
-    return new Decider(strategy, plantSpeed, () => this.telemetry.doubts().join('; '));
+    return new Decider(strategy, plantSpeed, () => this.telemetry.qualityIssues().join('; '));
   }
 
   #handOver(strategy: Strategy, plantSpeed: number): void {
@@ -238,10 +242,10 @@ export class Controller {
     this.levels.subscribed(null);
   }
 
-  #takeIn(event: ControllerEvent, now: Instant, asked: ClaimEffects): void {
+  #takeIn(event: ControllerEvent, now: Instant, asked: ElectionEffects): void {
     const { plant } = this.decider.strategy;
-    if (this.claim?.phase === 'standby' && this.concernsOthers(event)) {
-      const refusal = `this controller is a standby, and nothing was done: ask ${this.claim.rival}, which is in charge of ${plant.name}`;
+    if (this.election?.phase === 'standby' && this.concernsOthers(event)) {
+      const refusal = `this controller is a standby, and nothing was done: ask ${this.election.rival}, which is in charge of ${plant.name}`;
       throw new Refusal('moment', refusal);
     }
     switch (event.type) {
@@ -265,9 +269,9 @@ export class Controller {
         return this.alarms.acknowledge(event.alarm, checkedWords('who', event.who), now);
       case 'swap':
         this.#swap(event, now);
-        return this.claim?.speakSoon();
-      case 'standing':
-        return takeUp(event.standing, this, this.#recorder, now);
+        return this.election?.speakSoon();
+      case 'persisted':
+        return takeUp(event.persisted, this, this.#recorder, now);
       case 'pace':
         return this.#setSpeed(event.speed, now);
       case 'trouble':
@@ -284,18 +288,18 @@ export class Controller {
     } else if (this.writers.topics.includes(topic)) {
       this.#recorder.say('warn', `${refusal}, so another writer there would go unseen`);
     } else {
-      this.telemetry.switchboard.refuse(topic, refusal);
+      this.telemetry.router.refuse(topic, refusal);
       this.#recorder.say('error', refusal);
     }
   }
 
-  #receive(message: Message, now: Instant, asked: ClaimEffects): void {
+  #receive(message: Message, now: Instant, asked: ElectionEffects): void {
     let fault = null;
     if (this.#leadership?.topics.includes(message.topic)) {
       fault = this.#leadership.hear(message, now, asked);
     } else if (!this.writers.hear(message, this.isInCharge, now.monotonicMs)) {
       this.messageCount++;
-      fault = this.telemetry.switchboard.receive(message, this.#stall.arrivalAt(now));
+      fault = this.telemetry.router.receive(message, this.#stall.arrivalAt(now));
     }
     const rejection = fault && this.rejections.about(message.topic, fault, now.monotonicMs);
     if (rejection) this.#recorder.say('warn', rejection);
@@ -319,14 +323,14 @@ export class Controller {
   #inputs(): Inputs {
     const { levels, regimes, statuses, wear, lastStops } = this.telemetry.observe();
     // Until a claim is settled, it is not known whether a decision would be published.
-    this.#isSettled ||= !this.claim || this.isInCharge || this.claim.phase === 'standby';
+    this.#isSettled ||= !this.election || this.isInCharge || this.election.phase === 'standby';
     return {
       levels,
       regimes,
       statuses,
       wear,
       lastStops,
-      jumps: this.levels.jumps,
+      spikes: this.levels.spikes,
       isConnected: this.isConnected && this.#isSettled && !this.levels.isAboutToResume,
       overrides: this.overrides.usable(this.telemetry.machines),
     };
@@ -348,7 +352,7 @@ export class Controller {
   }
 
   #tendNodes(now: Instant, effects: Effects): void {
-    const { sparkplug } = this.telemetry.switchboard;
+    const { sparkplug } = this.telemetry.router;
     if (!sparkplug.isUsed) return;
     if (sparkplug.births !== this.#births) {
       this.#births = sparkplug.births;

@@ -20,7 +20,7 @@ import {
   presumedStatus,
   type Forced,
   type Inputs,
-  type Jump,
+  type Spike,
 } from './inputs.js';
 import { mark } from './marks.js';
 
@@ -34,6 +34,7 @@ export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
   wholeReadings: z.array(z.number()),
   pilot: controlLawMemorySchema,
+  /** The control law that has ignored the pending spikes. */
   withoutJumps: controlLawMemorySchema.optional(),
 });
 
@@ -45,7 +46,7 @@ export function describeOverride({ who, why }: Forced): string {
   return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
 }
 
-function isSameJump(a: Jump | null, b: Jump | null): boolean {
+function isSameSpike(a: Spike | null, b: Spike | null): boolean {
   return a !== null && b !== null && a[0] === b[0] && a[1] === b[1];
 }
 
@@ -60,8 +61,8 @@ export class Decider {
   /** A controller that has never known the plant's state has not taken charge. */
   hasKnownState = false;
   readonly #law: ControlLaw;
-  /** While a jump waits for the next reading, this one follows the plant as if the jump had never been read. */
-  readonly #withoutJumps: ControlLaw;
+  /** While a spike waits for the next reading, this one follows the plant as if the spike had never been read. */
+  readonly #withoutSpikes: ControlLaw;
   /** By stock: how many of its latest changes in a row were to whole numbers, up to what proves a count. */
   #wholeReadings: number[];
 
@@ -73,7 +74,7 @@ export class Decider {
   ) {
     const { plant } = strategy;
     this.#law = new ControlLaw(strategy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
-    this.#withoutJumps = new ControlLaw(strategy);
+    this.#withoutSpikes = new ControlLaw(strategy);
     this.#wholeReadings = plant.stocks.map(() => WHOLE_READINGS_OF_A_COUNT);
     this.inputs = noInputs(plant);
     this.orders = plant.machines.map(() => null);
@@ -93,7 +94,7 @@ export class Decider {
       hasKnownState: this.hasKnownState,
       wholeReadings: [...this.#wholeReadings],
       pilot: this.#law.memory(),
-      withoutJumps: this.inputs.jumps.some(Boolean) ? this.#withoutJumps.memory() : undefined,
+      withoutJumps: this.inputs.spikes.some(Boolean) ? this.#withoutSpikes.memory() : undefined,
     };
   }
 
@@ -104,18 +105,18 @@ export class Decider {
     this.#wholeReadings = [...memory.wholeReadings];
     const tables = isSameStrategy ? {} : { follower: null };
     this.#law.recall({ ...memory.pilot, ...tables });
-    this.#withoutJumps.recall({ ...(memory.withoutJumps ?? memory.pilot), ...tables });
+    this.#withoutSpikes.recall({ ...(memory.withoutJumps ?? memory.pilot), ...tables });
   }
 
   step(inputs: Inputs, nowMs: number): void {
     this.#countWholeReadings(inputs);
-    this.#settleJumps(inputs);
+    this.#settleSpikes(inputs);
     this.inputs = inputs;
     this.dueAtMs = Infinity;
     this.state = plantStateOf(this.strategy.plant, inputs);
     if (this.state) this.hasKnownState = true;
-    else for (const pilot of [this.#law, this.#withoutJumps]) pilot.forget();
-    this.orders = this.state ? this.#steer(this.state, nowMs) : this.#ordersInDoubt(nowMs);
+    else for (const pilot of [this.#law, this.#withoutSpikes]) pilot.forget();
+    this.orders = this.state ? this.#steer(this.state, nowMs) : this.#fallbackOrders(nowMs);
   }
 
   deadband(stock: number): number {
@@ -126,25 +127,25 @@ export class Decider {
     );
   }
 
-  /** A jump steers at once, but leaves nothing in memory if the next reading goes back on it. */
-  #settleJumps({ levels, jumps }: Inputs): void {
-    const before = this.inputs.jumps;
-    if (before.some((jump, stock) => contradicts(levels[stock]!, jump))) {
-      mark('jump retracted');
-      this.#law.recallLevels(this.#withoutJumps.memory());
+  /** A spike steers at once, but leaves nothing in memory if the next reading goes back on it. */
+  #settleSpikes({ levels, spikes }: Inputs): void {
+    const before = this.inputs.spikes;
+    if (before.some((spike, stock) => contradicts(levels[stock]!, spike))) {
+      mark('spike retracted');
+      this.#law.recallLevels(this.#withoutSpikes.memory());
     } else if (
-      jumps.some(Boolean) &&
-      !jumps.some((jump, stock) => isSameJump(jump, before[stock]!))
+      spikes.some(Boolean) &&
+      !spikes.some((spike, stock) => isSameSpike(spike, before[stock]!))
     ) {
-      this.#withoutJumps.recallLevels(this.#law.memory());
+      this.#withoutSpikes.recallLevels(this.#law.memory());
     }
   }
 
-  #countWholeReadings({ levels, jumps }: Inputs): void {
+  #countWholeReadings({ levels, spikes }: Inputs): void {
     levels.forEach((level, stock) => {
-      const before = this.inputs.jumps[stock]?.[0] ?? this.inputs.levels[stock];
+      const before = this.inputs.spikes[stock]?.[0] ?? this.inputs.levels[stock];
       // A stock that stays empty or full reads the same whole number, however it is measured.
-      if (level === null || level === before || jumps[stock]) return;
+      if (level === null || level === before || spikes[stock]) return;
       this.#wholeReadings[stock] = Number.isInteger(level)
         ? Math.min(this.#wholeReadings[stock]! + 1, WHOLE_READINGS_OF_A_COUNT)
         : 0;
@@ -153,12 +154,12 @@ export class Decider {
 
   #steer(state: PlantState, nowMs: number): (Order | null)[] {
     const { plant } = this.strategy;
-    const { statuses, overrides, jumps } = this.inputs;
+    const { statuses, overrides, spikes } = this.inputs;
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
     const forced = this.forcings;
-    if (jumps.some(Boolean)) {
-      const levels = state.levels.map((level, stock) => jumps[stock]?.[0] ?? level);
-      this.#withoutJumps.steer({ ...state, levels }, deadbands, nowMs, forced);
+    if (spikes.some(Boolean)) {
+      const levels = state.levels.map((level, stock) => spikes[stock]?.[0] ?? level);
+      this.#withoutSpikes.steer({ ...state, levels }, deadbands, nowMs, forced);
     }
     const { rates, upkeep, dueAt, explain } = this.#law.steer(state, deadbands, nowMs, forced);
     this.dueAtMs = Math.ceil(dueAt);
@@ -177,7 +178,7 @@ export class Decider {
   }
 
   /** A fallback replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`. */
-  #ordersInDoubt(nowMs: number): (Order | null)[] {
+  #fallbackOrders(nowMs: number): (Order | null)[] {
     const { inputs, forcings } = this;
     const { plant } = this.strategy;
     const asked = plant.machines.map(({ fallback }, index) => {

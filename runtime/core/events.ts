@@ -3,7 +3,7 @@ import type { AlarmKind } from '../../model/contracts/alarm-kinds.js';
 import type { OverrideRequest } from '../../model/contracts/operations.js';
 import type { Message, Outgoing } from '../../model/contracts/ports.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import type { JournalSink, Standing } from '../journal/entries.js';
+import type { JournalSink, PersistedState } from '../journal/entries.js';
 import type { Notice } from './recorder.js';
 
 export interface ControllerOptions {
@@ -25,8 +25,8 @@ export interface Origins {
   /** Tells this controller from any other of the same plant. */
   name: string;
   journal?: JournalSink;
-  /** What stood when the plant's controller last stopped. */
-  standing?: Standing;
+  /** What the plant's controller had persisted when it last stopped. */
+  persisted?: PersistedState;
 }
 
 export type ControllerEvent =
@@ -38,7 +38,7 @@ export type ControllerEvent =
   | { type: 'acknowledge'; alarm: string; who: string }
   | { type: 'swap'; strategy: Strategy; checksum: string; who: string }
   /** The journal could not be read at the start, and now can. */
-  | { type: 'standing'; standing: Standing }
+  | { type: 'persisted'; persisted: PersistedState }
   /** A twin's speed has changed; 0 while it is paused. */
   | { type: 'pace'; speed: number }
   /** Something around the controller is wrong, or with no message is right again. */

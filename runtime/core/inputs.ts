@@ -14,12 +14,14 @@ export interface Observation {
   lastStops: (MachineStatus | null)[];
 }
 
-/** A reading that is further from the one before than the plant's flows can take a stock. */
-export type Jump = [from: number, to: number];
+/** A reading further from the last than the plant's flows can take a stock. It is a spike until the next bears it out. */
+export type Spike = [from: number, to: number];
 
-/** Whether the reading after a jump goes back on it. */
-export function contradicts(level: number | null, jump: Jump | null): boolean {
-  return level !== null && jump !== null && Math.abs(level - jump[0]) < Math.abs(level - jump[1]);
+/** Whether the reading after a spike goes back on it. */
+export function contradicts(level: number | null, spike: Spike | null): boolean {
+  return (
+    level !== null && spike !== null && Math.abs(level - spike[0]) < Math.abs(level - spike[1])
+  );
 }
 
 export type Forced = Pick<Override, 'rate'> & Partial<Override>;
@@ -29,8 +31,8 @@ export interface Inputs extends Observation {
   isConnected: boolean;
   /** By machine. It is replaced, not changed. */
   overrides: (Forced | null)[];
-  /** By stock: a jump that no reading has followed yet. */
-  jumps: (Jump | null)[];
+  /** By stock: a spike that no reading has followed yet. */
+  spikes: (Spike | null)[];
 }
 
 export function noInputs({ stocks, machines }: Plant): Inputs {
@@ -40,7 +42,7 @@ export function noInputs({ stocks, machines }: Plant): Inputs {
     statuses: machines.map(() => null),
     wear: machines.map(() => 1),
     lastStops: machines.map(() => null),
-    jumps: stocks.map(() => null),
+    spikes: stocks.map(() => null),
     isConnected: false,
     overrides: machines.map(() => null),
   };
@@ -51,7 +53,7 @@ function isSameList<Item>(a: Item[], b: Item[]): boolean {
   return true;
 }
 
-/** Jumps count as part of the levels. */
+/** Spikes count as part of the levels. */
 export function differOnlyInLevels(a: Inputs, b: Inputs): boolean {
   return (
     a.isConnected === b.isConnected &&
@@ -64,7 +66,9 @@ export function differOnlyInLevels(a: Inputs, b: Inputs): boolean {
 }
 
 export function isSameInputs(a: Inputs, b: Inputs): boolean {
-  return isSameList(a.levels, b.levels) && isSameList(a.jumps, b.jumps) && differOnlyInLevels(a, b);
+  return (
+    isSameList(a.levels, b.levels) && isSameList(a.spikes, b.spikes) && differOnlyInLevels(a, b)
+  );
 }
 
 function isKnown<Value>(values: (Value | null)[]): values is Value[] {

@@ -14,7 +14,7 @@ export const MARKS = [
   'journal lost',
   'clock not believed',
   'override prolonged',
-  'jump retracted',
+  'spike retracted',
   'level frozen',
   'level silent',
   'level taken up',

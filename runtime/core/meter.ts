@@ -35,7 +35,7 @@ export class Meter {
   plausibility: Plausibility[];
   #readAtMs = 0;
   readonly #settled = newTally();
-  /** By stock: the time since a jump, at the level before it and at the one read, until the next reading decides. */
+  /** By stock: the time since a spike, at the level before it and at the one read, until the next reading decides. */
   readonly #unsettled: ([Tally, Tally] | null)[];
 
   constructor(
@@ -91,11 +91,11 @@ export class Meter {
           tally.filled += demand;
       };
       this.demanded += demand;
-      const jump = decider.inputs.jumps[index];
-      if (!jump) count(this.#settled, state.levels[index]!);
+      const spike = decider.inputs.spikes[index];
+      if (!spike) count(this.#settled, state.levels[index]!);
       else
         (this.#unsettled[index] ??= [newTally(), newTally()]).forEach((tally, side) =>
-          count(tally, jump[side]!),
+          count(tally, spike[side]!),
         );
     }
     for (let index = 0; index < this.upTime.length; index++)
@@ -123,9 +123,9 @@ export class Meter {
     if (decider.state) this.since ??= Math.round(now.wallMs - (now.monotonicMs - this.#readAtMs));
     this.catchUp(decider, now.monotonicMs);
     this.#unsettled.forEach((tallies, stock) => {
-      const jump = decider.inputs.jumps[stock] ?? null;
-      if (!tallies || jump === next.jumps[stock]) return;
-      add(this.#settled, tallies[contradicts(next.levels[stock]!, jump) ? 0 : 1]);
+      const spike = decider.inputs.spikes[stock] ?? null;
+      if (!tallies || spike === next.spikes[stock]) return;
+      add(this.#settled, tallies[contradicts(next.levels[stock]!, spike) ? 0 : 1]);
       this.#unsettled[stock] = null;
     });
     const { machines } = decider.strategy.plant;

@@ -4,7 +4,7 @@ import type { Alarm, Override } from '../../model/contracts/operations.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Instant, LogLevel } from '../../model/contracts/ports.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import type { Checkpoint, JournalSink, StandingKind } from '../journal/entries.js';
+import type { Checkpoint, JournalSink, PersistedKind } from '../journal/entries.js';
 import type { EventKind } from '../journal/kinds.js';
 import { describeEntry } from '../journal/entry-words.js';
 import { InputsWriter } from '../journal/inputs-json.js';
@@ -24,7 +24,7 @@ export interface Notice {
 interface Recorded {
   decider: Decider;
   checksum: string;
-  claim: object | null;
+  election: object | null;
   handover: { memory: object } | null;
   telemetry: { wears: WearTracker[] };
   meter: { plausibility: Plausibility[] };
@@ -72,7 +72,7 @@ export class Recorder {
   }
 
   /** Replaces a part of what is taken up after a restart; null removes it. */
-  keep(kind: StandingKind, name: string, data: object | null): void {
+  keep(kind: PersistedKind, name: string, data: object | null): void {
     this.journal?.keep(this.plant.name, kind, name, data);
   }
 
@@ -163,13 +163,13 @@ export class Recorder {
   }
 
   #run(
-    { checksum, claim }: Recorded,
+    { checksum, election }: Recorded,
     what: { event: string; who?: string },
     now: Instant,
     strategy?: Strategy,
   ): void {
     if (strategy) this.journal?.keepPolicy(checksum, strategy);
-    const data = { ...what, policy: checksum, live: claim !== null };
+    const data = { ...what, policy: checksum, live: election !== null };
     if (what.who === undefined) this.#event('run', data, now);
     else this.#report('info', 'run', data, now);
   }

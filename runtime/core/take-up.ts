@@ -1,6 +1,6 @@
 // What a controller takes up from its journal: at its start, or once a disk that was unreadable can be read.
 import type { Instant } from '../../model/contracts/ports.js';
-import type { Standing } from '../journal/entries.js';
+import type { PersistedState } from '../journal/entries.js';
 import { mark } from './marks.js';
 import type { Alarms } from './operators/alarms.js';
 import type { Overrides } from './operators/overrides.js';
@@ -15,7 +15,7 @@ interface Parts {
 }
 
 export function takeUp(
-  { overrides: given, trials, wear, loss }: Standing,
+  { overrides: given, trials, wear, loss }: PersistedState,
   { isLive, alarms, overrides, telemetry }: Parts,
   recorder: Recorder,
   now: Instant,

@@ -17,11 +17,11 @@ export const JOURNAL_FILE = 'journal.sqlite';
 export const JOURNALLED_POLICY_VERSION = 1;
 
 /** A `trial` is an override that was given in shadow mode. */
-export type StandingKind =
+export type PersistedKind =
   'wear' | 'evidence' | 'level' | 'override' | 'trial' | 'alarm' | 'handover' | 'loss';
 
 /** Whether a row is written at once, and synced to the disk. The others change often, and may be lost. */
-export function isDurable(kind: StandingKind): boolean {
+export function isDurable(kind: PersistedKind): boolean {
   return kind !== 'evidence' && kind !== 'level';
 }
 
@@ -45,7 +45,7 @@ export const checkpointSchema = z.object({
 export type Checkpoint = z.infer<typeof checkpointSchema>;
 
 /** What a plant's controller takes up again after a restart. */
-export interface Standing {
+export interface PersistedState {
   wear: ReadonlyMap<string, WearCount>;
   evidence: ReadonlyMap<string, Evidence>;
   levels: ReadonlyMap<string, KeptLevel>;
@@ -57,7 +57,7 @@ export interface Standing {
   loss: string | null;
 }
 
-export const NO_STANDING: Standing = {
+export const NO_PERSISTED_STATE: PersistedState = {
   wear: new Map(),
   evidence: new Map(),
   levels: new Map(),
@@ -75,7 +75,7 @@ export interface JournalSink {
   /** `data` is JSON. */
   step: (ts: number, plant: string, kind: StepKind, data: string) => void;
   event: (ts: number, plant: string, kind: EventKind, data: object) => void;
-  /** Replaces a part of what stands; null removes it. */
-  keep: (plant: string, kind: StandingKind, name: string, data: object | null) => void;
+  /** Replaces a part of the persisted state; null removes it. */
+  keep: (plant: string, kind: PersistedKind, name: string, data: object | null) => void;
   keepPolicy: (checksum: string, strategy: Strategy) => void;
 }

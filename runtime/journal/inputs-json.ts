@@ -71,7 +71,7 @@ export class InputsWriter {
       ),
       jumps: named(
         stocks,
-        inputs.jumps.map((jump) => jump ?? undefined),
+        inputs.spikes.map((spike) => spike ?? undefined),
       ),
     };
   }
@@ -89,9 +89,9 @@ export class InputsWriter {
     }
     let [levels, jumps] = ['', ''];
     for (let stock = 0; stock < inputs.levels.length; stock++) {
-      const [key, jump] = [this.#stockKeys[stock]!, inputs.jumps[stock]];
+      const [key, spike] = [this.#stockKeys[stock]!, inputs.spikes[stock]];
       levels += `${levels && ','}${key}${String(inputs.levels[stock])}`;
-      if (jump) jumps += `${jumps && ','}${key}[${jump[0]},${jump[1]}]`;
+      if (spike) jumps += `${jumps && ','}${key}[${spike[0]},${spike[1]}]`;
     }
     return `{"clock":${clock},"stocks":{${levels}},${jumps && `"jumps":{${jumps}},`}${this.#rest.text}`;
   }
@@ -126,7 +126,7 @@ export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inp
     statuses: machines.map(({ name }) => needed(record.machines, 'state', name)),
     wear: machines.map(({ name, wear }) => (wear ? needed(record.wear, 'wear', name) : 1)),
     lastStops: machines.map(({ name }) => valueFor(record.last_stops, name) ?? null),
-    jumps: stocks.map(({ name }) => valueFor(record.jumps, name) ?? null),
+    spikes: stocks.map(({ name }) => valueFor(record.jumps, name) ?? null),
     isConnected: record.connected,
     overrides: machines.map(({ name }) => {
       const rate = valueFor(record.overrides, name);

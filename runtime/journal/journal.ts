@@ -10,16 +10,16 @@ import {
   isDurable,
   JOURNAL_FILE,
   type JournalSink,
-  type Standing,
-  type StandingKind,
+  type PersistedState,
+  type PersistedKind,
 } from './entries.js';
 import { EntryQueue } from './entry-queue.js';
 import type { EventKind, StepKind } from './kinds.js';
 import type { Question } from './charts/questions.js';
-import { StandingRows } from './persisted-state.js';
+import { PersistedRows } from './persisted-state.js';
 import { PENDING_FILE } from './storage/folder.js';
 import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';
-import type { Batch, StandingRow } from './storage/store.js';
+import type { Batch, PersistedRow } from './storage/store.js';
 import { isCount, tierOf, type Tier } from './storage/tiers.js';
 
 export interface JournalOptions {
@@ -47,7 +47,7 @@ const MAX_PENDING: Record<'steps' | Tier, number> = {
   alarm: 1e6,
   audit: 2e6,
 };
-const NO_ENTRIES: Batch = { steps: '', events: '', standing: [], policies: [] };
+const NO_ENTRIES: Batch = { steps: '', events: '', persisted: [], policies: [] };
 
 /** Whether it came before patience ran out. */
 async function isInTime(outcome: Promise<unknown>): Promise<boolean> {
@@ -64,15 +64,15 @@ export class Journal implements JournalSink {
   /** Why entries are not being written; null while they are. */
   fault: string | null = null;
   /**
-   * Called when rows that could not be read at the start have been read after all. `standingOf` then has
+   * Called when rows that could not be read at the start have been read after all. `persistedStateOf` then has
    * them, under the changes made since, and the running controllers should take them up.
    */
-  onLateStanding: () => void = () => undefined;
+  onLateState: () => void = () => undefined;
   #onFault: (fault: string | null) => void = () => undefined;
   readonly #steps = new EntryQueue();
   readonly #events = new EntryQueue();
   readonly #eventSizes = new Map<Tier, number>();
-  readonly #standing = new StandingRows();
+  readonly #persisted = new PersistedRows();
   readonly #policies = new Map<string, Strategy>();
   /** For a file that replaces this one. A policy that no longer runs must not be kept alive. */
   readonly #pastPolicies = new Map<string, WeakRef<Strategy>>();
@@ -82,7 +82,7 @@ export class Journal implements JournalSink {
   #wake: () => void = () => undefined;
   #timer: NodeJS.Timeout | null = null;
   #checks: NodeJS.Timeout | undefined;
-  /** How many batches the thread was handed, and up to which of them all that stands is safe. */
+  /** How many batches the thread was handed, and up to which of them the persisted state is safe. */
   readonly #batches = { handed: 0, saved: 0 };
   #isHurried = false;
   #isWriting = false;
@@ -115,11 +115,11 @@ export class Journal implements JournalSink {
     const {
       fault,
       isRefusal,
-      standing = [],
+      persisted = [],
     } = await thread.ask({ to: 'write', batch: NO_ENTRIES });
     try {
       if (isRefusal) throw new HedgelineError(fault);
-      journal.#standing.load(standing);
+      journal.#persisted.load(persisted);
     } catch (error) {
       await journal.close();
       throw new HedgelineError(`cannot keep the journal ${file}: ${causeOf(error)}`);
@@ -146,8 +146,8 @@ export class Journal implements JournalSink {
     return this.#steps.size < MAX_PENDING.steps;
   }
 
-  standingOf(plant: string): Standing {
-    return this.#standing.of(plant);
+  persistedStateOf(plant: string): PersistedState {
+    return this.#persisted.of(plant);
   }
 
   step(ts: number, plant: string, kind: StepKind, data: string): void {
@@ -165,8 +165,8 @@ export class Journal implements JournalSink {
     this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
-  keep(plant: string, kind: StandingKind, name: string, data: object | null): void {
-    this.#standing.set([plant, kind, name, data && JSON.stringify(data)]);
+  keep(plant: string, kind: PersistedKind, name: string, data: object | null): void {
+    this.#persisted.set([plant, kind, name, data && JSON.stringify(data)]);
     if (isDurable(kind)) this.#hurry();
     else this.#timer ??= this.#flushIn(FLUSH_MS);
   }
@@ -234,8 +234,8 @@ export class Journal implements JournalSink {
     ]);
     this.#policies.clear();
     this.#eventSizes.clear();
-    const standing = this.#standing.takeChanges();
-    return { steps: this.#steps.take(), events: this.#events.take(), standing, policies };
+    const persisted = this.#persisted.takeChanges();
+    return { steps: this.#steps.take(), events: this.#events.take(), persisted, policies };
   }
 
   /** The thread holds on to a batch that fails, so that what is written has no hole that is not marked. */
@@ -247,23 +247,26 @@ export class Journal implements JournalSink {
       if (!this.#closing) this.#setFault(fault);
       await this.#pause();
       if (this.#closing) return;
-      fault = await this.#hand('write', { ...NO_ENTRIES, standing: this.#standing.takeChanges() });
+      fault = await this.#hand('write', {
+        ...NO_ENTRIES,
+        persisted: this.#persisted.takeChanges(),
+      });
     }
     this.#isWriting = false;
     if (this.hasRoom && this.fault !== null) this.#setFault(null);
     for (const waiter of waiters) waiter();
     if (this.#waiters.length > 0) this.#hurry();
-    else if (this.#steps.size + this.#events.size > 0 || this.#standing.hasChanges)
+    else if (this.#steps.size + this.#events.size > 0 || this.#persisted.hasChanges)
       this.#timer ??= this.#flushIn(0);
   }
 
-  /** Waits before the next try. What stands does not wait: it goes to the pending file. */
+  /** Waits before the next try. Persisted state does not wait: it goes to the pending file. */
   async #pause(): Promise<void> {
     const over = delay(RETRY_MS, null, { ref: false });
     const untilMs = performance.now() + RETRY_MS;
     while (performance.now() < untilMs && !this.#closing) {
-      if (this.#standing.hasChanges)
-        await this.#hand('save', { ...NO_ENTRIES, standing: this.#standing.takeChanges() });
+      if (this.#persisted.hasChanges)
+        await this.#hand('save', { ...NO_ENTRIES, persisted: this.#persisted.takeChanges() });
       else if (
         (await Promise.race([over, new Promise<void>((wake) => (this.#wake = wake))])) === null
       )
@@ -274,10 +277,10 @@ export class Journal implements JournalSink {
   /** Resolves to the fault, if there is one. */
   async #hand(to: 'write' | 'save', batch: Batch): Promise<string | undefined> {
     const number = ++this.#batches.handed;
-    const { fault, standing, isSaved, filesGivenUp = 0 } = await this.thread.ask({ to, batch });
+    const { fault, persisted, isSaved, filesGivenUp = 0 } = await this.thread.ask({ to, batch });
     if (isSaved) this.#batches.saved = number;
     if (filesGivenUp > this.#filesGivenUp) this.#keepPoliciesAgain(filesGivenUp);
-    if (standing) this.#takeUpLate(standing);
+    if (persisted) this.#takeUpLate(persisted);
     return fault;
   }
 
@@ -289,11 +292,11 @@ export class Journal implements JournalSink {
     }
   }
 
-  #takeUpLate(rows: StandingRow[]): void {
-    const newer = this.#standing.takeChanges().filter(([, kind]) => !isCount(kind));
-    this.#standing.load(rows);
-    for (const row of newer) this.#standing.set(row);
-    this.onLateStanding();
+  #takeUpLate(rows: PersistedRow[]): void {
+    const newer = this.#persisted.takeChanges().filter(([, kind]) => !isCount(kind));
+    this.#persisted.load(rows);
+    for (const row of newer) this.#persisted.set(row);
+    this.onLateState();
   }
 
   #setFault(cause: string | null): void {

@@ -7,50 +7,50 @@ import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';
 import { handoverMemorySchema } from '../leadership/handover.js';
-import type { Standing, StandingKind } from './entries.js';
-import type { StandingRow } from './storage/store.js';
+import type { PersistedState, PersistedKind } from './entries.js';
+import type { PersistedRow } from './storage/store.js';
 
 const lossSchema = z.object({ why: z.string() });
 
 /** Says that any plant's overrides may be missing. `why` must tell this loss from an earlier one. */
-export function lossRow(why: string): StandingRow {
+export function lossRow(why: string): PersistedRow {
   return ['', 'loss', '', JSON.stringify({ why })];
 }
 
-export class StandingRows {
-  readonly #byPlant = new Map<string, Map<string, StandingRow>>();
-  readonly #changes = new Map<string, StandingRow>();
+export class PersistedRows {
+  readonly #byPlant = new Map<string, Map<string, PersistedRow>>();
+  readonly #changes = new Map<string, PersistedRow>();
 
   get hasChanges(): boolean {
     return this.#changes.size > 0;
   }
 
-  load(rows: StandingRow[]): void {
+  load(rows: PersistedRow[]): void {
     for (const row of rows) this.set(row);
     this.#changes.clear();
   }
 
-  set(row: StandingRow): void {
+  set(row: PersistedRow): void {
     const [plant, kind, name] = row;
     const key = `${plant}/${kind}/${name}`;
     this.#byPlant.set(
       plant,
-      (this.#byPlant.get(plant) ?? new Map<string, StandingRow>()).set(key, row),
+      (this.#byPlant.get(plant) ?? new Map<string, PersistedRow>()).set(key, row),
     );
     this.#changes.set(key, row);
   }
 
-  takeChanges(): StandingRow[] {
+  takeChanges(): PersistedRow[] {
     const changes = [...this.#changes.values()];
     this.#changes.clear();
     return changes;
   }
 
   /** A row that is damaged is left where it is. If an override or a hold may have been in it, that is a loss. */
-  of(plant: string): Standing {
+  of(plant: string): PersistedState {
     const rows = [...(this.#byPlant.get(plant)?.values() ?? [])];
     const losses = [this.#lossOf('')].filter((loss) => loss !== null);
-    const parsed = <Value>(wanted: StandingKind, schema: z.ZodType<Value>): Map<string, Value> =>
+    const parsed = <Value>(wanted: PersistedKind, schema: z.ZodType<Value>): Map<string, Value> =>
       new Map(
         rows.flatMap(([, kind, name, text]): [string, Value][] => {
           if (kind !== wanted || text === null) return [];
@@ -60,7 +60,7 @@ export class StandingRows {
           return data === undefined ? [] : [[name, data]];
         }),
       );
-    const standing = {
+    const persisted = {
       wear: parsed('wear', wearCountSchema),
       evidence: parsed('evidence', evidenceSchema),
       levels: parsed('level', keptLevelSchema),
@@ -70,7 +70,7 @@ export class StandingRows {
       alarms: [...parsed('alarm', alarmSchema).values()],
     };
     const isNew = losses.some((loss) => !this.#lossOf(plant)?.includes(loss));
-    return { ...standing, loss: isNew ? losses.join('; ') : null };
+    return { ...persisted, loss: isNew ? losses.join('; ') : null };
   }
 
   #lossOf(plant: string): string | null {

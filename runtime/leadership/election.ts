@@ -17,7 +17,7 @@ const SLOW_TAKEOVER_MS = 20_000;
 /** How many ids are remembered, of statuses heard and of those sent. */
 const MAX_IDS = 64;
 
-export interface ClaimEffects {
+export interface ElectionEffects {
   /** A will is given on connecting, so it takes a new connection to shed one. */
   rejoin: boolean;
   /** Another controller's setpoints may have reached the machines since ours did. */
@@ -25,7 +25,7 @@ export interface ClaimEffects {
   notices: string[];
 }
 
-export class Claim {
+export class LeaderElection {
   /** It is `looking` from connecting until it claims or hears of a leader. */
   phase: 'looking' | 'claiming' | 'holding' | 'standby' = 'looking';
   /** The controller last known to be in charge, other than this one. */
@@ -123,7 +123,7 @@ export class Claim {
   }
 
   /** Returns the status if it is another controller's, and counts. */
-  hear({ payload, retained }: Message, now: Instant, effects: ClaimEffects): Status | null {
+  hear({ payload, retained }: Message, now: Instant, effects: ElectionEffects): Status | null {
     const status = statusIn(payload);
     const isOurs = status?.name === this.name;
     // A rival's claim may name a status from before this connection, and is then taken to have won.
@@ -145,7 +145,12 @@ export class Claim {
       this.#turnAtMs = Math.min(this.#turnAtMs, monotonicMs + TAKEOVER_MS);
   }
 
-  #hearEcho({ id, revision }: Status, counts: boolean, now: Instant, effects: ClaimEffects): void {
+  #hearEcho(
+    { id, revision }: Status,
+    counts: boolean,
+    now: Instant,
+    effects: ElectionEffects,
+  ): void {
     const sentAt = this.#unechoed.get(id);
     this.#unechoed.delete(id);
     if (!sentAt || !counts || now.monotonicMs >= sentAt.monotonicMs + LEASE_MS) return;
@@ -163,7 +168,7 @@ export class Claim {
     this.speakSoon();
   }
 
-  #hearRival(rival: Status, counts: boolean, now: Instant, effects: ClaimEffects): void {
+  #hearRival(rival: Status, counts: boolean, now: Instant, effects: ElectionEffects): void {
     const isLeading = rival.since !== null;
     if (this.phase === 'holding' && (isLeading ? !this.#outranksUs(rival) : !counts)) {
       mark(isLeading ? 'outranked a rival' : 'rival claim ignored');

@@ -9,7 +9,7 @@ import { mark } from '../core/marks.js';
 import type { Overrides } from '../core/operators/overrides.js';
 import type { LevelWatch } from '../core/signals/level-watch.js';
 import type { Telemetry } from '../core/signals/telemetry.js';
-import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type Claim } from './election.js';
+import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type LeaderElection } from './election.js';
 import { handoverIn, type HandoverMessage } from './handover-message.js';
 import type { Status } from './status.js';
 
@@ -59,7 +59,7 @@ export class Handover {
   constructor(
     readonly topic: string,
     private readonly name: string,
-    private readonly claim: Claim,
+    private readonly election: LeaderElection,
     private readonly shared: Shared,
     kept: HandoverMemory | null,
   ) {
@@ -80,13 +80,13 @@ export class Handover {
         : null;
     }
     return this.#newest > this.memory.revision
-      ? `those of ${this.claim.rival} have not arrived on ${this.topic}`
+      ? `those of ${this.election.rival} have not arrived on ${this.topic}`
       : null;
   }
 
   /** Whether the broker passed on a heartbeat, but neither the handover before it nor any other. */
   get isDropped(): boolean {
-    const { phase, echoedRevision } = this.claim;
+    const { phase, echoedRevision } = this.election;
     const { revision, isEchoed } = this.memory;
     return phase === 'holding' && !isEchoed && !this.#hasHeard && echoedRevision === revision;
   }
@@ -109,8 +109,8 @@ export class Handover {
   /** Whether the broker has this revision, and so has every standby that is running. */
   hasSpread(revision: number, nowMs: number): boolean {
     return (
-      this.claim.phase === 'holding' &&
-      this.claim.echoedRevision >= revision &&
+      this.election.phase === 'holding' &&
+      this.election.echoedRevision >= revision &&
       (this.isAlone || !this.isDropped) &&
       [...this.#standbys.values()].every(
         ({ heardAtMs, received }) => received >= revision || nowMs - heardAtMs > LEASE_MS,
@@ -122,7 +122,7 @@ export class Handover {
   hearStatus({ term, since, revision, ts }: Status, retained: boolean, now: Instant): void {
     this.isAlone = false;
     if (!retained) this.#hearOther(now);
-    if (this.claim.phase === 'holding') return;
+    if (this.election.phase === 'holding') return;
     // The first release, which has no term, hands nothing over. It commands as soon as it has claimed.
     if (term === null && (!retained || Math.abs(now.wallMs - ts) < RECENT_STATUS_MS))
       this.#newest = Infinity;
@@ -140,7 +140,7 @@ export class Handover {
 
   #takeIn(message: HandoverMessage, retained: boolean, now: Instant): void {
     const { overrides, alarms, telemetry, levels } = this.shared;
-    const isInCharge = this.claim.phase === 'holding';
+    const isInCharge = this.election.phase === 'holding';
     const isNewer = message.revision > this.memory.revision;
     const isFromLeader = isNewer && !isInCharge && message.in_charge;
     const way = isInCharge ? 'to leader' : isFromLeader ? 'from leader' : 'between others';
@@ -167,7 +167,7 @@ export class Handover {
 
   /** Before each decision: one that takes charge with a gap must hold back. */
   checkTakeover(now: Instant): void {
-    const isInCharge = this.claim.phase === 'holding';
+    const isInCharge = this.election.phase === 'holding';
     if (isInCharge && !this.#wasInCharge) {
       const { gap } = this;
       if (gap !== null) {
@@ -185,7 +185,7 @@ export class Handover {
 
   /** After each event: what to publish, retained if it is in charge. */
   speak(now: Instant): Outgoing | null {
-    if (this.claim.phase === 'holding') {
+    if (this.election.phase === 'holding') {
       const { overrides, alarms, telemetry } = this.shared;
       const changes = overrides.changes + alarms.changes + telemetry.wearChanges;
       if (!this.#isOutdated && changes === this.#published.changes) return null;
@@ -193,7 +193,7 @@ export class Handover {
       // The time orders the revisions of controllers that never heard of each other.
       const revision = Math.max(this.memory.revision + 1, Math.round(now.wallMs));
       this.memory = { ...this.memory, revision, isEchoed: false };
-      this.claim.speakSoon();
+      this.election.speakSoon();
     } else {
       if (now.monotonicMs < this.dueAtMs) return null;
       this.dueAtMs = now.monotonicMs + HEARTBEAT_MS;
@@ -204,7 +204,7 @@ export class Handover {
   }
 
   #hearEcho({ in_charge: wasInCharge, revision }: HandoverMessage): void {
-    if (wasInCharge && this.claim.phase !== 'standby' && revision === this.memory.revision)
+    if (wasInCharge && this.election.phase !== 'standby' && revision === this.memory.revision)
       this.memory = { ...this.memory, isEchoed: true };
   }
 
@@ -227,7 +227,7 @@ export class Handover {
     for (const [name, { heardAtMs }] of this.#standbys)
       if (nowMs - heardAtMs > LEASE_MS) this.#standbys.delete(name);
     this.#standbys.set(controller, { heardAtMs: nowMs, received: received ?? 0 });
-    if (received === this.memory.revision || this.claim.phase !== 'holding') return;
+    if (received === this.memory.revision || this.election.phase !== 'holding') return;
     // An answer to an earlier revision is no reason to publish again, unless there has been time for the latest.
     if (received !== null && nowMs - this.#published.atMs < HEARTBEAT_MS) return;
     mark('standby was behind');
@@ -241,7 +241,7 @@ export class Handover {
 
   #message(now: Instant): HandoverMessage {
     const { overrides, alarms, telemetry } = this.shared;
-    const isInCharge = this.claim.phase === 'holding';
+    const isInCharge = this.election.phase === 'holding';
     return {
       controller: this.name,
       in_charge: isInCharge,

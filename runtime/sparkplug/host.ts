@@ -36,7 +36,7 @@ function sampleOf({ value, quality }: MetricValue, { good }: Source): Sample {
   return {
     value,
     ts: null,
-    doubt: isGood ? undefined : `its quality ${quoteValue(quality)} does not mean good`,
+    badQuality: isGood ? undefined : `its quality ${quoteValue(quality)} does not mean good`,
   };
 }
 

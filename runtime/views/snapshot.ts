@@ -36,8 +36,8 @@ function labelled(thresholds: Threshold[]): StockSnapshot['thresholds'] {
   });
 }
 
-function controlOf({ claim }: Controller): PlantSnapshot['control'] {
-  return !claim ? 'shadow' : claim.phase === 'standby' ? 'standby' : 'live';
+function controlOf({ election }: Controller): PlantSnapshot['control'] {
+  return !election ? 'shadow' : election.phase === 'standby' ? 'standby' : 'live';
 }
 
 function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapshot[] {

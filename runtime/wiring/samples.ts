@@ -10,7 +10,7 @@ export interface Sample {
   /** The sender's clock, in milliseconds since 1970. */
   ts: number | null;
   /** Why the sender itself does not vouch for the value. */
-  doubt?: string;
+  badQuality?: string;
   /** What else a payload on one of Hedgeline's own topics holds. */
   fields?: Record<string, unknown>;
 }
@@ -111,7 +111,7 @@ export function extractorOf({ path, quality, timestamp, good }: Source): Extract
     if (findStamp) return anyStamp(findStamp(trail));
     return timestamp === false ? null : nearestStamp(trail, steps);
   };
-  const doubtOf = (trail: unknown[]): string | undefined => {
+  const badQualityOf = (trail: unknown[]): string | undefined => {
     if (quality === false) return undefined;
     const found = findQuality ? findQuality(trail) : nearestQuality(trail, steps);
     if (found === undefined) return findQuality ? `it has no quality at ${quality!}` : undefined;
@@ -125,7 +125,7 @@ export function extractorOf({ path, quality, timestamp, good }: Source): Extract
     const samples = trailsOf(document, steps).map((trail) => ({
       value: trail.at(-1),
       ts: stampOf(trail),
-      doubt: doubtOf(trail),
+      badQuality: badQualityOf(trail),
     }));
     if (samples.length === 0 && !isBatched) return { absent: `it has nothing at ${path!}` };
     if (samples.some(({ ts }) => Number.isNaN(ts)))

@@ -33,15 +33,15 @@ function textOf(payload: Outgoing['payload']): string {
 
 export function tryWiring(plant: Plant, messages: Message[], now: Instant): Trial {
   const telemetry = new Telemetry(plant);
-  const { switchboard } = telemetry;
-  const outlets = plant.machines.map((machine) => outletOf(plant, machine, switchboard.sparkplug));
+  const { router } = telemetry;
+  const outlets = plant.machines.map((machine) => outletOf(plant, machine, router.sparkplug));
   // Samples were copied some time ago, and must not be refused for their age.
   const beforeAnyStamp = { ...now, wallMs: 0 };
   const samples = messages.map((message) => ({
     topic: message.topic,
-    fault: isHeard(message.topic, switchboard.topics)
-      ? switchboard.receive(message, beforeAnyStamp)
-      : `nothing is read from it; the topics are ${listOf(switchboard.topics.map((topic) => JSON.stringify(topic)))}`,
+    fault: isHeard(message.topic, router.topics)
+      ? router.receive(message, beforeAnyStamp)
+      : `nothing is read from it; the topics are ${listOf(router.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
   // The rate that may ride along with a state is not missed.
   const riders = telemetry.machines.flatMap(({ rate, isRateOptional }): unknown[] =>
@@ -65,7 +65,7 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
       return {
         signal: signal.id,
         value,
-        words: shown === null ? `unknown; ${signal.doubt}` : `${signal.label} is ${shown}`,
+        words: shown === null ? `unknown; ${signal.qualityIssue}` : `${signal.label} is ${shown}`,
       };
     });
   const writes = plant.machines.flatMap((machine, index) => {

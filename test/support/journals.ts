@@ -31,10 +31,10 @@ export async function openJournal(data: string, options = {}) {
 }
 
 /** What plant `p` takes up at a start, which is then stopped. */
-export async function standingAtStart(data: string) {
+export async function persistedAtStart(data: string) {
   const journal = await openJournal(data);
   await journal.close();
-  return journal.standingOf('p');
+  return journal.persistedStateOf('p');
 }
 
 /** A closed journal in which `p` has the override STOP. */

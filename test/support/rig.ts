@@ -16,8 +16,8 @@ export function rig(
   journal = new MemoryJournal(),
   clockAheadMs = 0,
 ) {
-  const standing = journal.standingOf(policy.plant.name);
-  const controller = new Controller(policy, options, { name: 'rig', journal, standing });
+  const persisted = journal.persistedStateOf(policy.plant.name);
+  const controller = new Controller(policy, options, { name: 'rig', journal, persisted });
   const [published, notices]: [Setpoint[], string[]] = [[], []];
   /** Every message, on any topic. */
   const sent: { topic: string; payload }[] = [];

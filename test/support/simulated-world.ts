@@ -1,6 +1,6 @@
 // Clocks, a broker, computers and journals in memory, for running hours of the live loop in milliseconds.
 import type { Clock, LinkOptions, OpenLink, Outgoing } from '../../model/contracts/ports.js';
-import { StandingRows } from '../../runtime/journal/persisted-state.js';
+import { PersistedRows } from '../../runtime/journal/persisted-state.js';
 
 export const WALL_START_MS = 1_800_000_000_000;
 
@@ -8,15 +8,15 @@ export class MemoryJournal {
   hasRoom = true;
   readonly steps = [];
   readonly events = [];
-  readonly standing = new StandingRows();
+  readonly persisted = new PersistedRows();
 
   step = (ts, plant, kind, data) =>
     void this.steps.push({ ts, plant, kind, data: JSON.parse(data) });
   event = (ts, plant, kind, data) => void this.events.push({ ts, plant, kind, data });
   keep = (plant, kind, name, data) =>
-    this.standing.set([plant, kind, name, data && JSON.stringify(data)]);
+    this.persisted.set([plant, kind, name, data && JSON.stringify(data)]);
   keepPolicy = () => undefined;
-  standingOf = (plant: string) => this.standing.of(plant);
+  persistedStateOf = (plant: string) => this.persisted.of(plant);
 }
 
 /** One direction of a connection. It keeps the order, and while it is blocked it holds on to what is sent. */

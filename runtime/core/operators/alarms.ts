@@ -29,10 +29,10 @@ export class Alarms {
   #dueAtMs = new Map<string, number>();
 
   constructor(
-    standing: Alarm[],
+    persisted: Alarm[],
     private readonly onEvent: (event: AlarmEvent, alarm: Alarm, now: Instant) => void,
   ) {
-    for (const alarm of standing) this.#listed.set(alarm.id, alarm);
+    for (const alarm of persisted) this.#listed.set(alarm.id, alarm);
   }
 
   get list(): Alarm[] {

@@ -7,7 +7,7 @@ import { formatRate, printable } from '../../../model/support/format.js';
 import type { Handover } from '../../leadership/handover.js';
 import type { OtherWriters } from '../../wiring/other-writers.js';
 import type { Cause } from './alarms.js';
-import type { Claim } from '../../leadership/election.js';
+import type { LeaderElection } from '../../leadership/election.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { LevelWatch } from '../signals/level-watch.js';
@@ -16,7 +16,7 @@ import type { Telemetry } from '../signals/telemetry.js';
 
 /** As much of it as alarms depend on. */
 interface Controller {
-  claim: Claim | null;
+  election: LeaderElection | null;
   rejections: Rejections;
   decider: Decider;
   meter: Meter;
@@ -37,21 +37,21 @@ const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
 /** What a standby would lack if it took charge now. */
 function unreadiness({ handover, telemetry }: Controller): string {
-  const [gap, doubts] = [handover!.gap, telemetry.doubts()];
+  const [gap, issues] = [handover!.gap, telemetry.qualityIssues()];
   if (gap !== null) return `. It could not take over its overrides: ${gap}`;
-  return doubts.length > 0 ? `. It could not take over yet, for want of ${doubts.join('; ')}` : '';
+  return issues.length > 0 ? `. It could not take over yet, for want of ${issues.join('; ')}` : '';
 }
 
 function addLinkCauses(controller: Controller, causes: Cause[]): void {
-  const { claim, decider, isConnected } = controller;
+  const { election, decider, isConnected } = controller;
   if (!isConnected) {
     const message = 'there is no connection to the broker';
     causes.push({ kind: 'broker', message, delayMs: DELAYS_MS.broker });
-  } else if (claim && claim.phase !== 'holding') {
-    const isRival = claim.phase === 'standby';
+  } else if (election && election.phase !== 'holding') {
+    const isRival = election.phase === 'standby';
     causes.push({
       kind: isRival ? 'rival' : 'broker',
-      message: `commanding nothing; waiting for ${claim.obstacle}${isRival ? unreadiness(controller) : ''}`,
+      message: `commanding nothing; waiting for ${election.obstacle}${isRival ? unreadiness(controller) : ''}`,
       delayMs: isRival ? 0 : DELAYS_MS.election,
     });
   } else if (!decider.state) {

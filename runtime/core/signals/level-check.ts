@@ -6,7 +6,7 @@ import { effectOn, topRate } from '../../../model/plant/physics.js';
 import type { Strategy } from '../../../model/policy/strategy.js';
 import { describeSpan, formatNumber } from '../../../model/support/format.js';
 import type { Cause } from '../operators/alarms.js';
-import { contradicts, type Jump } from '../inputs.js';
+import { contradicts, type Spike } from '../inputs.js';
 import { mark } from '../marks.js';
 import type { Signal } from './signal.js';
 
@@ -34,7 +34,7 @@ const STEPS_REMEMBERED = 8;
 /** Demand and rates are means, which the truth can exceed. */
 const FLOW_MARGIN = 2;
 /** Anything less is noise, which the deadband is there to absorb. */
-const JUMP_DEADBANDS = 2;
+const SPIKE_DEADBANDS = 2;
 
 /** Where the level has stood, for how long the flow should have moved it, how far, and how far while a machine ran. */
 const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worked', number> => ({
@@ -45,14 +45,14 @@ const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worke
 });
 
 export class LevelCheck {
-  /** The last reading, if it jumped. It is replaced, not changed. */
-  jump: Jump | null = null;
+  /** The last reading, if it may be a spike. It is replaced, not changed. */
+  spike: Spike | null = null;
   #range: [number, number] = [-Infinity, Infinity];
   /** The most that can flow in or out in a time unit. */
   #topFlow = 0;
   #initial = 0;
   #readings = 0;
-  /** The last reading that was no jump, or was borne out, how far that had moved, and the lesser of its last two moves. */
+  /** The last reading that was no spike, or was borne out, how far that had moved, and the lesser of its last two moves. */
   #sound: { level: number; atMs: number; step: number; pace: number } | null = null;
   #lastAtMs: number | null = null;
   #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
@@ -191,7 +191,8 @@ export class LevelCheck {
   }
 
   #weigh(reading: number, atMs: number, deadband: number, perMs: number): void {
-    if (this.jump && !contradicts(reading, this.jump)) this.#settle(this.jump[1], atMs, deadband);
+    if (this.spike && !contradicts(reading, this.spike))
+      this.#settle(this.spike[1], atMs, deadband);
     const sound = this.#sound;
     // Its own pace allows for a plant that is faster than its file says, and a frozen level has to catch up.
     const reach =
@@ -199,11 +200,11 @@ export class LevelCheck {
       sound.pace +
         Math.abs(this.#missed === null ? 0 : this.#stand.expected) +
         this.#topFlow * perMs * (atMs - sound.atMs);
-    const isJump = sound
-      ? Math.abs(reading - sound.level) > JUMP_DEADBANDS * deadband + FLOW_MARGIN * reach!
+    const isSpike = sound
+      ? Math.abs(reading - sound.level) > SPIKE_DEADBANDS * deadband + FLOW_MARGIN * reach!
       : isOutside(this.#range, reading);
-    this.jump = isJump ? [sound?.level ?? this.#initial, reading] : null;
-    if (!isJump) this.#settle(reading, atMs, deadband);
+    this.spike = isSpike ? [sound?.level ?? this.#initial, reading] : null;
+    if (!isSpike) this.#settle(reading, atMs, deadband);
     else this.#sound ??= { level: this.#initial, atMs, step: 0, pace: 0 };
   }
 

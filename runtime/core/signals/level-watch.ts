@@ -8,7 +8,7 @@ import { isRule, type Strategy } from '../../../model/policy/strategy.js';
 import { toMilliseconds } from '../../../model/support/time.js';
 import type { Cause } from '../operators/alarms.js';
 import type { Decider } from '../decider.js';
-import type { Jump } from '../inputs.js';
+import type { Spike } from '../inputs.js';
 import { LevelCheck, NO_FLOW, type Flow } from './level-check.js';
 import type { Signal } from './signal.js';
 import { CLOCK_SLACK_MS } from './stamp-order.js';
@@ -52,7 +52,7 @@ const NET_SHARE = { free: 0.1, pinned: 0.99 };
 
 export class LevelWatch {
   /** By stock. It is replaced, not changed. */
-  jumps: (Jump | null)[];
+  spikes: (Spike | null)[];
   readonly #checks: LevelCheck[];
   readonly #kept: ({ level: number; heardAtMs: number; atMs: number } | null)[];
   /** By stock, for a reading from before a restart. */
@@ -69,7 +69,7 @@ export class LevelWatch {
     private readonly floor: Floor,
   ) {
     this.#checks = plant.stocks.map(({ name }, at) => new LevelCheck(signals[at]!, at, name));
-    this.jumps = signals.map(() => null);
+    this.spikes = signals.map(() => null);
     this.#rates = new Float64Array(plant.machines.length);
     this.#kept = signals.map(() => null);
     this.#overdueAtMs = signals.map(() => Infinity);
@@ -143,7 +143,7 @@ export class LevelWatch {
       if (isResuming && nowMs < this.#overdueAt(stock)) this.signals[stock]!.resume(nowMs);
       check.followAlarm(this.floor.alarmOf(check.frozenId));
       check.review(deadband, this.#perMs, spanMs, nowMs);
-      if (check.jump !== this.jumps[stock]) this.jumps = this.jumps.with(stock, check.jump);
+      if (check.spike !== this.spikes[stock]) this.spikes = this.spikes.with(stock, check.spike);
       this.#keep(stock, deadband, now, isStopping);
     }
   }

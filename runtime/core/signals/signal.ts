@@ -36,7 +36,7 @@ export class Signal<Value> {
   #known: { value: Value; expiresAtMs: number } | null = null;
   /** Whether nothing has been heard against the last value but the end of a connection. */
   #isUncontested = false;
-  #doubt = '';
+  #issue = '';
   /** The reading last taken. It outlives its expiry, so that a copy of it cannot pass for news. */
   #taken: Reading<Value> | null = null;
   readonly #order = new StampOrder();
@@ -77,13 +77,13 @@ export class Signal<Value> {
   }
 
   /** Why it has no value. */
-  get doubt(): string {
-    return `${this.label}: ${this.#known ? this.distrust! : this.#doubt}`;
+  get qualityIssue(): string {
+    return `${this.label}: ${this.#known ? this.distrust! : this.#issue}`;
   }
 
   /** Whether nothing at all has come for it on this connection. */
   get isUnheard(): boolean {
-    return !this.#known && this.#doubt === this.#silence;
+    return !this.#known && this.#issue === this.#silence;
   }
 
   get #silence(): string {
@@ -111,19 +111,19 @@ export class Signal<Value> {
 
   forget(why: string): void {
     this.#known = this.#taken = null;
-    [this.#doubt, this.#isUncontested] = [why, false];
+    [this.#issue, this.#isUncontested] = [why, false];
   }
 
   expire(nowMs: number): void {
     if (nowMs < this.expiresAtMs) return;
     this.#known = null;
-    this.#doubt = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
+    this.#issue = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
-  take({ value: found, ts, doubt }: Sample, now: Arrival, retained = false): Outcome {
+  take({ value: found, ts, badQuality }: Sample, now: Arrival, retained = false): Outcome {
     const meant =
-      doubt !== undefined || isNoValue(found)
-        ? { unknown: doubt ?? 'its sender has no value for it' }
+      badQuality !== undefined || isNoValue(found)
+        ? { unknown: badQuality ?? 'its sender has no value for it' }
         : this.meaning(found);
     if ('value' in meant) return this.#update({ value: meant.value, ts }, retained, now);
     if ('malformed' in meant) return { isTaken: false, fault: meant.malformed };
@@ -158,11 +158,11 @@ export class Signal<Value> {
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
   }
 
-  /** It is no fault while the signal is unknown: a slow clock starts like this, and the doubt says so. */
+  /** It is no fault while the signal is unknown: a slow clock starts like this, and `qualityIssue` says so. */
   #refuseOld(ageMs: number): Outcome {
     mark('old stamp refused');
     const why = `its time stamp is ${describeSpan(ageMs)} old, and its sender has not been seen to keep pace with the clock`;
-    if (!this.#known) this.#doubt = why;
+    if (!this.#known) this.#issue = why;
     return { isTaken: false, fault: this.#known && why };
   }
 
@@ -171,7 +171,7 @@ export class Signal<Value> {
     const ageMs = ts === null ? NaN : wallMs - ts;
     if (ageMs >= -CLOCK_SLACK_MS && ageMs < this.maxAgeMs) return Math.max(0, ageMs);
     if (!this.#known) {
-      this.#doubt = `the broker's retained reading is ${ageMs > 0 ? `${describeSpan(ageMs)} old` : 'of unknown age'}`;
+      this.#issue = `the broker's retained reading is ${ageMs > 0 ? `${describeSpan(ageMs)} old` : 'of unknown age'}`;
     }
     return null;
   }

@@ -13,7 +13,7 @@ import {
   asWear,
   type Meaning,
 } from '../../wiring/meanings.js';
-import { Switchboard, type Tap } from '../../wiring/tag-router.js';
+import { TagRouter, type SampleSink } from '../../wiring/tag-router.js';
 import type { Observation } from '../inputs.js';
 import { Signal } from './signal.js';
 import { WearTracker, type WearCount } from './wear-tracker.js';
@@ -41,7 +41,7 @@ interface Wanted<Value> {
 }
 
 export class Telemetry {
-  readonly switchboard: Switchboard;
+  readonly router: TagRouter;
   readonly levels: Signal<number>[];
   /** Null for a stock with one regime or none. */
   readonly regimes: (Signal<number> | null)[];
@@ -57,7 +57,7 @@ export class Telemetry {
     private readonly plant: Plant,
     reorderMs?: number,
   ) {
-    this.switchboard = new Switchboard(new SparkplugHost(reorderMs));
+    this.router = new TagRouter(new SparkplugHost(reorderMs));
     this.wears = plant.machines.map((machine) => new WearTracker(machine));
     this.levels = plant.stocks.map((stock) => this.#listenToLevel(stock));
     this.regimes = plant.stocks.map((stock) => this.#listenToRegime(stock));
@@ -71,12 +71,12 @@ export class Telemetry {
   /** For when anything may have changed while nobody was listening. */
   reset(): void {
     for (const signal of this.signals) signal.reset();
-    this.switchboard.sparkplug.reset();
+    this.router.sparkplug.reset();
   }
 
   /** Returns when to call again. */
   expire(nowMs: number): number {
-    let dueMs = this.switchboard.sparkplug.expire(nowMs);
+    let dueMs = this.router.sparkplug.expire(nowMs);
     for (const signal of this.signals) {
       signal.expire(nowMs);
       dueMs = Math.min(dueMs, signal.expiresAtMs);
@@ -85,8 +85,10 @@ export class Telemetry {
   }
 
   /** Why the state is unknown; empty if it is known. */
-  doubts(): string[] {
-    return this.#needed.filter(({ value }) => value === null).map(({ doubt }) => doubt);
+  qualityIssues(): string[] {
+    return this.#needed
+      .filter(({ value }) => value === null)
+      .map(({ qualityIssue }) => qualityIssue);
   }
 
   observe(): Observation {
@@ -160,19 +162,19 @@ export class Telemetry {
     const ownRate =
       isOwn && !rate ? this.#add(label('rate'), topic, AMOUNT_MAX_AGE_MS, asAmount(1)) : null;
     const takeState =
-      (state: Signal<MachineStatus>): Tap['take'] =>
+      (state: Signal<MachineStatus>): SampleSink['take'] =>
       (sample, now, retained) => {
         const { wear: givenWear = null, rate: givenRate } = sample.fields ?? {};
         const reported = machine.wear && givenWear !== null ? asWear(givenWear) : null;
-        const doubt = reported && 'unknown' in reported ? reported.unknown : sample.doubt;
-        const { isTaken, fault } = state.take({ ...sample, doubt }, now, retained);
+        const badQuality = reported && 'unknown' in reported ? reported.unknown : sample.badQuality;
+        const { isTaken, fault } = state.take({ ...sample, badQuality }, now, retained);
         if (!isTaken) return fault;
         track(reported && 'value' in reported ? reported.value : null);
         if (!ownRate || givenRate === undefined) return null;
         return ownRate.take({ value: givenRate, ts: sample.ts }, now, retained).fault;
       };
     const thenTrack =
-      (signal: Signal<unknown>): Tap['take'] =>
+      (signal: Signal<unknown>): SampleSink['take'] =>
       (...taken) => {
         const { fault } = signal.take(...taken);
         track();
@@ -214,7 +216,7 @@ export class Telemetry {
 
   #listen<Value>(
     { label, meaning, source, own, maxAgeMs = Infinity }: Wanted<Value>,
-    takerFor: (signal: Signal<Value>) => Tap['take'] = (signal) => (sample, now, retained) =>
+    takerFor: (signal: Signal<Value>) => SampleSink['take'] = (signal) => (sample, now, retained) =>
       signal.take(sample, now, retained).fault,
   ): Signal<Value> {
     const wired = source && isWired(source) ? source : null;
@@ -226,9 +228,9 @@ export class Telemetry {
       source?.maxAge ? toWholeMilliseconds(source.maxAge, this.plant.timeUnit) : usualMs,
       meaning,
     );
-    const tap = { take: takerFor(signal), forget: (why: string) => signal.forget(why) };
-    if (wired) this.switchboard.connect(wired, tap);
-    else this.switchboard.connectOwn(...own!, tap);
+    const sink = { take: takerFor(signal), forget: (why: string) => signal.forget(why) };
+    if (wired) this.router.connect(wired, sink);
+    else this.router.connectOwn(...own!, sink);
     return signal;
   }
 

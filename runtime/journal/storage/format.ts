@@ -106,7 +106,7 @@ const WITH_TIME_LEFT = `iif(kind = 'override' AND json_valid(data), json_insert(
   '$.left', max(0, min(data->>'until' - ${LAST_HEARD}, ${MAX_OVERRIDE_MS})), '$.at', ${LAST_HEARD}), data)`;
 
 /** Selects the rows of `standing` as the present version has them. */
-export function standingQuery(version: number): string {
+export function persistedQuery(version: number): string {
   const [kind, data] =
     version === 1 ? [`iif(${IS_TRIAL}, 'trial', kind)`, WITH_TIME_LEFT] : ['kind', 'data'];
   return `SELECT ${asBlobs('plant', kind, 'name', data)} FROM standing`;

@@ -1,12 +1,12 @@
-// Finds what stands in a journal's file, or what is wrong with the file, without changing it.
+// Finds the persisted state in a journal's file, or what is wrong with the file, without changing it.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { Connection, hasCode, hasLog } from './database.js';
 import type { JournalFolder } from './folder.js';
-import { ANOTHER_PROGRAMS, NotOurs, standingQuery, versionOf } from './format.js';
-import type { StandingRow } from './store.js';
+import { ANOTHER_PROGRAMS, NotOurs, persistedQuery, versionOf } from './format.js';
+import type { PersistedRow } from './store.js';
 
 export type Finding =
-  | { is: 'sound'; rows: StandingRow[]; revision: number }
+  | { is: 'sound'; rows: PersistedRow[]; revision: number }
   | { is: 'new' | 'missing' | 'empty' | 'cut short' | 'damaged' };
 
 const SQLITE_HEAD = 'SQLite format 3\0';
@@ -36,7 +36,7 @@ function findingIn(connection: Connection, file: string): Finding {
     return { is: 'damaged' };
   return {
     is: 'sound',
-    rows: connection.texts<StandingRow>(standingQuery(version)),
+    rows: connection.texts<PersistedRow>(persistedQuery(version)),
     revision: version === 1 ? 0 : connection.number('SELECT revision + 0 FROM progress'),
   };
 }

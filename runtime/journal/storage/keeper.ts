@@ -6,7 +6,7 @@ import { asideName, JournalFolder } from './folder.js';
 import { NotOurs } from './format.js';
 import { Ledger } from './ledger.js';
 import { roomToShrink } from './retention.js';
-import { draftJournal, Store, type Batch, type StandingRow, type StoreOptions } from './store.js';
+import { draftJournal, Store, type Batch, type PersistedRow, type StoreOptions } from './store.js';
 
 const TIDY_RETRY_MS = 10_000;
 
@@ -27,8 +27,8 @@ export class Keeper {
   readonly #disk: { folder: JournalFolder; ledger: Ledger } | null = null;
   readonly #policiesInUse = new Set<string>();
   #store: Store | null = null;
-  #held: Omit<Batch, 'standing'> = { steps: '', events: '', policies: [] };
-  #found: StandingRow[] | undefined;
+  #held: Omit<Batch, 'persisted'> = { steps: '', events: '', policies: [] };
+  #found: PersistedRow[] | undefined;
   #tidyDueMs = 0;
   /** Once the folder has been read under its lock, the ledger knows better than the folder does. */
   #isTakenUp = false;
@@ -45,21 +45,21 @@ export class Keeper {
     return this.#disk?.ledger.isSaved ?? false;
   }
 
-  /** All that stands, if reading the folder has changed that since the last call. */
-  takeFound(): StandingRow[] | undefined {
+  /** All persisted rows, if reading the folder has changed them since the last call. */
+  takeFound(): PersistedRow[] | undefined {
     const found = this.#found;
     this.#found = undefined;
     return found;
   }
 
-  add({ steps, events, standing, policies }: Batch): void {
+  add({ steps, events, persisted, policies }: Batch): void {
     const held = this.#held;
     this.#held = {
       steps: joined(held.steps, steps),
       events: joined(held.events, events),
       policies: [...held.policies, ...policies],
     };
-    this.#disk?.ledger.take(standing);
+    this.#disk?.ledger.take(persisted);
   }
 
   /** Writes all that was added. If it throws, what must outlive a restart is in the pending file. */
@@ -68,7 +68,7 @@ export class Keeper {
     try {
       this.#checkFiles();
       this.#store ??= this.#open();
-      this.#store.write({ ...this.#held, standing: ledger?.changes ?? [] }, ledger?.revision ?? 0);
+      this.#store.write({ ...this.#held, persisted: ledger?.changes ?? [] }, ledger?.revision ?? 0);
     } catch (error) {
       if (!(error instanceof NotOurs)) this.save();
       this.#react(error);
@@ -164,7 +164,7 @@ export class Keeper {
   }
 
   #read(ledger: Ledger): void {
-    const textOf = (rows: StandingRow[]): string => rows.map(String).sort().join('\n');
+    const textOf = (rows: PersistedRow[]): string => rows.map(String).sort().join('\n');
     const before = textOf(ledger.rows);
     try {
       ledger.read();
@@ -181,7 +181,7 @@ export class Keeper {
     else if (hasCode(error, 'SQLITE_READONLY')) this.#closeStore();
   }
 
-  /** All that stands is known, so nothing of it is lost with the file. */
+  /** The persisted state is known, so none of it is lost with the file. */
   #giveUpFile(): void {
     const { folder, ledger } = this.#disk!;
     ledger.aside ??= asideName(folder.file);

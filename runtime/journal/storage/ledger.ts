@@ -1,4 +1,4 @@
-// What stands, as the writing thread knows it: the rows found in the folder, the changes that the database
+// The persisted state, as the writing thread knows it: the rows found in the folder, the changes that the database
 // does not have yet, and whether any may have been lost.
 import { createHash } from 'node:crypto';
 import { storageCause } from './database.js';
@@ -8,17 +8,17 @@ import { NotOurs } from './format.js';
 import { inspect, type Finding } from './inspection.js';
 import { PendingFile, type PendingRows } from './pending-file.js';
 import { lossRow } from '../persisted-state.js';
-import type { StandingRow } from './store.js';
+import type { PersistedRow } from './store.js';
 import { isCount } from './tiers.js';
 
-const keyOf = ([plant, kind, name]: StandingRow): string => `${plant}/${kind}/${name}`;
-const isOverride = ([, kind]: StandingRow): boolean => kind === 'override' || kind === 'trial';
-const lossAt = (what: string): StandingRow => lossRow(`${what} at ${new Date().toISOString()}`);
+const keyOf = ([plant, kind, name]: PersistedRow): string => `${plant}/${kind}/${name}`;
+const isOverride = ([, kind]: PersistedRow): boolean => kind === 'override' || kind === 'trial';
+const lossAt = (what: string): PersistedRow => lossRow(`${what} at ${new Date().toISOString()}`);
 
-const seals = new WeakMap<StandingRow, string>();
+const seals = new WeakMap<PersistedRow, string>();
 
 /** Short, as the pending file must have room for every override's. */
-function sealOf(row: StandingRow): string {
+function sealOf(row: PersistedRow): string {
   if (!seals.has(row))
     seals.set(
       row,
@@ -36,8 +36,8 @@ export class Ledger {
   revision = 0;
   #storedRevision = 0;
   #savedRevision: number | null = null;
-  readonly #stored = new Map<string, StandingRow>();
-  readonly #changes = new Map<string, StandingRow>();
+  readonly #stored = new Map<string, PersistedRow>();
+  readonly #changes = new Map<string, PersistedRow>();
   readonly #pending: PendingFile;
   #isPendingRead = false;
   #hasPendingRows = true;
@@ -49,11 +49,11 @@ export class Ledger {
     this.#pending = new PendingFile(folder);
   }
 
-  get rows(): StandingRow[] {
+  get rows(): PersistedRow[] {
     return [...new Map([...this.#stored, ...this.#changes]).values()];
   }
 
-  get changes(): StandingRow[] {
+  get changes(): PersistedRow[] {
     return [...this.#changes.values()];
   }
 
@@ -62,11 +62,11 @@ export class Ledger {
     return this.#savedRevision === this.revision && !this.#hasOverflown;
   }
 
-  get #storedOverrides(): StandingRow[] {
+  get #storedOverrides(): PersistedRow[] {
     return [...this.#stored.values()].filter((row) => isOverride(row) && row[3] !== null);
   }
 
-  take(rows: StandingRow[]): void {
+  take(rows: PersistedRow[]): void {
     for (const row of rows) if (this.isRead || !isCount(row[1])) this.#changes.set(keyOf(row), row);
     if (rows.some(([, kind]) => isDurable(kind))) this.revision++;
     if (rows.some(isOverride)) this.#hasUnsavedOverride = true;
@@ -128,9 +128,9 @@ export class Ledger {
     }
   }
 
-  #write(rows: StandingRow[]): void {
+  #write(rows: PersistedRow[]): void {
     const overrides = this.#storedOverrides.map(sealOf);
-    const fits = (some: StandingRow[]): boolean =>
+    const fits = (some: PersistedRow[]): boolean =>
       this.#pending.write(
         {
           stored: this.#storedRevision,
@@ -187,7 +187,7 @@ export class Ledger {
     if (reached === pending.stored && reached > 0) this.#dropAltered(new Set(pending.overrides));
   }
 
-  #takeUnder(rows: StandingRow[]): void {
+  #takeUnder(rows: PersistedRow[]): void {
     for (const row of rows) if (!this.#changes.has(keyOf(row))) this.#changes.set(keyOf(row), row);
   }
 
@@ -196,7 +196,7 @@ export class Ledger {
     const altered = rows.filter((row) => !sealed.has(sealOf(row)));
     if (rows.length - altered.length === sealed.size) return;
     this.#lose(`${this.folder.file} was found without an override that it had`);
-    const removals = altered.map(([plant, kind, name]): StandingRow => [plant, kind, name, null]);
+    const removals = altered.map(([plant, kind, name]): PersistedRow => [plant, kind, name, null]);
     for (const row of removals) this.#stored.set(keyOf(row), row);
     this.#takeUnder(removals);
   }

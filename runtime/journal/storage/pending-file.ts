@@ -1,4 +1,4 @@
-// A small file beside the journal for standing rows that the database could not take. Its room is taken
+// A small file beside the journal for persisted rows that the database could not take. Its room is taken
 // while there is some, and it is overwritten in place, which a full disk allows.
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { hasCode } from './database.js';
 import { asideName, PENDING_FILE, type JournalFolder } from './folder.js';
-import type { StandingRow } from './store.js';
+import type { PersistedRow } from './store.js';
 
 export interface PendingRows {
   /** A revision that the database is known to have reached. One with less has lost what was confirmed. */
@@ -15,7 +15,7 @@ export interface PendingRows {
   overrides: string[];
   /** The revision from which the database has `rows`; null if the database could not be read. */
   revision: number | null;
-  rows: StandingRow[];
+  rows: PersistedRow[];
 }
 
 const FILE_BYTES = 64_000;

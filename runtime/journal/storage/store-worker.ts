@@ -8,7 +8,7 @@ import { NotOurs } from './format.js';
 import { Keeper } from './keeper.js';
 import { answerFrom, type Question } from '../charts/questions.js';
 import { JournalReader } from '../reader.js';
-import type { Batch, StandingRow, StoreOptions } from './store.js';
+import type { Batch, PersistedRow, StoreOptions } from './store.js';
 
 export type StoreRequest =
   /** To `save` is to leave the database alone, and write only the pending file. */
@@ -22,8 +22,8 @@ export interface StoreReply {
   isSaved?: boolean;
   /** When it rises, the policies that were handed over are gone. */
   filesGivenUp?: number;
-  /** All that stands, when it has been read from the disk. */
-  standing?: StandingRow[];
+  /** All persisted rows, when they have been read from the disk. */
+  persisted?: PersistedRow[];
   /** As JSON. */
   answer?: string;
 }
@@ -73,7 +73,7 @@ port.on('message', (request: StoreRequest) =>
   guard.around(() => {
     const reply = {
       ...replyTo(request),
-      standing: keeper.takeFound(),
+      persisted: keeper.takeFound(),
       isSaved: keeper.isSaved,
       filesGivenUp: keeper.filesGivenUp,
     };

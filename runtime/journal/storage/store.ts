@@ -1,6 +1,6 @@
 // An open journal: writes batches to it, and tidies it between them.
 import { BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
-import type { StandingKind } from '../entries.js';
+import type { PersistedKind } from '../entries.js';
 import type { JournalFolder } from './folder.js';
 import { checkTables, createTables, migrate } from './format.js';
 import { OpenFiles } from './open-files.js';
@@ -16,20 +16,20 @@ export interface StoreOptions extends Bounds {
 }
 
 /** With no data, it is to be removed. */
-export type StandingRow = [plant: string, kind: StandingKind, name: string, data: string | null];
+export type PersistedRow = [plant: string, kind: PersistedKind, name: string, data: string | null];
 
 export interface Batch {
   /** Four lines an entry: its ts, plant, kind and data. */
   steps: string;
   events: string;
-  standing: StandingRow[];
+  persisted: PersistedRow[];
   policies: [checksum: string, data: string][];
 }
 
 const ROWS_PER_INSERT = [64, 8, 1];
 const REWRITE_RETRY_MS = 10 * 60_000;
 
-function putStanding(connection: Connection, rows: StandingRow[], revision: number): void {
+function putPersisted(connection: Connection, rows: PersistedRow[], revision: number): void {
   for (const [plant, kind, name, data] of rows) {
     const key = [plant, kind, name];
     if (data !== null) connection.run('REPLACE INTO standing VALUES (?, ?, ?, ?)', ...key, data);
@@ -39,13 +39,13 @@ function putStanding(connection: Connection, rows: StandingRow[], revision: numb
 }
 
 /** Makes the folder's draft a journal that has only these rows. */
-export function draftJournal(folder: JournalFolder, rows: StandingRow[], revision: number): void {
+export function draftJournal(folder: JournalFolder, rows: PersistedRow[], revision: number): void {
   folder.dropDraft();
   const connection = new Connection(folder.draft, 'mode=rwc');
   try {
     connection.exec('PRAGMA journal.journal_mode = MEMORY');
     createTables(connection, 'journal');
-    connection.transaction(() => putStanding(connection, rows, revision));
+    connection.transaction(() => putPersisted(connection, rows, revision));
     connection.exec('PRAGMA journal.journal_mode = WAL');
   } finally {
     connection.close();
@@ -85,8 +85,8 @@ export class Store {
     return this.#files?.areIntact() ?? true;
   }
 
-  /** All of it or, if it throws, none. `revision` rises with each durable change of what stands. */
-  write({ steps, events, standing, policies }: Batch, revision: number): void {
+  /** All of it or, if it throws, none. `revision` rises with each durable change of the persisted state. */
+  write({ steps, events, persisted, policies }: Batch, revision: number): void {
     const connection = this.#connection;
     // Waiting for the disk is for what must outlive a power cut. Any commit outlives the process.
     const mustSync = revision !== connection.number('SELECT revision + 0 FROM progress');
@@ -97,7 +97,7 @@ export class Store {
       connection.transaction(() => {
         this.#append('steps', steps);
         this.#append('events', events);
-        putStanding(connection, standing, revision);
+        putPersisted(connection, persisted, revision);
         for (const [checksum, data] of policies) {
           const { uptimeMs } = this.#retention;
           connection.run('REPLACE INTO policies VALUES (?, ?, ?)', checksum, uptimeMs, data);

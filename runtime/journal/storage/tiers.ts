@@ -1,7 +1,7 @@
 // Sorts events by how much their loss would matter. Each tier has its own room, in the file and in the
 // queue before it, so that nothing that chatters can crowd out the record of what people did.
 import { isRecord } from '../../../model/support/json.js';
-import type { StandingKind } from '../entries.js';
+import type { PersistedKind } from '../entries.js';
 import type { EventKind } from '../kinds.js';
 
 export type Tier = 'state' | 'summary' | 'alarm' | 'audit';
@@ -17,7 +17,7 @@ export const TIER = `CASE
   WHEN kind = 'alarm' AND iif(json_valid(data), data->>'event', '') IS NOT 'acknowledged' THEN kind
   ELSE 'audit' END`;
 
-/** Whether a standing row carries on from the stored one, and so is wrong if that could not be read. */
-export function isCount(kind: StandingKind): boolean {
+/** Whether a persisted row carries on from the stored one, and so is wrong if that could not be read. */
+export function isCount(kind: PersistedKind): boolean {
   return kind === 'wear' || kind === 'evidence';
 }

@@ -85,7 +85,7 @@ describe.each([
 ])('after %s', (_what, row, words) => {
   const start = () => {
     const journal = new MemoryJournal();
-    journal.standing.load([row]);
+    journal.persisted.load([row]);
     return restarted({ journal });
   };
 
@@ -108,8 +108,8 @@ describe.each([
 
 it('a stop that could not be read at the start is taken up once it can', () => {
   const plant = running(POLICY, 300);
-  const standing = overridden(0).journal.standingOf('shop');
-  expect(plant.handle({ type: 'standing', standing })).toEqual({ press: 0 });
+  const persisted = overridden(0).journal.persistedStateOf('shop');
+  expect(plant.handle({ type: 'persisted', persisted })).toEqual({ press: 0 });
 });
 
 describe('a level that comes every 30 s', () => {

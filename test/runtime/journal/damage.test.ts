@@ -21,7 +21,7 @@ import {
   lockJournal,
   numberIn,
   openJournal,
-  standingAtStart,
+  persistedAtStart,
   STOP,
   withDatabase,
 } from '../../support/journals.js';
@@ -79,10 +79,10 @@ describe('a loss of overrides', () => {
     const data = await folderWithStop();
     spoil(fileIn(data), data);
     const spoilt = readFileSync(fileIn(data));
-    const { loss } = await standingAtStart(data);
+    const { loss } = await persistedAtStart(data);
     expect(loss).toMatch(new RegExp(`journal.sqlite .* was found ${cause} at \\d{4}-`));
     expect(keptAside(data).map((kept) => kept.equals(spoilt))).toEqual([true]);
-    expect((await standingAtStart(data)).loss).toBe(loss);
+    expect((await persistedAtStart(data)).loss).toBe(loss);
   });
 
   it.each([[[]], [['journal.lock']], [['journal.pending']]])(
@@ -90,26 +90,26 @@ describe('a loss of overrides', () => {
     async (others) => {
       const data = await folderWithStop();
       for (const name of ['journal.sqlite', ...others]) rmSync(join(data, name));
-      expect((await standingAtStart(data)).loss).toContain('journal.sqlite was found missing');
+      expect((await persistedAtStart(data)).loss).toContain('journal.sqlite was found missing');
     },
   );
 
   it('is reported when the log of a killed controller is gone, and the log of an emptied file is kept', async () => {
     const [sound, logless, emptied] = await Promise.all([1, 2, 3].map(killedWithStop));
-    expect(await standingAtStart(sound)).toMatchObject({ overrides: [STOP], loss: null });
+    expect(await persistedAtStart(sound)).toMatchObject({ overrides: [STOP], loss: null });
     rmSync(`${fileIn(logless)}-wal`);
-    expect((await standingAtStart(logless)).loss).toContain('without its latest entries');
+    expect((await persistedAtStart(logless)).loss).toContain('without its latest entries');
     const log = readFileSync(`${fileIn(emptied)}-wal`);
     truncateSync(fileIn(emptied));
     expect(() => [...history(emptied)]).toThrow('it is empty');
-    await standingAtStart(emptied);
+    await persistedAtStart(emptied);
     expect(keptAside(emptied).some((kept) => kept.equals(log))).toBe(true);
   });
 
   it("is reported when a bit of an override's key has turned into no text at all", async () => {
     const data = await folderWithStop();
     overwrite(fileIn(data), readFileSync(fileIn(data)).indexOf('poverridem'), Buffer.of(0xf0));
-    expect((await standingAtStart(data)).loss).toContain('without an override that it had');
+    expect((await persistedAtStart(data)).loss).toContain('without an override that it had');
   });
 
   it.each([
@@ -123,10 +123,10 @@ describe('a loss of overrides', () => {
     journal.keep('p', 'override', 'n', other);
     await journal.close();
     alter(fileIn(data), from, to);
-    const standing = await standingAtStart(data);
-    expect(standing.overrides).toEqual([other]);
-    expect(standing.loss).toContain('without an override that it had');
-    expect(await standingAtStart(data)).toEqual(standing);
+    const persisted = await persistedAtStart(data);
+    expect(persisted.overrides).toEqual([other]);
+    expect(persisted.loss).toContain('without an override that it had');
+    expect(await persistedAtStart(data)).toEqual(persisted);
   });
 
   it('stays acknowledged, until the next one', async () => {
@@ -134,11 +134,11 @@ describe('a loss of overrides', () => {
     for (let round = 0; round < 2; round++) {
       truncateSync(fileIn(data));
       const journal = await openJournal(data);
-      const { loss } = journal.standingOf('p');
+      const { loss } = journal.persistedStateOf('p');
       expect(loss).toContain('empty');
       journal.keep('p', 'loss', '', { why: loss });
       await journal.close();
-      expect((await standingAtStart(data)).loss).toBeNull();
+      expect((await persistedAtStart(data)).loss).toBeNull();
     }
     expect(keptAside(data)).toHaveLength(2);
   });
@@ -149,7 +149,7 @@ describe('a loss of overrides', () => {
     { 'journal.first': '', 'journal.lock': '', 'journal.sqlite.new': 'SQLite form' },
   ])('is not reported after a first start that got as far as %j', async (files) => {
     const data = folderWith(files);
-    expect((await standingAtStart(data)).loss).toBeNull();
+    expect((await persistedAtStart(data)).loss).toBeNull();
     expect(readdirSync(data)).toEqual(['journal.lock', 'journal.pending', 'journal.sqlite']);
   });
 
@@ -169,7 +169,7 @@ describe('a loss of overrides', () => {
       await journal.close();
       expect([...history(data)]).toHaveLength(1);
       expect(keptAside(data)).toHaveLength(1);
-      expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
+      expect(await persistedAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
     },
   );
 });
@@ -217,7 +217,7 @@ describe('files that vanish under a running journal', () => {
       await journal.stored();
       process.kill(process.pid, 'SIGKILL');`;
     expect((await journalProcess(data, body).ended).stdout).toMatch(/removed or cut.*\nnull\n$/);
-    expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP, other], loss: null });
+    expect(await persistedAtStart(data)).toMatchObject({ overrides: [STOP, other], loss: null });
     expect(numberIn(data, 'SELECT count(*) FROM policies')).toBe(1);
   });
 
@@ -251,7 +251,7 @@ describe('files that vanish under a running journal', () => {
 describe('a disk that takes nothing', () => {
   const REPORT = `const journal = await Journal.open({ data });
     const heard = await new Promise((resolve) => (journal.onFault = resolve));
-    console.log(JSON.stringify({ heard, ...journal.standingOf('p') }));
+    console.log(JSON.stringify({ heard, ...journal.persistedStateOf('p') }));
     await journal.close();`;
 
   it.each<[string, () => string | Promise<string>]>([
@@ -273,14 +273,14 @@ describe('a disk that takes nothing', () => {
       overrides: [STOP],
       loss: null,
     });
-    expect(await standingAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
+    expect(await persistedAtStart(data)).toMatchObject({ overrides: [STOP], loss: null });
   });
 
   it('allows a first start, which is no loss then or later', async () => {
     const data = scratchFolder();
     const { stdout } = await journalProcess(data, REPORT, 'ulimit -f 0').ended;
     expect(JSON.parse(stdout)).toMatchObject({ loss: null });
-    expect((await standingAtStart(data)).loss).toBeNull();
+    expect((await persistedAtStart(data)).loss).toBeNull();
   });
 
   it('says that a change is not saved, and how much room a journal needs to shrink', async () => {
@@ -302,7 +302,7 @@ describe('a disk that takes nothing', () => {
       journal.keep('p', 'override', 'm', null);
       await journal.close();`;
     await journalProcess(data, body, 'ulimit -f 0').ended;
-    expect((await standingAtStart(data)).loss).toContain('not to have reached');
+    expect((await persistedAtStart(data)).loss).toContain('not to have reached');
   });
 
   it('is written once it recovers, and what could not be read is taken up under what is newer', async () => {
@@ -318,11 +318,11 @@ describe('a disk that takes nothing', () => {
     symlinkSync(fileIn(data), fileIn(data));
 
     const journal = await openJournal(data);
-    const { loss } = journal.standingOf('p');
+    const { loss } = journal.persistedStateOf('p');
     expect(loss).toContain('journal.sqlite could not be read');
     const news = new Inbox();
     journal.onFault = news.add;
-    journal.onLateStanding = () => news.add('late');
+    journal.onLateState = () => news.add('late');
     journal.keep('p', 'override', 'n', { ...other, rate: 5 });
     journal.keep('q', 'wear', 'm', { ...WORN, level: 1 });
     await news.next((fault) => fault !== null);
@@ -332,11 +332,11 @@ describe('a disk that takes nothing', () => {
     expect(news.items).toContain('late');
     await journal.close();
     for (const own of [journal, await openJournal(data)]) {
-      expect(own.standingOf('p').loss).toBe(loss);
-      expect(new Set(own.standingOf('p').overrides)).toEqual(
+      expect(own.persistedStateOf('p').loss).toBe(loss);
+      expect(new Set(own.persistedStateOf('p').overrides)).toEqual(
         new Set([STOP, { ...other, rate: 5 }]),
       );
-      expect(own.standingOf('q').wear.get('m')).toEqual(WORN);
+      expect(own.persistedStateOf('q').wear.get('m')).toEqual(WORN);
     }
   });
 });
@@ -362,12 +362,15 @@ describe('changes that the database cannot take', () => {
       const stale = readFileSync(pendingIn(data));
 
       const journal = await openJournal(data);
-      expect(journal.standingOf('p')).toMatchObject({ overrides: [{ machine: 'n' }], loss: null });
+      expect(journal.persistedStateOf('p')).toMatchObject({
+        overrides: [{ machine: 'n' }],
+        loss: null,
+      });
       journal.keep('p', 'override', 'n', null);
       await journal.close();
       // As if the clearing of the pending file had not reached the disk.
       writeFileSync(pendingIn(data), stale);
-      expect(await standingAtStart(data)).toMatchObject({ overrides: [], loss: null });
+      expect(await persistedAtStart(data)).toMatchObject({ overrides: [], loss: null });
     },
   );
 
@@ -380,19 +383,19 @@ describe('changes that the database cannot take', () => {
     await journal.close();
     unlock();
     expect(statSync(pendingIn(data)).size).toBe(64_000);
-    const standing = await standingAtStart(data);
-    expect(standing).toMatchObject({ overrides: [], loss: expect.stringContaining('no room') });
+    const persisted = await persistedAtStart(data);
+    expect(persisted).toMatchObject({ overrides: [], loss: expect.stringContaining('no room') });
   });
 
   it('are a loss if the pending file is torn', async () => {
     const data = await folderWithStop();
     overwrite(pendingIn(data), 40, Buffer.from('torn'));
-    const { overrides, loss } = await standingAtStart(data);
+    const { overrides, loss } = await persistedAtStart(data);
     expect([overrides, loss]).toEqual([
       [STOP],
       expect.stringContaining('pending was found damaged'),
     ]);
-    expect((await standingAtStart(data)).loss).toBe(loss);
+    expect((await persistedAtStart(data)).loss).toBe(loss);
   });
 });
 

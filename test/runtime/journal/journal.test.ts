@@ -41,7 +41,7 @@ describe('the file', () => {
     copyFileSync(`${ROOT}test/fixtures/wearing.v2.journal.sqlite`, join(data, 'journal.sqlite'));
     const policy = readFileSync(`${ROOT}test/fixtures/releases/0.1.0/wearing.policy.json`, 'utf8');
     expect(replay(data, parsePolicy(policy))).toMatchObject({ same_policy: true, identical: true });
-    expect((await openJournal(data)).standingOf('wearing')).toMatchObject({
+    expect((await openJournal(data)).persistedStateOf('wearing')).toMatchObject({
       overrides: [{ rate: 0, why: 'a jam', ended_by: null }],
       trials: [{ rate: 0.2, is_trial: true }],
       wear: new Map([['press', { level: 3, stop: 'up' }]]),
@@ -220,7 +220,7 @@ it('a history has the thresholds that applied, the extremes, the stops and the g
     event: { value: (ts, ...rest) => journal.event(ts + DAY, ...rest) },
     hasRoom: { value: true },
     ...Object.fromEntries(
-      ['keep', 'keepPolicy', 'standingOf'].map((name) => [
+      ['keep', 'keepPolicy', 'persistedStateOf'].map((name) => [
         name,
         { value: journal[name].bind(journal) },
       ]),

@@ -12,7 +12,7 @@ import {
   formatOneWith,
   numberIn,
   openJournal,
-  standingAtStart,
+  persistedAtStart,
   STOP,
   tidiedUntil,
   withDatabase,
@@ -48,7 +48,7 @@ describe('age', () => {
       for (let day = 0; day <= days; day++) {
         const entry = (kind: string) => [Date.now(), name, kind, '{"stocks":{"a":1}}'].join('\n');
         const policies: [string, string][] = day === 0 ? [[name, '{}']] : [];
-        keeper.add({ steps: entry('telemetry'), events: entry('run'), standing: [], policies });
+        keeper.add({ steps: entry('telemetry'), events: entry('run'), persisted: [], policies });
         keeper.write();
         while (keeper.tidy());
         if (day < days) vi.advanceTimersByTime(DAY);
@@ -185,7 +185,7 @@ describe('size', () => {
       expect(given).toBeGreaterThan(2);
       expect(auditIn(data)).toHaveLength(given + 1);
       expect(numberIn(data, 'SELECT max(ts) FROM steps')).toBe(100_000);
-      expect((await openJournal(data)).standingOf('p')).toMatchObject({
+      expect((await openJournal(data)).persistedStateOf('p')).toMatchObject({
         overrides: [{ rate: given }],
         loss: null,
       });
@@ -199,7 +199,7 @@ describe('a journal of format 1', () => {
     copyFileSync(`${ROOT}test/fixtures/machining.v1.journal.sqlite`, fileIn(data));
     const [entries, { ino }] = [[...history(data)], statSync(fileIn(data))];
     const journal = await openJournal(data);
-    expect(journal.standingOf('machining').loss).toBeNull();
+    expect(journal.persistedStateOf('machining').loss).toBeNull();
     await tidiedUntil(journal, () => statSync(fileIn(data)).ino !== ino);
     await journal.close();
     expect(numberIn(data, 'PRAGMA journal.user_version')).toBe(2);
@@ -222,7 +222,7 @@ describe('a journal of format 1', () => {
       INSERT INTO standing VALUES ('p', 'override', 'm', '${JSON.stringify(override)}')`);
     // The first start reads format 1, and the second what that has migrated.
     for (let start = 0; start < 2; start++)
-      expect(await standingAtStart(data)).toMatchObject({ overrides: [timing], loss: null });
+      expect(await persistedAtStart(data)).toMatchObject({ overrides: [timing], loss: null });
   });
 
   const EVENTS = {

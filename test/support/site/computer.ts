@@ -49,7 +49,7 @@ export class Computer {
     [host.wallStepMs, host.side, this.isLive] = [this.wallStepMs, this.side, isLive];
     const journal = new MemoryJournal();
     this.journals.push(journal);
-    journal.standing.load([...this.#rows.values()]);
+    journal.persisted.load([...this.#rows.values()]);
     const { keep } = journal;
     journal.keep = (plant, kind, name, data) => {
       keep(plant, kind, name, data);

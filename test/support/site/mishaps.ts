@@ -158,7 +158,7 @@ export class Site {
     acknowledge: (computer) => {
       for (const { id } of computer.isAwake ? computer.controller.alarms.list : []) {
         const isHolding = id === 'lost' && computer.controller.isHolding;
-        const mayBe = isHolding && computer.controller.claim?.phase !== 'standby';
+        const mayBe = isHolding && computer.controller.election?.phase !== 'standby';
         if (mayBe) this.referee.forgive();
         computer.operate({ type: 'acknowledge', alarm: id, who: 'operator' });
       }

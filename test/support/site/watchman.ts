@@ -64,7 +64,7 @@ export class Watchman {
     }
 
     const { meter, decider } = controller;
-    const isSettled = computer.isAwake && !decider.inputs.jumps.some(Boolean);
+    const isSettled = computer.isAwake && !decider.inputs.spikes.some(Boolean);
     if (isSettled && meter.totals.cost > MOST_COST * (meter.time + 1))
       referee.fault(`${name} counted a wild reading in its totals`);
   }
