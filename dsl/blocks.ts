@@ -1,4 +1,5 @@
-// The one table of blocks and their keys. It drives the checker and the editor's help, and holds the manual to account.
+// The one table of the language's blocks and their keys. It drives the checker and the editor's
+// help, and a test checks the manual against it.
 import { TIME_UNITS } from '../model/support/time.js';
 import { OUTPUTS, SIGNALS } from '../model/plant/wiring.js';
 
@@ -13,10 +14,11 @@ export interface KeySpec {
   /** For a number: its power of time, so -1 for a rate and 1 for a duration. */
   dimension?: -1 | 0 | 1;
   bounds?: Bounds;
-  /** The key that says the same as one over this one. */
+  /** The key that gives the reciprocal of this one, as `mtbf` does for `failure_rate`. */
   inverse?: string;
-  /** What its value names, or the words that it may be. */
+  /** The kind of thing that the value names. */
   names?: Named;
+  /** The words that the value may be. */
   choices?: readonly string[];
   /** Whether its value may use `speed`. */
   knowsSpeed?: boolean;
@@ -24,12 +26,18 @@ export interface KeySpec {
 
 export interface BlockSpec {
   meaning: string;
-  /** What its name refers to, or the words that it may be, unless it names something new. */
+  /**
+   * The kinds of thing that the block's name may refer to. A block with neither `about` nor
+   * `choices` defines a new name.
+   */
   about?: Named[];
+  /** The words that the block's name may be. */
   choices?: readonly string[];
-  /** The kind of block that it stands in; null at the top of a file. */
+  /** The kind of block that contains this kind; null at the top of a file. */
   parent: string | null;
-  /** A name for messages; null for a kind that takes none and may stand only once. */
+  /**
+   * A sample name, shown in messages. Null for a kind that takes no name and may appear only once.
+   */
   exampleName: string | null;
   keys: Record<string, KeySpec>;
 }

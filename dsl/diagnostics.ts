@@ -1,3 +1,4 @@
+// Errors and warnings about a plant file: collecting them, and printing them under their lines.
 import { printable } from '../model/support/format.js';
 import { locate, type Span } from './source.js';
 
@@ -34,7 +35,7 @@ export class Reporter {
     return this.#errors > 0;
   }
 
-  /** Whether more was found than is reported. */
+  /** Whether the limit on diagnostics has been passed, so that further ones are dropped. */
   get isFull(): boolean {
     return this.#found.size > MAX_DIAGNOSTICS;
   }
@@ -51,7 +52,7 @@ export class Reporter {
   }
 
   #add(span: Span, severity: Diagnostic['severity'], message: string, help: string): void {
-    // An expression is evaluated once for each speed, but is wrong only once.
+    // An expression is evaluated once for each speed, but its mistake is reported only once.
     const key = `${span.source.file}:${span.start}:${message}`;
     if (this.isFull || this.#found.has(key)) return;
     this.#found.set(

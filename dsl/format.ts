@@ -1,4 +1,5 @@
-// One way to write a plant file: spacing, indentation, commas and quotes. Line breaks and comments are the author's.
+// The formatter: gives a plant file the standard spacing, indentation, commas and quotes. It keeps
+// the author's line breaks and comments.
 import type { IToken } from 'chevrotain';
 import { UNIT_SPELLINGS } from '../model/support/time.js';
 import { InvalidPlantError } from './check/plant.js';
@@ -15,10 +16,10 @@ const OPERAND_ENDS = [t.Word, t.Numeral, t.Percent, t.CloseParen];
 
 interface Piece {
   token: IToken;
-  /** How many brackets are open round it. */
+  /** How many brackets are open around the token. */
   depth: number;
   isEntry: boolean;
-  /** Whether a line break must come before it. */
+  /** Whether a line break must come before the token. */
   breaks: boolean;
 }
 
@@ -33,7 +34,10 @@ function entryOffsets(blocks: Block[]): number[] {
   ]);
 }
 
-/** Without the commas between a block's entries, which are put back where they belong. */
+/**
+ * The tokens with their layout. Commas between a block's entries are dropped here, and
+ * `spaceBefore` puts them back between entries that share a line.
+ */
 function piecesOf(tokens: IToken[], entries: Set<number>): Piece[] {
   const pieces: Piece[] = [];
   const open: number[] = [];
@@ -101,14 +105,14 @@ export function formatPlant(text: string, { file = 'plant' }: { file?: string } 
     }
     if (previous && comments[0]) lines.push(`${lines.pop()!}  ${comments[0]}`);
     const closes = is(piece?.token, ...CLOSERS);
-    // A value that goes on from the line before stands further in.
-    const goesOn =
+    // A value that continues from the line before is indented one step more.
+    const isContinuation =
       piece &&
       !piece.isEntry &&
       !closes &&
       !is(piece.token, t.OpenBrace) &&
       !is(previous, t.Comma, t.OpenBracket, t.OpenParen);
-    const depth = (piece?.depth ?? 0) + Number(goesOn === true);
+    const depth = (piece?.depth ?? 0) + Number(isContinuation === true);
     const own = comments.slice(previous ? 1 : 0, piece ? -1 : undefined);
     const kept = own.filter(
       (comment, at) => comment || (at > 0 ? own[at - 1] : previous && !is(previous, ...OPENERS)),

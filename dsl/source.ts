@@ -1,4 +1,5 @@
-/** All but \n, which they are turned into. */
+// Source texts, and positions in them.
+/** Every line ending other than \n. A `Source` replaces each with \n. */
 export const LINE_END = /\r\n?|[\u0085\u2028\u2029]/g;
 
 /** A named text: a plant file, or the value of a `--set`. */
@@ -9,7 +10,7 @@ export class Source {
     readonly file: string,
     text: string,
   ) {
-    // One form for line ends and accents, so that positions do not depend on the editor.
+    // Line endings and Unicode are normalised, so that positions do not depend on the editor.
     this.text = text
       .replace(/^\uFEFF/, '')
       .replace(LINE_END, '\n')

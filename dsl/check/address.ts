@@ -1,4 +1,4 @@
-// The keys that say where a value is read or written.
+// Checks the keys that say where a value is read or written: topic, sparkplug, metric and path.
 import { parsePath } from '../../model/support/json-path.js';
 import type { Address } from '../../model/plant/wiring.js';
 import type { BlockReader } from './block-reader.js';
@@ -46,7 +46,7 @@ function checkSparkplug(reader: Addressed): string | null {
   return address;
 }
 
-/** An inner block that names no topic or node has that of its `outer` one. */
+/** An inner block that gives neither `topic` nor `sparkplug` inherits them from `outer`. */
 export function checkAddress(reader: Addressed, outer?: Address): Address {
   reader.atMostOne('topic', 'sparkplug');
   const own = { topic: checkTopic(reader), sparkplug: checkSparkplug(reader) };

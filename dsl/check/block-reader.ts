@@ -1,5 +1,5 @@
-// Reads the values of one block. A value that is wrong is reported and reads as NaN, '' or -1, so
-// checking goes on without the mistake being reported again by whatever depends on it.
+// Reads the values of one block. A wrong value is reported once and then reads as NaN, '' or -1, so
+// that checking can go on without further reports from the values that depend on it.
 import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import { suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
@@ -26,7 +26,10 @@ export function readersOf<K extends Kind>(
     .map((block) => new BlockReader(kind, block, context));
 }
 
-/** The index of `name` among `names`, which are those of a kind of thing such as "stock". */
+/**
+ * The index of `name` among `names`, or -1. An unknown name is reported as an unknown `what`, such
+ * as "stock", unless `names` holds '', which marks a name lost to an earlier error.
+ */
 export function indexOfName(
   reporter: Reporter,
   name: Name,
@@ -83,7 +86,7 @@ export class BlockReader<K extends Kind> {
     this.context.reporter.error(this.spanOf(key), message, help);
   }
 
-  /** Reports it unless one of the keys is given. The first is the one suggested. */
+  /** Reports an error unless one of the keys is given. The help suggests the first key. */
   require(...keys: [KeyOf<K>, ...KeyOf<K>[]]): void {
     if (keys.some((key) => this.has(key))) return;
     const { example, meaning } = this.#spec(keys[0]);
@@ -96,7 +99,7 @@ export class BlockReader<K extends Kind> {
     this.context.reporter.error(this.head.span, `${title} has no ${what}`, help);
   }
 
-  /** Reports it if more than one of the keys is given. */
+  /** Reports an error if more than one of the keys is given. */
   atMostOne(...keys: KeyOf<K>[]): void {
     const [first, second] = this.block.properties.filter(({ key }) =>
       keys.some((known) => known === key.text),
@@ -106,7 +109,10 @@ export class BlockReader<K extends Kind> {
     this.context.reporter.error(second.key.span, message, 'keep one of the two');
   }
 
-  /** Null if the key is left out. `speed` is the value of that name in the expression. */
+  /**
+   * The key's number, or null if the key is left out. `speed` is the value of the variable `speed`
+   * in the key's expression.
+   */
   number(key: KeyOf<K>, speed?: number): number | null {
     if (!this.has(key)) return null;
     const value = this.value(key);
@@ -143,7 +149,7 @@ export class BlockReader<K extends Kind> {
     return this.#wrongType(key, value, 'some text in double quotes', '');
   }
 
-  /** The index among `names` of the name that is given; null if the key is left out. */
+  /** The index among `names` of the name that the key gives; null if the key is left out. */
   reference(key: KeyOf<K>, what: string, names: readonly string[]): number | null {
     if (!this.has(key)) return null;
     const value = this.value(key);

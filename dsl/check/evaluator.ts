@@ -1,3 +1,4 @@
+// Evaluates expressions, with their units and params.
 import {
   SECONDS_PER,
   TIME_UNITS,
@@ -23,7 +24,7 @@ const ABBREVIATIONS = new Map<string, TimeUnit>([
 function closestUnit(word: string): string | undefined {
   const lower = word.toLowerCase();
   if (UNIT_SPELLINGS.has(lower)) return lower;
-  // Any one letter is a single slip away from `s` and `h`.
+  // Short words get no spelling suggestion: any single letter is one typo away from `s` and `h`.
   return (
     ABBREVIATIONS.get(lower) ??
     (word.length > 2 ? closestTo(word, UNIT_SPELLINGS.keys()) : undefined)
@@ -39,7 +40,7 @@ export function suggestUnit(word: string): string {
 
 /** Gives expressions their values. Undefined means that a mistake has been reported. */
 export class Evaluator {
-  /** Undefined for a param whose own value is wrong. */
+  /** By name: the param's value, or undefined if its expression has a mistake. */
   readonly params = new Map<string, Quantity | undefined>();
 
   constructor(
@@ -51,7 +52,7 @@ export class Evaluator {
     return SECONDS_PER[unit] / SECONDS_PER[this.timeUnit];
   }
 
-  /** `speed` is the value of that name, where it has one. */
+  /** `speed` is the value of the variable `speed`, for the keys that may use it. */
   evaluate(expression: Expression, speed?: number): Quantity | undefined {
     switch (expression.type) {
       case 'number':

@@ -1,3 +1,4 @@
+// Checks a `machine` block, with its speeds, repairs, maintenance and wear.
 import type { Machine, Maintenance, Repair, Speed, Wear } from '../../model/plant/plant.js';
 import { closestTo } from '../../model/support/spelling.js';
 import { formatNumber } from '../../model/support/format.js';
@@ -11,7 +12,7 @@ type MachineReader = BlockReader<'machine'>;
 /** The failure rate that a block gives at `speed`; null if it gives none. */
 function failureRateOf(reader: BlockReader<'machine' | 'speed'>, speed: number): number | null {
   reader.atMostOne('failure_rate', 'mtbf');
-  // A speed that is itself wrong has been reported; any other value lets the rest be checked.
+  // A NaN speed has already been reported. Using 1 in its place lets the rest be checked.
   const usable = Number.isNaN(speed) ? 1 : speed;
   const rate = reader.number('failure_rate', usable);
   const mtbf = reader.number('mtbf', usable);
@@ -86,7 +87,9 @@ function checkSpeeds(machine: MachineReader): Speed[] {
   return speeds.sort((a, b) => a.upTo - b.upTo);
 }
 
-/** A machine's own failure rate must not be there to no effect. */
+/**
+ * Reports a failure rate on the machine that a wear block, or every speed's own rate, overrides.
+ */
 function checkOwnFailureRate(machine: MachineReader): void {
   const key = (['failure_rate', 'mtbf'] as const).find((candidate) => machine.has(candidate));
   if (!key) return;

@@ -5,11 +5,13 @@ import { formatNumber } from '../../model/support/format.js';
 import type { Bounds, KeySpec } from '../blocks.js';
 import { describeDimension, hasDimension, type Mistake, type Quantity } from './quantity.js';
 
-/** Beyond these sizes a number is a slip, and products of such numbers overflow. */
+/** A number beyond these sizes is taken for a typo: products of such numbers could overflow. */
 const LARGEST = 1e15;
 const SMALLEST = 1e-15;
 
-/** Enough to keep what was typed, and to lose the last-place noise of `70% * 1.2`. */
+/**
+ * Enough digits to keep what was typed, and few enough to drop the rounding noise of `70% * 1.2`.
+ */
 const KEPT_DIGITS = 14;
 
 const BOUNDS: Record<Bounds, { holds: (value: number) => boolean; words: string }> = {
@@ -30,7 +32,7 @@ const BOUNDS: Record<Bounds, { holds: (value: number) => boolean; words: string 
 export interface WrittenNumber {
   key: string;
   spec: KeySpec;
-  /** As it stands in the file. */
+  /** The number's expression, as written in the file. */
   text: string;
   timeUnit: TimeUnit;
 }

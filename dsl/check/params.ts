@@ -24,7 +24,9 @@ function namesIn(expression: Expression | null | undefined): Name[] {
 class ParamResolver {
   readonly #written = new Map<string, Param>();
   readonly #overrides = new Map<string, Expression | null>();
-  /** For each resolved param, the units that it is written in, through other params too. */
+  /**
+   * For each resolved param: the time units in its expression, and in those of the params it uses.
+   */
   readonly #units = new Map<string, Set<TimeUnit>>();
   readonly #chain: string[] = [];
 

@@ -17,7 +17,7 @@ import { checkStructure } from './structure.js';
 import type { Block, PlantFile } from '../syntax/tree.js';
 
 export interface CheckOptions {
-  /** Names the text in diagnostics. */
+  /** The file name shown in diagnostics. */
   file?: string;
   set?: ParamOverrides;
 }
@@ -30,7 +30,10 @@ export interface CheckResult {
   params: string[];
   /** By param: its value as it is written. */
   written: Record<string, string>;
-  /** Puts a problem that is found later, such as by the solver, at its line in this file. */
+  /**
+   * Makes a diagnostic, at the right line of this file, from a problem found later, as by the
+   * solver.
+   */
   diagnose: (problem: PlantProblem) => Diagnostic;
 }
 
@@ -70,7 +73,10 @@ function reportMissingBlocks(
   }
 }
 
-/** With the params resolved. Every number is held in the plant's time unit, so that is read before any of them. */
+/**
+ * An evaluator with the file's params resolved. `time_unit` is read first, because every number is
+ * converted to that unit.
+ */
 export function evaluatorFor(
   file: PlantFile,
   blocks: Block[],
@@ -96,7 +102,8 @@ function buildPlant(
   const { timeUnit } = context.evaluator;
   const header = readersOf('plant', blocks, context)[0];
   const stocks = readersOf('stock', blocks, context).map(checkStock);
-  // A block lost to a syntax error has no name, and nothing is then called unknown for want of it.
+  // A syntax error may have hidden a block. The name '' stands for such blocks, and stops
+  // references to them from being reported as unknown.
   const lost = file.isDamaged ? [''] : [];
   const stockNames = [...stocks.map(({ name }) => name), ...lost];
   const machines = readersOf('machine', blocks, context).map((reader) =>

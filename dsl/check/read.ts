@@ -1,3 +1,4 @@
+// Checks a `read` block and its signals: where a machine's state or a stock's level comes from.
 import { MACHINE_STATUSES } from '../../model/plant/modes.js';
 import type { Machine, Stock } from '../../model/plant/plant.js';
 import {
@@ -16,7 +17,7 @@ import { checkAddress, checkPath } from './address.js';
 export interface Targets {
   machines: Machine[];
   stocks: Stock[];
-  /** Holds '' if a block was lost to a syntax error. */
+  /** Holds '' if a syntax error may have hidden a block, so that no name is reported as unknown. */
   lost: string[];
 }
 

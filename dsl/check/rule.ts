@@ -1,3 +1,4 @@
+// Checks a `rule` block: a policy written by hand, as `run`, `maintain` and `mend` lines.
 import { wearLevels } from '../../model/plant/modes.js';
 import type { Machine, Plant, Rule } from '../../model/plant/plant.js';
 import { countOf } from '../../model/support/format.js';

@@ -1,3 +1,4 @@
+// Checks a `stock` block and its regimes.
 import type { Regime, Stock } from '../../model/plant/plant.js';
 import type { BlockReader } from './block-reader.js';
 

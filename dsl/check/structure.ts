@@ -1,4 +1,4 @@
-// Checks that kinds, names and keys stand where the table of blocks allows them.
+// Checks that blocks, names and keys appear only where the table in ../blocks.ts allows them.
 import { closestTo, suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
 import { BLOCKS, isKind, keysOf, kindsIn, type Kind } from '../blocks.js';
@@ -6,7 +6,7 @@ import type { Reporter } from '../diagnostics.js';
 import { locate } from '../source.js';
 import type { Block, Name, Property } from '../syntax/tree.js';
 
-/** A rule may say several things about one machine. */
+/** The kinds that may repeat with the same name: a rule may have several lines for one machine. */
 const REPEATABLE: readonly Kind[] = ['run', 'maintain', 'mend'];
 
 function placeOf(parent: string | null): string {
@@ -24,7 +24,9 @@ function reportRepeat(
   reporter.error(again.span, `${what} is already given on line ${locate(first.span).line}`, help);
 }
 
-/** The kind that the block is checked as: a slip is reported, and then read as what was meant. */
+/**
+ * The kind to check the block as. A misspelt kind is reported, then read as the nearest allowed.
+ */
 function kindOf(
   { kind: { text, span } }: Block,
   parent: Kind | null,

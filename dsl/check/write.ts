@@ -1,3 +1,4 @@
+// Checks `write` blocks and their outputs: where each machine's setpoint goes.
 import { sharedSteps, stepsOfPath, type PathStep } from '../../model/support/json-path.js';
 import type { Machine } from '../../model/plant/plant.js';
 import { isWired, OUTPUTS, type Address, type Write } from '../../model/plant/wiring.js';
@@ -21,7 +22,10 @@ function checkPlaced(reader: Placed['reader'], outer?: Address): Placed {
   return { reader, address };
 }
 
-/** Whether one payload cannot hold both: one lies within the other, or a key meets a list. */
+/**
+ * Whether one JSON payload cannot hold both paths: one lies within the other, or they need the same
+ * place to be both an object and a list.
+ */
 function clash(a: PathStep[], b: PathStep[]): boolean {
   const shared = sharedSteps(a, b);
   return shared === Math.min(a.length, b.length) || typeof a[shared] !== typeof b[shared];
@@ -34,7 +38,10 @@ function isSamePlace(a: Address, b: Address): boolean {
     : a.metric === b.metric;
 }
 
-/** A policy that counts on maintenance or a choice of repairs is dearer than it says without them. */
+/**
+ * Warns if the policy's choice of maintenance or repair has no output. The plant would then cost
+ * more than the policy predicts.
+ */
 function warnOfUnsent(reader: BlockReader<'write'>, machine: Machine, { outputs }: Write): void {
   const choices = { maintenance: machine.maintenance !== null, repair: machine.repairs.length > 1 };
   for (const [name, isChosen] of Object.entries(choices)) {

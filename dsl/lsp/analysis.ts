@@ -16,7 +16,10 @@ export class Analysis {
   readonly hasSyntaxErrors: boolean;
   readonly evaluator: Evaluator;
   readonly occurrences: Occurrence[];
-  /** Where each line starts in the document, and in the source, whose accents and line ends have one form. */
+  /**
+   * The offset of each line in the editor's document, and in `source`. The two can differ, because
+   * `source` has its line endings and Unicode normalised.
+   */
   readonly #starts: { document: number[]; source: number[] };
 
   constructor(readonly document: TextDocument) {
@@ -49,7 +52,7 @@ export class Analysis {
     return { start: this.#positionOf(start), end: this.#positionOf(end) };
   }
 
-  /** Lines and columns count from 1, and columns count characters. */
+  /** The editor's range for a diagnostic, whose line and column count from 1, in characters. */
   rangeAt({
     line,
     column,

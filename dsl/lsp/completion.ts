@@ -1,4 +1,5 @@
-// What can be written at a place. It goes by the tokens before it, as the file is seldom whole while one types.
+// Completions at the cursor. They are found from the tokens before the cursor, not from the syntax
+// tree, as a file seldom parses while it is being typed.
 import type { IToken } from 'chevrotain';
 import { CompletionItemKind, type CompletionItem } from 'vscode-languageserver/node';
 import { TIME_UNITS } from '../../model/support/time.js';
@@ -24,7 +25,7 @@ interface OpenBlock {
 
 interface Place {
   block: OpenBlock | undefined;
-  /** Whose value is being written; '=' for a param's. */
+  /** The key whose value is being typed; '=' for a param's value; null outside a value. */
   key: string | null;
 }
 

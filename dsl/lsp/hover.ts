@@ -1,4 +1,4 @@
-// What a word means, and the value that it has.
+// Hover text: the meaning of the word under the cursor, and its value.
 import { formatNumber } from '../../model/support/format.js';
 import { BLOCKS, isKind, keysOf } from '../blocks.js';
 import { describeDimension, type Quantity } from '../check/quantity.js';

@@ -22,8 +22,8 @@ import { completionsAt } from './completion.js';
 import { hoverAt } from './hover.js';
 import { isSameSymbol, type Occurrence } from './symbols.js';
 
-/** A pause in the typing. */
-const QUIET_MS = 100;
+/** Diagnostics are sent once typing has paused for this long. */
+const DEBOUNCE_MS = 100;
 
 function renamed(analysis: Analysis, symbol: Occurrence, newName: string): WorkspaceEdit {
   const name = newName.normalize();
@@ -51,7 +51,7 @@ function renamed(analysis: Analysis, symbol: Occurrence, newName: string): Works
   return { changes: { [analysis.document.uri]: edits } };
 }
 
-/** `vet` finds what is wrong with a plant that is well formed, such as demand that it cannot meet. */
+/** `vet` finds the problems of a well-formed plant, such as demand that it cannot meet. */
 export function serveLanguage(connection: Connection, vet: (plant: Plant) => PlantProblem[]): void {
   const documents = new TextDocuments(TextDocument);
   const timers = new Map<string, ReturnType<typeof setTimeout>>();
@@ -83,7 +83,7 @@ export function serveLanguage(connection: Connection, vet: (plant: Plant) => Pla
     clearTimeout(timers.get(document.uri));
     timers.set(
       document.uri,
-      setTimeout(() => publish(document), QUIET_MS),
+      setTimeout(() => publish(document), DEBOUNCE_MS),
     );
   });
   documents.onDidClose(({ document: { uri } }) => {

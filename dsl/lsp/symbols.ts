@@ -13,7 +13,7 @@ import {
 export interface Occurrence {
   span: Span;
   name: string;
-  /** What it names. */
+  /** What the name refers to: 'param', or a kind of block. */
   kind: string;
   /** The machine or stock within which the name is unique; '' for the whole file. */
   owner: string;
@@ -27,7 +27,10 @@ export function isSameSymbol(
   return a.kind === b.kind && a.owner === b.owner && a.name === b.name;
 }
 
-/** A speed or a repair is one of the machine that its block is about. */
+/**
+ * The `owner` of a name used in the block `blockName`. Speeds and repairs belong to the machine
+ * that the block is about; other names belong to the whole file.
+ */
 export function ownerFor(named: Named, blockName: string): string {
   return named === 'speed' || named === 'repair' ? blockName : '';
 }

@@ -1,4 +1,5 @@
-// Chevrotain's entry loads some 700 modules, which takes longer than solving most plants. It also ships as one file.
+// Loads Chevrotain from its single-file bundle. Its usual entry point loads some 700 modules, which
+// takes longer than solving most plants.
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type * as Chevrotain from 'chevrotain';

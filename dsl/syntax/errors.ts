@@ -1,4 +1,4 @@
-// The words for syntax errors, with the usual slips recognised.
+// Messages for syntax errors, with specific help for common mistakes.
 import type { IParserErrorMessageProvider, IToken } from 'chevrotain';
 import { EOF, tokenLabel } from './chevrotain.js';
 import { UNIT_SPELLINGS } from '../../model/support/time.js';
@@ -36,7 +36,7 @@ const HELP_BY_EXPECTATION = new Map([
   [tokenLabel(t.Word), 'a name starts with a letter, and goes on with letters, digits or `_`'],
 ]);
 
-function helpForSlip(source: Source, found: IToken, previous: IToken): string | undefined {
+function helpForTypo(source: Source, found: IToken, previous: IToken): string | undefined {
   if (found.image === '/' && /^\/[/*]/.test(source.text.slice(found.startOffset))) {
     return 'a comment starts with `#`';
   }
@@ -85,7 +85,7 @@ export function reportUnexpected(
   const isAtEnd = found.tokenType === EOF;
   const general = HELP_BY_EXPECTATION.get(expected) ?? 'remove it';
   const isEntry = expected === EXPECTED_ENTRY || expected === EXPECTED_TOP_LEVEL;
-  // What is missing at the end of a line is shown there, not at whatever comes next.
+  // Something missing at the end of a line is reported there, not at the next line's first token.
   if (isAtEnd || (!isEntry && found.startLine !== previous.startLine)) {
     const span = source.span(previous.startOffset || 0, t.endOf(previous) || 0);
     const after = previous.tokenType === EOF ? '' : ` after ${quote(previous.image)}`;
@@ -95,6 +95,6 @@ export function reportUnexpected(
   reporter.error(
     source.span(found.startOffset, t.endOf(found)),
     `expected ${expected}, but found ${quote(found.image)}`,
-    helpForSlip(source, found, previous) ?? general,
+    helpForTypo(source, found, previous) ?? general,
   );
 }

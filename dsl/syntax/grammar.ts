@@ -35,12 +35,17 @@ export abstract class ValueGrammar extends EmbeddedActionsParser {
     return { text: word.image, span: this.spanOf(word) };
   }
 
-  /** Any word on the number's line is taken for its unit, so that a misspelt one is named as such. */
+  /**
+   * Any word that follows a number on its line, and starts no entry, is taken for its unit, so that
+   * a misspelt unit is reported as an unknown unit.
+   */
   private isAtUnit(): boolean {
     return (!this.isAtLineStart() || UNIT_SPELLINGS.has(this.LA(1).image)) && !this.isAtEntry();
   }
 
-  /** After `mttr:` with nothing behind it, the next entry's first word is not the value. */
+  /**
+   * False at the next entry's first word, which must not be read as the value of an empty `mttr:`.
+   */
   private isAtNameInValue(): boolean {
     return this.LA(2).tokenType !== t.Colon && !(this.isAtLineStart() && this.isAtEntry());
   }

@@ -25,7 +25,9 @@ class PlantParser extends ValueGrammar {
     this.performSelfAnalysis();
   }
 
-  /** False if the text is past the limits. */
+  /**
+   * Sets the text to parse. Reports an error and returns false if it exceeds a limit of limits.ts.
+   */
   load(source: Source, reporter: Reporter): boolean {
     this.source = source;
     this.reporter = reporter;
@@ -78,7 +80,9 @@ class PlantParser extends ValueGrammar {
     reportUnexpected(this.reporter, this.source, expected, found, previous);
   }
 
-  /** Runs part of a rule; on a syntax error it reports, skips to the next entry and returns null. */
+  /**
+   * Runs part of a rule. On a syntax error, reports it, skips to the next entry and returns null.
+   */
   private recovering<Result>(parse: () => Result): Result | null {
     try {
       return parse();
@@ -91,7 +95,10 @@ class PlantParser extends ValueGrammar {
     }
   }
 
-  /** Whether the container has another entry, once whatever cannot start one is skipped. */
+  /**
+   * Whether the file or block has another entry. Tokens that cannot start one are reported and
+   * skipped.
+   */
   private hasEntry(container: Container): boolean {
     const isBlock = 'kind' in container;
     while (this.LA(1).tokenType !== EOF && !this.reporter.isFull) {
@@ -116,7 +123,10 @@ class PlantParser extends ValueGrammar {
     return this.LA(1).tokenType === t.Comma && this.LA(2).tokenType === t.Numeral;
   }
 
-  /** Half a value must not be checked as if it were whole, so what follows it is looked at here. */
+  /**
+   * Whether the value just parsed ends here. If stray tokens follow, they are reported and skipped,
+   * and the caller drops the value, so that half a value is never checked as if it were whole.
+   */
   private endsCleanly(expected: string): boolean {
     const next = this.LA(1);
     const isCommaInNumber = this.isAtCommaInNumber();
@@ -219,7 +229,7 @@ class PlantParser extends ValueGrammar {
 
 const parser = new PlantParser();
 
-/** Null if the file is past the limits. */
+/** The file's syntax tree, or null if the file exceeds a limit of limits.ts. */
 export function parseFile(source: Source, reporter: Reporter): PlantFile | null {
   if (source.text.length <= MAX_PLANT_BYTES)
     return parser.load(source, reporter) ? parser.file() : null;

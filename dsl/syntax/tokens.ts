@@ -32,7 +32,7 @@ export const Numeral = token(
   /(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*)?|\.\d+)(?:[eE][+\-−]?\d+)?/u,
   'a number',
 );
-/** Word processors curl quotes; either kind opens and closes. */
+/** Curly quotes are accepted too, since word processors put them in. */
 export const Text = token(
   'Text',
   /"(?:[^"\\\n]|\\.)*"|[“„”](?:[^"“”\\\n]|\\.)*["“”]/u,
@@ -54,7 +54,9 @@ export const Minus = token('Minus', /[-−–]/u, '`-`');
 export const Star = token('Star', '*', '`*`');
 export const Slash = token('Slash', '/', '`/`');
 export const Caret = token('Caret', '^', '`^`');
-/** Anything else, so that the parser reports it with what it expected there. */
+/**
+ * Matches any other text, so that the lexer never fails and the parser can say what it expected.
+ */
 export const Stray = token('Stray', /["“„][^\n]*|[^]/u, 'a stray character');
 
 const lexer = new Lexer(allTokenTypes, { positionTracking: 'onlyStart', safeMode: true });

@@ -1,4 +1,4 @@
-// The syntax tree of a plant file. It knows no kinds or keys: those are the checker's.
+// The syntax tree of a plant file. Any word may be a kind or a key here; ../check/ validates them.
 import type { Span } from '../source.js';
 
 export interface Name {
@@ -32,7 +32,9 @@ export interface Block {
   name: Name | null;
   properties: Property[];
   blocks: Block[];
-  /** Whether something in it was skipped over, so that what seems missing may not be. */
+  /**
+   * Whether the parser skipped part of the block, so that a key that seems missing may be there.
+   */
   isDamaged: boolean;
 }
 
