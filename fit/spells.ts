@@ -1,29 +1,36 @@
-// A machine's history as one spell after another, in the time that the plant was open.
+// A machine's history as consecutive spells in one state each, counting only the time that the
+// plant was open, and the lives (times to failure) that the spells make up.
 
 export interface Spell {
-  /** In an `unknown` spell it may have done anything. A planned stop is no spell at all. */
+  /** In an `unknown` spell the machine was not observed. Planned stops are left out altogether. */
   state: 'up' | 'failure' | 'maintenance' | 'unknown';
   ms: number;
-  /** Of an `up` spell. */
+  /** The name of the speed, in an `up` spell. */
   speed?: string;
-  /** Of a stop: it was not seen to end. */
+  /** Whether this is a stop whose end was not observed (right-censored). */
   isCut?: boolean;
 }
 
 export interface MachineHistory {
   name: string;
   spells: Spell[];
-  /** By speed: its rate per millisecond, where that is known. */
+  /** By speed: the production rate per millisecond, where known. */
   rates: Map<string, number>;
   notes: string[];
 }
 
-/** A time from coming up to the next failure, or as much of it as was seen. */
+/**
+ * The up time from the end of one stop to the next failure. A life is censored if `hasFailed` is
+ * false.
+ */
 export interface Life {
-  /** Each with the up time since the life began at which it ends. */
+  /** The life's parts at one speed each. `untilMs` is the life's up time at the end of the part. */
   stretches: { speed: string; untilMs: number }[];
   hasFailed: boolean;
-  /** The up time since the machine was last maintained or, before that, since the history began. */
+  /**
+   * The age at the life's start: up time since the last maintenance, or else since the history
+   * began.
+   */
   ageMs: number;
   isSinceMaintenance: boolean;
 }
@@ -37,7 +44,7 @@ export function livesOf(spells: Spell[]): Life[] {
       if (last?.speed === speed) last.untilMs += ms;
       else life.stretches.push({ speed, untilMs: (last?.untilMs ?? 0) + ms });
     } else if (state === 'failure' || state === 'maintenance') {
-      // A failure that came unseen, or with no up time before it, says nothing of how long lives are.
+      // A life with no up time is dropped. One whose failure came at an unknown time is censored.
       if (last)
         lives.push({
           ...life,

@@ -1,11 +1,12 @@
-// What one machine's history says of its failures, repairs and wear, and which model that supports.
+// Estimates one machine's failures, repairs and wear from its history, and chooses the model that
+// the data supports.
 import jStat from 'jstat';
 import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { countOf, formatNumber } from '../../model/support/format.js';
 import { livesOf, type Life, type MachineHistory, type Spell } from '../spells.js';
 import { WearLikelihood } from './weibull.js';
 
-/** At 95%. The upper end is null where there is none. */
+/** A 95% confidence interval. The upper end is null if it is unbounded. */
 type Interval = [number, number | null];
 
 /** Times and rates are in the fit's time unit. */
@@ -18,7 +19,7 @@ export interface MachineFit {
   mttr_interval: Interval | null;
   up_time: number;
   model: 'too_few' | 'constant' | 'speed' | 'wear' | 'wear_and_speed';
-  /** Why that one, in words. */
+  /** Why `model` was chosen, in words. */
   verdict: string;
   speeds: {
     speed: string;
@@ -29,7 +30,7 @@ export interface MachineFit {
     mtbf_interval: Interval;
     failure_factor: number | null;
   }[];
-  /** Whether or not the data supports it; null with too few failures to try. */
+  /** The wear fit, given even if `model` has no wear; null with too few failures to try. */
   wear: {
     shape: number;
     shape_interval: Interval;
@@ -50,11 +51,14 @@ const MOST_SPEEDS = 12;
 const tidy = (value: number): number => roundToDigits(value, 6);
 const finite = (value: number): number | null => (Number.isFinite(value) ? tidy(value) : null);
 
-/** The chance of a gain in log-likelihood this large, were the extra parameters of no use. */
-const chanceOf = (gain: number, parameters: number): number =>
+/**
+ * The p-value of a likelihood-ratio test, where extra `parameters` add `gain` to the
+ * log-likelihood.
+ */
+const pValueOf = (gain: number, parameters: number): number =>
   gain > 500 ? 0 : 1 - jStat.gamma.cdf(Math.max(0, gain), parameters / 2, 1);
 
-/** Exact for exponential lives that are watched for a fixed time. */
+/** The MTBF and its interval, which is exact for exponential lives observed for a fixed time. */
 function meanLife(time: number, failures: number): Pick<MachineFit, 'mtbf' | 'mtbf_interval'> {
   const upper = failures > 0 ? tidy(time / jStat.gamma.inv(0.025, failures, 1)) : null;
   return {
@@ -63,7 +67,10 @@ function meanLife(time: number, failures: number): Pick<MachineFit, 'mtbf' | 'mt
   };
 }
 
-/** Repair times are seldom exponential, so their own spread sets the interval once there are enough of them. */
+/**
+ * The MTTR and its interval. Repair times are seldom exponential, so with enough of them the
+ * interval uses their measured spread.
+ */
 function meanRepair(
   repairs: Spell[],
   unitMs: number,
@@ -108,7 +115,10 @@ function exposures(lives: Life[]): Map<string, { ms: number; failures: number }>
 
 const failuresIn = (lives: Life[]): number => lives.filter(({ hasFailed }) => hasFailed).length;
 
-/** Its age when the history begins is unknown, so that part is used only if it cannot be done without. */
+/**
+ * The lives to fit wear to. The machine's age is unknown until its first maintenance, so earlier
+ * lives are used only if the later ones hold too few of the failures.
+ */
 function livesForWear(all: Life[]): { lives: Life[]; isTakenAsNew: boolean } {
   const sure = all.filter(({ isSinceMaintenance }) => isSinceMaintenance);
   const isEnough = failuresIn(sure) >= Math.max(LEAST_FAILURES.wear, failuresIn(all) / 2);
@@ -155,13 +165,13 @@ export function fitMachine(
   const { lives, isTakenAsNew } = livesForWear(all);
   const [pooled, apart] = [new WearLikelihood(lives, false), new WearLikelihood(lives, hasSpeeds)];
   const fit = ended >= LEAST_FAILURES.wear ? apart.best() : null;
-  const wearChance = fit ? chanceOf(fit.logLikelihood - apart.at(1, 1).logLikelihood, 2) : 1;
-  const wears = fit !== null && wearChance < SIGNIFICANCE && fit.shape > 1;
+  const wearPValue = fit ? pValueOf(fit.logLikelihood - apart.at(1, 1).logLikelihood, 2) : 1;
+  const wears = fit !== null && wearPValue < SIGNIFICANCE && fit.shape > 1;
   const pooledFit = fit && (hasSpeeds ? pooled.best() : fit);
   const speedGain = wears
     ? fit.logLikelihood - pooledFit!.logLikelihood
     : apart.at(1, 1).logLikelihood - pooled.at(1, 1).logLikelihood;
-  const differs = hasSpeeds && chanceOf(speedGain, bySpeed.size - 1) < SIGNIFICANCE;
+  const differs = hasSpeeds && pValueOf(speedGain, bySpeed.size - 1) < SIGNIFICANCE;
   const model =
     ended < LEAST_FAILURES.any
       ? 'too_few'
@@ -173,7 +183,7 @@ export function fitMachine(
           ? 'speed'
           : 'constant';
   if (wears && isTakenAsNew) notes.push('it is taken to be new where the data begins');
-  if (fit && wearChance < SIGNIFICANCE && !wears)
+  if (fit && wearPValue < SIGNIFICANCE && !wears)
     notes.push(
       'failures cluster soon after a repair: look for repairs that do not hold, or for one stop in several rows',
     );
@@ -211,7 +221,7 @@ export function fitMachine(
       repair_efficiency_interval: intervals!.efficiency.map((end) =>
         Number(end.toFixed(3)),
       ) as Interval,
-      p_value: roundToDigits(wearChance, 2),
+      p_value: roundToDigits(wearPValue, 2),
     },
     maintenance:
       upkeep.length > 0

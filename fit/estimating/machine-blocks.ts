@@ -4,13 +4,13 @@ import { toName } from '../../model/plant/plant.js';
 import type { TimeUnit } from '../../model/support/time.js';
 import type { MachineFit } from './estimates.js';
 
-/** What the data does not say. */
+/** The facts about a machine that its history cannot give. */
 export interface Setting {
   name: string;
   makes: string;
   takes: string | null;
   yield: number;
-  /** Of a speed or, with none, the machine's top rate; as it is to be written. */
+  /** The rate of a speed, as plant-file text. Without `speed`, the machine's top rate. */
   rateOf: (speed?: string) => string | undefined;
 }
 
@@ -45,7 +45,7 @@ function speedLines({ model, speeds }: MachineFit, { rateOf }: Setting, unit: Ti
   );
 }
 
-/** Null where there is no repair to go by. */
+/** The text of the `machine` block, or null if the fit has no MTBF or no MTTR. */
 export function machineBlock(fit: MachineFit, setting: Setting, unit: TimeUnit): string | null {
   const { model, mtbf, mttr, wear, maintenance } = fit;
   if (mtbf === null || mttr === null) return null;

@@ -1,12 +1,13 @@
-// Maximum likelihood for Weibull wear with imperfect repair. A life that begins after t of up time since
-// maintenance begins at the virtual age (1 − efficiency)·t. Each speed multiplies the hazard by a factor of
-// its own, which has a closed form given shape and efficiency, so only those two are searched for.
+// Maximum likelihood for Weibull wear with imperfect repair (Kijima's type I). A life that starts
+// after an up time t since maintenance starts at the virtual age (1 − efficiency)·t. Each speed
+// multiplies the hazard by its own factor. Given shape and efficiency, the factors have a closed
+// form, so the search is over shape and efficiency only.
 import type { Life } from '../spells.js';
 
 export interface WearFit {
   shape: number;
   efficiency: number;
-  /** By speed. */
+  /** By speed: the Weibull scale. */
   scalesMs: Map<string, number>;
   logLikelihood: number;
 }
@@ -18,8 +19,10 @@ const BISECTIONS = 10;
 /** Half the 95% point of χ² with one degree of freedom. */
 const PROFILE_DROP = 1.9207;
 
-/** Golden-section search, which needs no slope and cannot leave its bounds. */
-function peakOf(
+/**
+ * Maximises `height` by golden-section search, which needs no slope and cannot leave its bounds.
+ */
+function maximise(
   height: (at: number) => number,
   low: number,
   high: number,
@@ -41,7 +44,7 @@ function peakOf(
 export class WearLikelihood {
   readonly #speeds: string[];
   readonly #failures: number[];
-  /** Times are in this unit, so that their powers stay in range. */
+  /** The mean life. Times are divided by it, so that their powers do not overflow. */
   readonly #unitMs: number;
 
   /** With `bySpeed` false, all speeds count as one. */
@@ -124,14 +127,18 @@ export class WearLikelihood {
   }
 
   #overShape(efficiency: number): { at: number; height: number } {
-    return peakOf(
+    return maximise(
       (log) => this.at(Math.exp(log), efficiency).logLikelihood,
       LOG_SHAPES.least,
       LOG_SHAPES.most,
     );
   }
 
-  /** With many failures between maintenances all the detail lies just under 1, and there can be two peaks. */
+  /**
+   * Maximises over the efficiency, scanning a grid first because there can be two peaks. The grid
+   * is dense just under 1, where the likelihood changes fastest if there are many failures between
+   * maintenances.
+   */
   #overEfficiency(height: (efficiency: number) => number): { at: number; height: number } {
     const grid = [0, 0.3, 0.6, 0.8, 0.93, 0.98, 0.996, 1];
     const points = grid.map((at) => ({ at, height: height(at) }));
@@ -139,7 +146,7 @@ export class WearLikelihood {
       (best, point, index) => (point.height > points[best]!.height ? index : best),
       0,
     );
-    const refined = peakOf(height, grid[highest - 1] ?? 0, grid[highest + 1] ?? 1);
+    const refined = maximise(height, grid[highest - 1] ?? 0, grid[highest + 1] ?? 1);
     return refined.height > points[highest]!.height ? refined : points[highest]!;
   }
 }

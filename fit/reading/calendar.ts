@@ -5,13 +5,15 @@ import { quote } from '../../model/support/format.js';
 import { DAY_MS, timestampIn } from './timestamps.js';
 
 export interface CalendarOptions {
-  /** Each such as "Mon-Fri 06:00-22:00". Without any, it is always open. */
+  /**
+   * Opening hours, each like "Mon-Fri 06:00-22:00". Without any, the plant is open at all hours.
+   */
   open?: string[];
-  /** Each a date, or two as "2026-12-24..2027-01-02". */
+  /** Closed days: each a date, or a range like "2026-12-24..2027-01-02". */
   closed?: string[];
 }
 
-/** How much open time has passed by a moment on the plant's own clock. */
+/** Maps a time on the plant's local clock to the open time that has passed by then. */
 export type OpenTime = (wallMs: number) => number;
 
 type Span = [fromMs: number, toMs: number];
@@ -88,7 +90,9 @@ export function openTimeOf(
 const LEAST_STARTS = 40;
 const LEAST_QUIET_HOURS = 6;
 
-/** Says so if the failures keep away from some days or hours, as they would in a plant that closes. */
+/**
+ * A warning if no failure starts on Sundays or in some hours, as in a plant that closes; else null.
+ */
 export function suspectClosing(wallsMs: number[]): string | null {
   if (wallsMs.length < LEAST_STARTS) return null;
   const dates = wallsMs.map((ms) => new Date(ms));

@@ -22,7 +22,7 @@ export interface Layout {
   /** The last line of the header. */
   line: number;
   headings: string[];
-  /** Where there are two, their cells are read as one. */
+  /** By role: its columns. Two columns, such as a date and a time, are read as one value. */
   columns: Record<Role, number[]>;
 }
 
@@ -35,9 +35,11 @@ const START = anyOf(
 const END = anyOf(
   'end ended ending end(time|date|zeit|datum) ende to until bis fin finish\\w* hasta restored repaired resumed restart\\w* resolved closed completed up_at',
 );
-/** The end beside a start, and otherwise the start. */
+/** A "stop" heading is the end if the log has a start column, and otherwise the start. */
 const STOP = anyOf('stop stop(time|date)');
-const MOMENT = anyOf('date datum fecha day time zeit uhrzeit heure hora timestamp datetime when');
+const DATE_OR_TIME = anyOf(
+  'date datum fecha day time zeit uhrzeit heure hora timestamp datetime when',
+);
 const ROLES: [Role, RegExp][] = [
   [
     'duration',
@@ -57,13 +59,13 @@ const ROLES: [Role, RegExp][] = [
     ),
   ],
 ];
-/** Taken only where nothing better is. */
+/** Weaker matches, used only for a role that has no column yet. */
 const FALLBACKS: [Role, RegExp][] = [
   ['duration', /^(minutes|mins?|hours|hrs|seconds|secs|minuten|stunden)$/],
   ['machine', /^(line|linie|cell|unit)( name| id| no)?$/],
 ];
-/** These say something about a machine or a person, not about the stop. */
-const ASIDE = anyOf(
+/** Headings to ignore: they describe a machine or a person, not the stop. */
+const IGNORED = anyOf(
   'by operator shift (machine|equipment|asset)_(type|class|category) (failure|labou?r|hourly|scrap)_rate',
 );
 
@@ -83,7 +85,7 @@ function guess(headings: string[]): Record<Role, number[]> {
     speed: [],
   };
   const names = headings.map(wordsOf);
-  const free = new Set([...names.keys()].filter((index) => !ASIDE.test(names[index]!)));
+  const free = new Set([...names.keys()].filter((index) => !IGNORED.test(names[index]!)));
   const take = (pattern: RegExp): number[] =>
     [...free].filter((index) => pattern.test(names[index]!) && free.delete(index));
   for (const [role, pattern] of ROLES) columns[role] = take(pattern);
@@ -92,19 +94,23 @@ function guess(headings: string[]): Record<Role, number[]> {
   const stops = take(STOP).filter((index) => !aside.test(names[index]!));
   if (columns.start.length === 0) columns.start = stops;
   else if (columns.end.length === 0) columns.end = stops;
-  const timestamps = take(MOMENT);
+  const timestamps = take(DATE_OR_TIME);
   if (columns.start.length === 0 || (columns.start.length === 1 && timestamps.length === 1))
     columns.start.push(...timestamps);
   for (const [role, pattern] of FALLBACKS)
     if (columns[role].length === 0) columns[role] = take(pattern);
-  // Of a machine's name and its number, either will do, but it must be the same one in any order of columns.
+  // If several columns identify the machine, any will do. Choosing by heading keeps the choice
+  // independent of the columns' order.
   columns.machine = columns.machine
     .sort((a, b) => names[a]!.length - names[b]!.length || (names[a]! < names[b]! ? -1 : 1))
     .slice(0, 1);
   return columns;
 }
 
-/** A row of units may follow the header, and one of group names stand above it. */
+/**
+ * The headings in row `index`, joined with any units in the row below and group names in the row
+ * above.
+ */
 function headingsAt(head: Row[], index: number): { headings: string[]; line: number } {
   const [above, own, below] = [head[index - 1]?.cells ?? [], head[index]!, head[index + 1]];
   const isUnits =

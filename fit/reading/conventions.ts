@@ -1,4 +1,5 @@
-// What a column's cells can only say together: whether the day or the month comes first, and the decimal mark.
+// Infers what one cell may leave ambiguous from whole columns: whether the day or the month comes
+// first, and the decimal mark.
 import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
 import { orderShownBy, type DateOrder } from './timestamps.js';
@@ -7,7 +8,7 @@ import type { Row } from './table.js';
 
 type Shown<Kind> = Map<Kind, { line: number; cell: string }>;
 
-/** The first cell that shows each thing. */
+/** For each convention that `shownBy` detects, the first cell that shows it. */
 function survey<Kind>(
   rows: Row[],
   columns: number[],
@@ -49,7 +50,8 @@ export function decimalMarkOf(
   const either = shown.get('either');
   if (!either || shown.has('comma') !== shown.has('point'))
     return shown.has('comma') ? 'comma' : 'point';
-  // Where the comma is the decimal mark, fields are not parted by commas, and a workbook's numbers have a point.
+  // Files with decimal commas usually have `;` between fields, and a workbook's numbers always have
+  // a point. So in any other file, an ambiguous point is taken as decimal.
   if (either.cell.includes('.') && delimiter !== ';' && !shown.has('comma')) return 'point';
   throw new HedgelineError(
     `${file}:${either.line}: ${quote(either.cell)} could have a decimal mark or one for thousands; say --decimal point or --decimal comma`,

@@ -1,4 +1,4 @@
-// From what a controller has seen to each machine's spells.
+// Builds each machine's spells from the events in a controller's journal.
 import type { MachineStatus } from '../../model/plant/modes.js';
 import { speedAt } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -7,10 +7,14 @@ import { countOf, describeSpan } from '../../model/support/format.js';
 import type { OpenTime } from './calendar.js';
 import type { MachineHistory, Spell } from '../spells.js';
 
-/** `alive` only shows that the controller was running; at `restart` it had not been. */
+/**
+ * One event of the journal. `alive` shows only that the controller was running. `restart` shows
+ * that it had not been running since the event before. `pace` gives the plant time that passes per
+ * unit of wall-clock time.
+ */
 export type Sighting = { wallMs: number } & (
   | { type: 'state'; machine: string; state: MachineStatus | null }
-  /** Null while it is not being commanded. */
+  /** `rate` is null while the machine is not being commanded. */
   | { type: 'rate'; machine: string; rate: number | null }
   | { type: 'pace'; speed: number }
   | { type: 'alive' | 'restart' }
@@ -22,9 +26,9 @@ class Track {
   readonly spells: Spell[] = [];
   state: Spell['state'] = 'unknown';
   speed: string | undefined;
-  /** Plant time, up to which the spells reach. */
+  /** The plant time at which the spells so far end. */
   #reachedMs = 0;
-  /** A stop that goes on across a gap is one stop. */
+  /** The stop in progress. It is kept across a gap in the data, so that it counts as one stop. */
   #stop: Spell | null = null;
 
   advanceTo(ms: number): void {
@@ -55,7 +59,7 @@ export function historiesFromSightings(
   const tracks = new Map(
     plant.machines.map((machine) => [machine.name, { machine, track: new Track() }]),
   );
-  let [plantMs, lastMs, pace] = [0, NaN, 1];
+  let [plantMs, lastMs, clockSpeed] = [0, NaN, 1];
   for (const sighting of sightings) {
     if (sighting.type === 'restart') {
       for (const { track } of tracks.values()) {
@@ -64,9 +68,9 @@ export function historiesFromSightings(
       }
     }
     const ms = openTime?.(sighting.wallMs) ?? sighting.wallMs;
-    if (ms > lastMs) plantMs += pace * (ms - lastMs);
+    if (ms > lastMs) plantMs += clockSpeed * (ms - lastMs);
     lastMs = ms;
-    if (sighting.type === 'pace') pace = sighting.speed;
+    if (sighting.type === 'pace') clockSpeed = sighting.speed;
     const own = 'machine' in sighting ? tracks.get(sighting.machine) : undefined;
     own?.track.advanceTo(plantMs);
     if (sighting.type === 'state')

@@ -1,4 +1,4 @@
-// From a log's stops to each machine's spells. Whatever is merged or set aside is reported.
+// Builds each machine's spells from a log's stops. Every row merged or left out is reported.
 import { HedgelineError } from '../../model/support/errors.js';
 import { largest, sum } from '../../model/support/numbers.js';
 import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
@@ -13,16 +13,16 @@ export interface HistoryOptions extends CalendarOptions {
   /** The dates between which the log is complete. By default, those of its first and last stop. */
   from?: string;
   to?: string;
-  /** A failure that is shorter is a micro-stop. Default one minute. */
+  /** A failure shorter than this is a micro-stop, and counts as up time. Default one minute. */
   microMs?: number;
 }
 
-/** In open time. */
+/** A stop, with `from` and `to` measured in the plant's open time. */
 interface Span {
   line: number;
   kind: StopKind;
   from: number;
-  /** Null while it is open. */
+  /** Null if the stop has no end, or ends after the period being fitted. */
   to: number | null;
   speed: string | undefined;
 }
@@ -31,7 +31,7 @@ export const DEFAULT_MICRO_MS = 60_000;
 const MOST_SPEEDS = 6;
 const SPEED_BANDS = 3;
 
-/** By what befell them: the lines. */
+/** Collects the line numbers of rows that were treated specially, grouped by the treatment. */
 class Remarks {
   readonly #lines = new Map<string, number[]>();
 
@@ -50,7 +50,9 @@ class Remarks {
   }
 }
 
-/** Many different numbers are gathered into a few bands, each named by its top. */
+/**
+ * Names a stop's speed. Many distinct numbers are grouped into a few bands, each named by its top.
+ */
 function speedNamer(stops: Stop[]): (speed: Stop['speed']) => string | undefined {
   const numbers = stops
     .flatMap(({ speed }) => (typeof speed === 'number' ? speed : []))
@@ -64,7 +66,10 @@ function speedNamer(stops: Stop[]): (speed: Stop['speed']) => string | undefined
     typeof speed === 'number' ? String(tops.find((top) => top >= speed)) : (speed ?? undefined);
 }
 
-/** Stops that overlap are one, and so are those of a kind that touch, as when a shift's end has split one. */
+/**
+ * Groups the rows that make one stop: those that overlap, and those of one kind that touch, as when
+ * the end of a shift has split a stop.
+ */
 function groupsOf(spans: Span[], remarks: Remarks): Span[][] {
   const groups: Span[][] = [];
   let reach = -Infinity;
@@ -88,7 +93,7 @@ function groupsOf(spans: Span[], remarks: Remarks): Span[][] {
   return groups;
 }
 
-/** The time that any of them covers. */
+/** The length of the spans' union. A span with no end lasts until `openUntil`. */
 function coverOf(spans: Span[], openUntil: number): number {
   let [total, reach] = [0, -Infinity];
   for (const { from, to } of spans) {
@@ -106,7 +111,7 @@ function spellsOf(
 ): { spells: Spell[]; lostMs: number } {
   const spells: Spell[] = [];
   let [upFrom, lostMs] = [begin, 0];
-  // A stop gives the speed of the time before it. One that gives none takes the next that is given.
+  // A row's speed is that of the up time before the stop. A row with none takes the next one given.
   const speeds = groups.map((group) => group.find(({ speed }) => speed !== undefined)?.speed);
   for (let index = speeds.length - 2; index >= 0; index--) speeds[index] ??= speeds[index + 1];
   const lastSpeed = speeds.findLast(Boolean);
@@ -185,7 +190,7 @@ export function historiesOf(
     largest(walls),
   ]);
   const zoned = timestamps.filter(({ offsetMs }) => offsetMs !== null).length;
-  // Opening hours are on the plant's own clock.
+  // Times stay local if there are opening hours, which are local, or if some times have no zone.
   const msOf = ({ wallMs, offsetMs }: Timestamp): number =>
     openTime || zoned < timestamps.length ? wallMs : wallMs - (offsetMs ?? 0);
   const timeOf = (timestamp: Timestamp): number => openTime?.(msOf(timestamp)) ?? msOf(timestamp);

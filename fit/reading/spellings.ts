@@ -1,4 +1,4 @@
-// The usual ways to write a number, a duration and a kind of stop.
+// Reads the usual ways to write a number, a duration and a kind of stop.
 import { parseDecimal } from '../../model/support/numbers.js';
 import { SECONDS_PER, type TimeUnit } from '../../model/support/time.js';
 
@@ -6,7 +6,7 @@ export const STOP_KINDS = ['failure', 'maintenance', 'planned'] as const;
 export type StopKind = (typeof STOP_KINDS)[number];
 export type DecimalMark = 'point' | 'comma';
 
-/** Without letter case and accents. */
+/** The text in lower case, without accents, and trimmed. */
 export function folded(text: string): string {
   return text
     .normalize('NFKD')
@@ -26,13 +26,13 @@ function unitOf(word: string): TimeUnit | null {
   return UNITS.find(([, pattern]) => pattern.test(word))?.[0] ?? null;
 }
 
-/** The one that a heading names, as in "Duration (min)" or "downtimeHours". */
+/** The time unit that a heading names, as in "Duration (min)" or "downtimeHours". */
 export function unitIn(heading: string): TimeUnit | null {
   const words = folded(heading.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).split(/[^a-z]+/);
   return words.map(unitOf).find((unit) => unit !== null) ?? null;
 }
 
-/** Which mark a number shows to be the decimal one; `either` for one such as 1,234. */
+/** The decimal mark that a number's digits prove; `either` for an ambiguous one such as 1,234. */
 export function markShownBy(cell: string): DecimalMark | 'either' | null {
   const digits = /\d[\d., ']*\d/.exec(cell)?.[0] ?? '';
   const marks = digits.match(/[.,]/g) ?? [];
@@ -42,7 +42,7 @@ export function markShownBy(cell: string): DecimalMark | 'either' | null {
   return /^[1-9]\d{0,2}[.,]\d{3}$/.test(digits) ? 'either' : isPoint ? 'point' : 'comma';
 }
 
-/** A number that shows its own mark is read by it. */
+/** The number in a cell. The `usual` decimal mark applies unless the cell proves its own. */
 export function numberIn(cell: string, usual: DecimalMark): number | null {
   const shown = markShownBy(cell);
   const [decimal, thousands] =
@@ -58,7 +58,10 @@ const CLOCK_SPAN =
   /^(?:(\d+)(?: ?d(?:ays?)?,? |\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?$/;
 const PART = /^(\d[\d.,']*(?: \d{3}[\d.,]*)*(?:e[+-]?\d+)?) ?([a-z]*)\.?[ ,]*(?:and )?/;
 
-/** In seconds. A bare number has no `unit` to go by if that is null. */
+/**
+ * The duration in a cell, in seconds; null if unreadable. A bare number is in `unit`, and gives 'no
+ * unit' if `unit` is null.
+ */
 export function durationIn(
   cell: string,
   unit: TimeUnit | null,
@@ -93,7 +96,10 @@ export function durationIn(
   return Number.isFinite(total) ? total : null;
 }
 
-/** In this order, so that "unplanned maintenance" is a failure and "planned maintenance" is maintenance. */
+/**
+ * The first match wins, so "unplanned maintenance" is a failure and "planned maintenance" is
+ * maintenance.
+ */
 const KINDS: [StopKind, RegExp][] = [
   [
     'failure',

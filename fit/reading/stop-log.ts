@@ -1,4 +1,5 @@
-// A log's rows as stops. A row that cannot be read is an error, or is reported if that was asked for.
+// Reads a log's rows as stops. An unreadable row is an error or, with `skipBadRows`, is left out
+// and reported.
 import { HedgelineError } from '../../model/support/errors.js';
 import type { TimeUnit } from '../../model/support/time.js';
 import { countOf, listOf, quote } from '../../model/support/format.js';
@@ -21,24 +22,25 @@ export interface ReadingOptions extends ColumnOptions, Partial<Record<StopKind, 
   dayFirst?: boolean;
   monthFirst?: boolean;
   decimal?: DecimalMark;
-  /** Of a duration that is a bare number, unless its heading names one. */
+  /** The unit of durations that are bare numbers. By default, the unit that their heading names. */
   durationUnit?: TimeUnit;
   skipBadRows?: boolean;
 }
 
 export interface Timestamp {
-  /** On the clock that it was written by, as if that were UTC. */
+  /** The date and time as written, in milliseconds since 1970 as if they were UTC. */
   wallMs: number;
+  /** How far the written time is ahead of UTC; null if it has no zone. */
   offsetMs: number | null;
 }
 
 export interface Stop {
   line: number;
   machine: string;
-  /** Null where its cell is empty. */
+  /** Null if the row's kind cell is empty. */
   kind: StopKind | null;
   start: Timestamp;
-  /** Null while it is open. */
+  /** Null if the stop has not ended. */
   end: Timestamp | null;
   speed: number | string | null;
 }
@@ -96,7 +98,7 @@ class RowReader {
       throw new RowFault(
         'it has more cells than the header; put a value that holds the delimiter in quotes',
       );
-    const start = this.#moment(row, 'start', null) ?? this.#refuse(row, 'start', 'is empty');
+    const start = this.#timestamp(row, 'start', null) ?? this.#refuse(row, 'start', 'is empty');
     const machine = this.#cell(row, 'machine');
     if (machine === '' && columns.machine.length > 0) this.#refuse(row, 'machine', 'is empty');
     return {
@@ -125,8 +127,11 @@ class RowReader {
     );
   }
 
-  /** A time with no date is the next such time from `after` on. */
-  #moment(row: Row, role: 'start' | 'end', after: Timestamp | null): Timestamp | null {
+  /**
+   * The row's start or end; null if blank. A time with no date is its first occurrence from `after`
+   * on.
+   */
+  #timestamp(row: Row, role: 'start' | 'end', after: Timestamp | null): Timestamp | null {
     const cells = this.layout.columns[role]
       .map((column) => (row.cells[column] ?? '').slice(0, MAX_CELL))
       .filter((cell) => !NO_END.test(cell));
@@ -139,7 +144,7 @@ class RowReader {
     const distinct = (key: keyof Written): number[] => [
       ...new Set(parts.flatMap((part) => part[key] ?? [])),
     ];
-    // A workbook's date has a time of midnight, beside the column that has the real one.
+    // A workbook's date cell carries a time of midnight, which yields to the other column's time.
     const [days, times] = [
       distinct('dayMs'),
       distinct('timeMs').filter((ms, _, all) => ms > 0 || all.length === 1),
@@ -159,7 +164,7 @@ class RowReader {
   }
 
   #end(row: Row, start: Timestamp): Timestamp | null {
-    const end = this.#moment(row, 'end', start);
+    const end = this.#timestamp(row, 'end', start);
     const instantOf = ({ wallMs, offsetMs }: Timestamp): number =>
       wallMs - (end!.offsetMs === null || start.offsetMs === null ? 0 : offsetMs!);
     if (end && instantOf(end) < instantOf(start)) this.#refuse(row, 'end', 'is before the start');

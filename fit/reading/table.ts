@@ -1,4 +1,4 @@
-// A log file's bytes as tables of text, whatever saved it.
+// Turns a log file's bytes, delimited text or an xlsx workbook, into tables of text cells.
 import { parse } from 'csv-parse/sync';
 import { unzipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
@@ -14,7 +14,7 @@ const DELIMITERS = ['\t', ';', ',', '|'];
 const HEADER_ROWS = 50;
 
 export interface Row {
-  /** As an editor or a spreadsheet counts, from 1. */
+  /** The line number from 1, as an editor or a spreadsheet shows it. */
   line: number;
   cells: string[];
 }
@@ -27,7 +27,9 @@ export interface Table {
   rows: () => Row[];
 }
 
-/** Also folds full-width characters and non-breaking spaces, and straightens quotes. */
+/**
+ * Trims and unquotes a cell, and makes full-width characters, odd spaces, quotes and dashes plain.
+ */
 function tidy(cell: string): string {
   const plain = /^[ -~]*$/.test(cell)
     ? cell
@@ -71,7 +73,7 @@ function split(text: string, delimiter: string): Row[] {
 function tablesInText(bytes: Uint8Array, file: string): Table[] {
   const text = decodeText(bytes, file)
     .replace(/\r\n?/g, '\n')
-    // Curly quotes that open and close a field were straight ones before a word processor saw them.
+    // Straightens curly quotes around a whole field, which a word processor will have put in.
     .replace(/(?<=^|[\t;,|])[“„]([^“”"\n]*)[”“](?=$|[\t;,|])/gm, '"$1"');
   let lines = 0;
   for (let at = 0; (at = text.indexOf('\n', at) + 1) > 0;)
@@ -80,7 +82,7 @@ function tablesInText(bytes: Uint8Array, file: string): Table[] {
   return DELIMITERS.map((delimiter) => ({
     sheet: null,
     delimiter,
-    // Line by line, so that a stray quote in a title spoils only that.
+    // Parsed line by line, so that a stray quote in a title spoils only its own line.
     head: top.map((own, index) => {
       try {
         return { line: index + 1, cells: split(own, delimiter)[0]?.cells ?? [] };
@@ -104,7 +106,10 @@ function tablesInText(bytes: Uint8Array, file: string): Table[] {
 }
 
 const DAY_MS = 86_400_000;
-/** Day 0 of the two date systems. A time of day, or a duration, is a date in the days that follow. */
+/**
+ * Day 0 of Excel's two date systems. A time of day or a duration arrives as a date soon after day
+ * 0.
+ */
 const EPOCHS_MS = [Date.UTC(1904, 0, 1), Date.UTC(1899, 11, 30)];
 
 function textOfCell(cell: unknown): string {

@@ -1,14 +1,14 @@
-// The usual ways to write a date and a time.
+// Reads the usual ways to write a date and a time.
 import { parseDecimal } from '../../model/support/numbers.js';
 import { folded } from './spellings.js';
 
 export type DateOrder = 'day' | 'month';
 
-/** Either part may be missing. Both are on the clock that it was written by. */
+/** A date and a time of day as written, with no zone applied. Either may be missing. */
 export interface Written {
   dayMs: number | null;
   timeMs: number | null;
-  /** How far that clock is ahead of UTC, if it says. */
+  /** How far the written time is ahead of UTC; null if it has no zone. */
   offsetMs: number | null;
 }
 
@@ -43,7 +43,10 @@ function plain(cell: string): string {
     .trim();
 }
 
-/** The order that a date proves, `either` if it would read differently both ways, or null if that does not arise. */
+/**
+ * The order of day and month that a date proves. An ambiguous date gives `either`, or `dotted` if
+ * it is written with dots, which suggest the day first. Null if the order does not matter.
+ */
 export function orderShownBy(cell: string): DateOrder | 'either' | 'dotted' | null {
   const [, first, mark, second] = DAY_AND_MONTH.exec(plain(cell)) ?? [];
   if (first === undefined || Number(first) === Number(second)) return null;
@@ -83,7 +86,10 @@ function dateIn(text: string, order: DateOrder): number | null {
   return dayOf(year!, MONTHS.findIndex((pattern) => pattern.test(name)) + 1, Number(day));
 }
 
-/** A spreadsheet's share of a day or count of days, or seconds or milliseconds since 1970. */
+/**
+ * Reads a bare number as a spreadsheet's fraction of a day or serial date, or as Unix time in
+ * seconds or milliseconds.
+ */
 function fromNumber(number: number): Written | null {
   if (number >= 0 && number < 1) return { ...NOTHING, timeMs: Math.round(number * 86_400) * 1000 };
   const isSerial = number > 20_000 && number < 100_000;
@@ -96,7 +102,7 @@ function fromNumber(number: number): Written | null {
   return { dayMs: ms - (ms % DAY_MS), timeMs: ms % DAY_MS, offsetMs: isSerial ? null : 0 };
 }
 
-/** Null if it cannot be read. */
+/** The date and time in a cell, or null if the cell cannot be read. */
 export function timestampIn(cell: string, order: DateOrder): Written | null {
   if (cell === '') return NOTHING;
   const text = plain(cell);
