@@ -1,14 +1,15 @@
-// What the plots share. Each is plain SVG from its props, so that the page and the report draw the same.
+// Scales, axes and the frame that all plots share. A plot is plain SVG made from its props alone,
+// so that the web page and the report draw the same picture.
 import { scaleLinear, type ScaleLinear } from 'd3-scale';
 import type { ComponentChildren, JSX } from 'preact';
 import { formatNumber } from '../../model/support/format.js';
 
 export type Scale = ScaleLinear<number, number>;
 
-/** About, at the plots' font size. */
+/** A character's approximate width in pixels, at the plots' font size. */
 export const CHARACTER_WIDTH = 7;
 
-/** With a little room at both ends, and some even where all values are the same. */
+/** A scale that covers `values` with a small margin at both ends, even if all values are equal. */
 export function scaleOver(values: number[], pixels: [number, number]): Scale {
   const [low, high] = values.reduce(
     ([least, most], value) => [Math.min(least, value), Math.max(most, value)],
@@ -32,7 +33,7 @@ export function lineThrough(points: [number, number][]): string {
 interface FrameProps {
   width: number;
   height: number;
-  /** What it shows, for those who cannot see it. */
+  /** A description of the plot, for screen readers. */
   label: string;
   children: ComponentChildren;
 }
@@ -86,7 +87,7 @@ interface BottomAxisProps {
   x: Scale;
   top: number;
   title?: string;
-  /** In place of round numbers. */
+  /** The ticks to draw. By default they are at round numbers. */
   ticks?: [value: number, label: string][];
 }
 

@@ -1,3 +1,4 @@
+// A stock's forecast as a fan chart: the median, within a band from the 5th to the 95th percentile.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
 import { UNIT_WORD } from '../../model/support/time.js';

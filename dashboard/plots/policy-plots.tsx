@@ -1,17 +1,19 @@
-// A policy as bands along one stock, or as regions over two. Darker is faster.
+// Draws a policy as bands along one stock, or as regions over two. A darker shade is a faster rate.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
 import { levelFormatter } from '../../model/words/level-format.js';
 import type { Bands, PolicyView, RegionMap } from '../../model/contracts/views.js';
 import { BottomAxis, CHARACTER_WIDTH, Frame, LevelAxis, shortened } from './axes.js';
 
-/** By stock; the live state, where it is in the mode that is shown. */
+/** By stock: its live level. Given only while the plant is in the mode that is shown. */
 type Levels = Map<string, number>;
 
 const ROW = { height: 30, pitch: 56 };
 const OPACITY = { least: 0.07, most: 0.5 };
 
-/** By rank, so that two speeds that are close still look different. */
+/**
+ * Opacity goes by the shade's rank, not its value, so that two close speeds still look different.
+ */
 function opacityOf(shade: number, all: { shade: number }[]): number {
   const shades = [...new Set([0, ...all.map((other) => other.shade)])].sort((a, b) => a - b);
   return (
@@ -22,7 +24,7 @@ function opacityOf(shade: number, all: { shade: number }[]): number {
 
 const isWithin = (level: number, { from, to }: RegionMap['x']): boolean =>
   level >= from && level <= to;
-/** A state beyond the plot stands at its edge, hollow. */
+/** The live state's dot. A state outside the plot is drawn hollow, at the plot's edge. */
 const dotClass = (isShown: boolean): string => (isShown ? 'live' : 'live beyond');
 
 function BandsPlot({
@@ -107,7 +109,10 @@ function BandsPlot({
   );
 }
 
-/** In the middle one of an area's wide strips, if its name fits there. */
+/**
+ * Where to write an area's label: halfway up the strips that are wide enough. Null if it fits
+ * nowhere.
+ */
 function nameAt(label: string, boxes: number[][]): [number, number] | null {
   const wide = boxes.filter(([x0, x1]) => x1! - x0! > CHARACTER_WIDTH * label.length + 6);
   let rest = wide.reduce((height, [, , y0, y1]) => height + y0! - y1!, 0) / 2;

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { shortened, type Scale } from './axes.js';
 
 interface Props {
-  /** From the lowest up. */
+  /** The labels, sorted from the lowest level up. */
   marks: { level: number; label: string }[];
   x: Scale;
   y: Scale;
@@ -11,7 +11,9 @@ interface Props {
 
 const SPACING = 15;
 
-/** To the right of a plot, each as near to its level as leaves them all readable. */
+/**
+ * Labels to the right of a plot, each as near its level as it can be without overlapping another.
+ */
 export function SideLabels({ marks, x, y, width }: Props): JSX.Element {
   const [right, top] = [x.range()[1]!, y.range()[1]!];
   let below = Infinity;

@@ -1,4 +1,5 @@
-// The report's own two charts: costs side by side, and how the policy moves with one value.
+// The two charts that only the report has: policies' costs side by side, and how cost and
+// thresholds change with one parameter.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
 import {
@@ -64,7 +65,7 @@ interface LinesProps {
   width: number;
 }
 
-/** The values are evenly spaced, as they may be written in any unit. */
+/** Lines over a parameter's values. These are text in any unit, so they are drawn evenly spaced. */
 export function SensitivityLines({
   sensitivity: { name, values },
   title,

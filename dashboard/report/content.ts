@@ -1,25 +1,27 @@
-// What the report is handed.
+// The data that a report is made from.
 import type { Plant } from '../../model/plant/plant.js';
 import type { ForecastView, PolicyView } from '../../model/contracts/views.js';
 
+/** One of the policies that the report compares. */
 export interface Contender {
   /** Such as "the optimal policy" or "rule today". */
   name: string;
   cost: { mean: number; halfWidth: number };
-  /** What the first saves against this one. */
+  /** What the first contender saves compared with this one; null for the first itself. */
   saving: { mean: number; halfWidth: number } | null;
   split: Record<string, number>;
   fillRate: number;
   meanStock: number;
 }
 
+/** How cost and thresholds change over the `values` of the parameter `name`. */
 export interface Sensitivity {
   name: string;
   present: string;
   values: string[];
   /** By value; null where there is no policy, which `notes` then explains. */
   costs: (number | null)[];
-  /** Of the mode that the plant starts in. */
+  /** The mode that the plant starts in, which `thresholds` are for. */
   mode: string;
   thresholds: { label: string; values: (number | null)[] }[];
   notes: string[];
@@ -28,9 +30,9 @@ export interface Sensitivity {
 export interface ReportContent {
   plant: Plant;
   checksum: string;
-  /** What a cost is, in words. */
+  /** The cost criterion, in words. */
   criterion: string;
-  /** The solver's, where there is one. */
+  /** The cost that the solver predicted; null if the policy was not solved for. */
   predicted: { cost: number; error: number } | null;
   contenders: Contender[];
   runs: number;

@@ -1,4 +1,4 @@
-// One page for a manager. It holds no script, and asks for nothing from anywhere.
+// The report: one self-contained HTML page for a manager, with no scripts and no network requests.
 import type { JSX } from 'preact';
 import { render } from 'preact-render-to-string';
 import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
@@ -18,7 +18,7 @@ import { PolicyPlots } from '../plots/policy-plots.js';
 import { CostBars, SensitivityLines } from './charts.js';
 import type { Contender, ReportContent, Sensitivity } from './content.js';
 
-/** It fits A4 and Letter. */
+/** The page's width in pixels, which fits both A4 and Letter paper. */
 const WIDTH = 680;
 
 const STYLE = `

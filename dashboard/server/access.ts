@@ -1,5 +1,6 @@
-// Who may see and do what. Listening on loopback does not keep out other sites' pages in the user's own
-// browser: they can open a WebSocket to it, or point a name of theirs at 127.0.0.1.
+// Access control: who may view, and who may operate. Listening on loopback does not keep out other
+// sites' pages in the user's own browser. They can open a WebSocket to the dashboard, or point a
+// host name of theirs at 127.0.0.1 (DNS rebinding).
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
@@ -11,24 +12,32 @@ import { Lockout } from './lockout.js';
 export interface AccessOptions {
   /** The address to listen on. Default 127.0.0.1; any other than loopback needs both tokens. */
   host?: string;
-  /** Names that it is reached by, besides this machine's own, such as a reverse proxy's. They too need the tokens. */
+  /**
+   * Host names that the dashboard is reached by besides this machine's own, such as a reverse
+   * proxy's. Giving any makes both tokens necessary.
+   */
   allowedHosts?: string[];
   viewToken?: string;
   operateToken?: string;
 }
 
-/** What a header and a WebSocket subprotocol can both carry. */
+/** A valid token: text that both a header and a WebSocket subprotocol can carry. */
 const TOKEN = /^[\w.~+/=-]{16,200}$/;
-/** A page cannot set a WebSocket's headers, so it gives its token as a subprotocol, in hexadecimal. */
+/**
+ * A page cannot set a WebSocket's headers, so the token travels as a subprotocol, in hexadecimal.
+ */
 const TOKEN_PROTOCOL = /(?:^|,)\s*token\.([\da-f]+)\s*(?:,|$)/;
 
-/** `role` is null without a token that fits. While `lockedForSeconds` is above 0, no token is looked at. */
+/**
+ * The verdict on a request. `role` is null if a token is needed and no valid one was given. While
+ * `lockedForSeconds` is above 0, the client is locked out and its token is not checked.
+ */
 export interface Admission {
   role: Role | null;
   lockedForSeconds: number;
 }
 
-/** Empty where there is none. */
+/** The request's token, or '' if it has none. */
 function tokenIn({
   authorization = '',
   'sec-websocket-protocol': protocols = '',
@@ -64,10 +73,10 @@ export class Access {
     this.#tokens = { viewer: viewToken, operator: operateToken };
   }
 
-  /** Whether it is addressed to us by a name of ours, and comes from no other site's page. */
+  /** Whether the request's Host is one of our names, and its Origin, if any, is our own page. */
   isFromOwnPage({ host = '', origin }: IncomingHttpHeaders): boolean {
     const name = /^(\[[\da-f:.]+\]|[^:[\]]+)(:\d+)?$/i.exec(host)?.[1]?.toLowerCase() ?? '';
-    // An address, unlike a name, cannot be pointed at us by somebody else.
+    // Any IP address is accepted as the Host, since DNS rebinding needs a name.
     const isOurs =
       isLoopback(name) ||
       (this.#tokens !== null &&
@@ -78,7 +87,10 @@ export class Access {
     );
   }
 
-  /** Judges a request's token, and counts a wrong one against its address. No token is no guess. */
+  /**
+   * Checks a request's token, and counts a wrong one toward the lockout of the client's address. A
+   * request with no token is not counted.
+   */
   admit(headers: IncomingHttpHeaders, address: string): Admission {
     const token = tokenIn(headers);
     const lockedForSeconds = token === '' ? 0 : this.#lockout.secondsLeft(address);
@@ -88,11 +100,14 @@ export class Access {
     return { role, lockedForSeconds };
   }
 
-  /** Only for a request that `admit` has let in, as this knows nothing of the lockout. */
+  /**
+   * The role of the request's token. This ignores the lockout, so call `admit` on the request
+   * first.
+   */
   roleOf(headers: IncomingHttpHeaders): Role | null {
     if (!this.#tokens) return 'operator';
     const given = tokenIn(headers);
-    // Both are always compared.
+    // Both tokens are always compared, so that the time taken does not tell which matched.
     const [isViewer, isOperator] = [this.#tokens.viewer, this.#tokens.operator].map((token) =>
       isSameSecret(given, token),
     );

@@ -1,4 +1,4 @@
-// Serves the table of routes.
+// Serves the routes of routes.ts: validates each request, and turns errors into HTTP statuses.
 import type { FastifyError, FastifyInstance, FastifyReply } from 'fastify';
 import type { z } from 'zod';
 import type { ControlRoom } from '../../model/contracts/control-room.js';
@@ -48,7 +48,7 @@ export function addApi(
   access: Access,
   version: string,
 ): void {
-  // Only JSON, which another site's form cannot send.
+  // Only JSON bodies are accepted, because a form on another site cannot send them.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/json', { parseAs: 'string' }, (_request, text, done) =>
     done(null, text),

@@ -1,11 +1,11 @@
-// The WebSocket's messages: a snapshot, and then only what has changed, a few times a second. It shares a
-// thread with the controllers, so it gives way after each small piece of work.
+// The WebSocket feed: a snapshot, and then only what has changed, in rounds of a quarter second.
+// The feed shares a thread with the controllers, so it yields after each small piece of work.
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import type { ControlRoom, WatchedPlant } from '../../model/contracts/control-room.js';
 import { causeOf } from '../../model/support/errors.js';
 import type { Log } from '../../model/contracts/ports.js';
 
-/** The part of a WebSocket that is used. */
+/** The part of a WebSocket that the feed uses. */
 export interface Outlet {
   readonly bufferedAmount: number;
   send: (text: string) => void;
@@ -15,15 +15,18 @@ export interface Outlet {
 
 export interface Viewer {
   socket: Outlet;
-  /** The name of the plant that it is sent in full. */
+  /** The name of the plant whose full snapshot this viewer is sent. */
   watches: string | null;
-  /** Rounds since it last answered a ping. */
+  /** Rounds since the viewer last answered a ping. */
   silence: number;
-  /** The round of each thing that it last got; -1 for none. */
+  /**
+   * The rounds in which the viewer was last sent the list of plants, and its own plant; -1 for
+   * never.
+   */
   has: { plants: number; plant: number };
 }
 
-/** As JSON, with the round in which that last changed. */
+/** A plant's summary or snapshot as JSON, with the round in which the JSON last changed. */
 interface Shown {
   revision: number;
   text: string;
@@ -31,9 +34,12 @@ interface Shown {
 }
 
 const ROUND_MS = 250;
-/** The list of all plants is sent, and a viewer is told that we are still here, this many rounds apart. */
-const ROUNDS = { plant: 2, list: 4, ping: 20, patience: 60 };
-/** Sending is spread over the round, as a burst would hold up the setpoints that fall into it. */
+/**
+ * The rounds between sends of the watched plant, between sends of the list of plants (which doubles
+ * as a heartbeat), and between pings; and the rounds of silence before a viewer is dropped.
+ */
+const ROUNDS = { plant: 2, list: 4, ping: 20, timeout: 60 };
+/** Sending is spread over the round, because a burst would delay any setpoints due during it. */
 const PAUSES_PER_ROUND = 125;
 const SUMMARIES_PER_TURN = 25;
 /** A viewer that is this far behind has stopped reading. */
@@ -83,7 +89,8 @@ export class Feed {
     const isNew = ({ has }: Viewer): boolean => has.plants < this.#listed.since;
     const isListRound = round % ROUNDS.list === 0;
     if (isListRound || viewers.some(isNew)) await this.#summarise(plants);
-    // A twin's hours pass in seconds. Of a real plant, two pictures a second are enough.
+    // A demo's simulated hours pass in seconds, so it is sent every round. For a real plant, two
+    // snapshots a second are enough.
     const isDue =
       this.room.demo ||
       round % ROUNDS.plant === 0 ||
@@ -93,7 +100,7 @@ export class Feed {
     const demo = this.room.demo ? `,"demo":${JSON.stringify(this.room.demo.state())}` : '';
     const lists = new Map<number, string>();
     for (const [index, viewer] of viewers.entries()) {
-      if (++viewer.silence > ROUNDS.patience || viewer.socket.bufferedAmount > MAX_UNSENT_BYTES) {
+      if (++viewer.silence > ROUNDS.timeout || viewer.socket.bufferedAmount > MAX_UNSENT_BYTES) {
         this.#drop(viewer);
         continue;
       }

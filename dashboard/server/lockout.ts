@@ -1,19 +1,24 @@
-// Slows the guessing of tokens. Nothing here waits, so guesses that are in flight together count one by one.
+// Locks out an address that tries too many wrong tokens. Everything here is synchronous, so
+// concurrent guesses cannot slip past the count.
 import { createHash } from 'node:crypto';
 
 const WINDOW_MS = 60_000;
 const WRONG_TOKENS_PER_WINDOW = 30;
-/** Bounds the memory. Past it, the address that began to guess first is forgotten. */
+/**
+ * Bounds the memory used. Beyond this many addresses, the one with the oldest window is forgotten.
+ */
 const MAX_ADDRESSES = 10_000;
 
 interface Guesses {
   endsAtMs: number;
-  /** Of each different wrong token: a page that repeats an old one learns nothing new, and counts once. */
+  /**
+   * A hash of each distinct wrong token, so that a page that retries an old token counts only once.
+   */
   digests: Set<string>;
 }
 
 export class Lockout {
-  /** In the order in which their windows end. */
+  /** Each address's guesses, in the order in which their windows end. */
   readonly #byAddress = new Map<string, Guesses>();
 
   /** How long the address remains locked out; 0 if it is not. */

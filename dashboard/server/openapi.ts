@@ -1,3 +1,4 @@
+// Builds the OpenAPI document from the table of routes.
 import { z } from 'zod';
 import type { Route } from './routes.js';
 

@@ -1,4 +1,4 @@
-// The one table of the API. It is what the server answers, and what the OpenAPI document says.
+// The one table of the API's routes. Both the server and the OpenAPI document are built from it.
 import { z } from 'zod';
 import type { ControlRoom, DemoControls } from '../../model/contracts/control-room.js';
 import { parseJson } from '../../model/support/json.js';
@@ -24,7 +24,7 @@ import {
 export interface Call<Search = unknown, Body = unknown> {
   room: ControlRoom;
   role: Role;
-  /** Those that the route's path names. */
+  /** The path parameters. Only those that the route's path names are set. */
   params: Record<'plant' | 'machine' | 'alarm', string>;
   query: Search;
   body: Body;
@@ -34,11 +34,13 @@ export interface Route<Search = unknown, Body = unknown, Answer = unknown> {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   summary: string;
-  /** Default "viewer". */
+  /** The role that the caller must have. Default "viewer". */
   needs?: Role;
   query?: z.ZodType<Search>;
   body?: z.ZodType<Body>;
-  /** The body is a policy file, which is handed on unread, so that the control thread does not parse it. */
+  /**
+   * The body is a policy file. It is passed on as text, so the control thread need not parse it.
+   */
   takesFile?: true;
   answer: z.ZodType<Answer>;
   run(call: Call<Search, Body>): NoInfer<Answer> | Promise<NoInfer<Answer>>;

@@ -1,3 +1,4 @@
+// The dashboard's HTTP server: the page, the API, the health probes and the WebSocket feed.
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import helmet from '@fastify/helmet';
@@ -17,7 +18,7 @@ import { Feed } from './feed.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** Without it, a route is open to all. */
+    /** The role that a route requires. A route with none needs no token. */
     needs?: Role;
   }
 }
@@ -25,7 +26,7 @@ declare module 'fastify' {
 export interface DashboardOptions {
   room: ControlRoom;
   access: Access;
-  /** 0 takes any free one. */
+  /** 0 takes any free port. */
   port: number;
   version: string;
   log: Log;
@@ -44,7 +45,10 @@ const MAX_NAMED = 100;
 const PER_MINUTE = { requests: 3000, socketMessages: 600 };
 const SLOW_REQUEST_MS = 30_000;
 
-/** An IPv6 client can take any address of its /64, so they count as one, as they do for the other limits. */
+/**
+ * Checks a request's token. An IPv6 client can use any address of its /64, so the lockout counts a
+ * /64 as one address, as the rate limits do.
+ */
 function admit(access: Access, { headers, socket }: FastifyRequest): Admission {
   return access.admit(headers, normalizeIP(socket.remoteAddress ?? ''));
 }
@@ -89,13 +93,13 @@ function addFeed(app: FastifyInstance, feed: Feed, log: Log): void {
   app.get('/ws', { websocket: true, config: { needs: 'viewer' } }, (socket) => {
     if (feed.viewers.size >= MAX_VIEWERS) return socket.close(1013, 'too many viewers');
     const viewer = feed.add(socket);
-    let said = { minute: 0, count: 0 };
+    let received = { minute: 0, count: 0 };
     socket.on('close', () => feed.viewers.delete(viewer));
     socket.on('pong', () => (viewer.silence = 0));
     socket.on('message', (data: Buffer) => {
       const minute = Math.floor(performance.now() / 60_000);
-      said = { minute, count: said.minute === minute ? said.count + 1 : 1 };
-      if (said.count > PER_MINUTE.socketMessages) return socket.terminate();
+      received = { minute, count: received.minute === minute ? received.count + 1 : 1 };
+      if (received.count > PER_MINUTE.socketMessages) return socket.terminate();
       const message = parseJson(data.toString());
       feed.watch(
         viewer,
@@ -132,7 +136,7 @@ export async function startDashboard({
         frameAncestors: ["'none'"],
       },
     },
-    // These mean nothing without TLS, and a browser complains of the second.
+    // These two headers have no effect without TLS, and browsers warn about the second.
     strictTransportSecurity: false,
     crossOriginOpenerPolicy: false,
   });
@@ -142,7 +146,8 @@ export async function startDashboard({
       maxPayload: 2048,
       handleProtocols: (offered) => offered.has('hedgeline') && 'hedgeline',
     },
-    // A polite close would wait on a viewer that has stopped reading.
+    // Sockets are terminated, as a closing handshake would wait on a viewer that has stopped
+    // reading.
     preClose() {
       for (const socket of app.websocketServer.clients) socket.terminate();
       app.websocketServer.close();

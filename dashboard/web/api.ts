@@ -11,7 +11,7 @@ export class ApiError extends Error {
 }
 
 const RETRY_MS = 3000;
-/** In the tab alone, so that a closed one leaves no token on a shared terminal. */
+/** The token is kept in sessionStorage, so a closed tab leaves none behind on a shared terminal. */
 const TOKEN_KEY = 'hedgeline-token';
 
 export const token = {
@@ -19,7 +19,9 @@ export const token = {
   set: (value: string): void => sessionStorage.setItem(TOKEN_KEY, value.replace(/[^!-~]/g, '')),
 };
 
-/** Paths are relative, so that the page works under any prefix of a proxy's. */
+/**
+ * Calls the API. The URL is relative, so the page works under any path prefix of a reverse proxy.
+ */
 export async function call<Answer>(method: string, path: string, body?: object): Promise<Answer> {
   const response = await fetch(`api/${path}`, {
     method,
@@ -41,13 +43,19 @@ export function plantPath(plant: string, ...rest: string[]): string {
 }
 
 export interface Fetched<Answer> {
-  /** That of an earlier path stays until the new one has come, so that nothing jumps. */
+  /**
+   * The latest answer. An earlier path's answer stays until the new one comes, so the page does not
+   * jump.
+   */
   answer?: Answer;
   isCurrent: boolean;
   error?: string;
 }
 
-/** Asks again when `version` changes, every `everyMs`, and after a passing fault. A null path asks nothing. */
+/**
+ * GETs `path`, and again when `version` changes, every `everyMs`, and after a transient error. A
+ * null path fetches nothing.
+ */
 export function useFetched<Answer>(
   path: string | (() => string) | null,
   version: unknown,
@@ -81,7 +89,7 @@ export function useFetched<Answer>(
   return { ...state, isCurrent: state.key === key };
 }
 
-/** Runs something that the user asked for, and keeps what went wrong. */
+/** Runs a user's action, one at a time, and keeps its error message for display. */
 export function useAction(): {
   run: (act: () => Promise<unknown>) => void;
   isBusy: boolean;

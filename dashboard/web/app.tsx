@@ -1,3 +1,4 @@
+// The page's root: asks for a token if one is needed, and then shows the view that the URL names.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { token } from './api.js';
@@ -18,7 +19,7 @@ const VIEWS: Record<Tab, (props: ViewProps) => JSX.Element> = {
   audit: AuditView,
 };
 
-function Gate({ onToken }: { onToken: (given: string) => void }): JSX.Element {
+function TokenForm({ onToken }: { onToken: (given: string) => void }): JSX.Element {
   return (
     <main>
       <form class="panel gate" onSubmit={onForm((fields) => onToken(fields.token!))}>
@@ -49,7 +50,7 @@ export function App(): JSX.Element {
     token.set(given);
     setAttempt(attempt + 1);
   };
-  if (feed.link === 'locked') return <Gate onToken={tryToken} />;
+  if (feed.link === 'locked') return <TokenForm onToken={tryToken} />;
   const plant = feed.plant?.name === place.plant ? feed.plant : undefined;
   const View = VIEWS[place.tab];
   const isMissing = place.plant !== null && feed.epoch > 0 && !feed.plants.has(place.plant);

@@ -1,3 +1,4 @@
+// The Audit trail tab: overrides, alarms, starts and changes of policy, a page at a time.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Audit } from '../../model/contracts/views.js';
@@ -8,7 +9,7 @@ const REFRESH_MS = 3000;
 const KINDS: Record<string, string> = { override: 'Override', alarm: 'Alarm', run: 'Controller' };
 
 export function AuditView({ plant, feed }: ViewProps): JSX.Element {
-  /** Where each older page that has been opened begins. */
+  /** The `before` cursor of each older page opened so far; the last is the page being shown. */
   const [starts, setStarts] = useState<number[]>([]);
   const query = starts.length > 0 ? `?before=${starts.at(-1)!}` : '';
   const { answer, error } = useFetched<Audit>(

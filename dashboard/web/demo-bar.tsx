@@ -1,3 +1,4 @@
+// The controls of a demo's simulated plant: its example, pause and speed.
 import type { JSX } from 'preact';
 import type { DemoState } from '../../model/contracts/snapshot.js';
 import { describeSpan } from '../../model/support/format.js';

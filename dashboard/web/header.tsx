@@ -1,4 +1,5 @@
-// What is always in view: where one is, whether machines are being commanded, and whether that is current.
+// The header on every view: navigation, whether machines are being commanded, and whether the
+// connection to the controller is lost.
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { PlantSummary } from '../../model/contracts/snapshot.js';

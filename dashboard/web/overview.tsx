@@ -1,3 +1,4 @@
+// The table of all plants, with those that need attention first.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PlantSummary } from '../../model/contracts/snapshot.js';
@@ -5,7 +6,7 @@ import { countOf, formatNumber } from '../../model/support/format.js';
 import { describeLevel, Sign } from './parts.js';
 import { addressOf } from './places.js';
 
-/** From the gravest down. */
+/** The label of each concern, the most serious first. `ORDER` depends on this order. */
 export const CONCERN_WORDS: Record<PlantSummary['concern'], string> = {
   alarm: 'Alarm',
   waiting: 'No data',

@@ -13,7 +13,7 @@ export interface ViewProps {
 
 type Signed = MachineStatus | PlantSummary['concern'] | 'unknown' | 'over';
 
-/** Each has its own shape, so that none is told by colour alone. */
+/** The symbol of each status, so that no status is shown by colour alone. */
 export const SIGNS: Record<Signed, string> = {
   up: '●',
   down: '■',
@@ -44,7 +44,7 @@ export function describeLevel(level: number | null): string {
   return level < 0 && size !== '0' ? `${size} owed` : size;
 }
 
-/** With its day, unless that is today. */
+/** A timestamp as local time, with the date unless that is today. */
 export function timeOf(ts: number, nowMs: number): string {
   const date = new Date(ts);
   const isToday = date.toDateString() === new Date(nowMs).toDateString();
@@ -78,7 +78,7 @@ export function Field({
   );
 }
 
-/** Gives a plot the width that there is. */
+/** Measures the available width, and draws its plot at that width. */
 export function Sized({ children }: { children: (width: number) => JSX.Element }): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
@@ -91,7 +91,7 @@ export function Sized({ children }: { children: (width: number) => JSX.Element }
   return <div ref={host}>{width > 0 && children(Math.max(width, 480))}</div>;
 }
 
-/** A form's fields by name, in place of sending it. */
+/** A submit handler that passes the form's fields, by name, to `take` instead of submitting. */
 export function onForm(
   take: (fields: Record<string, string>) => void,
 ): (event: SubmitEvent) => void {

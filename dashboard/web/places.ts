@@ -1,4 +1,5 @@
-// Where in the page one is, kept in its address so that a reload or a bookmark comes back to it.
+// Routing. The plant and tab in view are kept in the URL's hash, so that a reload or a bookmark
+// returns to them.
 
 export const TABS = { plant: 'Plant', policy: 'Policy', twin: 'Twin', audit: 'Audit trail' };
 
@@ -24,7 +25,10 @@ function decoded(text: string): string {
   }
 }
 
-/** With no address, a controller of one plant opens on that. */
+/**
+ * The place that a URL's hash names. With no hash, a controller of a single plant opens on that
+ * plant.
+ */
 export function placeIn(hash: string, onlyPlant: string | null): Place {
   if (!hash.startsWith(OVERVIEW)) return { plant: onlyPlant, tab: 'plant' };
   const [, , plant, tab = ''] = hash.split('/');

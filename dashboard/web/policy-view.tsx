@@ -1,3 +1,4 @@
+// The Policy tab: the rules for the live mode, or for a mode that the user chooses.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PlantSnapshot } from '../../model/contracts/snapshot.js';

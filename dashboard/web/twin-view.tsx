@@ -1,3 +1,4 @@
+// The Twin tab: a forecast from the live state, and the what-if panel.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { toMilliseconds } from '../../model/support/time.js';

@@ -1,3 +1,4 @@
+// The page's side of the WebSocket feed.
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type {
   DemoState,
@@ -9,15 +10,15 @@ import type {
 import { call, token, type ApiError } from './api.js';
 
 const RETRY_MS = 1000;
-/** The server speaks every second, so this much silence is a dead link. */
+/** The server sends every second, so this much silence means that the connection is dead. */
 const SILENCE_MS = 4000;
 
 export interface Feed {
   link: 'opening' | 'open' | 'lost' | 'locked';
   role: Role;
-  /** Counts snapshots: what was fetched before the last may be out of date. */
+  /** Counts the `snapshot` messages. Data fetched before the latest may be out of date. */
   epoch: number;
-  /** By the server's clock. */
+  /** The timestamp of the latest message, by the server's clock. */
   ts: number;
   plants: Map<string, PlantSummary>;
   plant?: PlantSnapshot;
@@ -60,45 +61,45 @@ export function useFeed(watch: string | null, attempt: number): Feed {
     ts: 0,
     plants: new Map(),
   });
-  const line = useRef<{ socket?: WebSocket; watch: string | null }>({ watch }).current;
-  line.watch = watch;
-  const sayWhatToWatch = (): void => {
-    if (line.socket?.readyState === WebSocket.OPEN)
-      line.socket.send(JSON.stringify({ watch: line.watch }));
+  const connection = useRef<{ socket?: WebSocket; watch: string | null }>({ watch }).current;
+  connection.watch = watch;
+  const subscribe = (): void => {
+    if (connection.socket?.readyState === WebSocket.OPEN)
+      connection.socket.send(JSON.stringify({ watch: connection.watch }));
   };
-  useEffect(sayWhatToWatch, [watch]);
+  useEffect(subscribe, [watch]);
 
   useEffect(() => {
     let timer: number;
     let tries = 0;
-    const hangUp = (): void => {
+    const disconnect = (): void => {
       tries++;
       clearTimeout(timer);
-      if (line.socket) line.socket.onclose = line.socket.onmessage = null;
-      line.socket?.close();
+      if (connection.socket) connection.socket.onclose = connection.socket.onmessage = null;
+      connection.socket?.close();
     };
     const lose = (link: 'lost' | 'locked'): void => {
-      hangUp();
+      disconnect();
       setFeed((before) => ({ ...before, link }));
       if (link === 'lost') timer = setTimeout(open, RETRY_MS);
     };
-    const expectWord = (): void => {
+    const resetWatchdog = (): void => {
       clearTimeout(timer);
       timer = setTimeout(() => lose('lost'), SILENCE_MS);
     };
     const listen = (role: Role): void => {
-      const socket = (line.socket = openSocket());
-      socket.onopen = sayWhatToWatch;
+      const socket = (connection.socket = openSocket());
+      socket.onopen = subscribe;
       socket.onclose = () => lose('lost');
       socket.onmessage = ({ data }: MessageEvent<string>) => {
-        expectWord();
+        resetWatchdog();
         setFeed((before) => merged({ ...before, role }, JSON.parse(data) as FeedMessage));
       };
     };
-    // A WebSocket does not say why it was refused, so this asks first.
+    // A WebSocket does not say why it was refused, so the token is first tried on the HTTP API.
     const open = (): void => {
       const own = tries;
-      expectWord();
+      resetWatchdog();
       call<{ role: Role }>('GET', 'session').then(
         ({ role }) => own === tries && listen(role),
         (error: unknown) =>
@@ -106,7 +107,7 @@ export function useFeed(watch: string | null, attempt: number): Feed {
       );
     };
     open();
-    return hangUp;
+    return disconnect;
   }, [attempt]);
 
   return feed;

@@ -1,3 +1,4 @@
+// A form for trying other parameter values, and a table of how cost and thresholds would change.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { levelFormatter } from '../../model/words/level-format.js';

@@ -10,7 +10,7 @@ import { Fault, Field, onForm } from '../parts.js';
 export type Action =
   { type: 'override' | 'end'; machine: MachineSnapshot } | { type: 'acknowledge'; alarm: Alarm };
 
-/** Null for one who may only view. */
+/** Opens the dialog for an action. Null for a user who may only view. */
 export type Act = ((action: Action) => void) | null;
 
 const NAME_KEY = 'hedgeline-who';

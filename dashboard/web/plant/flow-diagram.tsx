@@ -1,3 +1,4 @@
+// The live diagram of a plant's machines and stocks, and the flows between them.
 import type { JSX } from 'preact';
 import type {
   MachineSnapshot,
@@ -12,7 +13,9 @@ import { layoutOf, SIDE, type Box } from './flow-layout.js';
 
 type Point = [number, number];
 
-/** Below this its text cannot be read, so it scrolls. */
+/**
+ * The diagram scrolls instead of shrinking below this scale, at which its text is just readable.
+ */
 const LEAST_SCALE = 0.78;
 
 const entryOf = ({ x, y, height }: Box): Point => [x, y + height / 2];

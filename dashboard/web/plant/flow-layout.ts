@@ -1,4 +1,4 @@
-// Where each stock and machine stands in the flow diagram: what customers draw on is at the right.
+// Places each stock and machine in the flow diagram. Material flows from left to right.
 import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
 
 export interface Box {
@@ -17,7 +17,7 @@ export interface Layout {
 
 const SIZES = { machine: { width: 146, height: 52 }, stock: { width: 116, height: 68 } };
 const GAP = { wide: 64, narrow: 22, down: 10 };
-/** For the arrows of inflow and demand. */
+/** The margin at the diagram's sides, for the arrows of inflow and demand. */
 export const SIDE = 100;
 
 /** How many machines lie between each stock and the end of its line. A loop is cut where it closes. */

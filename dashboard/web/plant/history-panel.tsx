@@ -1,4 +1,5 @@
-// The past comes from the journal. What the feed has brought since then is added on.
+// The history chart and its controls. The past is fetched from the journal, and the snapshots that
+// the feed has brought since are appended.
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
@@ -21,7 +22,7 @@ const POINTS = 800;
 const FIRST_SPAN_MS = 30_000;
 const LEAST_SPAN_MS = 5000;
 const REFRESH_MS = 30_000;
-/** The journal is written a moment after things happen. */
+/** The journal lags events slightly, so the feed's snapshots replace this much of its end. */
 const LAG_MS = 1000;
 const MOST_RECENT = 400;
 
@@ -58,7 +59,7 @@ function continued(
 }
 
 export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
-  /** With no end, it follows the present. */
+  /** The time window that the user chose. With a null `endMs`, the window follows the present. */
   const [chosen, setWindow] = useState<{ spanMs: number; endMs: number | null } | null>(null);
   const { spanMs, endMs } = chosen ?? { spanMs: MINUTE_MS * (feed.demo ? 2 : 60), endMs: null };
   const live = useRef({ epoch: feed.epoch, ts: 0, recent: [] as Seen[] }).current;
@@ -67,7 +68,7 @@ export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
     live.recent = [...live.recent.slice(-MOST_RECENT), { ts: feed.ts, plant }];
   [live.epoch, live.ts] = [feed.epoch, feed.ts];
 
-  // A history that is shorter than the span is asked for again, so that it gets all the points.
+  // A history much shorter than the span is fetched again from its start, for full resolution.
   const [beginsMs, setBegins] = useState(0);
   const path = (): string => {
     const to = Math.round(endMs ?? live.ts);

@@ -1,4 +1,5 @@
-// Each stock against the thresholds that applied, over a lane for each machine.
+// Plots each stock's level against the thresholds that applied, above a lane of states for each
+// machine.
 import { scaleLinear, scaleTime } from 'd3-scale';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
@@ -27,7 +28,7 @@ const LEFT = 76;
 const LANE = { height: 14, pitch: 20 };
 const LEAST_DRAG = 8;
 
-/** Those in view, each with the pixels from its own time to the next one's. */
+/** The items in view, each with the pixel range from its own timestamp to the next item's. */
 function stretches<Item extends { ts: number }>(
   items: Item[],
   x: Scale,
@@ -43,7 +44,7 @@ function stretches<Item extends { ts: number }>(
     .filter(({ ts }, index) => ts <= to && (items[index + 1]?.ts ?? Infinity) > from);
 }
 
-/** Neighbours with the same key become one. */
+/** Merges consecutive items that have the same key. */
 function runsOf<Item extends { end: number }>(
   items: Item[],
   keyOf: (item: Item) => unknown,
@@ -82,7 +83,7 @@ function StockLines({ stock, points, x, pixels, labels, width }: StockProps): JS
   const at = (level: number): string => y(level).toFixed(1);
   const line = shown.map(({ start, end, level }, index) => {
     if (level === null) return '';
-    // Readings that are close are joined straight; one that stood for long is held until the next.
+    // Close readings are joined by a straight line. A reading that lasted long is drawn as a step.
     const isJoined = (shown[index - 1]?.level ?? null) !== null;
     const holds = end - start > 6 || (shown[index + 1]?.level ?? null) === null;
     return `${isJoined ? 'L' : 'M'}${start},${at(level)}${holds ? `H${end}` : ''}`;

@@ -1,4 +1,5 @@
-// What is each machine told to do, and why?
+// The table of machines: each one's state and setpoint, the reason for it, and the override
+// buttons.
 import type { JSX } from 'preact';
 import type { MachineSnapshot } from '../../../model/contracts/snapshot.js';
 import { formatRate } from '../../../model/support/format.js';

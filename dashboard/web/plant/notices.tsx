@@ -1,4 +1,4 @@
-// Is the plant all right?
+// The notices at the top of the Plant tab: missing data, alarms, or that all is well.
 import type { JSX } from 'preact';
 import { isUrgent } from '../../../model/contracts/alarm-kinds.js';
 import type { Alarm } from '../../../model/contracts/operations.js';

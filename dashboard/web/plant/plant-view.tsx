@@ -1,3 +1,4 @@
+// The Plant tab: notices, flow diagram, machines, history and totals.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ViewProps } from '../parts.js';

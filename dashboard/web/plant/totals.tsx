@@ -1,3 +1,4 @@
+// The measured cost, fill rate and availability, beside the twin's long-run predictions.
 import type { JSX } from 'preact';
 import { sum } from '../../../model/support/numbers.js';
 import { toMilliseconds } from '../../../model/support/time.js';
