@@ -10,7 +10,11 @@ const APPLICATION_ID = 0x48656467;
 /** A file or folder that is not this controller's to use. */
 export class NotOurs extends HedgelineError {}
 
-export const ANOTHER_PROGRAMS = 'it is not a Hedgeline journal';
+export class NotAJournal extends NotOurs {
+  constructor() {
+    super('it is not a Hedgeline journal');
+  }
+}
 
 const addedInVersion2 = (schema: string): string => `
   CREATE TABLE ${schema}.trend (width INTEGER, slot INTEGER, plant TEXT, stock TEXT, low REAL, high REAL, last INTEGER NOT NULL, ids TEXT, PRIMARY KEY (width, slot, plant, stock)) WITHOUT ROWID;
@@ -53,7 +57,7 @@ export function createTables(connection: Connection, schema: string): void {
 export function versionOf(connection: Connection): number {
   if (connection.number('PRAGMA journal.application_id') !== APPLICATION_ID) {
     if (connection.number('SELECT count(*) FROM journal.sqlite_schema') === 0) return 0;
-    throw new NotOurs(ANOTHER_PROGRAMS);
+    throw new NotAJournal();
   }
   const version = connection.number('PRAGMA journal.user_version');
   if (version <= FORMAT_VERSION) return version;

@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { Connection, hasCode, hasLog } from './database.js';
 import type { JournalFolder } from './folder.js';
-import { ANOTHER_PROGRAMS, NotOurs, persistedQuery, versionOf } from './format.js';
+import { NotAJournal, NotOurs, persistedQuery, versionOf } from './format.js';
 import type { PersistedRow } from './store.js';
 
 export type Finding =
@@ -47,10 +47,10 @@ export function inspect(folder: JournalFolder): Finding {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats) return { is: folder.hadJournal() ? 'missing' : 'new' };
   if (stats.size === 0) return { is: 'empty' };
-  if (!stats.isFile()) throw new NotOurs(ANOTHER_PROGRAMS);
+  if (!stats.isFile()) throw new NotAJournal();
   if (!startsAsDatabase(file)) {
     if (folder.hadJournal()) return { is: 'damaged' };
-    throw new NotOurs(ANOTHER_PROGRAMS);
+    throw new NotAJournal();
   }
   let connection: Connection | undefined;
   try {
@@ -68,7 +68,7 @@ export function inspect(folder: JournalFolder): Finding {
     );
     // In a folder that was ours, another program's mark is more likely a damaged one of ours.
     const isRefused =
-      error instanceof NotOurs && !(error.message === ANOTHER_PROGRAMS && folder.hadController());
+      error instanceof NotOurs && !(error instanceof NotAJournal && folder.hadController());
     if (isRefused || isPassing) throw error;
     return { is: 'damaged' };
   } finally {
