@@ -7,14 +7,15 @@ import { policyChecksum } from '../model/policy/policy-file.js';
 import type { Clock, Log, OpenLink, Outgoing } from '../model/contracts/ports.js';
 import type { Strategy } from '../model/policy/strategy.js';
 import { quote } from '../model/support/format.js';
-import type { ControllerEvent, ControllerOptions } from './core/events.js';
+import type { ControllerEvent } from './core/events.js';
 import type { Journal } from './journal/journal.js';
 import { Metrics } from './metrics.js';
-import { PlantRunner, type Surroundings } from './plant-runner.js';
+import { PlantRunner, type RunnerOptions, type Surroundings } from './plant-runner.js';
+import { SparkplugHost } from './sparkplug/host.js';
 import { announceHost, stateTopic } from './sparkplug/presence.js';
 import { sharedAddressAmong } from './wiring/shared-addresses.js';
 
-export interface FleetOptions extends ControllerOptions {
+export interface FleetOptions extends RunnerOptions {
   /** The id in the Sparkplug STATE topic. Default "hedgeline-" and the first plant's name. */
   sparkplugHost?: string;
 }
@@ -60,8 +61,8 @@ export class Fleet {
       name: `${hostname()}:${process.pid}:${randomBytes(3).toString('hex')}`,
       mayAsk: (request) => this.#mayAsk(request),
       onDecided: (latencyMs) => this.metrics.decided(latencyMs),
-      onInCharge: ({ telemetry }) => {
-        if (telemetry.router.sparkplug.isUsed) this.#announce();
+      onInCharge: ({ equipment }) => {
+        if (equipment.sessions instanceof SparkplugHost) this.#announce();
       },
     };
     this.runners = strategies.map((strategy) => new PlantRunner(strategy, options, surroundings));

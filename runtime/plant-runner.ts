@@ -11,6 +11,9 @@ import type { ControllerEvent, ControllerOptions, Effects } from './core/events.
 import type { JournalSink, PersistedState } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
 import { snapshotOf, summaryOf } from './views/snapshot.js';
+import { WiredEquipment, type WiringOptions } from './wiring/equipment.js';
+
+export interface RunnerOptions extends ControllerOptions, WiringOptions {}
 
 export interface Surroundings {
   /** Tells this process's controllers from any other's. */
@@ -62,7 +65,7 @@ export class PlantRunner implements WatchedPlant {
 
   constructor(
     strategy: Strategy,
-    private readonly options: ControllerOptions,
+    private readonly options: RunnerOptions,
     private readonly surroundings: Surroundings,
   ) {
     const { log, clock } = surroundings;
@@ -146,7 +149,8 @@ export class PlantRunner implements WatchedPlant {
 
   #controllerFor(strategy: Strategy): Controller {
     const { name, journal } = this.surroundings;
-    return new Controller(strategy, this.options, {
+    const equipment = new WiredEquipment(strategy.plant, this.options);
+    return new Controller(strategy, equipment, this.options, {
       name,
       journal,
       persisted: journal.persistedStateOf(this.name),

@@ -4,8 +4,8 @@ import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Message } from '../../model/contracts/ports.js';
 import { printable, quote } from '../../model/support/format.js';
-import { Telemetry } from '../../runtime/core/signals/telemetry.js';
 import { systemClock } from '../../runtime/system-clock.js';
+import { WiredEquipment } from '../../runtime/wiring/equipment.js';
 import { tryWiring, type Trial } from '../../runtime/wiring/trial.js';
 import { readBytes } from '../support/files.js';
 
@@ -22,7 +22,7 @@ async function messageOf(sample: string, topics: string[]): Promise<Message> {
 }
 
 export async function trySamples(plant: Plant, samples: string[]): Promise<Trial> {
-  const { topics } = new Telemetry(plant).router;
+  const { topics } = new WiredEquipment(plant).sources;
   return tryWiring(
     plant,
     await Promise.all(samples.map((sample) => messageOf(sample, topics))),

@@ -13,11 +13,11 @@ import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
 import type { LeaderElection, ElectionEffects } from '../leadership/election.js';
 import type { Handover } from '../leadership/handover.js';
 import { Leadership } from '../leadership/leadership.js';
-import { OtherWriters } from '../wiring/other-writers.js';
 import { Alarms } from './operators/alarms.js';
 import { causesIn } from './operators/causes.js';
 import { Decider } from './decider.js';
 import { Dispatcher } from './dispatcher.js';
+import type { Equipment } from './equipment.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isOpen } from './gate.js';
 import { isSameInputs, type Inputs } from './inputs.js';
@@ -36,7 +36,6 @@ export class Controller {
   readonly telemetry: Telemetry;
   readonly levels: LevelWatch;
   readonly dispatcher: Dispatcher;
-  readonly writers: OtherWriters;
   /** Both are null in shadow mode. */
   readonly election: LeaderElection | null;
   readonly handover: Handover | null;
@@ -63,13 +62,14 @@ export class Controller {
 
   constructor(
     strategy: Strategy,
+    readonly equipment: Equipment,
     private readonly options: ControllerOptions,
     { name, journal, persisted = NO_PERSISTED_STATE }: Origins,
   ) {
-    const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1, unwired, reorderMs } = options;
+    const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1 } = options;
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
       throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
-    const plant = unwired ? { ...strategy.plant, reads: [], writes: [] } : strategy.plant;
+    const { plant } = strategy;
     const isLive = (this.isLive = live === true);
     [this.repeatMs, this.checksum, this.#persisted] = [
       repeatMs,
@@ -77,17 +77,11 @@ export class Controller {
       persisted,
     ];
     const recorder = (this.#recorder = new Recorder(plant, journal));
-    const telemetry = (this.telemetry = new Telemetry(plant, reorderMs));
+    const telemetry = (this.telemetry = new Telemetry(plant, equipment.sources));
     for (const tracker of telemetry.wears)
       tracker.count = persisted.wear.get(tracker.machine.name) ?? tracker.count;
-    const { router } = telemetry;
-    this.writers = new OtherWriters(isLive ? plant : { ...plant, writes: [] }, router.topics);
-    this.dispatcher = new Dispatcher(
-      plant,
-      router.sparkplug,
-      repeatMs,
-      this.writers,
-      (...decision) => recorder.decision(this, ...decision),
+    this.dispatcher = new Dispatcher(equipment, repeatMs, (...decision) =>
+      recorder.decision(this, ...decision),
     );
     this.decider = this.#deciderFor(strategy, plantSpeed);
     const rateOf = (machine: number): number | null =>
@@ -115,8 +109,8 @@ export class Controller {
   }
 
   get topics(): string[] {
-    const { topics } = this.telemetry.router;
-    return [...(this.#leadership?.topics ?? []), ...topics, ...this.writers.topics];
+    const { sources, writers } = this.equipment;
+    return [...(this.#leadership?.topics ?? []), ...sources.topics, ...writers.topics];
   }
 
   get isInCharge(): boolean {
@@ -184,7 +178,7 @@ export class Controller {
       notices: [],
       wakeAtMs: expiryMs,
     };
-    this.#tendNodes(now, effects);
+    this.#tendSessions(now, effects);
     this.dispatcher.give(this.decider, inputs, this, now, effects);
 
     const { streakEndsAtMs } = this.rejections;
@@ -238,7 +232,7 @@ export class Controller {
 
   #setConnected(isConnected: boolean): void {
     [this.isConnected, this.#isSubscribed, this.#isSettled] = [isConnected, false, false];
-    for (const part of [this.telemetry, this.writers, this.#leadership]) part?.reset();
+    for (const part of [this.telemetry, this.equipment.writers, this.#leadership]) part?.reset();
     this.levels.subscribed(null);
   }
 
@@ -285,10 +279,10 @@ export class Controller {
     if (topic === this.handover?.topic) {
       this.handover.isBarred = true;
       this.#recorder.say('warn', `${refusal}, so no standby can take over overrides`);
-    } else if (this.writers.topics.includes(topic)) {
+    } else if (this.equipment.writers.topics.includes(topic)) {
       this.#recorder.say('warn', `${refusal}, so another writer there would go unseen`);
     } else {
-      this.telemetry.router.refuse(topic, refusal);
+      this.equipment.sources.refuse(topic, refusal);
       this.#recorder.say('error', refusal);
     }
   }
@@ -297,9 +291,9 @@ export class Controller {
     let fault = null;
     if (this.#leadership?.topics.includes(message.topic)) {
       fault = this.#leadership.hear(message, now, asked);
-    } else if (!this.writers.hear(message, this.isInCharge, now.monotonicMs)) {
+    } else if (!this.equipment.writers.hear(message, this.isInCharge, now.monotonicMs)) {
       this.messageCount++;
-      fault = this.telemetry.router.receive(message, this.#stall.arrivalAt(now));
+      fault = this.equipment.sources.receive(message, this.#stall.arrivalAt(now));
     }
     const rejection = fault && this.rejections.about(message.topic, fault, now.monotonicMs);
     if (rejection) this.#recorder.say('warn', rejection);
@@ -351,15 +345,15 @@ export class Controller {
       this.#recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
   }
 
-  #tendNodes(now: Instant, effects: Effects): void {
-    const { sparkplug } = this.telemetry.router;
-    if (!sparkplug.isUsed) return;
-    if (sparkplug.births !== this.#births) {
-      this.#births = sparkplug.births;
+  #tendSessions(now: Instant, effects: Effects): void {
+    const { sessions } = this.equipment;
+    if (!sessions) return;
+    if (sessions.births !== this.#births) {
+      this.#births = sessions.births;
       this.dispatcher.sendAgain();
     }
     if (!this.#isSubscribed || !(this.isInCharge || this.options.rebirth)) return;
-    const { requests, dueMs } = sparkplug.askForRebirths(now);
+    const { requests, dueMs } = sessions.askForRebirths(now);
     effects.rebirths = requests;
     effects.wakeAtMs = Math.min(effects.wakeAtMs, dueMs);
   }

@@ -2,10 +2,8 @@
 import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/contracts/messages.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Instant } from '../../model/contracts/ports.js';
-import type { SparkplugHost } from '../sparkplug/host.js';
-import type { OtherWriters } from '../wiring/other-writers.js';
-import { outletOf } from '../wiring/outlet.js';
 import type { Decider, Order } from './decider.js';
+import type { Equipment, WriterWatch } from './equipment.js';
 import type { Effects } from './events.js';
 import { breachOf, isOpen, type Authority } from './gate.js';
 import type { Inputs } from './inputs.js';
@@ -14,12 +12,11 @@ import { MachineOutput } from './machine-output.js';
 export class Dispatcher {
   readonly outputs: MachineOutput[];
   readonly counts = { decisions: 0, setpoints: 0 };
+  readonly #writers: WriterWatch;
 
   constructor(
-    plant: Plant,
-    host: SparkplugHost,
+    { outlets, writers }: Equipment,
     private readonly repeatMs: number,
-    private readonly writers: OtherWriters,
     /** `setpoint` is JSON. */
     private readonly record: (
       machine: number,
@@ -28,9 +25,8 @@ export class Dispatcher {
       now: Instant,
     ) => void,
   ) {
-    this.outputs = plant.machines.map(
-      (machine) => new MachineOutput(outletOf(plant, machine, host), repeatMs),
-    );
+    this.outputs = outlets.map((outlet) => new MachineOutput(outlet, repeatMs));
+    this.#writers = writers;
   }
 
   sendAgain(): void {
@@ -67,7 +63,7 @@ export class Dispatcher {
           if ('fault' in messages) output.fault = messages.fault;
           else {
             effects.setpoints.push(...messages);
-            this.writers.sent(index, messages);
+            this.#writers.sent(index, messages);
             this.counts.setpoints++;
           }
         }

@@ -13,12 +13,8 @@ export interface ControllerOptions {
   repeatMs?: number;
   /** How many times faster than real time the plant runs; it shortens `min_dwell` for a twin. */
   plantSpeed?: number;
-  /** Use Hedgeline's own topics, as a twin does, whatever the plant's wiring says. */
-  unwired?: boolean;
-  /** Ask Sparkplug nodes for a rebirth even in shadow mode. */
+  /** Ask senders for a rebirth even in shadow mode. */
   rebirth?: boolean;
-  /** How long a Sparkplug message may be missing before it counts as lost. Default 2,000. */
-  reorderMs?: number;
 }
 
 export interface Origins {

@@ -1,7 +1,7 @@
 // What one machine is being told, and when to tell it next.
 import { isSameCommand } from '../../model/policy/tables/decision.js';
-import type { Outlet } from '../wiring/outlet.js';
 import type { Order } from './decider.js';
+import type { Outlet } from './equipment.js';
 
 export class MachineOutput {
   /** Null while the machine is released. */

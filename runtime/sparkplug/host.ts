@@ -2,15 +2,14 @@
 import { MAX_WIRED_BYTES, tooLarge } from '../../model/contracts/messages.js';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
 import type { Source } from '../../model/plant/wiring.js';
-import { quote, quoteValue } from '../../model/support/format.js';
-import { matchesCode, type Sample } from '../wiring/samples.js';
+import { quote } from '../../model/support/format.js';
 import type { MetricValue } from './catalogue.js';
 import { DATATYPE, decodePayload, encodePayload } from './payload.js';
 import { DEFAULT_REORDER_MS, Session } from './session.js';
 
 export interface MetricListener {
-  /** Returns what is wrong with the sample, if anything is. */
-  take: (sample: Sample, now: Instant) => string | null;
+  /** Returns what is wrong with the value, if anything is. */
+  take: (metric: MetricValue, now: Instant) => string | null;
   forget: (why: string) => void;
 }
 
@@ -25,20 +24,9 @@ interface Node {
 }
 
 export const NAMESPACE = 'spBv1.0';
-const GOOD = [{ from: 192, to: 192 }];
 const REBIRTH_WAIT_MS = { first: 5000, most: 60_000 };
 const NODE_VERBS = /^N(BIRTH|DATA|DEATH)$/;
 const DEVICE_VERBS = /^D(BIRTH|DATA|DEATH)$/;
-
-function sampleOf({ value, quality }: MetricValue, { good }: Source): Sample {
-  const isGood = quality === null || matchesCode(quality, good.length > 0 ? good : GOOD);
-  // The node's `seq` has already put its messages in order.
-  return {
-    value,
-    ts: null,
-    badQuality: isGood ? undefined : `its quality ${quoteValue(quality)} does not mean good`,
-  };
-}
 
 function filterOf({ group, name }: Node): string {
   return `${NAMESPACE}/${group}/+/${name}/#`;
@@ -168,7 +156,7 @@ export class SparkplugHost {
         onValue: (device, metric) => {
           for (const { source, take } of of(device)) {
             if (source.metric !== metric.name) continue;
-            this.#fault = take(sampleOf(metric, source), this.#now) ?? this.#fault;
+            this.#fault = take(metric, this.#now) ?? this.#fault;
           }
         },
         onLoss: (why, device) => of(device).forEach(({ forget }) => forget(why)),

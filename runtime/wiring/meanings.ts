@@ -1,5 +1,5 @@
 // What a value that was found in a payload says of a stock or a machine.
-import { toNumber, type Malformed } from '../../model/contracts/messages.js';
+import { toNumber } from '../../model/contracts/messages.js';
 import {
   isMachineStatus,
   MACHINE_STATUSES,
@@ -9,14 +9,25 @@ import {
 import type { Machine, Stock } from '../../model/plant/plant.js';
 import type { Code, Read } from '../../model/plant/wiring.js';
 import { listOf, quoteValue } from '../../model/support/format.js';
-import { matchesCode } from './samples.js';
+import type { Content, Reading } from '../core/signals/reading.js';
+import { matchesCode, type Sample } from './samples.js';
 
-/** What is `malformed` changes nothing. What is `unknown` puts an end to what was known. */
-export type Meaning<Value> = (found: unknown) => { value: Value } | Malformed | { unknown: string };
+export type Meaning<Value> = (found: unknown) => Content<Value>;
 
 /** MTConnect's word for it is UNAVAILABLE. */
-export function isNoValue(found: unknown): boolean {
+function isNoValue(found: unknown): boolean {
   return found === null || found === 'UNAVAILABLE';
+}
+
+export function readingOf<Value>(
+  { value, ts, badQuality }: Sample,
+  meaning: Meaning<Value>,
+): Reading<Value> {
+  const content =
+    badQuality !== undefined || isNoValue(value)
+      ? { unknown: badQuality ?? 'its sender has no value for it' }
+      : meaning(value);
+  return { content, ts };
 }
 
 export function asAmount(scale: number): Meaning<number> {
@@ -35,7 +46,7 @@ export const asWear: Meaning<number> = (found) => {
     : { unknown: `its wear of ${quoteValue(found)} is not a whole number from 1 up` };
 };
 
-function checkedStatus(machine: Machine, value: MachineStatus): ReturnType<Meaning<MachineStatus>> {
+function checkedStatus(machine: Machine, value: MachineStatus): Content<MachineStatus> {
   return plannedStatus(machine, value)
     ? { value }
     : { unknown: `it reports ${value}, but the plant file says that it never fails` };

@@ -5,6 +5,7 @@ import { stepsOfPath } from '../../model/support/json-path.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Message, Outgoing } from '../../model/contracts/ports.js';
 import type { Write } from '../../model/plant/wiring.js';
+import type { WriterWatch } from '../core/equipment.js';
 import { decodePayload, type Metric } from '../sparkplug/payload.js';
 import { trailsOf } from './samples.js';
 
@@ -43,7 +44,7 @@ function setsRate({ write, own }: Watched, payload: Uint8Array): boolean {
   return 'document' in decoded && trailsOf(decoded.document, stepsOfPath(write.path)).length > 0;
 }
 
-export class OtherWriters {
+export class OtherWriters implements WriterWatch {
   /** To subscribe to. A Sparkplug node's commands come with its data. */
   readonly topics: string[];
   readonly #watched: Watched[];
@@ -64,7 +65,6 @@ export class OtherWriters {
     this.topics = [...new Set(this.#watched.flatMap(({ write }) => write.topic ?? []))];
   }
 
-  /** For a connection that begins or ends. */
   reset(): void {
     this.#unechoed.clear();
   }
@@ -80,7 +80,6 @@ export class OtherWriters {
     }
   }
 
-  /** Returns whether the message is on a topic that is subscribed to for this alone. */
   hear({ topic, payload, retained }: Message, isInCharge: boolean, nowMs: number): boolean {
     const unechoed = this.#unechoed.get(topic);
     if (unechoed && !retained) {
@@ -95,7 +94,6 @@ export class OtherWriters {
     return this.topics.includes(topic);
   }
 
-  /** The topic on which somebody else keeps writing this machine's rate, or null. */
   topicSharedBy(machine: number, nowMs: number): string | null {
     const watched = this.#watched.find((candidate) => candidate.machine === machine);
     if (!watched || nowMs - watched.lastMs >= QUIET_MS) return null;

@@ -6,10 +6,8 @@ import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Outgoing } from '../../model/contracts/ports.js';
 import { SECONDS_PER } from '../../model/support/time.js';
 import type { Address, OutputName, Write } from '../../model/plant/wiring.js';
+import type { Outlet } from '../core/equipment.js';
 import type { SparkplugHost } from '../sparkplug/host.js';
-
-/** `text` is the setpoint as JSON. `fault` says why no message could be made. */
-export type Outlet = (setpoint: Setpoint, text: string) => Outgoing[] | { fault: string };
 
 type Value = number | boolean;
 

@@ -4,6 +4,7 @@ import { toNumber, toStamp, type Malformed } from '../../model/contracts/message
 import { sharedSteps, stepsOfPath, type PathStep } from '../../model/support/json-path.js';
 import type { Code, Source } from '../../model/plant/wiring.js';
 import { quoteValue } from '../../model/support/format.js';
+import type { MetricValue } from '../sparkplug/catalogue.js';
 
 export interface Sample {
   value: unknown;
@@ -22,6 +23,7 @@ const STAMP_KEYS = ['t', 'ts', 'timestamp', 'timestamp_ms', 'time'];
 const QUALITY_KEYS = ['q', 'qc', 'quality'];
 /** Kepware's, Siemens Industrial Edge's and OPC Classic's. */
 const USUALLY_GOOD: Code[] = ['true', 'good', { from: 2, to: 3 }, { from: 192, to: 219 }];
+const SPARKPLUG_GOOD: Code[] = [{ from: 192, to: 192 }];
 /** A key such as `t` is taken for a stamp only if it is a date after this: it may be a temperature. */
 const YEAR_2000_MS = 946_684_800_000;
 
@@ -35,6 +37,16 @@ export function matchesCode(value: unknown, codes: Code[]): boolean {
       ? code.toLowerCase() === text
       : number !== null && number >= code.from && number <= code.to,
   );
+}
+
+export function sampleOfMetric({ value, quality }: MetricValue, { good }: Source): Sample {
+  const isGood = quality === null || matchesCode(quality, good.length > 0 ? good : SPARKPLUG_GOOD);
+  // The node's `seq` has already put its messages in order.
+  return {
+    value,
+    ts: null,
+    badQuality: isGood ? undefined : `its quality ${quoteValue(quality)} does not mean good`,
+  };
 }
 
 function childOf(parent: unknown, key: string | number): unknown {

@@ -8,7 +8,7 @@ import {
 import type { Instant, Message } from '../../model/contracts/ports.js';
 import type { Source } from '../../model/plant/wiring.js';
 import type { SparkplugHost } from '../sparkplug/host.js';
-import { extractorOf, type Extractor, type Sample } from './samples.js';
+import { extractorOf, sampleOfMetric, type Extractor, type Sample } from './samples.js';
 
 export interface SampleSink {
   /** Returns what is wrong with the sample, if anything is. */
@@ -24,7 +24,7 @@ interface Route {
 export class TagRouter {
   readonly #routes = new Map<string, Route>();
 
-  constructor(readonly sparkplug: SparkplugHost) {}
+  constructor(private readonly sparkplug: SparkplugHost) {}
 
   get topics(): string[] {
     return [...this.#routes.keys(), ...this.sparkplug.topics];
@@ -39,8 +39,22 @@ export class TagRouter {
   }
 
   connect(source: Source, sink: SampleSink): void {
-    if (source.topic === null) this.sparkplug.listen(source, sink);
-    else this.#add(source.topic, MAX_WIRED_BYTES, sink, extractorOf(source));
+    if (source.topic !== null)
+      return this.#add(source.topic, MAX_WIRED_BYTES, sink, extractorOf(source));
+    this.sparkplug.listen(source, {
+      take: (metric, now) => sink.take(sampleOfMetric(metric, source), now),
+      forget: sink.forget,
+    });
+  }
+
+  /** For a connection that begins or ends. */
+  reset(): void {
+    this.sparkplug.reset();
+  }
+
+  /** Returns when to call again. */
+  expire(nowMs: number): number {
+    return this.sparkplug.expire(nowMs);
   }
 
   refuse(topic: string, why: string): void {

@@ -7,7 +7,7 @@ import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js'
 import { formatNumber, formatRate, listOf, quote } from '../../model/support/format.js';
 import { Telemetry } from '../core/signals/telemetry.js';
 import { decodePayload } from '../sparkplug/payload.js';
-import { outletOf } from './outlet.js';
+import { WiredEquipment } from './equipment.js';
 
 export interface Trial {
   /** In their order; `fault` is null for one that was used. */
@@ -32,31 +32,30 @@ function textOf(payload: Outgoing['payload']): string {
 }
 
 export function tryWiring(plant: Plant, messages: Message[], now: Instant): Trial {
-  const telemetry = new Telemetry(plant);
-  const { router } = telemetry;
-  const outlets = plant.machines.map((machine) => outletOf(plant, machine, router.sparkplug));
+  const { sources, outlets } = new WiredEquipment(plant);
+  const telemetry = new Telemetry(plant, sources);
   // Samples were copied some time ago, and must not be refused for their age.
   const beforeAnyStamp = { ...now, wallMs: 0 };
   const samples = messages.map((message) => ({
     topic: message.topic,
-    fault: isHeard(message.topic, router.topics)
-      ? router.receive(message, beforeAnyStamp)
-      : `nothing is read from it; the topics are ${listOf(router.topics.map((topic) => JSON.stringify(topic)))}`,
+    fault: isHeard(message.topic, sources.topics)
+      ? sources.receive(message, beforeAnyStamp)
+      : `nothing is read from it; the topics are ${listOf(sources.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
   // The rate that may ride along with a state is not missed.
-  const riders = telemetry.machines.flatMap(({ rate, isRateOptional }): unknown[] =>
-    isRateOptional && rate?.value === null ? [rate] : [],
+  const riders = telemetry.machines.flatMap(({ rate }, index): unknown[] =>
+    sources.machines[index]!.isRateOptional && rate?.value === null ? [rate] : [],
   );
   const signals = telemetry.signals
     .filter((signal) => !riders.includes(signal))
     .map((signal) => {
       const found = signal.value as Trial['signals'][number]['value'];
-      const stock = plant.stocks[telemetry.regimes.findIndex((regime) => regime === signal)];
+      const stock =
+        signal.quantity === 'regime' && plant.stocks.find(({ name }) => name === signal.subject);
       const value = stock && found !== null ? stock.regimes[Number(found)]!.name : found;
-      const isRate = telemetry.machines.some(({ rate }) => rate === signal);
       const shown =
         typeof value === 'number'
-          ? isRate
+          ? signal.quantity === 'rate'
             ? formatRate(value, plant.timeUnit, 10)
             : formatNumber(value, 10)
           : typeof value === 'boolean'

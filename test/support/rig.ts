@@ -2,6 +2,7 @@ import type { Setpoint } from '../../model/contracts/messages.js';
 import { Controller } from '../../runtime/core/controller.js';
 import type { ControllerEvent } from '../../runtime/core/events.js';
 import { snapshotOf } from '../../runtime/views/snapshot.js';
+import { WiredEquipment } from '../../runtime/wiring/equipment.js';
 import { MemoryJournal, WALL_START_MS } from './simulated-world.js';
 
 export function bytesOf(payload) {
@@ -17,7 +18,12 @@ export function rig(
   clockAheadMs = 0,
 ) {
   const persisted = journal.persistedStateOf(policy.plant.name);
-  const controller = new Controller(policy, options, { name: 'rig', journal, persisted });
+  const equipment = new WiredEquipment(policy.plant, options);
+  const controller = new Controller(policy, equipment, options, {
+    name: 'rig',
+    journal,
+    persisted,
+  });
   const [published, notices]: [Setpoint[], string[]] = [[], []];
   /** Every message, on any topic. */
   const sent: { topic: string; payload }[] = [];

@@ -5,11 +5,11 @@ import { topRate } from '../../../model/plant/physics.js';
 import { toWholeMilliseconds } from '../../../model/support/time.js';
 import { formatRate, printable } from '../../../model/support/format.js';
 import type { Handover } from '../../leadership/handover.js';
-import type { OtherWriters } from '../../wiring/other-writers.js';
 import type { Cause } from './alarms.js';
 import type { LeaderElection } from '../../leadership/election.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
+import type { Equipment } from '../equipment.js';
 import type { LevelWatch } from '../signals/level-watch.js';
 import type { Meter } from '../meter.js';
 import type { Telemetry } from '../signals/telemetry.js';
@@ -23,7 +23,7 @@ interface Controller {
   dispatcher: Dispatcher;
   handover: Handover | null;
   levels: LevelWatch;
-  writers: OtherWriters;
+  equipment: Equipment;
   telemetry: Telemetry;
   troubles: ReadonlyMap<AlarmKind, string>;
   isConnected: boolean;
@@ -69,13 +69,13 @@ function addMachineCauses(
   nowMs: number,
   causes: Cause[],
 ): void {
-  const { decider, telemetry, dispatcher, writers } = controller;
+  const { decider, telemetry, dispatcher, equipment } = controller;
   const { order, fault } = dispatcher.outputs[index]!;
   if (!order || !controller.isSending(index)) return;
   const { machines, reads, timeUnit } = decider.strategy.plant;
   const machine = machines[index]!;
   const subject = machine.name;
-  const shared = writers.topicSharedBy(index, nowMs);
+  const shared = equipment.writers.topicSharedBy(index, nowMs);
   if (shared !== null) {
     const message = `somebody else also writes the setpoint of ${subject}, on ${printable(shared)}: look for another plant or program with that address`;
     causes.push({ kind: 'writer', subject, message, delayMs: 0 });

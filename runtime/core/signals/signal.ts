@@ -1,23 +1,13 @@
 // One telemetry value: what it is, whether it can still be trusted, and which messages may change it.
 import type { Instant } from '../../../model/contracts/ports.js';
 import { describeSpan } from '../../../model/support/format.js';
-import { isNoValue, type Meaning } from '../../wiring/meanings.js';
-import type { Sample } from '../../wiring/samples.js';
 import { mark } from '../marks.js';
+import type { Arrival, Feed, Outcome, Reading } from './reading.js';
 import { CLOCK_SLACK_MS, StampAge, StampOrder } from './stamp-order.js';
 
-export interface Outcome {
-  isTaken: boolean;
-  /** What is wrong with the reading, if that is worth reporting. */
-  fault: string | null;
-}
+export type Quantity = 'level' | 'regime' | 'state' | 'mode' | 'wear' | 'rate';
 
-export interface Arrival extends Instant {
-  /** How long the message may have waited unread, while the controller was frozen. */
-  waitedMs?: number;
-}
-
-interface Reading<Value> {
+interface Stamped<Value> {
   value: Value;
   ts: number | null;
 }
@@ -36,25 +26,33 @@ export class Signal<Value> {
   #known: { value: Value; expiresAtMs: number } | null = null;
   /** Whether nothing has been heard against the last value but the end of a connection. */
   #isUncontested = false;
-  #issue = '';
+  /** Why it was last left without a value; null if nothing has come for it on this connection. */
+  #issue: string | null = null;
   /** The reading last taken. It outlives its expiry, so that a copy of it cannot pass for news. */
-  #taken: Reading<Value> | null = null;
+  #taken: Stamped<Value> | null = null;
   readonly #order = new StampOrder();
   readonly #age = new StampAge();
 
+  readonly maxAgeMs: number;
+  readonly #place: string;
+
   constructor(
-    /** Such as "the level of parts". */
-    readonly label: string,
-    /** Where it is expected, in words. */
-    readonly place: string,
-    readonly maxAgeMs: number,
-    private readonly meaning: Meaning<Value>,
-  ) {}
+    /** The name of a stock or a machine. */
+    readonly subject: string,
+    readonly quantity: Quantity,
+    { place, maxAgeMs }: Pick<Feed<never>, 'place' | 'maxAgeMs'>,
+  ) {
+    [this.#place, this.maxAgeMs] = [place, maxAgeMs];
+  }
 
   /** Such as "parts.level". */
   get id(): string {
-    const [, what, , whose] = this.label.split(' ');
-    return `${whose!}.${what!}`;
+    return `${this.subject}.${this.quantity}`;
+  }
+
+  /** Such as "the level of parts". */
+  get label(): string {
+    return `the ${this.quantity} of ${this.subject}`;
   }
 
   /** Null while it is unknown, stale or distrusted. */
@@ -78,22 +76,17 @@ export class Signal<Value> {
 
   /** Why it has no value. */
   get qualityIssue(): string {
-    return `${this.label}: ${this.#known ? this.distrust! : this.#issue}`;
+    const why = this.#known ? this.distrust : this.#issue;
+    return `${this.label}: ${why ?? `nothing has arrived on ${this.#place}`}`;
   }
 
   /** Whether nothing at all has come for it on this connection. */
   get isUnheard(): boolean {
-    return !this.#known && this.#issue === this.#silence;
-  }
-
-  get #silence(): string {
-    return `nothing has arrived on ${this.place}`;
+    return !this.#known && this.#issue === null;
   }
 
   reset(): void {
-    const wasUncontested = this.#isUncontested;
-    this.forget(this.#silence);
-    this.#isUncontested = wasUncontested;
+    this.#known = this.#taken = this.#issue = null;
   }
 
   /** A reading from before a restart, for `resume`. */
@@ -120,20 +113,16 @@ export class Signal<Value> {
     this.#issue = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
-  take({ value: found, ts, badQuality }: Sample, now: Arrival, retained = false): Outcome {
-    const meant =
-      badQuality !== undefined || isNoValue(found)
-        ? { unknown: badQuality ?? 'its sender has no value for it' }
-        : this.meaning(found);
-    if ('value' in meant) return this.#update({ value: meant.value, ts }, retained, now);
-    if ('malformed' in meant) return { isTaken: false, fault: meant.malformed };
+  take({ content, ts }: Reading<Value>, now: Arrival, retained = false): Outcome {
+    if ('value' in content) return this.#update({ value: content.value, ts }, retained, now);
+    if ('malformed' in content) return { isTaken: false, fault: content.malformed };
     // A report that cannot be used makes the value unknown, unless it is older than what is known.
-    if (this.#order.judge(ts, now.wallMs) !== 'late') this.forget(meant.unknown);
-    return { isTaken: false, fault: meant.unknown };
+    if (this.#order.judge(ts, now.wallMs) !== 'late') this.forget(content.unknown);
+    return { isTaken: false, fault: content.unknown };
   }
 
   /** Takes a reading if it is news. */
-  #update({ value, ts }: Reading<Value>, retained: boolean, now: Arrival): Outcome {
+  #update({ value, ts }: Stamped<Value>, retained: boolean, now: Arrival): Outcome {
     const expires = this.maxAgeMs < Infinity;
     const keptMs = retained && expires ? this.#ageOfRetained(ts, now) : 0;
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;

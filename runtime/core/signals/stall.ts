@@ -1,7 +1,7 @@
 // Notices that the controller was frozen. What it reads just after may have waited in its socket all that time.
 import type { Instant } from '../../../model/contracts/ports.js';
 import { mark } from '../marks.js';
-import type { Arrival } from './signal.js';
+import type { Arrival } from './reading.js';
 
 /** A timer that is this late is more than a busy moment. */
 const LEAST_STALL_MS = 2000;

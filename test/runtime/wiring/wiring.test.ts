@@ -237,7 +237,7 @@ describe('a payload', () => {
     fc.assert(
       fc.property(fc.oneof(fc.uint8Array(), json), (payload) => {
         for (const { controller, deliver, believed } of plants) {
-          for (const topic of controller.telemetry.router.topics)
+          for (const topic of controller.equipment.sources.topics)
             deliver(topic.replace('+', 'NBIRTH').replace('/#', ''), payload ?? 'null');
           expect(Number.isFinite(believed()['parts.level'] ?? 0)).toBe(true);
         }

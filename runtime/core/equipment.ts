@@ -1,0 +1,78 @@
+// All that the core asks of a plant's equipment: where readings come from, where setpoints go, and who else
+// writes them. Topics and payloads pass through the core unread.
+import type { Setpoint } from '../../model/contracts/messages.js';
+import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import type { MachineStatus } from '../../model/plant/modes.js';
+import type { Feed, Reading } from './signals/reading.js';
+
+export interface StateReading extends Reading<MachineStatus> {
+  /** The wear level, if the machine reported one with its state. */
+  wear: number | null;
+}
+
+export interface StockFeeds {
+  level: Feed<Reading<number>>;
+  /** Null for a stock with one regime or none. */
+  regime: Feed<Reading<number>> | null;
+}
+
+export interface MachineFeeds {
+  state: Feed<StateReading>;
+  /** Whether the machine is in maintenance, where a second signal says so. */
+  mode: Feed<Reading<boolean>> | null;
+  wear: Feed<Reading<number>> | null;
+  rate: Feed<Reading<number>> | null;
+  /** No block asks for the rate, but a state's payload may have it. */
+  isRateOptional: boolean;
+}
+
+/** Turns messages into readings, and hands each reading to the sink of its feed. */
+export interface Sources {
+  readonly stocks: StockFeeds[];
+  readonly machines: MachineFeeds[];
+  /** To subscribe to. */
+  readonly topics: string[];
+  /** Returns what is wrong with the message, if anything is. */
+  receive: (message: Message, now: Instant) => string | null;
+  /** The broker has refused a subscription to one of `topics`. */
+  refuse: (topic: string, why: string) => void;
+  /** For a connection that begins or ends. */
+  reset: () => void;
+  /** Gives up on messages that are overdue. Returns when to call again. */
+  expire: (nowMs: number) => number;
+}
+
+/** Senders that report only changes after a birth, which is a message with all their values. */
+export interface Sessions {
+  /** Counts births, after each of which setpoints are sent again. */
+  readonly births: number;
+  /** The requests for a new birth that are due, and when the next is. */
+  askForRebirths: (now: Instant) => { requests: Outgoing[]; dueMs: number };
+}
+
+/** Makes one machine's messages. `text` is the setpoint as JSON. `fault` says why none could be made. */
+export type Outlet = (setpoint: Setpoint, text: string) => Outgoing[] | { fault: string };
+
+/** Notices somebody else writing a machine's setpoint. */
+export interface WriterWatch {
+  /** To subscribe to, beside the sources' topics. */
+  readonly topics: string[];
+  /** For a connection that begins or ends. */
+  reset: () => void;
+  /** Takes note of what a machine's outlet made of one setpoint. */
+  sent: (machine: number, messages: Outgoing[]) => void;
+  /** Returns whether the message is on one of `topics`, and so is no telemetry. */
+  hear: (message: Message, isInCharge: boolean, nowMs: number) => boolean;
+  /** The topic on which somebody else keeps writing this machine's rate, or null. */
+  topicSharedBy: (machine: number, nowMs: number) => string | null;
+}
+
+/** It keeps state, so each controller needs its own. */
+export interface Equipment {
+  readonly sources: Sources;
+  /** Null if no sender has births. */
+  readonly sessions: Sessions | null;
+  /** By machine. */
+  readonly outlets: Outlet[];
+  readonly writers: WriterWatch;
+}
