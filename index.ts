@@ -4,7 +4,7 @@ export { history, replay } from './app/history.js';
 export { run, type RunOptions, type Service } from './app/run/service.js';
 export { startTwin, type Twin, type TwinOptions } from './app/twin.js';
 export { report, type ReportOptions } from './app/report.js';
-export { compare, tune, type TuneOptions, type TuneResult } from './app/simulate/simulate.js';
+export { compare, tune, type TuneOptions, type TuneResult } from './app/simulate/compare.js';
 export { sweep, type SweepOptions } from './app/sweep/sweep.js';
 export type { SweepPoint } from './app/sweep/worker.js';
 export { capacityOf, type Capacity } from './compiler/capacity/capacity.js';

@@ -12,7 +12,7 @@ import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, emulatorSpeed, type EmulatorOptions } from '../twin/emulator/emulator.js';
 import { packagePath } from './support/package-path.js';
 import { JobQueue } from './run/jobs/queue.js';
-import type { Station } from './run/station.js';
+import type { Station } from './run/running-plants.js';
 
 const LOAD_LIMIT_MS = 120_000;
 

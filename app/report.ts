@@ -15,8 +15,8 @@ import type { SimulateOptions } from '../twin/studies/simulate.js';
 import { describeCriterion } from '../model/words/cost-words.js';
 import { packagePath } from './support/package-path.js';
 import { refuseUnknownParams } from './plants/param-names.js';
-import { forecastView } from './forecast.js';
-import { compare, type ThreadOptions } from './simulate/simulate.js';
+import { forecastView } from './forecast-views.js';
+import { compare, type ThreadOptions } from './simulate/compare.js';
 import { paramsOf, type PlantText } from './plants/variation.js';
 import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
 

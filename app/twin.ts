@@ -5,8 +5,8 @@ import { soundPlant } from '../model/policy/soundness.js';
 import { mqttLinks, type BrokerAccess } from '../runtime/mqtt/link.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';
-import { checkedOptions } from './support/arguments.js';
-import * as kinds from './support/kinds.js';
+import { checkedOptions } from './support/checked-options.js';
+import * as kinds from './support/type-checks.js';
 
 export interface TwinOptions extends EmulatorOptions, BrokerAccess {
   /** An MQTT URL. */

@@ -31,8 +31,7 @@ export async function openPolicy(
     return {
       plant: opened.plant,
       text,
-      policy: async () =>
-        (await import('../../cli/output/solving.js')).solveOpened(opened, options).policy,
+      policy: async () => (await import('../solve.js')).solveOpened(opened, options).policy,
       tooLarge: async () =>
         (await import('../../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,
     };

@@ -4,9 +4,9 @@ import { Refusal, type OverrideRequest, type Receipt } from '../../model/contrac
 import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
 import { soundStrategy } from '../../model/policy/soundness.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import { checkedFields } from '../support/arguments.js';
-import * as kinds from '../support/kinds.js';
-import type { Station } from './station.js';
+import { checkedFields } from '../support/checked-options.js';
+import * as kinds from '../support/type-checks.js';
+import type { Station } from './running-plants.js';
 
 export interface Handle {
   snapshot: (plant: string) => PlantSnapshot;

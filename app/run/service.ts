@@ -12,11 +12,11 @@ import { brokerLabel } from '../../runtime/mqtt/broker-url.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from '../support/defaults.js';
 import { packageVersion } from '../support/package-path.js';
-import { checkedOptions } from '../support/arguments.js';
-import * as kinds from '../support/kinds.js';
+import { checkedOptions } from '../support/checked-options.js';
+import * as kinds from '../support/type-checks.js';
 import { handleOf, type Handle } from './handle.js';
-import type { Loaded } from './origin.js';
-import { Station } from './station.js';
+import type { Loaded } from '../plants/load-strategy.js';
+import { Station } from './running-plants.js';
 import { studiesOf } from './studies.js';
 
 export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, AccessOptions {

@@ -7,7 +7,7 @@ import type { Outlook } from '../../model/contracts/views.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
 import { JobQueue } from './jobs/queue.js';
 import type { Inquiry } from './jobs/jobs.js';
-import type { Station } from './station.js';
+import type { Station } from './running-plants.js';
 
 const MEMORY_BYTES = 500e6;
 

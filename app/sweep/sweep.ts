@@ -5,7 +5,7 @@ import { formatNumber } from '../../model/support/format.js';
 import { MAX_SWEEP_POINTS } from '../support/defaults.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
 import type { SweepPoint, SweepTask } from './worker.js';
-import { withWorkers } from '../support/workers.js';
+import { withWorkers } from '../support/worker-pool.js';
 
 export interface SweepOptions extends CheckOptions {
   /** By param: its values, each as for `set`. The last param changes fastest. */

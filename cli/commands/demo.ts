@@ -23,7 +23,7 @@ async function demo(plant: string | undefined, options: Options): Promise<void> 
   const { isRule } = await import('../../model/policy/strategy.js');
   const { emulatorSpeed } = await import('../../twin/emulator/emulator.js');
   const { Demo, examplePath, EXAMPLES } = await import('../../app/demo.js');
-  const { load } = await import('../../app/run/origin.js');
+  const { load } = await import('../../app/plants/load-strategy.js');
   const { startService } = await import('../../app/run/service.js');
 
   const { set, rule, seed, brokerPort } = options;

@@ -15,7 +15,7 @@ async function replayJournal(
   const { isSameCommand } = await import('../../model/policy/tables/decision.js');
   const { changesAsCsv, replayInWords } = await import('../output/journal.js');
   const { replay } = await import('../../app/history.js');
-  const { load } = await import('../../app/run/origin.js');
+  const { load } = await import('../../app/plants/load-strategy.js');
 
   const { strategy } = await load({ path, set, rule });
   const changes: ReplayedChange[] = [];

@@ -16,7 +16,7 @@ import { parseVary } from '../options/vary.js';
 type Options = ReportOptions & SetOption & { output?: string; rule?: string };
 
 async function writeReport(path: string, options: Options): Promise<void> {
-  const { load } = await import('../../app/run/origin.js');
+  const { load } = await import('../../app/plants/load-strategy.js');
   const { report } = await import('../../app/report.js');
 
   const { set, rule } = options;

@@ -9,7 +9,7 @@ import {
   servingOptionsOf,
   type ServingFlags,
 } from '../options/live.js';
-import type { Loaded } from '../../app/run/origin.js';
+import type { Loaded } from '../../app/plants/load-strategy.js';
 import type { BrokerFlags } from '../options/secrets.js';
 import type { RunOptions } from '../../app/run/service.js';
 import {
@@ -49,7 +49,7 @@ async function runPolicies(paths: string[], options: Options): Promise<void> {
   let isAsked = false;
   let reload = (): void => void (isAsked = true);
   process.on('SIGHUP', () => reload());
-  const { load } = await import('../../app/run/origin.js');
+  const { load } = await import('../../app/plants/load-strategy.js');
   const { brokerAccessOf } = await import('../options/secrets.js');
   const { startService } = await import('../../app/run/service.js');
 

@@ -56,7 +56,7 @@ async function writeTrace(
 async function simulatePolicy(path: string, options: Options): Promise<void> {
   const { openPolicy } = await import('../../app/plants/policy-source.js');
   const { comparisonAsJson, comparisonInWords } = await import('../output/simulation.js');
-  const { compare } = await import('../../app/simulate/simulate.js');
+  const { compare } = await import('../../app/simulate/compare.js');
 
   const { seed, precision, threads, trace, horizon } = options;
   if (horizon && !trace)

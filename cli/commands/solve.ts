@@ -21,7 +21,7 @@ async function solve(file: string, options: Options): Promise<void> {
   const { serializePolicy } = await import('../../model/policy/policy-file.js');
   const { openPlantFile } = await import('../../app/plants/plant-file.js');
   const { solutionAsJson, solutionInWords } = await import('../output/solve.js');
-  const { solveOpened } = await import('../output/solving.js');
+  const { solveOpened } = await import('../../app/solve.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;
   await refuseBadOutput(output, file, 'the policy', 'policy.json');

@@ -10,7 +10,7 @@ import {
 } from '../options/common.js';
 import { Progress } from '../output/progress.js';
 import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
-import type { TuneOptions } from '../../app/simulate/simulate.js';
+import type { TuneOptions } from '../../app/simulate/compare.js';
 import { print, printJson, tell } from '../output/terminal.js';
 import { parseSpan } from '../options/vary.js';
 
@@ -22,7 +22,7 @@ type Options = SetOption &
 async function tuneRule(file: string, options: Options): Promise<void> {
   const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
   const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../output/simulation.js');
-  const { tune } = await import('../../app/simulate/simulate.js');
+  const { tune } = await import('../../app/simulate/compare.js');
 
   const { rule, vary, seed, precision, threads, set } = options;
   const text = await readPlantText(file);

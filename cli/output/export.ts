@@ -9,7 +9,7 @@ import { formatNumber } from '../../model/support/format.js';
 import type { JsonOption, SetOption } from '../options/common.js';
 import { openPlantFile } from '../../app/plants/plant-file.js';
 import { loadPolicy } from '../../app/plants/policy-source.js';
-import { workOnOpened } from './solving.js';
+import { workOnOpened } from '../../app/solve.js';
 import { textTable } from './text-table.js';
 
 type Options = SetOption & JsonOption & SolveOptions;

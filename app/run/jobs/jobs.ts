@@ -9,7 +9,7 @@ import type { Past, Range } from '../../../runtime/journal/charts/past.js';
 import type { Question } from '../../../runtime/journal/charts/questions.js';
 import type { Row } from '../../../runtime/journal/reader.js';
 import type { PlantText } from '../../plants/variation.js';
-import { load, type Origin } from '../origin.js';
+import { load, type Origin } from '../../plants/load-strategy.js';
 
 const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
 
@@ -55,9 +55,9 @@ const JOBS = {
     return viewOf(strategy, stateOf(strategy.plant, mode));
   },
   forecast: async (strategy: string, from: Query, horizon: number) =>
-    (await import('../../forecast.js')).forecastView(revive(strategy), from, horizon),
+    (await import('../../forecast-views.js')).forecastView(revive(strategy), from, horizon),
   outlook: async (strategy: string) =>
-    (await import('../../forecast.js')).outlookOf(revive(strategy)),
+    (await import('../../forecast-views.js')).outlookOf(revive(strategy)),
   params: async (strategy: string, file: PlantText | undefined) =>
     (await import('../../plants/variation.js')).paramsOf(revive(strategy).plant, file),
   whatIf: async (strategy: string, file: PlantText | undefined, set: Record<string, string>) =>

@@ -6,7 +6,7 @@ import { doTask, type Replication, type Work } from '../../twin/studies/replicat
 import { comparing, type Comparison, type SimulateOptions } from '../../twin/studies/simulate.js';
 import { tuning, type Span, type TuneSettings, type Tuning } from '../../twin/studies/tune.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
-import { withWorkers } from '../support/workers.js';
+import { withWorkers } from '../support/worker-pool.js';
 
 export interface ThreadOptions {
   /** Default: one a core. */

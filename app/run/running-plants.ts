@@ -13,7 +13,7 @@ import type { Journal } from '../../runtime/journal/journal.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import type { PlantText } from '../plants/variation.js';
 import { JobQueue } from './jobs/queue.js';
-import type { Loaded } from './origin.js';
+import type { Loaded } from '../plants/load-strategy.js';
 
 const LOAD_LIMIT_MS = 30 * 60_000;
 const MAX_WAITING_LOADS = 8;

@@ -4,12 +4,12 @@ import {
   type Solution,
   type SolveOptions,
   type SolveProgress,
-} from '../../compiler/solve.js';
-import { HedgelineError } from '../../model/support/errors.js';
-import type { Plant } from '../../model/plant/plant.js';
-import { formatNumber } from '../../model/support/format.js';
-import type { OpenedPlant } from '../../app/plants/plant-file.js';
-import { Progress } from './progress.js';
+} from '../compiler/solve.js';
+import { HedgelineError } from '../model/support/errors.js';
+import type { Plant } from '../model/plant/plant.js';
+import { formatNumber } from '../model/support/format.js';
+import type { OpenedPlant } from './plants/plant-file.js';
+import { Progress } from '../cli/output/progress.js';
 
 function describeProgress({ states, cost, part, parts }: SolveProgress): string {
   const which = parts > 1 ? ` wear level ${part} of ${parts}` : '';

@@ -1,7 +1,7 @@
 // Where a running plant's policy came from, and reading it from there.
 import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
 import type { SetOption } from '../../cli/options/common.js';
-import { openPolicy } from '../plants/policy-source.js';
+import { openPolicy } from './policy-source.js';
 
 export interface Origin extends SetOption {
   path: string;

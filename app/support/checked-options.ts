@@ -2,7 +2,7 @@
 // JavaScript caller, or settings that were read from a file.
 import { HedgelineError } from '../../model/support/errors.js';
 import { isRecord } from '../../model/support/json.js';
-import type { Kind, Kinds } from './kinds.js';
+import type { Kind, Kinds } from './type-checks.js';
 
 /**
  * A copy of the fields that `kinds` names; any others are left out. `whole` names `given` in an error.
