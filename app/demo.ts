@@ -1,5 +1,5 @@
 // The simulated plant of `demo`, and what the dashboard may do to it.
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { parse } from 'node:path';
 import type { DemoControls } from '../model/contracts/control-room.js';
 import { Refusal } from '../model/contracts/operations.js';
@@ -11,35 +11,40 @@ import { quote } from '../model/support/format.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, emulatorSpeed, type EmulatorOptions } from '../twin/emulator/emulator.js';
 import { packagePath } from './support/package-path.js';
+import { loadStrategy, type LoadedStrategy } from './plants/load-strategy.js';
+import type { LoadListener, ParamValues } from './plants/loading.js';
+import type { JobListener } from './run/jobs/process.js';
 import { JobQueue } from './run/jobs/queue.js';
-import type { Station } from './run/running-plants.js';
+import type { RunningPlants } from './run/running-plants.js';
+import { startService, type RunOptions, type Service } from './run/service.js';
 
 const LOAD_LIMIT_MS = 120_000;
 
-export const EXAMPLES = readdirSync(packagePath('examples'))
+const EXAMPLES = readdirSync(packagePath('examples'))
   .filter((file) => file.endsWith('.plant'))
   .map((file) => parse(file).name);
 
-export function examplePath(name: string): string {
+function examplePath(name: string): string {
   return packagePath('examples', `${name}.plant`);
 }
 
-export class Demo implements DemoControls {
+class Demo implements DemoControls {
   #twin: Emulator;
-  readonly #loads = new JobQueue(1, LOAD_LIMIT_MS);
+  readonly #loads: JobQueue;
   #isStopped = false;
 
   constructor(
-    private readonly station: Station,
+    private readonly running: RunningPlants,
     private readonly world: { openLink: OpenLink; log: Log },
     private example: string | null,
     private readonly options: EmulatorOptions,
   ) {
+    this.#loads = new JobQueue(1, LOAD_LIMIT_MS, Infinity, running.jobListener);
     this.#twin = this.#play(options.speed);
   }
 
   get #plant(): Plant {
-    return this.station.fleet.runners[0]!.controller.decider.strategy.plant;
+    return this.running.fleet.runners[0]!.controller.decider.strategy.plant;
   }
 
   state(): DemoState {
@@ -54,7 +59,7 @@ export class Demo implements DemoControls {
   async change({ example, speed, paused }: Parameters<DemoControls['change']>[0]): Promise<void> {
     if (example !== undefined) await this.#choose(example);
     this.#twin.setSpeed({ speed, isPaused: paused });
-    const [runner] = this.station.fleet.runners;
+    const [runner] = this.running.fleet.runners;
     runner!.handle({ type: 'pace', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
   }
 
@@ -87,7 +92,49 @@ export class Demo implements DemoControls {
     const loaded = await this.#loads.run('load', { path: examplePath(example), mayUseRule: true });
     const speed = emulatorSpeed(loaded.strategy.plant, undefined);
     await this.#twin.stop();
-    await this.station.restartWith([loaded], { plantSpeed: speed });
+    await this.running.restartWith([loaded], { plantSpeed: speed });
     if (!this.#isStopped) [this.#twin, this.example] = [this.#play(speed), example];
   }
+}
+
+export interface DemoPlant {
+  loaded: LoadedStrategy;
+  /** The example's name; null for a file of the user's. */
+  example: string | null;
+  /** Simulated seconds per real second. */
+  speed: number;
+}
+
+/** `plant` is a file or, if there is no such file, the name of an example. */
+export async function loadDemo(
+  plant: string | undefined,
+  { set, rule, speed }: ParamValues & { rule?: string; speed?: number },
+  listener: LoadListener,
+): Promise<DemoPlant> {
+  const name = plant ?? 'machining';
+  const isExample = plant === undefined || (!existsSync(plant) && EXAMPLES.includes(plant));
+  const path = isExample ? examplePath(name) : name;
+  const loaded = await loadStrategy({ path, set, rule, mayUseRule: true }, listener);
+  return {
+    loaded,
+    example: isExample ? name : null,
+    speed: emulatorSpeed(loaded.strategy.plant, speed),
+  };
+}
+
+export async function startDemo(
+  { loaded, example, speed }: DemoPlant,
+  { seed, ...options }: RunOptions & { log: Log; seed?: number },
+  jobListener: JobListener,
+): Promise<Service> {
+  const { service } = await startService(
+    [loaded],
+    { ...options, live: true, unwired: true, plantSpeed: speed },
+    {
+      jobListener,
+      demoFor: (running, openLink) =>
+        new Demo(running, { openLink, log: options.log }, example, { speed, seed }),
+    },
+  );
+  return service;
 }

@@ -16,7 +16,8 @@ import { describeCriterion } from '../model/words/cost-words.js';
 import { packagePath } from './support/package-path.js';
 import { refuseUnknownParams } from './plants/param-names.js';
 import { forecastView } from './forecast-views.js';
-import { compare, type ThreadOptions } from './simulate/compare.js';
+import { compare } from './simulate/compare.js';
+import type { ThreadOptions } from './simulate/threads.js';
 import { paramsOf, type PlantText } from './plants/variation.js';
 import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
 

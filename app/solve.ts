@@ -1,44 +1,35 @@
-import {
-  solve,
-  solvingProblems,
-  type Solution,
-  type SolveOptions,
-  type SolveProgress,
-} from '../compiler/solve.js';
-import { HedgelineError } from '../model/support/errors.js';
+// Solves the plant of a plant file, with its problems shown at their lines.
+import { solve, solvingProblems, type Solution, type SolveOptions } from '../compiler/solve.js';
 import type { Plant } from '../model/plant/plant.js';
-import { formatNumber } from '../model/support/format.js';
+import { HedgelineError } from '../model/support/errors.js';
+import type { LoadListener } from './plants/loading.js';
 import type { OpenedPlant } from './plants/plant-file.js';
-import { Progress } from '../cli/output/progress.js';
 
-function describeProgress({ states, cost, part, parts }: SolveProgress): string {
-  const which = parts > 1 ? ` wear level ${part} of ${parts}` : '';
-  const soFar = cost
-    ? `; cost so far ${formatNumber(cost.value, 5)} ± ${formatNumber(cost.error, 2)}`
-    : '';
-  return `solving${which} on ${formatNumber(states)} states${soFar} (Ctrl-C stops)`;
-}
-
-/**
- * Hands a plant to `work` if it can be solved, and shows its progress. No handler is set for Ctrl-C,
- * which so ends the process at once, even in the middle of a round.
- */
-export function workOnOpened<Result>(
-  { file, plant, hold }: OpenedPlant,
+/** Checks that the plant can be solved, and then calls `solver`, whose errors get the file's name. */
+export function runSolver<Result>(
+  solver: (plant: Plant, options: SolveOptions) => Result,
+  { file, plant, vet }: OpenedPlant,
   options: SolveOptions,
-  work: (plant: Plant, options: SolveOptions) => Result,
+  listener: LoadListener,
 ): Result {
-  hold(solvingProblems);
-  const progress = new Progress();
+  vet(solvingProblems);
+  listener({ type: 'solve-start' });
   try {
-    return work(plant, { ...options, onProgress: (news) => progress.show(describeProgress(news)) });
+    return solver(plant, {
+      ...options,
+      onProgress: (progress) => listener({ type: 'solve-progress', progress }),
+    });
   } catch (error) {
     throw error instanceof HedgelineError ? new HedgelineError(`${file}: ${error.message}`) : error;
   } finally {
-    progress.end();
+    listener({ type: 'solve-end' });
   }
 }
 
-export function solveOpened(opened: OpenedPlant, options: SolveOptions): Solution {
-  return workOnOpened(opened, options, solve);
+export function solveOpened(
+  opened: OpenedPlant,
+  options: SolveOptions,
+  listener: LoadListener,
+): Solution {
+  return runSolver(solve, opened, options, listener);
 }

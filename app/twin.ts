@@ -6,7 +6,7 @@ import { mqttLinks, type BrokerAccess } from '../runtime/mqtt/link.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';
 import { checkedOptions } from './support/checked-options.js';
-import * as kinds from './support/type-checks.js';
+import * as checks from './support/type-checks.js';
 
 export interface TwinOptions extends EmulatorOptions, BrokerAccess {
   /** An MQTT URL. */
@@ -20,14 +20,14 @@ export interface Twin {
   stop: () => Promise<void>;
 }
 
-const TWIN_OPTIONS: kinds.Kinds<TwinOptions> = {
-  broker: kinds.STRING,
-  ...kinds.optional<Omit<TwinOptions, 'broker'>>({
-    ...kinds.BROKER_ACCESS,
-    speed: kinds.NUMBER,
-    seed: kinds.NUMBER,
-    waitsForControl: kinds.BOOLEAN,
-    log: kinds.FUNCTION,
+const TWIN_OPTIONS: checks.TypeChecks<TwinOptions> = {
+  broker: checks.STRING,
+  ...checks.optional<Omit<TwinOptions, 'broker'>>({
+    ...checks.BROKER_ACCESS,
+    speed: checks.NUMBER,
+    seed: checks.NUMBER,
+    waitsForControl: checks.BOOLEAN,
+    log: checks.FUNCTION,
   }),
 };
 

@@ -5,13 +5,12 @@ import { sizeProblems } from '../../compiler/limits.js';
 import type { Diagnostic } from '../../dsl/diagnostics.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { TimeUnit } from '../../model/support/time.js';
-import { countOf, formatPercent, formatRate } from '../../model/support/format.js';
+import { countOf } from '../../model/support/format.js';
 import type { Trial } from '../../runtime/wiring/trial.js';
-import type { SetOption } from '../../cli/options/common.js';
+import type { ParamValues } from '../plants/loading.js';
 import { checkPlantText, hasErrors, readPlantText } from '../plants/plant-file.js';
-import { textTable } from '../../cli/output/text-table.js';
 
-export interface CheckFlags extends SetOption {
+export interface CheckFileOptions extends ParamValues {
   /** Each is TOPIC=PAYLOAD. */
   sample?: string[];
 }
@@ -31,7 +30,7 @@ export interface FileReport {
   wiring?: Trial;
 }
 
-export async function checkFile(file: string, options: CheckFlags): Promise<FileReport> {
+export async function checkFile(file: string, options: CheckFileOptions): Promise<FileReport> {
   try {
     const { plant, diagnostics, diagnose } = checkPlantText(
       await readPlantText(file),
@@ -57,59 +56,4 @@ export async function checkFile(file: string, options: CheckFlags): Promise<File
     if (!(error instanceof HedgelineError)) throw error;
     return { file, ok: false, error: error.message, diagnostics: [], notes: [] };
   }
-}
-
-function describeMargin(margin: number): string {
-  return `${margin < 0 ? '' : '+'}${formatPercent(margin)}`;
-}
-
-function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeUnit): string[] {
-  const rate = (value: number): string => formatRate(value, timeUnit, 4);
-  const header = ['machine', 'speed', 'rate', 'available', 'good output'];
-  const rows = speeds.map((own) => [
-    own.machine,
-    own.speed,
-    rate(own.rate),
-    formatPercent(own.availability),
-    rate(own.output),
-    ...own.supplies.flatMap(({ sustainable, margin }) => [
-      rate(sustainable),
-      describeMargin(margin),
-    ]),
-  ]);
-  return [
-    ...textTable(
-      [...header, ...supplies.flatMap(({ stock }) => [`${stock} sustained`, 'margin'])],
-      rows,
-      2,
-    ),
-    ...supplies.map(
-      ({ stock, demand, sustainable, margin }) =>
-        `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.`,
-    ),
-    ...(blocking === 'left out'
-      ? [
-          'Waiting on full and empty buffers lowers that; the plant is too large to work out how far.',
-        ]
-      : []),
-  ];
-}
-
-/** For a file whose plant could be read. */
-export function reportInWords({
-  file,
-  ok,
-  summary,
-  time_unit,
-  capacity,
-  notes,
-}: FileReport): string {
-  const lines = [
-    ...(capacity ? capacityLines(capacity, time_unit!) : []),
-    ...notes.map((note) => `note: ${note}`),
-  ];
-  return [
-    `${file}: ${ok ? 'ok' : 'cannot be solved'} (${summary!})`,
-    ...lines.map((line) => `  ${line}`),
-  ].join('\n');
 }

@@ -3,7 +3,7 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Message } from '../../model/contracts/ports.js';
-import { printable, quote } from '../../model/support/format.js';
+import { quote } from '../../model/support/format.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import { WiredEquipment } from '../../runtime/wiring/equipment.js';
 import { tryWiring, type Trial } from '../../runtime/wiring/trial.js';
@@ -28,21 +28,4 @@ export async function trySamples(plant: Plant, samples: string[]): Promise<Trial
     await Promise.all(samples.map((sample) => messageOf(sample, topics))),
     systemClock.now(),
   );
-}
-
-export function trialInWords({ samples, signals, writes }: Trial): string {
-  return [
-    ...samples.flatMap(({ topic, fault }) =>
-      fault === null ? [] : `The sample on ${topic} is rejected: ${fault}`,
-    ),
-    'Read:',
-    ...signals.map(({ words }) => `  ${words}`),
-    'Written at top rate:',
-    ...writes.map(
-      ({ machine, topic, payload }) =>
-        `  ${machine}: ${topic === null ? `nothing; ${payload}` : `${payload} on ${topic}`}`,
-    ),
-  ]
-    .map(printable)
-    .join('\n');
 }

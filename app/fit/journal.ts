@@ -13,7 +13,7 @@ import { openTimeOf } from '../../fit/reading/calendar.js';
 import { historiesFromSightings, type Sighting } from '../../fit/reading/journal-history.js';
 import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-history.js';
 import type { MachineHistory } from '../../fit/spells.js';
-import { timestampOf } from '../../cli/options/journal.js';
+import { timestampOf } from '../support/timestamps.js';
 
 function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
   const machine = data.machine as string;

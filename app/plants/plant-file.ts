@@ -5,13 +5,9 @@ import { MAX_PLANT_BYTES } from '../../dsl/syntax/limits.js';
 import { HedgelineError, type PlantProblem } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { readText } from '../support/files.js';
-import type { SetOption } from '../../cli/options/common.js';
-import { tell } from '../../cli/output/terminal.js';
+import type { LoadListener, ParamValues } from './loading.js';
 
-/** What a command cannot do with a well-formed plant. */
-type Vetting = (plant: Plant) => PlantProblem[];
-
-export function checkPlantText(text: string, file: string, { set }: SetOption): CheckResult {
+export function checkPlantText(text: string, file: string, { set }: ParamValues): CheckResult {
   if (/^\s*\{\s*"/.test(text)) {
     throw new HedgelineError(
       `${file} is JSON, perhaps a saved policy; this command needs a .plant file`,
@@ -31,22 +27,31 @@ export function hasErrors(diagnostics: Diagnostic[]): boolean {
 export interface OpenedPlant {
   file: string;
   plant: Plant;
-  /** Throws on any error that `vet` finds, and shows any warnings. */
-  hold: (vet: Vetting) => void;
+  /** Makes a further check. Its errors are thrown and its warnings reported, each at its line. */
+  vet: (problemsOf: (plant: Plant) => PlantProblem[]) => void;
 }
 
-/** Throws on any error, and shows any warnings. */
-export function openPlantText(text: string, file: string, options: SetOption): OpenedPlant {
+/** Throws on any error, and gives any warnings to `listener`. */
+export function openPlantText(
+  text: string,
+  file: string,
+  options: ParamValues,
+  listener: LoadListener,
+): OpenedPlant {
   const { plant, diagnostics, diagnose } = checkPlantText(text, file, options);
-  const show = (all: Diagnostic[]): void => {
+  const report = (all: Diagnostic[]): void => {
     if (hasErrors(all)) throw new InvalidPlantError(all);
-    if (all.length > 0) tell(`${renderDiagnostics(all)}\n`);
+    if (all.length > 0) listener({ type: 'warnings', text: renderDiagnostics(all) });
   };
   if (!plant) throw new InvalidPlantError(diagnostics);
-  show(diagnostics);
-  return { file, plant, hold: (vet) => show(vet(plant).map(diagnose)) };
+  report(diagnostics);
+  return { file, plant, vet: (problemsOf) => report(problemsOf(plant).map(diagnose)) };
 }
 
-export async function openPlantFile(file: string, options: SetOption): Promise<OpenedPlant> {
-  return openPlantText(await readPlantText(file), file, options);
+export async function openPlantFile(
+  file: string,
+  options: ParamValues,
+  listener: LoadListener,
+): Promise<OpenedPlant> {
+  return openPlantText(await readPlantText(file), file, options, listener);
 }

@@ -5,7 +5,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { parsePolicy } from '../../model/policy/policy-file.js';
 import { readText } from '../support/files.js';
-import type { SetOption } from '../../cli/options/common.js';
+import type { LoadListener, ParamValues } from './loading.js';
 
 const MAX_POLICY_BYTES = 100_000_000;
 
@@ -21,17 +21,19 @@ export interface PolicySource {
 
 export async function openPolicy(
   path: string,
-  options: SetOption & SolveOptions,
+  options: ParamValues & SolveOptions,
+  listener: LoadListener,
 ): Promise<PolicySource> {
   const text = await readText(path, MAX_POLICY_BYTES);
   const isJson = /^\s*\{/.test(text);
   if (!isJson && (/\.plant$/i.test(path) || /^[ \t]*plant\s/m.test(text))) {
     const { openPlantText } = await import('./plant-file.js');
-    const opened = openPlantText(text, path, options);
+    const opened = openPlantText(text, path, options, listener);
     return {
       plant: opened.plant,
       text,
-      policy: async () => (await import('../solve.js')).solveOpened(opened, options).policy,
+      policy: async () =>
+        (await import('../solve.js')).solveOpened(opened, options, listener).policy,
       tooLarge: async () =>
         (await import('../../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,
     };
@@ -49,6 +51,10 @@ export async function openPolicy(
   };
 }
 
-export async function loadPolicy(path: string, options: SetOption & SolveOptions): Promise<Policy> {
-  return (await openPolicy(path, options)).policy();
+export async function loadPolicy(
+  path: string,
+  options: ParamValues & SolveOptions,
+  listener: LoadListener,
+): Promise<Policy> {
+  return (await openPolicy(path, options, listener)).policy();
 }

@@ -4,11 +4,11 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { isKnob, knobsOf, withKnobs } from '../../model/plant/knobs.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Params } from '../../model/contracts/views.js';
-import type { SetOption } from '../../cli/options/common.js';
+import type { ParamValues } from './loading.js';
 import { refuseUnknownParams } from './param-names.js';
 
 /** A plant file, and the params that it is used with. */
-export interface PlantText extends SetOption {
+export interface PlantText extends ParamValues {
   text: string;
 }
 

@@ -5,8 +5,8 @@ import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
 import { soundStrategy } from '../../model/policy/soundness.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { checkedFields } from '../support/checked-options.js';
-import * as kinds from '../support/type-checks.js';
-import type { Station } from './running-plants.js';
+import * as checks from '../support/type-checks.js';
+import type { RunningPlants } from './running-plants.js';
 
 export interface Handle {
   snapshot: (plant: string) => PlantSnapshot;
@@ -17,12 +17,12 @@ export interface Handle {
   swap: (policy: Strategy, who: string) => Promise<Receipt>;
 }
 
-const OVERRIDE_REQUEST: kinds.Kinds<OverrideRequest> = {
-  machine: kinds.STRING,
-  rate: kinds.orNull(kinds.NUMBER),
-  minutes: kinds.NUMBER,
-  who: kinds.STRING,
-  why: kinds.STRING,
+const OVERRIDE_REQUEST: checks.TypeChecks<OverrideRequest> = {
+  machine: checks.STRING,
+  rate: checks.orNull(checks.NUMBER),
+  minutes: checks.NUMBER,
+  who: checks.STRING,
+  why: checks.STRING,
 };
 
 function refusalBy(caller: keyof Handle): (cause: string) => Refusal {
@@ -32,32 +32,33 @@ function refusalBy(caller: keyof Handle): (cause: string) => Refusal {
 /** A TypeError inside a controller would count as its own fault, and restart it. */
 function requireStrings(caller: keyof Handle, given: Record<string, unknown>): void {
   for (const [name, value] of Object.entries(given))
-    if (!kinds.STRING.fits(value)) throw refusalBy(caller)(`${name} must be ${kinds.STRING.must}`);
+    if (!checks.STRING.fits(value))
+      throw refusalBy(caller)(`${name} must be ${checks.STRING.must}`);
 }
 
-export function handleOf(station: Station): Handle {
+export function handleOf(running: RunningPlants): Handle {
   return {
     snapshot: (plant) => {
       requireStrings('snapshot', { plant });
-      return structuredClone(station.fleet.runnerOf(plant).snapshot());
+      return structuredClone(running.fleet.runnerOf(plant).snapshot());
     },
     override: async (plant, request) => {
       requireStrings('override', { plant });
       const own = checkedFields(request, 'the request', OVERRIDE_REQUEST, refusalBy('override'));
-      return structuredClone(await station.override(plant, own));
+      return structuredClone(await running.override(plant, own));
     },
     endOverride: async (plant, machine, who) => {
       requireStrings('endOverride', { plant, machine, who });
-      return structuredClone(await station.endOverride(plant, machine, who));
+      return structuredClone(await running.endOverride(plant, machine, who));
     },
     acknowledge: async (plant, alarm, who) => {
       requireStrings('acknowledge', { plant, alarm, who });
-      return structuredClone(await station.acknowledge(plant, alarm, who));
+      return structuredClone(await running.acknowledge(plant, alarm, who));
     },
     swap: async (policy, who) => {
       requireStrings('swap', { who });
       const own = soundStrategy(policy, (cause) => refusalBy('swap')(`the policy ${cause}`));
-      return structuredClone(await station.fleet.swap(own.plant.name, own, who));
+      return structuredClone(await running.fleet.swap(own.plant.name, own, who));
     },
   };
 }

@@ -12,24 +12,27 @@ import { Fleet, type FleetOptions } from '../../runtime/fleet.js';
 import type { Journal } from '../../runtime/journal/journal.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import type { PlantText } from '../plants/variation.js';
+import type { JobListener } from './jobs/process.js';
 import { JobQueue } from './jobs/queue.js';
-import type { Loaded } from '../plants/load-strategy.js';
+import type { LoadedStrategy } from '../plants/load-strategy.js';
 
 const LOAD_LIMIT_MS = 30 * 60_000;
 const MAX_WAITING_LOADS = 8;
 
-export class Station implements Operations {
+export class RunningPlants implements Operations {
   fleet: Fleet;
-  #sources = new Map<string, Omit<Loaded, 'strategy'>>();
+  #sources = new Map<string, Omit<LoadedStrategy, 'strategy'>>();
   #openLink: OpenLink | null = null;
-  readonly #loads = new JobQueue(MAX_WAITING_LOADS, LOAD_LIMIT_MS);
+  readonly #loads: JobQueue;
 
   constructor(
-    plants: Loaded[],
+    plants: LoadedStrategy[],
     private readonly options: FleetOptions,
     readonly journal: Journal,
     private readonly log: Log,
+    readonly jobListener: JobListener,
   ) {
+    this.#loads = new JobQueue(MAX_WAITING_LOADS, LOAD_LIMIT_MS, Infinity, jobListener);
     this.fleet = this.#fleetOf(plants, options);
   }
 
@@ -48,7 +51,7 @@ export class Station implements Operations {
   }
 
   /** Other plants altogether, with a gap. */
-  async restartWith(plants: Loaded[], options: FleetOptions): Promise<void> {
+  async restartWith(plants: LoadedStrategy[], options: FleetOptions): Promise<void> {
     await this.fleet.stop();
     this.fleet = this.#fleetOf(plants, { ...this.options, ...options });
     if (this.#openLink) this.fleet.start(this.#openLink);
@@ -84,7 +87,7 @@ export class Station implements Operations {
     if (sent === undefined && !source.origin)
       throw new Refusal('request', `${runner.name} was not started from a file`);
     try {
-      const next: Loaded & { checksum: string } =
+      const next: LoadedStrategy & { checksum: string } =
         sent === undefined
           ? await this.#loads.run('load', source.origin!)
           : await this.#loads.run('parse', sent);
@@ -110,7 +113,7 @@ export class Station implements Operations {
     this.log('the policies have been read again');
   }
 
-  #fleetOf(plants: Loaded[], options: FleetOptions): Fleet {
+  #fleetOf(plants: LoadedStrategy[], options: FleetOptions): Fleet {
     this.#sources = new Map(plants.map(({ strategy, ...source }) => [strategy.plant.name, source]));
     const world = { journal: this.journal, clock: systemClock, log: this.log };
     return new Fleet(

@@ -13,10 +13,11 @@ import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from '../support/defaults.js';
 import { packageVersion } from '../support/package-path.js';
 import { checkedOptions } from '../support/checked-options.js';
-import * as kinds from '../support/type-checks.js';
+import * as checks from '../support/type-checks.js';
 import { handleOf, type Handle } from './handle.js';
-import type { Loaded } from '../plants/load-strategy.js';
-import { Station } from './running-plants.js';
+import type { LoadedStrategy } from '../plants/load-strategy.js';
+import { RunningPlants } from './running-plants.js';
+import type { JobListener } from './jobs/process.js';
 import { studiesOf } from './studies.js';
 
 export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, AccessOptions {
@@ -31,27 +32,27 @@ export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, 
   log?: Log;
 }
 
-const RUN_OPTIONS = kinds.optional<RunOptions>({
-  ...kinds.BROKER_ACCESS,
-  live: kinds.BOOLEAN,
-  repeatMs: kinds.NUMBER,
-  plantSpeed: kinds.NUMBER,
-  unwired: kinds.BOOLEAN,
-  rebirth: kinds.BOOLEAN,
-  reorderMs: kinds.NUMBER,
-  sparkplugHost: kinds.STRING,
-  data: kinds.STRING,
-  keepMs: kinds.NUMBER,
-  keepBytes: kinds.NUMBER,
-  host: kinds.STRING,
-  allowedHosts: kinds.STRINGS,
-  viewToken: kinds.STRING,
-  operateToken: kinds.STRING,
-  broker: kinds.STRING,
-  brokerPort: kinds.PORT,
-  brokerHost: kinds.STRING,
-  port: kinds.PORT,
-  log: kinds.FUNCTION,
+const RUN_OPTIONS = checks.optional<RunOptions>({
+  ...checks.BROKER_ACCESS,
+  live: checks.BOOLEAN,
+  repeatMs: checks.NUMBER,
+  plantSpeed: checks.NUMBER,
+  unwired: checks.BOOLEAN,
+  rebirth: checks.BOOLEAN,
+  reorderMs: checks.NUMBER,
+  sparkplugHost: checks.STRING,
+  data: checks.STRING,
+  keepMs: checks.NUMBER,
+  keepBytes: checks.NUMBER,
+  host: checks.STRING,
+  allowedHosts: checks.STRINGS,
+  viewToken: checks.STRING,
+  operateToken: checks.STRING,
+  broker: checks.STRING,
+  brokerPort: checks.PORT,
+  brokerHost: checks.STRING,
+  port: checks.PORT,
+  log: checks.FUNCTION,
 });
 
 /** What cannot be done throws a Refusal. */
@@ -63,17 +64,29 @@ export interface Service extends Handle {
 }
 
 export interface Extras {
+  jobListener?: JobListener;
   /** Why some of the plants that were asked for are not among those that run. */
   unstarted?: string[];
-  demoFor?: (station: Station, openLink: OpenLink) => DemoControls & { stop: () => Promise<void> };
+  demoFor?: (
+    running: RunningPlants,
+    openLink: OpenLink,
+  ) => DemoControls & { stop: () => Promise<void> };
+}
+
+/** A program's policies come from no file, so its jobs have only their crashes to tell of. */
+function jobsInto(log: Log): JobListener {
+  return {
+    onLoadEvent: () => undefined,
+    onStderr: (bytes) => log(bytes.toString().trimEnd(), { level: 'error' }),
+  };
 }
 
 /** It keeps `plants` and `options` unchecked and uncopied, so they must come from Hedgeline's own code. */
 export async function startService(
-  plants: Loaded[],
+  plants: LoadedStrategy[],
   options: RunOptions,
-  { unstarted = [], demoFor }: Extras = {},
-): Promise<{ service: Service; station: Station }> {
+  { jobListener, unstarted = [], demoFor }: Extras = {},
+): Promise<{ service: Service; running: RunningPlants }> {
   const {
     brokerPort = DEFAULT_BROKER_PORT,
     port = DEFAULT_DASHBOARD_PORT,
@@ -100,33 +113,33 @@ export async function startService(
     const openLink = mqttLinks(url, options, log);
     const journal = await Journal.open(options);
     started.push(() => journal.close());
-    const station = new Station(plants, options, journal, log);
-    const studies = studiesOf(station);
+    const running = new RunningPlants(plants, options, journal, log, jobListener ?? jobsInto(log));
+    const studies = studiesOf(running);
     started.push(studies.close);
-    const demo = demoFor?.(station, openLink) ?? null;
+    const demo = demoFor?.(running, openLink) ?? null;
     if (demo) started.push(demo.stop);
 
     const room = {
-      plants: () => station.plants,
-      plant: (name: string) => station.fleet.runnerOf(name),
-      waitingFor: () => [...unstarted, ...station.fleet.waitingFor()],
-      metrics: () => station.fleet.metrics.text(),
-      operations: station,
+      plants: () => running.plants,
+      plant: (name: string) => running.fleet.runnerOf(name),
+      waitingFor: () => [...unstarted, ...running.fleet.waitingFor()],
+      metrics: () => running.fleet.metrics.text(),
+      operations: running,
       studies,
       demo,
     };
     const dashboard = await startDashboard({ room, access, port, version: packageVersion(), log });
     started.push(dashboard.close);
     // Last, so that a start that fails has commanded nothing.
-    station.start(openLink);
-    started.push(() => station.stop());
+    running.start(openLink);
+    started.push(() => running.stop());
     const service: Service = {
       dashboardUrl: dashboard.url,
       brokerUrl: brokerLabel(url),
-      ...handleOf(station),
+      ...handleOf(running),
       stop,
     };
-    return { service, station };
+    return { service, running };
   } catch (error) {
     await stop();
     throw error;

@@ -6,23 +6,23 @@ import type { Strategy } from '../../model/policy/strategy.js';
 import type { Outlook } from '../../model/contracts/views.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
 import { JobQueue } from './jobs/queue.js';
-import type { Inquiry } from './jobs/jobs.js';
-import type { Station } from './running-plants.js';
+import type { JournalQuery } from './jobs/jobs.js';
+import type { RunningPlants } from './running-plants.js';
 
 const MEMORY_BYTES = 500e6;
 
-export function studiesOf(station: Station): Studies & { close: () => Promise<void> } {
+export function studiesOf(running: RunningPlants): Studies & { close: () => Promise<void> } {
   // Apart, so that a chart never waits for a solver.
-  const quick = new JobQueue(500, 60_000, MEMORY_BYTES);
-  const slow = new JobQueue(8, 120_000, MEMORY_BYTES);
+  const quick = new JobQueue(500, 60_000, MEMORY_BYTES, running.jobListener);
+  const slow = new JobQueue(8, 120_000, MEMORY_BYTES, running.jobListener);
   const known = new WeakMap<Strategy, { json: string; outlook?: Promise<Outlook> }>();
   const of = (plant: string): NonNullable<ReturnType<typeof known.get>> => {
-    const { strategy } = station.fleet.runnerOf(plant).controller.decider;
+    const { strategy } = running.fleet.runnerOf(plant).controller.decider;
     if (!known.has(strategy)) known.set(strategy, { json: JSON.stringify(strategy) });
     return known.get(strategy)!;
   };
-  const { journal } = station;
-  const inquiryOf = async (question: Question): Promise<Inquiry> => ({
+  const { journal } = running;
+  const journalQueryOf = async (question: Question): Promise<JournalQuery> => ({
     file: journal.file,
     question,
     answer: journal.isOnDisk ? undefined : await journal.read(question),
@@ -30,25 +30,25 @@ export function studiesOf(station: Station): Studies & { close: () => Promise<vo
   return {
     history: (name, range) => {
       const { json } = of(name);
-      const { plant } = station.fleet.runnerOf(name).controller.decider.strategy;
+      const { plant } = running.fleet.runnerOf(name).controller.decider.strategy;
       return quick.runWith('history', async () => [
-        await inquiryOf({ about: 'past', plant, range }),
+        await journalQueryOf({ about: 'past', plant, range }),
         json,
         range,
       ]);
     },
     audit: (name, page) => {
-      const plant = station.fleet.runnerOf(name).name;
+      const plant = running.fleet.runnerOf(name).name;
       return quick.runWith('audit', async () => [
-        await inquiryOf({ about: 'audit', plant, page }),
+        await journalQueryOf({ about: 'audit', plant, page }),
         page.limit,
       ]);
     },
     policy: (plant, mode) => quick.run('policy', of(plant).json, mode),
-    params: (plant) => quick.run('params', of(plant).json, station.textOf(plant)),
-    whatIf: (plant, set) => slow.run('whatIf', of(plant).json, station.textOf(plant), set),
+    params: (plant) => quick.run('params', of(plant).json, running.textOf(plant)),
+    whatIf: (plant, set) => slow.run('whatIf', of(plant).json, running.textOf(plant), set),
     forecast: (plant, horizon) => {
-      const { controller } = station.fleet.runnerOf(plant);
+      const { controller } = running.fleet.runnerOf(plant);
       const { state, strategy } = controller.decider;
       if (!state) throw new Refusal('moment', `waiting for ${controller.waitingFor().join('; ')}`);
       return slow.run('forecast', of(plant).json, queryOf(strategy.plant, state), horizon);

@@ -2,7 +2,7 @@
 // JavaScript caller, or settings that were read from a file.
 import { HedgelineError } from '../../model/support/errors.js';
 import { isRecord } from '../../model/support/json.js';
-import type { Kind, Kinds } from './type-checks.js';
+import type { TypeCheck, TypeChecks } from './type-checks.js';
 
 /**
  * A copy of the fields that `kinds` names; any others are left out. `whole` names `given` in an error.
@@ -11,12 +11,12 @@ import type { Kind, Kinds } from './type-checks.js';
 export function checkedFields<Fields>(
   given: Fields,
   whole: string,
-  kinds: Kinds<NoInfer<Fields>>,
+  checks: TypeChecks<NoInfer<Fields>>,
   refuse: (cause: string) => HedgelineError,
 ): Fields {
   if (!isRecord(given)) throw refuse(`${whole} must be an object`);
   const copy: Record<string, unknown> = {};
-  for (const [key, { must, fits, copy: copyOf }] of Object.entries<Kind>(kinds)) {
+  for (const [key, { must, fits, copy: copyOf }] of Object.entries<TypeCheck>(checks)) {
     const value = given[key];
     if (!fits(value)) throw refuse(`${key} must be ${must}`);
     const own = copyOf ? copyOf(value) : value;
@@ -28,8 +28,8 @@ export function checkedFields<Fields>(
 export function checkedOptions<Options>(
   caller: string,
   given: Options,
-  kinds: Kinds<NoInfer<Options>>,
+  checks: TypeChecks<NoInfer<Options>>,
 ): Options {
   const refuse = (cause: string): HedgelineError => new HedgelineError(`${caller}: ${cause}`);
-  return checkedFields(given, 'the options', kinds, refuse);
+  return checkedFields(given, 'the options', checks, refuse);
 }

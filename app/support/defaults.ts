@@ -1,3 +1,5 @@
+// Apart from their users, so that the command line can show its help without loading them.
 export const DEFAULT_DASHBOARD_PORT = 4380;
 export const DEFAULT_BROKER_PORT = 1883;
 export const MAX_SWEEP_POINTS = 10_000;
+export const STARTER_KINDS = ['single', 'parallel', 'wear', 'line', 'returns', 'seasonal'];

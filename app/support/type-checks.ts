@@ -1,7 +1,7 @@
 // The kinds of value that the library's options and arguments may have.
 import type { BrokerAccess } from '../../runtime/mqtt/link.js';
 
-export interface Kind {
+export interface TypeCheck {
   /** Completes "… must be". */
   must: string;
   fits: (value: unknown) => boolean;
@@ -10,21 +10,27 @@ export interface Kind {
 }
 
 /** A kind for every key, so that the compiler notices an option that has no check. */
-export type Kinds<Fields> = Record<keyof Fields, Kind>;
+export type TypeChecks<Fields> = Record<keyof Fields, TypeCheck>;
 
-export const STRING: Kind = { must: 'a string', fits: (value) => typeof value === 'string' };
-export const BOOLEAN: Kind = { must: 'true or false', fits: (value) => typeof value === 'boolean' };
-export const FUNCTION: Kind = { must: 'a function', fits: (value) => typeof value === 'function' };
-export const NUMBER: Kind = {
+export const STRING: TypeCheck = { must: 'a string', fits: (value) => typeof value === 'string' };
+export const BOOLEAN: TypeCheck = {
+  must: 'true or false',
+  fits: (value) => typeof value === 'boolean',
+};
+export const FUNCTION: TypeCheck = {
+  must: 'a function',
+  fits: (value) => typeof value === 'function',
+};
+export const NUMBER: TypeCheck = {
   must: 'a number',
   fits: (value) => typeof value === 'number' && !Number.isNaN(value),
 };
-export const STRINGS: Kind = {
+export const STRINGS: TypeCheck = {
   must: 'a list of strings',
   fits: (value) => Array.isArray(value) && [...value.values()].every(STRING.fits),
   copy: (value) => [...(value as string[])],
 };
-export const PORT: Kind = {
+export const PORT: TypeCheck = {
   must: 'a whole number from 0 to 65535',
   fits: (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 65_535,
 };
@@ -33,23 +39,23 @@ const textOf = (value: unknown): string =>
   value instanceof Uint8Array ? new TextDecoder().decode(value) : String(value);
 
 /** Bytes are what `readFileSync` gives, and Node's TLS takes them too. */
-const PEM: Kind = {
+const PEM: TypeCheck = {
   must: 'the text of a PEM file',
   fits: (value) => STRING.fits(value) || value instanceof Uint8Array,
   copy: textOf,
 };
-const PEMS: Kind = {
+const PEMS: TypeCheck = {
   must: `${PEM.must}, or a list of them`,
   fits: (value) => [value].flat().every(PEM.fits),
   copy: (value) => [value].flat().map(textOf).join('\n'),
 };
 
-export function orNull({ must, fits }: Kind): Kind {
+export function orNull({ must, fits }: TypeCheck): TypeCheck {
   return { must: `${must} or null`, fits: (value) => value === null || fits(value) };
 }
 
 /** Settings that come from JSON have null for no value. */
-function orAbsent({ must, fits, copy = (value) => value }: Kind): Kind {
+function orAbsent({ must, fits, copy = (value) => value }: TypeCheck): TypeCheck {
   const isAbsent = (value: unknown): boolean => value === undefined || value === null;
   return {
     must,
@@ -58,12 +64,12 @@ function orAbsent({ must, fits, copy = (value) => value }: Kind): Kind {
   };
 }
 
-export function optional<Fields>(kinds: Kinds<Fields>): Kinds<Fields> {
-  const entries = Object.entries<Kind>(kinds).map(([key, kind]) => [key, orAbsent(kind)]);
-  return Object.fromEntries(entries) as Kinds<Fields>;
+export function optional<Fields>(checks: TypeChecks<Fields>): TypeChecks<Fields> {
+  const entries = Object.entries<TypeCheck>(checks).map(([key, kind]) => [key, orAbsent(kind)]);
+  return Object.fromEntries(entries) as TypeChecks<Fields>;
 }
 
-export const BROKER_ACCESS: Kinds<BrokerAccess> = {
+export const BROKER_ACCESS: TypeChecks<BrokerAccess> = {
   // A number has always meant the default, and a caller's broker may speak nothing else.
   mqttVersion: {
     must: '"3.1.1" or "5"',

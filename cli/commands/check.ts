@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import type { CheckFlags } from '../../app/check/check.js';
+import type { CheckFileOptions } from '../../app/check/check.js';
 import { collect, jsonOption, setOption, type JsonOption } from '../options/common.js';
 import { print, printJson, tell } from '../output/terminal.js';
 
-async function check(files: string[], options: CheckFlags & JsonOption): Promise<void> {
+async function check(files: string[], options: CheckFileOptions & JsonOption): Promise<void> {
   const { renderDiagnostics } = await import('../../dsl/diagnostics.js');
-  const { checkFile, reportInWords } = await import('../../app/check/check.js');
+  const { checkFile } = await import('../../app/check/check.js');
+  const { reportInWords, trialInWords } = await import('../output/check.js');
 
   const results = [];
   for (const file of files) results.push(await checkFile(file, options));
@@ -19,7 +20,7 @@ async function check(files: string[], options: CheckFlags & JsonOption): Promise
     const { error, diagnostics, capacity, wiring } = result;
     if (error !== undefined) tell(`error: ${error}`);
     if (diagnostics.length > 0) tell(`${renderDiagnostics(diagnostics)}\n`);
-    if (wiring) print((await import('../../app/check/samples.js')).trialInWords(wiring));
+    if (wiring) print(trialInWords(wiring));
     else if (capacity) print(reportInWords(result));
   }
 }

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { describeSpan } from '../../model/support/format.js';
 import { addServing, servingOptionsOf, type ServingFlags } from '../options/live.js';
@@ -21,39 +20,18 @@ interface Options extends SetOption, ServingFlags {
 
 async function demo(plant: string | undefined, options: Options): Promise<void> {
   const { isRule } = await import('../../model/policy/strategy.js');
-  const { emulatorSpeed } = await import('../../twin/emulator/emulator.js');
-  const { Demo, examplePath, EXAMPLES } = await import('../../app/demo.js');
-  const { load } = await import('../../app/plants/load-strategy.js');
-  const { startService } = await import('../../app/run/service.js');
+  const { loadDemo, startDemo } = await import('../../app/demo.js');
+  const { showJobs, showLoading } = await import('../output/loading.js');
 
-  const { set, rule, seed, brokerPort } = options;
-  const example =
-    plant === undefined
-      ? 'machining'
-      : !existsSync(plant) && EXAMPLES.includes(plant)
-        ? plant
-        : null;
+  const { seed, brokerPort } = options;
   const serving = await servingOptionsOf({ ...options, log: options.log ?? 'text' });
-  const loaded = await load({
-    path: example === null ? plant! : examplePath(example),
-    set,
-    rule,
-    mayUseRule: true,
-  });
-  const { strategy } = loaded;
-  const speed = emulatorSpeed(strategy.plant, options.speed);
+  const demoPlant = await loadDemo(plant, options, showLoading);
+  const { strategy } = demoPlant.loaded;
   await runUntilInterrupted(async () => {
-    const { service } = await startService(
-      [loaded],
-      { ...serving, brokerPort, live: true, unwired: true, plantSpeed: speed },
-      {
-        demoFor: (station, openLink) =>
-          new Demo(station, { openLink, log: serving.log }, example, { speed, seed }),
-      },
-    );
+    const service = await startDemo(demoPlant, { ...serving, brokerPort, seed }, showJobs);
     const byRule = isRule(strategy) ? ` by rule ${strategy.rule.name}` : '';
     print(
-      `Controlling a simulated ${strategy.plant.name} plant${byRule}, at ${describeSpan(speed * 1000)} a second.`,
+      `Controlling a simulated ${strategy.plant.name} plant${byRule}, at ${describeSpan(demoPlant.speed * 1000)} a second.`,
     );
     print(`Dashboard: ${service.dashboardUrl}\nBroker:    ${service.brokerUrl}\nCtrl-C stops it.`);
     return service;

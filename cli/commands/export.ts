@@ -5,7 +5,7 @@ import type { ExportedFile } from '../../compiler/export/files.js';
 import type { SolveOptions } from '../../compiler/solve.js';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
-import type { EXPORTS } from '../output/export.js';
+import type { ExportFormat } from '../../app/export.js';
 import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   gridOption,
@@ -19,11 +19,11 @@ import { Progress } from '../output/progress.js';
 import { print, printAll, printJson, tell } from '../output/terminal.js';
 
 interface Options extends SetOption, JsonOption, SolveOptions {
-  format: keyof typeof EXPORTS;
+  format: ExportFormat;
   output?: string;
 }
 
-const FORMATS: Options['format'][] = ['rates', 'matrix-market', 'chain', 'tables'];
+const FORMATS: ExportFormat[] = ['rates', 'matrix-market', 'chain', 'tables'];
 
 async function saveInFolder(
   folder: string,
@@ -47,17 +47,23 @@ async function saveInFolder(
 }
 
 async function exportPlant(file: string, options: Options): Promise<void> {
-  const { EXPORTS } = await import('../output/export.js');
+  const { exportFile } = await import('../../app/export.js');
+  const { ratesAsText, tablesAsText } = await import('../output/export.js');
+  const { showLoading } = await import('../output/loading.js');
 
   const { format, output } = options;
   if (output !== undefined) await refuseBadOutput(output, file, 'the export', format);
-  const exported = await EXPORTS[format](file, options);
+  const exported = await exportFile(file, options, showLoading);
   if ('files' in exported) {
     await saveInFolder(output ?? `${parse(file).name}-${format}`, exported.files, options);
-  } else if (output === undefined) {
-    await printAll(exported.chunks);
+    return;
+  }
+  const chunks =
+    'matrices' in exported ? ratesAsText(exported, options) : tablesAsText(exported, options);
+  if (output === undefined) {
+    await printAll(chunks);
   } else {
-    await writeAtomically(output, exported.chunks);
+    await writeAtomically(output, chunks);
     tell(`Saved as ${output}`);
   }
 }

@@ -1,22 +1,11 @@
-import { readFile, writeFile } from 'node:fs/promises';
-import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
-import { causeOf, HedgelineError } from '../../model/support/errors.js';
-import { packagePath } from '../../app/support/package-path.js';
+import { STARTER_KINDS } from '../../app/support/defaults.js';
 import { print } from '../output/terminal.js';
 
-const KINDS = ['single', 'parallel', 'wear', 'line', 'returns', 'seasonal'];
+async function init(name: string, options: { kind?: string }): Promise<void> {
+  const { writeStarter } = await import('../../app/init.js');
 
-async function writeStarter(name: string, options: { kind?: string }): Promise<void> {
-  const { toName } = await import('../../model/plant/plant.js');
-
-  const file = /\.plant$/i.test(name) ? name : `${name}.plant`;
-  const kind = options.kind ?? (KINDS.includes(name) ? name : 'single');
-  const starter = await readFile(packagePath('starters', `${kind}.plant`), 'utf8');
-  const text = starter.replace(/^plant \w+/m, () => `plant ${toName(parse(file).name, 'p')}`);
-  await writeFile(file, text, { flag: 'wx' }).catch((error: unknown) => {
-    throw new HedgelineError(`cannot write ${file}: ${causeOf(error)}`);
-  });
+  const file = await writeStarter(name, options.kind);
   print(`Wrote ${file}. Put your own numbers in, and then run \`hedgeline check\` on it.`);
 }
 
@@ -25,6 +14,6 @@ export function addInit(program: Command): void {
     .command('init')
     .description('write a commented plant file to start from')
     .argument('[file]', 'its name; a file that exists is never replaced', 'shop.plant')
-    .addOption(new Option('--kind <kind>', 'of plant (default: single)').choices(KINDS))
-    .action(writeStarter);
+    .addOption(new Option('--kind <kind>', 'of plant (default: single)').choices(STARTER_KINDS))
+    .action(init);
 }

@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
 
 async function serve(): Promise<void> {
-  const { createConnection } = await import('vscode-languageserver/node');
-  const { feasibilityProblems } = await import('../../compiler/capacity/feasibility.js');
-  const { serveLanguage } = await import('../../dsl/lsp/server.js');
-  serveLanguage(createConnection(process.stdin, process.stdout), feasibilityProblems);
+  const { serveEditor } = await import('../../app/lsp.js');
+  serveEditor(process.stdin, process.stdout);
 }
 
 export function addLsp(program: Command): void {

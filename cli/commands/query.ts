@@ -11,8 +11,9 @@ import { printJson, tell } from '../output/terminal.js';
 async function answerQueries(path: string, options: SetOption): Promise<void> {
   const { query } = await import('../../model/policy/query.js');
   const { loadPolicy } = await import('../../app/plants/policy-source.js');
+  const { showLoading } = await import('../output/loading.js');
 
-  const policy = await loadPolicy(path, options);
+  const policy = await loadPolicy(path, options, showLoading);
   if (process.stdin.isTTY) tell('Type one JSON query a line, such as {}. Ctrl-D ends.');
   let lineNumber = 0;
   for await (const line of linesOf(process.stdin, 'standard input')) {

@@ -15,9 +15,10 @@ async function replayJournal(
   const { isSameCommand } = await import('../../model/policy/tables/decision.js');
   const { changesAsCsv, replayInWords } = await import('../output/journal.js');
   const { replay } = await import('../../app/history.js');
-  const { load } = await import('../../app/plants/load-strategy.js');
+  const { loadStrategy } = await import('../../app/plants/load-strategy.js');
+  const { showLoading } = await import('../output/loading.js');
 
-  const { strategy } = await load({ path, set, rule });
+  const { strategy } = await loadStrategy({ path, set, rule }, showLoading);
   const changes: ReplayedChange[] = [];
   const onChange = (change: ReplayedChange): void => {
     if (

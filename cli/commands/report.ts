@@ -16,13 +16,14 @@ import { parseVary } from '../options/vary.js';
 type Options = ReportOptions & SetOption & { output?: string; rule?: string };
 
 async function writeReport(path: string, options: Options): Promise<void> {
-  const { load } = await import('../../app/plants/load-strategy.js');
+  const { loadStrategy } = await import('../../app/plants/load-strategy.js');
+  const { showLoading } = await import('../output/loading.js');
   const { report } = await import('../../app/report.js');
 
   const { set, rule } = options;
   if (options.output !== undefined)
     await refuseBadOutput(options.output, path, 'the report', 'report.html');
-  const { strategy, text } = await load({ path, set, rule });
+  const { strategy, text } = await loadStrategy({ path, set, rule }, showLoading);
   const output = options.output ?? `${strategy.plant.name}.report.html`;
   const progress = new Progress();
   const page = await report(strategy, {

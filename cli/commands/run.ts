@@ -1,6 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
-import { HedgelineError } from '../../model/support/errors.js';
 import { countOf, listOf } from '../../model/support/format.js';
 import { DEFAULT_BROKER_PORT } from '../../app/support/defaults.js';
 import {
@@ -9,7 +8,6 @@ import {
   servingOptionsOf,
   type ServingFlags,
 } from '../options/live.js';
-import type { Loaded } from '../../app/plants/load-strategy.js';
 import type { BrokerFlags } from '../options/secrets.js';
 import type { RunOptions } from '../../app/run/service.js';
 import {
@@ -49,7 +47,8 @@ async function runPolicies(paths: string[], options: Options): Promise<void> {
   let isAsked = false;
   let reload = (): void => void (isAsked = true);
   process.on('SIGHUP', () => reload());
-  const { load } = await import('../../app/plants/load-strategy.js');
+  const { loadPlants } = await import('../../app/run/load-plants.js');
+  const { showJobs, showLoading } = await import('../output/loading.js');
   const { brokerAccessOf } = await import('../options/secrets.js');
   const { startService } = await import('../../app/run/service.js');
 
@@ -61,20 +60,15 @@ async function runPolicies(paths: string[], options: Options): Promise<void> {
     repeatMs,
     reorderMs,
   };
-  const [plants, unstarted]: [Loaded[], string[]] = [[], []];
-  for (const path of paths) {
-    try {
-      plants.push(await load({ path, set, rule }));
-    } catch (error) {
-      if (!options.keepGoing || !(error instanceof HedgelineError)) throw error;
-      unstarted.push(`a restart with ${path} mended: ${error.message}`);
-      settings.log(`${path} is left out: ${error.message}`, { level: 'error' });
-    }
-  }
+  const origins = paths.map((path) => ({ path, set, rule }));
+  const { plants, unstarted } = await loadPlants(origins, settings, showLoading);
   await runUntilInterrupted(async () => {
-    const { service, station } = await startService(plants, settings, { unstarted });
+    const { service, running } = await startService(plants, settings, {
+      unstarted,
+      jobListener: showJobs,
+    });
     let reloading = Promise.resolve();
-    reload = () => void (reloading = reloading.then(() => station.reloadAll('SIGHUP')));
+    reload = () => void (reloading = reloading.then(() => running.reloadAll('SIGHUP')));
     if (isAsked) reload();
     const names = plants.map(({ strategy }) => strategy.plant.name);
     const whom =

@@ -17,7 +17,6 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options/common.js';
-import type { PolicySource } from '../../app/plants/policy-source.js';
 import { Progress } from '../output/progress.js';
 import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
 import { print, printAll, printJson, tell } from '../output/terminal.js';
@@ -29,15 +28,6 @@ interface Options extends SetOption, JsonOption, RealismOptions {
   threads?: number;
   trace?: string | true;
   horizon?: Duration;
-}
-
-async function strategiesOf(source: PolicySource, names: string[]): Promise<Strategy[]> {
-  const { ruleOf } = await import('../../model/policy/strategy.js');
-  const rules = [...new Set(names)].map((name) => ruleOf(source.plant, name));
-  const tooLarge = rules.length > 0 ? await source.tooLarge() : null;
-  if (tooLarge === null) return [await source.policy(), ...rules];
-  tell(`note: only rules are simulated, as ${tooLarge}`);
-  return rules;
 }
 
 async function writeTrace(
@@ -57,6 +47,8 @@ async function simulatePolicy(path: string, options: Options): Promise<void> {
   const { openPolicy } = await import('../../app/plants/policy-source.js');
   const { comparisonAsJson, comparisonInWords } = await import('../output/simulation.js');
   const { compare } = await import('../../app/simulate/compare.js');
+  const { strategiesOf } = await import('../../app/simulate/strategies.js');
+  const { showLoading } = await import('../output/loading.js');
 
   const { seed, precision, threads, trace, horizon } = options;
   if (horizon && !trace)
@@ -64,9 +56,10 @@ async function simulatePolicy(path: string, options: Options): Promise<void> {
   if (trace === true && options.json)
     throw new HedgelineError('--trace prints CSV; to have --json too, give it a file');
   if (typeof trace === 'string') await refuseBadOutput(trace, path, 'the trace', 'trace.csv');
-  const source = await openPolicy(path, options);
+  const source = await openPolicy(path, options, showLoading);
   const realism = await realismOf(path, source.plant, options);
-  const strategies = await strategiesOf(source, options.rule ?? []);
+  const { strategies, tooLarge } = await strategiesOf(source, options.rule ?? []);
+  if (tooLarge !== null) tell(`note: only rules are simulated, as ${tooLarge}`);
   if (trace)
     await writeTrace(
       strategies,

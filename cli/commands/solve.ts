@@ -20,13 +20,18 @@ interface Options extends SetOption, JsonOption, SolveOptions {
 async function solve(file: string, options: Options): Promise<void> {
   const { serializePolicy } = await import('../../model/policy/policy-file.js');
   const { openPlantFile } = await import('../../app/plants/plant-file.js');
+  const { showLoading } = await import('../output/loading.js');
   const { solutionAsJson, solutionInWords } = await import('../output/solve.js');
   const { solveOpened } = await import('../../app/solve.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;
   await refuseBadOutput(output, file, 'the policy', 'policy.json');
   if (options.grid && options.tolerance) tell('warning: --tolerance has no effect with --grid');
-  const solution = solveOpened(await openPlantFile(file, options), options);
+  const solution = solveOpened(
+    await openPlantFile(file, options, showLoading),
+    options,
+    showLoading,
+  );
   await writeAtomically(output, serializePolicy(solution.policy));
   if (options.json) printJson({ ...solutionAsJson(solution), file: output });
   else print(`${solutionInWords(solution, options.all ?? false)}\nSaved as ${output}`);

@@ -17,11 +17,12 @@ type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: bool
 async function sweepPlant(file: string, options: Options): Promise<void> {
   const { criterionOf } = await import('../../model/policy/tables/policy.js');
   const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
+  const { showLoading } = await import('../output/loading.js');
   const { sweepAsCsv, sweepInWords } = await import('../output/sweep.js');
   const { sweep } = await import('../../app/sweep/sweep.js');
 
   const text = await readPlantText(file);
-  const plant = openPlantText(text, file, options).plant;
+  const plant = openPlantText(text, file, options, showLoading).plant;
   const progress = new Progress();
   const points = await sweep(text, {
     ...options,

@@ -10,7 +10,7 @@ import {
 } from '../options/common.js';
 import { Progress } from '../output/progress.js';
 import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
-import type { TuneOptions } from '../../app/simulate/compare.js';
+import type { TuneOptions } from '../../app/simulate/tune.js';
 import { print, printJson, tell } from '../output/terminal.js';
 import { parseSpan } from '../options/vary.js';
 
@@ -21,12 +21,17 @@ type Options = SetOption &
 
 async function tuneRule(file: string, options: Options): Promise<void> {
   const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
+  const { showLoading } = await import('../output/loading.js');
   const { tuningAsJson, tuningInWords, tuningWarnings } = await import('../output/simulation.js');
-  const { tune } = await import('../../app/simulate/compare.js');
+  const { tune } = await import('../../app/simulate/tune.js');
 
   const { rule, vary, seed, precision, threads, set } = options;
   const text = await readPlantText(file);
-  const realism = await realismOf(file, openPlantText(text, file, options).plant, options);
+  const realism = await realismOf(
+    file,
+    openPlantText(text, file, options, showLoading).plant,
+    options,
+  );
   const progress = new Progress();
   let doing = '';
   const result = await tune(text, {

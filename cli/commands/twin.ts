@@ -11,8 +11,9 @@ async function playPlant(file: string, options: SetOption & TwinOptions): Promis
   const { brokerAccessOf } = await import('../options/secrets.js');
   const { startTwin } = await import('../../app/twin.js');
   const { openPlantFile } = await import('../../app/plants/plant-file.js');
+  const { showLoading } = await import('../output/loading.js');
 
-  const { plant } = await openPlantFile(file, options);
+  const { plant } = await openPlantFile(file, options, showLoading);
   const access = await brokerAccessOf(options);
   await runUntilInterrupted(() => {
     const twin = startTwin(plant, { ...options, ...access, log: loggerFor('text') });

@@ -1,6 +1,6 @@
 // Options of the commands that read a journal.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { toMilliseconds, UNIT_SPELLINGS } from '../../model/support/time.js';
+import { timestampOf } from '../../app/support/timestamps.js';
 import { jsonOption, type JsonOption } from './common.js';
 
 export interface JournalFlags extends JsonOption {
@@ -8,19 +8,6 @@ export interface JournalFlags extends JsonOption {
   from?: number;
   to?: number;
   csv?: boolean;
-}
-
-const DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
-
-/** A date, which is local unless it has a zone, or how long ago. Null if it is neither. */
-export function timestampOf(text: string): number | null {
-  const [, amount, unitName = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]+)$/.exec(text) ?? [];
-  const unit = UNIT_SPELLINGS.get(unitName);
-  if (unit) return Date.now() - toMilliseconds(Number(amount), unit);
-  const [, year = '', month = '', day = '', time = '00:00', zone = ''] = DATE.exec(text) ?? [];
-  const ms = Date.parse(`${year}-${month}-${day}T${time}${zone}`);
-  const lastDay = new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate();
-  return year === '' || Number.isNaN(ms) || Number(day) > lastDay ? null : ms;
 }
 
 function parseTimestamp(text: string): number {

@@ -74,6 +74,7 @@ export function addRealismOptions(command: Command): Command {
 
 async function actualPlant(path: string, given: string[], { set }: SetOption): Promise<Plant> {
   const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
+  const { showLoading } = await import('../output/loading.js');
   const files = given.filter((text) => !text.includes('='));
   if (files.length > 1) throw new HedgelineError('--actual names more than one plant file');
   const file = files[0] ?? path;
@@ -88,9 +89,8 @@ async function actualPlant(path: string, given: string[], { set }: SetOption): P
     .map(
       (one) => [one.slice(0, one.indexOf('=')).trim(), one.slice(one.indexOf('=') + 1)] as const,
     );
-  return openPlantText(text, file, {
-    set: { ...(file === path ? set : {}), ...Object.fromEntries(values) },
-  }).plant;
+  const actual = { ...(file === path ? set : {}), ...Object.fromEntries(values) };
+  return openPlantText(text, file, { set: actual }, showLoading).plant;
 }
 
 /** `path` is the file that `plant` came from. */

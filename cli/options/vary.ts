@@ -4,7 +4,7 @@ import { parseDecimal, roundToDigits } from '../../model/support/numbers.js';
 import { formatNumber } from '../../model/support/format.js';
 import { MAX_SWEEP_POINTS } from '../../app/support/defaults.js';
 import { splitAssignment } from './common.js';
-import type { TuneOptions } from '../../app/simulate/compare.js';
+import type { TuneOptions } from '../../app/simulate/tune.js';
 
 const FORM = 'NAME=A,B,C or NAME=FROM:TO:STEP, such as backlog=25,50,100';
 

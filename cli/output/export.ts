@@ -1,21 +1,10 @@
-// What `export` makes of a file, for each format.
+// Exported rates and tables, as text or JSON.
+import type { ExportedRates, ExportedTables } from '../../app/export.js';
+import type { RateMatrix } from '../../compiler/export/rate-matrices.js';
 import { csvOf } from '../../model/support/csv.js';
-import { chainFiles, matrixFiles, type ExportedFile } from '../../compiler/export/files.js';
-import { rateMatrices, type RateMatrix } from '../../compiler/export/rate-matrices.js';
-import type { SolveOptions } from '../../compiler/solve.js';
-import { tableRows } from '../../compiler/export/table-rows.js';
-import type { Plant } from '../../model/plant/plant.js';
 import { formatNumber } from '../../model/support/format.js';
-import type { JsonOption, SetOption } from '../options/common.js';
-import { openPlantFile } from '../../app/plants/plant-file.js';
-import { loadPolicy } from '../../app/plants/policy-source.js';
-import { workOnOpened } from '../../app/solve.js';
+import type { JsonOption } from '../options/common.js';
 import { textTable } from './text-table.js';
-
-type Options = SetOption & JsonOption & SolveOptions;
-
-/** One text, or files for a folder. */
-export type Export = { chunks: Iterable<string> } | { files: ExportedFile[] };
 
 /** More than this are listed, a line a rate, since a grid of them would not fit a page. */
 const MODES_IN_A_GRID = 12;
@@ -35,8 +24,10 @@ function matrixLines({ entries }: RateMatrix, modes: string[]): string[] {
   return textTable(['from \\ to', ...modes.map((_, column) => String(column + 1))], rows, 1);
 }
 
-function ratesAsText(plant: Plant, { json }: Options): string[] {
-  const { modes, matrices } = rateMatrices(plant);
+export function ratesAsText(
+  { plant, modes, matrices }: ExportedRates,
+  { json }: JsonOption,
+): string[] {
   if (json)
     return [
       `${JSON.stringify({ plant: plant.name, time_unit: plant.timeUnit, modes, matrices })}\n`,
@@ -52,22 +43,13 @@ function ratesAsText(plant: Plant, { json }: Options): string[] {
   ];
 }
 
-async function plantIn(file: string, options: Options): Promise<Plant> {
-  return (await openPlantFile(file, options)).plant;
+export function tablesAsText(
+  { header, rows }: ExportedTables,
+  { json }: JsonOption,
+): Iterable<string> {
+  if (!json) return csvOf(header, rows);
+  const records = rows.map((row) =>
+    Object.fromEntries(header.map((key, column) => [key, row[column]])),
+  );
+  return [`${JSON.stringify({ rows: records })}\n`];
 }
-
-export const EXPORTS = {
-  rates: async (file, options) => ({ chunks: ratesAsText(await plantIn(file, options), options) }),
-  'matrix-market': async (file, options) => ({ files: matrixFiles(await plantIn(file, options)) }),
-  chain: async (file, options) => ({
-    files: workOnOpened(await openPlantFile(file, options), options, chainFiles),
-  }),
-  tables: async (file, options) => {
-    const { header, rows } = tableRows(await loadPolicy(file, options));
-    if (!options.json) return { chunks: csvOf(header, rows) };
-    const records = rows.map((row) =>
-      Object.fromEntries(header.map((key, column) => [key, row[column]])),
-    );
-    return { chunks: [`${JSON.stringify({ rows: records })}\n`] };
-  },
-} satisfies Record<string, (file: string, options: Options) => Promise<Export>>;

@@ -7,14 +7,19 @@ const LOG = { quietMs: 3000, periodMs: 5000 };
 const BAR_WIDTH = 24;
 
 export class Progress {
-  readonly #pace = process.stderr.isTTY ? TERMINAL : LOG;
-  #dueMs = performance.now() + this.#pace.quietMs;
+  readonly #timing: typeof LOG;
+  #dueMs: number;
   #isDrawn = false;
+
+  constructor({ redraws = process.stderr.isTTY } = {}) {
+    this.#timing = redraws ? TERMINAL : LOG;
+    this.#dueMs = performance.now() + this.#timing.quietMs;
+  }
 
   show(text: string): void {
     if (performance.now() < this.#dueMs) return;
-    this.#dueMs = performance.now() + this.#pace.periodMs;
-    if (this.#pace === LOG) {
+    this.#dueMs = performance.now() + this.#timing.periodMs;
+    if (this.#timing === LOG) {
       tell(text);
       return;
     }

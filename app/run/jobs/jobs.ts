@@ -1,5 +1,6 @@
 // All that a running controller has done in other processes. Strategies come as JSON, which costs the control
 // thread less to hand over than objects do.
+import { parentPort } from 'node:worker_threads';
 import { HedgelineError } from '../../../model/support/errors.js';
 import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
 import { viewOf } from '../../../model/words/policy-view.js';
@@ -8,19 +9,20 @@ import type { Strategy } from '../../../model/policy/strategy.js';
 import type { Past, Range } from '../../../runtime/journal/charts/past.js';
 import type { Question } from '../../../runtime/journal/charts/questions.js';
 import type { Row } from '../../../runtime/journal/reader.js';
+import type { LoadEvent } from '../../plants/loading.js';
 import type { PlantText } from '../../plants/variation.js';
-import { load, type Origin } from '../../plants/load-strategy.js';
+import { loadStrategy, type StrategyOrigin } from '../../plants/load-strategy.js';
 
 const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
 
 /** A question for the journal in `file`, with the answer as JSON if only the controller can read that. */
-export interface Inquiry {
+export interface JournalQuery {
   file: string;
   question: Question;
   answer?: string;
 }
 
-async function answerTo({ file, question, answer }: Inquiry): Promise<unknown> {
+async function answerTo({ file, question, answer }: JournalQuery): Promise<unknown> {
   if (answer !== undefined) return JSON.parse(answer);
   const { JournalReader } = await import('../../../runtime/journal/reader.js');
   const { answerFrom } = await import('../../../runtime/journal/charts/questions.js');
@@ -34,21 +36,23 @@ async function answerTo({ file, question, answer }: Inquiry): Promise<unknown> {
 }
 
 const JOBS = {
-  async load(origin: Origin) {
-    const loaded = await load(origin);
+  async load(origin: StrategyOrigin) {
+    const loaded = await loadStrategy(origin, (event) =>
+      parentPort!.postMessage({ event } satisfies JobNews),
+    );
     return { ...loaded, checksum: policyChecksum(loaded.strategy) };
   },
   parse(text: string) {
     const strategy = parsePolicy(text, 'the policy that was sent');
     return { strategy, checksum: policyChecksum(strategy) };
   },
-  async history(inquiry: Inquiry, strategy: string, range: Range) {
+  async history(query: JournalQuery, strategy: string, range: Range) {
     const { historyOf } = await import('../../../runtime/views/history.js');
-    return historyOf((await answerTo(inquiry)) as Past, revive(strategy), range);
+    return historyOf((await answerTo(query)) as Past, revive(strategy), range);
   },
-  async audit(inquiry: Inquiry, limit: number) {
+  async audit(query: JournalQuery, limit: number) {
     const { auditOf } = await import('../../../runtime/views/history.js');
-    return auditOf(inquiry.file, (await answerTo(inquiry)) as Row[], limit);
+    return auditOf(query.file, (await answerTo(query)) as Row[], limit);
   },
   policy(json: string, mode: Query) {
     const strategy = revive(json);
@@ -73,6 +77,11 @@ export interface Job {
 
 /** An error loses its class on the way to another process, so the user's mistakes are kept apart. */
 export type JobReply = { result: unknown } | { refusal: string } | { error: unknown };
+
+/** Sent while a job is under way, any number of times before its reply. */
+export interface JobNews {
+  event: LoadEvent;
+}
 
 export async function doJob({ name, args }: Job): Promise<JobReply> {
   try {

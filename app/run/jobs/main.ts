@@ -3,14 +3,14 @@
 import { writeFile } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { errorCode } from '../../../model/support/errors.js';
-import type { Job, JobReply } from './jobs.js';
+import type { Job, JobNews, JobReply } from './jobs.js';
 
-export interface Order extends Job {
+export interface JobRequest extends Job {
   limitBytes: number;
 }
 
 /** After a reply with `isSpent`, too much memory is still taken for the next job to have its share. */
-export type Report = { reply: JobReply; isSpent: boolean } | 'out of memory';
+export type JobReport = { reply: JobReply; needsRestart: boolean } | 'out of memory';
 
 const WATCH_MS = 10;
 
@@ -23,32 +23,33 @@ function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-function report(news: Report): void {
+function report(result: JobReport): void {
   clearInterval(watch);
-  process.send!(news, (error: Error | null) => (error || news === 'out of memory') && die());
+  process.send!(result, (error: Error | null) => (error || result === 'out of memory') && die());
 }
 
 function startThread(): Worker {
   return new Worker(new URL('thread.js', import.meta.url))
-    .on('message', (reply: JobReply) =>
-      report({ reply, isSpent: process.memoryUsage.rss() > limitBytes / 2 }),
-    )
+    .on('message', (message: JobNews | JobReply) => {
+      if ('event' in message) process.send!(message, (error: Error | null) => error && die());
+      else report({ reply: message, needsRestart: process.memoryUsage.rss() > limitBytes / 2 });
+    })
     .on('error', (error) =>
       report(
         errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
           ? 'out of memory'
-          : { reply: { error }, isSpent: true },
+          : { reply: { error }, needsRestart: true },
       ),
     );
 }
 
-process.on('disconnect', die).on('message', (order: Order) => {
-  ({ limitBytes } = order);
+process.on('disconnect', die).on('message', (request: JobRequest) => {
+  ({ limitBytes } = request);
   // The resident size, as typed arrays and SQLite are outside any limit on the heap.
   watch = setInterval(() => {
     if (process.memoryUsage.rss() > limitBytes) report('out of memory');
   }, WATCH_MS);
-  (thread ??= startThread()).postMessage(order);
+  (thread ??= startThread()).postMessage(request);
 });
 if (!process.connected) die();
 

@@ -3,22 +3,31 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { getPriority, setPriority } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { causeOf } from '../../../model/support/errors.js';
-import type { Order, Report } from './main.js';
+import type { LoadListener } from '../../plants/loading.js';
+import type { JobNews } from './jobs.js';
+import type { JobRequest, JobReport } from './main.js';
 
 /** Where the system allows it, control has the processor first. */
 const NICENESS = 10;
 /** What Node needs to start and to word things as its parent does. The rest may hold secrets. */
 const PASSED_ON = /^(TZ|LANG|LC_\w+|NO_COLOR|LD_LIBRARY_PATH|NODE_ICU_DATA|ELECTRON_RUN_AS_NODE)$/;
 
-export type Outcome = Report | { death: string };
+export type JobOutcome = JobReport | { death: string };
+
+export interface JobListener {
+  /** From a job that reads a plant file. */
+  onLoadEvent: LoadListener;
+  /** What Node itself prints in a job process, such as the cause of a crash. */
+  onStderr: (bytes: Buffer) => void;
+}
 
 export class JobProcess {
   isAlive = true;
   readonly #child: ChildProcess;
   readonly #ended: Promise<void>;
-  #onOutcome: (outcome: Outcome) => void = () => undefined;
+  #onOutcome: (outcome: JobOutcome) => void = () => undefined;
 
-  constructor() {
+  constructor(listener?: JobListener) {
     const child = (this.#child = fork(fileURLToPath(new URL('main.js', import.meta.url)), {
       env: Object.fromEntries(Object.entries(process.env).filter(([name]) => PASSED_ON.test(name))),
       execArgv: [],
@@ -34,9 +43,11 @@ export class JobProcess {
       child.on('error', (error) => end(causeOf(error)));
       child.on('close', (status, signal) => end(signal ?? `status ${status}`));
     });
-    child.on('message', (report: Report) => this.#onOutcome(report));
-    // A plant file's warnings.
-    child.stderr?.on('data', (text: Buffer) => process.stderr.write(text));
+    child.on('message', (message: JobNews | JobReport) => {
+      if (typeof message === 'object' && 'event' in message) listener?.onLoadEvent(message.event);
+      else this.#onOutcome(message);
+    });
+    child.stderr?.on('data', (bytes: Buffer) => listener?.onStderr(bytes));
     try {
       if (child.pid !== undefined) setPriority(child.pid, Math.min(getPriority() + NICENESS, 19));
     } catch {
@@ -44,11 +55,11 @@ export class JobProcess {
     }
   }
 
-  do(order: Order): Promise<Outcome> {
+  do(request: JobRequest): Promise<JobOutcome> {
     return new Promise((resolve) => {
       this.#onOutcome = resolve;
       // If it cannot be sent, the process has ended, which is reported.
-      if (this.#child.connected) this.#child.send(order, () => undefined);
+      if (this.#child.connected) this.#child.send(request, () => undefined);
     });
   }
 

@@ -4,7 +4,7 @@ import { totalmem } from 'node:os';
 import { causeOf } from '../../../model/support/errors.js';
 import { Refusal } from '../../../model/contracts/operations.js';
 import { describeSpan, formatNumber } from '../../../model/support/format.js';
-import { JobProcess } from './process.js';
+import { JobProcess, type JobListener } from './process.js';
 import type { Jobs } from './jobs.js';
 
 const IDLE_MS = 5 * 60_000;
@@ -13,7 +13,7 @@ const BYTES_PER_CHARACTER = 10;
 
 type Result<Name extends keyof Jobs> = Promise<Awaited<ReturnType<Jobs[Name]>>>;
 
-interface Turn {
+interface QueuedJob {
   name: keyof Jobs;
   argsOf: () => unknown[] | Promise<unknown[]>;
   resolve: (result: unknown) => void;
@@ -27,8 +27,8 @@ function spareBytes(): number {
 
 export class JobQueue {
   /** In the order of asking. The one that runs is the first. */
-  readonly #turns = new Set<Turn>();
-  #running: Turn | null = null;
+  readonly #jobs = new Set<QueuedJob>();
+  #running: QueuedJob | null = null;
   #process: JobProcess | null = null;
   #idleTimer: NodeJS.Timeout | undefined;
   #isClosed = false;
@@ -38,6 +38,7 @@ export class JobQueue {
     private readonly maxWaiting: number,
     private readonly limitMs: number,
     private readonly limitBytes = Infinity,
+    private readonly listener?: JobListener,
   ) {}
 
   run<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Result<Name> {
@@ -50,15 +51,15 @@ export class JobQueue {
     argsOf: () => Parameters<Jobs[Name]> | Promise<Parameters<Jobs[Name]>>,
   ): Result<Name> {
     if (this.#isClosed) throw new Refusal('moment', 'the controller is stopping');
-    if (this.#turns.size >= this.maxWaiting)
+    if (this.#jobs.size >= this.maxWaiting)
       throw new Refusal('moment', 'too much is being worked out; try again shortly');
-    let turn!: Turn;
-    const result = new Promise((resolve, reject) => (turn = { name, argsOf, resolve, reject }));
+    let job!: QueuedJob;
+    const result = new Promise((resolve, reject) => (job = { name, argsOf, resolve, reject }));
     const timer = setTimeout(
-      () => this.#refuse(turn, `that takes longer than the limit of ${describeSpan(this.limitMs)}`),
+      () => this.#refuse(job, `that takes longer than the limit of ${describeSpan(this.limitMs)}`),
       this.limitMs,
     );
-    this.#turns.add(turn);
+    this.#jobs.add(job);
     if (!this.#running) void this.#work();
     try {
       return (await result) as Awaited<Result<Name>>;
@@ -70,37 +71,37 @@ export class JobQueue {
   async close(): Promise<void> {
     this.#isClosed = true;
     clearTimeout(this.#idleTimer);
-    for (const turn of this.#turns) this.#refuse(turn, 'the controller is stopping');
+    for (const job of this.#jobs) this.#refuse(job, 'the controller is stopping');
     await this.#process?.kill();
   }
 
-  #refuse(turn: Turn, why: string): void {
-    this.#turns.delete(turn);
-    turn.reject(new Refusal('moment', why));
-    if (turn === this.#running) void this.#process?.kill();
+  #refuse(job: QueuedJob, why: string): void {
+    this.#jobs.delete(job);
+    job.reject(new Refusal('moment', why));
+    if (job === this.#running) void this.#process?.kill();
   }
 
   async #work(): Promise<void> {
     clearTimeout(this.#idleTimer);
-    for (const turn of this.#turns) {
-      this.#running = turn;
-      await this.#do(turn).then(turn.resolve, turn.reject);
-      this.#turns.delete(turn);
+    for (const job of this.#jobs) {
+      this.#running = job;
+      await this.#do(job).then(job.resolve, job.reject);
+      this.#jobs.delete(job);
     }
     this.#running = null;
     this.#idleTimer = setTimeout(() => void this.#process?.kill(), IDLE_MS).unref();
   }
 
-  async #do(turn: Turn): Promise<unknown> {
-    const args = await turn.argsOf();
-    if (!this.#turns.has(turn)) return undefined;
+  async #do(job: QueuedJob): Promise<unknown> {
+    const args = await job.argsOf();
+    if (!this.#jobs.has(job)) return undefined;
     const characters = args.reduce<number>(
       (sum, arg) => sum + (typeof arg === 'string' ? arg.length : 0),
       0,
     );
     const limitBytes = Math.min(this.limitBytes + BYTES_PER_CHARACTER * characters, spareBytes());
     const child = this.#livingProcess();
-    const outcome = await child.do({ name: turn.name, args, limitBytes });
+    const outcome = await child.do({ name: job.name, args, limitBytes });
     if (outcome === 'out of memory') {
       await child.kill();
       const megabytes = formatNumber(Math.round(limitBytes / 1e7) * 10);
@@ -108,8 +109,8 @@ export class JobQueue {
     }
     if ('death' in outcome)
       throw new Refusal('moment', `the process that worked on that ended (${outcome.death})`);
-    const { reply, isSpent } = outcome;
-    if (isSpent) await child.kill();
+    const { reply, needsRestart } = outcome;
+    if (needsRestart) await child.kill();
     if ('refusal' in reply) throw new Refusal('request', reply.refusal);
     if ('error' in reply) throw reply.error;
     return reply.result;
@@ -117,7 +118,7 @@ export class JobQueue {
 
   #livingProcess(): JobProcess {
     try {
-      if (!this.#process?.isAlive) this.#process = new JobProcess();
+      if (!this.#process?.isAlive) this.#process = new JobProcess(this.listener);
       return this.#process;
     } catch (error) {
       throw new Refusal('moment', `no process can be started for that: ${causeOf(error)}`);

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { compare, tune } from '../../../app/simulate/compare.js';
+import { compare } from '../../../app/simulate/compare.js';
+import { tune } from '../../../app/simulate/tune.js';
 import { averageCostAt, averageOptimum, TINY } from '../../support/closed-forms.js';
 import { examplePath, exampleText, policyOf, tinyPlant } from '../../support/plants.js';
 import { folderWith, hedgeline } from '../../support/processes.js';

@@ -1,0 +1,79 @@
+// What `check` prints.
+import type { FileReport } from '../../app/check/check.js';
+import type { Capacity } from '../../compiler/capacity/capacity.js';
+import { formatPercent, formatRate, printable } from '../../model/support/format.js';
+import type { TimeUnit } from '../../model/support/time.js';
+import type { Trial } from '../../runtime/wiring/trial.js';
+import { textTable } from './text-table.js';
+
+function describeMargin(margin: number): string {
+  return `${margin < 0 ? '' : '+'}${formatPercent(margin)}`;
+}
+
+function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeUnit): string[] {
+  const rate = (value: number): string => formatRate(value, timeUnit, 4);
+  const header = ['machine', 'speed', 'rate', 'available', 'good output'];
+  const rows = speeds.map((own) => [
+    own.machine,
+    own.speed,
+    rate(own.rate),
+    formatPercent(own.availability),
+    rate(own.output),
+    ...own.supplies.flatMap(({ sustainable, margin }) => [
+      rate(sustainable),
+      describeMargin(margin),
+    ]),
+  ]);
+  return [
+    ...textTable(
+      [...header, ...supplies.flatMap(({ stock }) => [`${stock} sustained`, 'margin'])],
+      rows,
+      2,
+    ),
+    ...supplies.map(
+      ({ stock, demand, sustainable, margin }) =>
+        `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.`,
+    ),
+    ...(blocking === 'left out'
+      ? [
+          'Waiting on full and empty buffers lowers that; the plant is too large to work out how far.',
+        ]
+      : []),
+  ];
+}
+
+/** For a file whose plant could be read. */
+export function reportInWords({
+  file,
+  ok,
+  summary,
+  time_unit,
+  capacity,
+  notes,
+}: FileReport): string {
+  const lines = [
+    ...(capacity ? capacityLines(capacity, time_unit!) : []),
+    ...notes.map((note) => `note: ${note}`),
+  ];
+  return [
+    `${file}: ${ok ? 'ok' : 'cannot be solved'} (${summary!})`,
+    ...lines.map((line) => `  ${line}`),
+  ].join('\n');
+}
+
+export function trialInWords({ samples, signals, writes }: Trial): string {
+  return [
+    ...samples.flatMap(({ topic, fault }) =>
+      fault === null ? [] : `The sample on ${topic} is rejected: ${fault}`,
+    ),
+    'Read:',
+    ...signals.map(({ words }) => `  ${words}`),
+    'Written at top rate:',
+    ...writes.map(
+      ({ machine, topic, payload }) =>
+        `  ${machine}: ${topic === null ? `nothing; ${payload}` : `${payload} on ${topic}`}`,
+    ),
+  ]
+    .map(printable)
+    .join('\n');
+}
