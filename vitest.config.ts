@@ -2,7 +2,8 @@ import { relative, resolve, sep } from 'node:path';
 import { defineConfig, type Plugin } from 'vitest/config';
 
 const ROOT = import.meta.dirname;
-const BUILT = /^(index\.js$|(app|cli|compiler|dashboard(?!\/web)|dsl|fit|model|runtime|twin)\/)/;
+const BUILT =
+  /^(index\.js$|(app|cli|compiler|dashboard(?!\/web)|dsl|entries|fit|model|runtime|twin)\/)/;
 
 /**
  * Tests name the source and get its build, loaded by Node itself. That is what users run, and

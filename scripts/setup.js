@@ -23,6 +23,7 @@ const SOURCES = [
   'compiler',
   'dashboard',
   'dsl',
+  'entries',
   'fit',
   'model',
   'runtime',

@@ -9,21 +9,25 @@ const DEPTH = 3;
 /** Listed under their own names, and not again wherever they are taken or given. */
 const LISTED_ONCE = ['Plant', 'Policy', 'RulePolicy', 'PlantSnapshot'];
 
-function typeLines(entry) {
-  const program = ts.createProgram([entry], {
-    module: ts.ModuleKind.NodeNext,
-    lib: ['lib.es2023.d.ts'],
-    strict: true,
-    types: [],
-  });
+/** The library's entries other than the root, each with its `name`, such as hedgeline/policy, and its files. */
+export function subpathsOf({ name, exports }) {
+  return Object.entries(exports)
+    .filter(([key, files]) => key !== '.' && files.types)
+    .map(([key, files]) => ({ name: name + key.slice(1), ...files }));
+}
+
+function exportsOf(program, entry) {
+  const checker = program.getTypeChecker();
+  return checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
+}
+
+function typeLines(program, entry) {
   const checker = program.getTypeChecker();
   const exported = new Map(
-    checker
-      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
-      .map((symbol) => [
-        symbol.name,
-        symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
-      ]),
+    exportsOf(program, entry).map((symbol) => [
+      symbol.name,
+      symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+    ]),
   );
   const listedOnce = new Set(
     LISTED_ONCE.filter((name) => exported.has(name)).map((name) =>
@@ -73,10 +77,19 @@ function typeLines(entry) {
 
 export function librarySurface(build) {
   const { bin, exports } = build.manifest;
+  const subpaths = subpathsOf(build.manifest);
+  const program = ts.createProgram(
+    [exports['.'], ...subpaths].map(({ types }) => build.path(types)),
+    { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], strict: true, types: [] },
+  );
   return [
     ...Object.keys(bin).map((name) => `package bin ${name}`),
     ...Object.keys(exports).map((name) => `package exports ${name}`),
     ...readdirSync(build.path('examples')).map((file) => `package example ${file}`),
-    ...typeLines(build.path(exports['.'].types)),
+    ...typeLines(program, build.path(exports['.'].types)),
+    // Names only: the root has the same declarations, and lists their parts.
+    ...subpaths.flatMap(({ name, types }) =>
+      exportsOf(program, build.path(types)).map((symbol) => `type ${symbol.name} from ${name}`),
+    ),
   ];
 }

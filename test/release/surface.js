@@ -4,10 +4,11 @@ import { once } from 'node:events';
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { connectAsync } from 'mqtt';
 import { WebSocket } from 'ws';
 import { jsonLines } from './build.js';
-import { librarySurface } from './library-surface.js';
+import { librarySurface, subpathsOf } from './library-surface.js';
 
 const QUICK = '--precision 20% --threads 1';
 const JSON_COMMANDS = [
@@ -145,9 +146,17 @@ async function jsonKeyLines(build, cwd) {
   return lines;
 }
 
+async function exportLines(build) {
+  const lines = Object.keys(await build.library()).map((name) => `export ${name}`);
+  for (const subpath of subpathsOf(build.manifest)) {
+    const values = await import(pathToFileURL(build.path(subpath.default)).href);
+    lines.push(...Object.keys(values).map((name) => `export ${name} from ${subpath.name}`));
+  }
+  return lines;
+}
+
 /** `fixtures` is a release's folder, which is left as it is. */
 export async function surfaceOf(build, fixtures) {
-  const library = await build.library();
   const cwd = mkdtempSync(join(tmpdir(), 'hedgeline-'));
   try {
     cpSync(fixtures, cwd, { recursive: true });
@@ -155,10 +164,9 @@ export async function surfaceOf(build, fixtures) {
       await liveLines(build, cwd),
       await jsonKeyLines(build, cwd),
       librarySurface(build),
+      await exportLines(build),
     ];
-    return [
-      ...new Set([...parts.flat(), ...Object.keys(library).map((name) => `export ${name}`)]),
-    ].sort();
+    return [...new Set(parts.flat())].sort();
   } finally {
     rmSync(cwd, { recursive: true });
   }

@@ -8,13 +8,18 @@ import { JobQueue } from '../../../app/run/jobs/queue.js';
 import { parsePolicy } from '../../../model/policy/policy-file.js';
 import { connectProbe } from '../../support/brokers.js';
 import { policyOf, ROOT, savedText, tinyPlant } from '../../support/plants.js';
-import { scratchFolder, startProcess, startService } from '../../support/processes.js';
+import { folderWith, scratchFolder, startProcess, startService } from '../../support/processes.js';
 import { apiAt, startController } from '../../support/service.js';
 
 const HOUR = 3_600_000;
 const SHOP = `plant shop { time_unit: h }
   stock parts { demand: 100/h, holding_cost: 0.02/h, backlog_cost: 0.5/h }
   machine press { makes: parts, max_rate: 120/h, mtbf: 40 h, mttr: 2 h }`;
+/** Its demand cannot be met, which with a discount is only a warning. */
+const SHORT = SHOP.replace('100/h', '118/h').replace(
+  'time_unit: h',
+  'time_unit: h, discount: 0.01/h',
+);
 
 function queueOf(...limits: ConstructorParameters<typeof JobQueue>) {
   const queue = new JobQueue(...limits);
@@ -102,6 +107,18 @@ describe('a job', () => {
     await expect(loaded).resolves.toHaveProperty('checksum');
   });
 
+  it('that solves a plant file reports its warnings and progress, in order', async () => {
+    const events = [];
+    const listener = { onLoadEvent: (event) => events.push(event), onStderr: vi.fn() };
+    const path = join(folderWith({ 'short.plant': SHORT }), 'short.plant');
+    await queueOf(8, HOUR, Infinity, listener).run('load', { path });
+    expect(events.map(({ type }) => type).join(' ')).toMatch(
+      /^warnings solve-start (solve-progress )+solve-end$/,
+    );
+    expect(events[0].text).toContain('demand cannot be met');
+    expect(listener.onStderr).not.toHaveBeenCalled();
+  });
+
   it('does not outlive a parent that is killed', async () => {
     const file = slowFile();
     const program = `import { JobQueue } from ${JSON.stringify(`${ROOT}dist/app/run/jobs/queue.js`)};
@@ -118,6 +135,18 @@ describe('a job', () => {
     await parent.stop('SIGKILL');
     await vi.waitUntil(() => !processes().some(([id]) => id === child), { timeout: 100_000 });
   });
+});
+
+it("run prints a plant file's warnings at the start, and the same again on a reload", async () => {
+  const cwd = folderWith({ 'short.plant': SHORT });
+  const service = await startService(['run', 'short.plant', '--broker-port', '0'], { cwd });
+  service.signal('SIGHUP');
+  await service.prints(/the policies have been read again/);
+  const { stderr } = await service.stop();
+  const [first, ...later] = stderr.match(
+    /^short.plant:\S+ warning: demand cannot be met[^]*?\n\n/gm,
+  )!;
+  expect(later).toEqual([first]);
 });
 
 describe('a viewer', () => {
