@@ -32,12 +32,12 @@ const FAMILIES: Record<string, Family> = {
   messages_total: {
     type: 'counter',
     help: 'Messages received.',
-    read: one((own) => own.messageCount),
+    read: one((own) => own.inbox.messageCount),
   },
   rejected_messages_total: {
     type: 'counter',
     help: 'Messages that could not be used.',
-    read: one((own) => own.rejections.count),
+    read: one((own) => own.inbox.rejections.count),
   },
   decisions_total: {
     type: 'counter',

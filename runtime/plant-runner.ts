@@ -77,7 +77,7 @@ export class PlantRunner implements WatchedPlant {
   start(openLink: OpenLink): void {
     this.#openLink = openLink;
     this.#link = openLink({
-      topics: this.controller.topics,
+      topics: this.controller.inbox.topics,
       // In shadow mode not even a last will may be left with the broker.
       will: () => {
         const will = this.controller.election?.farewell ?? null;

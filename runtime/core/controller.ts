@@ -1,13 +1,12 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
 import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
-import { Rejections } from '../../model/support/rejections.js';
 import type { Command } from '../../model/policy/tables/decision.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { DEFAULT_REPEAT_MS } from '../../model/contracts/messages.js';
 import { checkedWords, Refusal } from '../../model/contracts/operations.js';
 import { policyChecksum } from '../../model/policy/policy-file.js';
-import type { Instant, Message } from '../../model/contracts/ports.js';
+import type { Instant } from '../../model/contracts/ports.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
 import type { LeaderElection, ElectionEffects } from '../leadership/election.js';
@@ -20,6 +19,7 @@ import { Dispatcher } from './dispatcher.js';
 import type { Equipment } from './equipment.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isOpen } from './gate.js';
+import { Inbox } from './inbox.js';
 import { isSameInputs, type Inputs } from './inputs.js';
 import { LevelWatch } from './signals/level-watch.js';
 import { Meter } from './meter.js';
@@ -33,6 +33,7 @@ import { Telemetry } from './signals/telemetry.js';
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
 
 export class Controller {
+  readonly inbox: Inbox;
   readonly telemetry: Telemetry;
   readonly levels: LevelWatch;
   readonly dispatcher: Dispatcher;
@@ -42,11 +43,9 @@ export class Controller {
   readonly alarms: Alarms;
   readonly overrides: Overrides;
   readonly meter: Meter;
-  readonly rejections = new Rejections();
   readonly troubles = new Map<AlarmKind, string>();
   readonly repeatMs: number;
   readonly isLive: boolean;
-  messageCount = 0;
   decider: Decider;
   checksum: string;
   isConnected = false;
@@ -106,11 +105,7 @@ export class Controller {
     this.#leadership = isLive ? new Leadership(plant, name, this, persisted.handover) : null;
     this.election = this.#leadership?.election ?? null;
     this.handover = this.#leadership?.handover ?? null;
-  }
-
-  get topics(): string[] {
-    const { sources, writers } = this.equipment;
-    return [...(this.#leadership?.topics ?? []), ...sources.topics, ...writers.topics];
+    this.inbox = new Inbox(equipment, this.#leadership, this.#stall, recorder);
   }
 
   get isInCharge(): boolean {
@@ -181,7 +176,7 @@ export class Controller {
     this.#tendSessions(now, effects);
     this.dispatcher.give(this.decider, inputs, this, now, effects);
 
-    const { streakEndsAtMs } = this.rejections;
+    const { streakEndsAtMs } = this.inbox.rejections;
     effects.wakeAtMs = Math.min(
       effects.wakeAtMs,
       this.decider.dueAtMs,
@@ -244,7 +239,7 @@ export class Controller {
     }
     switch (event.type) {
       case 'message':
-        return this.#receive(event.message, now, asked);
+        return this.inbox.receive(event.message, this.isInCharge, now, asked);
       case 'connected':
       case 'disconnected':
       case 'stopping':
@@ -254,7 +249,7 @@ export class Controller {
         this.levels.subscribed(now);
         return this.#leadership?.subscribed(now);
       case 'refused':
-        return this.#noteRefusal(event.topic);
+        return this.inbox.noteRefusal(event.topic);
       case 'override':
         return this.overrides.set(plant, event.request, now);
       case 'resume':
@@ -272,31 +267,6 @@ export class Controller {
         if (event.message === null) this.troubles.delete(event.kind);
         else this.troubles.set(event.kind, event.message);
     }
-  }
-
-  #noteRefusal(topic: string): void {
-    const refusal = `the broker refuses a subscription to ${topic}`;
-    if (topic === this.handover?.topic) {
-      this.handover.isBarred = true;
-      this.#recorder.say('warn', `${refusal}, so no standby can take over overrides`);
-    } else if (this.equipment.writers.topics.includes(topic)) {
-      this.#recorder.say('warn', `${refusal}, so another writer there would go unseen`);
-    } else {
-      this.equipment.sources.refuse(topic, refusal);
-      this.#recorder.say('error', refusal);
-    }
-  }
-
-  #receive(message: Message, now: Instant, asked: ElectionEffects): void {
-    let fault = null;
-    if (this.#leadership?.topics.includes(message.topic)) {
-      fault = this.#leadership.hear(message, now, asked);
-    } else if (!this.equipment.writers.hear(message, this.isInCharge, now.monotonicMs)) {
-      this.messageCount++;
-      fault = this.equipment.sources.receive(message, this.#stall.arrivalAt(now));
-    }
-    const rejection = fault && this.rejections.about(message.topic, fault, now.monotonicMs);
-    if (rejection) this.#recorder.say('warn', rejection);
   }
 
   #swap({ strategy, checksum, who }: ControllerEvent & { type: 'swap' }, now: Instant): void {

@@ -6,6 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { Refusal } from '../../model/contracts/operations.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { Backlog } from './backlog.js';
 import {
   isDurable,
   JOURNAL_FILE,
@@ -13,14 +14,13 @@ import {
   type PersistedState,
   type PersistedKind,
 } from './entries.js';
-import { EntryQueue } from './entry-queue.js';
 import type { EventKind, StepKind } from './kinds.js';
 import type { Question } from './charts/questions.js';
 import { PersistedRows } from './persisted-state.js';
 import { PENDING_FILE } from './storage/folder.js';
 import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';
 import type { Batch, PersistedRow } from './storage/store.js';
-import { isCount, tierOf, type Tier } from './storage/tiers.js';
+import { isCount } from './storage/tiers.js';
 
 export interface JournalOptions {
   /** A folder for the journal. Without it, a short one is kept in memory. */
@@ -34,19 +34,9 @@ export interface JournalOptions {
 const DEFAULTS = { keepMs: 30 * 86_400_000, keepBytes: 2e9, bytesInMemory: 30e6 };
 const LEAST_BYTES = 1e6;
 const FLUSH_MS = 200;
-/** In characters. A larger batch is handed over early, before the collector has to move it. */
-const FULL_BATCH = 200_000;
 const RETRY_MS = 1000;
 /** Each write checks that the file is still there, so a quiet journal gets empty ones. */
 const CHECK_MS = 2000;
-/** In characters. */
-const MAX_PENDING: Record<'steps' | Tier, number> = {
-  steps: 16e6,
-  state: 2e6,
-  summary: 2e6,
-  alarm: 1e6,
-  audit: 2e6,
-};
 const NO_ENTRIES: Batch = { steps: '', events: '', persisted: [], policies: [] };
 
 /** Whether it came before patience ran out. */
@@ -69,13 +59,8 @@ export class Journal implements JournalSink {
    */
   onLateState: () => void = () => undefined;
   #onFault: (fault: string | null) => void = () => undefined;
-  readonly #steps = new EntryQueue();
-  readonly #events = new EntryQueue();
-  readonly #eventSizes = new Map<Tier, number>();
+  readonly #backlog = new Backlog();
   readonly #persisted = new PersistedRows();
-  readonly #policies = new Map<string, Strategy>();
-  /** For a file that replaces this one. A policy that no longer runs must not be kept alive. */
-  readonly #pastPolicies = new Map<string, WeakRef<Strategy>>();
   #filesGivenUp = 0;
   #waiters: (() => void)[] = [];
   /** Ends the pause before a failed batch is tried again. */
@@ -143,7 +128,7 @@ export class Journal implements JournalSink {
   }
 
   get hasRoom(): boolean {
-    return this.#steps.size < MAX_PENDING.steps;
+    return this.#backlog.hasRoomForSteps;
   }
 
   persistedStateOf(plant: string): PersistedState {
@@ -151,17 +136,14 @@ export class Journal implements JournalSink {
   }
 
   step(ts: number, plant: string, kind: StepKind, data: string): void {
-    this.#steps.add(ts, plant, kind, data);
+    this.#backlog.addStep(ts, plant, kind, data);
     if (!this.hasRoom && this.fault === null) this.#setFault('the disk is too slow');
-    if (this.#steps.size > FULL_BATCH && !this.#isWriting) this.#hurry();
+    if (this.#backlog.hasFullBatch && !this.#isWriting) this.#hurry();
     this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
   event(ts: number, plant: string, kind: EventKind, data: object): void {
-    const tier = tierOf(kind, data);
-    const [own, before] = [this.#eventSizes.get(tier) ?? 0, this.#events.size];
-    if (own < MAX_PENDING[tier]) this.#events.add(ts, plant, kind, JSON.stringify(data));
-    this.#eventSizes.set(tier, own + this.#events.size - before);
+    this.#backlog.addEvent(ts, plant, kind, data);
     this.#timer ??= this.#flushIn(FLUSH_MS);
   }
 
@@ -172,8 +154,7 @@ export class Journal implements JournalSink {
   }
 
   keepPolicy(checksum: string, strategy: Strategy): void {
-    this.#policies.set(checksum, strategy);
-    this.#pastPolicies.set(checksum, new WeakRef(strategy));
+    this.#backlog.addPolicy(checksum, strategy);
   }
 
   /** Resolves once all that was recorded so far is written. A refusal says whether a restart would keep it. */
@@ -228,14 +209,7 @@ export class Journal implements JournalSink {
   }
 
   #takeBatch(): Batch {
-    const policies = [...this.#policies].map(([checksum, strategy]): [string, string] => [
-      checksum,
-      JSON.stringify(strategy),
-    ]);
-    this.#policies.clear();
-    this.#eventSizes.clear();
-    const persisted = this.#persisted.takeChanges();
-    return { steps: this.#steps.take(), events: this.#events.take(), persisted, policies };
+    return { ...this.#backlog.take(), persisted: this.#persisted.takeChanges() };
   }
 
   /** The thread holds on to a batch that fails, so that what is written has no hole that is not marked. */
@@ -256,7 +230,7 @@ export class Journal implements JournalSink {
     if (this.hasRoom && this.fault !== null) this.#setFault(null);
     for (const waiter of waiters) waiter();
     if (this.#waiters.length > 0) this.#hurry();
-    else if (this.#steps.size + this.#events.size > 0 || this.#persisted.hasChanges)
+    else if (this.#backlog.hasEntries || this.#persisted.hasChanges)
       this.#timer ??= this.#flushIn(0);
   }
 
@@ -279,17 +253,12 @@ export class Journal implements JournalSink {
     const number = ++this.#batches.handed;
     const { fault, persisted, isSaved, filesGivenUp = 0 } = await this.thread.ask({ to, batch });
     if (isSaved) this.#batches.saved = number;
-    if (filesGivenUp > this.#filesGivenUp) this.#keepPoliciesAgain(filesGivenUp);
+    if (filesGivenUp > this.#filesGivenUp) {
+      this.#filesGivenUp = filesGivenUp;
+      this.#backlog.addPoliciesAgain();
+    }
     if (persisted) this.#takeUpLate(persisted);
     return fault;
-  }
-
-  #keepPoliciesAgain(filesGivenUp: number): void {
-    this.#filesGivenUp = filesGivenUp;
-    for (const [checksum, past] of this.#pastPolicies) {
-      const strategy = past.deref();
-      if (strategy) this.#policies.set(checksum, strategy);
-    }
   }
 
   #takeUpLate(rows: PersistedRow[]): void {

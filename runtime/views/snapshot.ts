@@ -120,7 +120,7 @@ export function snapshotOf(controller: Controller, now: Instant): PlantSnapshot 
             fill_rate: demanded > 0 ? filled / demanded : null,
           }
         : null,
-    rejected_messages: controller.rejections.count,
+    rejected_messages: controller.inbox.rejections.count,
   };
 }
 

@@ -1,6 +1,5 @@
 // What is worth an alarm in a controller's present state.
 import type { AlarmKind } from '../../../model/contracts/alarm-kinds.js';
-import type { Rejections } from '../../../model/support/rejections.js';
 import { topRate } from '../../../model/plant/physics.js';
 import { toWholeMilliseconds } from '../../../model/support/time.js';
 import { formatRate, printable } from '../../../model/support/format.js';
@@ -10,6 +9,7 @@ import type { LeaderElection } from '../../leadership/election.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Equipment } from '../equipment.js';
+import type { Inbox } from '../inbox.js';
 import type { LevelWatch } from '../signals/level-watch.js';
 import type { Meter } from '../meter.js';
 import type { Telemetry } from '../signals/telemetry.js';
@@ -17,7 +17,7 @@ import type { Telemetry } from '../signals/telemetry.js';
 /** As much of it as alarms depend on. */
 interface Controller {
   election: LeaderElection | null;
-  rejections: Rejections;
+  inbox: Inbox;
   decider: Decider;
   meter: Meter;
   dispatcher: Dispatcher;
@@ -99,7 +99,8 @@ function addMachineCauses(
 }
 
 export function causesIn(controller: Controller, nowMs: number): Cause[] {
-  const { decider, rejections, troubles } = controller;
+  const { decider, inbox, troubles } = controller;
+  const { rejections } = inbox;
   const { strategy } = decider;
   const causes: Cause[] = [];
   addLinkCauses(controller, causes);

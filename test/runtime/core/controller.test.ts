@@ -197,7 +197,7 @@ describe('doubtful data', () => {
     wait(MINUTE);
     expect(controller.decider.state).toBeNull();
     level('oops');
-    expect(controller.rejections.count).toBe(5);
+    expect(controller.inbox.rejections.count).toBe(5);
     expect(notices.filter((notice) => notice.startsWith('rejected'))).toEqual([
       'rejected a message on hedgeline/machining/stock/parts/level: it is empty',
       'rejected a message on hedgeline/machining/stock/parts/level: "oops" is not a number (and 3 others since the last report)',

@@ -51,7 +51,7 @@ describe('a recipe reads and writes', () => {
       ],
     ]);
     batch(['Other', 2]);
-    expect(plant.controller.rejections.count).toBe(0);
+    expect(plant.controller.inbox.rejections.count).toBe(0);
     batch(['L1.Press.State', 'SERVICE', 50], ['L1.Press.State', 8, 60, false]);
     expect(plant.believed()['press.state']).toBe('maintenance');
     batch(['L1.Stock', 0, 0, false]);
@@ -152,7 +152,7 @@ describe('a payload', () => {
   const levelFrom = (keys: string, ...payloads) => {
     const plant = rig(wired(`read parts { topic: "t", ${keys} }`));
     for (const payload of payloads) plant.deliver('t', payload);
-    return plant.believed()['parts.level'] ?? plant.controller.rejections.latest;
+    return plant.believed()['parts.level'] ?? plant.controller.inbox.rejections.latest;
   };
 
   it.each([
