@@ -1,4 +1,4 @@
-// The simulated plant of `demo`, and what the dashboard may do to it.
+// The demo: a controller and an emulated plant in one process, and the dashboard's controls over that plant.
 import { existsSync, readdirSync } from 'node:fs';
 import { parse } from 'node:path';
 import type { DemoControls } from '../model/contracts/control-room.js';

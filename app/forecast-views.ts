@@ -24,7 +24,7 @@ export function forecastView(strategy: Strategy, from: Query, horizon: number): 
   };
 }
 
-/** A discounted cost cannot be set beside a running one, so the policy is simulated without its discount. */
+/** Long-run averages to compare live figures with. A discounted total would not compare, so the discount is removed. */
 export function outlookOf(strategy: Strategy): Outlook {
   const plant = { ...strategy.plant, discount: null };
   throwIfAnyError(feasibilityProblems(plant));

@@ -1,4 +1,4 @@
-// A journal, for programs.
+// Reads a controller's journal, and replays a policy on it.
 import { HedgelineError } from '../model/support/errors.js';
 import { suggest } from '../model/support/spelling.js';
 import type { Strategy } from '../model/policy/strategy.js';
@@ -8,7 +8,7 @@ import { STEP_KINDS } from '../runtime/journal/kinds.js';
 import { JournalReader, type HistoryFilter } from '../runtime/journal/reader.js';
 import { replaySteps, type Replay, type ReplayOptions } from '../runtime/journal/replay.js';
 
-/** The entries of the journal in a `data` folder, oldest first. It may be in use. */
+/** The entries of the journal in a `data` folder, oldest first. A controller may be writing to the journal. */
 export function* history(data: string, filter: HistoryFilter = {}): Generator<Entry> {
   const reader = JournalReader.at(data);
   try {

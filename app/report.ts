@@ -22,9 +22,9 @@ import { paramsOf, type PlantText } from './plants/variation.js';
 import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
 
 export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision'>, ThreadOptions {
-  /** By param, or by a number of the plant such as `press.mtbf`: its values. Each is varied alone. */
+  /** The values to try, by param or by a key such as `press.mtbf`. One name is varied at a time. */
   vary?: Record<string, (string | number)[]>;
-  /** The plant file, which params need. */
+  /** The plant file's text, without which no param can be varied. */
   source?: PlantText;
   onProgress?: (doing: string) => void;
 }
@@ -70,7 +70,7 @@ function sensitivityOf(
   };
 }
 
-/** One self-contained HTML page about a policy or a rule, set against each of the plant's other rules. */
+/** One self-contained HTML page about a policy or a rule, compared with each of the plant's other rules. */
 export async function report(strategy: Strategy, options: ReportOptions = {}): Promise<string> {
   const { plant } = strategy;
   const { seed, precision, threads, onProgress } = options;

@@ -31,7 +31,7 @@ const TWIN_OPTIONS: checks.TypeChecks<TwinOptions> = {
   }),
 };
 
-/** Plays a plant on a broker, over a connection of its own. */
+/** Emulates a plant on a broker, over a connection of its own. */
 export function startTwin(plant: Plant, options: TwinOptions): Twin {
   const settings = checkedOptions('startTwin', options, TWIN_OPTIONS);
   const { broker, log = () => undefined } = settings;

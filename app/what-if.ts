@@ -1,4 +1,4 @@
-// Thresholds and cost with other values, beside the present ones.
+// What-if analysis: thresholds and cost after some of a plant's values change, beside the present ones.
 import { solve, solvingProblems } from '../compiler/solve.js';
 import { throwIfAnyError } from '../model/support/errors.js';
 import { thresholdsIn } from '../model/words/in-force.js';
@@ -15,7 +15,7 @@ import { varied, type PlantText } from './plants/variation.js';
 const MOST_MODES = 12;
 const RULE_PRECISION = 0.02;
 
-/** As it starts, and with one thing otherwise: those are the modes that a plant is mostly in. */
+/** The initial mode, and some modes that differ from it in one component. A plant spends most of its time in these. */
 export function mainModes(plant: Plant): Mode[] {
   const space = tableSpaceOf(plant);
   let stride = 1;
@@ -30,7 +30,10 @@ export function mainModes(plant: Plant): Mode[] {
 
 type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & { level: number };
 
-/** By a key that is the same for the same threshold of another policy. With two stocks, at the other's initial level. */
+/**
+ * The thresholds of the main modes, under keys that match between policies. With two stocks, a threshold is taken
+ * at the other stock's initial level.
+ */
 export function mainThresholds(strategy: Strategy): Map<string, Listed> {
   const { plant } = strategy;
   const listed = new Map<string, Listed>();
@@ -54,7 +57,7 @@ export function costOf(strategy: Strategy): WhatIf['present'] {
   return { cost: mean, error: halfWidth, criterion };
 }
 
-/** The optimal policy of the changed plant or, for a rule, the same rule in it. */
+/** The optimal policy of the changed plant or, for a rule, the same rule in the changed plant. */
 export function changedStrategy(
   strategy: Strategy,
   file: PlantText | undefined,

@@ -4,7 +4,7 @@ import { formatNumber } from '../model/support/format.js';
 
 const MAX_LINE_LENGTH = 100_000;
 
-/** A stream's lines as they come. Unlike readline, it reads UTF-16 and bounds a line's length. */
+/** A stream's lines as they come. Unlike readline, this reads UTF-16 and bounds a line's length. */
 export async function* linesOf(
   stream: AsyncIterable<Uint8Array>,
   name: string,

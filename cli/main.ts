@@ -57,7 +57,7 @@ function buildProgram(): Command {
 
 process.stdout.on('error', (error) => {
   if (staysRunning()) return;
-  // A reader that has seen enough, such as `head`, is no fault.
+  // A reader that closes the pipe early, such as `head`, is not an error.
   if (errorCode(error) !== 'EPIPE')
     reportError(new HedgelineError(`cannot write the output: ${causeOf(error)}`));
   process.exit(errorCode(error) === 'EPIPE' ? 0 : EXIT_FAILED);

@@ -25,7 +25,7 @@ export interface FileReport {
   time_unit?: TimeUnit;
   capacity?: Capacity;
   diagnostics: Diagnostic[];
-  /** What is valid, but too large to solve. */
+  /** Why a valid plant is too large to solve. */
   notes: string[];
   wiring?: Trial;
 }

@@ -1,4 +1,4 @@
-// `check --sample TOPIC=PAYLOAD`.
+// Tries a plant's wiring on sample messages, each written TOPIC=PAYLOAD or TOPIC=@FILE.
 import { HedgelineError } from '../../model/support/errors.js';
 import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -10,7 +10,7 @@ import { tryWiring, type Trial } from '../../runtime/wiring/trial.js';
 import { readBytes } from '../support/files.js';
 
 async function messageOf(sample: string, topics: string[]): Promise<Message> {
-  // Either side may hold a = of its own.
+  // Topic and payload may both contain "=", so the wiring's own topics are tried first.
   const topic = topics.find((known) => sample.startsWith(`${known}=`)) ?? sample.split('=')[0]!;
   if (topic === sample)
     throw new HedgelineError(`write the sample ${quote(sample)} as TOPIC=PAYLOAD, or TOPIC=@FILE`);

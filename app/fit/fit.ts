@@ -14,12 +14,13 @@ import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
 import { readBytes } from '../support/files.js';
 
 export interface FitOptions extends ReadingOptions, HistoryOptions {
-  /** Default "h", or that of a journal's plant. */
+  /** The unit of the results. Default "h", or for a journal its plant's time unit. */
   timeUnit?: TimeUnit;
-  /** Which of a journal's plants. */
+  /** The plant to fit, if the journal holds several. */
   plant?: string;
-  /** For the blocks: the stock that the machines fill, and rates as they are to be written, by machine or speed; '' is for all. */
+  /** The stock that the generated machine blocks fill. */
   makes?: string;
+  /** Rates for those blocks, such as "120/h", by machine or speed name. The key '' is for all machines. */
   rate?: Record<string, string>;
 }
 
@@ -69,7 +70,7 @@ function fitAll(
   return { time_unit: unit, machines: Object.fromEntries(fits), notes };
 }
 
-/** From the bytes of a CSV, TSV or xlsx file. `file` names it in errors. */
+/** Fits the stop log in the bytes of a CSV, TSV or xlsx file. `file` names the log in errors. */
 export async function fitLog(
   bytes: Uint8Array,
   options: FitOptions & { file?: string } = {},
@@ -95,7 +96,7 @@ async function isJournal(path: string): Promise<boolean> {
   }
 }
 
-/** From a log, a journal, or the folder that holds one. */
+/** Fits the stop log or journal at `path`, which may also be a journal's folder. */
 export async function fit(path: string, options: FitOptions = {}): Promise<Fit> {
   if (!(await isJournal(path)))
     return fitLog(await readBytes(path, MAX_LOG_BYTES), { ...options, file: path });

@@ -1,4 +1,4 @@
-// Joins the journal's reader to the fitting.
+// Turns a controller's journal into machine histories for fitting.
 import { HedgelineError } from '../../model/support/errors.js';
 import { isRecord, parseJson } from '../../model/support/json.js';
 import type { Setpoint } from '../../model/contracts/messages.js';
@@ -70,12 +70,12 @@ export function historiesInJournal(
       'SELECT min(ts) + 0, max(ts) + 0 FROM events',
     ) as [[number, number]];
     const openTime = openTimeOf(options, [first - 86_400_000, last + 86_400_000]);
-    // Opening hours are on this machine's clock.
+    // Opening hours are in this computer's time zone.
     const localOf = (ts: number): number =>
       openTime ? ts - 60_000 * new Date(ts).getTimezoneOffset() : ts;
     function* sightings(): Generator<Sighting> {
       const kinds = ['state', 'run', 'summary', 'decision', 'checkpoint'] as const;
-      // What came before the start takes no time, and only says how things stood then.
+      // Entries before `from` add no time. The last of each kind only gives the state at `from`.
       const before = new Map<string, Sighting>();
       for (const entry of reader.entries({ plant: plant.name, kinds, to })) {
         const sighting = sightingOf(entry, localOf(Math.max(entry.ts, from)));

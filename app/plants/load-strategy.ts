@@ -1,4 +1,4 @@
-// Where a running plant's policy came from, and reading it from there.
+// Loads a policy or a rule from a file, and remembers the file so that a controller can reload it.
 import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
 import type { LoadListener, ParamValues } from './loading.js';
 import { openPolicy } from './policy-source.js';
@@ -6,15 +6,15 @@ import { openPolicy } from './policy-source.js';
 export interface StrategyOrigin extends ParamValues {
   path: string;
   rule?: string;
-  /** For a demo, which moves nothing real: a plant that is too large to solve runs under its first rule. */
+  /** A plant that is too large to solve then runs under its first rule. Only for the demo, which moves nothing real. */
   mayUseRule?: boolean;
 }
 
 export interface LoadedStrategy {
   strategy: Strategy;
-  /** Absent for one that a program handed over. */
+  /** Absent for a policy or rule that a program handed over. */
   origin?: StrategyOrigin;
-  /** Of the plant file, if it came from one. */
+  /** The plant file's text, if the source was a plant file. */
   text?: string;
 }
 

@@ -1,4 +1,4 @@
-// A plant file, with every problem shown at its line.
+// Reads and checks a plant file, with every problem shown at its line.
 import { checkPlant, InvalidPlantError, type CheckResult } from '../../dsl/check/plant.js';
 import { renderDiagnostics, type Diagnostic } from '../../dsl/diagnostics.js';
 import { MAX_PLANT_BYTES } from '../../dsl/syntax/limits.js';

@@ -1,4 +1,4 @@
-// A POLICY argument: a saved policy, or a plant file that is solved first if its policy is wanted.
+// Opens a saved policy or a plant file alike. A plant file is solved only when its policy is asked for.
 import type { SolveOptions } from '../../compiler/solve.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -11,11 +11,11 @@ const MAX_POLICY_BYTES = 100_000_000;
 
 export interface PolicySource {
   plant: Plant;
-  /** Of a plant file. */
+  /** The plant file's text; absent for a saved policy. */
   text?: string;
-  /** Solves a plant file. */
+  /** For a plant file, each call solves the plant. */
   policy: () => Promise<Policy>;
-  /** Why the solver would refuse it for its size; null if it would not. */
+  /** Why the plant is too large to solve; null if it is not. */
   tooLarge: () => Promise<string | null>;
 }
 

@@ -7,12 +7,12 @@ import type { Params } from '../../model/contracts/views.js';
 import type { ParamValues } from './loading.js';
 import { refuseUnknownParams } from './param-names.js';
 
-/** A plant file, and the params that it is used with. */
+/** A plant file's text, and any values that override its params. */
 export interface PlantText extends ParamValues {
   text: string;
 }
 
-/** A saved policy keeps no params, so it has no `file`. */
+/** All that can be varied, with the present values. A saved policy has no `file`, and so no params. */
 export function paramsOf(plant: Plant, file: PlantText | undefined): Params {
   const written = file ? { ...checkPlant(file.text, file).written, ...file.set } : {};
   return {

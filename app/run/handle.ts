@@ -1,4 +1,4 @@
-// A program's hold on running plants. Only checked copies pass in, and only copies pass out, so that
+// The operations that `run` gives a program. Only checked copies pass in, and only copies pass out, so that
 // nothing that the program does to its own objects can change a command.
 import { Refusal, type OverrideRequest, type Receipt } from '../../model/contracts/operations.js';
 import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
@@ -13,7 +13,7 @@ export interface Handle {
   override: (plant: string, request: OverrideRequest) => Promise<Receipt>;
   endOverride: (plant: string, machine: string, who: string) => Promise<Receipt>;
   acknowledge: (plant: string, alarm: string, who: string) => Promise<Receipt>;
-  /** In place of the running policy of the same plant, without a gap. */
+  /** Replaces the running policy of the same plant, without interrupting control. */
   swap: (policy: Strategy, who: string) => Promise<Receipt>;
 }
 
@@ -29,7 +29,7 @@ function refusalBy(caller: keyof Handle): (cause: string) => Refusal {
   return (cause) => new Refusal('request', `${caller}: ${cause}`);
 }
 
-/** A TypeError inside a controller would count as its own fault, and restart it. */
+/** A TypeError inside a controller would count as a crash of the controller, and restart it. */
 function requireStrings(caller: keyof Handle, given: Record<string, unknown>): void {
   for (const [name, value] of Object.entries(given))
     if (!checks.STRING.fits(value))

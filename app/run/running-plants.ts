@@ -50,14 +50,14 @@ export class RunningPlants implements Operations {
     await Promise.all([this.fleet.stop(), this.#loads.close()]);
   }
 
-  /** Other plants altogether, with a gap. */
+  /** Stops every controller, and starts controllers for other plants. Control is interrupted in between. */
   async restartWith(plants: LoadedStrategy[], options: FleetOptions): Promise<void> {
     await this.fleet.stop();
     this.fleet = this.#fleetOf(plants, { ...this.options, ...options });
     if (this.#openLink) this.fleet.start(this.#openLink);
   }
 
-  /** Undefined unless the policy in force was solved from a plant file here. */
+  /** The plant file that the running policy or rule came from; undefined if it came from no plant file. */
   textOf(plant: string): PlantText | undefined {
     const { text, origin } = this.#sources.get(this.fleet.runnerOf(plant).name)!;
     return text === undefined ? undefined : { text, set: origin?.set };
@@ -98,14 +98,14 @@ export class RunningPlants implements Operations {
       if (error instanceof Refusal && error.fault === 'storage') throw error;
       const message = `a new policy from ${by} was refused, and the running one stays: ${causeOf(error)}`;
       this.log(message, { level: 'error', plant: runner.name });
-      // A file that is wrong stays wrong, and would stop the next start. One that was sent is gone.
+      // A bad file would stop the next start, so its alarm stays. A bad upload is gone, so its alarm clears at once.
       runner.handle({ type: 'trouble', kind: 'policy', message });
       if (sent !== undefined) runner.handle({ type: 'trouble', kind: 'policy', message: null });
       throw error;
     }
   }
 
-  /** Every plant that came from a file, one after the other. A refusal is an alarm of that plant's. */
+  /** Reloads each plant that came from a file, in turn. A file that is refused raises an alarm on its plant. */
   async reloadAll(who: string): Promise<void> {
     for (const [name, { origin }] of this.#sources) {
       if (origin && this.#openLink) await this.replacePolicy(name, who).catch(() => undefined);

@@ -21,13 +21,13 @@ import type { JobListener } from './jobs/process.js';
 import { studiesOf } from './studies.js';
 
 export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, AccessOptions {
-  /** An MQTT URL. Without it, a broker is started on `brokerPort`. */
+  /** An MQTT URL. By default, an embedded broker is started on `brokerPort`. */
   broker?: string;
-  /** Default 1883; 0 takes any free one. */
+  /** The embedded broker's port. Default 1883; 0 takes any free port. */
   brokerPort?: number;
-  /** Default 127.0.0.1. Any other than loopback needs `username` and `password`. */
+  /** The embedded broker's address. Default 127.0.0.1; any but loopback needs `username` and `password`. */
   brokerHost?: string;
-  /** The dashboard's. Default 4380; 0 takes any free one. */
+  /** The dashboard's port. Default 4380; 0 takes any free port. */
   port?: number;
   log?: Log;
 }
@@ -55,17 +55,17 @@ const RUN_OPTIONS = checks.optional<RunOptions>({
   log: checks.FUNCTION,
 });
 
-/** What cannot be done throws a Refusal. */
+/** Running controllers with their dashboard. An operation that cannot be done throws a Refusal. */
 export interface Service extends Handle {
   dashboardUrl: string;
-  /** Without any credentials. */
+  /** The broker's URL, without any credentials. */
   brokerUrl: string;
   stop: () => Promise<void>;
 }
 
 export interface Extras {
   jobListener?: JobListener;
-  /** Why some of the plants that were asked for are not among those that run. */
+  /** For each plant that was asked for but left out: what it waits for. */
   unstarted?: string[];
   demoFor?: (
     running: RunningPlants,
@@ -73,7 +73,7 @@ export interface Extras {
   ) => DemoControls & { stop: () => Promise<void> };
 }
 
-/** A program's policies come from no file, so its jobs have only their crashes to tell of. */
+/** The default listener. Policies that a program hands over come from no file, so there are only crashes to log. */
 function jobsInto(log: Log): JobListener {
   return {
     onLoadEvent: () => undefined,
@@ -81,7 +81,7 @@ function jobsInto(log: Log): JobListener {
   };
 }
 
-/** It keeps `plants` and `options` unchecked and uncopied, so they must come from Hedgeline's own code. */
+/** `plants` and `options` are neither checked nor copied, so they must come from Hedgeline's own code. */
 export async function startService(
   plants: LoadedStrategy[],
   options: RunOptions,
@@ -130,7 +130,7 @@ export async function startService(
     };
     const dashboard = await startDashboard({ room, access, port, version: packageVersion(), log });
     started.push(dashboard.close);
-    // Last, so that a start that fails has commanded nothing.
+    // Control starts last, so that a failed start has sent no setpoint.
     running.start(openLink);
     started.push(() => running.stop());
     const service: Service = {
@@ -146,7 +146,7 @@ export async function startService(
   }
 }
 
-/** Runs a controller for each policy or rule, with their dashboard. It is in shadow mode unless `live` is set. */
+/** Runs a controller for each policy or rule, with their dashboard. They are in shadow mode unless `live` is set. */
 export async function run(
   policies: Strategy | Strategy[],
   options: RunOptions = {},

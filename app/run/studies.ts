@@ -12,7 +12,7 @@ import type { RunningPlants } from './running-plants.js';
 const MEMORY_BYTES = 500e6;
 
 export function studiesOf(running: RunningPlants): Studies & { close: () => Promise<void> } {
-  // Apart, so that a chart never waits for a solver.
+  // Two queues, so that a chart never waits for a solver.
   const quick = new JobQueue(500, 60_000, MEMORY_BYTES, running.jobListener);
   const slow = new JobQueue(8, 120_000, MEMORY_BYTES, running.jobListener);
   const known = new WeakMap<Strategy, { json: string; outlook?: Promise<Outlook> }>();

@@ -3,13 +3,13 @@ import { doTask, type Replication, type Work } from '../../twin/studies/replicat
 import { withWorkers } from '../support/worker-pool.js';
 
 export interface ThreadOptions {
-  /** Default: one a core. */
+  /** Default: one per core. */
   threads?: number;
   /** Called as each task of a round ends. */
   onTask?: (done: number, total: number) => void;
 }
 
-/** Threads take longer than this to start, so they do so only once the work has grown past it. */
+/** Threads are slow to start, so tasks run on the calling thread until they have taken this long in all. */
 const QUICK_MS = 30;
 
 export function doOnThreads<Result>(

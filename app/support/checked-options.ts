@@ -1,11 +1,11 @@
-// Checks and copies what a program hands to the library's running parts. TypeScript's types do not bind a
+// Checks and copies what a program hands to a controller or a twin. TypeScript cannot check a
 // JavaScript caller, or settings that were read from a file.
 import { HedgelineError } from '../../model/support/errors.js';
 import { isRecord } from '../../model/support/json.js';
 import type { TypeCheck, TypeChecks } from './type-checks.js';
 
 /**
- * A copy of the fields that `kinds` names; any others are left out. `whole` names `given` in an error.
+ * A copy of the fields that `checks` names; any others are left out. Errors refer to `given` as `whole`.
  * No error shows a value, which may be a secret.
  */
 export function checkedFields<Fields>(

@@ -1,4 +1,4 @@
-// Apart from their users, so that the command line can show its help without loading them.
+// Kept apart from the code that uses them, so that the command line can read its flags without loading that code.
 export const DEFAULT_DASHBOARD_PORT = 4380;
 export const DEFAULT_BROKER_PORT = 1883;
 export const MAX_SWEEP_POINTS = 10_000;

@@ -33,12 +33,12 @@ export async function readText(path: string, maxBytes: number): Promise<string> 
   return decodeText(await readBytes(path, maxBytes), path);
 }
 
-/** The file is either as it was or wholly new, whenever the process or the machine stops. */
+/** Even after a crash or a power cut, the file holds either all of its old content or all of the new. */
 export async function writeAtomically(
   path: string,
   text: string | Iterable<string>,
 ): Promise<void> {
-  // A link is followed, not replaced.
+  // A symbolic link is followed, not replaced.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => null);
   if (existing && !existing.isFile())
@@ -59,7 +59,7 @@ export async function writeAtomically(
   }
 }
 
-/** `what` is to be saved as `output`, and `input` is the file that it comes from. */
+/** Refuses to save to standard output, over `input` or as a plant file. `what` and `example` are for the message. */
 export async function refuseBadOutput(
   output: string,
   input: string,

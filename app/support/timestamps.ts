@@ -2,7 +2,7 @@ import { toMilliseconds, UNIT_SPELLINGS } from '../../model/support/time.js';
 
 const DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
-/** A date, which is local unless it has a zone, or how long ago. Null if it is neither. */
+/** Unix milliseconds for a date (local unless it has a zone) or for a time ago, such as `8h`. Null for other text. */
 export function timestampOf(text: string): number | null {
   const [, amount, unitName = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]+)$/.exec(text) ?? [];
   const unit = UNIT_SPELLINGS.get(unitName);

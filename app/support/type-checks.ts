@@ -1,15 +1,15 @@
-// The kinds of value that the library's options and arguments may have.
+// Run-time type checks for the library's options and arguments.
 import type { BrokerAccess } from '../../runtime/mqtt/link.js';
 
 export interface TypeCheck {
   /** Completes "… must be". */
   must: string;
   fits: (value: unknown) => boolean;
-  /** What is kept of a value that fits, if not the value itself. Undefined leaves it out. */
+  /** Gives what to keep in place of a value that fits. If it gives undefined, the key is left out. */
   copy?: (value: unknown) => unknown;
 }
 
-/** A kind for every key, so that the compiler notices an option that has no check. */
+/** A check for every key, so that TypeScript notices an option that has none. */
 export type TypeChecks<Fields> = Record<keyof Fields, TypeCheck>;
 
 export const STRING: TypeCheck = { must: 'a string', fits: (value) => typeof value === 'string' };
@@ -38,7 +38,7 @@ export const PORT: TypeCheck = {
 const textOf = (value: unknown): string =>
   value instanceof Uint8Array ? new TextDecoder().decode(value) : String(value);
 
-/** Bytes are what `readFileSync` gives, and Node's TLS takes them too. */
+/** Bytes are accepted as well as text, because `readFileSync` gives bytes. */
 const PEM: TypeCheck = {
   must: 'the text of a PEM file',
   fits: (value) => STRING.fits(value) || value instanceof Uint8Array,
@@ -70,7 +70,7 @@ export function optional<Fields>(checks: TypeChecks<Fields>): TypeChecks<Fields>
 }
 
 export const BROKER_ACCESS: TypeChecks<BrokerAccess> = {
-  // A number has always meant the default, and a caller's broker may speak nothing else.
+  // Any number, even 5, means the default of 3.1.1. Callers may rely on that, with a broker that has no MQTT 5.
   mqttVersion: {
     must: '"3.1.1" or "5"',
     fits: (value) => value === '3.1.1' || value === '5' || NUMBER.fits(value),

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { packagePath } from './package-path.js';
 
-/** Runs tasks through the default export of a module under app/, on threads that end with `use`. */
+/** While `use` runs, lends it a thread pool that calls the default export of `module`, a path under app/. */
 export async function withWorkers<Result>(
   module: string,
   threads: number | undefined,

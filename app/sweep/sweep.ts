@@ -8,10 +8,10 @@ import type { SweepPoint, SweepTask } from './worker.js';
 import { withWorkers } from '../support/worker-pool.js';
 
 export interface SweepOptions extends CheckOptions {
-  /** By param: its values, each as for `set`. The last param changes fastest. */
+  /** By param: the values to try, each written as for `set`. The last param changes fastest. */
   vary: Record<string, (string | number)[]>;
   tolerance?: number;
-  /** Default: one a core. */
+  /** Default: one per core. */
   threads?: number;
   onProgress?: (done: number, total: number) => void;
 }

@@ -28,14 +28,14 @@ export interface SweepPoint {
   params: Record<string, string>;
   /**
    * `infeasible`: demand cannot be met, or a stock must grow for ever. With a discount such a point
-   * still has a policy. `failed`: the values make no valid plant, or it could not be solved.
+   * still has a policy. `failed`: the values make no valid plant, or the plant could not be solved.
    */
   status: 'ok' | 'infeasible' | 'failed';
-  /** Why it is not ok. */
+  /** Why the status is not `ok`. */
   message: string | null;
   cost: number | null;
   error: number | null;
-  /** With two stocks, at the other one's initial level. */
+  /** With two stocks, each threshold is taken at the other stock's initial level. */
   thresholds: SweepThreshold[];
 }
 

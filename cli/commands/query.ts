@@ -25,7 +25,7 @@ async function answerQueries(path: string, options: SetOption): Promise<void> {
       printJson(query(policy, question as Query));
     } catch (error) {
       if (!(error instanceof HedgelineError)) throw error;
-      // Every question gets its line, so that the answers after it stay in step.
+      // A bad query gets a line of output too, so that later answers stay in step with the input.
       printJson({ error: error.message });
       tell(`error: line ${lineNumber}: ${error.message}`);
       process.exitCode = 1;

@@ -36,14 +36,14 @@ interface Options
 
 const MOST_NAMES = 5;
 /**
- * A plant's state lives until its next message, which V8 takes for a long life. Left alone it puts all such
- * objects straight into the old generation, and lets that grow to four times what is in use.
+ * A plant's state lives until its next message, so V8 judges such objects long-lived. Without these flags it
+ * allocates them straight in the old generation, and lets the heap grow to four times what is in use.
  */
 const COLLECTOR_FLAGS = ['--no-allocation-site-pretenuring', '--heap-growing-percent=60'];
 
 async function runPolicies(paths: string[], options: Options): Promise<void> {
   for (const flag of COLLECTOR_FLAGS) setFlagsFromString(flag);
-  // A hang-up must not end the process, even while it starts. One that comes early is answered later.
+  // SIGHUP asks for a reload and must never end the process. An early one is acted on after the start.
   let isAsked = false;
   let reload = (): void => void (isAsked = true);
   process.on('SIGHUP', () => reload());

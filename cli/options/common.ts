@@ -1,4 +1,4 @@
-// Options that several commands share, and readers for their values. A bad value is bad usage.
+// Options that several commands share, and parsers for their values. A bad value is a usage error.
 import { InvalidArgumentError, Option } from 'commander';
 import type { FixedGrid } from '../../compiler/chain/grid.js';
 import { parseDecimal } from '../../model/support/numbers.js';
@@ -104,7 +104,7 @@ function wholeNumberUpTo(most: number): (text: string) => number {
 
 export const parsePort = wholeNumberUpTo(65_535);
 
-/** `0.5%` or `0.005`. A bare `0.5` is refused: it more likely lost its `%` than means half. */
+/** `0.5%` or `0.005`. A bare `0.5` is refused, as it is more likely a mistyped 0.5% than 50%. */
 function parseShare(text: string): number {
   const isPercent = text.endsWith('%');
   const share =

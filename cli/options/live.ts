@@ -24,7 +24,7 @@ function parseBytes(text: string): number {
   throw new InvalidArgumentError('Give a size of 1MB or more, such as 500MB or 10GB.');
 }
 
-/** A bare number would more likely mean days than seconds, and would then throw the journal away. */
+/** A unit is required: a bare number that was meant as days, but read as seconds, would erase the journal. */
 function parseKeep(text: string): number {
   const { amount, unit } = parseDuration(text);
   if (unit) return toMilliseconds(amount, unit);

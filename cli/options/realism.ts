@@ -1,4 +1,4 @@
-// The options that make a simulated plant less tidy, which `simulate` and `tune` share.
+// The options by which a simulated plant departs from the solver's model. `simulate` and `tune` share them.
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { HedgelineError } from '../../model/support/errors.js';
 import { parseDecimal } from '../../model/support/numbers.js';

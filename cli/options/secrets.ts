@@ -1,4 +1,4 @@
-// Secrets come from the environment or from files, as a command line is there for every user to read.
+// Secrets come from the environment or from files, because every user of a computer can read a command line.
 import { HedgelineError } from '../../model/support/errors.js';
 import type { BrokerAccess } from '../../runtime/mqtt/link.js';
 import { readText } from '../../app/support/files.js';

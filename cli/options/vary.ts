@@ -44,7 +44,7 @@ export function parseVary(
 ): Record<string, string[]> {
   const [name, list] = splitAssignment(text, FORM);
   if (Object.hasOwn(earlier, name)) throw new InvalidArgumentError(`${name} is already varied.`);
-  // A comma inside parentheses is a function's.
+  // A comma inside parentheses separates a function's arguments, not values.
   const values = list.includes(':')
     ? rangeValues(list)
     : list.split(/,(?![^()]*\))/).map((value) => value.trim());

@@ -42,7 +42,7 @@ function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeU
   ];
 }
 
-/** For a file whose plant could be read. */
+/** Only for a file that gave a plant. */
 export function reportInWords({
   file,
   ok,

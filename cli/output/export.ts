@@ -6,7 +6,7 @@ import { formatNumber } from '../../model/support/format.js';
 import type { JsonOption } from '../options/common.js';
 import { textTable } from './text-table.js';
 
-/** More than this are listed, a line a rate, since a grid of them would not fit a page. */
+/** With more modes than this a matrix would not fit a page, so its rates are listed one to a line. */
 const MODES_IN_A_GRID = 12;
 
 function matrixLines({ entries }: RateMatrix, modes: string[]): string[] {

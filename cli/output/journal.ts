@@ -28,7 +28,7 @@ export function* linesOf(entries: Iterable<Entry>, asJson: boolean): Generator<s
   yield lines.join('');
 }
 
-/** A row for each stock's level, so that a spreadsheet can plot it; otherwise one for the entry. */
+/** Telemetry gives a row for each stock's level, so that a spreadsheet can plot it. Other entries give one row. */
 function valuesOf({ kind, data }: Entry): [subject: Cell, value: Cell][] {
   if (kind === 'telemetry') return Object.entries((data as InputsRecord).stocks);
   const { machine, id, setpoint, rate, state, event } = data as Record<string, Cell | undefined> & {

@@ -6,7 +6,7 @@ import { formatNumber } from '../../model/support/format.js';
 import { Progress } from './progress.js';
 import { tell } from './terminal.js';
 
-// No handler is set for Ctrl-C during a solve, so it ends the process at once, even in the middle of a round.
+// No handler is set for Ctrl-C during a solve, so Ctrl-C ends the process at once, even in the middle of a round.
 function describeProgress({ states, cost, part, parts }: SolveProgress): string {
   const which = parts > 1 ? ` wear level ${part} of ${parts}` : '';
   const soFar = cost

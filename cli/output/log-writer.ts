@@ -7,7 +7,7 @@ import { errorCode } from '../../model/support/errors.js';
 import { neverBlockOn } from './terminal.js';
 
 const STDERR = 2;
-/** In characters. Later lines are dropped whole. */
+/** The most characters that may wait to be written. A line that does not fit is dropped whole. */
 const MAX_WAITING = 1_000_000;
 const RETRY_MS = 25;
 
@@ -33,7 +33,7 @@ export class LogWriter {
     let rest = Buffer.alloc(0);
     while (rest.length > 0 || this.#waiting !== '') {
       if (rest.length === 0) [rest, this.#waiting] = [Buffer.from(this.#waiting), ''];
-      // Any process that shares the pipe can make it block again, and Node cannot exit during a write.
+      // Any process that shares the pipe can put it back in blocking mode, and Node cannot exit during a write.
       neverBlockOn(process.stderr);
       try {
         rest = rest.subarray((await writeAsync(STDERR, rest)).bytesWritten);
@@ -45,12 +45,12 @@ export class LogWriter {
     this.#isWriting = false;
   }
 
-  /** The lines just before a crash are those that explain it. */
+  /** One last try at exit, because the lines just before a crash explain the crash. */
   #writeOnce(): void {
     try {
       if (this.#waiting !== '') writeSync(STDERR, this.#waiting);
     } catch {
-      // There is nowhere left to report it.
+      // There is nowhere left to report the failure.
     }
   }
 }

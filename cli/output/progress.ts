@@ -1,4 +1,4 @@
-// News of long work, on standard error: one line that is redrawn on a terminal, and a line now and
+// The progress of long work, on standard error: one line that is redrawn on a terminal, and a line now and
 // then in a log. Quick work shows nothing.
 import { tell } from './terminal.js';
 

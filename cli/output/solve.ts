@@ -12,11 +12,11 @@ import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
 import { describeCriterion } from '../../model/words/cost-words.js';
 
-/** By the number of stocks. */
+/** How many modes are printed without --all: for one stock, and for two. */
 const MODES_SHOWN = [16, 8];
 
 function describeCost(plant: Plant, cost: number, uncertainty: number): string {
-  // Five digits of the cost are shown, so it is never said to be surer than the last of them.
+  // Five digits of the cost are shown, so the error shown is at least one unit of the last digit.
   const lastDigit = cost === 0 ? 0 : Math.min(1, 10 ** (Math.floor(Math.log10(cost)) - 4));
   const amount = `${formatNumber(cost, 5)} ± ${formatNumber(Math.max(uncertainty, lastDigit), 2)}`;
   return `${amount} ${describeCriterion(plant)}`;
@@ -62,7 +62,7 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
   ].join('\n');
 }
 
-/** With two stocks, each machine's steps are those at the other stock's initial level. */
+/** With two stocks, each machine's steps are taken at the other stock's initial level. */
 function rulesAsJson(policy: Policy, { mode, table, title, clauses }: ModeRules): object {
   const { plant } = policy;
   const start = pointOf(policy, initialState(plant).levels);

@@ -1,4 +1,4 @@
-// A sweep as a table to read, and as one for a spreadsheet.
+// A sweep as a text table, and as CSV.
 import { csvOf, type Cell } from '../../model/support/csv.js';
 import { parseDecimal } from '../../model/support/numbers.js';
 import { levelFormatter } from '../../model/words/level-format.js';
@@ -23,7 +23,7 @@ function columnsOf(byPoint: Map<string, number>[]): string[] {
   return [...new Set(byPoint.flatMap((levels) => [...levels.keys()]))];
 }
 
-/** It shows the mode that the plant starts in. */
+/** The table has the thresholds of the plant's initial mode only. */
 export function sweepInWords(points: SweepPoint[]): string {
   const mode = points.find(({ thresholds }) => thresholds.length > 0)?.thresholds[0]!.mode ?? '';
   const byPoint = points.map((point) => levelsOf(point, mode));

@@ -29,17 +29,17 @@ export function tell(text: string): void {
 }
 
 export function reportError(error: HedgelineError): void {
-  // Diagnostics carry their own heading. Importing their class here would load the parser.
+  // Diagnostics carry their own heading. Importing InvalidPlantError here would load the parser.
   tell('diagnostics' in error ? error.message : `error: ${error.message}`);
 }
 
-/** Node writes to a terminal synchronously, so Ctrl-S would freeze the process. It has no public switch. */
+/** Node writes to a terminal synchronously, so Ctrl-S would freeze the process. No public API turns that off. */
 export function neverBlockOn(stream: NodeJS.WriteStream): void {
   const { _handle: handle } = stream as { _handle?: { setBlocking?: (is: boolean) => void } };
   if (process.platform !== 'win32') handle?.setBlocking?.(false);
 }
 
-/** Starts something, and stops it on Ctrl-C or SIGTERM, even if that comes while it is starting. */
+/** Starts a service, and stops it on Ctrl-C or SIGTERM, even if the signal comes during the start. */
 export async function runUntilInterrupted(
   start: () => Promise<{ stop: () => Promise<void> }>,
 ): Promise<void> {
@@ -54,7 +54,7 @@ export async function runUntilInterrupted(
     await interrupted;
     await running.stop();
   } finally {
-    // Output that nobody reads would keep the process alive. With none left, it ends before this fires.
+    // Output that nobody reads would keep the process alive. If no output waits, the process ends sooner.
     setTimeout(() => process.exit(), LAST_OUTPUT_MS).unref();
   }
 }

@@ -1,5 +1,5 @@
-// All that a running controller has done in other processes. Strategies come as JSON, which costs the control
-// thread less to hand over than objects do.
+// The jobs that a running controller hands to other processes. Strategies come as JSON text, which costs the
+// control thread less to send than objects do.
 import { parentPort } from 'node:worker_threads';
 import { HedgelineError } from '../../../model/support/errors.js';
 import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
@@ -15,7 +15,7 @@ import { loadStrategy, type StrategyOrigin } from '../../plants/load-strategy.js
 
 const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
 
-/** A question for the journal in `file`, with the answer as JSON if only the controller can read that. */
+/** A question for the journal in `file`, and the answer as JSON if the journal is only in the controller's memory. */
 export interface JournalQuery {
   file: string;
   question: Question;
@@ -26,7 +26,7 @@ async function answerTo({ file, question, answer }: JournalQuery): Promise<unkno
   if (answer !== undefined) return JSON.parse(answer);
   const { JournalReader } = await import('../../../runtime/journal/reader.js');
   const { answerFrom } = await import('../../../runtime/journal/charts/questions.js');
-  // Opened each time, as the controller may have put a new file in its place.
+  // Opened each time, as the controller may have replaced the journal's file.
   const reader = new JournalReader(file);
   try {
     return answerFrom(reader, question);
@@ -75,7 +75,7 @@ export interface Job {
   args: unknown[];
 }
 
-/** An error loses its class on the way to another process, so the user's mistakes are kept apart. */
+/** An error loses its class on the way to another process, so a HedgelineError travels as a `refusal`. */
 export type JobReply = { result: unknown } | { refusal: string } | { error: unknown };
 
 /** Sent while a job is under way, any number of times before its reply. */

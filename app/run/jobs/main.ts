@@ -1,4 +1,4 @@
-// The program of a job process. A job never yields, so it has a thread of its own, and this one stays free to
+// The program of a job process. A job never yields, so it runs on a worker thread, and the main thread stays free to
 // watch the memory and the parent.
 import { writeFile } from 'node:fs';
 import { Worker } from 'node:worker_threads';
@@ -9,7 +9,7 @@ export interface JobRequest extends Job {
   limitBytes: number;
 }
 
-/** After a reply with `isSpent`, too much memory is still taken for the next job to have its share. */
+/** `needsRestart`: the process still holds so much memory that the next job might hit the limit. */
 export type JobReport = { reply: JobReply; needsRestart: boolean } | 'out of memory';
 
 const WATCH_MS = 10;
@@ -18,7 +18,7 @@ let thread: Worker | undefined;
 let watch: NodeJS.Timeout | undefined;
 let limitBytes = Infinity;
 
-/** An orderly exit would wait for the job, or end it inside libsql, which aborts. */
+/** An orderly exit would wait for the job, or stop its thread inside libsql, which aborts the process. */
 function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
@@ -45,7 +45,7 @@ function startThread(): Worker {
 
 process.on('disconnect', die).on('message', (request: JobRequest) => {
   ({ limitBytes } = request);
-  // The resident size, as typed arrays and SQLite are outside any limit on the heap.
+  // The resident size is watched, because a heap limit would not count typed arrays or SQLite.
   watch = setInterval(() => {
     if (process.memoryUsage.rss() > limitBytes) report('out of memory');
   }, WATCH_MS);
@@ -53,8 +53,8 @@ process.on('disconnect', die).on('message', (request: JobRequest) => {
 });
 if (!process.connected) die();
 
-// A terminal signals the whole process group. What that means is for the parent to say.
+// A terminal signals the whole process group. Only the parent should act on the signal.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
 
-// If the machine runs out of memory, Linux should end this process, and not the controller.
+// If the computer runs out of memory, Linux should end this process, and not the controller.
 if (process.platform === 'linux') writeFile('/proc/self/oom_score_adj', '1000', () => undefined);

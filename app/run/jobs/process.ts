@@ -1,4 +1,4 @@
-// A child process that does one job at a time. Whatever a job does to it, the controller goes on.
+// A child process that does one job at a time. If a job crashes the process, the controller goes on.
 import { fork, type ChildProcess } from 'node:child_process';
 import { getPriority, setPriority } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -7,15 +7,15 @@ import type { LoadListener } from '../../plants/loading.js';
 import type { JobNews } from './jobs.js';
 import type { JobRequest, JobReport } from './main.js';
 
-/** Where the system allows it, control has the processor first. */
+/** Jobs run at a lower priority than the controller, where the system allows that. */
 const NICENESS = 10;
-/** What Node needs to start and to word things as its parent does. The rest may hold secrets. */
+/** The variables that Node needs to start, and to format text as its parent does. Others may hold secrets. */
 const PASSED_ON = /^(TZ|LANG|LC_\w+|NO_COLOR|LD_LIBRARY_PATH|NODE_ICU_DATA|ELECTRON_RUN_AS_NODE)$/;
 
 export type JobOutcome = JobReport | { death: string };
 
 export interface JobListener {
-  /** From a job that reads a plant file. */
+  /** The warnings and progress of a job that loads a plant file. */
   onLoadEvent: LoadListener;
   /** What Node itself prints in a job process, such as the cause of a crash. */
   onStderr: (bytes: Buffer) => void;
@@ -51,14 +51,14 @@ export class JobProcess {
     try {
       if (child.pid !== undefined) setPriority(child.pid, Math.min(getPriority() + NICENESS, 19));
     } catch {
-      // It has ended already, or the system does not allow it.
+      // The child has ended already, or the system allows no change of priority.
     }
   }
 
   do(request: JobRequest): Promise<JobOutcome> {
     return new Promise((resolve) => {
       this.#onOutcome = resolve;
-      // If it cannot be sent, the process has ended, which is reported.
+      // A send fails only if the process has ended, and the 'close' handler reports that.
       if (this.#child.connected) this.#child.send(request, () => undefined);
     });
   }

@@ -8,7 +8,7 @@ import { JobProcess, type JobListener } from './process.js';
 import type { Jobs } from './jobs.js';
 
 const IDLE_MS = 5 * 60_000;
-/** A job is allowed this much more for each character that it is given, so that a large policy still loads. */
+/** Extra memory for each character of a job's arguments, so that a large policy still loads. */
 const BYTES_PER_CHARACTER = 10;
 
 type Result<Name extends keyof Jobs> = Promise<Awaited<ReturnType<Jobs[Name]>>>;
@@ -20,13 +20,13 @@ interface QueuedJob {
   reject: (error: unknown) => void;
 }
 
-/** What the machine, or its container, has beyond the controller's own needs. */
+/** The memory of the computer, or of the container, less what the controller uses. */
 function spareBytes(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity) - process.memoryUsage.rss();
 }
 
 export class JobQueue {
-  /** In the order of asking. The one that runs is the first. */
+  /** Oldest first. The first job is the one that is running. */
   readonly #jobs = new Set<QueuedJob>();
   #running: QueuedJob | null = null;
   #process: JobProcess | null = null;
@@ -45,7 +45,7 @@ export class JobQueue {
     return this.runWith(name, () => args);
   }
 
-  /** `argsOf` is called when the job's turn comes, so that its work is queued too. */
+  /** `argsOf` is called when the job's turn comes, so that preparing the arguments is queued too. */
   async runWith<Name extends keyof Jobs>(
     name: Name,
     argsOf: () => Parameters<Jobs[Name]> | Promise<Parameters<Jobs[Name]>>,
