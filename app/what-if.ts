@@ -5,11 +5,11 @@ import { thresholdsIn } from '../model/words/in-force.js';
 import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
 import type { Plant } from '../model/plant/plant.js';
-import { describeMode } from '../model/words/table-words.js';
+import { describeMode } from '../model/words/tables/clauses.js';
 import { isRule, ruleOf, type Strategy } from '../model/policy/strategy.js';
 import type { WhatIf } from '../model/contracts/views.js';
 import { simulate } from '../twin/studies/simulate.js';
-import { describeCriterion } from '../model/words/cost-words.js';
+import { describeCriterion } from '../model/words/cost.js';
 import { varied, type PlantText } from './plants/variation.js';
 
 const MOST_MODES = 12;

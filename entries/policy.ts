@@ -3,4 +3,4 @@ export * from './common.js';
 export { query as decide, type Answer } from '../model/policy/query.js';
 export { ruleOf } from '../model/policy/strategy.js';
 export { parsePolicy, serializePolicy } from '../model/policy/policy-file.js';
-export { describePolicy, type ModeRules } from '../model/words/table-words.js';
+export { describePolicy, type ModeRules } from '../model/words/tables/clauses.js';

@@ -4,8 +4,8 @@ import { checkPlant } from '../../dsl/check/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { initialState } from '../../model/plant/modes.js';
 import { pointOf, type Policy } from '../../model/policy/tables/policy.js';
-import { describePolicy } from '../../model/words/table-words.js';
-import { thresholdsOf } from '../../model/words/thresholds.js';
+import { describePolicy } from '../../model/words/tables/clauses.js';
+import { thresholdsOf } from '../../model/policy/tables/thresholds.js';
 
 export interface SweepTask {
   text: string;

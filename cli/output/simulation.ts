@@ -13,7 +13,7 @@ import {
 import { COST_PARTS } from '../../twin/engine/cost-meter.js';
 import type { Estimate, Outcome } from '../../twin/studies/outcome.js';
 import type { Comparison } from '../../twin/studies/simulate.js';
-import { describeCriterion } from '../../model/words/cost-words.js';
+import { describeCriterion } from '../../model/words/cost.js';
 import type { TuneOptions, TuneResult } from '../../app/simulate/tune.js';
 import { textTable } from './text-table.js';
 

@@ -7,10 +7,10 @@ import { initialState, wearLevels } from '../../model/plant/modes.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { criterionOf, pointOf, type Policy } from '../../model/policy/tables/policy.js';
-import { describePolicy, type ModeRules } from '../../model/words/table-words.js';
+import { describePolicy, type ModeRules } from '../../model/words/tables/clauses.js';
 import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
-import { describeCriterion } from '../../model/words/cost-words.js';
+import { describeCriterion } from '../../model/words/cost.js';
 
 /** How many modes are printed without --all: for one stock, and for two. */
 const MODES_SHOWN = [16, 8];

@@ -2,7 +2,7 @@
 import { HedgelineError, throwIfAnyError } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { criterionOf } from '../../model/policy/tables/policy.js';
-import { describeMode } from '../../model/words/table-words.js';
+import { describeMode } from '../../model/words/tables/clauses.js';
 import { formatNumber } from '../../model/support/format.js';
 import { ChainListing } from './chain-listing.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';

@@ -3,7 +3,7 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { jumpRate, jumpsOf } from '../../model/plant/jumps.js';
 import { ModeSpace } from '../../model/plant/modes.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
-import { describeMode } from '../../model/words/table-words.js';
+import { describeMode } from '../../model/words/tables/clauses.js';
 import { formatNumber } from '../../model/support/format.js';
 import { targetsOf } from '../chain/transitions.js';
 

@@ -2,7 +2,7 @@
 import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
 import { ceilingOf, floorOf, speedNameAt } from '../../model/plant/physics.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
-import { describeMode } from '../../model/words/table-words.js';
+import { describeMode } from '../../model/words/tables/clauses.js';
 import { stretchesOf, type Regions, type Stretch } from '../../model/policy/tables/regions.js';
 import type { Cell } from '../../model/support/csv.js';
 

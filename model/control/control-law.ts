@@ -1,7 +1,7 @@
 // From a plant's state to what its machines are told: deadbands, `min_dwell`, and no more than flows
 // through. The live controller and the twin's closed loop both steer with this.
 import { z } from 'zod';
-import { limitToFlow } from '../plant/flow.js';
+import { limitToFlow } from '../plant/flow-limits.js';
 import { trackerMemorySchema, type PolicyTracker } from '../policy/tracker.js';
 import { TableTracker } from '../policy/tables/tracker.js';
 import { RuleTracker } from '../policy/rules/tracker.js';

@@ -2,10 +2,10 @@
 import { tableIn } from '../policy/tables/mode-tables.js';
 import type { PlantState } from '../plant/modes.js';
 import { pointOf } from '../policy/tables/policy.js';
-import { rulesOf } from './table-words.js';
-import { ruleClauses, ruleThresholds } from './rule-words.js';
+import { rulesOf } from './tables/clauses.js';
+import { ruleClauses, ruleThresholds } from './rules/clauses.js';
 import { isRule, type Strategy } from '../policy/strategy.js';
-import { thresholdsOf, type Threshold } from './thresholds.js';
+import { thresholdsOf, type Threshold } from '../policy/tables/thresholds.js';
 
 export function clausesIn(strategy: Strategy, state: PlantState): string[] {
   if (isRule(strategy)) return ruleClauses(strategy, state);

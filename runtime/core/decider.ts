@@ -8,8 +8,8 @@ import {
   controlLawMemorySchema,
   type Forcing,
 } from '../../model/control/control-law.js';
-import { STATUS_WORDS } from '../../model/words/table-words.js';
-import { explainCut } from '../../model/words/reasons.js';
+import { STATUS_WORDS } from '../../model/words/tables/clauses.js';
+import { explainCut } from '../../model/policy/tables/reasons.js';
 import { deadbandOf, type Strategy } from '../../model/policy/strategy.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import {

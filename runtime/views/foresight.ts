@@ -7,7 +7,7 @@ import { ceilingOf, driftOf, floorOf } from '../../model/plant/physics.js';
 import { ControlLaw } from '../../model/control/control-law.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import { levelFormatter } from '../../model/words/level-format.js';
-import { describeSpeed } from '../../model/words/table-words.js';
+import { describeSpeed } from '../../model/words/tables/clauses.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import { describeSpan } from '../../model/support/format.js';
 import type { Decider } from '../core/decider.js';

@@ -6,7 +6,7 @@ import type { Alarm } from '../../model/contracts/operations.js';
 import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
 import { axisOf } from '../../model/policy/tables/policy.js';
 import { levelFormatter } from '../../model/words/level-format.js';
-import { describeMode, STATUS_WORDS } from '../../model/words/table-words.js';
+import { describeMode, STATUS_WORDS } from '../../model/words/tables/clauses.js';
 import type { Instant } from '../../model/contracts/ports.js';
 import type {
   MachineSnapshot,
@@ -15,7 +15,7 @@ import type {
   StockSnapshot,
 } from '../../model/contracts/snapshot.js';
 import { isRule } from '../../model/policy/strategy.js';
-import type { Threshold } from '../../model/words/thresholds.js';
+import type { Threshold } from '../../model/policy/tables/thresholds.js';
 import { listOf } from '../../model/support/format.js';
 import type { Controller } from '../core/controller.js';
 import { describeOverride } from '../core/decider.js';

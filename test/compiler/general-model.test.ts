@@ -1,6 +1,6 @@
 // Plants with the rest of the language, built so that a closed form or a simpler plant gives the answer.
 import { describe, expect, it } from 'vitest';
-import { describePolicy } from '../../model/words/table-words.js';
+import { describePolicy } from '../../model/words/tables/clauses.js';
 import { query } from '../../model/policy/query.js';
 import { meanResidualLife } from '../../model/plant/wear.js';
 import { simulate } from '../../twin/studies/simulate.js';

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
-import { flowsThrough } from '../../model/plant/flow.js';
+import { flowsThrough } from '../../model/plant/flow-limits.js';
 import { decide } from '../../model/policy/tables/decision.js';
 import { ModeSpace } from '../../model/plant/modes.js';
 import { query } from '../../model/policy/query.js';

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check/plant.js';
-import { describePolicy } from '../../model/words/table-words.js';
+import { describePolicy } from '../../model/words/tables/clauses.js';
 import { query } from '../../model/policy/query.js';
 import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
 import { meanLives } from '../../model/plant/wear.js';

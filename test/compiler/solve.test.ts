@@ -6,7 +6,7 @@ import { solveToTolerance } from '../../compiler/refinement/refinement.js';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check/plant.js';
 import { serializePolicy } from '../../model/policy/policy-file.js';
-import { describePolicy } from '../../model/words/table-words.js';
+import { describePolicy } from '../../model/words/tables/clauses.js';
 import { query } from '../../model/policy/query.js';
 import { simulate } from '../../twin/studies/simulate.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';

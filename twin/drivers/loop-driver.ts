@@ -1,9 +1,9 @@
 // The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
-import { limitToFlow } from '../../model/plant/flow.js';
+import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { ControlLaw } from '../../model/control/control-law.js';
 import { deadbandOf, demandInAStop, type Strategy } from '../../model/policy/strategy.js';
-import { lookaheadFor, readAhead, type Lookahead } from './lookahead.js';
+import { lookaheadFor, readAhead, type Lookahead } from '../../model/policy/tables/lookahead.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import { noiseLevels, type Realism } from '../engine/realism.js';
 import type { Driver } from '../engine/run.js';

@@ -1,6 +1,6 @@
 // The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
 // mix of the two sides' rates.
-import { balanceFlows } from '../../model/plant/flow.js';
+import { balanceFlows } from '../../model/plant/flow-limits.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import type { Swing } from '../../model/policy/tables/policy.js';

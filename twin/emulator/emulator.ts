@@ -1,7 +1,7 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
 import { HedgelineError } from '../../model/support/errors.js';
-import { limitToFlow } from '../../model/plant/flow.js';
+import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../../model/contracts/messages.js';
 import { initialState, wearLevels } from '../../model/plant/modes.js';
 import { roundToDigits, sum } from '../../model/support/numbers.js';

@@ -3,7 +3,7 @@
 import { parentPort } from 'node:worker_threads';
 import { HedgelineError } from '../../../model/support/errors.js';
 import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
-import { viewOf } from '../../../model/words/policy-view.js';
+import { viewOf } from '../../../model/words/view.js';
 import { stateOf, type Query } from '../../../model/policy/query.js';
 import type { Strategy } from '../../../model/policy/strategy.js';
 import type { Past, Range } from '../../../runtime/journal/charts/past.js';

@@ -2,7 +2,7 @@
 import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
 import type { PlantState } from '../../plant/modes.js';
 import { RuleLogic } from './logic.js';
-import { explainRule } from '../../words/rule-words.js';
+import { explainRule } from '../../words/rules/clauses.js';
 import type { RulePolicy } from '../strategy.js';
 
 export class RuleTracker implements PolicyTracker {

@@ -1,6 +1,6 @@
 // The decision from a policy and a state.
 import { z } from 'zod';
-import { limitToFlow } from '../../plant/flow.js';
+import { limitToFlow } from '../../plant/flow-limits.js';
 import { tableIn } from './mode-tables.js';
 import type { MachineStatus, PlantState } from '../../plant/modes.js';
 import { clamp, interpolate } from '../../support/numbers.js';

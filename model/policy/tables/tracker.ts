@@ -1,13 +1,13 @@
 // A policy as it is applied to sampled levels: with deadbands, and so with memory.
 import { Latch } from './latch.js';
-import { flowsThrough } from '../../plant/flow.js';
+import { flowsThrough } from '../../plant/flow-limits.js';
 import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
 import { tableIn } from './mode-tables.js';
 import { ModeSpace, type PlantState } from '../../plant/modes.js';
 import { ceilingOf, effectOn, floorOf } from '../../plant/physics.js';
 import { pointOf, type Policy, type Swing, type Table } from './policy.js';
-import { describeMode } from '../../words/table-words.js';
-import { explainChoice } from '../../words/reasons.js';
+import { describeMode } from '../../words/tables/clauses.js';
+import { explainChoice } from './reasons.js';
 import type { Point } from './regions.js';
 
 interface Memory {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { tableRows } from '../../../compiler/export/table-rows.js';
 import { ModeSpace } from '../../../model/plant/modes.js';
-import { describeMode } from '../../../model/words/table-words.js';
+import { describeMode } from '../../../model/words/tables/clauses.js';
 import { decide } from '../../../model/policy/tables/decision.js';
 import { solveLinear } from '../../support/linear.js';
 import { examplePath, lineOf, policyOf, ROOT } from '../../support/plants.js';

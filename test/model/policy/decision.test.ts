@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
 import { Latch } from '../../../model/policy/tables/latch.js';
 import { ModeSpace } from '../../../model/plant/modes.js';
-import { describePolicy } from '../../../model/words/table-words.js';
+import { describePolicy } from '../../../model/words/tables/clauses.js';
 import { query } from '../../../model/policy/query.js';
 import { choiceOn } from '../../../model/policy/tables/regions.js';
 import { edited, exampleText, policyOf, tinyPlant } from '../../support/plants.js';

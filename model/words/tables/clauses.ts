@@ -1,11 +1,11 @@
 // A policy's tables, as an engineer would say them.
-import { levelFormatter, type LevelFormat } from './level-format.js';
-import { tableSpaceOf } from '../policy/tables/mode-tables.js';
-import type { MachineStatus, Mode } from '../plant/modes.js';
-import { driftOf, speedAt } from '../plant/physics.js';
-import type { Machine, Plant } from '../plant/plant.js';
-import type { Policy, Table } from '../policy/tables/policy.js';
-import type { Point } from '../policy/tables/regions.js';
+import { levelFormatter, type LevelFormat } from '../level-format.js';
+import { tableSpaceOf } from '../../policy/tables/mode-tables.js';
+import type { MachineStatus, Mode } from '../../plant/modes.js';
+import { driftOf, speedAt } from '../../plant/physics.js';
+import type { Machine, Plant } from '../../plant/plant.js';
+import type { Policy, Table } from '../../policy/tables/policy.js';
+import type { Point } from '../../policy/tables/regions.js';
 import {
   ownAxis,
   rateSection,
@@ -13,8 +13,8 @@ import {
   upkeepStepsOf,
   type RateStep,
   type UpkeepStep,
-} from '../policy/tables/steps.js';
-import { formatNumber, formatRate, listOf } from '../support/format.js';
+} from '../../policy/tables/steps.js';
+import { formatNumber, formatRate, listOf } from '../../support/format.js';
 
 export const STATUS_WORDS: Record<MachineStatus, string> = {
   up: 'up',

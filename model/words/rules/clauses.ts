@@ -1,11 +1,11 @@
 // A rule, as an engineer would say it.
-import type { Mode, PlantState } from '../plant/modes.js';
-import { describeMode } from './table-words.js';
-import { explainCut } from './reasons.js';
-import type { RunLine } from '../policy/rules/logic.js';
-import type { RulePolicy } from '../policy/strategy.js';
-import type { Threshold } from './thresholds.js';
-import { formatNumber } from '../support/format.js';
+import type { Mode, PlantState } from '../../plant/modes.js';
+import { describeMode } from '../tables/clauses.js';
+import { explainCut } from '../../policy/tables/reasons.js';
+import type { RunLine } from '../../policy/rules/logic.js';
+import type { RulePolicy } from '../../policy/strategy.js';
+import type { Threshold } from '../../policy/tables/thresholds.js';
+import { formatNumber } from '../../support/format.js';
 
 /** The lines that the machines' states let apply. */
 function openLines({ rule }: RulePolicy, { machines }: Mode, machine: number): RunLine[] {

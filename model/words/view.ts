@@ -7,9 +7,9 @@ import { clamp, roundToDigits } from '../support/numbers.js';
 import { ceilingOf, floorOf, speedAt, topRate } from '../plant/physics.js';
 import type { Plant } from '../plant/plant.js';
 import type { Policy } from '../policy/tables/policy.js';
-import { describeMode, describeSpeed, rulesOf } from './table-words.js';
+import { describeMode, describeSpeed, rulesOf } from './tables/clauses.js';
 import { piecesIn, stretchesOf, type Regions } from '../policy/tables/regions.js';
-import { ruleClauses } from './rule-words.js';
+import { ruleClauses } from './rules/clauses.js';
 import { demandInAStop, isRule, type RulePolicy, type Strategy } from '../policy/strategy.js';
 import type { Bands, PolicyView, RegionMap } from '../contracts/views.js';
 

@@ -1,24 +1,18 @@
 // Why a machine is told what it is told now.
-import type { PlantState } from '../plant/modes.js';
-import { ceilingOf, driftOf, floorOf, speedAt } from '../plant/physics.js';
-import type { Plant, Stock } from '../plant/plant.js';
-import { axisOf, pointOf, type Action, type Policy, type Table } from '../policy/tables/policy.js';
-import { levelFormatter, type LevelFormat } from './level-format.js';
+import type { PlantState } from '../../plant/modes.js';
+import { ceilingOf, driftOf, floorOf, speedAt } from '../../plant/physics.js';
+import type { Plant, Stock } from '../../plant/plant.js';
+import { axisOf, pointOf, type Action, type Policy, type Table } from './policy.js';
+import { levelFormatter, type LevelFormat } from '../../words/level-format.js';
 import {
   describeStretch,
   formatterFor,
   describeSpeed,
   STATUS_WORDS,
   withLevel,
-} from './table-words.js';
-import type { Point } from '../policy/tables/regions.js';
-import {
-  ownAxis,
-  rateSection,
-  stepsOf,
-  upkeepStepsOf,
-  type RateStep,
-} from '../policy/tables/steps.js';
+} from '../../words/tables/clauses.js';
+import type { Point } from './regions.js';
+import { ownAxis, rateSection, stepsOf, upkeepStepsOf, type RateStep } from './steps.js';
 
 /** What was looked up, with the deadbands. */
 interface Choice {

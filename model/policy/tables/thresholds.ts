@@ -1,9 +1,9 @@
 // A table's thresholds, each with what one machine changes to as its stock rises past it.
-import type { Mode } from '../plant/modes.js';
-import type { Policy, Table } from '../policy/tables/policy.js';
-import { describeSpeed } from './table-words.js';
-import type { Point } from '../policy/tables/regions.js';
-import { stepsOf, upkeepStepsOf } from '../policy/tables/steps.js';
+import type { Mode } from '../../plant/modes.js';
+import type { Policy, Table } from './policy.js';
+import { describeSpeed } from '../../words/tables/clauses.js';
+import type { Point } from './regions.js';
+import { stepsOf, upkeepStepsOf } from './steps.js';
 
 export interface Threshold {
   machine: number;

@@ -1,11 +1,11 @@
 // How long a pilot that sees the levels all the time can be left alone: until a level reaches a
 // threshold, or a deadband's width from one.
-import { tableIn } from '../../model/policy/tables/mode-tables.js';
-import type { PlantState } from '../../model/plant/modes.js';
-import { pointOf, type Policy } from '../../model/policy/tables/policy.js';
-import { RuleLogic } from '../../model/policy/rules/logic.js';
-import { isRule, type RulePolicy, type Strategy } from '../../model/policy/strategy.js';
-import { SegmentEnd } from './tables/sliding.js';
+import { tableIn } from './mode-tables.js';
+import type { PlantState } from '../../plant/modes.js';
+import { pointOf, type Policy } from './policy.js';
+import { RuleLogic } from '../rules/logic.js';
+import { isRule, type RulePolicy, type Strategy } from '../strategy.js';
+import { SegmentEnd } from '../../../twin/drivers/tables/sliding.js';
 
 /** A level that has just reached a threshold is read as this many deadbands past it. */
 const HAIR = 1e-7;
