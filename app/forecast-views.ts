@@ -1,9 +1,9 @@
 // What the twin expects of a plant, as the dashboard and the report show it.
 import { feasibilityProblems } from '../compiler/capacity/feasibility.js';
-import { throwIfAnyError } from '../model/support/errors.js';
+import type { ForecastView, Outlook } from '../model/contracts/views.js';
+import { throwIfAnyError } from '../model/plant/problems.js';
 import type { Query } from '../model/policy/query.js';
 import type { Strategy } from '../model/policy/strategy.js';
-import type { ForecastView, Outlook } from '../model/contracts/views.js';
 import { forecast } from '../twin/studies/forecast.js';
 import { simulate } from '../twin/studies/simulate.js';
 

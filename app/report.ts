@@ -2,23 +2,23 @@
 import { readFile } from 'node:fs/promises';
 import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
 import { renderReport } from '../dashboard/report/report.js';
-import { HedgelineError } from '../model/support/errors.js';
-import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import { initialState } from '../model/plant/modes.js';
-import { roundToDigits, sum } from '../model/support/numbers.js';
 import { policyChecksum } from '../model/policy/policy-file.js';
-import { viewOf } from '../model/words/view.js';
-import { describeMode } from '../model/words/tables/clauses.js';
-import { isRule, titleOf, type Strategy } from '../model/policy/strategy.js';
+import { ruleNameOf, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
+import { HedgelineError } from '../model/support/errors.js';
+import { roundToDigits, sum } from '../model/support/numbers.js';
+import { describeCriterion } from '../model/words/cost.js';
+import { describeMode } from '../model/words/modes.js';
+import { titleOf, viewOf } from '../model/words/view.js';
 import { timeBetweenUpsets } from '../twin/studies/effort.js';
 import type { SimulateOptions } from '../twin/studies/simulate.js';
-import { describeCriterion } from '../model/words/cost.js';
-import { packagePath } from './support/package-path.js';
-import { refuseUnknownParams } from './plants/param-names.js';
 import { forecastView } from './forecast-views.js';
+import { refuseUnknownParams } from './plants/param-names.js';
+import { paramsOf, type PlantText } from './plants/variation.js';
 import { compare } from './simulate/compare.js';
 import type { ThreadOptions } from './simulate/threads.js';
-import { paramsOf, type PlantText } from './plants/variation.js';
+import { packagePath } from './support/package-path.js';
 import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
 
 export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision'>, ThreadOptions {
@@ -84,7 +84,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
       `a report shows up to ${MOST_VALUES} values of a param; \`sweep\` takes more`,
     );
 
-  const rivals = plant.rules.filter(({ name }) => !isRule(strategy) || name !== strategy.rule.name);
+  const rivals = plant.rules.filter(({ name }) => name !== ruleNameOf(strategy));
   const strategies = [strategy, ...rivals.map((rule) => ({ plant, rule }))];
   const { outcomes, runs, warnings } = await compare(strategies, {
     seed,
@@ -96,7 +96,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     plant,
     checksum: policyChecksum(strategy),
     criterion: describeCriterion(plant),
-    predicted: isRule(strategy) ? null : strategy,
+    predicted: solvedCostOf(strategy),
     contenders: outcomes.map((outcome, index) => ({
       ...outcome,
       name: titleOf(strategies[index]!),
@@ -107,7 +107,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     modes: mainModes(plant)
       .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }))
       .filter(({ clauses }) => clauses.length > 0),
-    modeCount: tableSpaceOf(plant).count,
+    modeCount: lumpedSpaceOf(plant).count,
     forecast: forecastView(
       strategy,
       {},

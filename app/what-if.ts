@@ -1,15 +1,17 @@
 // What-if analysis: thresholds and cost after some of a plant's values change, beside the present ones.
 import { solve, solvingProblems } from '../compiler/solve.js';
-import { throwIfAnyError } from '../model/support/errors.js';
-import { thresholdsIn } from '../model/words/in-force.js';
-import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import type { WhatIf } from '../model/contracts/views.js';
+import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
 import type { Plant } from '../model/plant/plant.js';
-import { describeMode } from '../model/words/tables/clauses.js';
-import { isRule, ruleOf, type Strategy } from '../model/policy/strategy.js';
-import type { WhatIf } from '../model/contracts/views.js';
-import { simulate } from '../twin/studies/simulate.js';
+import { throwIfAnyError } from '../model/plant/problems.js';
+import { thresholdsByStock } from '../model/policy/levels.js';
+import { ruleOf } from '../model/policy/rules/policy.js';
+import { byKind, feedbackOf, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
+import { describeThreshold } from '../model/words/commands.js';
 import { describeCriterion } from '../model/words/cost.js';
+import { describeMode } from '../model/words/modes.js';
+import { simulate } from '../twin/studies/simulate.js';
 import { varied, type PlantText } from './plants/variation.js';
 
 const MOST_MODES = 12;
@@ -17,7 +19,7 @@ const RULE_PRECISION = 0.02;
 
 /** The initial mode, and some modes that differ from it in one component. A plant spends most of its time in these. */
 export function mainModes(plant: Plant): Mode[] {
-  const space = tableSpaceOf(plant);
+  const space = lumpedSpaceOf(plant);
   let stride = 1;
   const others = space.radices.flatMap((radix) => {
     const digits = radix > 3 ? [Math.floor(radix / 2), radix - 1] : [1, 2].slice(0, radix - 1);
@@ -36,11 +38,13 @@ type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & 
  */
 export function mainThresholds(strategy: Strategy): Map<string, Listed> {
   const { plant } = strategy;
+  const policy = feedbackOf(strategy);
   const listed = new Map<string, Listed>();
   for (const own of mainModes(plant)) {
     const mode = describeMode(plant, own);
-    thresholdsIn(strategy, { ...initialState(plant), ...own }).forEach((thresholds, stock) => {
-      for (const { change, level } of thresholds) {
+    thresholdsByStock(policy, { ...initialState(plant), ...own }).forEach((thresholds, stock) => {
+      for (const threshold of thresholds) {
+        const [change, { level }] = [describeThreshold(plant, threshold), threshold];
         let key = `${mode}: ${change}`;
         while (listed.has(key)) key += ' again';
         listed.set(key, { mode, change, stock: plant.stocks[stock]!.name, level });
@@ -52,7 +56,8 @@ export function mainThresholds(strategy: Strategy): Map<string, Listed> {
 
 export function costOf(strategy: Strategy): WhatIf['present'] {
   const criterion = describeCriterion(strategy.plant);
-  if (!isRule(strategy)) return { cost: strategy.cost, error: strategy.error, criterion };
+  const solved = solvedCostOf(strategy);
+  if (solved) return { ...solved, criterion };
   const { mean, halfWidth } = simulate(strategy, { precision: RULE_PRECISION }).cost;
   return { cost: mean, error: halfWidth, criterion };
 }
@@ -64,10 +69,14 @@ export function changedStrategy(
   set: Record<string, string>,
 ): { changed: Strategy; notes: string[] } {
   const plant = varied(strategy.plant, file, set);
-  if (isRule(strategy)) return { changed: ruleOf(plant, strategy.rule.name), notes: [] };
-  const problems = solvingProblems(plant);
-  throwIfAnyError(problems);
-  return { changed: solve(plant).policy, notes: problems.map(({ message }) => message) };
+  return byKind<{ changed: Strategy; notes: string[] }>(strategy, {
+    tables() {
+      const problems = solvingProblems(plant);
+      throwIfAnyError(problems);
+      return { changed: solve(plant).policy, notes: problems.map(({ message }) => message) };
+    },
+    rule: ({ rule }) => ({ changed: ruleOf(plant, rule.name), notes: [] }),
+  });
 }
 
 export function whatIf(
@@ -83,7 +92,10 @@ export function whatIf(
     changed: after.get(key)?.level ?? null,
   }));
   const modes = [...new Set(rows.map(({ mode }) => mode))];
-  const hasCurves = !isRule(strategy) && strategy.axes.length > 1;
+  const hasCurves = byKind(strategy, {
+    tables: ({ plant }) => plant.stocks.length > 1,
+    rule: () => false,
+  });
   return {
     present: costOf(strategy),
     changed: costOf(changed),

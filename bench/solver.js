@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decide } from '../dist/model/policy/tables/decision.js';
-import { ModeSpace } from '../dist/model/plant/modes.js';
+import { ModeSpace } from '../dist/model/plant/mode-space.js';
 import { parsePolicy } from '../dist/model/policy/policy-file.js';
 import { median, pathOf, printTable, pythonWith, scratchFolder } from './support/basics.js';
 

@@ -1,9 +1,10 @@
 // How large a plant may be. Sizes are worked out, and refused, before anything is allocated.
-import type { PlantProblem } from '../model/support/errors.js';
-import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
-import { ModeSpace, wearLevels } from '../model/plant/modes.js';
+import { produces, statusesOf, upkeepChoices, wearLevels } from '../model/plant/automaton.js';
+import { lumpedSpaceOf, ModeSpace } from '../model/plant/mode-space.js';
 import type { Machine, Plant } from '../model/plant/plant.js';
+import type { PlantProblem } from '../model/plant/problems.js';
 import { countOf, formatNumber } from '../model/support/format.js';
+import { multisets, sum } from '../model/support/numbers.js';
 
 /** By the number of stocks. */
 const MAX_MODES = [4096, 256];
@@ -13,19 +14,12 @@ export const MAX_STATES = 12_000_000;
 /** Machines that are alike share tables, but each of their modes must still have a number. */
 const MOST_NUMBERED = 1e15;
 
-/** The ways to give `count` things that are alike one of `choices` each. */
-function multisets(choices: number, count: number): number {
-  let ways = 1;
-  for (let one = 1; one <= count; one++) ways = (ways * (choices - 1 + one)) / one;
-  return ways;
-}
-
-/** Its statuses and wear levels, times what can be chosen in each. */
+/** A machine's states and wear levels, times what can be chosen in each. */
 function settingsOf(machine: Machine): number {
-  const { speeds, repairs, maintenance } = machine;
-  return (
-    wearLevels(machine) * (repairs.length + (maintenance ? 2 * speeds.length + 1 : speeds.length))
+  const choices = statusesOf(machine).map(
+    (status) => (produces(status) ? machine.speeds.length : 1) * upkeepChoices(machine, status),
   );
+  return wearLevels(machine) * sum(choices);
 }
 
 export function sizeProblems(plant: Plant): PlantProblem[] {
@@ -44,7 +38,7 @@ export function sizeProblems(plant: Plant): PlantProblem[] {
       'write a `rule` and find its levels with `hedgeline tune`, or describe neighbouring machines together as one',
     );
   }
-  const space = tableSpaceOf(plant);
+  const space = lumpedSpaceOf(plant);
   const settings =
     space.groups.reduce(
       (product, group) => product * multisets(settingsOf(machines[group[0]!]!), group.length),

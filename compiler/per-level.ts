@@ -1,5 +1,5 @@
 // `planning: per_level` solves each wear level alone, as if it lasted for ever.
-import { wearLevels } from '../model/plant/modes.js';
+import { wearLevels } from '../model/plant/automaton.js';
 import { failureRateAt } from '../model/plant/physics.js';
 import type { Machine, Plant } from '../model/plant/plant.js';
 

@@ -1,21 +1,22 @@
-import { HedgelineError, throwIfAnyError, type PlantProblem } from '../model/support/errors.js';
-import { tableSpaceOf } from '../model/policy/tables/mode-tables.js';
+import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import type { Plant } from '../model/plant/plant.js';
+import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
 import type { Policy, Table } from '../model/policy/tables/policy.js';
-import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
+import { HedgelineError } from '../model/support/errors.js';
 import { feasibilityProblems } from './capacity/feasibility.js';
-import { fixedPlans, solveOnFixedGrid } from './refinement/fixed-grid.js';
-import type { FixedGrid } from './chain/grid.js';
-import { sizeProblems } from './limits.js';
 import { marginsOf } from './capacity/margins.js';
-import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
+import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
+import { sizeProblems } from './limits.js';
+import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
+import { fixedPlans, solveOnFixedGrid } from './refinement/fixed-grid.js';
 import {
   solveToTolerance,
   type GridProgress,
   type GridResult,
   type OnGrid,
 } from './refinement/refinement.js';
+import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
 
 export interface SolveProgress extends GridProgress {
   /** With `planning: per_level`, each wear level is a part of its own. They count from 1. */
@@ -73,7 +74,7 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
   throwIfAnyError(warnings);
 
   const startMs = performance.now();
-  const modes = tableSpaceOf(plant).all();
+  const modes = lumpedSpaceOf(plant).all();
   const combinations = levelCombinations(plant);
   const tables: Table[] = [];
   let head: Omit<Policy, 'tables'> | undefined;

@@ -1,18 +1,18 @@
 // Turns a controller's journal into machine histories for fitting.
-import { HedgelineError } from '../../model/support/errors.js';
-import { isRecord, parseJson } from '../../model/support/json.js';
-import type { Setpoint } from '../../model/contracts/messages.js';
-import type { MachineStatus } from '../../model/plant/modes.js';
-import type { Plant } from '../../model/plant/plant.js';
-import { restoreStrategy } from '../../model/policy/policy-file.js';
-import { listOf } from '../../model/support/format.js';
-import { JOURNALLED_POLICY_VERSION, type Entry } from '../../runtime/journal/entries.js';
-import { asBlobs } from '../../runtime/journal/storage/database.js';
-import { JournalReader } from '../../runtime/journal/reader.js';
 import { openTimeOf } from '../../fit/reading/calendar.js';
 import { historiesFromSightings, type Sighting } from '../../fit/reading/journal-history.js';
 import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-history.js';
 import type { MachineHistory } from '../../fit/spells.js';
+import type { Setpoint } from '../../model/contracts/messages.js';
+import type { MachineStatus } from '../../model/plant/automaton.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { restoreStrategy } from '../../model/policy/policy-file.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { listOf } from '../../model/support/format.js';
+import { isRecord, parseJson } from '../../model/support/json.js';
+import { JOURNALLED_POLICY_VERSION, type Entry } from '../../runtime/journal/entries.js';
+import { JournalReader } from '../../runtime/journal/reader.js';
+import { asBlobs } from '../../runtime/journal/storage/database.js';
 import { timestampOf } from '../support/timestamps.js';
 
 function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {

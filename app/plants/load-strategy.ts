@@ -1,5 +1,6 @@
 // Loads a policy or a rule from a file, and remembers the file so that a controller can reload it.
-import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
+import { ruleOf } from '../../model/policy/rules/policy.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import type { LoadListener, ParamValues } from './loading.js';
 import { openPolicy } from './policy-source.js';
 

@@ -2,8 +2,9 @@
 import { checkPlant, InvalidPlantError, type CheckResult } from '../../dsl/check/plant.js';
 import { renderDiagnostics, type Diagnostic } from '../../dsl/diagnostics.js';
 import { MAX_PLANT_BYTES } from '../../dsl/syntax/limits.js';
-import { HedgelineError, type PlantProblem } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
+import type { PlantProblem } from '../../model/plant/problems.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { readText } from '../support/files.js';
 import type { LoadListener, ParamValues } from './loading.js';
 

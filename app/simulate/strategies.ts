@@ -1,4 +1,5 @@
-import { ruleOf, type Strategy } from '../../model/policy/strategy.js';
+import { ruleOf } from '../../model/policy/rules/policy.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import type { PolicySource } from '../plants/policy-source.js';
 
 /**

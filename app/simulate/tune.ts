@@ -1,6 +1,6 @@
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../../dsl/check/plant.js';
+import { ruleOf, type RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { ruleOf, type RulePolicy } from '../../model/policy/strategy.js';
 import { tuning, type Span, type TuneSettings, type Tuning } from '../../twin/studies/tune.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
 import { doOnThreads, type ThreadOptions } from './threads.js';

@@ -1,11 +1,12 @@
 // One point of a sweep, on a worker thread.
 import { solve, solvingProblems } from '../../compiler/solve.js';
 import { checkPlant } from '../../dsl/check/plant.js';
-import { HedgelineError } from '../../model/support/errors.js';
 import { initialState } from '../../model/plant/modes.js';
-import { pointOf, type Policy } from '../../model/policy/tables/policy.js';
+import { feedbackOf } from '../../model/policy/strategy.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { describeThreshold } from '../../model/words/commands.js';
 import { describePolicy } from '../../model/words/tables/clauses.js';
-import { thresholdsOf } from '../../model/policy/tables/thresholds.js';
 
 export interface SweepTask {
   text: string;
@@ -40,15 +41,15 @@ export interface SweepPoint {
 }
 
 function listThresholds(policy: Policy): SweepThreshold[] {
-  const { machines, stocks } = policy.plant;
-  const start = pointOf(policy, initialState(policy.plant).levels);
-  return describePolicy(policy).flatMap(({ mode, table, title }) =>
-    thresholdsOf(policy, mode, table, start).map(({ machine, change, level }) => ({
+  const { plant } = policy;
+  const { thresholdsIn } = feedbackOf(policy);
+  return describePolicy(policy).flatMap(({ mode, title }) =>
+    thresholdsIn({ ...initialState(plant), ...mode }).map((threshold) => ({
       mode: title,
-      machine: machines[machine]!.name,
-      stock: stocks[machines[machine]!.makes]!.name,
-      change,
-      level,
+      machine: plant.machines[threshold.machine]!.name,
+      stock: plant.stocks[threshold.stock]!.name,
+      change: describeThreshold(plant, threshold),
+      level: threshold.level,
     })),
   );
 }

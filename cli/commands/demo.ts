@@ -19,7 +19,7 @@ interface Options extends SetOption, ServingFlags {
 }
 
 async function demo(plant: string | undefined, options: Options): Promise<void> {
-  const { isRule } = await import('../../model/policy/strategy.js');
+  const { ruleNameOf } = await import('../../model/policy/strategy.js');
   const { loadDemo, startDemo } = await import('../../app/demo.js');
   const { showJobs, showLoading } = await import('../output/loading.js');
 
@@ -29,7 +29,8 @@ async function demo(plant: string | undefined, options: Options): Promise<void> 
   const { strategy } = demoPlant.loaded;
   await runUntilInterrupted(async () => {
     const service = await startDemo(demoPlant, { ...serving, brokerPort, seed }, showJobs);
-    const byRule = isRule(strategy) ? ` by rule ${strategy.rule.name}` : '';
+    const rule = ruleNameOf(strategy);
+    const byRule = rule === null ? '' : ` by rule ${rule}`;
     print(
       `Controlling a simulated ${strategy.plant.name} plant${byRule}, at ${describeSpan(demoPlant.speed * 1000)} a second.`,
     );

@@ -12,7 +12,7 @@ async function replayJournal(
   path: string,
   { data, from, to, set, rule, csv, json }: Options,
 ): Promise<void> {
-  const { isSameCommand } = await import('../../model/policy/tables/decision.js');
+  const { isSameCommand } = await import('../../model/plant/command.js');
   const { changesAsCsv, replayInWords } = await import('../output/journal.js');
   const { replay } = await import('../../app/history.js');
   const { loadStrategy } = await import('../../app/plants/load-strategy.js');

@@ -1,9 +1,9 @@
 // What `history` and `replay` print.
-import { csvOf, type Cell } from '../../model/support/csv.js';
-import type { Command } from '../../model/policy/tables/decision.js';
 import type { Setpoint } from '../../model/contracts/messages.js';
-import type { TimeUnit } from '../../model/support/time.js';
+import type { Command } from '../../model/plant/command.js';
+import { csvOf, type Cell } from '../../model/support/csv.js';
 import { countOf, formatNumber, formatPercent, formatRate } from '../../model/support/format.js';
+import type { TimeUnit } from '../../model/support/time.js';
 import type { Entry } from '../../runtime/journal/entries.js';
 import { describeEntry, whoIn } from '../../runtime/journal/entry-words.js';
 import type { InputsRecord } from '../../runtime/journal/inputs-json.js';

@@ -1,20 +1,21 @@
 // Simulations and tunings in words, and as JSON.
+import type { TuneOptions, TuneResult } from '../../app/simulate/tune.js';
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
-import { sum } from '../../model/support/numbers.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { solvedCostOf, type Strategy } from '../../model/policy/strategy.js';
 import { criterionOf } from '../../model/policy/tables/policy.js';
-import { isRule, titleOf, type Strategy } from '../../model/policy/strategy.js';
 import {
   countOf,
   describeEstimate,
   formatNumber,
   formatPercent,
 } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
+import { describeCriterion } from '../../model/words/cost.js';
+import { titleOf } from '../../model/words/view.js';
 import { COST_PARTS } from '../../twin/engine/cost-meter.js';
 import type { Estimate, Outcome } from '../../twin/studies/outcome.js';
 import type { Comparison } from '../../twin/studies/simulate.js';
-import { describeCriterion } from '../../model/words/cost.js';
-import type { TuneOptions, TuneResult } from '../../app/simulate/tune.js';
 import { textTable } from './text-table.js';
 
 function outcomeTable(plant: Plant, outcomes: Outcome[], names: string[]): string[] {
@@ -74,6 +75,7 @@ export function comparisonInWords(strategies: Strategy[], comparison: Comparison
   const [first] = strategies as [Strategy];
   const { plant } = first;
   const names = strategies.map(titleOf);
+  const solved = solvedCostOf(first);
   const proviso = plant.machines.some(isPlannedPerLevel)
     ? ', for a plant that stays at wear level 1'
     : '';
@@ -86,7 +88,7 @@ export function comparisonInWords(strategies: Strategy[], comparison: Comparison
       comparison.outcomes.map(({ policy }) => policy),
       names,
     ),
-    ...(isRule(first) ? [] : [`The solver predicted ${formatNumber(first.cost, 5)}${proviso}.`]),
+    ...(solved ? [`The solver predicted ${formatNumber(solved.cost, 5)}${proviso}.`] : []),
   ].join('\n');
 }
 
@@ -131,7 +133,7 @@ export function comparisonAsJson(
 ): object {
   const results = strategies.map((strategy, index) => ({
     ...outcomeAsJson(outcomes[index]!),
-    ...(isRule(strategy) ? {} : { predicted: strategy.cost }),
+    predicted: solvedCostOf(strategy)?.cost,
   }));
   return { ...headOf(strategies[0]!.plant), results, ...rest };
 }

@@ -1,19 +1,20 @@
 // A solution in words, and as JSON.
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
 import type { Solution } from '../../compiler/solve.js';
-import { commandFor } from '../../model/policy/tables/decision.js';
-import { alikeMachines } from '../../model/policy/tables/mode-tables.js';
-import { initialState, wearLevels } from '../../model/plant/modes.js';
-import { roundToDigits } from '../../model/support/numbers.js';
+import { wearLevels } from '../../model/plant/automaton.js';
+import { commandFor } from '../../model/plant/command.js';
+import { alikeMachines } from '../../model/plant/mode-space.js';
+import { initialState } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { criterionOf, pointOf, type Policy } from '../../model/policy/tables/policy.js';
-import { describePolicy, type ModeRules } from '../../model/words/tables/clauses.js';
-import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
+import { criterionOf, type Policy } from '../../model/policy/tables/policy.js';
+import { stepsIn } from '../../model/policy/tables/thresholds.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 import { describeCriterion } from '../../model/words/cost.js';
+import { describePolicy, type ModeRules } from '../../model/words/tables/clauses.js';
 
-/** How many modes are printed without --all: for one stock, and for two. */
-const MODES_SHOWN = [16, 8];
+/** With several stocks, each mode takes more lines. */
+const MODES_SHOWN = { oneStock: 16, several: 8 };
 
 function describeCost(plant: Plant, cost: number, uncertainty: number): string {
   // Five digits of the cost are shown, so the error shown is at least one unit of the last digit.
@@ -39,7 +40,9 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
   const rules = describePolicy(policy);
   const shown = showsAll
     ? rules
-    : rules.filter((one) => isKeyMode(plant, one)).slice(0, MODES_SHOWN[plant.stocks.length - 1]);
+    : rules
+        .filter((one) => isKeyMode(plant, one))
+        .slice(0, MODES_SHOWN[plant.stocks.length > 1 ? 'several' : 'oneStock']);
   const hidden = rules.length - shown.length;
   const isPerLevel = plant.machines.some(isPlannedPerLevel);
   return [
@@ -63,9 +66,9 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
 }
 
 /** With two stocks, each machine's steps are taken at the other stock's initial level. */
-function rulesAsJson(policy: Policy, { mode, table, title, clauses }: ModeRules): object {
+function rulesAsJson(policy: Policy, { mode, title, clauses }: ModeRules): object {
   const { plant } = policy;
-  const start = pointOf(policy, initialState(plant).levels);
+  const start = { ...initialState(plant), ...mode };
   const byMachine = (valueOf: (machine: number) => unknown): object =>
     Object.fromEntries(plant.machines.map(({ name }, machine) => [name, valueOf(machine)]));
   return {
@@ -77,9 +80,9 @@ function rulesAsJson(policy: Policy, { mode, table, title, clauses }: ModeRules)
         regimes.length > 0 ? [[name, regimes[mode.regimes[stock]!]!.name]] : [],
       ),
     ),
-    steps: byMachine((machine) => stepsOf(policy, table, machine, start)),
+    steps: byMachine((machine) => stepsIn(policy, start, machine).rates),
     upkeep: byMachine((machine) =>
-      upkeepStepsOf(policy, table, machine, start).map(({ upkeep, below }) => {
+      stepsIn(policy, start, machine).upkeep.map(({ upkeep, below }) => {
         const { maintenance, repair } = commandFor(
           plant.machines[machine]!,
           mode.machines[machine]!.status,

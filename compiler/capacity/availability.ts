@@ -1,8 +1,8 @@
 // What one machine can do in the long run, if it never waits for its stocks.
-import { wearLevels } from '../../model/plant/modes.js';
-import { largest } from '../../model/support/numbers.js';
-import { failureRateAt } from '../../model/plant/physics.js';
+import { INITIAL_STATUS, wearLevels } from '../../model/plant/automaton.js';
 import type { Machine } from '../../model/plant/plant.js';
+import { stopsOf, upkeepValues } from '../../model/plant/stops.js';
+import { largest } from '../../model/support/numbers.js';
 
 const BISECTIONS = 60;
 
@@ -12,18 +12,27 @@ const BISECTIONS = 60;
  * with the best of `rates` and of asking for maintenance or not at each.
  */
 function surplusOver(pace: number, machine: Machine, rates: number[]): number {
-  const repairTime = 1 / largest(machine.repairs.map(({ rate }) => rate));
-  const { routineRate = 0, requestedRate = 0, duration = 0 } = machine.maintenance ?? {};
+  const stops = stopsOf(machine).map(({ start, end, ways }) => ({
+    start,
+    end,
+    duration: 1 / largest(ways.map(({ rate }) => rate)),
+  }));
+  const upkeeps = upkeepValues(machine, INITIAL_STATUS);
   let surplus: number | null = null;
   for (let wear = wearLevels(machine); wear >= 1; wear--) {
     const next: number | null = surplus;
     const options = rates.flatMap((rate) =>
-      [routineRate, requestedRate].map((starts): number => {
-        const failures = failureRateAt(machine, rate, wear);
-        const afterFailure = failures > 0 ? failures * ((next ?? 0) - pace * repairTime) : 0;
-        const gainRate = rate - pace + afterFailure - starts * pace * duration;
-        // A level that is never left gives its gain for ever. The last one is left only by maintenance.
-        return gainRate === 0 ? 0 : gainRate / (starts + (next === null ? 0 : failures));
+      upkeeps.map((upkeep): number => {
+        let [gainRate, leaving] = [rate - pace, 0];
+        for (const { start, end, duration } of stops) {
+          const hazard = start.hazard(machine, upkeep, wear, rate);
+          if (hazard === 0) continue;
+          const wearsOn = end.wear === 'next' && next !== null;
+          gainRate += hazard * ((wearsOn ? next : 0) - pace * duration);
+          if (wearsOn || end.wear === 'new') leaving += hazard;
+        }
+        // A wear level that is never left gives its gain for ever.
+        return gainRate === 0 ? 0 : gainRate / leaving;
       }),
     );
     surplus = largest(options, -Infinity);

@@ -1,4 +1,5 @@
 // What a plant can deliver in the long run, as `check` reports it.
+import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
 import { meanFlows } from '../../model/plant/physics.js';
 import type { Machine, Plant, Speed } from '../../model/plant/plant.js';
 import { sustainedRate } from './availability.js';
@@ -60,7 +61,7 @@ export function capacityOf(plant: Plant): Capacity {
         speed: speed.name,
         rate: speed.upTo,
         availability: worked / speed.upTo,
-        output: machine.yield * worked,
+        output: effectOn(controlledStockOf(machine), machine) * worked,
         supplies: running.length > 1 ? suppliesOf({ ...plant, machines }) : supplies,
       };
     });

@@ -1,12 +1,13 @@
 // Whether a plant can meet its demand, and whether it has a cheapest policy at all.
-import type { PlantProblem } from '../../model/support/errors.js';
-import { largest } from '../../model/support/numbers.js';
+import { effectOn } from '../../model/plant/flows.js';
 import { meanFlows } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
+import type { PlantProblem } from '../../model/plant/problems.js';
 import { meanLives } from '../../model/plant/wear.js';
 import { formatNumber, formatRate } from '../../model/support/format.js';
-import { marginsOf } from './margins.js';
+import { largest } from '../../model/support/numbers.js';
 import { frozenAt, isPlannedPerLevel } from '../per-level.js';
+import { marginsOf } from './margins.js';
 
 /** A margin this small is rounding, not spare capacity. */
 const NO_MARGIN = 1e-9;
@@ -18,7 +19,7 @@ type Refusal = [key: string, message: string, help: string];
 
 function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Refusal | null {
   const { name, holdingCost, backlogCost, capacity } = stock;
-  const isTaken = machines.some(({ takes }) => takes === index);
+  const isTaken = machines.some((machine) => effectOn(index, machine) < 0);
   const hasDemand = (candidate: Stock): boolean => meanFlows(candidate).demand > 0;
   if (!hasDemand(stock) && !(isTaken && stocks.some(hasDemand))) {
     return [
@@ -27,7 +28,11 @@ function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Re
       'give the stock a demand above 0, or a machine that takes from it to meet one',
     ];
   }
-  if (holdingCost === 0 && capacity === null && machines.some(({ makes }) => makes === index)) {
+  if (
+    holdingCost === 0 &&
+    capacity === null &&
+    machines.some((machine) => effectOn(index, machine) > 0)
+  ) {
     return [
       'holding_cost',
       'with no holding cost, more stock is always better and no level is best',

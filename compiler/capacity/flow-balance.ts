@@ -1,9 +1,10 @@
 // The long-run flows through a plant, as a linear programme: each machine works at most at its
 // sustained rate, and as much leaves each stock as enters it.
 import { solve, type Constraint } from 'yalps';
-import { largest } from '../../model/support/numbers.js';
-import { effectOn, meanFlows } from '../../model/plant/physics.js';
+import { effectOn } from '../../model/plant/flows.js';
+import { meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { largest } from '../../model/support/numbers.js';
 import { bestSustainedRate } from './availability.js';
 
 /** How fast a stock can be made to rise and to fall in the long run, while the others keep level. */

@@ -2,11 +2,14 @@
 // rates are fixed and only the drifts are left, in which the cost is linear on each side of 0. So the
 // candidates are the corners of each choice of bands, and the points from there at which one lever
 // holds one stock still, or two levers hold both.
+import { produces } from '../../model/plant/automaton.js';
+import { effectOn, flowsOf } from '../../model/plant/flows.js';
+import { meanOver } from '../../model/plant/jumps.js';
 import type { Mode } from '../../model/plant/modes.js';
-import { roundToDigits } from '../../model/support/numbers.js';
-import { driftOf, effectOn, failureRateAt } from '../../model/plant/physics.js';
+import { driftOf, failureRateAt } from '../../model/plant/physics.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
-import { meanOver, type Action, type Swing } from '../../model/policy/tables/policy.js';
+import type { Action, Swing } from '../../model/policy/tables/policy.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 
 interface Band {
   /** Excluded, unless it is the lowest band's 0. */
@@ -33,7 +36,7 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
   );
   return plant.machines.reduce<Band[][]>(
     (choices, machine, index) => {
-      const bands = mode.machines[index]!.status === 'up' ? bandsOf(machine) : [STOPPED];
+      const bands = produces(mode.machines[index]!.status) ? bandsOf(machine) : [STOPPED];
       const twin = designs.slice(0, index).lastIndexOf(designs[index]!);
       return choices.flatMap((chosen) =>
         bands
@@ -48,9 +51,13 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
 /** Machines that move the stocks in the same direction are interchangeable within their bands. */
 function groupsOf({ machines }: Plant, mode: Mode): number[][] {
   const groups = new Map<string, number[]>();
-  machines.forEach(({ makes, takes, yield: good }, index) => {
-    if (mode.machines[index]!.status !== 'up') return;
-    const direction = takes === null ? `${makes}` : `${makes} ${takes} ${good}`;
+  machines.forEach((machine, index) => {
+    if (!produces(mode.machines[index]!.status)) return;
+    const flows = flowsOf(machine);
+    // With a single flow, its size does not change the direction.
+    const direction = JSON.stringify(
+      flows.length === 1 ? [flows[0]!.stock, Math.sign(flows[0]!.perItem)] : flows,
+    );
     groups.set(direction, [...(groups.get(direction) ?? []), index]);
   });
   return [...groups.values()];

@@ -1,11 +1,12 @@
 // Puts a plant in the form that the solver works on.
-import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
-import type { ModeSpace, Mode } from '../../model/plant/modes.js';
+import { withStocksRenumbered } from '../../model/plant/flows.js';
+import { lumpedSpaceOf, type ModeSpace } from '../../model/plant/mode-space.js';
+import type { Mode } from '../../model/plant/modes.js';
 import { failureCycle, meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
-import type { Problem } from './chain.js';
 import type { Margin } from '../capacity/flow-balance.js';
+import type { Problem } from './chain.js';
 import { scalesOf } from './scales.js';
 import { buildTransitions } from './transitions.js';
 
@@ -33,11 +34,7 @@ function inSolvingOrder(plant: Plant, firstStock: number): Plant {
     stocks: firstStock === 0 ? [...plant.stocks] : plant.stocks.toReversed(),
     machines: plant.machines
       .toSorted((a, b) => 1 / failureCycle(b) - 1 / failureCycle(a) || byName(a, b))
-      .map((machine) => ({
-        ...machine,
-        makes: renumber(machine.makes),
-        takes: machine.takes === null ? null : renumber(machine.takes),
-      })),
+      .map((machine) => withStocksRenumbered(machine, renumber)),
   };
 }
 
@@ -72,6 +69,6 @@ export function problemOf(written: Plant, margins: Margin[], options: ProblemOpt
       costRateOf: costRateOf && ((mode, action) => costRateOf(plant, mode, action)),
     }),
     scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
-    blockSize: blockSizeOf(tableSpaceOf(plant)),
+    blockSize: blockSizeOf(lumpedSpaceOf(plant)),
   };
 }

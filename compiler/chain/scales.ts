@@ -1,10 +1,12 @@
 // The plant's own lengths and times. They stand in for the numerical knobs that users never see.
-import { wearLevels } from '../../model/plant/modes.js';
-import { largest, sum } from '../../model/support/numbers.js';
-import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
+import { INITIAL_STATUS, wearLevels, type Transition } from '../../model/plant/automaton.js';
+import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
+import { meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
-import { SECONDS_PER } from '../../model/support/time.js';
+import { stopsOf, upkeepValues } from '../../model/plant/stops.js';
 import { meanLives } from '../../model/plant/wear.js';
+import { largest, sum } from '../../model/support/numbers.js';
+import { SECONDS_PER } from '../../model/support/time.js';
 import type { Margin } from '../capacity/flow-balance.js';
 
 export interface StockScales extends Margin {
@@ -30,23 +32,24 @@ export interface Scales {
   upkeepCostRate: number;
 }
 
-function highestFailureRate(machine: Machine): number {
+function highestHazard(machine: Machine, { hazard }: Transition): number {
   return largest(
-    machine.speeds.flatMap(({ upTo }) =>
-      Array.from({ length: wearLevels(machine) }, (_, level) =>
-        failureRateAt(machine, upTo, level + 1),
+    upkeepValues(machine, INITIAL_STATUS).flatMap((upkeep) =>
+      machine.speeds.flatMap(({ upTo }) =>
+        Array.from({ length: wearLevels(machine) }, (_, level) =>
+          hazard(machine, upkeep, level + 1, upTo),
+        ),
       ),
     ),
   );
 }
 
-/** Each way that a machine can stop: the highest rate at which it starts, that of its end, its cost. */
-function stopsOf(machine: Machine): { starts: number; ends: number; cost: number }[] {
-  const starts = highestFailureRate(machine);
-  const stops = machine.repairs.map(({ rate, cost }) => ({ starts, ends: rate, cost }));
-  if (!machine.maintenance) return stops;
-  const { requestedRate, duration, cost } = machine.maintenance;
-  return [...stops, { starts: requestedRate, ends: 1 / duration, cost }];
+/** Each way that a machine can stop: the highest hazard of its start, the hazard of its end, and its cost. */
+function stopRatesOf(machine: Machine): { starts: number; ends: number; cost: number }[] {
+  return stopsOf(machine).flatMap(({ start, ways }) => {
+    const starts = highestHazard(machine, start);
+    return ways.map(({ rate, cost }) => ({ starts, ends: rate, cost }));
+  });
 }
 
 /** The variance, per time unit, of a flow that is switched off and on at these rates; at its worst. */
@@ -83,7 +86,7 @@ function peakOf(stock: Stock, key: 'demand' | 'inflow'): number {
 export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const { machines, stocks } = plant;
   const discount = plant.discount ?? 0;
-  const stops = machines.flatMap(stopsOf);
+  const stops = machines.flatMap(stopRatesOf);
   const swells = stocks.flatMap((stock) => swellsOf(stock, discount));
   const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
   // A plant that never stops has no time of its own, and any will do.
@@ -97,8 +100,15 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const variance =
     sum(
       machines.flatMap((machine) =>
-        stopsOf(machine).map(({ starts, ends }) =>
-          varianceOf(Math.min(topRate(machine), (2 * peakDemand) / machine.yield), starts, ends),
+        stopRatesOf(machine).map(({ starts, ends }) =>
+          varianceOf(
+            Math.min(
+              topRate(machine),
+              (2 * peakDemand) / effectOn(controlledStockOf(machine), machine),
+            ),
+            starts,
+            ends,
+          ),
         ),
       ),
     ) + sum(swells.map(({ excess, time, share }) => 2 * share * excess * excess * time));

@@ -1,17 +1,19 @@
 // A plant's transition rates: for each mode and action, the drifts and the jumps to other modes.
+import { MACHINE_STATUSES, upkeepChoices } from '../../model/plant/automaton.js';
+import { effectOn } from '../../model/plant/flows.js';
 import {
   applyJump,
   jumpCost,
   jumpRate,
   jumpsOf,
-  upkeepChoices,
+  meanOver,
   type Jump,
 } from '../../model/plant/jumps.js';
-import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
-import type { ModeSpace, Mode } from '../../model/plant/modes.js';
+import { lumpedSpaceOf, type ModeSpace } from '../../model/plant/mode-space.js';
+import type { Mode } from '../../model/plant/modes.js';
 import { driftOf, failureRateAt } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { meanOver, type Action } from '../../model/policy/tables/policy.js';
+import type { Action } from '../../model/policy/tables/policy.js';
 import { candidatesIn } from './actions.js';
 
 /** A machine's choice of upkeep in one mode; those that are alike choose alike. Each step of it adds `stride` to an action's number. */
@@ -105,7 +107,7 @@ function modeActionsOf(
   let count = candidates.length;
   const upkeep: UpkeepDigit[] = [];
   for (const group of groups) {
-    for (const status of ['up', 'down'] as const) {
+    for (const status of MACHINE_STATUSES) {
       const machines = group.filter((machine) => mode.machines[machine]!.status === status);
       const choices = machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status) : 1;
       if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
@@ -116,7 +118,9 @@ function modeActionsOf(
 }
 
 function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
-  const isFilled = plant.machines.some(({ makes }, index) => makes === axis && rates[index]! > 0);
+  const isFilled = plant.machines.some(
+    (machine, index) => effectOn(axis, machine) > 0 && rates[index]! > 0,
+  );
   return drift < 0 ? floorBit(axis) : drift > 0 && isFilled ? ceilingBit(axis) : 0;
 }
 
@@ -136,7 +140,7 @@ export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32A
 }
 
 export function buildTransitions(plant: Plant, options: TransitionOptions): Transitions {
-  const space = tableSpaceOf(plant);
+  const space = lumpedSpaceOf(plant);
   const jumps = jumpsOf(plant);
   const all = space.all();
   let actionCount = 0;

@@ -1,12 +1,12 @@
 // A whole chain as pairs of a state and an action, which is the form that outside solvers take.
-import { commandFor, type Command } from '../../model/policy/tables/decision.js';
-import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
+import { commandFor, type Command } from '../../model/plant/command.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Mode } from '../../model/plant/modes.js';
-import { largest } from '../../model/support/numbers.js';
 import type { Point } from '../../model/policy/tables/regions.js';
+import { largest } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
-import { generatorRow, type Entry } from './rate-matrices.js';
 import { allUpkeepOf, candidateOf } from '../chain/transitions.js';
+import { generatorRow, type Entry } from './rate-matrices.js';
 
 export interface ListedState {
   state: number;
@@ -24,7 +24,7 @@ export class ChainListing {
   readonly modes: Mode[];
 
   constructor(readonly chain: Chain) {
-    this.modes = tableSpaceOf(chain.problem.plant).all();
+    this.modes = lumpedSpaceOf(chain.problem.plant).all();
   }
 
   /** At most: some actions are not possible on a stock's limit. */

@@ -1,14 +1,15 @@
 // Files for other tools. As in Matrix Market, every state, pair and mode counts from 1.
-import { HedgelineError, throwIfAnyError } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { throwIfAnyError } from '../../model/plant/problems.js';
 import { criterionOf } from '../../model/policy/tables/policy.js';
-import { describeMode } from '../../model/words/tables/clauses.js';
-import { formatNumber } from '../../model/support/format.js';
-import { ChainListing } from './chain-listing.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { formatNumber } from '../../model/support/format.js';
+import { describeMode } from '../../model/words/modes.js';
 import { isPlannedPerLevel } from '../per-level.js';
-import { rateMatrices, type Entry } from './rate-matrices.js';
 import { solveGrid, solvingProblems, type SolveOptions } from '../solve.js';
+import { ChainListing } from './chain-listing.js';
+import { rateMatrices, type Entry } from './rate-matrices.js';
 
 export interface ExportedFile {
   name: string;

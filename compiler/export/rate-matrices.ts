@@ -1,10 +1,11 @@
 // The modes' transition-rate matrices Q: one for each way to set speeds, maintenance and repairs.
-import { HedgelineError } from '../../model/support/errors.js';
+import { upkeepIn, type UpkeepKind } from '../../model/plant/automaton.js';
 import { jumpRate, jumpsOf } from '../../model/plant/jumps.js';
-import { ModeSpace } from '../../model/plant/modes.js';
+import { ModeSpace } from '../../model/plant/mode-space.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
-import { describeMode } from '../../model/words/tables/clauses.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
+import { describeMode } from '../../model/words/modes.js';
 import { targetsOf } from '../chain/transitions.js';
 
 const MAX_MATRICES = 1000;
@@ -20,24 +21,22 @@ export interface RateMatrix {
   entries: Entry[];
 }
 
-interface Setting {
+interface Setting extends Record<UpkeepKind, number> {
   words: string;
   rate: number;
-  asks: number;
-  repair: number;
 }
 
 function settingsOf({ name, speeds, repairs, maintenance }: Machine): Setting[] {
   return speeds.flatMap((speed) =>
-    (maintenance ? [0, 1] : [0]).flatMap((asks) =>
+    (maintenance ? [0, 1] : [0]).flatMap((request) =>
       Array.from({ length: repairs.length || 1 }, (_, repair) => ({
         words: [
           `${name} ${speed.name}`,
           ...(repairs.length > 1 ? [`with the ${repairs[repair]!.name} repair`] : []),
-          ...(asks ? ['and maintenance asked for'] : []),
+          ...(request ? ['and maintenance asked for'] : []),
         ].join(' '),
         rate: speed.upTo,
-        asks,
+        request,
         repair,
       })),
     ),
@@ -75,10 +74,10 @@ export function rateMatrices(plant: Plant): { modes: string[]; matrices: RateMat
     [[]],
   );
   const matrices = combinations.map((settings): RateMatrix => {
-    const action = { rates: settings.map(({ rate }) => rate), holds: [], swings: [] };
+    const action = { rates: settings.map(({ rate }) => rate), swings: [] };
     const entries = modes.flatMap((mode, row) => {
-      const upkeep = settings.map(({ asks, repair }, machine) =>
-        mode.machines[machine]!.status === 'up' ? asks : repair,
+      const upkeep = settings.map((setting, machine) =>
+        upkeepIn(mode.machines[machine]!.status, setting),
       );
       return generatorRow(
         row,

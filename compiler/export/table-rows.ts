@@ -1,14 +1,24 @@
 // A policy's tables as rows: one for each stretch of levels over which a machine is told one thing.
-import { tableSpaceOf } from '../../model/policy/tables/mode-tables.js';
+import { STATES, type UpkeepKind } from '../../model/plant/automaton.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import { ceilingOf, floorOf, speedNameAt } from '../../model/plant/physics.js';
+import type { Machine } from '../../model/plant/plant.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
-import { describeMode } from '../../model/words/tables/clauses.js';
 import { stretchesOf, type Regions, type Stretch } from '../../model/policy/tables/regions.js';
 import type { Cell } from '../../model/support/csv.js';
+import { describeMode } from '../../model/words/modes.js';
 
 interface Span<Value> extends Omit<Stretch, 'choice'> {
   value: Value;
 }
+
+const UPKEEP_COLUMNS: Record<
+  UpkeepKind,
+  { setting: string; cellOf: (machine: Machine, choice: number) => Cell }
+> = {
+  request: { setting: 'maintenance', cellOf: (_, choice) => choice === 1 },
+  repair: { setting: 'repair', cellOf: ({ repairs }, choice) => repairs[choice]!.name },
+};
 
 /** Neighbours with the same value become one. */
 function merged<Value>(stretches: Stretch[], valueOf: (choice: number) => Value): Span<Value>[] {
@@ -45,12 +55,12 @@ export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } 
   const ends = axes.flatMap(({ stock }) =>
     ['from', 'to'].map((end) => `${plant.stocks[stock]!.name}_${end}`),
   );
-  const rows = tableSpaceOf(plant)
+  const rows = lumpedSpaceOf(plant)
     .all()
     .flatMap((mode, index) => {
       const { actions, rates, upkeep } = tables[index]!;
       return plant.machines.flatMap((machine, at) => {
-        const isUp = mode.machines[at]!.status === 'up';
+        const state = STATES[mode.machines[at]!.status];
         const ofRates = (choice: number): Cell[] => {
           const { rates: all, swings } = actions[choice]!;
           const swing = swings.find((candidate) => candidate.machine === at);
@@ -61,10 +71,7 @@ export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } 
               : speedNameAt(machine, all[at]!),
           ];
         };
-        const ofUpkeep = (choice: number): Cell[] => [
-          isUp ? choice === 1 : machine.repairs[choice]!.name,
-          null,
-        ];
+        const column = state.upkeep && UPKEEP_COLUMNS[state.upkeep];
         const listed = (setting: string, regions: Regions, cellsOf: typeof ofRates): Cell[][] =>
           rowsOf(policy, regions, cellsOf).map((cells) => [
             describeMode(plant, mode),
@@ -73,8 +80,10 @@ export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } 
             ...cells,
           ]);
         return [
-          ...(isUp ? listed('rate', rates, ofRates) : []),
-          ...(upkeep[at] ? listed(isUp ? 'maintenance' : 'repair', upkeep[at], ofUpkeep) : []),
+          ...(state.produces ? listed('rate', rates, ofRates) : []),
+          ...(column && upkeep[at]
+            ? listed(column.setting, upkeep[at], (choice) => [column.cellOf(machine, choice), null])
+            : []),
         ];
       });
     });

@@ -1,12 +1,13 @@
 // From solved grids to a Policy, in the plant file's own order of machines.
-import { tableSpaceOf, withPlaces } from '../../model/policy/tables/mode-tables.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Mode } from '../../model/plant/modes.js';
-import { roundToDigits } from '../../model/support/numbers.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { DEADBAND_SHARE } from '../../model/policy/levels.js';
+import { withPlaces } from '../../model/policy/tables/mode-tables.js';
 import type { Axis, Table } from '../../model/policy/tables/policy.js';
 import { sectionOf, type Point } from '../../model/policy/tables/regions.js';
-import { DEADBAND_SHARE } from '../../model/policy/strategy.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 import { stepAt, type Range } from '../chain/grid.js';
 import { isPlannedPerLevel } from '../per-level.js';
 import { negligibleCost, type GridResult } from '../refinement/refinement.js';
@@ -92,7 +93,7 @@ export function costOf(result: GridResult): { cost: number; error: number } {
  */
 export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mode: Mode) => Table {
   const solved = result.finest.chain.problem.plant;
-  const space = tableSpaceOf(solved);
+  const space = lumpedSpaceOf(solved);
   const written = solved.machines.map(({ name }) =>
     plant.machines.findIndex((machine) => machine.name === name),
   );

@@ -1,12 +1,13 @@
 // Turns a grid's values into each mode's regions: the zones of stock levels in which each action is
 // cheapest.
+import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import type { Table } from '../../model/policy/tables/policy.js';
 import type { Regions } from '../../model/policy/tables/regions.js';
-import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
-import { borderLine, withHolds } from './holding.js';
+import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
+import { borderLine, withHolds } from './holding.js';
 import { regionsOf } from './strips.js';
 import { spanOf, Tracer } from './tracing.js';
 
@@ -84,11 +85,9 @@ export function axesWithoutStop({ problem }: Chain, zonings: Zoning[]): number[]
   const axes = zonings.flatMap(({ actions, rates: { across, lines } }) => {
     const { rates } = actions[lines[across.zones.at(-1)!]!.zones.at(-1)!]!;
     return machines
-      .filter(
-        ({ takes, makes }, machine) =>
-          takes === null && stocks[makes]!.holdingCost > 0 && rates[machine]! > 0,
-      )
-      .map(({ makes }) => makes);
+      .filter((machine, index) => inputStocksOf(machine).length === 0 && rates[index]! > 0)
+      .flatMap(outputStocksOf)
+      .filter((stock) => stocks[stock]!.holdingCost > 0);
   });
   return [...new Set(axes)].filter((axis) => stocks[axis]!.capacity === null);
 }

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PlantSummary } from '../../model/contracts/snapshot.js';
+import { produces } from '../../model/plant/automaton.js';
 import { countOf, formatNumber } from '../../model/support/format.js';
 import { describeLevel, Sign } from './parts.js';
 import { addressOf } from './places.js';
@@ -26,7 +27,7 @@ export function needsAttention({ concern }: PlantSummary): boolean {
 
 function Row({ plant }: { plant: PlantSummary }): JSX.Element {
   const { name, concern, headline, stocks, machines, control } = plant;
-  const up = machines.filter((status) => status === 'up').length;
+  const up = machines.filter(produces).length;
   return (
     <tr class={concern}>
       <th scope="row">

@@ -1,8 +1,8 @@
 // Small pieces that several views use.
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { MachineStatus } from '../../model/plant/modes.js';
 import type { PlantSnapshot, PlantSummary } from '../../model/contracts/snapshot.js';
+import type { MachineStatus } from '../../model/plant/automaton.js';
 import { capitalised, formatFixed, formatNumber } from '../../model/support/format.js';
 import type { Feed } from './use-feed.js';
 

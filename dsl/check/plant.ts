@@ -1,20 +1,21 @@
 // From a plant file's text to a checked Plant, or to everything that is wrong with it.
-import { HedgelineError, type PlantPlace, type PlantProblem } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { readersOf } from './block-reader.js';
+import type { PlantPlace, PlantProblem } from '../../model/plant/problems.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { BLOCKS } from '../blocks.js';
+import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from '../diagnostics.js';
+import { Source, textOf, type Span } from '../source.js';
+import { parseFile } from '../syntax/parser.js';
+import type { Block, PlantFile } from '../syntax/tree.js';
+import { readersOf } from './block-reader.js';
+import { Evaluator } from './evaluator.js';
 import { checkMachine } from './machine.js';
+import { resolveParams, type ParamOverrides } from './params.js';
 import { checkRead } from './read.js';
 import { checkRule } from './rule.js';
 import { checkStock } from './stock.js';
-import { checkWrites } from './write.js';
-import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from '../diagnostics.js';
-import { Evaluator } from './evaluator.js';
-import { resolveParams, type ParamOverrides } from './params.js';
-import { parseFile } from '../syntax/parser.js';
-import { Source, textOf, type Span } from '../source.js';
 import { checkStructure } from './structure.js';
-import type { Block, PlantFile } from '../syntax/tree.js';
+import { checkWrites } from './write.js';
 
 export interface CheckOptions {
   /** The file name shown in diagnostics. */

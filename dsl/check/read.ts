@@ -1,5 +1,5 @@
 // Checks a `read` block and its signals: where a machine's state or a stock's level comes from.
-import { MACHINE_STATUSES } from '../../model/plant/modes.js';
+import { MACHINE_STATUSES, type MachineStatus } from '../../model/plant/automaton.js';
 import type { Machine, Stock } from '../../model/plant/plant.js';
 import {
   isWired,
@@ -10,9 +10,9 @@ import {
   type Source,
 } from '../../model/plant/wiring.js';
 import { countOf } from '../../model/support/format.js';
-import { indexOfName, type BlockReader } from './block-reader.js';
 import type { KeyOf, Kind } from '../blocks.js';
 import { checkAddress, checkPath } from './address.js';
+import { indexOfName, type BlockReader } from './block-reader.js';
 
 export interface Targets {
   machines: Machine[];
@@ -124,7 +124,7 @@ function checkSignal(
   ];
 }
 
-function checkStates(reader: BlockReader<'read'>): Pick<Read, 'up' | 'down' | 'maintenance'> {
+function checkStates(reader: BlockReader<'read'>): Pick<Read, MachineStatus> {
   const codes = MACHINE_STATUSES.map((status) => checkCodes(reader, status));
   MACHINE_STATUSES.forEach((status, index) => {
     const other = codes

@@ -1,5 +1,6 @@
 // Checks a `rule` block: a policy written by hand, as `run`, `maintain` and `mend` lines.
-import { wearLevels } from '../../model/plant/modes.js';
+import { wearLevels } from '../../model/plant/automaton.js';
+import { controlledStockOf } from '../../model/plant/flows.js';
 import type { Machine, Plant, Rule } from '../../model/plant/plant.js';
 import { countOf } from '../../model/support/format.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
@@ -24,7 +25,7 @@ function checkRun(
       'it is the lower of the two levels: the min of a min/max rule',
     );
   }
-  const made = stocks[machine.makes];
+  const made = stocks[controlledStockOf(machine)];
   if (restartBelow !== null && restartBelow <= 0 && made?.backlogCost === null) {
     line.context.reporter.warning(
       line.spanOf('restart_below'),

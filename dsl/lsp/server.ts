@@ -11,10 +11,10 @@ import {
   type WorkspaceEdit,
 } from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { PlantProblem } from '../../model/support/errors.js';
 import { toName, type Plant } from '../../model/plant/plant.js';
-import { UNIT_SPELLINGS } from '../../model/support/time.js';
+import type { PlantProblem } from '../../model/plant/problems.js';
 import { quote } from '../../model/support/format.js';
+import { UNIT_SPELLINGS } from '../../model/support/time.js';
 import { checkPlant, InvalidPlantError } from '../check/plant.js';
 import { formatPlant } from '../format.js';
 import { Analysis } from './analysis.js';

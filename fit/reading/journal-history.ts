@@ -1,11 +1,11 @@
 // Builds each machine's spells from the events in a controller's journal.
-import type { MachineStatus } from '../../model/plant/modes.js';
+import type { MachineStatus } from '../../model/plant/automaton.js';
 import { speedAt } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { toMilliseconds } from '../../model/support/time.js';
 import { countOf, describeSpan } from '../../model/support/format.js';
-import type { OpenTime } from './calendar.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import type { MachineHistory, Spell } from '../spells.js';
+import type { OpenTime } from './calendar.js';
 
 /**
  * One event of the journal. `alive` shows only that the controller was running. `restart` shows
@@ -20,7 +20,11 @@ export type Sighting = { wallMs: number } & (
   | { type: 'alive' | 'restart' }
 );
 
-const STATES = { up: 'up', down: 'failure', maintenance: 'maintenance' } as const;
+const SPELL_STATES: Record<MachineStatus, Spell['state']> = {
+  up: 'up',
+  down: 'failure',
+  maintenance: 'maintenance',
+};
 
 class Track {
   readonly spells: Spell[] = [];
@@ -74,7 +78,7 @@ export function historiesFromSightings(
     const own = 'machine' in sighting ? tracks.get(sighting.machine) : undefined;
     own?.track.advanceTo(plantMs);
     if (sighting.type === 'state')
-      own?.track.see(sighting.state ? STATES[sighting.state] : 'unknown');
+      own?.track.see(sighting.state ? SPELL_STATES[sighting.state] : 'unknown');
     if (sighting.type === 'rate' && own)
       own.track.speed =
         sighting.rate === null || own.machine.speeds.length === 1

@@ -1,9 +1,9 @@
 // The MQTT topics and payloads that pass between a plant and its controller.
-import type { Command } from '../policy/tables/decision.js';
-import { isRecord, parseJson } from '../support/json.js';
-import { parseDecimal } from '../support/numbers.js';
+import type { Command } from '../plant/command.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import { formatNumber, quote, quoteValue } from '../support/format.js';
+import { isRecord, parseJson } from '../support/json.js';
+import { parseDecimal } from '../support/numbers.js';
 
 type Named = Pick<Plant, 'name'>;
 

@@ -1,9 +1,9 @@
 // What a running controller shows of itself. The schemas also describe the API.
 import { z } from 'zod';
-import { commandSchema } from '../policy/tables/decision.js';
-import { MACHINE_STATUSES } from '../plant/modes.js';
-import { alarmSchema, overrideSchema } from './operations.js';
+import { MACHINE_STATUSES } from '../plant/automaton.js';
+import { commandSchema } from '../plant/command.js';
 import { TIME_UNITS } from '../support/time.js';
+import { alarmSchema, overrideSchema } from './operations.js';
 
 const status = z.enum(MACHINE_STATUSES).nullable().describe('Null while unknown.');
 const level = z.number().nullable().describe('Null while unknown or stale. A backlog is negative.');

@@ -1,6 +1,6 @@
 // What is worked out about a plant on request, for the dashboard and the report.
 import { z } from 'zod';
-import { MACHINE_STATUSES } from '../plant/modes.js';
+import { MACHINE_STATUSES } from '../plant/automaton.js';
 import { TIME_UNITS } from '../support/time.js';
 
 const numbers = z.array(z.number());

@@ -1,13 +1,16 @@
 // From a plant's state to what its machines are told: deadbands, `min_dwell`, and no more than flows
 // through. The live controller and the twin's closed loop both steer with this.
 import { z } from 'zod';
+import { produces } from '../plant/automaton.js';
 import { limitToFlow } from '../plant/flow-limits.js';
-import { trackerMemorySchema, type PolicyTracker } from '../policy/tracker.js';
-import { TableTracker } from '../policy/tables/tracker.js';
-import { RuleTracker } from '../policy/rules/tracker.js';
 import type { PlantState } from '../plant/modes.js';
 import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
-import { isRule, type Strategy } from '../policy/strategy.js';
+import {
+  trackerMemorySchema,
+  type FeedbackPolicy,
+  type PolicyTracker,
+} from '../policy/feedback.js';
+import type { OrderReason } from './order-reason.js';
 
 export const controlLawMemorySchema = z.object({
   /** By machine: the rate last given, and when it may change; null if none was. */
@@ -27,7 +30,7 @@ export interface Steering {
   upkeep: number[];
   /** When a change that waits for `min_dwell` falls due. */
   dueAt: number;
-  explain: (machine: number) => string;
+  reasonFor: (machine: number) => OrderReason;
 }
 
 export class ControlLaw {
@@ -40,12 +43,12 @@ export class ControlLaw {
 
   /** Times may be in any unit; `perTimeUnit` is how many of it the plant's own time unit has. */
   constructor(
-    private readonly strategy: Strategy,
+    private readonly policy: FeedbackPolicy,
     private readonly perTimeUnit = 1,
   ) {
-    this.#tracker = isRule(strategy) ? new RuleTracker(strategy) : new TableTracker(strategy);
-    this.#rates = strategy.plant.machines.map(() => NaN);
-    this.#freeAt = strategy.plant.machines.map(() => -Infinity);
+    this.#tracker = policy.tracker();
+    this.#rates = policy.plant.machines.map(() => NaN);
+    this.#freeAt = policy.plant.machines.map(() => -Infinity);
   }
 
   /** For when readings were missed. It does not restart a dwell, or end a cut. */
@@ -65,7 +68,7 @@ export class ControlLaw {
   }
 
   recall({ dwells, cutAt, follower }: ControlLawMemory): void {
-    this.strategy.plant.machines.forEach((machine, index) => {
+    this.policy.plant.machines.forEach((machine, index) => {
       const dwell = dwells[index];
       // Under another policy's plant, the rate that was given may be out of range.
       if (dwell && dwell[0] <= topRate(machine)) [this.#rates[index], this.#freeAt[index]] = dwell;
@@ -84,8 +87,7 @@ export class ControlLaw {
   note(machine: number, rate: number, now: number): void {
     if (rate === this.#rates[machine]) return;
     this.#rates[machine] = rate;
-    this.#freeAt[machine] =
-      now + this.strategy.plant.machines[machine]!.minDwell * this.perTimeUnit;
+    this.#freeAt[machine] = now + this.policy.plant.machines[machine]!.minDwell * this.perTimeUnit;
   }
 
   /**
@@ -99,7 +101,7 @@ export class ControlLaw {
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
       const fixed = forced?.[machine];
-      if (fixed) return state.machines[machine]!.status === 'up' ? (fixed.rate ?? 0) : 0;
+      if (fixed) return produces(state.machines[machine]!.status) ? (fixed.rate ?? 0) : 0;
       if (rate === 0 || rate === this.#rates[machine] || now >= this.#freeAt[machine]!) return rate;
       dueAt = Math.min(dueAt, this.#freeAt[machine]!);
       return this.#rates[machine]!;
@@ -108,13 +110,13 @@ export class ControlLaw {
     rates.forEach((rate, machine) => {
       if (forced?.[machine]?.rate !== null) this.note(machine, rate, now);
     });
-    const explain = (machine: number): string => {
-      const waits = rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
-      return waits
-        ? `${intent.explain(machine, intent.rates[machine]!)}, but not until min_dwell has passed`
-        : intent.explain(machine, rates[machine]!);
+    const reasonFor = (machine: number): OrderReason => {
+      const waitsForDwell =
+        rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
+      const rate = (waitsForDwell ? intent.rates : rates)[machine]!;
+      return { by: 'policy', reason: intent.reasonFor(machine, rate), waitsForDwell };
     };
-    return { rates, upkeep: intent.upkeep, dueAt, explain };
+    return { rates, upkeep: intent.upkeep, dueAt, reasonFor };
   }
 
   /** Holds rates that come from elsewhere to what flows through. It reads only the levels and regimes. */
@@ -123,7 +125,7 @@ export class ControlLaw {
   }
 
   #limit(state: PlantState, wanted: number[]): number[] {
-    const rates = limitToFlow(this.strategy.plant, state, wanted);
+    const rates = limitToFlow(this.policy.plant, state, wanted);
     this.#cutAt = rates === wanted ? null : [...state.levels];
     return rates;
   }
@@ -132,7 +134,7 @@ export class ControlLaw {
   #stillAtLimits(state: PlantState, deadbands: number[]): PlantState {
     const cutAt = this.#cutAt;
     if (!cutAt) return state;
-    const levels = this.strategy.plant.stocks.map((stock, index) => {
+    const levels = this.policy.plant.stocks.map((stock, index) => {
       const [level, floor, ceiling] = [state.levels[index]!, floorOf(stock), ceilingOf(stock)];
       if (cutAt[index]! <= floor && level < floor + deadbands[index]!)
         return Math.min(level, floor);

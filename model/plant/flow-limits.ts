@@ -1,6 +1,7 @@
 // A machine is starved by an empty stock that it takes from, and blocked by a full one that it fills.
-import type { PlantState } from './modes.js';
 import { roundToDigits } from '../support/numbers.js';
+import { controlledStockOf, effectOn, inputStocksOf, outputStocksOf } from './flows.js';
+import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf } from './physics.js';
 import type { Plant } from './plant.js';
 
@@ -18,7 +19,9 @@ function oversteps(
   if (level <= floorOf(plant.stocks[stock]!)) return driftOf(plant, stock, regimes, rates) < 0;
   if (level < ceilingOf(plant.stocks[stock]!)) return false;
   // Inflow that does not fit is lost, which is no machine's doing.
-  const isFilled = plant.machines.some(({ makes }, index) => makes === stock && rates[index]! > 0);
+  const isFilled = plant.machines.some(
+    (machine, index) => effectOn(stock, machine) > 0 && rates[index]! > 0,
+  );
   return isFilled && driftOf(plant, stock, regimes, rates) > 0;
 }
 
@@ -47,6 +50,12 @@ function shareWithout(excess: (share: number) => number): number {
   return low;
 }
 
+function lowestOf(shares: number[], stocks: number[]): number {
+  let lowest = 1;
+  for (const stock of stocks) lowest = Math.min(lowest, shares[stock]!);
+  return lowest;
+}
+
 /** By machine: its rate, and whether that is set by the stock that it makes, not the one that it takes. */
 export interface Balance {
   rates: number[];
@@ -64,18 +73,22 @@ export function balanceFlows(
   above: number[],
 ): Balance {
   const { machines, stocks } = plant;
-  const least = machines.map(({ makes }, index) =>
-    state.levels[makes]! >= ceilingOf(stocks[makes]!) ? 0 : above[index]!,
+  const [inputs, outputs] = [machines.map(inputStocksOf), machines.map(outputStocksOf)];
+  const least = outputs.map((filled, index) =>
+    filled.some((stock) => state.levels[stock]! >= ceilingOf(stocks[stock]!)) ? 0 : above[index]!,
   );
+  // By stock: the share of their range that the machines filling it, and those taking from it, can use.
   const making = stocks.map(() => 1);
   const taking = stocks.map(() => 1);
   const byOutput = (index: number): number =>
-    least[index]! + making[machines[index]!.makes]! * (below[index]! - least[index]!);
+    least[index]! + lowestOf(making, outputs[index]!) * (below[index]! - least[index]!);
   const rates = (): number[] =>
-    machines.map(({ takes }, index) =>
+    inputs.map((drawn, index) =>
       Math.min(
         byOutput(index),
-        takes === null ? Infinity : taking[takes]! * Math.max(below[index]!, least[index]!),
+        drawn.length === 0
+          ? Infinity
+          : lowestOf(taking, drawn) * Math.max(below[index]!, least[index]!),
       ),
     );
   const solveFor = (shares: number[], stock: number, sign: number): number =>
@@ -89,7 +102,7 @@ export function balanceFlows(
     for (let stock = 0; stock < stocks.length; stock++) {
       const [made, taken] = [making[stock]!, taking[stock]!];
       taking[stock] = 1;
-      if (machines.some(({ makes }, index) => makes === stock && least[index] !== below[index]))
+      if (outputs.some((filled, index) => filled.includes(stock) && least[index] !== below[index]))
         solveFor(making, stock, 1);
       if (state.levels[stock]! <= floorOf(stocks[stock]!)) solveFor(taking, stock, -1);
       hasChanged ||= Math.abs(making[stock]! - made) + Math.abs(taking[stock]! - taken) > 1e-14;
@@ -105,7 +118,7 @@ export function balanceFlows(
   return {
     rates: flowsThrough(plant, state, balanced)
       ? balanced
-      : balanced.map((rate, index) => (machines[index]!.takes === null ? rate : 0)),
+      : balanced.map((rate, index) => (inputs[index]!.length === 0 ? rate : 0)),
     isSetByOutput: found.map((rate, index) => rate === byOutput(index)),
   };
 }
@@ -115,4 +128,23 @@ export function limitToFlow(plant: Plant, state: PlantState, wanted: number[]): 
   return flowsThrough(plant, state, wanted)
     ? wanted
     : balanceFlows(plant, state, wanted, wanted).rates;
+}
+
+/** The stock that holds a machine back. */
+export interface FlowLimit {
+  kind: 'starved' | 'blocked';
+  stock: number;
+}
+
+/** For a machine that gets less than was wanted: an empty stock that it takes from, or else the full stock. */
+export function flowLimitOn(
+  { machines, stocks }: Plant,
+  levels: number[],
+  index: number,
+): FlowLimit {
+  const machine = machines[index]!;
+  const empty = inputStocksOf(machine).find((stock) => levels[stock]! <= floorOf(stocks[stock]!));
+  if (empty !== undefined) return { kind: 'starved', stock: empty };
+  const full = outputStocksOf(machine).find((stock) => levels[stock]! >= ceilingOf(stocks[stock]!));
+  return { kind: 'blocked', stock: full ?? controlledStockOf(machine) };
 }

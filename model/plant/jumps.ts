@@ -1,82 +1,103 @@
-// The random events that change a plant's mode. The solver and the twin both read them from here.
-import { wearAfter, type MachineStatus, type Mode } from './modes.js';
-import { failureRateAt } from './physics.js';
-import type { Machine, Plant } from './plant.js';
-import { meanOver, type Action } from '../policy/tables/policy.js';
+// The random events that change a plant's mode: the machines' transitions, and changes of regime.
+import {
+  MACHINE_STATUSES,
+  STATES,
+  wearAfter,
+  type Interruption,
+  type Transition,
+} from './automaton.js';
+import type { Mode } from './modes.js';
+import type { Plant } from './plant.js';
 
+/** One of the plant's competing clocks. */
 export interface Jump {
-  /** `status` is a failure of a machine that is up, or the end of its repair or maintenance. */
-  kind: 'status' | 'maintenance' | 'regime';
+  /** An `end` is that of whichever state the machine is in: a failure, say, or the end of a repair. */
+  kind: 'end' | 'interruption' | 'regime';
   /** Of the machine, or for a regime of the stock. */
   index: number;
+  interruption: Interruption | null;
 }
 
-/** The machines' `status` jumps come first, so those have their machine's number. */
+/** How fast the machines run. */
+export interface Running {
+  /** By machine: its rate, or its mean rate if it swings. */
+  rates: number[];
+  /** The machines that reach their mean rate by switching back and forth between two rates. */
+  swings: { machine: number; low: number; high: number }[];
+}
+
+/** The `end` jumps come first, so each has its machine's number. */
 export function jumpsOf({ machines, stocks }: Plant): Jump[] {
-  const where = <Part>(kind: Jump['kind'], parts: Part[], has: (part: Part) => boolean): Jump[] =>
-    parts.flatMap((part, index) => (has(part) ? [{ kind, index }] : []));
+  const where = <Part>(
+    kind: Jump['kind'],
+    parts: Part[],
+    has: (part: Part) => boolean,
+    interruption: Interruption | null = null,
+  ): Jump[] => parts.flatMap((part, index) => (has(part) ? [{ kind, index, interruption }] : []));
+  const interruptions = new Set(MACHINE_STATUSES.flatMap((status) => STATES[status].interruptions));
   return [
-    ...where('status', machines, () => true),
-    ...where('maintenance', machines, ({ maintenance }) => maintenance !== null),
+    ...where('end', machines, () => true),
+    ...[...interruptions].flatMap((interruption) =>
+      where('interruption', machines, STATES[interruption.to].appliesTo, interruption),
+    ),
     ...where('regime', stocks, ({ regimes }) => regimes.length > 1),
   ];
 }
 
-/**
- * A machine's upkeep is its choice besides the rate: while up, 1 to ask for maintenance and 0 not
- * to; while down, the number of the repair. This is how many choices it has in a mode.
- */
-export function upkeepChoices(machine: Machine, status: MachineStatus): number {
-  if (status === 'down') return machine.repairs.length;
-  return status === 'up' && machine.maintenance ? 2 : 1;
+/** What a jump does to its machine in a mode. Null for a change of regime, and for a jump that cannot happen. */
+export function transitionOf(mode: Mode, { kind, index, interruption }: Jump): Transition | null {
+  if (kind === 'regime') return null;
+  const { end, interruptions } = STATES[mode.machines[index]!.status];
+  if (interruption === null) return end;
+  return interruptions.includes(interruption) ? interruption : null;
+}
+
+/** The time average of a function of a machine's rate. With a swing, that differs from its value at the mean rate. */
+export function meanOver(
+  { rates, swings }: Running,
+  machine: number,
+  valueAt: (machineRate: number) => number,
+): number {
+  const mean = rates[machine]!;
+  const own = swings.find((candidate) => candidate.machine === machine);
+  if (!own) return valueAt(mean);
+  const highShare = (mean - own.low) / (own.high - own.low);
+  return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
 }
 
 /** `upkeep` is by machine. */
 export function jumpRate(
   plant: Plant,
   mode: Mode,
-  { kind, index }: Jump,
-  action: Action,
+  jump: Jump,
+  running: Running,
   upkeep: ArrayLike<number>,
 ): number {
+  const { kind, index } = jump;
   if (kind === 'regime') return 1 / plant.stocks[index]!.regimes[mode.regimes[index]!]!.lasts;
-  const machine = plant.machines[index]!;
-  const { status, wear } = mode.machines[index]!;
-  if (kind === 'maintenance') {
-    const { routineRate, requestedRate } = machine.maintenance!;
-    return status !== 'up' ? 0 : upkeep[index] === 1 ? requestedRate : routineRate;
-  }
-  if (status === 'up') return meanOver(action, index, (rate) => failureRateAt(machine, rate, wear));
-  return status === 'down'
-    ? machine.repairs[upkeep[index]!]!.rate
-    : 1 / machine.maintenance!.duration;
+  const transition = transitionOf(mode, jump);
+  if (!transition) return 0;
+  const { wear } = mode.machines[index]!;
+  return meanOver(running, index, (rate) =>
+    transition.hazard(plant.machines[index]!, upkeep[index]!, wear, rate),
+  );
 }
 
-/** A repair is paid for when it ends, and maintenance when it starts. */
-export function jumpCost(
-  plant: Plant,
-  mode: Mode,
-  { kind, index }: Jump,
-  upkeep: ArrayLike<number>,
-): number {
-  if (kind === 'maintenance') return plant.machines[index]!.maintenance!.cost;
-  const isRepair = kind === 'status' && mode.machines[index]!.status === 'down';
-  return isRepair ? plant.machines[index]!.repairs[upkeep[index]!]!.cost : 0;
+export function jumpCost(plant: Plant, mode: Mode, jump: Jump, upkeep: ArrayLike<number>): number {
+  return transitionOf(mode, jump)?.cost(plant.machines[jump.index]!, upkeep[jump.index]!) ?? 0;
 }
 
-/** Changes `mode` in place. A jump that cannot happen in it changes nothing. */
-export function applyJump(plant: Plant, mode: Mode, { kind, index }: Jump): void {
+/** Changes `mode` in place. A jump that cannot happen in the mode changes nothing. */
+export function applyJump(plant: Plant, mode: Mode, jump: Jump): void {
+  const { kind, index } = jump;
   if (kind === 'regime') {
     mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
     return;
   }
+  const transition = transitionOf(mode, jump);
   const machine = plant.machines[index]!;
+  if (!transition || !STATES[transition.to].appliesTo(machine)) return;
   const condition = mode.machines[index]!;
-  if (condition.status === 'up') {
-    if (kind === 'maintenance') condition.status = 'maintenance';
-    else if (machine.repairs.length > 0) condition.status = 'down';
-  } else if (kind === 'status') {
-    condition.wear = wearAfter(machine, condition.status, condition.wear);
-    condition.status = 'up';
-  }
+  condition.wear = wearAfter(machine, transition, condition.wear);
+  condition.status = transition.to;
 }

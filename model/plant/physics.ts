@@ -1,4 +1,6 @@
 // What machines and stocks do at given rates. The solver and the twin both read it from here.
+import { largest } from '../support/numbers.js';
+import { effectOn } from './flows.js';
 import type { Machine, Plant, Regime, Speed, Stock } from './plant.js';
 import { meanLives } from './wear.js';
 
@@ -47,11 +49,6 @@ export function meanFlows(stock: Stock): Flows {
   };
 }
 
-/** What each item that a machine works on adds to a stock. */
-export function effectOn(stock: number, machine: Machine): number {
-  return machine.makes === stock ? machine.yield : machine.takes === stock ? -1 : 0;
-}
-
 /** Rates that balance to within rounding hold a stock still. */
 const BALANCE_TOLERANCE = 1e-9;
 
@@ -86,4 +83,10 @@ export function ceilingOf(stock: Stock): number {
 
 export function stockCostRate(stock: Stock, level: number): number {
   return level >= 0 ? stock.holdingCost * level : -(stock.backlogCost ?? 0) * level;
+}
+
+/** The demand during the plant's quickest repair, or during one time unit if it has none. */
+export function demandInAStop({ stocks, machines }: Plant): number {
+  const quickest = largest(machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate)));
+  return (largest(stocks.map((stock) => meanFlows(stock).demand)) || 1) / (quickest || 1);
 }

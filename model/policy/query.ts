@@ -1,26 +1,28 @@
 // The JSON form of a question to a policy, and of its answer.
-import { costFrom, decide, type Command } from './tables/decision.js';
-import { isOutside, levelRangeOf } from './level-range.js';
-import { HedgelineError } from '../support/errors.js';
-import { isRecord } from '../support/json.js';
 import {
-  initialState,
   isMachineStatus,
   MACHINE_STATUSES,
   plannedStatus,
   wearLevels,
-  type PlantState,
-} from '../plant/modes.js';
-import { roundToDigits } from '../support/numbers.js';
+  type MachineStatus,
+} from '../plant/automaton.js';
+import type { Command } from '../plant/command.js';
+import { initialState, type PlantState } from '../plant/modes.js';
 import type { Plant } from '../plant/plant.js';
-import type { Policy } from './tables/policy.js';
-import { suggest } from '../support/spelling.js';
+import { HedgelineError } from '../support/errors.js';
 import { quoteValue } from '../support/format.js';
+import { isRecord } from '../support/json.js';
+import { roundToDigits } from '../support/numbers.js';
+import { suggest } from '../support/spelling.js';
+import { isOutside, levelRangeOf } from './levels.js';
+import { scalesOfTables } from './tables/axes.js';
+import { costFrom, decide } from './tables/decision.js';
+import type { Policy } from './tables/policy.js';
 
 /** What is left out is as the plant starts. */
 export interface Query {
   stocks?: Record<string, number>;
-  machines?: Record<string, 'up' | 'down' | 'maintenance'>;
+  machines?: Record<string, MachineStatus>;
   wear?: Record<string, number>;
   regimes?: Record<string, string>;
 }
@@ -125,8 +127,8 @@ export function queryOf({ stocks, machines }: Plant, state: PlantState): Query {
 export function query(policy: Policy, question: Query): Answer {
   const state = stateOf(policy.plant, question);
   const commands = decide(policy, state);
-  const isFarOut = state.levels.some((level, stock) =>
-    isOutside(levelRangeOf(policy, stock), level),
+  const isFarOut = scalesOfTables(policy).some((scale, stock) =>
+    isOutside(levelRangeOf(scale), state.levels[stock]!),
   );
   return {
     cost: roundToDigits(costFrom(policy, state), 10),

@@ -1,16 +1,16 @@
 // Checks a plant, policy or rule that comes from outside: from a file, a journal or a program.
 // A checksum shows that nothing changed, not that the writer was right.
 import { z } from 'zod';
-import type { HedgelineError } from '../support/errors.js';
-import { isRecord } from '../support/json.js';
-import { upkeepChoices } from '../plant/jumps.js';
-import { tableSpaceOf } from './tables/mode-tables.js';
+import { flowsOf } from '../plant/flows.js';
 import { topRate } from '../plant/physics.js';
 import { plantSchema, type Plant } from '../plant/plant.js';
-import { axisOf, policySchema, type Action, type Policy, type Table } from './tables/policy.js';
-import { isSound } from './tables/regions.js';
-import type { RulePolicy, Strategy } from './strategy.js';
+import type { HedgelineError } from '../support/errors.js';
 import { quote } from '../support/format.js';
+import { isRecord } from '../support/json.js';
+import { ruleFits } from './rules/soundness.js';
+import type { Strategy } from './strategy.js';
+import { policySchema, type Policy } from './tables/policy.js';
+import { tablesFit } from './tables/soundness.js';
 
 /** Makes the error for a cause such as "is damaged: cost is missing or not valid". */
 export type Refuse = (cause: string) => HedgelineError;
@@ -66,49 +66,8 @@ export function soundStrategy(value: unknown, refuse: Refuse): Strategy {
 function machinesFit({ machines, stocks }: Plant): boolean {
   return machines.every(
     (machine) =>
-      Math.max(machine.makes, machine.takes ?? 0) < stocks.length &&
+      flowsOf(machine).every(({ stock }) => stock < stocks.length) &&
       (machine.fallback ?? 0) <= topRate(machine) &&
       (machine.wear !== null || machine.speeds.every(({ failureRate }) => failureRate !== null)),
-  );
-}
-
-function ruleFits({ plant: { machines }, rule }: RulePolicy): boolean {
-  return (
-    rule.run.every(
-      ({ machine, speed, whileDown }) =>
-        machines[machine]?.speeds[speed] && whileDown.every((other) => other < machines.length),
-    ) &&
-    rule.maintain.every(({ machine }) => machines[machine]?.maintenance) &&
-    rule.mend.every(({ machine, repair }) => machines[machine]?.repairs[repair])
-  );
-}
-
-function tablesFit({ plant, axes, tables }: Policy): boolean {
-  const { machines, stocks } = plant;
-  const space = tableSpaceOf(plant);
-  const isRate = (rate: number, machine: number): boolean =>
-    machine < machines.length && rate <= topRate(machines[machine]!);
-  const actionFits = ({ rates, holds, swings }: Action): boolean =>
-    rates.length === machines.length &&
-    rates.every(isRate) &&
-    holds.every((axis) => axis < axes.length) &&
-    swings.every(
-      ({ machine, low, high, axis }) => isRate(high, machine) && low < high && axis < axes.length,
-    );
-  const costCount = axes.reduce((count, { costLevels }) => count * (costLevels.length || 1), 1);
-  const tableFits = ({ actions, rates, upkeep, costs }: Table, mode: number): boolean =>
-    costs.length === costCount &&
-    actions.every(actionFits) &&
-    isSound(rates, actions.length) &&
-    upkeep.length === machines.length &&
-    space.modeAt(mode).machines.every(({ status }, machine) => {
-      const regions = upkeep[machine];
-      return !regions || isSound(regions, upkeepChoices(machines[machine]!, status));
-    });
-  return (
-    axes.length === stocks.length &&
-    stocks.every((_, stock) => axisOf({ axes }, stock) >= 0) &&
-    tables.length === space.count &&
-    tables.every(tableFits)
   );
 }

@@ -3,40 +3,6 @@ export class HedgelineError extends Error {
   override name = 'HedgelineError';
 }
 
-/** A block of a plant file, and optionally one of its keys or inner blocks. */
-export interface PlantPlace {
-  kind: 'plant' | 'stock' | 'machine';
-  name: string;
-  key?: string;
-}
-
-/** Something wrong with a well-formed plant. Whoever holds the source turns `place` into a line. */
-export interface PlantProblem {
-  severity: 'error' | 'warning';
-  message: string;
-  help: string;
-  place: PlantPlace;
-  /** The plant makes sense, but cannot keep up with its demand or its inflow. */
-  isLongRun?: true;
-}
-
-export class PlantProblemError extends HedgelineError {
-  override name = 'PlantProblemError';
-
-  constructor(readonly problems: PlantProblem[]) {
-    super(problems.map(describeProblem).join('\n'));
-  }
-}
-
-function describeProblem({ place, message, help }: PlantProblem): string {
-  return `${place.kind} ${place.name}: ${message}; ${help}`;
-}
-
-export function throwIfAnyError(problems: PlantProblem[]): void {
-  const errors = problems.filter((problem) => problem.severity === 'error');
-  if (errors.length > 0) throw new PlantProblemError(errors);
-}
-
 const SYSTEM_CAUSES = new Map([
   ['EACCES', 'permission is denied'],
   ['EADDRNOTAVAIL', 'this machine has no such address'],

@@ -59,3 +59,10 @@ export function parseDecimal(text: string): number | null {
   const value = DECIMAL.test(text) ? Number(text) : NaN;
   return Number.isFinite(value) ? value : null;
 }
+
+/** The number of ways to pick `count` things from `choices` kinds, with repetition and in no order. */
+export function multisets(choices: number, count: number): number {
+  let ways = 1;
+  for (let picked = 1; picked <= count; picked++) ways = (ways * (choices - 1 + picked)) / picked;
+  return ways;
+}

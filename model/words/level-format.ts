@@ -1,5 +1,6 @@
+import type { Stock } from '../plant/plant.js';
+import { formatFixed, formatNumber } from '../support/format.js';
 import { largest } from '../support/numbers.js';
-import { formatFixed } from '../support/format.js';
 
 export type LevelFormat = (level: number) => string;
 
@@ -15,4 +16,20 @@ export function levelFormatter(all: number[]): LevelFormat {
     new Set(levels.map((level) => formatFixed(level, decimals))).size === levels.length;
   while (decimals < MOST_DECIMALS && !areApart()) decimals++;
   return (level) => formatFixed(level, Math.min(decimals, MOST_DECIMALS));
+}
+
+/** Such as "between 4.8 and 10.4"; null if there are no ends. */
+export function describeStretch(
+  from: number | null,
+  to: number | null,
+  format: LevelFormat,
+): string | null {
+  if (from === null) return to === null ? null : `below ${format(to)}`;
+  return to === null ? `above ${format(from)}` : `between ${format(from)} and ${format(to)}`;
+}
+
+/** Such as "with 2 returns". */
+export function withLevel({ name }: Stock, level: number): string {
+  if (level === 0) return `with no ${name}`;
+  return `with ${formatNumber(Math.abs(level), 3)} ${name}${level < 0 ? ' owed' : ''}`;
 }

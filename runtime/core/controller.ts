@@ -1,34 +1,34 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
 import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
-import type { Command } from '../../model/policy/tables/decision.js';
-import { HedgelineError } from '../../model/support/errors.js';
 import { DEFAULT_REPEAT_MS } from '../../model/contracts/messages.js';
 import { checkedWords, Refusal } from '../../model/contracts/operations.js';
-import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Instant } from '../../model/contracts/ports.js';
+import type { Command } from '../../model/plant/command.js';
+import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
-import type { LeaderElection, ElectionEffects } from '../leadership/election.js';
+import type { ElectionEffects, LeaderElection } from '../leadership/election.js';
 import type { Handover } from '../leadership/handover.js';
 import { Leadership } from '../leadership/leadership.js';
-import { Alarms } from './operators/alarms.js';
-import { causesIn } from './operators/causes.js';
-import { Decider } from './decider.js';
+import { Decider, type Order } from './decider.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Equipment } from './equipment.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import { isOpen } from './gate.js';
 import { Inbox } from './inbox.js';
 import { isSameInputs, type Inputs } from './inputs.js';
-import { LevelWatch } from './signals/level-watch.js';
 import { Meter } from './meter.js';
+import { Alarms } from './operators/alarms.js';
+import { causesIn } from './operators/causes.js';
 import { Overrides } from './operators/overrides.js';
 import { Recorder } from './recorder.js';
+import { LevelWatch } from './signals/level-watch.js';
 import { Stall } from './signals/stall.js';
+import { Telemetry } from './signals/telemetry.js';
 import { refuseUnlike } from './swap.js';
 import { takeUp } from './take-up.js';
-import { Telemetry } from './signals/telemetry.js';
 
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
 
@@ -79,10 +79,13 @@ export class Controller {
     const telemetry = (this.telemetry = new Telemetry(plant, equipment.sources));
     for (const tracker of telemetry.wears)
       tracker.count = persisted.wear.get(tracker.machine.name) ?? tracker.count;
-    this.dispatcher = new Dispatcher(equipment, repeatMs, (...decision) =>
-      recorder.decision(this, ...decision),
+    this.dispatcher = new Dispatcher(
+      equipment,
+      repeatMs,
+      (machine, order) => this.explain(machine, order),
+      (...decision) => recorder.decision(this, ...decision),
     );
-    this.decider = this.#deciderFor(strategy, plantSpeed);
+    this.decider = new Decider(strategy, plantSpeed);
     const rateOf = (machine: number): number | null =>
       telemetry.machines[machine]!.rate?.value ?? this.#commandTo(machine)?.rate ?? null;
     this.meter = new Meter(plant, plantSpeed, persisted.evidence, {
@@ -95,7 +98,7 @@ export class Controller {
       alarmOf: (id) => this.alarms.find(id),
       keep: (stock, level) => recorder.keep('level', stock, level),
     });
-    this.levels.judgeBy(strategy);
+    this.levels.judgeBy(this.decider.policy);
     this.alarms = new Alarms(persisted.alarms, (...event) => recorder.alarm(...event));
     this.overrides = new Overrides(plant, isLive, {
       onEvent: (...event) => recorder.override(...event),
@@ -135,6 +138,13 @@ export class Controller {
         : []),
       ...this.telemetry.qualityIssues(),
     ];
+  }
+
+  /** Why a machine has its order, in words. */
+  explain(machine: number, { reason }: Order): string {
+    return this.equipment.explain(this.decider.strategy.plant, machine, reason(), () =>
+      this.telemetry.qualityIssues().join('; '),
+    );
   }
 
   /** Whether it is an operator's change to what every controller of the plant must know. */
@@ -204,13 +214,9 @@ export class Controller {
     return isSent ? this.decider.orders[machine]?.command : undefined;
   }
 
-  #deciderFor(strategy: Strategy, plantSpeed: number): Decider {
-    return new Decider(strategy, plantSpeed, () => this.telemetry.qualityIssues().join('; '));
-  }
-
   #handOver(strategy: Strategy, plantSpeed: number): void {
     const before = this.decider;
-    this.decider = this.#deciderFor(strategy, plantSpeed);
+    this.decider = new Decider(strategy, plantSpeed);
     this.decider.resume(before.memory(), before.inputs, strategy === before.strategy);
     [this.decider.state, this.decider.orders, this.decider.dueAtMs] = [
       before.state,
@@ -277,7 +283,7 @@ export class Controller {
     this.#handOver(strategy, before.plantSpeed);
     this.meter.judgeBy(strategy.plant);
     this.checksum = checksum;
-    this.levels.judgeBy(strategy);
+    this.levels.judgeBy(this.decider.policy);
     this.telemetry.wears.forEach(
       (tracker, index) => (tracker.machine = strategy.plant.machines[index]!),
     );

@@ -1,16 +1,19 @@
 // From inputs to what each machine is to do. The live controller and `replay` both decide with this.
 import { z } from 'zod';
-import { commandFor, type Command } from '../../model/policy/tables/decision.js';
-import type { PlantState } from '../../model/plant/modes.js';
-import { topRate } from '../../model/plant/physics.js';
 import {
   ControlLaw,
   controlLawMemorySchema,
   type Forcing,
 } from '../../model/control/control-law.js';
-import { STATUS_WORDS } from '../../model/words/tables/clauses.js';
-import { explainCut } from '../../model/policy/tables/reasons.js';
-import { deadbandOf, type Strategy } from '../../model/policy/strategy.js';
+import type { OrderReason } from '../../model/control/order-reason.js';
+import { produces } from '../../model/plant/automaton.js';
+import { commandFor, type Command } from '../../model/plant/command.js';
+import { flowLimitOn } from '../../model/plant/flow-limits.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import { topRate } from '../../model/plant/physics.js';
+import type { FeedbackPolicy } from '../../model/policy/feedback.js';
+import { deadbandOf } from '../../model/policy/levels.js';
+import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import {
   contradicts,
@@ -18,7 +21,6 @@ import {
   plantStateOf,
   presumedFlowState,
   presumedStatus,
-  type Forced,
   type Inputs,
   type Spike,
 } from './inputs.js';
@@ -26,8 +28,8 @@ import { mark } from './marks.js';
 
 export interface Order {
   command: Command;
-  /** Put into words only when it is sent or shown. */
-  reason: () => string;
+  /** Worked out only when the order is sent or shown. */
+  reason: () => OrderReason;
 }
 
 export const deciderMemorySchema = z.object({
@@ -42,15 +44,12 @@ export type DeciderMemory = z.infer<typeof deciderMemorySchema>;
 
 const WHOLE_READINGS_OF_A_COUNT = 3;
 
-export function describeOverride({ who, why }: Forced): string {
-  return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
-}
-
 function isSameSpike(a: Spike | null, b: Spike | null): boolean {
   return a !== null && b !== null && a[0] === b[0] && a[1] === b[1];
 }
 
 export class Decider {
+  readonly policy: FeedbackPolicy;
   inputs: Inputs;
   /** Null while it is unknown. */
   state: PlantState | null = null;
@@ -70,11 +69,11 @@ export class Decider {
   constructor(
     readonly strategy: Strategy,
     readonly plantSpeed: number,
-    private readonly waitingFor: () => string = () => 'a signal',
   ) {
     const { plant } = strategy;
-    this.#law = new ControlLaw(strategy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
-    this.#withoutSpikes = new ControlLaw(strategy);
+    this.policy = feedbackOf(strategy);
+    this.#law = new ControlLaw(this.policy, toMilliseconds(1, plant.timeUnit) / plantSpeed);
+    this.#withoutSpikes = new ControlLaw(this.policy);
     this.#wholeReadings = plant.stocks.map(() => WHOLE_READINGS_OF_A_COUNT);
     this.inputs = noInputs(plant);
     this.orders = plant.machines.map(() => null);
@@ -115,16 +114,12 @@ export class Decider {
     this.dueAtMs = Infinity;
     this.state = plantStateOf(this.strategy.plant, inputs);
     if (this.state) this.hasKnownState = true;
-    else for (const pilot of [this.#law, this.#withoutSpikes]) pilot.forget();
+    else for (const law of [this.#law, this.#withoutSpikes]) law.forget();
     this.orders = this.state ? this.#steer(this.state, nowMs) : this.#fallbackOrders(nowMs);
   }
 
   deadband(stock: number): number {
-    return deadbandOf(
-      this.strategy,
-      stock,
-      this.#wholeReadings[stock] === WHOLE_READINGS_OF_A_COUNT,
-    );
+    return deadbandOf(this.policy, stock, this.#wholeReadings[stock] === WHOLE_READINGS_OF_A_COUNT);
   }
 
   /** A spike steers at once, but leaves nothing in memory if the next reading goes back on it. */
@@ -161,17 +156,17 @@ export class Decider {
       const levels = state.levels.map((level, stock) => spikes[stock]?.[0] ?? level);
       this.#withoutSpikes.steer({ ...state, levels }, deadbands, nowMs, forced);
     }
-    const { rates, upkeep, dueAt, explain } = this.#law.steer(state, deadbands, nowMs, forced);
+    const { rates, upkeep, dueAt, reasonFor } = this.#law.steer(state, deadbands, nowMs, forced);
     this.dueAtMs = Math.ceil(dueAt);
     return plant.machines.map((machine, index) => {
       const [status, override] = [statuses[index]!, overrides[index]];
       if (override?.rate === null) return null;
-      const reason = (): string => {
-        // Maintenance that the plant file does not describe is planned for as a stop.
-        if (status === 'maintenance') return `${machine.name} is in maintenance`;
-        if (!override || status === 'down') return explain(index);
+      const reason = (): OrderReason => {
+        if (status !== state.machines[index]!.status) return { by: 'state', status };
+        if (!override || !produces(status)) return reasonFor(index);
         const isCut = rates[index]! < forced[index]!.rate!;
-        return describeOverride(override) + (isCut ? this.#cutIn(state, index) : '');
+        const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
+        return { by: 'override', override, limit, lastStop: null };
       };
       return { command: commandFor(machine, status, rates[index]!, upkeep[index]), reason };
     });
@@ -183,39 +178,30 @@ export class Decider {
     const { plant } = this.strategy;
     const asked = plant.machines.map(({ fallback }, index) => {
       const forced = forcings[index];
-      return !inputs.isConnected
-        ? null
-        : forced
-          ? forced.rate
-          : this.hasKnownState
-            ? fallback
-            : null;
+      if (!inputs.isConnected) return null;
+      if (forced) return forced.rate;
+      return this.hasKnownState ? fallback : null;
     });
     const wanted = asked.map((rate, index) =>
-      presumedStatus(inputs, index) === 'up' ? (rate ?? 0) : 0,
+      produces(presumedStatus(inputs, index)) ? (rate ?? 0) : 0,
     );
     const state = presumedFlowState(plant, inputs);
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
     const rates = this.#law.limit(state, deadbands, wanted);
     return plant.machines.map((machine, index) => {
       if (asked[index] === null) return null;
-      const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index]];
+      const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index] ?? null];
       const command = commandFor(machine, presumedStatus(inputs, index), rates[index]!);
       this.#law.note(index, command.rate, nowMs);
       const isCut = rates[index]! < wanted[index]!;
       if (isCut) mark('cut while in doubt');
       if (lastStop) mark('stopped as last seen');
-      const reason = (): string =>
-        (override
-          ? describeOverride(override)
-          : `fallback, while waiting for ${this.waitingFor()}`) +
-        (isCut ? this.#cutIn(state, index) : '') +
-        (lastStop ? `; but ${machine.name} was ${STATUS_WORDS[lastStop]} when last heard of` : '');
+      const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
+      const reason = (): OrderReason =>
+        override
+          ? { by: 'override', override, limit, lastStop }
+          : { by: 'fallback', limit, lastStop };
       return { command, reason };
     });
-  }
-
-  #cutIn(state: PlantState, machine: number): string {
-    return `; but ${explainCut(this.strategy.plant, state, machine)}`;
   }
 }

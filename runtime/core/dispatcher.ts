@@ -17,6 +17,7 @@ export class Dispatcher {
   constructor(
     { outlets, writers }: Equipment,
     private readonly repeatMs: number,
+    private readonly explain: (machine: number, order: Order) => string,
     /** `setpoint` is JSON. */
     private readonly record: (
       machine: number,
@@ -54,7 +55,7 @@ export class Dispatcher {
       let text = 'null';
       output.fault = null;
       if (output.order) {
-        const setpoint = this.#setpointOf(plant, output.order, output.seq, now);
+        const setpoint = this.#setpointOf(plant, index, output.order, now);
         text = JSON.stringify(setpoint);
         if (mayPass) {
           rates ??= decider.orders.map((order) => order?.command.rate ?? 0);
@@ -75,15 +76,16 @@ export class Dispatcher {
     }
   }
 
-  #setpointOf(plant: Plant, { command, reason }: Order, seq: number, now: Instant): Setpoint {
+  #setpointOf(plant: Plant, machine: number, order: Order, now: Instant): Setpoint {
+    const { command } = order;
     return {
       rate: command.rate,
       unit: rateUnit(plant),
       speed: command.speed,
       maintenance: command.maintenance,
       repair: command.repair,
-      reason: reason(),
-      seq,
+      reason: this.explain(machine, order),
+      seq: this.outputs[machine]!.seq,
       ts: now.wallMs,
       valid_until: now.wallMs + VALID_PERIODS * this.repeatMs,
     };

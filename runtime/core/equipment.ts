@@ -2,7 +2,9 @@
 // writes them. Topics and payloads pass through the core unread.
 import type { Setpoint } from '../../model/contracts/messages.js';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
-import type { MachineStatus } from '../../model/plant/modes.js';
+import type { OrderReason } from '../../model/control/order-reason.js';
+import type { MachineStatus } from '../../model/plant/automaton.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Feed, Reading } from './signals/reading.js';
 
 export interface StateReading extends Reading<MachineStatus> {
@@ -75,4 +77,11 @@ export interface Equipment {
   /** By machine. */
   readonly outlets: Outlet[];
   readonly writers: WriterWatch;
+  /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for. */
+  readonly explain: (
+    plant: Plant,
+    machine: number,
+    reason: OrderReason,
+    waitingFor: () => string,
+  ) => string;
 }

@@ -1,5 +1,7 @@
 // The one gate that every setpoint passes. It holds each to the promises in docs/control.md, from the signals and
 // the overrides themselves, so that a fault in the deciding cannot reach a machine.
+import { produces } from '../../model/plant/automaton.js';
+import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { isAllKnown, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
@@ -17,14 +19,18 @@ export function isOpen(authority: Authority, { overrides }: Inputs, machine: num
 }
 
 function breachOfFlow(plant: Plant, inputs: Inputs, rates: number[], index: number): string | null {
-  const { makes, takes } = plant.machines[index]!;
-  const isFull = (inputs.levels[makes] ?? -Infinity) >= ceilingOf(plant.stocks[makes]!);
-  const isEmpty =
-    takes !== null && (inputs.levels[takes] ?? Infinity) <= floorOf(plant.stocks[takes]!);
-  if (!isFull && !isEmpty) return null;
+  const machine = plant.machines[index]!;
+  const full = outputStocksOf(machine).filter(
+    (stock) => (inputs.levels[stock] ?? -Infinity) >= ceilingOf(plant.stocks[stock]!),
+  );
+  const empty = inputStocksOf(machine).filter(
+    (stock) => (inputs.levels[stock] ?? Infinity) <= floorOf(plant.stocks[stock]!),
+  );
+  if (full.length + empty.length === 0) return null;
   const { regimes } = presumedFlowState(plant, inputs);
-  if (isFull && driftOf(plant, makes, regimes, rates) > 0) return 'it would overfill a full stock';
-  return isEmpty && driftOf(plant, takes, regimes, rates) < 0
+  const drift = (stock: number): number => driftOf(plant, stock, regimes, rates);
+  if (full.some((stock) => drift(stock) > 0)) return 'it would overfill a full stock';
+  return empty.some((stock) => drift(stock) < 0)
     ? 'it would take more than comes into an empty stock'
     : null;
 }
@@ -48,6 +54,6 @@ export function breachOf(
     return 'it is no fallback, and not every signal is known';
   }
   if (rate === 0) return null;
-  if (presumedStatus(inputs, index) !== 'up') return 'the machine is not up';
+  if (!produces(presumedStatus(inputs, index))) return 'the machine is not up';
   return breachOfFlow(plant, inputs, rates, index);
 }

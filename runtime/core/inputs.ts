@@ -1,6 +1,7 @@
 // All that a decision depends on, beside the policy and the decisions before it.
-import { plannedStatus, type MachineStatus, type PlantState } from '../../model/plant/modes.js';
 import type { Override } from '../../model/contracts/operations.js';
+import { INITIAL_STATUS, plannedStatus, type MachineStatus } from '../../model/plant/automaton.js';
+import type { PlantState } from '../../model/plant/modes.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 
@@ -77,7 +78,7 @@ function isKnown<Value>(values: (Value | null)[]): values is Value[] {
 
 /** What a machine is taken to be, for a command that does not wait for its state. */
 export function presumedStatus({ statuses, lastStops }: Inputs, machine: number): MachineStatus {
-  return statuses[machine] ?? lastStops[machine] ?? 'up';
+  return statuses[machine] ?? lastStops[machine] ?? INITIAL_STATUS;
 }
 
 /**

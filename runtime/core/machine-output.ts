@@ -1,5 +1,5 @@
 // What one machine is being told, and when to tell it next.
-import { isSameCommand } from '../../model/policy/tables/decision.js';
+import { isSameCommand } from '../../model/plant/command.js';
 import type { Order } from './decider.js';
 import type { Outlet } from './equipment.js';
 

@@ -1,9 +1,18 @@
 // What a plant has cost and how it has done since its controller started, for the time that its state was known.
-import { wearLevels } from '../../model/plant/modes.js';
-import { clamp } from '../../model/support/numbers.js';
-import { flowsIn, stockCostRate } from '../../model/plant/physics.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Instant } from '../../model/contracts/ports.js';
+import {
+  INITIAL_STATUS,
+  produces,
+  STATES,
+  transitionBetween,
+  upkeepIn,
+  wearLevels,
+  type MachineStatus,
+} from '../../model/plant/automaton.js';
+import type { Command } from '../../model/plant/command.js';
+import { flowsIn, stockCostRate } from '../../model/plant/physics.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
+import { clamp } from '../../model/support/numbers.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import type { Decider } from './decider.js';
 import { contradicts, type Inputs } from './inputs.js';
@@ -22,6 +31,21 @@ const newTally = (): Tally => ({ cost: 0, filled: 0 });
 function add(total: Tally, { cost, filled }: Tally): void {
   total.cost += cost;
   total.filled += filled;
+}
+
+/** A machine that goes from one stop straight into another is charged for the start of the second. */
+function costOfChange(
+  machine: Machine,
+  before: MachineStatus,
+  after: MachineStatus,
+  command: Command | undefined,
+): number {
+  const transition = transitionBetween(before, after) ?? transitionBetween(INITIAL_STATUS, after);
+  if (!transition || ![before, after].every((status) => STATES[status].appliesTo(machine)))
+    return 0;
+  const repair = machine.repairs.findIndex(({ name }) => name === command?.repair);
+  const choices = { request: Number(command?.maintenance ?? false), repair: Math.max(repair, 0) };
+  return transition.cost(machine, upkeepIn(before, choices));
 }
 
 export class Meter {
@@ -99,7 +123,7 @@ export class Meter {
         );
     }
     for (let index = 0; index < this.upTime.length; index++)
-      if (decider.inputs.statuses[index] === 'up') this.upTime[index]! += span;
+      if (produces(decider.inputs.statuses[index]!)) this.upTime[index]! += span;
   }
 
   /** A machine's failures are evidence whatever is known of the stocks. */
@@ -131,14 +155,15 @@ export class Meter {
     const { machines } = decider.strategy.plant;
     for (let index = 0; index < machines.length; index++) {
       const [before, after] = [decider.inputs.statuses[index], next.statuses[index]];
-      if (before === after || before === null) continue;
-      const { repairs, maintenance } = machines[index]!;
-      const used = decider.orders[index]?.command.repair;
+      if (!before || !after || before === after) continue;
       if (decider.inputs.isConnected && decider.inputs.wear[index] !== null)
-        this.plausibility[index]!.change(before!, after!);
-      if (after === 'maintenance') this.#settled.cost += maintenance?.cost ?? 0;
-      if (before === 'down' && after === 'up')
-        this.#settled.cost += (repairs.find(({ name }) => name === used) ?? repairs[0])?.cost ?? 0;
+        this.plausibility[index]!.change(before, after);
+      this.#settled.cost += costOfChange(
+        machines[index]!,
+        before,
+        after,
+        decider.orders[index]?.command,
+      );
     }
   }
 }

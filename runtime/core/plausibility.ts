@@ -1,11 +1,16 @@
 // Whether the failures and repairs that are seen are still plausible under the plant file. For each there are
 // two CUSUM charts of the log-likelihood ratio: that they come twice as fast as it says, or half as fast.
 import { z } from 'zod';
-import type { MachineStatus } from '../../model/plant/modes.js';
+import {
+  STATES,
+  transitionBetween,
+  type MachineEvent,
+  type MachineStatus,
+} from '../../model/plant/automaton.js';
 import { failureRateAt } from '../../model/plant/physics.js';
 import type { Machine } from '../../model/plant/plant.js';
-import type { TimeUnit } from '../../model/support/time.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
+import type { TimeUnit } from '../../model/support/time.js';
 
 /** Since the score was last 0: the events, and how many the plant file expects. */
 const chartSchema = z.object({
@@ -26,6 +31,13 @@ type Chart = z.infer<typeof chartSchema>;
 
 /** Failures, and then repairs. */
 const FACTORS = [2, 0.5, 2, 0.5];
+/** The first of an event's two charts; null for an event that is not watched. */
+const FIRST_CHART: Record<MachineEvent, 0 | 2 | null> = {
+  failure: 0,
+  repaired: 2,
+  maintenance: null,
+  maintained: null,
+};
 /** The ceiling lets an alarm clear soon after its cause has gone. */
 const SCORES = { raise: 8, clear: 4, ceiling: 10 };
 /** Real repair times have long tails, so one repair counts for at most this many mean ones. */
@@ -70,9 +82,10 @@ export class Plausibility {
     repair: string | null,
   ): void {
     const { speeds, repairs } = this.machine;
-    if (status === 'maintenance' || repairs.length === 0) return;
+    const first = FIRST_CHART[STATES[status].end.event];
+    if (first === null || repairs.length === 0) return;
     let [least, most] = [Infinity, 0];
-    if (status === 'up') {
+    if (first === FIRST_CHART.failure) {
       for (let band = 0; band < (rate === null ? speeds.length : 1); band++) {
         const own = failureRateAt(this.machine, rate ?? speeds[band]!.upTo, wear);
         least = Math.min(least, own);
@@ -94,9 +107,9 @@ export class Plausibility {
     this.#repairSoFar += least * span;
   }
 
-  change(before: MachineStatus, after: MachineStatus | null): void {
-    const first =
-      before === 'up' && after === 'down' ? 0 : before === 'down' && after === 'up' ? 2 : null;
+  change(before: MachineStatus, after: MachineStatus): void {
+    const event = transitionBetween(before, after)?.event;
+    const first = event ? FIRST_CHART[event] : null;
     if (first === null) return;
     this.#score(first, 1, 0);
     this.#score(first + 1, 1, 0, 0, first === 2 && this.#repairSoFar > LONGEST_REPAIR ? 0 : 1);

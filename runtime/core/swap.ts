@@ -1,8 +1,8 @@
 // Which policies can take a running one's place without a new connection.
-import { canonicalJson } from '../../model/support/json.js';
-import { plannedStatus } from '../../model/plant/modes.js';
 import { Refusal } from '../../model/contracts/operations.js';
+import { plannedStatus } from '../../model/plant/automaton.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { canonicalJson } from '../../model/support/json.js';
 
 const ASPECTS: Record<string, (plant: Plant) => unknown> = {
   name: ({ name }) => name,

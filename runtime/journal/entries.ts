@@ -1,12 +1,12 @@
 // What a journal holds. docs/journal.md gives the format.
 import { z } from 'zod';
-import { commandSchema } from '../../model/policy/tables/decision.js';
 import type { Alarm } from '../../model/contracts/operations.js';
+import { commandSchema } from '../../model/plant/command.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { deciderMemorySchema } from '../core/decider.js';
-import type { KeptLevel } from '../core/signals/level-watch.js';
 import type { OverrideRecord } from '../core/operators/override-record.js';
 import type { Evidence } from '../core/plausibility.js';
+import type { KeptLevel } from '../core/signals/level-watch.js';
 import type { WearCount } from '../core/signals/wear-tracker.js';
 import type { HandoverMemory } from '../leadership/handover.js';
 import { inputsRecordSchema } from './inputs-json.js';

@@ -1,8 +1,8 @@
 // A decision's inputs as the journal holds them: by name, so that they outlive the order of a plant's blocks.
 import { z } from 'zod';
-import { HedgelineError } from '../../model/support/errors.js';
-import { MACHINE_STATUSES } from '../../model/plant/modes.js';
+import { MACHINE_STATUSES } from '../../model/plant/automaton.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { differOnlyInLevels, type Inputs } from '../core/inputs.js';
 
 const byName = <Value extends z.ZodType>(

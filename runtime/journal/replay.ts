@@ -1,9 +1,10 @@
 // Runs a journal's telemetry through a policy, and sets what that commands beside what was commanded.
 import { z } from 'zod';
-import { commandSchema, isSameCommand, type Command } from '../../model/policy/tables/decision.js';
-import { HedgelineError } from '../../model/support/errors.js';
+import { commandSchema, isSameCommand, type Command } from '../../model/plant/command.js';
 import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { describeReason } from '../../model/words/reasons.js';
 import { Decider } from '../core/decider.js';
 import type { Inputs } from '../core/inputs.js';
 import { checkpointSchema, type Checkpoint, type Entry } from './entries.js';
@@ -206,7 +207,13 @@ class Replayer {
       counts.replayed += Number(hasChanged);
       counts.reproduced += Number(isDecided && hasChanged && isSameCommand(recorded, replayed));
       const machine = this.strategy.plant.machines[index]!.name;
-      this.options.onChange?.({ ts, machine, recorded, replayed, reason: order?.reason() ?? null });
+      this.options.onChange?.({
+        ts,
+        machine,
+        recorded,
+        replayed,
+        reason: order ? describeReason(this.strategy.plant, index, order.reason()) : null,
+      });
     });
   }
 }

@@ -1,15 +1,16 @@
 // What will change each setpoint next, if no machine fails or comes back. A copy of the pilot is walked
 // along the stocks' drift, so deadbands, dwells and limits all count as they will.
-import { commandFor, isSameCommand, type Command } from '../../model/policy/tables/decision.js';
-import { levelsOf, thresholdsIn } from '../../model/words/in-force.js';
+import { ControlLaw } from '../../model/control/control-law.js';
+import { produces } from '../../model/plant/automaton.js';
+import { commandFor, isSameCommand, type Command } from '../../model/plant/command.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { ceilingOf, driftOf, floorOf } from '../../model/plant/physics.js';
-import { ControlLaw } from '../../model/control/control-law.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
-import { levelFormatter } from '../../model/words/level-format.js';
-import { describeSpeed } from '../../model/words/tables/clauses.js';
-import { toMilliseconds } from '../../model/support/time.js';
+import { levelsOf, thresholdsByStock } from '../../model/policy/levels.js';
 import { describeSpan } from '../../model/support/format.js';
+import { toMilliseconds } from '../../model/support/time.js';
+import { describeRate } from '../../model/words/commands.js';
+import { levelFormatter } from '../../model/words/level-format.js';
 import type { Decider } from '../core/decider.js';
 
 interface Change {
@@ -19,14 +20,14 @@ interface Change {
   cause: string;
 }
 
-const MAX_LEGS = 24;
+const MAX_SEGMENTS = 24;
 /** From a threshold, in deadbands: where a change is made, where a swing turns, and where it is undone. */
 const OFFSETS = [-1, -0.5, 0, 0.5, 1];
 const OVERSHOOT = 1e-7;
 
 /** By stock: the levels at which anything can change, and those of them that are thresholds. */
 function landmarksOf(decider: Decider, state: PlantState): { marks: number[]; levels: number[] }[] {
-  return thresholdsIn(decider.strategy, state).map((thresholds, index) => {
+  return thresholdsByStock(decider.policy, state).map((thresholds, index) => {
     const stock = decider.strategy.plant.stocks[index]!;
     const levels = levelsOf(thresholds);
     const all = [...levels, floorOf(stock), ceilingOf(stock)].filter(Number.isFinite);
@@ -44,8 +45,8 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
   const { strategy, orders, inputs } = decider;
   const { plant } = strategy;
   const msPerUnit = toMilliseconds(1, plant.timeUnit) / decider.plantSpeed;
-  const pilot = new ControlLaw(strategy, msPerUnit);
-  pilot.recall(decider.memory().pilot);
+  const law = new ControlLaw(decider.policy, msPerUnit);
+  law.recall(decider.memory().pilot);
   const deadbands = start.levels.map((_, stock) => decider.deadband(stock));
   const forced = decider.forcings;
   const changes = orders.map((): Change | null => null);
@@ -53,7 +54,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
   let [state, time, dueAtMs] = [start, 0, decider.dueAtMs];
   let landmarks = landmarksOf(decider, start);
 
-  for (let leg = 0; leg < MAX_LEGS && changes.includes(null); leg++) {
+  for (let segment = 0; segment < MAX_SEGMENTS && changes.includes(null); segment++) {
     const drifts = state.levels.map((level, stock) => {
       const drift = driftOf(plant, stock, state.regimes, rates);
       return drift > 0 && level >= ceilingOf(plant.stocks[stock]!) ? 0 : drift;
@@ -82,7 +83,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
         Math.sign(drifts[stock]!) * OVERSHOOT * (deadbands[stock] || 1),
     );
     state = { ...state, levels };
-    const steering = pilot.steer(state, deadbands, clockMs + time * msPerUnit + 1, forced);
+    const steering = law.steer(state, deadbands, clockMs + time * msPerUnit + 1, forced);
     ({ rates, dueAt: dueAtMs } = steering);
     plant.machines.forEach((machine, index) => {
       const command = commandFor(
@@ -100,8 +101,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
 }
 
 function describeChange(plant: Plant, machine: Machine, from: Command, to: Command): string {
-  if (from.rate !== to.rate)
-    return to.rate === 0 ? 'stop' : `run ${describeSpeed(plant, machine, to.rate)}`;
+  if (from.rate !== to.rate) return describeRate(plant, machine, to.rate);
   if (from.repair !== to.repair) return `use the ${to.repair!} repair`;
   return to.maintenance ? 'ask for maintenance' : 'stop asking for maintenance';
 }
@@ -119,7 +119,7 @@ export function whatComesNext(decider: Decider, clockMs: number): string[] {
     if (!state) return 'back to the policy once every signal is known';
     const change = changes[index];
     if (!change)
-      return inputs.statuses[index] === 'up'
+      return produces(inputs.statuses[index]!)
         ? `no change until ${upsets}`
         : `no change until ${machine.name} is up`;
     const doing = describeChange(plant, machine, orders[index]!.command, change.command);

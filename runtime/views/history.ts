@@ -1,13 +1,14 @@
 // A plant's past from its journal, thinned out to what a chart can show.
-import { HedgelineError } from '../../model/support/errors.js';
-import { levelsOf, thresholdsIn } from '../../model/words/in-force.js';
-import type { MachineStatus } from '../../model/plant/modes.js';
-import type { Strategy } from '../../model/policy/strategy.js';
 import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/contracts/views.js';
+import { produces, type MachineStatus } from '../../model/plant/automaton.js';
+import { levelsOf, thresholdsByStock } from '../../model/policy/levels.js';
+import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { sum } from '../../model/support/numbers.js';
 import { plantStateOf } from '../core/inputs.js';
+import type { Past, Range } from '../journal/charts/past.js';
 import { describeEntry, whoIn } from '../journal/entry-words.js';
 import { inputsOf, type InputsRecord } from '../journal/inputs-json.js';
-import type { Past, Range } from '../journal/charts/past.js';
 import { entryOf, type Row } from '../journal/reader.js';
 
 /** The policy that was in force at a time, as far as the journal still knows. */
@@ -34,7 +35,7 @@ function thresholdsAt(
       strategy && inputs && plantStateOf(strategy.plant, inputsOf(strategy.plant, inputs));
     if (!state) return new Map();
     return new Map(
-      thresholdsIn(strategy, state).map((own, stock) => [
+      thresholdsByStock(feedbackOf(strategy), state).map((own, stock) => [
         strategy.plant.stocks[stock]!.name,
         levelsOf(own),
       ]),
@@ -61,11 +62,11 @@ function thinned(spans: LaneSpan[], { from, to, points }: Range): LaneSpan[] {
     }
   });
   return buckets.map((shares, bucket) => {
-    const [[state] = ['up' as const]] = [...shares]
-      .filter(([own]) => own !== 'up')
-      .sort((a, b) => b[1] - a[1]);
-    const share = state === 'up' ? 1 : 1 - (shares.get('up') ?? 0);
-    return { ts: from + bucket * width, state: shares.size > 0 ? state : null, share };
+    const stops = [...shares].filter(([own]) => !produces(own)).sort((a, b) => b[1] - a[1]);
+    const running = [...shares].filter(([own]) => produces(own));
+    const [state = null] = stops[0] ?? running[0] ?? [];
+    const share = stops.length === 0 ? 1 : 1 - sum(running.map(([, own]) => own));
+    return { ts: from + bucket * width, state, share };
   });
 }
 

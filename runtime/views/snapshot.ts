@@ -1,12 +1,6 @@
 // A controller's present state, for whoever is watching.
 import { isUrgent } from '../../model/contracts/alarm-kinds.js';
-import { clausesIn, levelsOf, thresholdsIn } from '../../model/words/in-force.js';
-import { roundToDigits } from '../../model/support/numbers.js';
 import type { Alarm } from '../../model/contracts/operations.js';
-import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
-import { axisOf } from '../../model/policy/tables/policy.js';
-import { levelFormatter } from '../../model/words/level-format.js';
-import { describeMode, STATUS_WORDS } from '../../model/words/tables/clauses.js';
 import type { Instant } from '../../model/contracts/ports.js';
 import type {
   MachineSnapshot,
@@ -14,25 +8,35 @@ import type {
   PlantSummary,
   StockSnapshot,
 } from '../../model/contracts/snapshot.js';
-import { isRule } from '../../model/policy/strategy.js';
-import type { Threshold } from '../../model/policy/tables/thresholds.js';
+import { produces } from '../../model/plant/automaton.js';
+import { controlledStockOf, inputStocksOf } from '../../model/plant/flows.js';
+import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Threshold } from '../../model/policy/feedback.js';
+import { levelsOf, thresholdsByStock } from '../../model/policy/levels.js';
+import { ruleNameOf } from '../../model/policy/strategy.js';
 import { listOf } from '../../model/support/format.js';
+import { roundToDigits } from '../../model/support/numbers.js';
+import { describeThreshold } from '../../model/words/commands.js';
+import { levelFormatter } from '../../model/words/level-format.js';
+import { describeMode, STATUS_WORDS } from '../../model/words/modes.js';
+import { describeOverride } from '../../model/words/reasons.js';
+import { clausesIn } from '../../model/words/view.js';
 import type { Controller } from '../core/controller.js';
-import { describeOverride } from '../core/decider.js';
 import { whatComesNext } from './foresight.js';
 
 /** Changes on one level share a label. */
-function labelled(thresholds: Threshold[]): StockSnapshot['thresholds'] {
+function labelled(plant: Plant, thresholds: Threshold[]): StockSnapshot['thresholds'] {
   const levels = levelsOf(thresholds);
   const format = levelFormatter(levels);
   return levels.map((level) => {
-    const changes = thresholds.filter((other) => other.level === level).map(({ change }) => change);
-    const allStop = changes.length > 1 && changes.every((change) => change.endsWith(' stops'));
-    const stopping = changes.map((change) => change.split(' ')[0]!);
-    return {
-      level,
-      label: `${format(level)}: ${allStop ? `${listOf(stopping)} stop` : changes.join(', ')}`,
-    };
+    const here = thresholds.filter((other) => other.level === level);
+    const allStop =
+      here.length > 1 && here.every(({ change }) => change.kind === 'rate' && change.rate === 0);
+    const changes = allStop
+      ? `${listOf(here.map(({ machine }) => plant.machines[machine]!.name))} stop`
+      : here.map((threshold) => describeThreshold(plant, threshold)).join(', ');
+    return { level, label: `${format(level)}: ${changes}` };
   });
 }
 
@@ -41,10 +45,10 @@ function controlOf({ election }: Controller): PlantSnapshot['control'] {
 }
 
 function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapshot[] {
-  const { strategy, state, inputs } = decider;
-  const thresholds = state ? thresholdsIn(strategy, state) : [];
-  return strategy.plant.stocks.map((stock, index) => {
-    const axis = isRule(strategy) ? null : strategy.axes[axisOf(strategy, index)]!;
+  const { policy, state, inputs } = decider;
+  const thresholds = state ? thresholdsByStock(policy, state) : [];
+  return policy.plant.stocks.map((stock, index) => {
+    const { from, to, isSolved } = policy.scales[index]!;
     const regime = inputs.regimes[index] ?? null;
     const { demand, inflow } = regime === null ? meanFlows(stock) : flowsIn(stock, regime);
     const { heardAtMs } = telemetry.levels[index]!;
@@ -57,8 +61,8 @@ function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapsh
       demand,
       inflow,
       regime: stock.regimes.length > 1 && regime !== null ? stock.regimes[regime]!.name : null,
-      solved_range: axis && [axis.from, axis.to],
-      thresholds: labelled(thresholds[index] ?? []),
+      solved_range: isSolved ? [from, to] : null,
+      thresholds: labelled(policy.plant, thresholds[index] ?? []),
     };
   });
 }
@@ -76,8 +80,8 @@ function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
         : "nothing is commanded while the plant's state is unknown";
     return {
       name: machine.name,
-      makes: stocks[machine.makes]!.name,
-      takes: stocks[machine.takes ?? -1]?.name ?? null,
+      makes: stocks[controlledStockOf(machine)]!.name,
+      takes: stocks[inputStocksOf(machine)[0] ?? -1]?.name ?? null,
       top_rate: topRate(machine),
       can_fail: machine.repairs.length > 0,
       status: inputs.statuses[index] ?? null,
@@ -85,7 +89,7 @@ function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
       setpoint: orders[index]?.command ?? null,
       sent: orders[index] !== null && controller.isSending(index),
       actual_rate: telemetry.machines[index]!.rate?.value ?? null,
-      reason: orders[index]?.reason() ?? whyNothing,
+      reason: orders[index] ? controller.explain(index, orders[index]) : whyNothing,
       next: next[index]!,
       override,
       availability: meter.time > 0 ? meter.upTime[index]! / meter.time : null,
@@ -104,7 +108,7 @@ export function snapshotOf(controller: Controller, now: Instant): PlantSnapshot 
     name: plant.name,
     time_unit: plant.timeUnit,
     policy: controller.checksum,
-    rule: isRule(strategy) ? strategy.rule.name : null,
+    rule: ruleNameOf(strategy),
     control: controlOf(controller),
     waiting_for: controller.waitingFor(),
     alarms: controller.alarms.list,
@@ -147,7 +151,9 @@ function concernOf(controller: Controller): Pick<PlantSummary, 'concern' | 'head
     };
   const troubles = [
     ...machines.flatMap(({ name }, index) =>
-      inputs.statuses[index] === 'up' ? [] : `${name} is ${STATUS_WORDS[inputs.statuses[index]!]}`,
+      produces(inputs.statuses[index]!)
+        ? []
+        : `${name} is ${STATUS_WORDS[inputs.statuses[index]!]}`,
     ),
     ...stocks.flatMap(({ name, backlogCost }, index) =>
       backlogCost !== null && inputs.levels[index]! < -controller.decider.deadband(index)

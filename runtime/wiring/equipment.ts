@@ -1,5 +1,6 @@
 // A plant's equipment, as its `read` and `write` blocks describe it.
 import type { Plant } from '../../model/plant/plant.js';
+import { describeReason } from '../../model/words/reasons.js';
 import type { Equipment, Outlet } from '../core/equipment.js';
 import { SparkplugHost } from '../sparkplug/host.js';
 import { OtherWriters } from './other-writers.js';
@@ -14,6 +15,7 @@ export interface WiringOptions {
 }
 
 export class WiredEquipment implements Equipment {
+  readonly explain = describeReason;
   readonly sources: WiredSources;
   /** Null unless the plant reads or commands a Sparkplug node. */
   readonly sessions: SparkplugHost | null;

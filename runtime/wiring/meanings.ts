@@ -5,7 +5,7 @@ import {
   MACHINE_STATUSES,
   plannedStatus,
   type MachineStatus,
-} from '../../model/plant/modes.js';
+} from '../../model/plant/automaton.js';
 import type { Machine, Stock } from '../../model/plant/plant.js';
 import type { Code, Read } from '../../model/plant/wiring.js';
 import { listOf, quoteValue } from '../../model/support/format.js';

@@ -1,6 +1,6 @@
 // Wires each of a plant's signals to its topic or metric, and turns the samples found there into readings.
 import { topics } from '../../model/contracts/messages.js';
-import type { MachineStatus } from '../../model/plant/modes.js';
+import type { MachineStatus } from '../../model/plant/automaton.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
 import { isWired, type ExtraSignal, type Read, type Source } from '../../model/plant/wiring.js';
 import { SECONDS_PER, toWholeMilliseconds } from '../../model/support/time.js';

@@ -1,9 +1,9 @@
 // What a plant's wiring makes of some sample messages, and what it would write.
 import { rateUnit } from '../../model/contracts/messages.js';
-import { commandFor } from '../../model/policy/tables/decision.js';
+import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import { commandFor } from '../../model/plant/command.js';
 import { topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
 import { formatNumber, formatRate, listOf, quote } from '../../model/support/format.js';
 import { Telemetry } from '../core/signals/telemetry.js';
 import { decodePayload } from '../sparkplug/payload.js';

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
 import { stockCostRate } from '../../model/plant/physics.js';
-import { ruleOf } from '../../model/policy/strategy.js';
+import { ruleOf } from '../../model/policy/rules/policy.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
 import { Emulator } from '../../twin/emulator/emulator.js';
 import { averageOptimum, plantText } from '../support/closed-forms.js';

@@ -1,7 +1,7 @@
 // Whole controllers under a simulated clock and broker, with seeded faults in what they are sent. A failure names its seed.
 import { describe, expect, it } from 'vitest';
 import { query } from '../../model/policy/query.js';
-import { ruleOf } from '../../model/policy/strategy.js';
+import { ruleOf } from '../../model/policy/rules/policy.js';
 import { replaySteps } from '../../runtime/journal/replay.js';
 import { PlantRunner } from '../../runtime/plant-runner.js';
 import { edited, machiningWith, policyOf } from '../support/plants.js';

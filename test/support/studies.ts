@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { parsePlant } from '../../dsl/check/plant.js';
-import { ruleOf } from '../../model/policy/strategy.js';
+import { ruleOf } from '../../model/policy/rules/policy.js';
 import { trace } from '../../twin/studies/trace.js';
 
 export const RELIABLE = 'max_rate: 2/h, failure_rate: 0';

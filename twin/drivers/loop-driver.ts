@@ -1,9 +1,12 @@
 // The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
+import { ControlLaw } from '../../model/control/control-law.js';
+import { STATES, type UpkeepKind } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
-import { ControlLaw } from '../../model/control/control-law.js';
-import { deadbandOf, demandInAStop, type Strategy } from '../../model/policy/strategy.js';
-import { lookaheadFor, readAhead, type Lookahead } from '../../model/policy/tables/lookahead.js';
+import { demandInAStop } from '../../model/plant/physics.js';
+import { readAhead, type FeedbackPolicy } from '../../model/policy/feedback.js';
+import { deadbandOf } from '../../model/policy/levels.js';
+import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import { noiseLevels, type Realism } from '../engine/realism.js';
 import type { Driver } from '../engine/run.js';
@@ -16,24 +19,24 @@ const LEAST_DEADBAND = 1e-4;
 
 /** What all runs of a loop share. */
 export class LoopPlan {
+  readonly policy: FeedbackPolicy;
   /** By stock. */
   readonly deadbands: number[];
   readonly noises: number[];
-  readonly lookahead: Lookahead;
 
   constructor(
-    readonly strategy: Strategy,
+    strategy: Strategy,
     readonly realism: Realism,
   ) {
     const { plant } = strategy;
+    this.policy = feedbackOf(strategy);
     this.noises = noiseLevels(plant, realism);
     this.deadbands = this.noises.map((noise, stock) =>
       Math.max(
-        deadbandOf(strategy, stock, Boolean(realism.wholeParts) && noise === 0),
+        deadbandOf(this.policy, stock, Boolean(realism.wholeParts) && noise === 0),
         LEAST_DEADBAND * demandInAStop(plant),
       ),
     );
-    this.lookahead = lookaheadFor(strategy);
   }
 }
 
@@ -41,8 +44,8 @@ export class LoopPlan {
 interface Orders {
   dueAt: number;
   rates: number[];
-  asks: number[];
-  repairs: number[];
+  /** Under a delay, the machine may be in another state by the time that these arrive. */
+  upkeep: Record<UpkeepKind, number[]>;
 }
 
 function isSame(a: number[], b: number[]): boolean {
@@ -78,12 +81,12 @@ export class LoopDriver implements Driver {
     random: RandomStreams,
   ) {
     const none = twin.machines.map(() => 0);
-    this.#law = new ControlLaw(loop.strategy);
+    this.#law = new ControlLaw(loop.policy);
     this.#parts = loop.realism.wholeParts ? new WholeParts(twin, random) : null;
     this.countsDemand = this.#parts !== null;
     this.#noise = random.streamFor(keyOf('noise'));
     this.#seen = { machines: twin.machines, regimes: twin.regimes, levels: [...twin.levels] };
-    this.#orders = [{ dueAt: 0, rates: none, asks: none, repairs: none }];
+    this.#orders = [{ dueAt: 0, rates: none, upkeep: { request: none, repair: none } }];
     this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
     this.setpoints = this.upkeep = none;
   }
@@ -114,7 +117,7 @@ export class LoopDriver implements Driver {
   }
 
   #quietTime(): number {
-    return this.loop.lookahead(this.twin, this.motion.drifts, this.loop.deadbands);
+    return this.loop.policy.timeToChange(this.twin, this.motion.drifts, this.loop.deadbands);
   }
 
   /** Returns whether the levels were read at this very moment. */
@@ -149,24 +152,36 @@ export class LoopDriver implements Driver {
     const { machines, time } = this.twin;
     const { rates, upkeep, dueAt } = this.#law.steer(this.#seen, this.loop.deadbands, time);
     this.#dwellDueAt = dueAt;
-    const asks = upkeep.map((choice, machine) => (machines[machine]!.status === 'up' ? choice : 0));
-    const repairs = upkeep.map((choice, machine) => choice - asks[machine]!);
+    const ofKind = (kind: UpkeepKind): number[] =>
+      upkeep.map((choice, machine) =>
+        STATES[machines[machine]!.status].upkeep === kind ? choice : 0,
+      );
+    const [request, repair] = [ofKind('request'), ofKind('repair')];
     const last = this.#orders.at(-1)!;
-    if (isSame(rates, last.rates) && isSame(asks, last.asks) && isSame(repairs, last.repairs))
+    if (
+      isSame(rates, last.rates) &&
+      isSame(request, last.upkeep.request) &&
+      isSame(repair, last.upkeep.repair)
+    )
       return;
-    this.#orders.push({ dueAt: time + (this.loop.realism.delay ?? 0), rates, asks, repairs });
+    this.#orders.push({
+      dueAt: time + (this.loop.realism.delay ?? 0),
+      rates,
+      upkeep: { request, repair },
+    });
   }
 
-  #obey({ rates: setpoints, asks, repairs }: Orders): void {
+  #obey({ rates: setpoints, upkeep: ordered }: Orders): void {
     const { twin } = this;
     const wanted = twin.ratesAt(setpoints);
     const rates = this.#parts?.start(wanted) ?? limitToFlow(twin.plant, twin, wanted);
-    const upkeep = asks.map((asked, machine) =>
-      twin.machines[machine]!.status === 'up' ? asked : repairs[machine]!,
-    );
+    const upkeep = twin.machines.map(({ status }, machine) => {
+      const kind = STATES[status].upkeep;
+      return kind === null ? 0 : ordered[kind][machine]!;
+    });
     this.setpoints = setpoints;
     this.upkeep = upkeep;
-    const { drifts, jumpRates } = twin.motionUnder({ rates, holds: [], swings: [] }, upkeep);
+    const { drifts, jumpRates } = twin.motionUnder({ rates, swings: [] }, upkeep);
     // Whole parts move in steps.
     this.motion = { drifts: this.#parts ? drifts.fill(0) : drifts, jumpRates };
   }

@@ -1,13 +1,14 @@
 // The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
 // mix of the two sides' rates.
+import { MACHINE_STATUSES } from '../../model/plant/automaton.js';
 import { balanceFlows } from '../../model/plant/flow-limits.js';
+import type { Running } from '../../model/plant/jumps.js';
 import type { Mode } from '../../model/plant/modes.js';
-import { ceilingOf, floorOf } from '../../model/plant/physics.js';
-import type { Swing } from '../../model/policy/tables/policy.js';
+import { ceilingOf, demandInAStop, floorOf } from '../../model/plant/physics.js';
 import { RuleLogic, type Switch } from '../../model/policy/rules/logic.js';
-import { demandInAStop, type RulePolicy } from '../../model/policy/strategy.js';
-import { positionAmong, type Segment, type Navigator } from './segment-driver.js';
+import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
+import { positionAmong, type Navigator, type Segment } from './segment-driver.js';
 
 /** A min and a max nearer than this share of a stop's demand would mean endless tiny legs, and are one level. */
 const LEAST_GAP = 0.02;
@@ -20,7 +21,7 @@ interface Known {
 }
 
 /** What all runs of a rule share. */
-export class RuleCache {
+class RuleCache {
   readonly logic: RuleLogic;
   readonly switches: Switch[];
   /** The numbers of the switches that have a memory. */
@@ -54,7 +55,10 @@ export class RuleCache {
       [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
     let known = this.#known;
     for (const { status, wear } of machines) {
-      known = branchOf(known, 3 * (wear - 1) + (status === 'up' ? 0 : status === 'down' ? 1 : 2));
+      known = branchOf(
+        known,
+        MACHINE_STATUSES.length * (wear - 1) + MACHINE_STATUSES.indexOf(status),
+      );
     }
     for (const regime of regimes) known = branchOf(known, regime);
     return known;
@@ -65,7 +69,7 @@ function branchOf(known: Known, branch: number): Known {
   return (known.next[branch] ??= { next: [], segment: null });
 }
 
-export class RuleNavigator implements Navigator {
+class RuleNavigator implements Navigator {
   /** By switch; only those that latch are kept up. */
   readonly #latched: boolean[];
   /** The branch of the present mode. */
@@ -120,18 +124,16 @@ export class RuleNavigator implements Navigator {
       ),
     ) as [number[], number[]];
     const { rates, isSetByOutput } = balanceFlows(plant, twin, below, above);
-    const swings = rates.flatMap((rate, machine): Swing[] => {
+    const swings = rates.flatMap((rate, machine): Running['swings'] => {
       const [low, high] = [
         Math.min(below[machine]!, above[machine]!),
         Math.max(below[machine]!, above[machine]!),
       ];
-      return isSetByOutput[machine] && rate > low && rate < high
-        ? [{ machine, low, high, axis: 0 }]
-        : [];
+      return isSetByOutput[machine] && rate > low && rate < high ? [{ machine, low, high }] : [];
     });
-    const action = { rates, holds: [], swings };
+    const running = { rates, swings };
     const { drifts } = twin.motionUnder(
-      action,
+      running,
       rates.map(() => 0),
     );
     const upkeep = cache.logic.upkeep(
@@ -144,6 +146,12 @@ export class RuleNavigator implements Navigator {
         : (marks.findLast((mark) => mark < levels[stock]!) ?? -Infinity),
     );
     cache.knownCount++;
-    return { motion: twin.motionUnder(action, upkeep), setpoints: rates, upkeep, targets };
+    return { motion: twin.motionUnder(running, upkeep), setpoints: rates, upkeep, targets };
   }
+}
+
+/** Makes a navigator for each run. All share one cache. */
+export function ruleNavigators(policy: RulePolicy): (twin: SimulatedPlant) => Navigator {
+  const cache = new RuleCache(policy);
+  return (twin) => new RuleNavigator(cache, twin);
 }

@@ -1,15 +1,14 @@
 // A policy or rule, and the plant that it meets: all that is needed to start runs of them.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
-import { isRule, type Strategy } from '../../model/policy/strategy.js';
-import { SegmentDriver } from './segment-driver.js';
-import { LoopDriver, LoopPlan } from './loop-driver.js';
-import { MotionCache } from './tables/motion-cache.js';
-import { OneStockNavigator, TwoStockNavigator } from './tables/navigator.js';
+import { byKind, type Strategy } from '../../model/policy/strategy.js';
 import type { RandomStreams } from '../engine/random.js';
 import { isClosedLoop, type Realism } from '../engine/realism.js';
-import { RuleCache, RuleNavigator } from './rule-navigator.js';
 import { Run, type Driver } from '../engine/run.js';
 import { PlantModel, SimulatedPlant } from '../engine/simulated-plant.js';
+import { LoopDriver, LoopPlan } from './loop-driver.js';
+import { ruleNavigators } from './rule-navigator.js';
+import { SegmentDriver } from './segment-driver.js';
+import { tableNavigators } from './tables/navigator.js';
 
 function driversFor(
   strategy: Strategy,
@@ -19,13 +18,8 @@ function driversFor(
     const loop = new LoopPlan(strategy, realism);
     return (twin, random) => new LoopDriver(loop, twin, random);
   }
-  if (isRule(strategy)) {
-    const cache = new RuleCache(strategy);
-    return (twin) => new SegmentDriver(new RuleNavigator(cache, twin), twin);
-  }
-  const cache = new MotionCache(strategy);
-  const Navigator = strategy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
-  return (twin) => new SegmentDriver(new Navigator(cache, twin), twin);
+  const navigatorFor = byKind(strategy, { tables: tableNavigators, rule: ruleNavigators });
+  return (twin) => new SegmentDriver(navigatorFor(twin), twin);
 }
 
 export class Scenario {

@@ -1,5 +1,6 @@
 // Items that move one at a time. Orders and returns come at even intervals, and scrap at random. A part
 // stays in the stock that it is taken from until it is done.
+import { flowsOf, type Flow } from '../../model/plant/flows.js';
 import { flowsIn } from '../../model/plant/physics.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
@@ -13,6 +14,7 @@ export class WholeParts {
   readonly #rates: number[];
   readonly #left: number[];
   readonly #scrap: Stream[];
+  readonly #flows: Flow[][];
 
   constructor(
     private readonly twin: SimulatedPlant,
@@ -22,6 +24,7 @@ export class WholeParts {
     // Half a part of each is done, so that on average the count is the fluid's level.
     this.#left = [...machines, ...stocks, ...stocks].map(() => 0.5);
     this.#rates = this.#left.map(() => 0);
+    this.#flows = machines.map(flowsOf);
     this.#scrap = machines.map(({ name }) => random.streamFor(keyOf(`scrap ${name}`)));
     twin.levels.forEach((level, stock) => {
       twin.levels[stock] = Math.min(Math.round(level), Math.floor(twin.model.ceilings[stock]!));
@@ -29,11 +32,11 @@ export class WholeParts {
   }
 
   #canWork(machine: number): boolean {
-    const { plant, levels, model } = this.twin;
-    const { makes, takes } = plant.machines[machine]!;
-    return (
-      levels[makes]! + 1 <= model.ceilings[makes]! &&
-      (takes === null || levels[takes]! - 1 >= model.floors[takes]!)
+    const { levels, model } = this.twin;
+    return this.#flows[machine]!.every(({ stock, perItem }) =>
+      perItem > 0
+        ? levels[stock]! + 1 <= model.ceilings[stock]!
+        : levels[stock]! + perItem >= model.floors[stock]!,
     );
   }
 
@@ -70,12 +73,13 @@ export class WholeParts {
   /** False if another machine has just taken the last part, or the last room. */
   #deliver(flow: number, tally: Tally | null): boolean {
     const { plant, levels, model } = this.twin;
-    const machine = plant.machines[flow];
-    if (machine) {
+    if (flow < plant.machines.length) {
       if (!this.#canWork(flow)) return false;
-      if (machine.takes !== null) levels[machine.takes]!--;
-      if (machine.yield === 1 || this.#scrap[flow]!.uniform() < machine.yield)
-        levels[machine.makes]!++;
+      for (const { stock, perItem } of this.#flows[flow]!) {
+        // A fraction of a part is a yield: the chance that the part is good.
+        if (Number.isInteger(perItem)) levels[stock]! += perItem;
+        else if (this.#scrap[flow]!.uniform() < perItem) levels[stock]!++;
+      }
       return true;
     }
     const stock = (flow - plant.machines.length) % levels.length;

@@ -1,18 +1,20 @@
 // A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
 // would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
-import { HedgelineError } from '../../model/support/errors.js';
-import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../../model/contracts/messages.js';
-import { initialState, wearLevels } from '../../model/plant/modes.js';
-import { roundToDigits, sum } from '../../model/support/numbers.js';
+import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
+import { produces, STATES, upkeepIn, wearLevels } from '../../model/plant/automaton.js';
+import { limitToFlow } from '../../model/plant/flow-limits.js';
+import { initialState } from '../../model/plant/modes.js';
 import { failureRateAt, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
+import { interruptionRatesOf } from '../../model/plant/stops.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { formatNumber } from '../../model/support/format.js';
+import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { Rejections } from '../../model/support/rejections.js';
 import { SECONDS_PER, toMilliseconds } from '../../model/support/time.js';
-import { formatNumber } from '../../model/support/format.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
-import { PlantModel, NO_EVENT, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
+import { NO_EVENT, PlantModel, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
 
 export interface EmulatorOptions {
   /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
@@ -33,11 +35,14 @@ const SECONDS_BETWEEN_FAILURES = 8;
 const LEAST_SECONDS_PER_REPAIR = 1;
 const MAX_EVENTS_PER_SECOND = 1000;
 
-/** Failures of worn machines, changes of regime and, if `withMaintenance`, its starts. */
-function eventsPerSecond({ machines, stocks, timeUnit }: Plant, withMaintenance: boolean): number {
+/** Failures of worn machines, changes of regime and, if `withInterruptions`, maintenance as often as it can be had. */
+function eventsPerSecond(
+  { machines, stocks, timeUnit }: Plant,
+  withInterruptions: boolean,
+): number {
   const rates = [
     ...machines.map((machine) => failureRateAt(machine, topRate(machine), wearLevels(machine))),
-    ...machines.map(({ maintenance }) => (withMaintenance ? (maintenance?.requestedRate ?? 0) : 0)),
+    ...(withInterruptions ? machines.flatMap((machine) => interruptionRatesOf(machine, 1)) : []),
     ...stocks.map(({ regimes }) => regimes.length / sum(regimes.map(({ lasts }) => lasts)) || 0),
   ];
   return sum(rates) / SECONDS_PER[timeUnit];
@@ -123,9 +128,9 @@ export class Emulator {
   force(machine: number, state: 'up' | 'down'): void {
     this.#catchUp();
     const { status } = this.#twin.machines[machine]!;
-    if ((status === 'up') === (state === 'up')) return;
-    const { name, repairs } = this.plant.machines[machine]!;
-    if (status === 'up' && repairs.length === 0) throw new HedgelineError(`${name} never fails`);
+    if (produces(status) === produces(state)) return;
+    const own = this.plant.machines[machine]!;
+    if (!STATES[state].appliesTo(own)) throw new HedgelineError(`${own.name} never fails`);
     this.#take(machine);
   }
 
@@ -182,11 +187,11 @@ export class Emulator {
 
   #motion(): Motion {
     const upkeep = this.#setpoints.map(({ maintenance, repair }, machine) =>
-      this.#twin.machines[machine]!.status === 'up' ? Number(maintenance) : repair,
+      upkeepIn(this.#twin.machines[machine]!.status, { request: Number(maintenance), repair }),
     );
     const wanted = this.#twin.ratesAt(this.#setpoints.map(({ rate }) => rate));
     return this.#twin.motionUnder(
-      { rates: limitToFlow(this.plant, this.#twin, wanted), holds: [], swings: [] },
+      { rates: limitToFlow(this.plant, this.#twin, wanted), swings: [] },
       upkeep,
     );
   }

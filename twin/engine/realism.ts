@@ -1,9 +1,9 @@
 // Ways in which the simulated plant can be less tidy than the model that was solved.
-import { HedgelineError } from '../../model/support/errors.js';
-import { ModeSpace } from '../../model/plant/modes.js';
+import { ModeSpace } from '../../model/plant/mode-space.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { suggest } from '../../model/support/spelling.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
+import { suggest } from '../../model/support/spelling.js';
 
 /** Times are in the plant's time unit. */
 export interface Realism {

@@ -1,5 +1,6 @@
 // One run of a simulated plant: a driver says how it moves, leg by leg, and this keeps the books.
-import { jumpCost } from '../../model/plant/jumps.js';
+import { produces, type MachineEvent } from '../../model/plant/automaton.js';
+import { transitionOf } from '../../model/plant/jumps.js';
 import { flowsIn } from '../../model/plant/physics.js';
 import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
@@ -18,6 +19,13 @@ export interface Driver {
   moved: (elapsed: number, isWhole: boolean, tally: Tally | null) => void;
   jumped: () => void;
 }
+
+const COST_PART_OF: Record<MachineEvent, number> = {
+  failure: REPAIR,
+  repaired: REPAIR,
+  maintenance: MAINTENANCE,
+  maintained: MAINTENANCE,
+};
 
 export class Run {
   steps = 0;
@@ -75,23 +83,31 @@ export class Run {
     }
     const before = this.#setpoints.length > 0 ? this.#setpoints : setpoints;
     for (let machine = 0; machine < machines.length; machine++) {
-      if (machines[machine]!.status === 'up') tally.upTime[machine]! += elapsed;
+      if (produces(machines[machine]!.status)) tally.upTime[machine]! += elapsed;
       const setpoint = setpoints[machine]!;
       if (Math.abs(setpoint - before[machine]!) > 1e-9 * setpoint) tally.changes[machine]!++;
     }
     this.#setpoints = setpoints;
   }
 
+  #pay(part: number, cost: number): void {
+    this.meter?.pay(part, cost);
+    if (this.tally) this.tally.paid[part]! += cost;
+  }
+
   #take(number: number): void {
     const { twin, tally } = this;
     const jump = twin.model.jumps[number]!;
-    const cost = jumpCost(twin.plant, twin, jump, this.driver.upkeep);
-    this.meter?.pay(jump.kind === 'maintenance' ? MAINTENANCE : REPAIR, cost);
-    if (tally) {
-      if (jump.kind === 'regime') tally.regimeChanges++;
-      else if (jump.kind === 'maintenance') tally.maintenanceCost += cost;
-      else if (twin.machines[jump.index]!.status === 'up') tally.failures[jump.index]!++;
-      else tally.repairCost += cost;
+    const transition = transitionOf(twin, jump);
+    if (transition) {
+      const cost = transition.cost(
+        twin.plant.machines[jump.index]!,
+        this.driver.upkeep[jump.index]!,
+      );
+      if (cost > 0) this.#pay(COST_PART_OF[transition.event], cost);
+      if (tally && transition.event === 'failure') tally.failures[jump.index]!++;
+    } else if (tally) {
+      tally.regimeChanges++;
     }
     twin.take(number);
     this.driver.jumped();

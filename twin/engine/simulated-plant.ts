@@ -1,9 +1,16 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
-import { applyJump, jumpRate, jumpsOf, type Jump } from '../../model/plant/jumps.js';
-import type { MachineCondition, MachineStatus, PlantState } from '../../model/plant/modes.js';
+import { MACHINE_STATUSES, produces, type MachineEvent } from '../../model/plant/automaton.js';
+import {
+  applyJump,
+  jumpRate,
+  jumpsOf,
+  transitionOf,
+  type Jump,
+  type Running,
+} from '../../model/plant/jumps.js';
+import type { MachineCondition, PlantState } from '../../model/plant/modes.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Action } from '../../model/policy/tables/policy.js';
 import { Ageing } from './ageing.js';
 import { keyOf, type RandomStreams, type Stream } from './random.js';
 import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
@@ -18,8 +25,11 @@ export interface Motion {
 
 export const NO_EVENT = -1;
 
-/** A machine's lives, repairs and maintenance each have a stream, so its n-th repair is always as long. */
-const STREAM_OF: Record<MachineStatus, number> = { up: 0, down: 1, maintenance: 2 };
+/** Names a jump's random stream. Changing a name changes every seeded result. */
+function streamNameOf({ stocks, machines }: Plant, { kind, index, interruption }: Jump): string {
+  if (kind === 'regime') return `regime ${stocks[index]!.name}`;
+  return `${interruption?.event ?? 'status'} ${machines[index]!.name}`;
+}
 
 /** What all runs of a plant share. */
 export class PlantModel {
@@ -35,9 +45,7 @@ export class PlantModel {
     readonly realism: Realism = {},
   ) {
     this.jumps = jumpsOf(plant);
-    this.keys = this.jumps.map(({ kind, index }) =>
-      keyOf(`${kind} ${(kind === 'regime' ? plant.stocks : plant.machines)[index]!.name}`),
-    );
+    this.keys = this.jumps.map((jump) => keyOf(streamNameOf(plant, jump)));
     this.floors = plant.stocks.map(floorOf);
     this.ceilings = plant.stocks.map(ceilingOf);
     this.hasLimits = [...this.floors, ...this.ceilings].some(Number.isFinite);
@@ -80,34 +88,42 @@ export class SimulatedPlant implements PlantState {
 
   #draw(jump: number): number {
     const { keys, realism } = this.model;
-    const status = jump < this.machines.length ? this.machines[jump]!.status : 'up';
-    const own = STREAM_OF[status];
-    const stream = (this.#streams[3 * jump + own] ??= this.random.streamFor(keys[jump]! + own));
-    if (status !== 'down' || (realism.repairs ?? 'exponential') === 'exponential')
+    // Each state of a machine has a stream of its own, so that its n-th repair is as long under every policy.
+    const own =
+      jump < this.machines.length ? MACHINE_STATUSES.indexOf(this.machines[jump]!.status) : 0;
+    const stream = (this.#streams[MACHINE_STATUSES.length * jump + own] ??= this.random.streamFor(
+      keys[jump]! + own,
+    ));
+    if ((realism.repairs ?? 'exponential') === 'exponential' || this.eventOf(jump) !== 'repaired')
       return stream.exponential();
     return realism.repairs === 'fixed'
       ? 1
       : stream.lognormal(realism.repairSpread ?? DEFAULT_REPAIR_SPREAD);
   }
 
+  /** What a jump would now do to its machine; undefined for a change of regime. */
+  eventOf(jump: number): MachineEvent | undefined {
+    return transitionOf(this, this.model.jumps[jump]!)?.event;
+  }
+
   /** What machines would do at these setpoints, if their stocks let them. */
   ratesAt(setpoints: number[]): number[] {
     return this.plant.machines.map((machine, index) =>
-      this.machines[index]!.status === 'up' ? Math.min(setpoints[index]!, topRate(machine)) : 0,
+      produces(this.machines[index]!.status) ? Math.min(setpoints[index]!, topRate(machine)) : 0,
     );
   }
 
   /** Inflow that does not fit a full stock is lost, and does not move it. */
-  motionUnder(action: Action, upkeep: number[]): Motion {
+  motionUnder(running: Running, upkeep: number[]): Motion {
     const { plant } = this;
     return {
       drifts: this.levels.map((level, stock) =>
         Math.min(
-          driftOf(plant, stock, this.regimes, action.rates),
+          driftOf(plant, stock, this.regimes, running.rates),
           level < this.model.ceilings[stock]! ? Infinity : 0,
         ),
       ),
-      jumpRates: this.model.jumps.map((jump) => jumpRate(plant, this, jump, action, upkeep)),
+      jumpRates: this.model.jumps.map((jump) => jumpRate(plant, this, jump, running, upkeep)),
     };
   }
 
@@ -124,9 +140,7 @@ export class SimulatedPlant implements PlantState {
   }
 
   #ageingOf(jump: number): Ageing | null {
-    const isLife =
-      this.#ageing !== null && jump < this.machines.length && this.machines[jump]!.status === 'up';
-    return isLife ? this.#ageing[jump]! : null;
+    return this.#ageing !== null && this.eventOf(jump) === 'failure' ? this.#ageing[jump]! : null;
   }
 
   /** Moves on by `duration`, or to the first jump before that, whose number it returns. It does not take it. */

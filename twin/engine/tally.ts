@@ -1,5 +1,6 @@
 // A run's undiscounted totals. They are plain data, so that threads can hand them on.
 import type { Plant } from '../../model/plant/plant.js';
+import { BACKLOG, COST_PARTS, HOLDING } from './cost-meter.js';
 
 export interface Tally {
   time: number;
@@ -12,8 +13,8 @@ export interface Tally {
   upTime: number[];
   failures: number[];
   changes: number[];
-  repairCost: number;
-  maintenanceCost: number;
+  /** What the machines' transitions cost, in the order of `COST_PARTS`. */
+  paid: number[];
   regimeChanges: number;
 }
 
@@ -21,7 +22,7 @@ export interface Tally {
 export const ROUNDING_LEVEL = 1e-9;
 
 export function emptyTally({ stocks, machines }: Plant): Tally {
-  const zeros = (parts: unknown[]): number[] => parts.map(() => 0);
+  const zeros = (parts: readonly unknown[]): number[] => parts.map(() => 0);
   return {
     time: 0,
     held: zeros(stocks),
@@ -31,8 +32,7 @@ export function emptyTally({ stocks, machines }: Plant): Tally {
     upTime: zeros(machines),
     failures: zeros(machines),
     changes: zeros(machines),
-    repairCost: 0,
-    maintenanceCost: 0,
+    paid: zeros(COST_PARTS),
     regimeChanges: 0,
   };
 }
@@ -51,8 +51,7 @@ export function sumOfTallies(tallies: Tally[]): Tally {
       upTime: add('upTime'),
       failures: add('failures'),
       changes: add('changes'),
-      repairCost: total.repairCost + tally.repairCost,
-      maintenanceCost: total.maintenanceCost + tally.maintenanceCost,
+      paid: add('paid'),
       regimeChanges: total.regimeChanges + tally.regimeChanges,
     };
   });
@@ -89,7 +88,8 @@ export function costRatesOf({ stocks }: Plant, tally: Tally): number[] {
     (total, { backlogCost }, stock) => total + (backlogCost ?? 0) * tally.owed[stock]!,
     0,
   );
-  return [holding, backlog, tally.repairCost, tally.maintenanceCost].map(
-    (cost) => cost / tally.time,
-  );
+  return tally.paid
+    .with(HOLDING, holding)
+    .with(BACKLOG, backlog)
+    .map((cost) => cost / tally.time);
 }

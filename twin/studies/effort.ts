@@ -1,10 +1,11 @@
 // How long to simulate, from the plant's own time scales.
-import { HedgelineError } from '../../model/support/errors.js';
-import { largest, sum } from '../../model/support/numbers.js';
 import { failureCycle, meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { interruptionRatesOf } from '../../model/plant/stops.js';
 import { meanLives } from '../../model/plant/wear.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
+import { largest, sum } from '../../model/support/numbers.js';
 import type { Realism } from '../engine/realism.js';
 import { DISCOUNTED_HORIZON, type Effort } from './replication.js';
 
@@ -18,7 +19,7 @@ function cyclesOf({ machines, stocks }: Plant): number[] {
   return [
     ...machines.map(failureCycle),
     ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : Infinity)),
-    ...machines.map(({ maintenance }) => 1 / (maintenance?.routineRate ?? 0)),
+    ...machines.flatMap((machine) => interruptionRatesOf(machine, 0).map((rate) => 1 / rate)),
     ...stocks.map(({ regimes }) => sum(regimes.map(({ lasts }) => lasts)) || Infinity),
   ].filter(Number.isFinite);
 }

@@ -1,17 +1,18 @@
 // One run, event by event.
-import type { Jump } from '../../model/plant/jumps.js';
-import { commandFor } from '../../model/policy/tables/decision.js';
-import { HedgelineError } from '../../model/support/errors.js';
-import { roundToDigits, sum } from '../../model/support/numbers.js';
+import { commandFor } from '../../model/plant/command.js';
+import { transitionOf, type Jump } from '../../model/plant/jumps.js';
+import type { Mode } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
-import { timeBetweenUpsets } from './effort.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { roundToDigits, sum } from '../../model/support/numbers.js';
+import { Scenario } from '../drivers/scenario.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
-import { Scenario } from '../drivers/scenario.js';
-import { checkedRealism } from './simulate.js';
 import { NO_EVENT } from '../engine/simulated-plant.js';
+import { timeBetweenUpsets } from './effort.js';
+import { checkedRealism } from './simulate.js';
 
 export interface TraceOptions extends Realism {
   seed?: number;
@@ -56,11 +57,12 @@ function stateCells({ twin, driver }: Run): Cell[] {
   ];
 }
 
-/** For a jump that has just been taken. */
-function eventOf({ twin }: Run, { kind, index }: Jump, before: string[]): [string, string] {
-  if (kind === 'regime') return ['regime', twin.plant.stocks[index]!.name];
-  const ending = { up: 'failure', down: 'repaired', maintenance: 'maintained' }[before[index]!];
-  return [kind === 'maintenance' ? 'maintenance' : ending!, twin.plant.machines[index]!.name];
+/** The event and subject of a jump that was taken from the mode `before`. */
+function eventOf({ stocks, machines }: Plant, before: Mode, jump: Jump): [string, string] {
+  const transition = transitionOf(before, jump);
+  return transition
+    ? [transition.event, machines[jump.index]!.name]
+    : ['regime', stocks[jump.index]!.name];
 }
 
 function* rowsOf(
@@ -91,9 +93,9 @@ function* rowsOf(
       ];
     if (twin.time >= horizon) return;
     [told, moving] = [nowTold, nowMoving];
-    const before = twin.machines.map(({ status }) => status);
+    const before = { machines: twin.machines.map((condition) => ({ ...condition })), regimes: [] };
     const jump = run.go(longest, horizon);
-    event = jump === NO_EVENT ? null : eventOf(run, twin.model.jumps[jump]!, before);
+    event = jump === NO_EVENT ? null : eventOf(twin.plant, before, twin.model.jumps[jump]!);
   }
 }
 

@@ -1,13 +1,13 @@
 // A rule's best params, by response-surface methods. Each stage simulates a designed experiment on
 // common random numbers, fits a quadratic to the logarithm of the cost, and moves a smaller box to its
 // lowest point. The result is then confirmed on random numbers that the search has not seen.
+import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { sum } from '../../model/support/numbers.js';
-import type { RulePolicy } from '../../model/policy/strategy.js';
 import { formatNumber } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
+import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
 import { effortFor, firstSpan, timeBetweenUpsets } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
-import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
 import type { Task, Work } from './replication.js';
 import {
   fitQuadratic,

@@ -5,8 +5,9 @@ import type {
   PlantSnapshot,
   StockSnapshot,
 } from '../../../model/contracts/snapshot.js';
-import type { TimeUnit } from '../../../model/support/time.js';
+import { produces } from '../../../model/plant/automaton.js';
 import { formatRate } from '../../../model/support/format.js';
+import type { TimeUnit } from '../../../model/support/time.js';
 import { shortened } from '../../plots/axes.js';
 import { describeLevel, SIGNS } from '../parts.js';
 import { layoutOf, SIDE, type Box } from './flow-layout.js';
@@ -88,7 +89,7 @@ function MachineBox({
         {SIGNS[status]} {status}
       </text>
       <text x={right} y={36} text-anchor="end">
-        {setpoint && status === 'up' ? formatRate(setpoint.rate, unit) : ''}
+        {setpoint && produces(status) ? formatRate(setpoint.rate, unit) : ''}
       </text>
       <Gauge x={9} y={42} width={right - 9} share={(setpoint?.rate ?? 0) / top} />
     </g>

@@ -5,6 +5,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PlantSnapshot, StockSnapshot } from '../../../model/contracts/snapshot.js';
 import type { History, HistoryPoint, LaneSpan } from '../../../model/contracts/views.js';
+import { produces, type MachineStatus } from '../../../model/plant/automaton.js';
 import {
   BacklogZone,
   BottomAxis,
@@ -26,6 +27,12 @@ interface Props {
 
 const LEFT = 76;
 const LANE = { height: 14, pitch: 20 };
+/** Stops differ in height, so that colour alone need not tell them apart. */
+const STOP_HEIGHTS: Record<MachineStatus, number> = {
+  up: 0,
+  down: LANE.height,
+  maintenance: LANE.height / 2.5,
+};
 const LEAST_DRAG = 8;
 
 /** The items in view, each with the pixel range from its own timestamp to the next item's. */
@@ -140,8 +147,7 @@ function Lane({
         {shortened(name, LEFT - 4)}
       </text>
       {runs.map(({ ts, start, end, state, share }) => {
-        const height =
-          (state === 'maintenance' ? LANE.height / 2.5 : LANE.height) * Math.max(share, 0.15);
+        const height = state === null ? 0 : STOP_HEIGHTS[state] * Math.max(share, 0.15);
         const place = { x: start, width: Math.max(1, end - start) };
         return (
           <g key={ts}>
@@ -150,7 +156,7 @@ function Lane({
             ) : (
               <rect {...place} class="lane" height={LANE.height} />
             )}
-            {state !== null && state !== 'up' && (
+            {state !== null && !produces(state) && (
               <rect
                 {...place}
                 class={`stop ${state}`}

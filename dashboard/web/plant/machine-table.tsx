@@ -2,6 +2,7 @@
 // buttons.
 import type { JSX } from 'preact';
 import type { MachineSnapshot } from '../../../model/contracts/snapshot.js';
+import { produces } from '../../../model/plant/automaton.js';
 import { formatRate } from '../../../model/support/format.js';
 import { call, useAction } from '../api.js';
 import { Fault, Sign, timeOf, type ViewProps } from '../parts.js';
@@ -11,7 +12,7 @@ type Props = ViewProps & { act: Act };
 
 function BreakButton({ machine: { name, status } }: { machine: MachineSnapshot }): JSX.Element {
   const { run, error } = useAction();
-  const [state, verb] = status === 'up' ? ['down', 'Break'] : ['up', 'Repair'];
+  const [state, verb] = produces(status) ? ['down', 'Break'] : ['up', 'Repair'];
   return (
     <>
       <button

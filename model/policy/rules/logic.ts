@@ -1,14 +1,33 @@
-// What a rule tells a machine. Each line has a switch, which the level of the machine's stock throws.
+// What a rule tells a machine. Each line is a switch with hysteresis, thrown by the level of the machine's stock.
+import { produces, upkeepIn } from '../../plant/automaton.js';
+import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
 import type { Plant, Rule } from '../../plant/plant.js';
 
 export type RunLine = Rule['run'][number];
 
-/** It goes high when the stock reaches `level`, and low again under `reset`, or else under `level`. */
+/** It goes high when the stock reaches `level`. It goes low again under `reset` or, with none, under `level`. */
 export interface Switch {
   stock: number;
   level: number;
   reset: number | null;
+}
+
+/** Whether the machines' states let a `run` line apply. */
+function isOpen({ machine, whileDown }: RunLine, { machines }: Mode): boolean {
+  return (
+    produces(machines[machine]!.status) &&
+    !whileDown.some((other) => produces(machines[other]!.status))
+  );
+}
+
+/** A machine's `run` lines that can apply in a mode, without those that an earlier line hides. */
+export function effectiveLines(rule: Rule, mode: Mode, machine: number): RunLine[] {
+  return rule.run
+    .filter((line) => line.machine === machine && isOpen(line, mode))
+    .filter((line, index, all) =>
+      all.slice(0, index).every((earlier) => (earlier.restartBelow ?? earlier.below) < line.below),
+    );
 }
 
 export class RuleLogic {
@@ -20,7 +39,7 @@ export class RuleLogic {
     private readonly rule: Rule,
   ) {
     const switchOf = (machine: number, level: number, reset: number | null = null): Switch => ({
-      stock: plant.machines[machine]!.makes,
+      stock: controlledStockOf(plant.machines[machine]!),
       level,
       reset: reset === level ? null : reset,
     });
@@ -32,13 +51,9 @@ export class RuleLogic {
   }
 
   /** The number of the first `run` line that applies, or -1. `highs` are by switch. */
-  runLineFor(machine: number, { machines }: Mode, highs: boolean[]): number {
-    if (machines[machine]!.status !== 'up') return -1;
+  runLineFor(machine: number, mode: Mode, highs: boolean[]): number {
     return this.rule.run.findIndex(
-      (line, index) =>
-        line.machine === machine &&
-        !highs[index] &&
-        line.whileDown.every((other) => machines[other]!.status !== 'up'),
+      (line, index) => line.machine === machine && !highs[index] && isOpen(line, mode),
     );
   }
 
@@ -51,20 +66,16 @@ export class RuleLogic {
 
   upkeep({ machines }: Mode, highs: boolean[]): number[] {
     const { run, maintain, mend } = this.rule;
+    const firstMend = run.length + maintain.length;
     return machines.map(({ status, wear }, machine) => {
-      if (status === 'up') {
-        return Number(
-          maintain.some(
-            (line, index) =>
-              line.machine === machine && wear >= line.fromWear && highs[run.length + index],
-          ),
-        );
-      }
-      const first = run.length + maintain.length;
-      const line = mend.find(
-        (candidate, index) => candidate.machine === machine && !highs[first + index],
+      const isAsked = maintain.some(
+        (line, index) =>
+          line.machine === machine && wear >= line.fromWear && highs[run.length + index],
       );
-      return status === 'down' ? (line?.repair ?? 0) : 0;
+      const mending = mend.find(
+        (line, index) => line.machine === machine && !highs[firstMend + index],
+      );
+      return upkeepIn(status, { request: Number(isAsked), repair: mending?.repair ?? 0 });
     });
   }
 }

@@ -1,17 +1,20 @@
 // A rule as it is applied to sampled levels. A line without `restart_below` is given the deadband.
-import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
+import { upkeepChoices } from '../../plant/automaton.js';
+import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
-import { RuleLogic } from './logic.js';
-import { explainRule } from '../../words/rules/clauses.js';
-import type { RulePolicy } from '../strategy.js';
+import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
+import { constraintOn, type Grounds, type Reason, type StockLevel } from '../reason.js';
+import { effectiveLines, RuleLogic } from './logic.js';
+import type { RulePolicy } from './policy.js';
 
 export class RuleTracker implements PolicyTracker {
-  readonly #logic: RuleLogic;
+  /** By switch. */
   #highs: boolean[] = [];
 
-  constructor(private readonly strategy: RulePolicy) {
-    this.#logic = new RuleLogic(strategy.plant, strategy.rule);
-  }
+  constructor(
+    private readonly policy: RulePolicy,
+    private readonly logic: RuleLogic,
+  ) {}
 
   memory(): TrackerMemory {
     return this.#highs;
@@ -22,22 +25,39 @@ export class RuleTracker implements PolicyTracker {
   }
 
   follow(state: PlantState, deadbands: number[]): Intent {
-    const logic = this.#logic;
+    const { logic, policy } = this;
     const highs = (this.#highs = logic.switches.map(({ stock, level, reset }, index) => {
       const limit = this.#highs[index] ? (reset ?? level - deadbands[stock]!) : level;
       return state.levels[stock]! >= limit;
     }));
     const rates = logic.rates(state, highs);
     const upkeep = logic.upkeep(state, highs);
-    return {
-      rates,
-      upkeep,
-      explain: (machine, rate) =>
-        explainRule(this.strategy, state, machine, {
-          line: logic.runLineFor(machine, state, highs),
-          isCut: rate < rates[machine]!,
-          upkeep: upkeep[machine]!,
-        }),
+    const reasonFor = (machine: number, rate: number): Reason => {
+      const { status } = state.machines[machine]!;
+      const hasChoice = upkeepChoices(policy.plant.machines[machine]!, status) > 1;
+      return {
+        mode: state,
+        rule: policy.rule.name,
+        grounds:
+          constraintOn(policy.plant, state, machine, rate < rates[machine]!) ??
+          this.#groundsOf(state, machine, highs),
+        upkeep: hasChoice ? { choice: upkeep[machine]!, zone: null } : null,
+      };
     };
+    return { rates, upkeep, reasonFor };
+  }
+
+  #groundsOf(state: PlantState, machine: number, highs: boolean[]): Grounds {
+    const { plant, rule } = this.policy;
+    const stock = controlledStockOf(plant.machines[machine]!);
+    const at = (level: number): StockLevel => ({ stock, level });
+    const applying = rule.run[this.logic.runLineFor(machine, state, highs)];
+    if (applying) return { kind: 'line', below: at(applying.below), speed: applying.speed };
+    const last = effectiveLines(rule, state, machine).at(-1);
+    if (!last) return { kind: 'no line' };
+    if (state.levels[stock]! >= last.below) return { kind: 'reached', threshold: at(last.below) };
+    return last.restartBelow === null
+      ? { kind: 'deadband', threshold: at(last.below), rate: 0 }
+      : { kind: 'awaiting restart', threshold: at(last.restartBelow) };
   }
 }

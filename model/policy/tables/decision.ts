@@ -1,45 +1,14 @@
 // The decision from a policy and a state.
-import { z } from 'zod';
+
+import { commandFor, type Command } from '../../plant/command.js';
 import { limitToFlow } from '../../plant/flow-limits.js';
-import { tableIn } from './mode-tables.js';
-import type { MachineStatus, PlantState } from '../../plant/modes.js';
+import type { PlantState } from '../../plant/modes.js';
+import { ceilingOf, floorOf } from '../../plant/physics.js';
 import { clamp, interpolate } from '../../support/numbers.js';
-import { ceilingOf, floorOf, speedNameAt } from '../../plant/physics.js';
-import type { Machine } from '../../plant/plant.js';
-import { pointOf, type Policy } from './policy.js';
+import { pointOf } from './axes.js';
+import { tableIn } from './mode-tables.js';
+import type { Policy } from './policy.js';
 import { choiceAt } from './regions.js';
-
-/** What one machine is told. */
-export const commandSchema = z.object({
-  rate: z.number(),
-  speed: z.string().nullable(),
-  maintenance: z.boolean(),
-  repair: z.string().nullable(),
-});
-
-export type Command = z.infer<typeof commandSchema>;
-
-/** A machine that is not up is told to stand still, whatever rate is wanted. */
-export function commandFor(
-  machine: Machine,
-  status: MachineStatus,
-  wanted: number,
-  upkeep = 0,
-): Command {
-  const rate = status === 'up' ? wanted : 0;
-  return {
-    rate,
-    speed: speedNameAt(machine, rate),
-    maintenance: status === 'up' && upkeep === 1,
-    repair: status === 'down' ? (machine.repairs[upkeep]?.name ?? null) : null,
-  };
-}
-
-/** Null is no command. */
-export function isSameCommand(a: Command | null, b: Command | null): boolean {
-  if (a === b || !a || !b) return a === b;
-  return a.rate === b.rate && a.maintenance === b.maintenance && a.repair === b.repair;
-}
 
 /** Costs are smooth, so a cubic through four of them lets a policy file keep few. */
 const COST_POINTS = 4;

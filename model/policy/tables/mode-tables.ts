@@ -1,32 +1,11 @@
-// A policy's table for any mode. Machines that are alike share their tables: only how many of them are stopped
-// matters, so thirty of them need 31 tables and not a billion.
-import { ModeSpace, type Mode } from '../../plant/modes.js';
-import type { Plant } from '../../plant/plant.js';
+// A policy's table for any mode. A policy stores one table for each lumped mode, which identical machines share.
+import { lumpedSpaceOf, ModeSpace } from '../../plant/mode-space.js';
+import type { Mode } from '../../plant/modes.js';
 import type { Policy, Table } from './policy.js';
 
 const MOST_KEPT = 4096;
 
-/** Each group in the order of its names, so that the order of a file's blocks changes nothing. */
-export function alikeMachines({ machines }: Plant): number[][] {
-  const groups = new Map<string, number[]>();
-  machines.forEach((machine, index) => {
-    const { makes, takes, speeds, repairs, maintenance, wear, name } = machine;
-    const design = wear
-      ? name
-      : JSON.stringify([makes, takes, machine.yield, speeds, repairs, maintenance]);
-    groups.set(design, [...(groups.get(design) ?? []), index]);
-  });
-  return [...groups.values()].map((group) =>
-    group.sort((a, b) => (machines[a]!.name < machines[b]!.name ? -1 : 1)),
-  );
-}
-
-/** The modes that have a table of their own. */
-export function tableSpaceOf(plant: Plant): ModeSpace {
-  return new ModeSpace(plant, alikeMachines(plant));
-}
-
-/** Each machine takes the part that the one in `places` has. */
+/** The table in which each machine does what the machine at its index in `places` did. */
 export function withPlaces<Own extends Omit<Table, 'costs'>>(table: Own, places: number[]): Own {
   if (places.every((place, machine) => place === machine)) return table;
   return {
@@ -47,7 +26,7 @@ class ModeTables {
 
   constructor(private readonly policy: Policy) {
     this.#all = new ModeSpace(policy.plant);
-    this.#own = tableSpaceOf(policy.plant);
+    this.#own = lumpedSpaceOf(policy.plant);
   }
 
   tableIn(mode: Mode): Table {

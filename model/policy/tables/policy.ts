@@ -1,7 +1,7 @@
 // A solved plant: for each mode, what every machine does at each level of the stocks.
 import { z } from 'zod';
 import { plantSchema } from '../../plant/plant.js';
-import { regionsSchema, type Point } from './regions.js';
+import { regionsSchema } from './regions.js';
 
 const index = z.int().nonnegative();
 const rate = z.number().nonnegative();
@@ -68,26 +68,4 @@ export type Criterion = 'discounted' | 'average';
 
 export function criterionOf({ plant }: Pick<Policy, 'plant'>): Criterion {
   return plant.discount === null ? 'average' : 'discounted';
-}
-
-/** Where `levels`, which are in the order of the plant's stocks, lie in the tables. */
-export function pointOf({ axes }: Pick<Policy, 'axes'>, levels: number[]): Point {
-  return [levels[axes[0]!.stock]!, axes.length > 1 ? levels[axes[1]!.stock]! : 0];
-}
-
-export function axisOf({ axes }: Pick<Policy, 'axes'>, stock: number): number {
-  return axes.findIndex((candidate) => candidate.stock === stock);
-}
-
-/** The time average of `valueAt` a machine's rate, which for one that swings is not that at its mean. */
-export function meanOver(
-  { rates, swings }: Action,
-  machine: number,
-  valueAt: (machineRate: number) => number,
-): number {
-  const mean = rates[machine]!;
-  const own = swings.find((candidate) => candidate.machine === machine);
-  if (!own) return valueAt(mean);
-  const highShare = (mean - own.low) / (own.high - own.low);
-  return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
 }

@@ -1,10 +1,11 @@
 // What one machine does as one stock rises, with the other stock's level fixed.
 import { floorOf, speedNameAt } from '../../plant/physics.js';
-import { axisOf, type Policy, type Table } from './policy.js';
+import { ownAxis } from './axes.js';
+import type { Policy, Table } from './policy.js';
 import { sectionOf, type Line, type Point } from './regions.js';
 
 /** It applies up to the level `below`; the last step has no end. */
-interface Step {
+export interface Step {
   below: number | null;
 }
 
@@ -18,11 +19,6 @@ export interface UpkeepStep extends Step {
   upkeep: number;
 }
 
-/** A machine's rules are told along the stock that it makes. */
-export function ownAxis(policy: Pick<Policy, 'plant' | 'axes'>, machine: number): number {
-  return axisOf(policy, policy.plant.machines[machine]!.makes);
-}
-
 /** Beyond a limit of the stock, a table only repeats what applies on it; that is left out. */
 export function rateSection(
   { plant, axes }: Policy,
@@ -33,6 +29,15 @@ export function rateSection(
   const { thresholds, zones } = sectionOf(table.rates, axis, point);
   const first = thresholds[0]?.level === floorOf(plant.stocks[axes[axis]!.stock]!) ? 1 : 0;
   return { thresholds: thresholds.slice(first), zones: zones.slice(first) };
+}
+
+export function thresholdLevels(
+  policy: Policy,
+  table: Table,
+  axis: number,
+  point: Point,
+): number[] {
+  return rateSection(policy, table, axis, point).thresholds.map(({ level }) => level);
 }
 
 function stepsAlong(

@@ -1,38 +1,42 @@
-// A table's thresholds, each with what one machine changes to as its stock rises past it.
-import type { Mode } from '../../plant/modes.js';
-import type { Policy, Table } from './policy.js';
-import { describeSpeed } from '../../words/tables/clauses.js';
-import type { Point } from './regions.js';
-import { stepsOf, upkeepStepsOf } from './steps.js';
+// A table as one machine sees it in one state: along its own stock, with any other stock's level fixed.
+import { STATES } from '../../plant/automaton.js';
+import { controlledStockOf } from '../../plant/flows.js';
+import type { PlantState } from '../../plant/modes.js';
+import type { Threshold } from '../feedback.js';
+import { pointOf } from './axes.js';
+import { tableIn } from './mode-tables.js';
+import type { Policy } from './policy.js';
+import { stepsOf, upkeepStepsOf, type RateStep, type UpkeepStep } from './steps.js';
 
-export interface Threshold {
-  machine: number;
-  level: number;
-  /** Such as "main economical", "main stops" or "maintain press". */
-  change: string;
+export function stepsIn(
+  policy: Policy,
+  state: PlantState,
+  machine: number,
+): { rates: RateStep[]; upkeep: UpkeepStep[] } {
+  const [table, point] = [tableIn(policy, state), pointOf(policy, state.levels)];
+  return {
+    rates: stepsOf(policy, table, machine, point),
+    upkeep: upkeepStepsOf(policy, table, machine, point),
+  };
 }
 
-/** Along the stock that each machine makes, with any other stock's level as in `point`. */
-export function thresholdsOf(policy: Policy, mode: Mode, table: Table, point: Point): Threshold[] {
-  const { plant } = policy;
-  return plant.machines.flatMap((own, machine) => {
-    const changes = <Step extends { below: number | null }>(
+export function thresholdsOfTable(policy: Policy, state: PlantState): Threshold[] {
+  return policy.plant.machines.flatMap((own, machine) => {
+    const between = <Step extends { below: number | null }>(
       steps: Step[],
-      wordsFor: (step: Step) => string,
+      changeTo: (step: Step) => Threshold['change'],
     ): Threshold[] =>
-      steps
-        .slice(1)
-        .map((step, index) => ({ machine, level: steps[index]!.below!, change: wordsFor(step) }));
+      steps.slice(1).map((step, index) => ({
+        machine,
+        stock: controlledStockOf(own),
+        level: steps[index]!.below!,
+        change: changeTo(step),
+      }));
+    const steps = stepsIn(policy, state, machine);
+    const kind = STATES[state.machines[machine]!.status].upkeep;
     return [
-      ...changes(
-        stepsOf(policy, table, machine, point),
-        ({ rate }) => `${own.name} ${rate === 0 ? 'stops' : describeSpeed(plant, own, rate)}`,
-      ),
-      ...changes(upkeepStepsOf(policy, table, machine, point), ({ upkeep }) =>
-        mode.machines[machine]!.status === 'up'
-          ? `${upkeep === 1 ? 'maintain' : 'do not maintain'} ${own.name}`
-          : `${own.repairs[upkeep]!.name} repair of ${own.name}`,
-      ),
+      ...between(steps.rates, ({ rate }) => ({ kind: 'rate', rate })),
+      ...(kind ? between(steps.upkeep, ({ upkeep }) => ({ kind, upkeep })) : []),
     ];
   });
 }

@@ -1,18 +1,21 @@
 // A policy as it is applied to sampled levels: with deadbands, and so with memory.
-import { Latch } from './latch.js';
 import { flowsThrough } from '../../plant/flow-limits.js';
-import type { PolicyTracker, TrackerMemory, Intent } from '../tracker.js';
+import { effectOn } from '../../plant/flows.js';
+import { ModeSpace } from '../../plant/mode-space.js';
+import type { Mode, PlantState } from '../../plant/modes.js';
+import { ceilingOf, floorOf } from '../../plant/physics.js';
+import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
+import { pointOf } from './axes.js';
+import { Latch } from './latch.js';
 import { tableIn } from './mode-tables.js';
-import { ModeSpace, type PlantState } from '../../plant/modes.js';
-import { ceilingOf, effectOn, floorOf } from '../../plant/physics.js';
-import { pointOf, type Policy, type Swing, type Table } from './policy.js';
-import { describeMode } from '../../words/tables/clauses.js';
-import { explainChoice } from './reasons.js';
+import type { Policy, Swing, Table } from './policy.js';
+import { reasonForChoice } from './reasons.js';
 import type { Point } from './regions.js';
 
 interface Memory {
   mode: number;
-  title: () => string;
+  /** The mode itself, which reasons share. */
+  own: Mode;
   table: Table;
   rates: Latch;
   upkeep: (Latch | null)[];
@@ -67,11 +70,11 @@ export class TableTracker implements PolicyTracker {
       rates = rates.with(swing.machine, memory.high.has(swing.machine) ? swing.high : swing.low);
     }
     const upkeep = memory.upkeep.map((latch) => latch?.move(point, widths) ?? 0);
-    const choice = { title: memory.title, table, action, rates, upkeep };
+    const choice = { mode: memory.own, table, action, rates, upkeep };
     return {
       rates,
       upkeep,
-      explain: (machine, rate) => explainChoice(policy, state, choice, machine, rate),
+      reasonFor: (machine, rate) => reasonForChoice(policy, state, choice, machine, rate),
     };
   }
 
@@ -79,11 +82,11 @@ export class TableTracker implements PolicyTracker {
     if (this.#memory?.mode === mode) return this.#memory;
     const own = this.#space.modeAt(mode);
     const table = tableIn(this.policy, own);
-    let title: string | undefined;
+
     const { actions, rates, upkeep } = table;
     return (this.#memory = {
       mode,
-      title: () => (title ??= describeMode(this.policy.plant, own)),
+      own,
       table,
       rates: new Latch(rates, (choice) => actions[choice]!.holds),
       upkeep: upkeep.map((regions) => regions && new Latch(regions)),

@@ -1,77 +1,24 @@
 // A policy's tables, as an engineer would say them.
-import { levelFormatter, type LevelFormat } from '../level-format.js';
-import { tableSpaceOf } from '../../policy/tables/mode-tables.js';
-import type { MachineStatus, Mode } from '../../plant/modes.js';
-import { driftOf, speedAt } from '../../plant/physics.js';
-import type { Machine, Plant } from '../../plant/plant.js';
+import { produces, STATES, type UpkeepKind } from '../../plant/automaton.js';
+import { lumpedSpaceOf } from '../../plant/mode-space.js';
+import type { Mode } from '../../plant/modes.js';
+import { driftOf } from '../../plant/physics.js';
+import type { Machine } from '../../plant/plant.js';
+import { ownAxis, pointOf } from '../../policy/tables/axes.js';
+import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
 import type { Point } from '../../policy/tables/regions.js';
 import {
-  ownAxis,
-  rateSection,
   stepsOf,
+  thresholdLevels,
   upkeepStepsOf,
   type RateStep,
   type UpkeepStep,
 } from '../../policy/tables/steps.js';
-import { formatNumber, formatRate, listOf } from '../../support/format.js';
-
-export const STATUS_WORDS: Record<MachineStatus, string> = {
-  up: 'up',
-  down: 'down',
-  maintenance: 'in maintenance',
-};
-
-function describeStatuses({ machines }: Plant, mode: Mode): string {
-  const namesOf = (status: MachineStatus): string[] =>
-    machines.filter((_, index) => mode.machines[index]!.status === status).map(({ name }) => name);
-  const { status } = mode.machines[0]!;
-  if (namesOf(status).length === machines.length) {
-    return `${[machines[0]!.name, 'both'][machines.length - 1] ?? 'all'} ${STATUS_WORDS[status]}`;
-  }
-  return (['down', 'maintenance'] as const)
-    .filter((stopped) => namesOf(stopped).length > 0)
-    .map((stopped) => `${listOf(namesOf(stopped))} ${STATUS_WORDS[stopped]}`)
-    .join(', ');
-}
-
-/** Such as "support down", or "both up, press at wear 5, peak". */
-export function describeMode(plant: Plant, mode: Mode): string {
-  const { machines, stocks } = plant;
-  const wears = machines.flatMap(({ name, wear }, index) =>
-    wear ? [`${machines.length > 1 ? `${name} at ` : ''}wear ${mode.machines[index]!.wear}`] : [],
-  );
-  const regimes = stocks.flatMap(({ name, regimes: all }, index) =>
-    all.length > 1
-      ? [`${stocks.length > 1 ? `${name} ` : ''}${all[mode.regimes[index]!]!.name}`]
-      : [],
-  );
-  return [describeStatuses(plant, mode), ...wears, ...regimes].join(', ');
-}
-
-export function formatterFor(
-  policy: Policy,
-  table: Table,
-  axis: number,
-  point: Point,
-): LevelFormat {
-  return levelFormatter(
-    rateSection(policy, table, axis, point).thresholds.map(({ level }) => level),
-  );
-}
-
-/** A band's name stands for its top rate; any other rate is spelled out. */
-export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
-  const { name, upTo } = speedAt(machine, rate);
-  return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
-}
-
-/** Such as "with 2 returns". */
-export function withLevel({ plant, axes }: Policy, axis: number, level: number): string {
-  const { name } = plant.stocks[axes[axis]!.stock]!;
-  if (level === 0) return `with no ${name}`;
-  return `with ${formatNumber(Math.abs(level), 3)} ${name}${level < 0 ? ' owed' : ''}`;
-}
+import { formatRate, listOf } from '../../support/format.js';
+import { describeSpeed } from '../commands.js';
+import { describeStretch, levelFormatter, withLevel, type LevelFormat } from '../level-format.js';
+import { describeMode } from '../modes.js';
 
 /** `s` ends the verbs: one machine runs, and two run. */
 function describeRates(steps: RateStep[], stock: string, format: LevelFormat, s: string): string {
@@ -86,24 +33,15 @@ function describeRates(steps: RateStep[], stock: string, format: LevelFormat, s:
     .join(', ');
 }
 
-/** Such as "between 4.8 and 10.4"; null if there are no ends. */
-export function describeStretch(
-  from: number | null,
-  to: number | null,
-  format: LevelFormat,
-): string | null {
-  if (from === null) return to === null ? null : `below ${format(to)}`;
-  return to === null ? `above ${format(from)}` : `between ${format(from)} and ${format(to)}`;
-}
-
-function describeUpkeep(
+type UpkeepClause = (
   machine: Machine,
-  status: MachineStatus,
   steps: UpkeepStep[],
   stock: string,
-): string {
-  const format = levelFormatter(steps.flatMap(({ below }) => below ?? []));
-  if (status === 'up') {
+  format: LevelFormat,
+) => string;
+
+const UPKEEP_CLAUSES: Record<UpkeepKind, UpkeepClause> = {
+  request(machine, steps, stock, format) {
     const asked = steps.flatMap(({ upkeep, below }, index) =>
       upkeep === 1 ? (describeStretch(steps[index - 1]?.below ?? null, below, format) ?? []) : [],
     );
@@ -112,15 +50,17 @@ function describeUpkeep(
         ? `asked for ${listOf(asked)} ${stock}`
         : `${steps[0]!.upkeep === 1 ? 'always' : 'never'} asked for`;
     return `maintenance of ${machine.name} is ${when}`;
-  }
-  const repairs = steps.map(({ upkeep, below }, index) => {
-    const { name } = machine.repairs[upkeep]!;
-    if (index === 0)
-      return `the ${name} repair${below === null ? '' : ` below ${format(below)} ${stock}`}`;
-    return below === null ? `then ${name}` : `${name} up to ${format(below)}`;
-  });
-  return `${machine.name} ${steps.length === 1 ? 'always ' : ''}gets ${repairs.join(', ')}`;
-}
+  },
+  repair(machine, steps, stock, format) {
+    const repairs = steps.map(({ upkeep, below }, index) => {
+      const { name } = machine.repairs[upkeep]!;
+      if (index === 0)
+        return `the ${name} repair${below === null ? '' : ` below ${format(below)} ${stock}`}`;
+      return below === null ? `then ${name}` : `${name} up to ${format(below)}`;
+    });
+    return `${machine.name} ${steps.length === 1 ? 'always ' : ''}gets ${repairs.join(', ')}`;
+  },
+};
 
 /** With one stock. With two, the levels that are held are the curves themselves. */
 function describeHolding(
@@ -155,7 +95,7 @@ function clausesAlong(
   point: Point,
 ): string[] {
   const { plant } = policy;
-  const format = formatterFor(policy, table, axis, point);
+  const format = levelFormatter(thresholdLevels(policy, table, axis, point));
   const stock = plant.stocks[policy.axes[axis]!.stock]!.name;
   const alike = new Map<string, { names: string[]; steps: RateStep[] }>();
   const upkeep: string[] = [];
@@ -163,8 +103,12 @@ function clausesAlong(
     if (ownAxis(policy, index) !== axis) return;
     const { status } = mode.machines[index]!;
     const upkeepSteps = upkeepStepsOf(policy, table, index, point);
-    if (upkeepSteps.length > 0) upkeep.push(describeUpkeep(machine, status, upkeepSteps, stock));
-    if (status !== 'up') return;
+    const state = STATES[status];
+    if (state.upkeep && upkeepSteps.length > 0) {
+      const own = levelFormatter(upkeepSteps.flatMap(({ below }) => below ?? []));
+      upkeep.push(UPKEEP_CLAUSES[state.upkeep](machine, upkeepSteps, stock, own));
+    }
+    if (!state.produces) return;
     const steps = stepsOf(policy, table, index, point).map((step) => ({
       ...step,
       speed: step.speed && describeSpeed(plant, machine, step.rate),
@@ -200,7 +144,10 @@ function clausesOverLandmarks(
     ...byLevel.flatMap((clauses, index) =>
       clauses
         .filter((clause) => !isCommon(clause))
-        .map((clause) => `${withLevel(policy, other, levels[index]!)}, ${clause}`),
+        .map(
+          (clause) =>
+            `${withLevel(policy.plant.stocks[policy.axes[other]!.stock]!, levels[index]!)}, ${clause}`,
+        ),
     ),
   ];
 }
@@ -215,7 +162,7 @@ export interface ModeRules {
 }
 
 /** With two stocks, each one's rules are given at a few levels of the other, or at its level in `at`. */
-export function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): ModeRules {
+function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): ModeRules {
   return {
     mode,
     table,
@@ -224,11 +171,16 @@ export function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): M
   };
 }
 
+/** With two stocks, they are for the other stock's level in `levels`, if that is given. */
+export function tableClauses(policy: Policy, mode: Mode, levels?: number[]): string[] {
+  return rulesOf(policy, mode, tableIn(policy, mode), levels && pointOf(policy, levels)).clauses;
+}
+
 /** The rules of every mode in which there is a choice, those with the most machines up first. */
 export function describePolicy(policy: Policy): ModeRules[] {
   const machinesUp = (mode: Mode): number =>
-    mode.machines.filter(({ status }) => status === 'up').length;
-  return tableSpaceOf(policy.plant)
+    mode.machines.filter(({ status }) => produces(status)).length;
+  return lumpedSpaceOf(policy.plant)
     .all()
     .map((mode, index) => rulesOf(policy, mode, policy.tables[index]!))
     .filter(({ clauses }) => clauses.length > 0)

@@ -1,18 +1,19 @@
 // What is worth an alarm in a controller's present state.
 import type { AlarmKind } from '../../../model/contracts/alarm-kinds.js';
+import { produces } from '../../../model/plant/automaton.js';
 import { topRate } from '../../../model/plant/physics.js';
-import { toWholeMilliseconds } from '../../../model/support/time.js';
 import { formatRate, printable } from '../../../model/support/format.js';
-import type { Handover } from '../../leadership/handover.js';
-import type { Cause } from './alarms.js';
+import { toWholeMilliseconds } from '../../../model/support/time.js';
 import type { LeaderElection } from '../../leadership/election.js';
+import type { Handover } from '../../leadership/handover.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Equipment } from '../equipment.js';
 import type { Inbox } from '../inbox.js';
-import type { LevelWatch } from '../signals/level-watch.js';
 import type { Meter } from '../meter.js';
+import type { LevelWatch } from '../signals/level-watch.js';
 import type { Telemetry } from '../signals/telemetry.js';
+import type { Cause } from './alarms.js';
 
 /** As much of it as alarms depend on. */
 interface Controller {
@@ -86,7 +87,7 @@ function addMachineCauses(
     return;
   }
   const actual = telemetry.machines[index]!.rate?.value ?? null;
-  if (actual === null || decider.inputs.statuses[index] !== 'up') return;
+  if (actual === null || !produces(decider.inputs.statuses[index]!)) return;
   const { tolerance, settlesIn } = reads.find(({ target }) => target === subject) ?? {};
   const { rate } = order.command;
   if (Math.abs(actual - rate) <= (tolerance ?? READ_BACK.shareOfTopRate * topRate(machine))) return;
@@ -110,7 +111,7 @@ export function causesIn(controller: Controller, nowMs: number): Cause[] {
   }
   for (let index = 0; index < strategy.plant.machines.length; index++)
     addMachineCauses(controller, index, nowMs, causes);
-  controller.levels.addCauses(causes, strategy);
+  controller.levels.addCauses(causes);
   for (const own of controller.meter.plausibility) {
     for (let chart = 0; chart < own.charts.length; chart++) {
       if (!own.charts[chart]!.isRaised) continue;

@@ -1,13 +1,14 @@
 // Checks one stock's readings against the plant's flows, and against their own rhythm.
-import { isOutside, levelRangeOf } from '../../../model/policy/level-range.js';
-import { largest, sum } from '../../../model/support/numbers.js';
 import type { Alarm } from '../../../model/contracts/operations.js';
-import { effectOn, topRate } from '../../../model/plant/physics.js';
-import type { Strategy } from '../../../model/policy/strategy.js';
+import { effectOn } from '../../../model/plant/flows.js';
+import { topRate } from '../../../model/plant/physics.js';
+import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
+import { isOutside, levelRangeOf } from '../../../model/policy/levels.js';
 import { describeSpan, formatNumber } from '../../../model/support/format.js';
-import type { Cause } from '../operators/alarms.js';
+import { largest, sum } from '../../../model/support/numbers.js';
 import { contradicts, type Spike } from '../inputs.js';
 import { mark } from '../marks.js';
+import type { Cause } from '../operators/alarms.js';
 import type { Signal } from './signal.js';
 
 /** How the stock should be moving. */
@@ -64,6 +65,7 @@ export class LevelCheck {
   /** Once the level has stood for too long: how far it should have moved. */
   #missed: number | null = null;
   #isSilent = false;
+  #isRangeSolved = false;
   /** Of the last `frozen` alarm that was seen. */
   #raisedAt: number | null = null;
   readonly frozenId: string;
@@ -84,10 +86,11 @@ export class LevelCheck {
       : Math.max(SILENT.leastMs, SILENT.gaps * longestGapMs);
   }
 
-  judgeBy(strategy: Strategy): void {
-    const { stocks, machines } = strategy.plant;
+  judgeBy({ plant, scales }: FeedbackPolicy): void {
+    const { stocks, machines } = plant;
     const own = stocks[this.stock]!;
-    this.#range = levelRangeOf(strategy, this.stock);
+    this.#range = levelRangeOf(scales[this.stock]!);
+    this.#isRangeSolved = scales[this.stock]!.isSolved;
     this.#initial = own.initial;
     this.#topFlow =
       sum(machines.map((machine) => Math.abs(effectOn(this.stock, machine)) * topRate(machine))) +
@@ -133,7 +136,7 @@ export class LevelCheck {
     );
   }
 
-  addCauses(causes: Cause[], isRule: boolean): void {
+  addCauses(causes: Cause[]): void {
     const { name: subject, signal } = this;
     const add = (kind: Cause['kind'], what: string): number =>
       causes.push({ kind, subject, message: `the level of ${subject} ${what}`, delayMs: 0 });
@@ -145,7 +148,7 @@ export class LevelCheck {
     if (this.#missed !== null && signal.distrust === null)
       add('still', `${this.#describeStand()}: ${ADVICE}`);
     if (isOutside(this.#range, signal.reading)) {
-      const range = isRule ? 'what its rule can lead to' : 'the solved range';
+      const range = this.#isRangeSolved ? 'the solved range' : 'what its rule can lead to';
       add('range', `is far outside ${range}: check its sensor. The outermost rule applies`);
     }
     if (this.#isSilent) {

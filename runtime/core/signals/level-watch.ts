@@ -1,14 +1,16 @@
 // The checks on a plant's levels, and the levels that are taken up again after a break.
 import { z } from 'zod';
 import type { Alarm } from '../../../model/contracts/operations.js';
-import { ceilingOf, driftOf, effectOn, floorOf, flowsIn } from '../../../model/plant/physics.js';
-import type { Plant } from '../../../model/plant/plant.js';
 import type { Instant } from '../../../model/contracts/ports.js';
-import { isRule, type Strategy } from '../../../model/policy/strategy.js';
+import { produces } from '../../../model/plant/automaton.js';
+import { effectOn } from '../../../model/plant/flows.js';
+import { ceilingOf, driftOf, floorOf, flowsIn } from '../../../model/plant/physics.js';
+import type { Plant } from '../../../model/plant/plant.js';
+import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
 import { toMilliseconds } from '../../../model/support/time.js';
-import type { Cause } from '../operators/alarms.js';
 import type { Decider } from '../decider.js';
 import type { Spike } from '../inputs.js';
+import type { Cause } from '../operators/alarms.js';
 import { LevelCheck, NO_FLOW, type Flow } from './level-check.js';
 import type { Signal } from './signal.js';
 import { CLOCK_SLACK_MS } from './stamp-order.js';
@@ -108,8 +110,8 @@ export class LevelWatch {
     signal.resume(nowMs);
   }
 
-  judgeBy(strategy: Strategy): void {
-    for (const check of this.#checks) check.judgeBy(strategy);
+  judgeBy(policy: FeedbackPolicy): void {
+    for (const check of this.#checks) check.judgeBy(policy);
   }
 
   takeUp(kept: ReadonlyMap<string, KeptLevel>, { wallMs, monotonicMs }: Instant): void {
@@ -160,8 +162,8 @@ export class LevelWatch {
     return dueMs;
   }
 
-  addCauses(causes: Cause[], strategy: Strategy): void {
-    for (const check of this.#checks) check.addCauses(causes, isRule(strategy));
+  addCauses(causes: Cause[]): void {
+    for (const check of this.#checks) check.addCauses(causes);
   }
 
   #overdueAt(stock: number): number {
@@ -206,7 +208,7 @@ export class LevelWatch {
     for (let index = 0; index < rates.length; index++) {
       const status = inputs.statuses[index];
       rates[index] = 0;
-      if (effectOn(stock, plant.machines[index]!) === 0 || (status && status !== 'up')) continue;
+      if (effectOn(stock, plant.machines[index]!) === 0 || (status && !produces(status))) continue;
       const rate = status ? this.floor.rateOf(index) : null;
       isSure &&= rate !== null;
       rates[index] = rate ?? orders[index]?.command.rate ?? 0;

@@ -1,5 +1,5 @@
 // Every signal of one plant, and what they say together.
-import type { MachineStatus } from '../../../model/plant/modes.js';
+import { produces, type MachineStatus } from '../../../model/plant/automaton.js';
 import type { Plant } from '../../../model/plant/plant.js';
 import type { MachineFeeds, Sources, StateReading } from '../equipment.js';
 import type { Observation } from '../inputs.js';
@@ -139,5 +139,5 @@ function statusOf({ state, mode }: MachineSignals): MachineStatus | null {
 function lastStopOf(signals: MachineSignals): MachineStatus | null {
   if (statusOf(signals) !== null) return null;
   const last = signals.mode?.lastValue ? 'maintenance' : signals.state.lastValue;
-  return last === 'up' ? null : last;
+  return produces(last) ? null : last;
 }

@@ -1,11 +1,14 @@
 // A machine's wear level, counted from the states that are seen unless the machine reports it.
 import { z } from 'zod';
 import {
+  INITIAL_STATUS,
   MACHINE_STATUSES,
+  produces,
+  STATES,
   wearAfter,
   wearLevels,
   type MachineStatus,
-} from '../../../model/plant/modes.js';
+} from '../../../model/plant/automaton.js';
 import type { Machine } from '../../../model/plant/plant.js';
 
 /** `stop` outlives a lost connection and a restart, so that a repair that ends meanwhile still counts. */
@@ -16,9 +19,11 @@ export const wearCountSchema = z.object({
 
 export type WearCount = z.infer<typeof wearCountSchema>;
 
+const renews = (stop: MachineStatus): boolean => STATES[stop].end.wear === 'new';
+
 export class WearTracker {
   /** It is replaced, not changed. */
-  count: WearCount = { level: 1, stop: 'up' };
+  count: WearCount = { level: 1, stop: INITIAL_STATUS };
 
   constructor(public machine: Machine) {}
 
@@ -29,12 +34,13 @@ export class WearTracker {
   see(status: MachineStatus | null, reported: number | null): void {
     if (!this.machine.wear) return;
     const before = this.count;
-    const isBack = status === 'up' && before.stop !== 'up';
+    const isBack = produces(status) && !produces(before.stop);
     const level =
-      reported ?? (isBack ? wearAfter(this.machine, before.stop, this.level) : before.level);
-    // A machine that was maintained often passes through a stopped state on its way up.
-    const stop =
-      status === null || (status === 'down' && before.stop !== 'up') ? before.stop : status;
+      reported ??
+      (isBack ? wearAfter(this.machine, STATES[before.stop].end, this.level) : before.level);
+    // A machine that was maintained often passes through another stop on its way up, and is still as new.
+    const isPassing = status !== null && !produces(status) && renews(before.stop);
+    const stop = status === null || isPassing ? before.stop : status;
     if (level !== before.level || stop !== before.stop) this.count = { level, stop };
   }
 }

@@ -1,6 +1,6 @@
 // Reads what a chart needs of one plant's past. Which entry came after which is told by ids, and never by
 // time stamps: a clock may have been wrong.
-import type { MachineStatus } from '../../../model/plant/modes.js';
+import type { MachineStatus } from '../../../model/plant/automaton.js';
 import { SUMMARY_PERIOD_MS } from '../../core/recorder.js';
 import type { InputsRecord } from '../inputs-json.js';
 import type { JournalReader } from '../reader.js';

@@ -1,7 +1,7 @@
 // Finds when a machine changed its state, with a bounded amount of reading however much it chattered.
-import type { MachineStatus } from '../../../model/plant/modes.js';
-import { IS_STATE, MACHINE } from '../storage/format.js';
+import type { MachineStatus } from '../../../model/plant/automaton.js';
 import type { JournalReader } from '../reader.js';
+import { IS_STATE, MACHINE } from '../storage/format.js';
 import type { Span } from './readings.js';
 
 export type StateChange = [id: number, ts: number, state: MachineStatus | null];

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { Latch } from '../../../model/policy/tables/latch.js';
-import { ModeSpace } from '../../../model/plant/modes.js';
-import { describePolicy } from '../../../model/words/tables/clauses.js';
+import { ModeSpace } from '../../../model/plant/mode-space.js';
 import { query } from '../../../model/policy/query.js';
+import { Latch } from '../../../model/policy/tables/latch.js';
 import { choiceOn } from '../../../model/policy/tables/regions.js';
+import { describePolicy } from '../../../model/words/tables/clauses.js';
 import { edited, exampleText, policyOf, tinyPlant } from '../../support/plants.js';
 
 describe('the deadband', () => {

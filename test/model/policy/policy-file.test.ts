@@ -7,7 +7,7 @@ import {
   serializePolicy,
 } from '../../../model/policy/policy-file.js';
 import { query } from '../../../model/policy/query.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { edited, ROOT } from '../../support/plants.js';
 
 const VERSION_1 = readFileSync(`${ROOT}test/fixtures/machining.v1.policy.json`, 'utf8');

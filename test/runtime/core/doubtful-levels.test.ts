@@ -1,7 +1,7 @@
 // Levels that freeze, fall silent, jump or come late.
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
 import { lineOf, policyOf, SHOP } from '../../support/plants.js';
 import { rig, running } from '../../support/rig.js';

@@ -1,7 +1,7 @@
 // What no setpoint may do, and who may send one.
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { sharedAddressAmong } from '../../../runtime/wiring/shared-addresses.js';
 import { connectProbe, startMosquitto } from '../../support/brokers.js';
 import { edited, SHOP } from '../../support/plants.js';

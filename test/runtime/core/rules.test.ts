@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { exampleText, lineOf } from '../../support/plants.js';
 import { rig } from '../../support/rig.js';
 import { ruleIn } from '../../support/studies.js';

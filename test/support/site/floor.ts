@@ -1,6 +1,6 @@
 // A small line, with its sensors and PLCs, on a simulated broker. It owes nothing to the product's own twin.
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { WALL_START_MS, type SimulatedWorld } from '../simulated-world.js';
 
 export const MAX_AGE_MS = 60_000;

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { checkPlant, parsePlant } from '../../../dsl/check/plant.js';
-import { ruleOf } from '../../../model/policy/strategy.js';
+import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { simulate } from '../../../twin/studies/simulate.js';
 import { averageCostAt, averageOptimum, shortfallLaw, TINY } from '../../support/closed-forms.js';
-import { expectWithin, ruleIn, RELIABLE, traceOf } from '../../support/studies.js';
 import { exampleText, lineOf, MACHINING_AVERAGE, tinyPlant } from '../../support/plants.js';
+import { expectWithin, RELIABLE, ruleIn, traceOf } from '../../support/studies.js';
 
 it.each([
   [exampleText('machining'), 659.2],

@@ -1,12 +1,15 @@
 // A policy's tables as motions, worked out once for all its runs, and only for the modes that they reach.
+import { produces, upkeepChoices } from '../../../model/plant/automaton.js';
 import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
-import { tableIn } from '../../../model/policy/tables/mode-tables.js';
-import { ModeSpace, type Mode } from '../../../model/plant/modes.js';
+import { ModeSpace } from '../../../model/plant/mode-space.js';
+import type { Mode } from '../../../model/plant/modes.js';
 import { driftOf } from '../../../model/plant/physics.js';
+import { choiceAheadIn, SegmentEnd } from '../../../model/policy/tables/ahead.js';
+import { tableIn } from '../../../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
 import type { Regions } from '../../../model/policy/tables/regions.js';
 import type { Segment } from '../segment-driver.js';
-import { choiceAheadIn, SegmentEnd, type TableMotion } from './sliding.js';
+import type { TableMotion } from './sliding.js';
 
 /** What legs share wherever they end. */
 type Course = Pick<Segment, 'motion' | 'upkeep'>;
@@ -20,11 +23,11 @@ export class ModeMotions {
   readonly segments: (Segment | undefined)[];
   readonly #segmentEnd = new SegmentEnd();
   /** For each machine that has a choice of upkeep. */
-  readonly #upkeep: { machine: number; regions: Regions }[];
+  readonly #upkeep: { machine: number; regions: Regions; count: number }[];
   readonly #jumps: Jump[];
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
-  /** By pace, then by the machines' upkeep as one number. */
+  /** By motion, then by the machines' upkeep as one number. */
   readonly #courses = new WeakMap<TableMotion, (Course | undefined)[]>();
 
   constructor(
@@ -43,12 +46,20 @@ export class ModeMotions {
         driftOf(plant, stock, mode.regimes, action.rates),
       );
       const failureRates = mode.machines.map(({ status }, machine) =>
-        status === 'up' ? jumpRate(plant, mode, this.#jumps[machine]!, action, none) : 0,
+        produces(status) ? jumpRate(plant, mode, this.#jumps[machine]!, action, none) : 0,
       );
       return { along, across, rates: action.rates, failureRates };
     });
     this.#upkeep = table.upkeep.flatMap((regions, machine) =>
-      regions ? [{ machine, regions }] : [],
+      regions
+        ? [
+            {
+              machine,
+              regions,
+              count: upkeepChoices(plant.machines[machine]!, mode.machines[machine]!.status),
+            },
+          ]
+        : [],
     );
     const levels = [table.rates, ...table.upkeep].flatMap(
       (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
@@ -58,22 +69,26 @@ export class ModeMotions {
   }
 
   /** Up to where the rates, or any machine's upkeep, next change. */
-  segmentFrom(first: number, second: number, pace: TableMotion): Segment {
-    const { machines } = this.policy.plant;
+  segmentFrom(first: number, second: number, motion: TableMotion): Segment {
     const end = this.#segmentEnd;
     let key = 0;
-    end.clear(pace);
-    end.heed(this.rates, first, second, pace);
-    for (const { machine, regions } of this.#upkeep) {
-      const choice = choiceAheadIn(regions, first, second, pace);
+    end.clear(motion);
+    end.heed(this.rates, first, second, motion);
+    for (const { machine, regions, count } of this.#upkeep) {
+      const choice = choiceAheadIn(regions, first, second, motion);
       this.#chosenUpkeep[machine] = choice;
-      key = key * (machines[machine]!.repairs.length + 2) + choice;
-      end.heed(regions, first, second, pace);
+      key = key * count + choice;
+      end.heed(regions, first, second, motion);
     }
-    let courses = this.#courses.get(pace);
-    if (!courses) this.#courses.set(pace, (courses = []));
-    const { motion, upkeep } = (courses[key] ??= this.#courseOf(pace, [...this.#chosenUpkeep]));
-    return { motion, setpoints: pace.rates, upkeep, targets: this.#byStock(end.first, end.second) };
+    let courses = this.#courses.get(motion);
+    if (!courses) this.#courses.set(motion, (courses = []));
+    const course = (courses[key] ??= this.#courseOf(motion, [...this.#chosenUpkeep]));
+    return {
+      motion: course.motion,
+      setpoints: motion.rates,
+      upkeep: course.upkeep,
+      targets: this.#byStock(end.first, end.second),
+    };
   }
 
   #byStock(ofFirst: number, ofSecond: number): number[] {
@@ -82,13 +97,13 @@ export class ModeMotions {
     return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
   }
 
-  #courseOf(pace: TableMotion, upkeep: number[]): Course {
+  #courseOf(motion: TableMotion, upkeep: number[]): Course {
     const jumpRates = this.#jumps.map((jump) =>
-      jump.kind === 'status' && this.mode.machines[jump.index]!.status === 'up'
-        ? pace.failureRates[jump.index]!
+      jump.kind === 'end' && produces(this.mode.machines[jump.index]!.status)
+        ? motion.failureRates[jump.index]!
         : jumpRate(this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
     );
-    return { motion: { drifts: this.#byStock(pace.along, pace.across), jumpRates }, upkeep };
+    return { motion: { drifts: this.#byStock(motion.along, motion.across), jumpRates }, upkeep };
   }
 }
 

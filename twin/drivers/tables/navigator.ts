@@ -1,12 +1,13 @@
 // The legs that a policy's tables give.
-import { positionAmong, type Segment, type Navigator } from '../segment-driver.js';
-import type { ModeMotions, MotionCache } from './motion-cache.js';
-import { ZenoGuard } from './zeno-guard.js';
+import type { Policy } from '../../../model/policy/tables/policy.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
+import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
+import { MotionCache, type ModeMotions } from './motion-cache.js';
 import { motionAt, type TableMotion } from './sliding.js';
+import { ZenoGuard } from './zeno-guard.js';
 
 /** A leg depends only on where the level lies among the thresholds, so each is worked out once. */
-export class OneStockNavigator implements Navigator {
+class OneStockNavigator implements Navigator {
   #inMode: ModeMotions;
 
   constructor(
@@ -31,7 +32,7 @@ export class OneStockNavigator implements Navigator {
   }
 }
 
-export class TwoStockNavigator implements Navigator {
+class TwoStockNavigator implements Navigator {
   #inMode: ModeMotions;
   #motion: TableMotion;
   readonly #zenoGuard: ZenoGuard;
@@ -62,4 +63,11 @@ export class TwoStockNavigator implements Navigator {
     this.#inMode = this.cache.motionsIn(this.twin);
     this.#zenoGuard.restart();
   }
+}
+
+/** Makes a navigator for each run. All share one cache. */
+export function tableNavigators(policy: Policy): (twin: SimulatedPlant) => Navigator {
+  const cache = new MotionCache(policy);
+  const Kind = policy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
+  return (twin) => new Kind(cache, twin);
 }

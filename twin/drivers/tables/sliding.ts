@@ -1,12 +1,7 @@
 // Which way a plant moves from any point of a table (Filippov's solution). On a border that both
 // sides push toward, it slides along in one motion, never in an endless run of tiny ones.
+import { choiceAhead, thresholdOn, type Heading } from '../../../model/policy/tables/ahead.js';
 import { zoneAt, type Line, type Regions } from '../../../model/policy/tables/regions.js';
-
-/** The drifts of the first stock and of the second. */
-export interface Heading {
-  along: number;
-  across: number;
-}
 
 /** What an action, or the limit of switching ever faster between several, does. */
 export interface TableMotion extends Heading {
@@ -69,20 +64,6 @@ function onBorder(
   }
   if (fromAbove >= 0) return above;
   return fromBelow <= 0 ? below : balanced(below, above, axis);
-}
-
-/** The number of the threshold that lies exactly on `level`, or -1. */
-function thresholdOn(along: Line, level: number): number {
-  const below = zoneAt(along, level) - 1;
-  return below >= 0 && along.thresholds[below]!.level === level ? below : -1;
-}
-
-/** The choice just ahead of `level`, for one who moves in the direction of `drift`. */
-function choiceAhead(along: Line, level: number, drift: number): number {
-  const threshold = thresholdOn(along, level);
-  if (threshold < 0) return along.zones[zoneAt(along, level)]!;
-  if (drift < 0) return along.zones[threshold]!;
-  return (drift === 0 ? along.thresholds[threshold]!.on : null) ?? along.zones[threshold + 1]!;
 }
 
 function motionOnLine(motions: TableMotion[], along: Line, level: number): TableMotion {
@@ -149,87 +130,4 @@ export function motionAt(
   if (right.along >= 0) return right;
   const left = motionBeside(motions, regions, threshold, first, -1);
   return left.along <= 0 ? left : { ...balanced(left, right, 'along'), across: 0 };
-}
-
-export function choiceAheadIn(
-  { across, lines }: Regions,
-  first: number,
-  second: number,
-  motion: Heading,
-): number {
-  return choiceAhead(lines[choiceAhead(across, second, motion.across)]!, first, motion.along);
-}
-
-/** The next threshold in the direction of `drift`; infinitely far if there is none. */
-function levelAhead(along: Line, level: number, drift: number): number {
-  const { thresholds } = along;
-  let zone = zoneAt(along, level);
-  if (drift >= 0) return zone < thresholds.length ? thresholds[zone]!.level : Infinity;
-  if (zone > 0 && thresholds[zone - 1]!.level === level) zone--;
-  return zone > 0 ? thresholds[zone - 1]!.level : -Infinity;
-}
-
-function nearer(level: number, other: number, drift: number): number {
-  return drift >= 0 ? Math.min(level, other) : Math.max(level, other);
-}
-
-/** The levels, one for each stock, at the earlier of which a straight leg must end. */
-export class SegmentEnd {
-  first = 0;
-  second = 0;
-
-  clear({ along, across }: Heading): void {
-    this.first = along >= 0 ? Infinity : -Infinity;
-    this.second = across >= 0 ? Infinity : -Infinity;
-  }
-
-  /** Brings the end forward to where `regions` next change their choice. */
-  heed(regions: Regions, first: number, second: number, motion: Heading): void {
-    if (motion.across !== 0) {
-      this.#crossStrips(regions, first, second, motion);
-      return;
-    }
-    const { across, lines } = regions;
-    const threshold = thresholdOn(across, second);
-    this.#heedLine(lines[choiceAhead(across, second, 0)]!, first, motion);
-    if (threshold < 0) return;
-    this.#heedLine(lines[across.zones[threshold]!]!, first, motion);
-    this.#heedLine(lines[across.zones[threshold + 1]!]!, first, motion);
-  }
-
-  #heedLine(along: Line, first: number, motion: Heading): void {
-    this.first = nearer(this.first, levelAhead(along, first, motion.along), motion.along);
-  }
-
-  /** Most strips make the same choice as the last, and are passed without ending the leg. */
-  #crossStrips({ across, lines }: Regions, first: number, second: number, motion: Heading): void {
-    const direction = Math.sign(motion.across);
-    let strip =
-      zoneAt(across, second) - (direction < 0 && thresholdOn(across, second) >= 0 ? 1 : 0);
-    let along = lines[across.zones[strip]!]!;
-    const choice = choiceAhead(along, first, motion.along);
-    // One that alternates on a threshold needs the zone behind it too.
-    const behind = choiceAhead(along, first, motion.along || -1);
-    for (let entry = first; ;) {
-      const border = direction > 0 ? strip : strip - 1;
-      if (border >= 0 && border < across.thresholds.length) {
-        const { level } = across.thresholds[border]!;
-        const exit = first + (motion.along * (level - second)) / motion.across;
-        if (
-          motion.along === 0 ||
-          (levelAhead(along, entry, motion.along) - exit) * motion.along > 0
-        ) {
-          strip += direction;
-          along = lines[across.zones[strip]!]!;
-          entry = exit;
-          const isSame = choiceAhead(along, entry, motion.along) === choice;
-          if (isSame && (motion.along !== 0 || choiceAhead(along, entry, -1) === behind)) continue;
-          this.second = nearer(this.second, level, motion.across);
-          return;
-        }
-      }
-      this.#heedLine(along, entry, motion);
-      return;
-    }
-  }
 }

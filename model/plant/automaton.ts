@@ -1,0 +1,154 @@
+// A machine as a stochastic automaton: its states, what it can do in each, and its jumps. Solver, twin and
+// controller all read this definition, and no other code compares the name of a state.
+import { failureRateAt } from './physics.js';
+import type { Machine } from './plant.js';
+
+/** Mode numbers and random streams follow this order, so a new state goes last. */
+export const MACHINE_STATUSES = ['up', 'down', 'maintenance'] as const;
+export type MachineStatus = (typeof MACHINE_STATUSES)[number];
+
+export const INITIAL_STATUS = 'up' satisfies MachineStatus;
+
+export type MachineEvent = 'failure' | 'repaired' | 'maintenance' | 'maintained';
+
+/**
+ * Upkeep is what a policy chooses for a machine besides its rate, as a number. For a `request`, 1 asks for
+ * maintenance and 0 does not. For a `repair`, it is the index of the repair to use.
+ */
+export type UpkeepKind = 'request' | 'repair';
+
+export interface Transition {
+  event: MachineEvent;
+  to: MachineStatus;
+  /** Occurrences per time unit. */
+  hazard: (machine: Machine, upkeep: number, wear: number, rate: number) => number;
+  /** Paid at each occurrence. */
+  cost: (machine: Machine, upkeep: number) => number;
+  /** The wear level that the machine has afterwards. */
+  wear: 'same' | 'next' | 'new';
+}
+
+/** A transition with a clock of its own. The solver's candidate rates assume that its hazard ignores the rate. */
+export interface Interruption extends Transition {
+  hazard: (machine: Machine, upkeep: number) => number;
+}
+
+interface State {
+  /** Whether the plant file gives the machine this state. */
+  appliesTo: (machine: Machine) => boolean;
+  /** The state to plan for when a machine reports this state without having it. */
+  plannedAs: MachineStatus | null;
+  produces: boolean;
+  upkeep: UpkeepKind | null;
+  /** How the state ends if nothing interrupts it. */
+  end: Transition;
+  interruptions: Interruption[];
+}
+
+const free = (): number => 0;
+
+export const STATES: Record<MachineStatus, State> = {
+  up: {
+    appliesTo: () => true,
+    plannedAs: null,
+    produces: true,
+    upkeep: 'request',
+    end: {
+      event: 'failure',
+      to: 'down',
+      hazard: (machine, _upkeep, wear, rate) => failureRateAt(machine, rate, wear),
+      cost: free,
+      wear: 'same',
+    },
+    interruptions: [
+      {
+        event: 'maintenance',
+        to: 'maintenance',
+        hazard: ({ maintenance }, isAsked) =>
+          isAsked === 1 ? maintenance!.requestedRate : maintenance!.routineRate,
+        cost: ({ maintenance }) => maintenance!.cost,
+        wear: 'same',
+      },
+    ],
+  },
+  down: {
+    appliesTo: ({ repairs }) => repairs.length > 0,
+    plannedAs: null,
+    produces: false,
+    upkeep: 'repair',
+    end: {
+      event: 'repaired',
+      to: 'up',
+      hazard: ({ repairs }, repair) => repairs[repair]!.rate,
+      cost: ({ repairs }, repair) => repairs[repair]!.cost,
+      wear: 'next',
+    },
+    interruptions: [],
+  },
+  maintenance: {
+    appliesTo: ({ maintenance }) => maintenance !== null,
+    plannedAs: 'down',
+    produces: false,
+    upkeep: null,
+    end: {
+      event: 'maintained',
+      to: 'up',
+      hazard: ({ maintenance }) => 1 / maintenance!.duration,
+      cost: free,
+      wear: 'new',
+    },
+    interruptions: [],
+  },
+};
+
+export function isMachineStatus(value: unknown): value is MachineStatus {
+  return MACHINE_STATUSES.some((status) => status === value);
+}
+
+export function statusesOf(machine: Machine): MachineStatus[] {
+  return MACHINE_STATUSES.filter((status) => STATES[status].appliesTo(machine));
+}
+
+/** False while the state is unknown. */
+export function produces(status: MachineStatus | null): boolean {
+  return status !== null && STATES[status].produces;
+}
+
+/** The state that a policy plans for when a machine reports one; null if the plant file rules that out. */
+export function plannedStatus(machine: Machine, reported: MachineStatus): MachineStatus | null {
+  const { appliesTo, plannedAs } = STATES[reported];
+  return appliesTo(machine) ? reported : plannedAs && plannedStatus(machine, plannedAs);
+}
+
+export function transitionsFrom(status: MachineStatus): Transition[] {
+  return [STATES[status].end, ...STATES[status].interruptions];
+}
+
+export function transitionBetween(from: MachineStatus, to: MachineStatus): Transition | undefined {
+  return transitionsFrom(from).find((transition) => transition.to === to);
+}
+
+export function wearLevels(machine: Machine): number {
+  return machine.wear?.levels ?? 1;
+}
+
+export function wearAfter(machine: Machine, transition: Transition, wear: number): number {
+  if (transition.wear === 'same') return wear;
+  return transition.wear === 'new' ? 1 : Math.min(wear + 1, wearLevels(machine));
+}
+
+const CHOICES: Record<UpkeepKind, (machine: Machine) => number> = {
+  request: ({ maintenance }) => (maintenance ? 2 : 1),
+  repair: ({ repairs }) => repairs.length,
+};
+
+export function upkeepChoices(machine: Machine, status: MachineStatus): number {
+  const kind = STATES[status].upkeep;
+  return kind === null ? 1 : CHOICES[kind](machine);
+}
+
+/** Of a choice for each kind of upkeep, the choice that counts in a state. */
+export function upkeepIn(status: MachineStatus, choices: Record<UpkeepKind, number>): number {
+  const kind = STATES[status].upkeep;
+  return kind === null ? 0 : choices[kind];
+}

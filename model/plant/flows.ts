@@ -1,0 +1,46 @@
+// What a machine does to the stocks. Code that moves, starves or blocks anything asks here, and does not read
+// the plant file's `makes`, `takes` and `yield`.
+import type { Machine } from './plant.js';
+
+export interface Flow {
+  stock: number;
+  /** What each item that the machine works on adds to the stock; negative for a stock that it takes from. */
+  perItem: number;
+}
+
+/** Inputs first. */
+export function flowsOf({ makes, takes, yield: good }: Machine): Flow[] {
+  const output = { stock: makes, perItem: good };
+  return takes === null ? [output] : [{ stock: takes, perItem: -1 }, output];
+}
+
+/** A stock's `perItem` in `flowsOf`, or 0. Every drift needs this, so it builds no list. */
+export function effectOn(stock: number, machine: Machine): number {
+  return machine.makes === stock ? machine.yield : machine.takes === stock ? -1 : 0;
+}
+
+export function inputStocksOf(machine: Machine): number[] {
+  return flowsOf(machine)
+    .filter(({ perItem }) => perItem < 0)
+    .map(({ stock }) => stock);
+}
+
+export function outputStocksOf(machine: Machine): number[] {
+  return flowsOf(machine)
+    .filter(({ perItem }) => perItem > 0)
+    .map(({ stock }) => stock);
+}
+
+/** The stock whose level a machine's thresholds refer to. */
+export function controlledStockOf(machine: Machine): number {
+  return machine.makes;
+}
+
+/** The same machine in a plant whose stocks are numbered otherwise. */
+export function withStocksRenumbered(
+  machine: Machine,
+  renumber: (stock: number) => number,
+): Machine {
+  const { makes, takes } = machine;
+  return { ...machine, makes: renumber(makes), takes: takes === null ? null : renumber(takes) };
+}

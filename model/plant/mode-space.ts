@@ -1,0 +1,125 @@
+// Numbers a plant's modes in mixed radix, with what changes most often lowest: the machines' states, then each
+// stock's regime, then each machine's wear. Mode 0 is how a plant starts. Policy files depend on these numbers.
+import { canonicalJson } from '../support/json.js';
+import { multisets } from '../support/numbers.js';
+import {
+  INITIAL_STATUS,
+  MACHINE_STATUSES,
+  statusesOf,
+  wearLevels,
+  type MachineStatus,
+} from './automaton.js';
+import type { MachineCondition, Mode } from './modes.js';
+import type { Plant } from './plant.js';
+
+/** Identical machines, in groups. Each is in the order of its names, so that the order of a file's blocks changes nothing. */
+export function alikeMachines({ machines }: Plant): number[][] {
+  const groups = new Map<string, number[]>();
+  machines.forEach((machine, index) => {
+    // A machine that wears has a wear level of its own. The other two keys matter only to live control.
+    const { name, minDwell: _minDwell, fallback: _fallback, ...design } = machine;
+    const key = machine.wear ? name : canonicalJson(design);
+    groups.set(key, [...(groups.get(key) ?? []), index]);
+  });
+  return [...groups.values()].map((group) =>
+    group.sort((a, b) => (machines[a]!.name < machines[b]!.name ? -1 : 1)),
+  );
+}
+
+/** The modes with identical machines lumped together: thirty of them then make 31 modes, and not a billion. */
+export function lumpedSpaceOf(plant: Plant): ModeSpace {
+  return new ModeSpace(plant, alikeMachines(plant));
+}
+
+export class ModeSpace {
+  readonly count: number;
+  /** How many values each digit takes, the lowest digit first. */
+  readonly radices: number[];
+  /** By group: the states that its machines have. */
+  readonly #statuses: MachineStatus[][];
+  /** What one step of each digit adds to a mode's number. */
+  readonly #strides: number[] = [];
+
+  /** The machines of a group are not told apart: the group's digit says only how many are in each state. */
+  constructor(
+    { machines, stocks }: Plant,
+    readonly groups: number[][] = machines.map((_, index) => [index]),
+  ) {
+    this.#statuses = groups.map(([first]) => statusesOf(machines[first!]!));
+    this.radices = [
+      ...groups.map(({ length }, group) =>
+        multisets(length + 1, this.#statuses[group]!.length - 1),
+      ),
+      ...stocks.map(({ regimes }) => Math.max(regimes.length, 1)),
+      ...machines.map(wearLevels),
+    ];
+    this.count = this.radices.reduce((stride, radix) => {
+      this.#strides.push(stride);
+      return stride * radix;
+    }, 1);
+  }
+
+  indexOf({ machines, regimes }: Mode): number {
+    const { groups } = this;
+    const strides = this.#strides;
+    const firstWear = groups.length + regimes.length;
+    let index = 0;
+    for (let group = 0; group < groups.length; group++)
+      index += strides[group]! * this.#digitOf(group, machines);
+    for (let stock = 0; stock < regimes.length; stock++)
+      index += regimes[stock]! * strides[groups.length + stock]!;
+    for (let machine = 0; machine < machines.length; machine++)
+      index += (machines[machine]!.wear - 1) * strides[firstWear + machine]!;
+    return index;
+  }
+
+  /** The combinatorial number system, over how many machines are in each state or a later one. */
+  #digitOf(group: number, machines: MachineCondition[]): number {
+    const members = this.groups[group]!;
+    const statuses = this.#statuses[group]!;
+    if (members.length === 1) return statuses.indexOf(machines[members[0]!]!.status);
+    let digit = 0;
+    for (let rank = statuses.length - 1, count = 0; rank > 0; rank--) {
+      for (const member of members) if (machines[member]!.status === statuses[rank]) count++;
+      digit += multisets(count, statuses.length - rank);
+    }
+    return digit;
+  }
+
+  /** Within a group, the machines' states are in the order of `MACHINE_STATUSES`. */
+  modeAt(index: number): Mode {
+    const digits = this.radices.map(
+      (radix, digit) => Math.floor(index / this.#strides[digit]!) % radix,
+    );
+    const firstWear = digits.length - this.groups.reduce((count, { length }) => count + length, 0);
+    const machines = digits
+      .slice(firstWear)
+      .map((wear): MachineCondition => ({ status: INITIAL_STATUS, wear: wear + 1 }));
+    this.groups.forEach((members, group) => {
+      const statuses = this.#statuses[group]!;
+      for (let rank = 1, rest = digits[group]!; rank < statuses.length; rank++) {
+        const size = statuses.length - rank;
+        let count = 0;
+        for (; multisets(count + 1, size) <= rest; count++)
+          machines[members.at(-1 - count)!]!.status = statuses[rank]!;
+        rest -= multisets(count, size);
+      }
+    });
+    return { machines, regimes: digits.slice(this.groups.length, firstWear) };
+  }
+
+  /** By machine: the member of its group that stands for it in the mode as `modeAt` gives it. */
+  placesIn({ machines }: Mode): number[] {
+    const places = machines.map((_, machine) => machine);
+    const rankOf = (machine: number): number => MACHINE_STATUSES.indexOf(machines[machine]!.status);
+    for (const members of this.groups)
+      members
+        .toSorted((a, b) => rankOf(a) - rankOf(b))
+        .forEach((machine, at) => (places[machine] = members[at]!));
+    return places;
+  }
+
+  all(): Mode[] {
+    return Array.from({ length: this.count }, (_, index) => this.modeAt(index));
+  }
+}

@@ -1,0 +1,74 @@
+// A rule behind the interface of all policies.
+import { controlledStockOf } from '../../plant/flows.js';
+import type { Mode } from '../../plant/modes.js';
+import { ceilingOf, demandInAStop, floorOf, topRate } from '../../plant/physics.js';
+import { largest, roundToDigits } from '../../support/numbers.js';
+import { readAhead, type FeedbackPolicy, type LevelScale, type Threshold } from '../feedback.js';
+import { DEADBAND_SHARE } from '../levels.js';
+import { effectiveLines, RuleLogic } from './logic.js';
+import type { RulePolicy } from './policy.js';
+import { RuleTracker } from './tracker.js';
+
+/** A rule was never solved, so its range is a generous guess: the flow during this many of the slowest repairs. */
+const REPAIRS_IN_RANGE = 50;
+
+function scaleOf({ plant, rule }: RulePolicy, index: number): LevelScale {
+  const stock = plant.stocks[index]!;
+  const levels = rule.run.flatMap(({ machine, below }) =>
+    controlledStockOf(plant.machines[machine]!) === index ? below : [],
+  );
+  const inARepair = plant.machines.flatMap((machine) =>
+    machine.repairs.map(({ rate }) => topRate(machine) / rate),
+  );
+  const reach = REPAIRS_IN_RANGE * largest(inARepair, demandInAStop(plant));
+  // A level such as 1e9 stands for "always", and says nothing of the plant's size.
+  const size = Math.min(
+    largest(levels.map(Math.abs)) || Infinity,
+    4 * demandInAStop(plant),
+    ceilingOf(stock),
+  );
+  return {
+    from: Math.max(floorOf(stock), Math.min(0, stock.initial, ...levels) - reach),
+    to: Math.min(ceilingOf(stock), Math.max(0, stock.initial, ...levels) + reach),
+    isSolved: false,
+    deadband: stock.deadband ?? roundToDigits(DEADBAND_SHARE * size, 2),
+  };
+}
+
+function thresholdsOfRule({ plant, rule }: RulePolicy, mode: Mode): Threshold[] {
+  return plant.machines.flatMap((own, machine) =>
+    effectiveLines(rule, mode, machine).flatMap(
+      ({ below, restartBelow }, index, all): Threshold[] => {
+        const next = all[index + 1];
+        const at = (level: number, change: Threshold['change']): Threshold => ({
+          machine,
+          stock: controlledStockOf(own),
+          level,
+          change,
+        });
+        return [
+          at(below, next ? { kind: 'speed', speed: next.speed } : { kind: 'rate', rate: 0 }),
+          ...(restartBelow === null ? [] : [at(restartBelow, { kind: 'restart' })]),
+        ];
+      },
+    ),
+  );
+}
+
+export function ruleFeedback(policy: RulePolicy): FeedbackPolicy {
+  const { plant, rule } = policy;
+  const logic = new RuleLogic(plant, rule);
+  return {
+    plant,
+    scales: plant.stocks.map((_, stock) => scaleOf(policy, stock)),
+    tracker: () => new RuleTracker(policy, logic),
+    thresholdsIn: (state) => thresholdsOfRule(policy, state),
+    timeToChange: ({ levels }, drifts, deadbands) =>
+      logic.switches.reduce((soonest, { stock, level, reset }) => {
+        const drift = drifts[stock]!;
+        const mark = drift > 0 ? level : (reset ?? level - deadbands[stock]!);
+        const isAhead = (mark - readAhead(levels[stock]!, drift, deadbands[stock]!)) * drift > 0;
+        return isAhead ? Math.min(soonest, (mark - levels[stock]!) / drift) : soonest;
+      }, Infinity),
+  };
+}

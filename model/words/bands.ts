@@ -1,0 +1,67 @@
+// What the pictures of all kinds of policy share: an axis, and labelled bands along it.
+import type { Bands, RegionMap } from '../contracts/views.js';
+import type { UpkeepKind } from '../plant/automaton.js';
+import { ceilingOf, demandInAStop, floorOf, topRate } from '../plant/physics.js';
+import type { Machine, Plant } from '../plant/plant.js';
+import { clamp, largest } from '../support/numbers.js';
+import { describeSpeed } from './commands.js';
+
+type Band = Bands['rows'][number]['segments'][number];
+export type Look = Pick<Band, 'label' | 'shade'>;
+
+/** One machine's rate or upkeep, as a row of a picture. */
+export interface Legend {
+  label: string;
+  lookOf: (choice: number) => Look;
+}
+
+const MARGIN = 0.2;
+
+export function rateLook(plant: Plant, index: number, rate: number): Look {
+  const machine = plant.machines[index]!;
+  return {
+    label: rate === 0 ? 'stop' : describeSpeed(plant, machine, rate),
+    shade: rate / topRate(machine),
+  };
+}
+
+export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = {
+  request: ({ name }) => ({
+    label: `${name}: maintenance`,
+    lookOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
+  }),
+  repair: ({ name, repairs }) => ({
+    label: `${name}: repair`,
+    lookOf: (repair) => ({
+      label: repairs[repair]!.name,
+      shade: repairs[repair]!.rate / largest(repairs.map(({ rate }) => rate)),
+    }),
+  }),
+};
+
+/** An axis that spans the given levels and 0, within the stock's limits. */
+export function axisAround(plant: Plant, index: number, levels: number[]): RegionMap['x'] {
+  const stock = plant.stocks[index]!;
+  const [low, high] = [Math.min(0, ...levels), Math.max(0, ...levels)];
+  const margin = MARGIN * (high - low) || demandInAStop(plant);
+  return {
+    stock: stock.name,
+    from: Math.max(low - margin, floorOf(stock)),
+    to: Math.min(high + margin, ceilingOf(stock)),
+  };
+}
+
+/** Cuts bands to the axis, and joins neighbours that have the same label. */
+export function joined(bands: Band[], { from, to }: RegionMap['x']): Band[] {
+  const all: Band[] = [];
+  for (const band of bands) {
+    const cut = {
+      ...band,
+      from: clamp(band.from, from, to),
+      to: clamp(band.to, from, to),
+    };
+    if (all.at(-1)?.label === cut.label) all.at(-1)!.to = cut.to;
+    else if (cut.to > cut.from) all.push(cut);
+  }
+  return all;
+}

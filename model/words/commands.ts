@@ -1,0 +1,33 @@
+// What a machine is told, and where that changes, in words.
+import { speedAt } from '../plant/physics.js';
+import type { Machine, Plant } from '../plant/plant.js';
+import type { Threshold } from '../policy/feedback.js';
+import { formatRate } from '../support/format.js';
+
+/** A band's name stands for its top rate; any other rate is spelled out. */
+export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
+  const { name, upTo } = speedAt(machine, rate);
+  return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
+}
+
+export function describeRate(plant: Plant, machine: Machine, rate: number): string {
+  return rate === 0 ? 'stop' : `run ${describeSpeed(plant, machine, rate)}`;
+}
+
+/** Such as "main economical", "main stops" or "maintain press". */
+export function describeThreshold(plant: Plant, { machine: index, change }: Threshold): string {
+  const machine = plant.machines[index]!;
+  const { name, repairs } = machine;
+  switch (change.kind) {
+    case 'rate':
+      return `${name} ${change.rate === 0 ? 'stops' : describeSpeed(plant, machine, change.rate)}`;
+    case 'speed':
+      return `${name} ${machine.speeds[change.speed]!.name}`;
+    case 'restart':
+      return `${name} restarts`;
+    case 'request':
+      return `${change.upkeep === 1 ? 'maintain' : 'do not maintain'} ${name}`;
+    case 'repair':
+      return `${repairs[change.upkeep]!.name} repair of ${name}`;
+  }
+}

@@ -1,0 +1,142 @@
+// The sentence that says why a machine gets its command.
+import type { OrderReason } from '../control/order-reason.js';
+import { STATES, type UpkeepKind } from '../plant/automaton.js';
+import type { FlowLimit } from '../plant/flow-limits.js';
+import type { Mode } from '../plant/modes.js';
+import type { Machine, Plant } from '../plant/plant.js';
+import type { Grounds, Reason, StockLevel, Zone } from '../policy/reason.js';
+import { formatNumber } from '../support/format.js';
+import { describeRate } from './commands.js';
+import { describeStretch, levelFormatter, withLevel, type LevelFormat } from './level-format.js';
+import { describeMode, STATUS_WORDS } from './modes.js';
+
+/** Setpoints change often, and mostly among the same few thresholds in the same mode. */
+const FORMATS = new WeakMap<number[], LevelFormat>();
+const TITLES = new WeakMap<Mode, string>();
+
+function formatAmong(among: number[]): LevelFormat {
+  let format = FORMATS.get(among);
+  if (!format) {
+    const [fresh, texts] = [levelFormatter(among), new Map<number, string>()];
+    format = (level) => texts.get(level) ?? texts.set(level, fresh(level)).get(level)!;
+    FORMATS.set(among, format);
+  }
+  return format;
+}
+
+function describeLevel({ level, among }: StockLevel): string {
+  return among ? formatAmong(among)(level) : formatNumber(level);
+}
+
+/** Such as "parts is below 534"; null for a zone with no ends. */
+function describeZone({ stocks }: Plant, { stock, from, to, among }: Zone): string | null {
+  const where = describeStretch(from, to, formatAmong(among));
+  return where && `${stocks[stock]!.name} is ${where}`;
+}
+
+function describeLimit({ stocks }: Plant, { kind, stock }: FlowLimit): string {
+  const { name } = stocks[stock]!;
+  return kind === 'blocked'
+    ? `${name} is full, so make no more than leaves it`
+    : `${name} is empty, so take no more than comes in`;
+}
+
+function describeGrounds(
+  plant: Plant,
+  machine: Machine,
+  grounds: Exclude<Grounds, { kind: 'stopped' }>,
+): string {
+  const stockOf = ({ stock }: { stock: number }): string => plant.stocks[stock]!.name;
+  const say = (relation: string, level: StockLevel): string =>
+    `${stockOf(level)} ${relation} ${describeLevel(level)}`;
+  switch (grounds.kind) {
+    case 'starved':
+    case 'blocked':
+      return describeLimit(plant, grounds);
+    case 'hedging':
+      return `${say('is at its hedging point of', grounds.point)}, so make just what holds it there`;
+    case 'holding input':
+      return `${stockOf(grounds)} is at the level to keep, so take just what comes in`;
+    case 'zone': {
+      const [where, doing] = [
+        describeZone(plant, grounds.zone),
+        describeRate(plant, machine, grounds.rate),
+      ];
+      const given = grounds.given.map(
+        ({ stock, level }) => `${withLevel(plant.stocks[stock]!, level)}, `,
+      );
+      return given.join('') + (where === null ? `${doing} at any level` : `${where}, so ${doing}`);
+    }
+    case 'deadband': {
+      const where = grounds.threshold
+        ? say('is within the deadband of', grounds.threshold)
+        : 'the stocks are within their deadbands of a change';
+      return `${where}, so still ${describeRate(plant, machine, grounds.rate)}`;
+    }
+    case 'line':
+      return `${say('is below', grounds.below)}, so run ${machine.speeds[grounds.speed]!.name}`;
+    case 'no line':
+      return 'no line applies, so stop';
+    case 'reached':
+      return `${say('has reached', grounds.threshold)}, so stop`;
+    case 'awaiting restart':
+      return `${say('is not yet back below', grounds.threshold)}, so still stop`;
+  }
+}
+
+/** Null where there is nothing to say. */
+const UPKEEP_WORDS: Record<UpkeepKind, (machine: Machine, choice: number) => string | null> = {
+  request: (_, choice) => (choice === 1 ? 'ask for maintenance' : null),
+  repair: ({ repairs }, choice) => `use the ${repairs[choice]!.name} repair`,
+};
+
+function describePolicyReason(
+  plant: Plant,
+  index: number,
+  { mode, rule, grounds, upkeep }: Reason,
+): string {
+  const machine = plant.machines[index]!;
+  const { status } = mode.machines[index]!;
+  const kind = STATES[status].upkeep;
+  const doing = upkeep && kind && UPKEEP_WORDS[kind](machine, upkeep.choice);
+  const where = doing && upkeep.zone && describeZone(plant, upkeep.zone);
+  const also = doing ? `; ${doing}${where ? ` while ${where}` : ''}` : '';
+  if (grounds.kind === 'stopped') return `${machine.name} is ${STATUS_WORDS[status]}${also}`;
+  let title = TITLES.get(mode);
+  if (title === undefined) TITLES.set(mode, (title = describeMode(plant, mode)));
+  return `${title}${rule === null ? '' : `, by rule ${rule}`}: ${describeGrounds(plant, machine, grounds)}${also}`;
+}
+
+export function describeOverride({ who, why }: { who?: string; why?: string }): string {
+  return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
+}
+
+/** `waitingFor` says what a fallback is waiting for. */
+export function describeReason(
+  plant: Plant,
+  machine: number,
+  reason: OrderReason,
+  waitingFor: () => string = () => 'a signal',
+): string {
+  const { name } = plant.machines[machine]!;
+  switch (reason.by) {
+    case 'policy':
+      return (
+        describePolicyReason(plant, machine, reason.reason) +
+        (reason.waitsForDwell ? ', but not until min_dwell has passed' : '')
+      );
+    case 'state':
+      return `${name} is ${STATUS_WORDS[reason.status]}`;
+    case 'override':
+    case 'fallback':
+      return (
+        (reason.by === 'override'
+          ? describeOverride(reason.override)
+          : `fallback, while waiting for ${waitingFor()}`) +
+        (reason.limit ? `; but ${describeLimit(plant, reason.limit)}` : '') +
+        (reason.lastStop
+          ? `; but ${name} was ${STATUS_WORDS[reason.lastStop]} when last heard of`
+          : '')
+      );
+  }
+}

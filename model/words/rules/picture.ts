@@ -1,0 +1,72 @@
+// One mode of a rule, as bands along each stock.
+import type { Bands } from '../../contracts/views.js';
+import { produces, STATES, type UpkeepKind } from '../../plant/automaton.js';
+import { controlledStockOf } from '../../plant/flows.js';
+import type { PlantState } from '../../plant/modes.js';
+import { demandInAStop } from '../../plant/physics.js';
+import { levelsOf, thresholdsByStock } from '../../policy/levels.js';
+import { ruleFeedback } from '../../policy/rules/feedback.js';
+import type { RulePolicy } from '../../policy/rules/policy.js';
+import { axisAround, joined, rateLook, UPKEEP_LEGENDS, type Look } from '../bands.js';
+
+/** A rule's level such as 1e9 stands for "always". */
+const MOST_STOPS_SHOWN = 1000;
+
+/** A rule is shown as it acts on a rising stock. */
+export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
+  const { plant, rule } = strategy;
+  const policy = ruleFeedback(strategy);
+  const upkeepLines: Record<UpkeepKind, { machine: number }[]> = {
+    request: rule.maintain,
+    repair: rule.mend,
+  };
+  return thresholdsByStock(policy, state).flatMap((thresholds, stock) => {
+    const isOwn = ({ machine }: { machine: number }): boolean =>
+      controlledStockOf(plant.machines[machine]!) === stock;
+    const upkeepLevels = [
+      ...rule.maintain.filter(isOwn).map(({ above }) => above),
+      ...rule.mend.filter(isOwn).map(({ below }) => below),
+    ];
+    const levels = [...levelsOf(thresholds), ...upkeepLevels.filter((level) => level !== null)]
+      .filter((level) => Math.abs(level) < MOST_STOPS_SHOWN * demandInAStop(plant))
+      .sort((a, b) => a - b);
+    const axis = axisAround(plant, stock, levels);
+    const edges = [axis.from, ...levels, axis.to];
+    const intents = edges.slice(1).map((to, index) => {
+      const levelsThere = state.levels.with(stock, (edges[index]! + to) / 2);
+      return {
+        from: edges[index]!,
+        to,
+        ...policy.tracker().follow({ ...state, levels: levelsThere }, []),
+      };
+    });
+    const rows = plant.machines.flatMap((own, machine) => {
+      if (!isOwn({ machine })) return [];
+      const { status } = state.machines[machine]!;
+      const rowOf = (
+        label: string,
+        lookOf: (intent: (typeof intents)[number]) => Look,
+      ): Bands['rows'][number] => ({
+        label,
+        segments: joined(
+          intents.map((intent) => ({ from: intent.from, to: intent.to, ...lookOf(intent) })),
+          axis,
+        ),
+      });
+      const kind = STATES[status].upkeep;
+      const upkeep =
+        kind &&
+        upkeepLines[kind].some((line) => line.machine === machine) &&
+        UPKEEP_LEGENDS[kind](own);
+      return [
+        ...(produces(status)
+          ? [rowOf(own.name, ({ rates }) => rateLook(plant, machine, rates[machine]!))]
+          : []),
+        ...(upkeep
+          ? [rowOf(upkeep.label, (intent) => upkeep.lookOf(intent.upkeep[machine]!))]
+          : []),
+      ];
+    });
+    return rows.length > 0 ? [{ ...axis, rows }] : [];
+  });
+}
