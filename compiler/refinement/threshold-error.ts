@@ -1,7 +1,8 @@
 // Estimates how far thresholds are from their limit as the step goes to 0. The error is at worst
 // first order, so a threshold is taken to be off by as much as it moved in the last refinement.
-import { largest } from '../../model/support/numbers.js';
+import { controlledStockOf } from '../../model/plant/flows.js';
 import { sectionOf, type Regions } from '../../model/policy/tables/regions.js';
+import { largest } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
 import { stepAt } from '../chain/grid.js';
 import type { Zoning } from '../thresholds/zoning.js';
@@ -81,7 +82,7 @@ function errorsOf(
 export function thresholdErrorOf(chain: Chain, fine: Zoning[], coarse: Zoning[]): number {
   const { plant, scales } = chain.problem;
   const highest = largest(fine.map(({ rates }) => rates.lines[0]!.thresholds.at(-1)?.level ?? 0));
-  const errors = plant.machines.flatMap(({ makes: axis }, machine) => {
+  const errors = plant.machines.map(controlledStockOf).flatMap((axis, machine) => {
     const others = chain.dimensions > 1 ? landmarksOf(chain, 1 - axis) : [0];
     const leastSize = chain.dimensions > 1 ? scales.stocks[axis]!.shortestStop : highest / 8;
     return fine.flatMap((zoning, mode) =>
