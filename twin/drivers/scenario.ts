@@ -6,7 +6,7 @@ import { isClosedLoop, type Realism } from '../engine/realism.js';
 import { Run, type Driver } from '../engine/run.js';
 import { PlantModel, SimulatedPlant } from '../engine/simulated-plant.js';
 import { LoopDriver, LoopPlan } from './loop-driver.js';
-import { ruleNavigators } from './rule-navigator.js';
+import { ruleNavigators } from './rules/navigator.js';
 import { SegmentDriver } from './segment-driver.js';
 import { tableNavigators } from './tables/navigator.js';
 

@@ -1,14 +1,14 @@
 // The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
 // mix of the two sides' rates.
-import { MACHINE_STATUSES } from '../../model/plant/automaton.js';
-import { balanceFlows } from '../../model/plant/flow-limits.js';
-import type { Running } from '../../model/plant/jumps.js';
-import type { Mode } from '../../model/plant/modes.js';
-import { ceilingOf, demandInAStop, floorOf } from '../../model/plant/physics.js';
-import { RuleLogic, type Switch } from '../../model/policy/rules/logic.js';
-import type { RulePolicy } from '../../model/policy/rules/policy.js';
-import type { SimulatedPlant } from '../engine/simulated-plant.js';
-import { positionAmong, type Navigator, type Segment } from './segment-driver.js';
+import { MACHINE_STATUSES } from '../../../model/plant/automaton.js';
+import { balanceFlows } from '../../../model/plant/flow-limits.js';
+import type { Running } from '../../../model/plant/jumps.js';
+import type { Mode } from '../../../model/plant/modes.js';
+import { ceilingOf, demandInAStop, floorOf } from '../../../model/plant/physics.js';
+import { RuleLogic, type Switch } from '../../../model/policy/rules/logic.js';
+import type { RulePolicy } from '../../../model/policy/rules/policy.js';
+import type { SimulatedPlant } from '../../engine/simulated-plant.js';
+import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
 
 /** A min and a max nearer than this share of a stop's demand would mean endless tiny legs, and are one level. */
 const LEAST_GAP = 0.02;
