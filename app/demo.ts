@@ -3,20 +3,20 @@ import { existsSync, readdirSync } from 'node:fs';
 import { parse } from 'node:path';
 import type { DemoControls } from '../model/contracts/control-room.js';
 import { Refusal } from '../model/contracts/operations.js';
-import type { Plant } from '../model/plant/plant.js';
 import type { Log, OpenLink } from '../model/contracts/ports.js';
 import type { DemoState } from '../model/contracts/snapshot.js';
-import { suggest } from '../model/support/spelling.js';
+import type { Plant } from '../model/plant/plant.js';
 import { quote } from '../model/support/format.js';
+import { suggest } from '../model/support/spelling.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, emulatorSpeed, type EmulatorOptions } from '../twin/emulator/emulator.js';
-import { packagePath } from './support/package-path.js';
 import { loadStrategy, type LoadedStrategy } from './plants/load-strategy.js';
 import type { LoadListener, ParamValues } from './plants/loading.js';
 import type { JobListener } from './run/jobs/process.js';
 import { JobQueue } from './run/jobs/queue.js';
 import type { RunningPlants } from './run/running-plants.js';
 import { startService, type RunOptions, type Service } from './run/service.js';
+import { packagePath } from './support/package-path.js';
 
 const LOAD_LIMIT_MS = 120_000;
 

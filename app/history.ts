@@ -1,8 +1,8 @@
 // Reads a controller's journal, and replays a policy on it.
-import { HedgelineError } from '../model/support/errors.js';
-import { suggest } from '../model/support/spelling.js';
 import type { Strategy } from '../model/policy/strategy.js';
+import { HedgelineError } from '../model/support/errors.js';
 import { quote } from '../model/support/format.js';
+import { suggest } from '../model/support/spelling.js';
 import type { Entry } from '../runtime/journal/entries.js';
 import { STEP_KINDS } from '../runtime/journal/kinds.js';
 import { JournalReader, type HistoryFilter } from '../runtime/journal/reader.js';

@@ -1,7 +1,7 @@
-import { HedgelineError } from '../model/support/errors.js';
-import type { Plant } from '../model/plant/plant.js';
 import type { Log } from '../model/contracts/ports.js';
+import type { Plant } from '../model/plant/plant.js';
 import { soundPlant } from '../model/policy/soundness.js';
+import { HedgelineError } from '../model/support/errors.js';
 import { mqttLinks, type BrokerAccess } from '../runtime/mqtt/link.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';

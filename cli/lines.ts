@@ -1,6 +1,6 @@
 import { HedgelineError } from '../model/support/errors.js';
-import { utf16Encoding } from '../model/support/text.js';
 import { formatNumber } from '../model/support/format.js';
+import { utf16Encoding } from '../model/support/text.js';
 
 const MAX_LINE_LENGTH = 100_000;
 

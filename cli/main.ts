@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Commands import their heavy parts only when they run, so each loads no more than it needs.
 import { Command, CommanderError } from 'commander';
+import { packageVersion } from '../app/support/package-path.js';
 import { causeOf, errorCode, HedgelineError } from '../model/support/errors.js';
 import { addCheck } from './commands/check.js';
 import { addDemo } from './commands/demo.js';
@@ -19,7 +20,6 @@ import { addSolve } from './commands/solve.js';
 import { addSweep } from './commands/sweep.js';
 import { addTune } from './commands/tune.js';
 import { addTwin } from './commands/twin.js';
-import { packageVersion } from '../app/support/package-path.js';
 import { reportError, staysRunning } from './output/terminal.js';
 
 const COMMANDS = [

@@ -1,7 +1,7 @@
 // The one table of the language's blocks and their keys. It drives the checker and the editor's
 // help, and a test checks the manual against it.
-import { TIME_UNITS } from '../model/support/time.js';
 import { OUTPUTS, SIGNALS } from '../model/plant/wiring.js';
+import { TIME_UNITS } from '../model/support/time.js';
 
 export type Named = 'stock' | 'machine' | 'speed' | 'repair';
 

@@ -4,8 +4,8 @@ import type { IToken } from 'chevrotain';
 import { UNIT_SPELLINGS } from '../model/support/time.js';
 import { InvalidPlantError } from './check/plant.js';
 import { Reporter } from './diagnostics.js';
-import { parseFile } from './syntax/parser.js';
 import { Source } from './source.js';
+import { parseFile } from './syntax/parser.js';
 import type { Block } from './syntax/tree.js';
 import * as t from './syntax/tokens.js';
 

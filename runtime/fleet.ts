@@ -1,11 +1,11 @@
 // The plants of one process, and what they share: a journal, metrics, and a Sparkplug identity.
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
-import { HedgelineError } from '../model/support/errors.js';
 import { Refusal, type OverrideRequest, type Receipt } from '../model/contracts/operations.js';
-import { policyChecksum } from '../model/policy/policy-file.js';
 import type { Clock, Log, OpenLink, Outgoing } from '../model/contracts/ports.js';
+import { policyChecksum } from '../model/policy/policy-file.js';
 import type { Strategy } from '../model/policy/strategy.js';
+import { HedgelineError } from '../model/support/errors.js';
 import { quote } from '../model/support/format.js';
 import type { ControllerEvent } from './core/events.js';
 import type { Journal } from './journal/journal.js';

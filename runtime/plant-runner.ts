@@ -1,11 +1,11 @@
 // Puts a broker, a clock and a journal around one controller core. Whatever goes wrong in it stays in it.
 import type { WatchedPlant } from '../model/contracts/control-room.js';
-import { causeOf } from '../model/support/errors.js';
 import { VALID_PERIODS } from '../model/contracts/messages.js';
 import { Refusal } from '../model/contracts/operations.js';
 import type { Clock, Instant, Link, Log, OpenLink, Outgoing } from '../model/contracts/ports.js';
 import type { PlantSnapshot, PlantSummary } from '../model/contracts/snapshot.js';
 import type { Strategy } from '../model/policy/strategy.js';
+import { causeOf } from '../model/support/errors.js';
 import { Controller } from './core/controller.js';
 import type { ControllerEvent, ControllerOptions, Effects } from './core/events.js';
 import type { JournalSink, PersistedState } from './journal/entries.js';

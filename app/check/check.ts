@@ -4,8 +4,8 @@ import { feasibilityProblems, senseProblems } from '../../compiler/capacity/feas
 import { sizeProblems } from '../../compiler/limits.js';
 import type { Diagnostic } from '../../dsl/diagnostics.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import type { TimeUnit } from '../../model/support/time.js';
 import { countOf } from '../../model/support/format.js';
+import type { TimeUnit } from '../../model/support/time.js';
 import type { Trial } from '../../runtime/wiring/trial.js';
 import type { ParamValues } from '../plants/loading.js';
 import { checkPlantText, hasErrors, readPlantText } from '../plants/plant-file.js';

@@ -1,8 +1,8 @@
 // Tries a plant's wiring on sample messages, each written TOPIC=PAYLOAD or TOPIC=@FILE.
-import { HedgelineError } from '../../model/support/errors.js';
 import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Message } from '../../model/contracts/ports.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
 import { systemClock } from '../../runtime/system-clock.js';
 import { WiredEquipment } from '../../runtime/wiring/equipment.js';

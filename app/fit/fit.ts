@@ -1,16 +1,16 @@
 // Failure and repair parameters from a downtime log, or from a controller's journal.
 import { open, stat } from 'node:fs/promises';
-import { HedgelineError } from '../../model/support/errors.js';
-import { topRate } from '../../model/plant/physics.js';
-import { toName, type Plant } from '../../model/plant/plant.js';
-import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
-import { formatNumber } from '../../model/support/format.js';
 import { fitMachine, type MachineFit } from '../../fit/estimating/estimates.js';
-import { historiesOf, type HistoryOptions } from '../../fit/reading/log-history.js';
 import { machineBlock } from '../../fit/estimating/machine-blocks.js';
-import type { MachineHistory } from '../../fit/spells.js';
+import { historiesOf, type HistoryOptions } from '../../fit/reading/log-history.js';
 import { readStopLog, type ReadingOptions } from '../../fit/reading/stop-log.js';
 import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
+import type { MachineHistory } from '../../fit/spells.js';
+import { topRate } from '../../model/plant/physics.js';
+import { toName, type Plant } from '../../model/plant/plant.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { formatNumber } from '../../model/support/format.js';
+import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
 import { readBytes } from '../support/files.js';
 
 export interface FitOptions extends ReadingOptions, HistoryOptions {

@@ -1,6 +1,6 @@
 import { HedgelineError } from '../../model/support/errors.js';
-import { suggest } from '../../model/support/spelling.js';
 import { quote } from '../../model/support/format.js';
+import { suggest } from '../../model/support/spelling.js';
 
 export function refuseUnknownParams(varied: string[], known: string[]): void {
   const stray = varied.find((name) => !known.includes(name.normalize()));

@@ -1,9 +1,9 @@
 // Opens a saved policy or a plant file alike. A plant file is solved only when its policy is asked for.
 import type { SolveOptions } from '../../compiler/solve.js';
-import { HedgelineError } from '../../model/support/errors.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Policy } from '../../model/policy/tables/policy.js';
 import { parsePolicy } from '../../model/policy/policy-file.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { readText } from '../support/files.js';
 import type { LoadListener, ParamValues } from './loading.js';
 

@@ -1,9 +1,9 @@
 // A plant with some of its values changed: params of its file, or numbers such as `press.mtbf`.
 import { checkPlant } from '../../dsl/check/plant.js';
-import { HedgelineError } from '../../model/support/errors.js';
+import type { Params } from '../../model/contracts/views.js';
 import { isKnob, knobsOf, withKnobs } from '../../model/plant/knobs.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Params } from '../../model/contracts/views.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import type { ParamValues } from './loading.js';
 import { refuseUnknownParams } from './param-names.js';
 

@@ -5,8 +5,8 @@ import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
 import { soundStrategy } from '../../model/policy/soundness.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { checkedFields } from '../support/checked-options.js';
-import * as checks from '../support/type-checks.js';
 import type { RunningPlants } from './running-plants.js';
+import * as checks from '../support/type-checks.js';
 
 export interface Handle {
   snapshot: (plant: string) => PlantSnapshot;

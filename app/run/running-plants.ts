@@ -1,6 +1,5 @@
 // The plants that a process runs, with where each one's policy came from and how to replace it.
 import type { Operations, WatchedPlant } from '../../model/contracts/control-room.js';
-import { causeOf } from '../../model/support/errors.js';
 import {
   checkedWords,
   Refusal,
@@ -8,13 +7,14 @@ import {
   type Receipt,
 } from '../../model/contracts/operations.js';
 import type { Log, OpenLink } from '../../model/contracts/ports.js';
+import { causeOf } from '../../model/support/errors.js';
 import { Fleet, type FleetOptions } from '../../runtime/fleet.js';
 import type { Journal } from '../../runtime/journal/journal.js';
 import { systemClock } from '../../runtime/system-clock.js';
+import type { LoadedStrategy } from '../plants/load-strategy.js';
 import type { PlantText } from '../plants/variation.js';
 import type { JobListener } from './jobs/process.js';
 import { JobQueue } from './jobs/queue.js';
-import type { LoadedStrategy } from '../plants/load-strategy.js';
 
 const LOAD_LIMIT_MS = 30 * 60_000;
 const MAX_WAITING_LOADS = 8;

@@ -2,23 +2,23 @@
 import { Access, type AccessOptions } from '../../dashboard/server/access.js';
 import { startDashboard } from '../../dashboard/server/server.js';
 import type { DemoControls } from '../../model/contracts/control-room.js';
-import { HedgelineError } from '../../model/support/errors.js';
 import type { Log, OpenLink } from '../../model/contracts/ports.js';
 import { soundStrategy } from '../../model/policy/soundness.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { refuseNamesakes, type FleetOptions } from '../../runtime/fleet.js';
 import { Journal, type JournalOptions } from '../../runtime/journal/journal.js';
 import { brokerLabel } from '../../runtime/mqtt/broker-url.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
+import type { LoadedStrategy } from '../plants/load-strategy.js';
+import { checkedOptions } from '../support/checked-options.js';
 import { DEFAULT_BROKER_PORT, DEFAULT_DASHBOARD_PORT } from '../support/defaults.js';
 import { packageVersion } from '../support/package-path.js';
-import { checkedOptions } from '../support/checked-options.js';
-import * as checks from '../support/type-checks.js';
 import { handleOf, type Handle } from './handle.js';
-import type { LoadedStrategy } from '../plants/load-strategy.js';
-import { RunningPlants } from './running-plants.js';
 import type { JobListener } from './jobs/process.js';
+import { RunningPlants } from './running-plants.js';
 import { studiesOf } from './studies.js';
+import * as checks from '../support/type-checks.js';
 
 export interface RunOptions extends FleetOptions, BrokerAccess, JournalOptions, AccessOptions {
   /** An MQTT URL. By default, an embedded broker is started on `brokerPort`. */

@@ -1,12 +1,12 @@
 // What the dashboard asks about a running plant, answered in other processes.
 import type { Studies } from '../../model/contracts/control-room.js';
 import { Refusal } from '../../model/contracts/operations.js';
+import type { Outlook } from '../../model/contracts/views.js';
 import { queryOf } from '../../model/policy/query.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import type { Outlook } from '../../model/contracts/views.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
-import { JobQueue } from './jobs/queue.js';
 import type { JournalQuery } from './jobs/jobs.js';
+import { JobQueue } from './jobs/queue.js';
 import type { RunningPlants } from './running-plants.js';
 
 const MEMORY_BYTES = 500e6;

@@ -3,8 +3,8 @@ import { createReadStream } from 'node:fs';
 import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
-import { decodeText } from '../../model/support/text.js';
 import { formatNumber } from '../../model/support/format.js';
+import { decodeText } from '../../model/support/text.js';
 
 /** Reads no more than the limit, even from a pipe that never ends. */
 export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {

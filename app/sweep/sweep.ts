@@ -2,10 +2,10 @@
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../../dsl/check/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
-import { MAX_SWEEP_POINTS } from '../support/defaults.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
-import type { SweepPoint, SweepTask } from './worker.js';
+import { MAX_SWEEP_POINTS } from '../support/defaults.js';
 import { withWorkers } from '../support/worker-pool.js';
+import type { SweepPoint, SweepTask } from './worker.js';
 
 export interface SweepOptions extends CheckOptions {
   /** By param: the values to try, each written as for `set`. The last param changes fastest. */

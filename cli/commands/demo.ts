@@ -1,6 +1,5 @@
 import { Option, type Command } from 'commander';
 import { describeSpan } from '../../model/support/format.js';
-import { addServing, servingOptionsOf, type ServingFlags } from '../options/live.js';
 import {
   parsePort,
   ruleOption,
@@ -9,6 +8,7 @@ import {
   speedOption,
   type SetOption,
 } from '../options/common.js';
+import { addServing, servingOptionsOf, type ServingFlags } from '../options/live.js';
 import { print, runUntilInterrupted } from '../output/terminal.js';
 
 interface Options extends SetOption, ServingFlags {

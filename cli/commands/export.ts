@@ -1,12 +1,12 @@
 import { mkdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { Option, type Command } from 'commander';
+import type { ExportFormat } from '../../app/export.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import type { ExportedFile } from '../../compiler/export/files.js';
 import type { SolveOptions } from '../../compiler/solve.js';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
-import type { ExportFormat } from '../../app/export.js';
-import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   gridOption,
   jsonOption,

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import type { FitOptions } from '../../app/fit/fit.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import { collect, jsonOption, parseSpanMs, type JsonOption } from '../options/common.js';
 import { print, printJson, tell } from '../output/terminal.js';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/support/errors.js';
 import { writeAtomically } from '../../app/support/files.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { print, printAll, reportError } from '../output/terminal.js';
 
 async function formatFiles(files: string[], { check }: { check?: boolean }): Promise<void> {

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/support/errors.js';
-import { parseJson } from '../../model/support/json.js';
 import type { Query } from '../../model/policy/query.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
+import { parseJson } from '../../model/support/json.js';
 import { linesOf } from '../lines.js';
 import { jsonOption, setOption, type SetOption } from '../options/common.js';
 import { printJson, tell } from '../output/terminal.js';

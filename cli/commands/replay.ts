@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ReplayedChange } from '../../runtime/journal/replay.js';
-import { addJournalFlags, type JournalFlags } from '../options/journal.js';
 import { ruleOption, setOption, type SetOption } from '../options/common.js';
+import { addJournalFlags, type JournalFlags } from '../options/journal.js';
 import { print, printAll, printJson } from '../output/terminal.js';
 
 type Options = JournalFlags & SetOption & { rule?: string };

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { ReportOptions } from '../../app/report.js';
 import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   precisionOption,
@@ -8,10 +9,9 @@ import {
   threadsOption,
   type SetOption,
 } from '../options/common.js';
-import { Progress } from '../output/progress.js';
-import type { ReportOptions } from '../../app/report.js';
-import { print } from '../output/terminal.js';
 import { parseVary } from '../options/vary.js';
+import { Progress } from '../output/progress.js';
+import { print } from '../output/terminal.js';
 
 type Options = ReportOptions & SetOption & { output?: string; rule?: string };
 

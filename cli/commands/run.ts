@@ -1,15 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
-import { countOf, listOf } from '../../model/support/format.js';
-import { DEFAULT_BROKER_PORT } from '../../app/support/defaults.js';
-import {
-  addBrokerAccess,
-  addServing,
-  servingOptionsOf,
-  type ServingFlags,
-} from '../options/live.js';
-import type { BrokerFlags } from '../options/secrets.js';
 import type { RunOptions } from '../../app/run/service.js';
+import { DEFAULT_BROKER_PORT } from '../../app/support/defaults.js';
+import { countOf, listOf } from '../../model/support/format.js';
 import {
   parsePort,
   parseSpanMs,
@@ -17,6 +10,13 @@ import {
   setOption,
   type SetOption,
 } from '../options/common.js';
+import {
+  addBrokerAccess,
+  addServing,
+  servingOptionsOf,
+  type ServingFlags,
+} from '../options/live.js';
+import type { BrokerFlags } from '../options/secrets.js';
 import { print, runUntilInterrupted } from '../output/terminal.js';
 
 interface Options

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { HedgelineError } from '../../model/support/errors.js';
+import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import type { TraceOptions } from '../../twin/studies/trace.js';
-import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
 import {
   collect,
   inPlantTime,
@@ -17,8 +17,8 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options/common.js';
-import { Progress } from '../output/progress.js';
 import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
+import { Progress } from '../output/progress.js';
 import { print, printAll, printJson, tell } from '../output/terminal.js';
 
 interface Options extends SetOption, JsonOption, RealismOptions {

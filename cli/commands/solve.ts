@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import type { SolveOptions } from '../../compiler/solve.js';
 import { refuseBadOutput, writeAtomically } from '../../app/support/files.js';
+import type { SolveOptions } from '../../compiler/solve.js';
 import {
   gridOption,
   jsonOption,

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { SweepOptions } from '../../app/sweep/sweep.js';
 import {
   jsonOption,
   setOption,
@@ -7,10 +8,9 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options/common.js';
-import { Progress } from '../output/progress.js';
-import type { SweepOptions } from '../../app/sweep/sweep.js';
-import { print, printAll, printJson } from '../output/terminal.js';
 import { parseVary } from '../options/vary.js';
+import { Progress } from '../output/progress.js';
+import { print, printAll, printJson } from '../output/terminal.js';
 
 type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: boolean };
 

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { TuneOptions } from '../../app/simulate/tune.js';
 import {
   jsonOption,
   precisionOption,
@@ -8,11 +9,10 @@ import {
   type JsonOption,
   type SetOption,
 } from '../options/common.js';
-import { Progress } from '../output/progress.js';
 import { addRealismOptions, realismOf, type RealismOptions } from '../options/realism.js';
-import type { TuneOptions } from '../../app/simulate/tune.js';
-import { print, printJson, tell } from '../output/terminal.js';
 import { parseSpan } from '../options/vary.js';
+import { Progress } from '../output/progress.js';
+import { print, printJson, tell } from '../output/terminal.js';
 
 type Options = SetOption &
   JsonOption &

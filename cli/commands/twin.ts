@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { describeSpan } from '../../model/support/format.js';
-import { addBrokerAccess } from '../options/live.js';
 import type { TwinOptions } from '../../app/twin.js';
+import { describeSpan } from '../../model/support/format.js';
 import { seedOption, setOption, speedOption, type SetOption } from '../options/common.js';
+import { addBrokerAccess } from '../options/live.js';
 import { print, runUntilInterrupted } from '../output/terminal.js';
 
 async function playPlant(file: string, options: SetOption & TwinOptions): Promise<void> {

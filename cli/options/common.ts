@@ -1,8 +1,8 @@
 // Options that several commands share, and parsers for their values. A bad value is a usage error.
 import { InvalidArgumentError, Option } from 'commander';
 import type { FixedGrid } from '../../compiler/chain/grid.js';
-import { parseDecimal } from '../../model/support/numbers.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { parseDecimal } from '../../model/support/numbers.js';
 import {
   SECONDS_PER,
   toMilliseconds,

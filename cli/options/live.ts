@@ -1,11 +1,11 @@
 // Options of the commands that stay running.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { RunOptions } from '../../app/run/service.js';
+import { DEFAULT_DASHBOARD_PORT } from '../../app/support/defaults.js';
 import type { Log } from '../../model/contracts/ports.js';
 import { toMilliseconds } from '../../model/support/time.js';
-import { DEFAULT_DASHBOARD_PORT } from '../../app/support/defaults.js';
-import { collect, parsePort, parseDuration } from './common.js';
 import type { LogFormat } from '../output/logger.js';
-import type { RunOptions } from '../../app/run/service.js';
+import { collect, parseDuration, parsePort } from './common.js';
 
 export interface ServingFlags {
   port: number;

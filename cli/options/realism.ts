@@ -1,8 +1,8 @@
 // The options by which a simulated plant departs from the solver's model. `simulate` and `tune` share them.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { parseDecimal } from '../../model/support/numbers.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Realism } from '../../twin/engine/realism.js';
 import {
   collect,

@@ -1,7 +1,7 @@
 // Secrets come from the environment or from files, because every user of a computer can read a command line.
+import { readText } from '../../app/support/files.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { BrokerAccess } from '../../runtime/mqtt/link.js';
-import { readText } from '../../app/support/files.js';
 
 /** `ca`, `cert` and `key` name files. */
 export type BrokerFlags = Pick<BrokerAccess, 'mqttVersion' | 'ca' | 'cert' | 'key'>;

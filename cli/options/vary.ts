@@ -1,10 +1,10 @@
 // Reads `--vary`: a sweep's `NAME=A,B,C` or `NAME=FROM:TO:STEP`, and a tuning's `NAME=FROM:TO`.
 import { InvalidArgumentError } from 'commander';
-import { parseDecimal, roundToDigits } from '../../model/support/numbers.js';
-import { formatNumber } from '../../model/support/format.js';
-import { MAX_SWEEP_POINTS } from '../../app/support/defaults.js';
-import { splitAssignment } from './common.js';
 import type { TuneOptions } from '../../app/simulate/tune.js';
+import { MAX_SWEEP_POINTS } from '../../app/support/defaults.js';
+import { formatNumber } from '../../model/support/format.js';
+import { parseDecimal, roundToDigits } from '../../model/support/numbers.js';
+import { splitAssignment } from './common.js';
 
 const FORM = 'NAME=A,B,C or NAME=FROM:TO:STEP, such as backlog=25,50,100';
 

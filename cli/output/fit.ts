@@ -1,5 +1,5 @@
-import { countOf, formatNumber, printable } from '../../model/support/format.js';
 import type { Fit } from '../../app/fit/fit.js';
+import { countOf, formatNumber, printable } from '../../model/support/format.js';
 
 export function blocksOf({ machines }: Fit): string {
   return Object.values(machines)

@@ -1,9 +1,9 @@
 // A sweep as a text table, and as CSV.
+import type { SweepPoint } from '../../app/sweep/worker.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
+import { formatNumber, printable } from '../../model/support/format.js';
 import { parseDecimal } from '../../model/support/numbers.js';
 import { levelFormatter } from '../../model/words/level-format.js';
-import { formatNumber, printable } from '../../model/support/format.js';
-import type { SweepPoint } from '../../app/sweep/worker.js';
 import { textTable } from './text-table.js';
 
 /** A point's levels by column. A change that comes twice in a mode gets a column each time. */

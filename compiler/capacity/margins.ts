@@ -3,12 +3,12 @@
 import { driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { Chain } from '../chain/chain.js';
-import { unblockedMargins, type Margin } from './flow-balance.js';
 import { stretchedLevels } from '../chain/grid.js';
-import { sizeProblems } from '../limits.js';
-import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
 import { problemOf } from '../chain/problem.js';
+import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
 import { valuesOn } from '../iteration/prolongation.js';
+import { sizeProblems } from '../limits.js';
+import { unblockedMargins, type Margin } from './flow-balance.js';
 
 /** Enough, with extrapolation, for about four digits of the output. */
 const HALVINGS = [1, 3, 5, 6];

@@ -1,8 +1,8 @@
 // The Hamiltonian of the HJB equation, g + f·∇v + Σ q·(v' − v), in one state at a time. Terms that
 // are the same for every action are left out.
 import type { Chain } from '../chain/chain.js';
-import type { GridValues } from './prolongation.js';
 import type { Transitions } from '../chain/transitions.js';
+import type { GridValues } from './prolongation.js';
 
 /**
  * Relative rounding noise in a difference of values. An action must win by more than the noise, or

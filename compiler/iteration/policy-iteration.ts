@@ -1,11 +1,11 @@
 // Howard's policy iteration on one grid.
-import { Hamiltonian } from './hamiltonian.js';
 import type { Chain } from '../chain/chain.js';
+import { upkeepOf, type ModeActions } from '../chain/transitions.js';
 import { NoConvergenceError } from '../errors.js';
 import { Evaluation } from './evaluation.js';
+import { Hamiltonian } from './hamiltonian.js';
 import { halveHedgingMoves } from './overshoot.js';
 import type { GridValues } from './prolongation.js';
-import { upkeepOf, type ModeActions } from '../chain/transitions.js';
 
 /** A solved chain, whose `choices` are the optimal policy. */
 export interface ChainSolution extends GridValues {

@@ -1,19 +1,19 @@
 // Solves on a grid that the user gives, for benchmarks and for comparing with other solvers.
-import { HedgelineError } from '../../model/support/errors.js';
-import { sum } from '../../model/support/numbers.js';
 import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import type { Stock } from '../../model/plant/plant.js';
-import { suggest } from '../../model/support/spelling.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber, quote } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
+import { suggest } from '../../model/support/spelling.js';
 import { Chain, type AxisPlan, type Problem } from '../chain/chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from '../chain/grid.js';
-import { MAX_STATES } from '../limits.js';
 import { solveChain, type Accuracy, type ChainSolution } from '../iteration/policy-iteration.js';
 import { valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { MAX_STATES } from '../limits.js';
+import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 import { chargesUntilReturn } from './range.js';
 import type { GridResult, OnGrid } from './refinement.js';
 import { thresholdErrorOf } from './threshold-error.js';
-import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 
 const LEAST_LEVELS = 5;
 /** By the number of stocks: grids are coarsened until they have at most this many nodes. */

@@ -1,6 +1,6 @@
 // How far the grid must reach along each stock, and what an item that still leaves it is charged.
-import { largest } from '../../model/support/numbers.js';
 import { ceilingOf, floorOf } from '../../model/plant/physics.js';
+import { largest } from '../../model/support/numbers.js';
 import type { EdgeCharges, Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 

@@ -1,15 +1,15 @@
 // Chooses the grid for the user: halves the step and widens the range until the tolerance is met.
-import { sum } from '../../model/support/numbers.js';
 import { formatNumber } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
 import { Chain, type Problem } from '../chain/chain.js';
-import { NoConvergenceError } from '../errors.js';
 import { stretchedLevels, type Range } from '../chain/grid.js';
-import { MAX_STATES } from '../limits.js';
+import { NoConvergenceError } from '../errors.js';
 import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
 import { extrapolated, valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { MAX_STATES } from '../limits.js';
+import { axesWithoutStop, zoningsOf, type Zoning } from '../thresholds/zoning.js';
 import { chargesUntilReturn, firstSoundRange, widened, withinLimits } from './range.js';
 import { thresholdErrorOf } from './threshold-error.js';
-import { axesWithoutStop, zoningsOf, type Zoning } from '../thresholds/zoning.js';
 
 export interface GridResult {
   finest: ChainSolution;

@@ -1,8 +1,8 @@
 // The lower envelope of some actions' Hamiltonians along one line of the grid: which action is
 // cheapest at each level, between nodes too. Nothing is assumed about the number or order of the
 // thresholds.
-import { clamp, countAtOrBelow, roundToDigits } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
+import { clamp, countAtOrBelow, roundToDigits } from '../../model/support/numbers.js';
 import type { Hamiltonian } from '../iteration/hamiltonian.js';
 
 /** A run of nodes or of lines, from `first` to `last` inclusive. */

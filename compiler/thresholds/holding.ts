@@ -1,9 +1,9 @@
 // Where the zones on both sides push the stock toward a threshold, the stock stays on it (a sliding
 // mode). This file finds the cheapest way to hold it there: steady rates where they are as good,
 // and otherwise a swing, in which a machine switches back and forth between two rates.
-import { largest } from '../../model/support/numbers.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
+import { largest } from '../../model/support/numbers.js';
 import { extendLine, type Envelope } from './envelope.js';
 
 const TIE = 1e-9;

@@ -1,10 +1,10 @@
 // Builds the regions of two stocks from the chain's lines: each line's thresholds apply over a
 // strip of levels of the second stock.
-import { largest, roundToDigits } from '../../model/support/numbers.js';
 import type { Line, Regions } from '../../model/policy/tables/regions.js';
+import { largest, roundToDigits } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
-import { LEVEL_DIGITS, type Span } from './envelope.js';
 import { stepAt } from '../chain/grid.js';
+import { LEVEL_DIGITS, type Span } from './envelope.js';
 
 const MOST_STRIPS_PER_LINE = 4;
 

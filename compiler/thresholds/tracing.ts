@@ -1,10 +1,10 @@
 // Finds the thresholds on two grids and extrapolates them to step 0. Like the values, they have an
 // error that is first order in the step.
-import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
 import type { Line } from '../../model/policy/tables/regions.js';
+import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
+import { stepAt, type Levels, type Range } from '../chain/grid.js';
 import type { Hamiltonian } from '../iteration/hamiltonian.js';
 import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
-import { stepAt, type Levels, type Range } from '../chain/grid.js';
 
 /** Thresholds of the two grids that are more steps apart than this are taken to be unrelated. */
 const MOST_STEPS_MOVED = 12;

@@ -1,9 +1,9 @@
 // A stock's forecast as a fan chart: the median, within a band from the 5th to the 95th percentile.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
-import { UNIT_WORD } from '../../model/support/time.js';
 import type { ForecastView } from '../../model/contracts/views.js';
 import { formatNumber } from '../../model/support/format.js';
+import { UNIT_WORD } from '../../model/support/time.js';
 import { BacklogZone, BottomAxis, Frame, LevelAxis, lineThrough, scaleOver } from './axes.js';
 import { SideLabels } from './side-labels.js';
 

@@ -1,8 +1,8 @@
 // Draws a policy as bands along one stock, or as regions over two. A darker shade is a faster rate.
 import { scaleLinear } from 'd3-scale';
 import type { JSX } from 'preact';
-import { levelFormatter } from '../../model/words/level-format.js';
 import type { Bands, PolicyView, RegionMap } from '../../model/contracts/views.js';
+import { levelFormatter } from '../../model/words/level-format.js';
 import { BottomAxis, CHARACTER_WIDTH, Frame, LevelAxis, shortened } from './axes.js';
 
 /** By stock: its live level. Given only while the plant is in the mode that is shown. */

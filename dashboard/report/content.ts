@@ -1,6 +1,6 @@
 // The data that a report is made from.
-import type { Plant } from '../../model/plant/plant.js';
 import type { ForecastView, PolicyView } from '../../model/contracts/views.js';
+import type { Plant } from '../../model/plant/plant.js';
 
 /** One of the policies that the report compares. */
 export interface Contender {

@@ -3,7 +3,6 @@ import type { JSX } from 'preact';
 import { render } from 'preact-render-to-string';
 import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { toMilliseconds } from '../../model/support/time.js';
 import {
   capitalised,
   countOf,
@@ -13,6 +12,7 @@ import {
   formatPercent,
   formatRate,
 } from '../../model/support/format.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
 import { CostBars, SensitivityLines } from './charts.js';

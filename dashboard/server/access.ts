@@ -4,9 +4,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
+import type { Role } from '../../model/contracts/snapshot.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { isLoopback, isSameSecret, LOOPBACK } from '../../model/support/network.js';
-import type { Role } from '../../model/contracts/snapshot.js';
 import { Lockout } from './lockout.js';
 
 export interface AccessOptions {

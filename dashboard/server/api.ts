@@ -2,11 +2,11 @@
 import type { FastifyError, FastifyInstance, FastifyReply } from 'fastify';
 import type { z } from 'zod';
 import type { ControlRoom } from '../../model/contracts/control-room.js';
-import { HedgelineError } from '../../model/support/errors.js';
-import { parseJson } from '../../model/support/json.js';
 import { Refusal } from '../../model/contracts/operations.js';
 import type { Log } from '../../model/contracts/ports.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { printable } from '../../model/support/format.js';
+import { parseJson } from '../../model/support/json.js';
 import type { Access } from './access.js';
 import { openApiDocument } from './openapi.js';
 import { ROUTES, type Call } from './routes.js';

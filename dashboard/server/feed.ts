@@ -2,8 +2,8 @@
 // The feed shares a thread with the controllers, so it yields after each small piece of work.
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import type { ControlRoom, WatchedPlant } from '../../model/contracts/control-room.js';
-import { causeOf } from '../../model/support/errors.js';
 import type { Log } from '../../model/contracts/ports.js';
+import { causeOf } from '../../model/support/errors.js';
 
 /** The part of a WebSocket that the feed uses. */
 export interface Outlet {

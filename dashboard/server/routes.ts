@@ -1,10 +1,7 @@
 // The one table of the API's routes. Both the server and the OpenAPI document are built from it.
 import { z } from 'zod';
 import type { ControlRoom, DemoControls } from '../../model/contracts/control-room.js';
-import { parseJson } from '../../model/support/json.js';
-import { parseDecimal } from '../../model/support/numbers.js';
 import { Refusal } from '../../model/contracts/operations.js';
-import type { Query } from '../../model/policy/query.js';
 import {
   demoSchema,
   plantSnapshotSchema,
@@ -20,6 +17,9 @@ import {
   policyViewSchema,
   whatIfSchema,
 } from '../../model/contracts/views.js';
+import type { Query } from '../../model/policy/query.js';
+import { parseJson } from '../../model/support/json.js';
+import { parseDecimal } from '../../model/support/numbers.js';
 
 export interface Call<Search = unknown, Body = unknown> {
   room: ControlRoom;

@@ -1,8 +1,8 @@
 // The Twin tab: a forecast from the live state, and the what-if panel.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { toMilliseconds } from '../../model/support/time.js';
 import type { ForecastView } from '../../model/contracts/views.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { plantPath, useFetched } from './api.js';
 import { Fault, Sized, type ViewProps } from './parts.js';

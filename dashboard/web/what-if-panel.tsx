@@ -1,7 +1,6 @@
 // A form for trying other parameter values, and a table of how cost and thresholds would change.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { levelFormatter } from '../../model/words/level-format.js';
 import type { Params, WhatIf } from '../../model/contracts/views.js';
 import {
   capitalised,
@@ -9,6 +8,7 @@ import {
   formatNumber,
   formatPercent,
 } from '../../model/support/format.js';
+import { levelFormatter } from '../../model/words/level-format.js';
 import { call, plantPath, useAction, useFetched } from './api.js';
 import { Fault, Field, onForm, type ViewProps } from './parts.js';
 

@@ -1,15 +1,15 @@
 // Reads the values of one block. A wrong value is reported once and then reads as NaN, '' or -1, so
 // that checking can go on without further reports from the values that depend on it.
-import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
-import { suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
+import { suggest } from '../../model/support/spelling.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import { keysOf, type KeyOf, type KeySpec, type Kind } from '../blocks.js';
 import type { Reporter } from '../diagnostics.js';
+import { textOf, type Span } from '../source.js';
+import { isExpression, type Block, type Name, type Property, type Value } from '../syntax/tree.js';
 import { suggestUnit, type Evaluator } from './evaluator.js';
 import { checkNumber } from './numbers.js';
 import { describeDimension } from './quantity.js';
-import { textOf, type Span } from '../source.js';
-import { isExpression, type Block, type Name, type Property, type Value } from '../syntax/tree.js';
 
 export interface CheckContext {
   reporter: Reporter;

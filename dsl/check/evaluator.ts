@@ -1,16 +1,16 @@
 // Evaluates expressions, with their units and params.
+import { listOf } from '../../model/support/format.js';
+import { closestTo } from '../../model/support/spelling.js';
 import {
   SECONDS_PER,
   TIME_UNITS,
   UNIT_SPELLINGS,
   type TimeUnit,
 } from '../../model/support/time.js';
-import { closestTo } from '../../model/support/spelling.js';
-import { listOf } from '../../model/support/format.js';
 import type { Reporter } from '../diagnostics.js';
-import { applyFunction, applyOperator, type Mistake, type Quantity } from './quantity.js';
 import type { Span } from '../source.js';
 import type { Expression, Name } from '../syntax/tree.js';
+import { applyFunction, applyOperator, type Mistake, type Quantity } from './quantity.js';
 
 const ABBREVIATIONS = new Map<string, TimeUnit>([
   ...['sec', 'secs'].map((word) => [word, 's'] as const),

@@ -1,7 +1,7 @@
 // Checks a `machine` block, with its speeds, repairs, maintenance and wear.
 import type { Machine, Maintenance, Repair, Speed, Wear } from '../../model/plant/plant.js';
-import { closestTo } from '../../model/support/spelling.js';
 import { formatNumber } from '../../model/support/format.js';
+import { closestTo } from '../../model/support/spelling.js';
 import type { BlockReader } from './block-reader.js';
 
 const DEFAULT_WEAR_LEVELS = 20;

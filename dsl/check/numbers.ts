@@ -1,7 +1,7 @@
 // Checks a number against its key: the kind of unit, and the bounds.
+import { formatNumber } from '../../model/support/format.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 import type { TimeUnit } from '../../model/support/time.js';
-import { formatNumber } from '../../model/support/format.js';
 import type { Bounds, KeySpec } from '../blocks.js';
 import { describeDimension, hasDimension, type Mistake, type Quantity } from './quantity.js';
 

@@ -1,13 +1,13 @@
 // Gives every param its value, in whatever order they were written, with `--set` applied.
-import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
-import { suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
+import { suggest } from '../../model/support/spelling.js';
+import { UNIT_SPELLINGS, type TimeUnit } from '../../model/support/time.js';
 import type { Reporter } from '../diagnostics.js';
-import type { Evaluator } from './evaluator.js';
-import { parseExpression } from '../syntax/parser.js';
-import { describeDimension, type Quantity } from './quantity.js';
 import { locate, Source } from '../source.js';
+import { parseExpression } from '../syntax/parser.js';
 import { partsOf, type Expression, type Name, type Param } from '../syntax/tree.js';
+import type { Evaluator } from './evaluator.js';
+import { describeDimension, type Quantity } from './quantity.js';
 
 /** New values for params, by name. A bare number keeps the unit that the param was written in. */
 export type ParamOverrides = Readonly<Record<string, string | number>>;

@@ -1,6 +1,6 @@
 // Arithmetic on numbers that carry a power of time.
-import { suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
+import { suggest } from '../../model/support/spelling.js';
 import type { Operator } from '../syntax/tree.js';
 
 export interface Quantity {

@@ -1,6 +1,6 @@
 // Checks that blocks, names and keys appear only where the table in ../blocks.ts allows them.
-import { closestTo, suggest } from '../../model/support/spelling.js';
 import { listOf } from '../../model/support/format.js';
+import { closestTo, suggest } from '../../model/support/spelling.js';
 import { BLOCKS, isKind, keysOf, kindsIn, type Kind } from '../blocks.js';
 import type { Reporter } from '../diagnostics.js';
 import { locate } from '../source.js';

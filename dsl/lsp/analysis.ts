@@ -2,11 +2,11 @@
 import type { Position, Range } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { countAtOrBelow } from '../../model/support/numbers.js';
+import type { Evaluator } from '../check/evaluator.js';
 import { evaluatorFor } from '../check/plant.js';
 import { Reporter } from '../diagnostics.js';
-import type { Evaluator } from '../check/evaluator.js';
-import { parseFile } from '../syntax/parser.js';
 import { LINE_END, Source, type Span } from '../source.js';
+import { parseFile } from '../syntax/parser.js';
 import type { PlantFile } from '../syntax/tree.js';
 import { occurrencesIn, type Occurrence } from './symbols.js';
 

@@ -9,13 +9,13 @@ import {
   keysOf,
   kindsIn,
   type BlockSpec,
-  type Kind,
   type KeySpec,
+  type Kind,
 } from '../blocks.js';
 import { FUNCTIONS } from '../check/quantity.js';
-import * as t from '../syntax/tokens.js';
 import type { Analysis } from './analysis.js';
 import { ownerFor } from './symbols.js';
+import * as t from '../syntax/tokens.js';
 
 interface OpenBlock {
   kind: string;

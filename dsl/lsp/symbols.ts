@@ -1,5 +1,5 @@
 // Every place where a plant file defines or uses a name.
-import { isKind, keysOf, type BlockSpec, BLOCKS, type Named } from '../blocks.js';
+import { BLOCKS, isKind, keysOf, type BlockSpec, type Named } from '../blocks.js';
 import type { Span } from '../source.js';
 import {
   isExpression,

@@ -1,10 +1,10 @@
 // Messages for syntax errors, with specific help for common mistakes.
 import type { IParserErrorMessageProvider, IToken } from 'chevrotain';
-import { EOF, tokenLabel } from './chevrotain.js';
-import { UNIT_SPELLINGS } from '../../model/support/time.js';
 import { quote } from '../../model/support/format.js';
+import { UNIT_SPELLINGS } from '../../model/support/time.js';
 import type { Reporter } from '../diagnostics.js';
 import type { Source } from '../source.js';
+import { EOF, tokenLabel } from './chevrotain.js';
 import * as t from './tokens.js';
 
 /** Chevrotain's message is only what was expected; `reportUnexpected` makes the sentence. */

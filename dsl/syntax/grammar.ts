@@ -6,11 +6,11 @@
 //   signed     = ("+" | "-") signed | atom ["^" signed]
 //   atom       = NUMBER ["%"] [UNIT] | NAME ["(" expression {"," expression} ")"] | "(" expression ")"
 import type { IToken } from 'chevrotain';
-import { EmbeddedActionsParser } from './chevrotain.js';
 import { UNIT_SPELLINGS } from '../../model/support/time.js';
 import { joinSpans, Source, type Span } from '../source.js';
-import type { Expression, Name, Operator, Value } from './tree.js';
+import { EmbeddedActionsParser } from './chevrotain.js';
 import { expectationMessages } from './errors.js';
+import type { Expression, Name, Operator, Value } from './tree.js';
 import * as t from './tokens.js';
 
 function binary(operator: Operator, left: Expression, right: Expression): Expression {

@@ -4,15 +4,15 @@
 //   file  = {"param" NAME "=" expression | block}
 //   block = KIND [NAME] "{" {(KEY ":" value | block) [","]} "}"
 import type { IRecognitionException, IToken } from 'chevrotain';
-import { EOF, isRecognitionException, tokenLabel } from './chevrotain.js';
 import { formatNumber } from '../../model/support/format.js';
 import { isKind, TOP_LEVEL_KINDS } from '../blocks.js';
 import { Reporter } from '../diagnostics.js';
+import { Source } from '../source.js';
+import { EOF, isRecognitionException, tokenLabel } from './chevrotain.js';
+import { EXPECTED_ENTRY, EXPECTED_TOP_LEVEL, reportUnexpected } from './errors.js';
 import { ValueGrammar } from './grammar.js';
 import { isWithinLimits, MAX_PLANT_BYTES } from './limits.js';
-import { Source } from '../source.js';
 import type { Block, Expression, Param, PlantFile, Property } from './tree.js';
-import { EXPECTED_ENTRY, EXPECTED_TOP_LEVEL, reportUnexpected } from './errors.js';
 import * as t from './tokens.js';
 
 type Container = Block | PlantFile;

@@ -1,6 +1,6 @@
 import type { IToken, TokenType } from 'chevrotain';
-import { createToken, Lexer } from './chevrotain.js';
 import { NAME_PATTERN } from '../../model/plant/plant.js';
+import { createToken, Lexer } from './chevrotain.js';
 
 export const allTokenTypes: TokenType[] = [];
 

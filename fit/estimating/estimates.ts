@@ -1,8 +1,8 @@
 // Estimates one machine's failures, repairs and wear from its history, and chooses the model that
 // the data supports.
 import jStat from 'jstat';
-import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { countOf, formatNumber } from '../../model/support/format.js';
+import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { livesOf, type Life, type MachineHistory, type Spell } from '../spells.js';
 import { WearLikelihood } from './weibull.js';
 

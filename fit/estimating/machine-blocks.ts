@@ -1,6 +1,6 @@
 // A fitted machine as a block of a plant file.
-import { roundToDigits } from '../../model/support/numbers.js';
 import { toName } from '../../model/plant/plant.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 import type { TimeUnit } from '../../model/support/time.js';
 import type { MachineFit } from './estimates.js';
 

@@ -1,7 +1,7 @@
 // When a plant is open. Nothing fails, ages or is repaired while it is closed.
 import { HedgelineError } from '../../model/support/errors.js';
-import { countAtOrBelow } from '../../model/support/numbers.js';
 import { quote } from '../../model/support/format.js';
+import { countAtOrBelow } from '../../model/support/numbers.js';
 import { DAY_MS, timestampIn } from './timestamps.js';
 
 export interface CalendarOptions {

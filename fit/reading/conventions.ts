@@ -2,9 +2,9 @@
 // first, and the decimal mark.
 import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
-import { orderShownBy, type DateOrder } from './timestamps.js';
 import { markShownBy, type DecimalMark } from './spellings.js';
 import type { Row } from './table.js';
+import { orderShownBy, type DateOrder } from './timestamps.js';
 
 type Shown<Kind> = Map<Kind, { line: number; cell: string }>;
 

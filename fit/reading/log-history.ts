@@ -1,13 +1,13 @@
 // Builds each machine's spells from a log's stops. Every row merged or left out is reported.
 import { HedgelineError } from '../../model/support/errors.js';
+import { countOf, describeSpan, formatPercent, quote } from '../../model/support/format.js';
 import { largest, sum } from '../../model/support/numbers.js';
 import { toMilliseconds, type TimeUnit } from '../../model/support/time.js';
-import { countOf, describeSpan, formatPercent, quote } from '../../model/support/format.js';
-import { openTimeOf, suspectClosing, type CalendarOptions } from './calendar.js';
-import { timestampIn } from './timestamps.js';
-import type { StopKind } from './spellings.js';
 import type { MachineHistory, Spell } from '../spells.js';
-import type { Timestamp, Stop, StopLog } from './stop-log.js';
+import { openTimeOf, suspectClosing, type CalendarOptions } from './calendar.js';
+import type { StopKind } from './spellings.js';
+import type { Stop, StopLog, Timestamp } from './stop-log.js';
+import { timestampIn } from './timestamps.js';
 
 export interface HistoryOptions extends CalendarOptions {
   /** The dates between which the log is complete. By default, those of its first and last stop. */

@@ -1,11 +1,10 @@
 // Reads a log's rows as stops. An unreadable row is an error or, with `skipBadRows`, is left out
 // and reported.
 import { HedgelineError } from '../../model/support/errors.js';
-import type { TimeUnit } from '../../model/support/time.js';
 import { countOf, listOf, quote } from '../../model/support/format.js';
+import type { TimeUnit } from '../../model/support/time.js';
 import { layoutOf, type ColumnOptions, type Layout, type Role } from './columns.js';
 import { dateOrderOf, decimalMarkOf } from './conventions.js';
-import { DAY_MS, timestampIn, type DateOrder, type Written } from './timestamps.js';
 import {
   durationIn,
   folded,
@@ -17,6 +16,7 @@ import {
   type StopKind,
 } from './spellings.js';
 import { tablesIn, type Row } from './table.js';
+import { DAY_MS, timestampIn, type DateOrder, type Written } from './timestamps.js';
 
 export interface ReadingOptions extends ColumnOptions, Partial<Record<StopKind, string[]>> {
   dayFirst?: boolean;

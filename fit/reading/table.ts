@@ -3,8 +3,8 @@ import { parse } from 'csv-parse/sync';
 import { unzipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
-import { decodeText } from '../../model/support/text.js';
 import { formatNumber } from '../../model/support/format.js';
+import { decodeText } from '../../model/support/text.js';
 
 export const MAX_LOG_BYTES = 50_000_000;
 const MAX_ROWS = 500_000;

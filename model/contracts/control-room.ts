@@ -1,6 +1,6 @@
 // What the dashboard is handed. Any of these may throw a Refusal.
-import type { OverrideRequest, Receipt } from './operations.js';
 import type { Query } from '../policy/query.js';
+import type { OverrideRequest, Receipt } from './operations.js';
 import type { DemoState, PlantSnapshot, PlantSummary } from './snapshot.js';
 import type { Audit, ForecastView, History, Outlook, Params, PolicyView, WhatIf } from './views.js';
 

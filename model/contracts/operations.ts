@@ -1,8 +1,8 @@
 // What operators do to a running plant, and what it asks of them.
 import { z } from 'zod';
-import { ALARM_KINDS } from './alarm-kinds.js';
 import { HedgelineError } from '../support/errors.js';
 import { printable } from '../support/format.js';
+import { ALARM_KINDS } from './alarm-kinds.js';
 
 export const MAX_OVERRIDE_MS = 7 * 86_400_000;
 

@@ -1,11 +1,11 @@
 // The numbers of a checked plant that can be changed without its file, such as `press.mtbf`.
 import { HedgelineError } from '../support/errors.js';
+import { quote } from '../support/format.js';
 import { parseDecimal, roundToDigits } from '../support/numbers.js';
-import { failureRateAt, meanFlows, topRate } from './physics.js';
-import type { Plant } from './plant.js';
 import { suggest } from '../support/spelling.js';
 import { SECONDS_PER, UNIT_SPELLINGS } from '../support/time.js';
-import { quote } from '../support/format.js';
+import { failureRateAt, meanFlows, topRate } from './physics.js';
+import type { Plant } from './plant.js';
 
 interface Knob {
   name: string;

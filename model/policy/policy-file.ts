@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { HedgelineError } from '../support/errors.js';
 import { canonicalJson, isRecord, parseJson } from '../support/json.js';
-import { policySchema, type Policy } from './tables/policy.js';
 import { damageIn, soundPolicy, soundStrategy } from './soundness.js';
 import type { Strategy } from './strategy.js';
+import { policySchema, type Policy } from './tables/policy.js';
 
 type Content = Record<string, unknown>;
 

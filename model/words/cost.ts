@@ -1,6 +1,6 @@
 import type { Plant } from '../plant/plant.js';
-import { SECONDS_PER, UNIT_WORD } from '../support/time.js';
 import { formatNumber } from '../support/format.js';
+import { SECONDS_PER, UNIT_WORD } from '../support/time.js';
 
 /** A discount is given in the plant's own unit, unless that makes it too small to read. */
 export function describeCriterion({ discount, timeUnit }: Plant): string {

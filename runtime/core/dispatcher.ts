@@ -1,7 +1,7 @@
 // Turns decisions into setpoints: the only place that makes a message for a machine.
 import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/contracts/messages.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Instant } from '../../model/contracts/ports.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Decider, Order } from './decider.js';
 import type { Equipment, WriterWatch } from './equipment.js';
 import type { Effects } from './events.js';

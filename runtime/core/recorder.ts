@@ -1,16 +1,16 @@
 // Puts what one plant's controller sees and does into journal entries and lines for the log.
 import { rateUnit } from '../../model/contracts/messages.js';
 import type { Alarm, Override } from '../../model/contracts/operations.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Instant, LogLevel } from '../../model/contracts/ports.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import type { Checkpoint, JournalSink, PersistedKind } from '../journal/entries.js';
-import type { EventKind } from '../journal/kinds.js';
 import { describeEntry } from '../journal/entry-words.js';
 import { InputsWriter } from '../journal/inputs-json.js';
-import { isOver, type AlarmEvent } from './operators/alarms.js';
+import type { EventKind } from '../journal/kinds.js';
 import type { Decider } from './decider.js';
 import type { Inputs } from './inputs.js';
+import { isOver, type AlarmEvent } from './operators/alarms.js';
 import type { OverrideEvent } from './operators/overrides.js';
 import type { Plausibility } from './plausibility.js';
 import type { WearCount, WearTracker } from './signals/wear-tracker.js';

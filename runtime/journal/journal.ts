@@ -3,19 +3,19 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { Refusal } from '../../model/contracts/operations.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { Backlog } from './backlog.js';
+import type { Question } from './charts/questions.js';
 import {
   isDurable,
   JOURNAL_FILE,
   type JournalSink,
-  type PersistedState,
   type PersistedKind,
+  type PersistedState,
 } from './entries.js';
 import type { EventKind, StepKind } from './kinds.js';
-import type { Question } from './charts/questions.js';
 import { PersistedRows } from './persisted-state.js';
 import { PENDING_FILE } from './storage/folder.js';
 import { PATIENCE_MS, StoreThread } from './storage/store-thread.js';

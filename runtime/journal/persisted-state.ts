@@ -1,13 +1,13 @@
 // What each plant takes up again after a restart, and which parts of that are not yet written.
 import { z } from 'zod';
-import { parseJson } from '../../model/support/json.js';
 import { alarmSchema } from '../../model/contracts/operations.js';
-import { keptLevelSchema } from '../core/signals/level-watch.js';
+import { parseJson } from '../../model/support/json.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';
+import { keptLevelSchema } from '../core/signals/level-watch.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';
 import { handoverMemorySchema } from '../leadership/handover.js';
-import type { PersistedState, PersistedKind } from './entries.js';
+import type { PersistedKind, PersistedState } from './entries.js';
 import type { PersistedRow } from './storage/store.js';
 
 const lossSchema = z.object({ why: z.string() });

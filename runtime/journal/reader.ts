@@ -5,11 +5,11 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HedgelineError } from '../../model/support/errors.js';
 import { isRecord, parseJson } from '../../model/support/json.js';
-import { asBlobs, Connection, hasCode, setUp, storageCause } from './storage/database.js';
 import { JOURNAL_FILE, type Entry } from './entries.js';
-import { versionOf } from './storage/format.js';
 import { EVENT_KINDS, STEP_KINDS, type EntryKind } from './kinds.js';
 import { merged } from './merge.js';
+import { asBlobs, Connection, hasCode, setUp, storageCause } from './storage/database.js';
+import { versionOf } from './storage/format.js';
 
 export interface HistoryFilter {
   plant?: string;

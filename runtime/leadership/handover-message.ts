@@ -1,7 +1,7 @@
 // What live controllers of one plant tell each other on its handover topic. docs/standby.md gives the format.
 import { z } from 'zod';
-import { parseJson } from '../../model/support/json.js';
 import { alarmSchema } from '../../model/contracts/operations.js';
+import { parseJson } from '../../model/support/json.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { handedLevelSchema } from '../core/signals/level-watch.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';

@@ -4,8 +4,8 @@
 // own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
 import { z } from 'zod';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
-import type { Alarms } from '../core/operators/alarms.js';
 import { mark } from '../core/marks.js';
+import type { Alarms } from '../core/operators/alarms.js';
 import type { Overrides } from '../core/operators/overrides.js';
 import type { LevelWatch } from '../core/signals/level-watch.js';
 import type { Telemetry } from '../core/signals/telemetry.js';

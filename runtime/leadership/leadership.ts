@@ -1,7 +1,7 @@
 // A live controller's dealings with the plant's other controllers: the election and the handover, in step.
 import { topics } from '../../model/contracts/messages.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { LeaderElection, type ElectionEffects } from './election.js';
 import { Handover, type HandoverMemory, type Shared } from './handover.js';
 

@@ -1,6 +1,6 @@
 // A controller's message on the status topic, as another controller reads it.
-import { isRecord, parseJson } from '../../model/support/json.js';
 import { printable } from '../../model/support/format.js';
+import { isRecord, parseJson } from '../../model/support/json.js';
 
 export interface Status {
   name: string;

@@ -2,8 +2,8 @@
 // old messages, forgets refused subscriptions, and cannot change its will.
 import { randomBytes } from 'node:crypto';
 import { MqttClient, type IClientOptions, type IStream } from 'mqtt';
-import { HedgelineError } from '../../model/support/errors.js';
 import type { Link, LinkOptions, Log, OpenLink, Outgoing } from '../../model/contracts/ports.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { brokerLabel } from './broker-url.js';
 import { Outages } from './outages.js';
 import { transportTo, type TlsOptions } from './transport.js';

@@ -1,5 +1,5 @@
-import { causeOf, errorCode } from '../../model/support/errors.js';
 import type { Log } from '../../model/contracts/ports.js';
+import { causeOf, errorCode } from '../../model/support/errors.js';
 
 const TLS_CAUSES: [RegExp, string][] = [
   [

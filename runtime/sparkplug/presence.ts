@@ -1,8 +1,8 @@
 // A host application's STATE, which tells edge nodes whether anybody is listening.
-import { HedgelineError } from '../../model/support/errors.js';
-import { isRecord, parseJson } from '../../model/support/json.js';
 import type { Clock, OpenLink, Outgoing } from '../../model/contracts/ports.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
+import { isRecord, parseJson } from '../../model/support/json.js';
 import { NAMESPACE } from './host.js';
 
 export function stateTopic(hostId: string): string {

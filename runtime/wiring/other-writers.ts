@@ -1,10 +1,10 @@
 // Notices somebody else writing a machine's setpoint. The broker sends a subscriber's own messages back to it,
 // so any beyond those are another's.
 import { decodeDocument, MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
-import { stepsOfPath } from '../../model/support/json-path.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Message, Outgoing } from '../../model/contracts/ports.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Write } from '../../model/plant/wiring.js';
+import { stepsOfPath } from '../../model/support/json-path.js';
 import type { WriterWatch } from '../core/equipment.js';
 import { decodePayload, type Metric } from '../sparkplug/payload.js';
 import { trailsOf } from './samples.js';

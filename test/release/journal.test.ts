@@ -6,8 +6,8 @@ import { history, parsePolicy, replay } from '../../index.js';
 import { connectProbe } from '../support/brokers.js';
 import { hedgeline, scratchFolder } from '../support/processes.js';
 import { startController } from '../support/service.js';
-import { jsonLines } from './build.js';
 import { RELEASES } from './releases.js';
+import { jsonLines } from './build.js';
 
 const HOUR_MS = 3_600_000;
 

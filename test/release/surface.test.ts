@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { ROOT } from '../support/plants.js';
-import { Build } from './build.js';
 import { RELEASES } from './releases.js';
+import { Build } from './build.js';
 import { surfaceOf } from './surface.js';
 
 it.for(RELEASES)('nothing that $version offered is gone or renamed', async ({ folder, text }) => {

@@ -2,8 +2,8 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { Connection } from '../../runtime/journal/storage/database.js';
 import { Journal } from '../../runtime/journal/journal.js';
+import { Connection } from '../../runtime/journal/storage/database.js';
 import { ROOT } from './plants.js';
 import { scratchFolder, startProcess } from './processes.js';
 

@@ -1,15 +1,15 @@
 // Where the stocks are likely to go from a given state.
-import { HedgelineError } from '../../model/support/errors.js';
-import { clamp } from '../../model/support/numbers.js';
 import { stateOf, type Query } from '../../model/policy/query.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
-import { timeBetweenUpsets } from './effort.js';
+import { clamp } from '../../model/support/numbers.js';
+import { Scenario } from '../drivers/scenario.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
-import { Scenario } from '../drivers/scenario.js';
-import { checkedRealism } from './simulate.js';
 import { ROUNDING_LEVEL } from '../engine/tally.js';
+import { timeBetweenUpsets } from './effort.js';
+import { checkedRealism } from './simulate.js';
 
 export interface ForecastOptions extends Realism {
   /** In the plant's time unit. */

@@ -1,9 +1,9 @@
 // What a policy's replications say together.
-import { sum } from '../../model/support/numbers.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { sum } from '../../model/support/numbers.js';
 import { COST_PARTS } from '../engine/cost-meter.js';
-import type { Replication } from './replication.js';
 import { sumOfTallies } from '../engine/tally.js';
+import type { Replication } from './replication.js';
 
 export const REPLICATIONS = 32;
 /** Student's t at 97.5%, with one degree of freedom fewer than there are replications. */

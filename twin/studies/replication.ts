@@ -1,10 +1,10 @@
 // One independent estimate of a policy's cost. It depends on its task alone, so any thread may do it.
-import { sum } from '../../model/support/numbers.js';
 import type { Strategy } from '../../model/policy/strategy.js';
+import { sum } from '../../model/support/numbers.js';
+import { Scenario } from '../drivers/scenario.js';
 import { RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
-import { Scenario } from '../drivers/scenario.js';
 import { costRatesOf, emptyTally, sumOfTallies, type Tally } from '../engine/tally.js';
 
 export interface Effort {

@@ -1,14 +1,14 @@
 // Policies' costs by simulation on common random numbers, with warm-up, horizon and the number of runs
 // chosen for the user.
-import { HedgelineError } from '../../model/support/errors.js';
-import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { failureCycle } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
-import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
-import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
+import { HedgelineError } from '../../model/support/errors.js';
+import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
 import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
+import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
+import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
 import {
   doOnThisThread,
   type Effort,

@@ -1,17 +1,17 @@
 // The jobs that a running controller hands to other processes. Strategies come as JSON text, which costs the
 // control thread less to send than objects do.
 import { parentPort } from 'node:worker_threads';
-import { HedgelineError } from '../../../model/support/errors.js';
 import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
-import { viewOf } from '../../../model/words/view.js';
 import { stateOf, type Query } from '../../../model/policy/query.js';
 import type { Strategy } from '../../../model/policy/strategy.js';
+import { HedgelineError } from '../../../model/support/errors.js';
+import { viewOf } from '../../../model/words/view.js';
 import type { Past, Range } from '../../../runtime/journal/charts/past.js';
 import type { Question } from '../../../runtime/journal/charts/questions.js';
 import type { Row } from '../../../runtime/journal/reader.js';
+import { loadStrategy, type StrategyOrigin } from '../../plants/load-strategy.js';
 import type { LoadEvent } from '../../plants/loading.js';
 import type { PlantText } from '../../plants/variation.js';
-import { loadStrategy, type StrategyOrigin } from '../../plants/load-strategy.js';
 
 const revive = (json: string): Strategy => JSON.parse(json) as Strategy;
 

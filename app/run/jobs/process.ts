@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { causeOf } from '../../../model/support/errors.js';
 import type { LoadListener } from '../../plants/loading.js';
 import type { JobNews } from './jobs.js';
-import type { JobRequest, JobReport } from './main.js';
+import type { JobReport, JobRequest } from './main.js';
 
 /** Jobs run at a lower priority than the controller, where the system allows that. */
 const NICENESS = 10;

@@ -1,11 +1,11 @@
 // Does jobs in turn in a process of their own, capped in time and memory. The process starts when it is
 // needed, and ends when it has been idle.
 import { totalmem } from 'node:os';
-import { causeOf } from '../../../model/support/errors.js';
 import { Refusal } from '../../../model/contracts/operations.js';
+import { causeOf } from '../../../model/support/errors.js';
 import { describeSpan, formatNumber } from '../../../model/support/format.js';
-import { JobProcess, type JobListener } from './process.js';
 import type { Jobs } from './jobs.js';
+import { JobProcess, type JobListener } from './process.js';
 
 const IDLE_MS = 5 * 60_000;
 /** Extra memory for each character of a job's arguments, so that a large policy still loads. */

@@ -1,9 +1,9 @@
 // The measured cost, fill rate and availability, beside the twin's long-run predictions.
 import type { JSX } from 'preact';
-import { sum } from '../../../model/support/numbers.js';
-import { toMilliseconds } from '../../../model/support/time.js';
 import type { Outlook } from '../../../model/contracts/views.js';
 import { describeSpan, formatNumber, formatPercent } from '../../../model/support/format.js';
+import { sum } from '../../../model/support/numbers.js';
+import { toMilliseconds } from '../../../model/support/time.js';
 import { plantPath, useFetched } from '../api.js';
 import { timeOf, type ViewProps } from '../parts.js';
 

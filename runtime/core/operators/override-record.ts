@@ -1,8 +1,8 @@
 // An override as it is stored and handed over. The last of each machine is kept after its end, so that an older
 // copy cannot bring it back.
 import { z } from 'zod';
-import { clamp } from '../../../model/support/numbers.js';
 import { MAX_OVERRIDE_MS, overrideSchema } from '../../../model/contracts/operations.js';
+import { clamp } from '../../../model/support/numbers.js';
 import { TIME_UNITS } from '../../../model/support/time.js';
 
 const MAX_ANCESTORS = 8;

@@ -6,13 +6,14 @@ import {
   type Override,
   type OverrideRequest,
 } from '../../../model/contracts/operations.js';
+import type { Instant } from '../../../model/contracts/ports.js';
 import { topRate } from '../../../model/plant/physics.js';
 import type { Plant } from '../../../model/plant/plant.js';
-import type { Instant } from '../../../model/contracts/ports.js';
+import { describeSpan, formatRate, quote } from '../../../model/support/format.js';
 import { suggest } from '../../../model/support/spelling.js';
 import { SECONDS_PER } from '../../../model/support/time.js';
-import { describeSpan, formatRate, quote } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
+import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
 import {
   prolongIfClockWentBack,
@@ -23,7 +24,6 @@ import {
   withoutDoubt,
   type Timed,
 } from './override-timing.js';
-import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 
 export type OverrideEvent = { event: 'set' | 'expired' } | { event: 'ended'; by: string };
 

@@ -1,6 +1,6 @@
 // What the dashboard asks of a journal. Questions and answers are plain data, as they may pass between processes.
-import { pastOf, type Past, type PlantParts, type Range } from './past.js';
 import { ROW, type JournalReader, type Row } from '../reader.js';
+import { pastOf, type Past, type PlantParts, type Range } from './past.js';
 
 export interface AuditPage {
   before?: number;

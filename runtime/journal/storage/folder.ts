@@ -19,8 +19,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf } from '../../../model/support/errors.js';
-import { Connection, hasCode, setUp } from './database.js';
 import { JOURNAL_FILE } from '../entries.js';
+import { Connection, hasCode, setUp } from './database.js';
 import { NotOurs } from './format.js';
 import { isSameFile, statOf } from './open-files.js';
 

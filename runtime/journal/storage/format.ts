@@ -1,6 +1,6 @@
 // The journal's tables in each version of its format. docs/journal.md describes them.
-import { HedgelineError } from '../../../model/support/errors.js';
 import { MAX_OVERRIDE_MS } from '../../../model/contracts/operations.js';
+import { HedgelineError } from '../../../model/support/errors.js';
 import { asBlobs, type Connection } from './database.js';
 
 const FORMAT_VERSION = 2;

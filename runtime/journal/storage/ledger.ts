@@ -1,13 +1,13 @@
 // The persisted state, as the writing thread knows it: the rows found in the folder, the changes that the database
 // does not have yet, and whether any may have been lost.
 import { createHash } from 'node:crypto';
-import { storageCause } from './database.js';
 import { isDurable } from '../entries.js';
+import { lossRow } from '../persisted-state.js';
+import { storageCause } from './database.js';
 import { asideName, type JournalFolder } from './folder.js';
 import { NotOurs } from './format.js';
 import { inspect, type Finding } from './inspection.js';
 import { PendingFile, type PendingRows } from './pending-file.js';
-import { lossRow } from '../persisted-state.js';
 import type { PersistedRow } from './store.js';
 import { isCount } from './tiers.js';
 

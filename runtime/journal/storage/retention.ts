@@ -2,9 +2,9 @@
 // A wall clock can be wrong by years, and again at the next start, so it has no say here: age is counted in
 // uptime, the milliseconds for which controllers have run on this journal.
 import { statSync } from 'node:fs';
+import type { Trend } from '../charts/trend.js';
 import type { Connection } from './database.js';
 import { TIER, type Tier } from './tiers.js';
-import type { Trend } from '../charts/trend.js';
 
 export interface Bounds {
   keepMs: number;

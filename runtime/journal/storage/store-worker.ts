@@ -2,12 +2,12 @@
 // tidies the journal in between.
 import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
+import { answerFrom, type Question } from '../charts/questions.js';
+import { JournalReader } from '../reader.js';
 import { storageCause } from './database.js';
 import { ExitGuard } from './exit-guard.js';
 import { NotOurs } from './format.js';
 import { Keeper } from './keeper.js';
-import { answerFrom, type Question } from '../charts/questions.js';
-import { JournalReader } from '../reader.js';
 import type { Batch, PersistedRow, StoreOptions } from './store.js';
 
 export type StoreRequest =

@@ -1,12 +1,12 @@
 // An open journal: writes batches to it, and tidies it between them.
-import { BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
+import { Trend } from '../charts/trend.js';
 import type { PersistedKind } from '../entries.js';
+import { BUSY_TIMEOUT_MS, Connection, setUp } from './database.js';
 import type { JournalFolder } from './folder.js';
 import { checkTables, createTables, migrate } from './format.js';
 import { OpenFiles } from './open-files.js';
 import { Retention, type Bounds } from './retention.js';
 import { Rewrite, type Tidying } from './rewrite.js';
-import { Trend } from '../charts/trend.js';
 
 export interface StoreOptions extends Bounds {
   /** A path, or the name of a database in memory. */

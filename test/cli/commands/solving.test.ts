@@ -5,8 +5,8 @@ import {
   examplePath,
   exampleText,
   lineOf,
-  machiningWith,
   MACHINING_AVERAGE,
+  machiningWith,
   ROOT,
 } from '../../support/plants.js';
 import { folderWith, hedgeline, scratchFolder } from '../../support/processes.js';

@@ -3,11 +3,10 @@ import { join } from 'node:path';
 import Database from 'libsql';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { history, replay, ruleOf } from '../../../index.js';
-import { policyChecksum, parsePolicy } from '../../../model/policy/policy-file.js';
-
+import { parsePolicy, policyChecksum } from '../../../model/policy/policy-file.js';
+import { pastOf } from '../../../runtime/journal/charts/past.js';
 import { JournalReader } from '../../../runtime/journal/reader.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
-import { pastOf } from '../../../runtime/journal/charts/past.js';
 import { historyOf } from '../../../runtime/views/history.js';
 import { connectProbe, Inbox } from '../../support/brokers.js';
 import { lockJournal, openJournal } from '../../support/journals.js';

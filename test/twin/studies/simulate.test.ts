@@ -3,11 +3,11 @@ import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
 import { initialState } from '../../../model/plant/modes.js';
 import type { Policy } from '../../../model/policy/tables/policy.js';
+import { Scenario } from '../../../twin/drivers/scenario.js';
 import { CostMeter } from '../../../twin/engine/cost-meter.js';
 import { RandomStreams } from '../../../twin/engine/random.js';
-import { Scenario } from '../../../twin/drivers/scenario.js';
-import { simulate } from '../../../twin/studies/simulate.js';
 import { PlantModel, SimulatedPlant } from '../../../twin/engine/simulated-plant.js';
+import { simulate } from '../../../twin/studies/simulate.js';
 import { averageOptimum, plantText } from '../../support/closed-forms.js';
 import {
   exampleText,
