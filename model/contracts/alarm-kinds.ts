@@ -1,4 +1,6 @@
-/** Each of these means that a machine is not under control. */
+// The kinds of alarm, which of them are urgent, and which pass to a standby controller.
+
+/** Each of these alarms means that a machine is not under control. */
 const URGENT = [
   'broker',
   'signal',
@@ -26,7 +28,7 @@ export const ALARM_KINDS = [
 
 export type AlarmKind = (typeof ALARM_KINDS)[number];
 
-/** These are about one controller. The others are about the plant, and pass from its leader to each standby. */
+/** Alarms about one controller. All others are about the plant, and pass from the leader to each standby. */
 const LOCAL: AlarmKind[] = ['broker', 'rival', 'fault', 'journal', 'handover', 'policy'];
 
 export function isShared(kind: AlarmKind): boolean {

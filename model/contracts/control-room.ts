@@ -1,4 +1,4 @@
-// What the dashboard is handed. Any of these may throw a Refusal.
+// The dashboard's interface to the running plants. Any of its functions may throw a Refusal.
 import type { Query } from '../policy/query.js';
 import type { OverrideRequest, Receipt } from './operations.js';
 import type { DemoState, PlantSnapshot, PlantSummary } from './snapshot.js';
@@ -6,7 +6,7 @@ import type { Audit, ForecastView, History, Outlook, Params, PolicyView, WhatIf 
 
 export interface WatchedPlant {
   name: string;
-  /** It changes whenever anything else may have. */
+  /** Changes whenever the summary or the snapshot may have changed. */
   revision: number;
   summary: () => PlantSummary;
   snapshot: () => PlantSnapshot;
@@ -16,7 +16,7 @@ export interface Operations {
   override: (plant: string, request: OverrideRequest) => Promise<Receipt>;
   endOverride: (plant: string, machine: string, who: string) => Promise<Receipt>;
   acknowledge: (plant: string, alarm: string, who: string) => Promise<Receipt>;
-  /** From a policy file's text or, with none, from the file that the plant was started with. */
+  /** Loads a policy from a file's `text` or, with no text, from the file that the plant was started with. */
   replacePolicy: (
     plant: string,
     who: string,
@@ -24,12 +24,12 @@ export interface Operations {
   ) => Promise<Receipt & { policy: string }>;
 }
 
-/** None of these runs on the control thread, or changes what is running. */
+/** Analyses on request. None runs on the control thread, or changes what is running. */
 export interface Studies {
   history: (plant: string, range: { from: number; to: number; points: number }) => Promise<History>;
   audit: (plant: string, page: { before?: number; limit: number }) => Promise<Audit>;
   policy: (plant: string, mode: Query) => Promise<PolicyView>;
-  /** From the present state, over `horizon` of the plant's time units. */
+  /** Simulates from the present state, over `horizon` of the plant's time units. */
   forecast: (plant: string, horizon: number) => Promise<ForecastView>;
   outlook: (plant: string) => Promise<Outlook>;
   params: (plant: string) => Promise<Params>;
@@ -43,10 +43,10 @@ export interface DemoControls {
 }
 
 export interface ControlRoom {
-  /** The same list for as long as it holds the same plants. */
+  /** Returns the same array for as long as the plants are the same. */
   plants: () => WatchedPlant[];
   plant: (name: string) => WatchedPlant;
-  /** Empty once it is ready. */
+  /** What keeps the service from being ready; empty once it is ready. */
   waitingFor: () => string[];
   metrics: () => Promise<string>;
   operations: Operations;

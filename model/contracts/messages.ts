@@ -25,7 +25,7 @@ export const DEFAULT_REPEAT_MS = 5000;
 export const VALID_PERIODS = 3;
 
 export interface Setpoint extends Command {
-  /** Of `rate`, such as "1/h". */
+  /** The unit of `rate`, such as "1/h". */
   unit: string;
   reason: string;
   seq: number;
@@ -42,16 +42,20 @@ export interface Malformed {
   malformed: string;
 }
 
+/** The largest payload that is read on Hedgeline's own topics. */
 export const MAX_OWN_BYTES = 16_384;
-/** A gateway's batch, or a Sparkplug birth, may hold thousands of tags. */
+/**
+ * The largest payload on a site's own topics: a gateway's batch, or a Sparkplug birth, may hold thousands of
+ * tags.
+ */
 export const MAX_WIRED_BYTES = 1_000_000;
 
 const utf8 = new TextDecoder();
 
-/** A date is read only with its zone: the sender's may not be ours. */
+/** A date must state its time zone, because the sender's zone may differ from the receiver's. */
 const ZONED_DATE = /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:?\d\d)$/;
 
-/** Null if there is none, and NaN if it cannot be read. */
+/** A time stamp in milliseconds since 1970: null if there is none, and NaN if it cannot be read. */
 export function toStamp(value: unknown): number | null {
   if (value === undefined || value === null) return null;
   return typeof value === 'string' && ZONED_DATE.test(value)
@@ -70,7 +74,7 @@ export function tooLarge(payload: Uint8Array, maxBytes: number): Malformed | nul
     : null;
 }
 
-/** What JSON holds, or else the bare text. */
+/** A payload as parsed JSON or, if it does not look like JSON, as bare text. */
 export function decodeDocument(
   payload: Uint8Array,
   maxBytes: number,
@@ -87,6 +91,7 @@ export function decodeDocument(
   return document === undefined ? { malformed: `${quote(text)} is not valid JSON` } : { document };
 }
 
+/** A value from a payload, with its time stamp and all `fields` of the object that held it. */
 export interface Field {
   value: unknown;
   /** The sender's clock, in milliseconds since 1970. */
@@ -110,9 +115,9 @@ export function fieldOf(document: unknown, key: string): Field | Malformed {
 export interface ReceivedSetpoint {
   rate: number;
   maintenance: boolean;
-  /** Its number; the first if none is named. */
+  /** An index into the machine's repairs; 0 if the setpoint names none. */
   repair: number;
-  /** Its life is a span, so the two clocks need not agree. */
+  /** A duration and not a deadline, so that the sender's and the receiver's clocks need not agree. */
   validForMs: number;
 }
 

@@ -1,4 +1,4 @@
-// What operators do to a running plant, and what it asks of them.
+// Operators' overrides, and the alarms that call for an operator.
 import { z } from 'zod';
 import { HedgelineError } from '../support/errors.js';
 import { printable } from '../support/format.js';
@@ -8,7 +8,7 @@ export const MAX_OVERRIDE_MS = 7 * 86_400_000;
 
 export const overrideSchema = z.object({
   machine: z.string(),
-  /** In the plant's time unit. Null releases the machine to local control. */
+  /** Items per time unit of the plant. Null releases the machine to local control. */
   rate: z.number().nonnegative().nullable(),
   who: z.string(),
   why: z.string(),
@@ -18,7 +18,7 @@ export const overrideSchema = z.object({
 });
 
 export const alarmSchema = z.object({
-  /** Such as "ignored.press". It is the same each time that the alarm is raised. */
+  /** Such as "ignored.press". An alarm has the same id each time that it is raised. */
   id: z.string(),
   kind: z.enum(ALARM_KINDS),
   message: z.string(),
@@ -32,16 +32,22 @@ export type Override = z.infer<typeof overrideSchema>;
 export type Alarm = z.infer<typeof alarmSchema>;
 
 export interface OverrideRequest extends Pick<Override, 'machine' | 'rate' | 'who' | 'why'> {
-  /** How long it lasts: up to 7 days. */
+  /** How long the override lasts: up to 7 days. */
   minutes: number;
 }
 
-/** `stored` is false where no journal is kept, so that only the broker's retained copy outlives a restart. */
+/**
+ * The answer to an operator's request. `stored` is false where no journal is kept: only the broker's retained
+ * copy then outlives a restart.
+ */
 export interface Receipt {
   stored: boolean;
 }
 
-/** A request that was not carried out, or not in full. `fault` says where the trouble lies. */
+/**
+ * A request that was not carried out, or not in full. `fault` says why: the `request` is invalid, it names
+ * something `unknown`, it cannot be met at this `moment`, or `storage` failed.
+ */
 export class Refusal extends HedgelineError {
   override name = 'Refusal';
 

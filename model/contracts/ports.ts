@@ -1,9 +1,10 @@
-// What the twin and the controller are handed in place of a network, a clock and a log.
+// The network, clock and log that the twin and the controller are given, so that tests can simulate all
+// three.
 
 export interface Message {
   topic: string;
   payload: Uint8Array;
-  /** Whether the broker had it in store, as opposed to passing it on as it was sent. */
+  /** True for a message that the broker had stored, and false for one that it passed on as it was sent. */
   retained: boolean;
 }
 
@@ -15,31 +16,36 @@ export interface Outgoing {
 export interface LinkOptions {
   /** Subscribed to afresh, in this order, on every connection. */
   topics: string[];
-  /** Asked for on every connection. The broker retains it if that is lost. */
+  /**
+   * Gives the MQTT will for each new connection. The broker publishes and retains it if the connection is
+   * lost.
+   */
   will?: () => Outgoing | null;
   onConnect?: () => void;
-  /** Every subscription has been answered. */
+  /** Called once the broker has answered every subscription. */
   onSubscribed?: () => void;
   onDisconnect?: () => void;
   onMessage: (message: Message) => void;
   onRefused?: (topic: string) => void;
 }
 
-/** A connection to a broker that mends itself. What cannot be sent now is dropped, never queued. */
+/** A connection to a broker, which reconnects by itself. What cannot be sent now is dropped, never queued. */
 export interface Link {
-  /** At most once and not retained. A broker that can do so drops it after `lifeMs`. */
+  /**
+   * Sends at most once (QoS 0), not retained. A broker that supports expiry drops the message after `lifeMs`.
+   */
   publish: (message: Outgoing, lifeMs?: number) => void;
   retain: (message: Outgoing) => void;
-  /** Hangs up, so that the will is dropped, and connects again. */
+  /** Disconnects cleanly, so that the broker discards the will, and connects again. */
   rejoin: () => void;
-  /** The last words are retained. */
+  /** Disconnects, after publishing any `lastWords` as a retained message. */
   close: (lastWords?: Outgoing | null) => Promise<void>;
 }
 
 export type OpenLink = (options: LinkOptions) => Link;
 
 export interface Instant {
-  /** For ages and timers; it never steps. */
+  /** For ages and timers. Setting the system's clock does not change it. */
   monotonicMs: number;
   /** For time stamps. */
   wallMs: number;
@@ -47,7 +53,7 @@ export interface Instant {
 
 export interface Clock {
   now: () => Instant;
-  /** Calls back once, and returns what cancels that. */
+  /** Calls back once, after the delay. Returns a function that cancels the call. */
   after: (delayMs: number, callback: () => void) => () => void;
 }
 

@@ -90,12 +90,15 @@ export type StockSnapshot = z.infer<typeof stockSchema>;
 export type DemoState = z.infer<typeof demoSchema>;
 export type Role = 'viewer' | 'operator';
 
-/** On the WebSocket. A `snapshot` replaces all that came before; an `update` has only what has changed. */
+/**
+ * A message on the WebSocket. A `snapshot` replaces all that came before; an `update` has only what has
+ * changed.
+ */
 export interface FeedMessage {
   type: 'snapshot' | 'update';
   ts: number;
   demo?: DemoState;
   plants?: PlantSummary[];
-  /** The one that the client watches. */
+  /** The plant that the client watches. */
   plant?: PlantSnapshot;
 }

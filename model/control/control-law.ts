@@ -1,5 +1,6 @@
-// From a plant's state to what its machines are told: deadbands, `min_dwell`, and no more than flows
-// through. The live controller and the twin's closed loop both steer with this.
+// The feedback law from a plant's state to its machines' rates: the policy, applied with deadbands and
+// `min_dwell`, and cut where a stock starves or blocks a machine. The live controller and the twin's closed
+// loop both use it.
 import { z } from 'zod';
 import { produces } from '../plant/automaton.js';
 import { limitToFlow } from '../plant/flow-limits.js';
@@ -12,36 +13,39 @@ import {
 } from '../policy/feedback.js';
 import type { OrderReason } from './order-reason.js';
 
+/** What a control law remembers. Journals store it under the key `pilot`, and its own keys must not change. */
 export const controlLawMemorySchema = z.object({
-  /** By machine: the rate last given, and when it may change; null if none was. */
+  /** By machine: the rate last given, and the time from which it may change; null if no rate was given. */
   dwells: z.array(z.tuple([z.number(), z.number()]).nullable()),
+  /** By stock: the levels at the last decision, if that decision cut a starved or blocked machine's rate. */
   cutAt: z.array(z.number()).nullable(),
+  /** The policy tracker's memory. `follower` is the key that journals store. */
   follower: trackerMemorySchema.nullable(),
 });
 
 export type ControlLawMemory = z.infer<typeof controlLawMemorySchema>;
 
-/** Null where the policy decides. */
+/** A rate that is imposed on a machine in place of the policy's; null where the policy decides. */
 export type Forcing = { rate: number | null } | null;
 
 export interface Steering {
   /** By machine. */
   rates: number[];
   upkeep: number[];
-  /** When a change that waits for `min_dwell` falls due. */
+  /** When the first change that waits for `min_dwell` falls due; infinite if none waits. */
   dueAt: number;
   reasonFor: (machine: number) => OrderReason;
 }
 
 export class ControlLaw {
   readonly #tracker: PolicyTracker;
-  /** By machine: the rate last given, and when it may change. */
+  /** By machine: the rate last given, and the time from which `min_dwell` lets it change. */
   readonly #rates: number[];
   readonly #freeAt: number[];
-  /** The levels at which machines were last held to what flows through; null if none was. */
+  /** By stock: the levels at the last decision, if that decision cut a starved or blocked machine's rate. */
   #cutAt: number[] | null = null;
 
-  /** Times may be in any unit; `perTimeUnit` is how many of it the plant's own time unit has. */
+  /** Times may be in any unit. `perTimeUnit` is the plant's time unit, measured in that unit. */
   constructor(
     private readonly policy: FeedbackPolicy,
     private readonly perTimeUnit = 1,
@@ -51,12 +55,12 @@ export class ControlLaw {
     this.#freeAt = policy.plant.machines.map(() => -Infinity);
   }
 
-  /** For when readings were missed. It does not restart a dwell, or end a cut. */
+  /** Drops the tracker's hysteresis after readings were missed. Dwell times and cuts stay in force. */
   forget(): void {
     this.#tracker.forget?.();
   }
 
-  /** Plain data, from which another pilot can go on. */
+  /** Plain data, from which another control law can go on. */
   memory(): ControlLawMemory {
     return {
       dwells: this.#rates.map((rate, machine) =>
@@ -70,20 +74,23 @@ export class ControlLaw {
   recall({ dwells, cutAt, follower }: ControlLawMemory): void {
     this.policy.plant.machines.forEach((machine, index) => {
       const dwell = dwells[index];
-      // Under another policy's plant, the rate that was given may be out of range.
+      // The memory may come from an earlier policy, whose machine had a higher top rate.
       if (dwell && dwell[0] <= topRate(machine)) [this.#rates[index], this.#freeAt[index]] = dwell;
     });
     this.recallLevels({ cutAt, follower });
   }
 
-  /** All but the dwells, which are about what machines were really told. */
+  /**
+   * Recalls only what follows from the levels. The dwells stay, as they record what machines were really
+   * told.
+   */
   recallLevels({ cutAt, follower }: Omit<ControlLawMemory, 'dwells'>): void {
     this.#cutAt = cutAt;
     if (follower) this.#tracker.recall(follower);
     else this.forget();
   }
 
-  /** Notes a rate that a machine is given, by the pilot or past it. */
+  /** Records a rate that a machine is given, by this law or by its caller. A new rate starts a new dwell. */
   note(machine: number, rate: number, now: number): void {
     if (rate === this.#rates[machine]) return;
     this.#rates[machine] = rate;
@@ -91,9 +98,9 @@ export class ControlLaw {
   }
 
   /**
-   * `deadbands` are by stock, and `forced` rates by machine. A forced rate does not wait for the dwell, nor
-   * does a stop or a cut to what flows through. A null rate is local control, which cannot be counted on to
-   * feed or drain a stock.
+   * Decides every machine's rate and upkeep. `deadbands` are by stock, and `forced` is by machine. A forced
+   * rate, a stop and a cut for a starved or blocked machine do not wait for `min_dwell`. A forced rate of
+   * null means local control, and counts as 0: such a machine cannot be relied on to feed or drain a stock.
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): Steering {
     const state = this.#stillAtLimits(read, deadbands);
@@ -119,7 +126,10 @@ export class ControlLaw {
     return { rates, upkeep: intent.upkeep, dueAt, reasonFor };
   }
 
-  /** Holds rates that come from elsewhere to what flows through. It reads only the levels and regimes. */
+  /**
+   * Cuts `wanted` rates that are not the policy's where machines are starved or blocked. Ignores machines'
+   * states.
+   */
   limit(read: PlantState, deadbands: number[], wanted: number[]): number[] {
     return this.#limit(this.#stillAtLimits(read, deadbands), wanted);
   }

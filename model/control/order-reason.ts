@@ -3,7 +3,7 @@ import type { MachineStatus } from '../plant/automaton.js';
 import type { FlowLimit } from '../plant/flow-limits.js';
 import type { Reason } from '../policy/reason.js';
 
-/** What holds a rate that does not come from the policy below what was asked for. */
+/** Why a machine gets less than an override or a fallback asks for. */
 interface Restraints {
   limit: FlowLimit | null;
   /** While the machine's state is unknown: the stop that it was last seen in. */
@@ -11,7 +11,9 @@ interface Restraints {
 }
 
 export type OrderReason =
-  /** While it `waitsForDwell`, the machine still has its earlier rate. */
+  /**
+   * With `waitsForDwell`, the reason is for a rate that is still to come: the machine keeps its earlier rate.
+   */
   | { by: 'policy'; reason: Reason; waitsForDwell: boolean }
   /** The machine reports a state that the plant file does not describe. */
   | { by: 'state'; status: MachineStatus }

@@ -28,7 +28,10 @@ export interface Transition {
   wear: 'same' | 'next' | 'new';
 }
 
-/** A transition with a clock of its own. The solver's candidate rates assume that its hazard ignores the rate. */
+/**
+ * A transition that can cut a state short, such as the start of maintenance. The solver's candidate rates
+ * assume that its hazard does not depend on the production rate.
+ */
 export interface Interruption extends Transition {
   hazard: (machine: Machine, upkeep: number) => number;
 }
@@ -114,7 +117,9 @@ export function produces(status: MachineStatus | null): boolean {
   return status !== null && STATES[status].produces;
 }
 
-/** The state that a policy plans for when a machine reports one; null if the plant file rules that out. */
+/**
+ * The state that a policy plans for, given the `reported` state; null if the machine has no state that fits.
+ */
 export function plannedStatus(machine: Machine, reported: MachineStatus): MachineStatus | null {
   const { appliesTo, plannedAs } = STATES[reported];
   return appliesTo(machine) ? reported : plannedAs && plannedStatus(machine, plannedAs);
@@ -142,12 +147,13 @@ const CHOICES: Record<UpkeepKind, (machine: Machine) => number> = {
   repair: ({ repairs }) => repairs.length,
 };
 
+/** How many choices of upkeep a machine has in a state; 1 means that there is nothing to decide. */
 export function upkeepChoices(machine: Machine, status: MachineStatus): number {
   const kind = STATES[status].upkeep;
   return kind === null ? 1 : CHOICES[kind](machine);
 }
 
-/** Of a choice for each kind of upkeep, the choice that counts in a state. */
+/** Given a choice for each kind of upkeep, picks the choice that applies in a state. */
 export function upkeepIn(status: MachineStatus, choices: Record<UpkeepKind, number>): number {
   const kind = STATES[status].upkeep;
   return kind === null ? 0 : choices[kind];

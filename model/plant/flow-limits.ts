@@ -1,11 +1,12 @@
-// A machine is starved by an empty stock that it takes from, and blocked by a full one that it fills.
+// Flow limits: a machine is starved when a stock that it takes from is empty, and blocked when a stock that
+// it fills is full.
 import { roundToDigits } from '../support/numbers.js';
 import { controlledStockOf, effectOn, inputStocksOf, outputStocksOf } from './flows.js';
 import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf } from './physics.js';
 import type { Plant } from './plant.js';
 
-/** A loop of machines with scrap in it runs down by a share on each pass. */
+/** Where machines form a loop with scrap, the rates converge only geometrically, over many passes. */
 const MAX_PASSES = 500;
 const MAX_SECANTS = 60;
 
@@ -18,7 +19,7 @@ function oversteps(
   const level = levels[stock]!;
   if (level <= floorOf(plant.stocks[stock]!)) return driftOf(plant, stock, regimes, rates) < 0;
   if (level < ceilingOf(plant.stocks[stock]!)) return false;
-  // Inflow that does not fit is lost, which is no machine's doing.
+  // An overflow from outside inflow alone is simply lost, and blocks no machine.
   const isFilled = plant.machines.some(
     (machine, index) => effectOn(stock, machine) > 0 && rates[index]! > 0,
   );
@@ -33,13 +34,13 @@ export function flowsThrough(plant: Plant, state: PlantState, rates: number[]): 
   return true;
 }
 
-/** The share from 0 to 1 at which `excess` is 0, or the end that is nearest to that. */
+/** The root of the increasing function `excess` between 0 and 1, or the end that is nearest to the root. */
 function shareWithout(excess: (share: number) => number): number {
   let [low, high] = [0, 1];
   let [atLow, atHigh] = [excess(0), excess(1)];
   if (atLow <= 0 && atHigh <= 0) return 1;
   if (atLow >= 0) return 0;
-  // It is straight but for a few corners, so a secant usually hits it at once (the Illinois method).
+  // The function is piecewise linear with few corners, so the Illinois method usually hits the root at once.
   for (let secant = 0; secant < MAX_SECANTS; secant++) {
     const share = low + ((high - low) * atLow) / (atLow - atHigh);
     const found = excess(share);
@@ -56,15 +57,17 @@ function lowestOf(shares: number[], stocks: number[]): number {
   return lowest;
 }
 
-/** By machine: its rate, and whether that is set by the stock that it makes, not the one that it takes. */
+/** By machine: its rate, and whether its output stock sets that rate, as opposed to an empty input stock. */
 export interface Balance {
   rates: number[];
   isSetByOutput: boolean[];
 }
 
 /**
- * The most that machines can do at once. Each runs at its rate in `below`, or goes part of the way to
- * that in `above` if this holds the stock that it makes still. Machines on one stock share pro rata.
+ * The highest rates that the stocks allow all machines at once. `below` and `above` are each machine's rates
+ * just below and just above the present level of its output stock, and differ only on a threshold. A machine
+ * runs at its rate in `below`, or between the two if that holds the stock still. Machines on one stock share
+ * pro rata.
  */
 export function balanceFlows(
   plant: Plant,
@@ -123,7 +126,7 @@ export function balanceFlows(
   };
 }
 
-/** The `wanted` rates, with starved and blocked machines held to what flows through. */
+/** The `wanted` rates, cut where machines are starved or blocked. Returns the same array if none is cut. */
 export function limitToFlow(plant: Plant, state: PlantState, wanted: number[]): number[] {
   return flowsThrough(plant, state, wanted)
     ? wanted
@@ -136,7 +139,7 @@ export interface FlowLimit {
   stock: number;
 }
 
-/** For a machine that gets less than was wanted: an empty stock that it takes from, or else the full stock. */
+/** Why a machine's rate was cut: an empty input stock if there is one, or else its full output stock. */
 export function flowLimitOn(
   { machines, stocks }: Plant,
   levels: number[],

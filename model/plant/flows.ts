@@ -1,5 +1,5 @@
-// What a machine does to the stocks. Code that moves, starves or blocks anything asks here, and does not read
-// the plant file's `makes`, `takes` and `yield`.
+// What a machine does to the stocks. Other code uses these functions, and does not itself read a machine's
+// `makes`, `takes` and `yield`.
 import type { Machine } from './plant.js';
 
 export interface Flow {
@@ -8,13 +8,13 @@ export interface Flow {
   perItem: number;
 }
 
-/** Inputs first. */
+/** A machine's flows, with its inputs first. */
 export function flowsOf({ makes, takes, yield: good }: Machine): Flow[] {
   const output = { stock: makes, perItem: good };
   return takes === null ? [output] : [{ stock: takes, perItem: -1 }, output];
 }
 
-/** A stock's `perItem` in `flowsOf`, or 0. Every drift needs this, so it builds no list. */
+/** A stock's `perItem` in `flowsOf`, or 0. It avoids building that list, as it runs for every drift. */
 export function effectOn(stock: number, machine: Machine): number {
   return machine.makes === stock ? machine.yield : machine.takes === stock ? -1 : 0;
 }

@@ -11,9 +11,9 @@ import type { Plant } from './plant.js';
 
 /** One of the plant's competing clocks. */
 export interface Jump {
-  /** An `end` is that of whichever state the machine is in: a failure, say, or the end of a repair. */
+  /** An `end` ends whichever state the machine is in: it is a failure, say, or the end of a repair. */
   kind: 'end' | 'interruption' | 'regime';
-  /** Of the machine, or for a regime of the stock. */
+  /** The index of the machine or, for a change of regime, of the stock. */
   index: number;
   interruption: Interruption | null;
 }
@@ -22,11 +22,11 @@ export interface Jump {
 export interface Running {
   /** By machine: its rate, or its mean rate if it swings. */
   rates: number[];
-  /** The machines that reach their mean rate by switching back and forth between two rates. */
+  /** A machine swings when it reaches its mean rate by switching back and forth between `low` and `high`. */
   swings: { machine: number; low: number; high: number }[];
 }
 
-/** The `end` jumps come first, so each has its machine's number. */
+/** All jumps of a plant. The `end` jumps come first, so that each has the same index as its machine. */
 export function jumpsOf({ machines, stocks }: Plant): Jump[] {
   const where = <Part>(
     kind: Jump['kind'],
@@ -52,7 +52,10 @@ export function transitionOf(mode: Mode, { kind, index, interruption }: Jump): T
   return interruptions.includes(interruption) ? interruption : null;
 }
 
-/** The time average of a function of a machine's rate. With a swing, that differs from its value at the mean rate. */
+/**
+ * The time average of a function of a machine's rate. If the machine swings, this can differ from the
+ * function's value at the mean rate.
+ */
 export function meanOver(
   { rates, swings }: Running,
   machine: number,
@@ -65,7 +68,7 @@ export function meanOver(
   return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
 }
 
-/** `upkeep` is by machine. */
+/** The hazard of a jump in a mode, per time unit. `upkeep` is by machine. */
 export function jumpRate(
   plant: Plant,
   mode: Mode,

@@ -1,4 +1,4 @@
-// The numbers of a checked plant that can be changed without its file, such as `press.mtbf`.
+// Built-in params: the numbers of a checked plant that can be changed without its file, such as `press.mtbf`.
 import { HedgelineError } from '../support/errors.js';
 import { quote } from '../support/format.js';
 import { parseDecimal, roundToDigits } from '../support/numbers.js';
@@ -11,7 +11,9 @@ interface Knob {
   name: string;
   value: number;
   isRate: boolean;
-  /** Changes the plant in place. Where the number stands several times, as in each regime, all move alike. */
+  /**
+   * Changes the plant in place. A number that occurs several times, as in each regime, is scaled everywhere.
+   */
   scale: (factor: number) => void;
 }
 
@@ -54,7 +56,7 @@ function knobsIn({ stocks, machines }: Plant): Knob[] {
   return [...ofStocks, ...ofMachines].filter(({ value }) => value > 0 && value < Infinity);
 }
 
-/** With their values as they would be written. */
+/** A plant's built-in params, with their values as a plant file would give them. */
 export function knobsOf(plant: Plant): { name: string; value: string }[] {
   return knobsIn(plant).map(({ name, value, isRate }) => ({
     name,
@@ -66,7 +68,7 @@ export function isKnob(name: string): boolean {
   return name.includes('.');
 }
 
-/** A bare number is in the plant's time unit. */
+/** A copy of the plant with the values in `set`. A value without a unit is in the plant's time unit. */
 export function withKnobs(plant: Plant, set: Record<string, string>): Plant {
   const changed = structuredClone(plant);
   const knobs = knobsIn(changed);

@@ -12,11 +12,15 @@ import {
 import type { MachineCondition, Mode } from './modes.js';
 import type { Plant } from './plant.js';
 
-/** Identical machines, in groups. Each is in the order of its names, so that the order of a file's blocks changes nothing. */
+/**
+ * Groups of identical machines. Each group is sorted by name, so that the order of a file's blocks changes
+ * nothing.
+ */
 export function alikeMachines({ machines }: Plant): number[][] {
   const groups = new Map<string, number[]>();
   machines.forEach((machine, index) => {
-    // A machine that wears has a wear level of its own. The other two keys matter only to live control.
+    // A machine that wears is never grouped, as it has its own wear level. `minDwell` and `fallback` matter
+    // only to live control.
     const { name, minDwell: _minDwell, fallback: _fallback, ...design } = machine;
     const key = machine.wear ? name : canonicalJson(design);
     groups.set(key, [...(groups.get(key) ?? []), index]);
@@ -73,7 +77,10 @@ export class ModeSpace {
     return index;
   }
 
-  /** The combinatorial number system, over how many machines are in each state or a later one. */
+  /**
+   * A group's digit: the counts of its machines in each state or a later one, in the combinatorial number
+   * system.
+   */
   #digitOf(group: number, machines: MachineCondition[]): number {
     const members = this.groups[group]!;
     const statuses = this.#statuses[group]!;
@@ -86,7 +93,9 @@ export class ModeSpace {
     return digit;
   }
 
-  /** Within a group, the machines' states are in the order of `MACHINE_STATUSES`. */
+  /**
+   * The mode with this number. Within a group, states go to the machines in the order of `MACHINE_STATUSES`.
+   */
   modeAt(index: number): Mode {
     const digits = this.radices.map(
       (radix, digit) => Math.floor(index / this.#strides[digit]!) % radix,
@@ -108,7 +117,10 @@ export class ModeSpace {
     return { machines, regimes: digits.slice(this.groups.length, firstWear) };
   }
 
-  /** By machine: the member of its group that stands for it in the mode as `modeAt` gives it. */
+  /**
+   * Maps a mode to its lumped form from `modeAt`. By machine: the group member that has the machine's role
+   * there.
+   */
   placesIn({ machines }: Mode): number[] {
     const places = machines.map((_, machine) => machine);
     const rankOf = (machine: number): number => MACHINE_STATUSES.indexOf(machines[machine]!.status);

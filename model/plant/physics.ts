@@ -8,7 +8,7 @@ export function topRate(machine: Machine): number {
   return machine.speeds.at(-1)!.upTo;
 }
 
-/** The band that a rate lies in. The lowest band includes standing idle. */
+/** The speed band that a rate lies in. The lowest band includes standing idle. */
 export function speedAt(machine: Machine, rate: number): Speed {
   const { speeds } = machine;
   let band = 0;
@@ -26,7 +26,7 @@ export function failureRateAt(machine: Machine, rate: number, wear: number): num
   return (failureRate ?? 1 / meanLives(machine.wear!)[wear - 1]!) * failureFactor;
 }
 
-/** The mean time from one failure of a new machine to the next, flat out; infinite if there is none. */
+/** MTBF plus MTTR of a new machine at its top rate, with its first repair; infinite if it never fails. */
 export function failureCycle(machine: Machine): number {
   return 1 / failureRateAt(machine, topRate(machine), 1) + 1 / (machine.repairs[0]?.rate ?? 0);
 }
@@ -37,7 +37,7 @@ export function flowsIn(stock: Stock, regime: number): Flows {
   return regime < stock.regimes.length ? stock.regimes[regime]! : stock;
 }
 
-/** The long-run mean over the stock's regimes. */
+/** A stock's long-run mean demand and inflow, over its regimes. */
 export function meanFlows(stock: Stock): Flows {
   if (stock.regimes.length === 0) return stock;
   const total = (valueOf: (regime: Regime) => number): number =>
@@ -85,7 +85,10 @@ export function stockCostRate(stock: Stock, level: number): number {
   return level >= 0 ? stock.holdingCost * level : -(stock.backlogCost ?? 0) * level;
 }
 
-/** The demand during the plant's quickest repair, or during one time unit if it has none. */
+/**
+ * A typical size of a stock: the largest demand, over the mean time of the quickest repair (or one time
+ * unit).
+ */
 export function demandInAStop({ stocks, machines }: Plant): number {
   const quickest = largest(machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate)));
   return (largest(stocks.map((stock) => meanFlows(stock).demand)) || 1) / (quickest || 1);

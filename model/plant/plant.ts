@@ -7,7 +7,7 @@ import { readSchema, writeSchema } from './wiring.js';
 /** Names never hold `/`, `+` or `#`, so each is safe as one level of an MQTT topic. */
 export const NAME_PATTERN = '[\\p{ID_Start}_][\\p{ID_Continue}]*';
 
-/** Any text as a name. One that would start with a digit gets the `prefix`. */
+/** Turns any text into a valid name. A name that would start with a digit gets the `prefix`. */
 export function toName(text: string, prefix: string): string {
   const plain = text.normalize().replace(/\P{ID_Continue}+/gu, '_');
   return /^[\p{ID_Start}_]/u.test(plain) ? plain : `${prefix}_${plain}`;
@@ -30,16 +30,16 @@ const stock = z.strictObject({
   disposal: amount,
   capacity: positive.nullable(),
   initial: z.number(),
-  /** Null where it is derived from the policy. */
+  /** Null where the deadband is derived from the policy. */
   deadband: amount.nullable(),
   regimes: z.array(regime),
 });
 
-/** The rates above the next lower band's `upTo`, up to and including this one's. */
+/** A speed band: the rates above the `upTo` of the band below, up to and including its own `upTo`. */
 const speed = z.strictObject({
   name,
   upTo: amount,
-  /** Null where the machine's wear gives the rate. */
+  /** Null where the machine's wear level gives the failure rate. */
   failureRate: amount.nullable(),
   failureFactor: amount,
 });
@@ -68,7 +68,7 @@ const machine = z.strictObject({
   makes: index,
   takes: index.nullable(),
   yield: positive.max(1),
-  /** Ascending. */
+  /** In ascending order of `upTo`. */
   speeds: z.array(speed).min(1),
   /** Empty only for a machine that never fails. */
   repairs: z.array(repair),

@@ -8,13 +8,13 @@ export interface PlantPlace {
   key?: string;
 }
 
-/** Something wrong with a well-formed plant. Whoever holds the source turns `place` into a line. */
+/** Something wrong with a well-formed plant. A caller that has the file's text turns `place` into a line. */
 export interface PlantProblem {
   severity: 'error' | 'warning';
   message: string;
   help: string;
   place: PlantPlace;
-  /** The plant makes sense, but cannot keep up with its demand or its inflow. */
+  /** Set where the plant is well posed, but cannot keep up with its demand or its inflow. */
   isLongRun?: true;
 }
 

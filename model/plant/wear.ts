@@ -1,4 +1,4 @@
-// Weibull ageing with imperfect repair, as one exponential life a wear level.
+// Weibull ageing with imperfect repair, approximated by one exponential life for each wear level.
 import type { Wear } from './plant.js';
 
 const QUADRATURE_STEP = 1 / 32;

@@ -13,7 +13,9 @@ const code = z.union([z.string(), z.strictObject({ from: z.number(), to: z.numbe
 const codes = z.array(code);
 const path = z.string().refine((text) => Array.isArray(parsePath(text)));
 
-/** With neither a topic nor a Sparkplug address, a read is of Hedgeline's own topic. */
+/**
+ * Where a value is read or written. A read with no topic and no Sparkplug address uses Hedgeline's own topic.
+ */
 const address = z.strictObject({
   topic: z.string().nullable(),
   sparkplug: z.string().nullable(),
@@ -22,10 +24,13 @@ const address = z.strictObject({
 });
 
 const source = address.extend({
-  /** Paths. Null looks for the usual keys beside the value, and false does without. */
+  /**
+   * Paths to the value's quality and time stamp. Null looks for the usual keys beside the value; false reads
+   * none.
+   */
   quality: z.union([path, z.literal(false)]).nullable(),
   timestamp: z.union([path, z.literal(false)]).nullable(),
-  /** Empty for the usual ones. */
+  /** The quality codes that count as good. Empty means the usual codes. */
   good: codes,
   scale: z.number(),
   maxAge: z.number().positive().nullable(),
@@ -33,7 +38,10 @@ const source = address.extend({
 
 const signal = source.extend({
   name: z.enum(SIGNALS),
-  /** Of a mode: the values that mean maintenance. Of a regime: a value for each, in their order. */
+  /**
+   * For a mode: the values that mean maintenance. For a regime: one value for each of the stock's regimes, in
+   * order.
+   */
   codes,
   per: z.enum(TIME_UNITS),
 });

@@ -8,19 +8,22 @@ import { tableMemorySchema } from './tables/memory.js';
 
 export interface FeedbackPolicy {
   readonly plant: Plant;
-  /** By stock. */
+  /** By stock: the range of its levels, and its deadband. */
   readonly scales: LevelScale[];
   /** Starts to apply the policy to one run of the plant. */
   tracker: () => PolicyTracker;
   /** The thresholds that apply in a state, machine by machine. Each is for the other stocks' present levels. */
   thresholdsIn: (state: PlantState) => Threshold[];
-  /** For how long a tracker's answer cannot change while the levels move at `drifts`. Both lists are by stock. */
+  /**
+   * How long a tracker's answer is sure to stay the same while the levels move at `drifts`. Both lists are by
+   * stock.
+   */
   timeToChange: (state: PlantState, drifts: number[], deadbands: number[]) => number;
 }
 
 /** Applies a policy to one reading after another. It has memory, because deadbands give hysteresis. */
 export interface PolicyTracker {
-  /** `deadbands` are by stock. */
+  /** Takes a new reading, and gives the policy's decision. `deadbands` are by stock. */
   follow: (state: PlantState, deadbands: number[]) => Intent;
   /** Drops whatever relies on an unbroken series of readings. */
   forget?: () => void;
@@ -29,17 +32,20 @@ export interface PolicyTracker {
   recall: (memory: TrackerMemory) => void;
 }
 
-/** Journals store this. For a rule, it says which of its levels have been reached. */
+/**
+ * A tracker's memory, as journals store it: that of tables or, for a rule, which of its levels have been
+ * reached.
+ */
 export const trackerMemorySchema = z.union([tableMemorySchema, z.array(z.boolean())]);
 
 export type TrackerMemory = z.infer<typeof trackerMemorySchema>;
 
-/** What a policy wants now. That may be more than flows through an empty or a full stock. */
+/** What a policy wants now, before the rates of starved and blocked machines are cut. */
 export interface Intent {
   /** By machine. */
   rates: number[];
   upkeep: number[];
-  /** `rate` is what the machine really gets. */
+  /** Explains one machine's command. `rate` is what the machine really gets, after any cut. */
   reasonFor: (machine: number, rate: number) => Reason;
 }
 
@@ -68,7 +74,10 @@ export interface LevelScale {
 /** A level that has just reached a threshold is read as this many deadbands past it. */
 const HAIR = 1e-7;
 
-/** The reading that `timeToChange` assumes: one that is sure to be past a threshold just reached. */
+/**
+ * A level moved very slightly along its drift, so that it lies past a threshold that it has just reached.
+ * `timeToChange` assumes such readings.
+ */
 export function readAhead(level: number, drift: number, deadband: number): number {
   return level + Math.sign(drift) * HAIR * deadband;
 }

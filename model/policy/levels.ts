@@ -2,12 +2,15 @@
 import type { PlantState } from '../plant/modes.js';
 import type { FeedbackPolicy, LevelScale, Threshold } from './feedback.js';
 
-/** A derived deadband is this share of the levels that matter. */
+/** A deadband that the plant file does not give is this share of the stock's typical level. */
 export const DEADBAND_SHARE = 0.05;
 /** A sensor's noise at an empty or full stock is no sign of a fault. */
 const DEADBANDS_PAST_A_LIMIT = 4;
 
-/** A level that `isCounted` moves by 1 at a time, which no smaller deadband would absorb. */
+/**
+ * The deadband to use for a stock. A level that `isCounted` moves in steps of 1, so its default is at least
+ * 1.
+ */
 export function deadbandOf(
   { plant, scales }: FeedbackPolicy,
   stock: number,
@@ -30,7 +33,7 @@ export function isOutside([lowest, highest]: [number, number], level: number): b
   return level < lowest || level > highest;
 }
 
-/** Each stock's thresholds are ascending. */
+/** By stock: the thresholds that apply in a state, in ascending order. */
 export function thresholdsByStock(policy: FeedbackPolicy, state: PlantState): Threshold[][] {
   const all = policy.thresholdsIn(state);
   return policy.plant.stocks.map((_, index) =>

@@ -22,17 +22,18 @@ export interface StoredStrategy {
 const FORMAT = 'hedgeline-policy';
 
 /**
- * The first takes version 1 to 2, and so on. Any change to the schemas of plant or policy needs one.
+ * The first migration takes version 1 to 2, and so on. Any change to the schema of a plant or a policy needs
+ * a migration.
  *
- * A checksum also names a policy in journals, and `replay` compares those names with `policyChecksum` of the
- * policy that it is given. A migration changes that checksum. So whoever adds one must also have readers of
- * a journal translate each old name: to `policyChecksum(restoreStrategy(…))` of the journal's own copy.
+ * Journals identify a policy by its checksum, and `replay` compares that with `policyChecksum` of the policy
+ * that it is given. A migration changes the checksum. So whoever adds a migration must also have readers of a
+ * journal translate each old checksum to `policyChecksum(restoreStrategy(…))` of the journal's own copy.
  */
 const MIGRATIONS: readonly Migration[] = [];
 
 export const POLICY_FORMAT_VERSION = MIGRATIONS.length + 1;
 
-/** Keys are sorted, so a tool that re-indents or reorders the file does not spoil it. */
+/** Keys are sorted first, so the checksum survives a tool that re-indents or reorders the file. */
 export function policyChecksum(policy: Strategy | Content): string {
   return `sha256:${createHash('sha256').update(canonicalJson(policy)).digest('hex')}`;
 }
@@ -58,7 +59,7 @@ export function parsePolicy(text: string, file = 'the policy'): Policy {
   return soundPolicy(present, (cause) => refusal(file, cause));
 }
 
-/** The same steps for a policy or rule that is stored elsewhere, as in a journal. */
+/** Verifies, migrates and parses a policy or rule that is not in a policy file, as in a journal. */
 export function restoreStrategy(
   stored: StoredStrategy,
   name: string,
@@ -72,7 +73,7 @@ function isIntact({ checksum, content }: StoredStrategy): boolean {
   try {
     return checksum === policyChecksum(content);
   } catch (error) {
-    // Nested so deeply that it overflows the stack, as nothing that Hedgeline wrote is.
+    // Content that is nested deeply enough to overflow the stack was not written by Hedgeline.
     if (error instanceof RangeError) return false;
     throw error;
   }
@@ -95,7 +96,7 @@ function verifiedAndMigrated(
   if (typeof version !== 'number' || !Number.isInteger(version) || version < 1)
     throw refusal(name, 'is damaged: it has no valid format version');
   if (!isIntact(stored)) {
-    // The schema can often say where, but it knows only solved policies of the present format.
+    // The schema can often locate the damage, but only in a solved policy of the present format.
     const isKnown = version === newest && !('rule' in content);
     const damage = isKnown ? damageIn(policySchema.safeParse(content).error) : undefined;
     throw refusal(name, damage ?? 'was edited or damaged: its checksum does not match');

@@ -19,7 +19,7 @@ import { scalesOfTables } from './tables/axes.js';
 import { costFrom, decide } from './tables/decision.js';
 import type { Policy } from './tables/policy.js';
 
-/** What is left out is as the plant starts. */
+/** A plant's state, by the names of its stocks and machines. Whatever is left out takes its initial value. */
 export interface Query {
   stocks?: Record<string, number>;
   machines?: Record<string, MachineStatus>;

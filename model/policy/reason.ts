@@ -7,7 +7,10 @@ import type { Plant } from '../plant/plant.js';
 export interface StockLevel {
   stock: number;
   level: number;
-  /** For a solved level: the thresholds along the same stock, which say how many digits it needs. */
+  /**
+   * For a level from solved tables: all thresholds of the same stock, so that it is printed with enough
+   * digits to tell them apart.
+   */
   among?: number[];
 }
 
@@ -21,25 +24,31 @@ export interface Zone {
 
 /** Why a machine has its rate. */
 export type Grounds =
-  /** Its state does not let it produce. */
+  /** The machine's state does not let it produce. */
   | { kind: 'stopped' }
   | FlowLimit
-  /** It holds its stock at a hedging point. */
+  /** The machine holds its output stock at a hedging point. */
   | { kind: 'hedging'; point: StockLevel }
-  /** It holds a stock that it takes from at its level. */
+  /** The machine holds its input stock at the present level. */
   | { kind: 'holding input'; stock: number }
   /** The zone calls for this rate, `given` the other stocks' levels. */
   | { kind: 'zone'; zone: Zone; rate: number; given: StockLevel[] }
-  /** It keeps its rate within the deadband of a threshold, which is null if it is another stock's. */
+  /**
+   * The machine keeps its rate within the deadband of a threshold. `threshold` is null if it is another
+   * stock's.
+   */
   | { kind: 'deadband'; threshold: StockLevel | null; rate: number }
   /** A rule's `run` line applies. */
   | { kind: 'line'; below: StockLevel; speed: number }
-  /** The ways in which a rule stops a machine. */
+  /**
+   * A rule stops a machine if no line applies, the stock has reached a line's level, or a restart is not yet
+   * due.
+   */
   | { kind: 'no line' }
   | { kind: 'reached' | 'awaiting restart'; threshold: StockLevel };
 
 export interface Reason {
-  /** It must not be changed afterwards. */
+  /** The caller must not change this mode afterwards: its description is cached. */
   mode: Mode;
   /** The name of the rule that decided, if one did. */
   rule: string | null;
@@ -48,7 +57,10 @@ export interface Reason {
   upkeep: { choice: number; zone: Zone | null } | null;
 }
 
-/** The grounds that come before any policy's. `isCut` says that the machine gets less than was wanted. */
+/**
+ * Grounds that take priority over the policy's: the machine is stopped, or starved or blocked. `isCut` says
+ * that it gets less than the policy wanted.
+ */
 export function constraintOn(
   plant: Plant,
   state: PlantState,

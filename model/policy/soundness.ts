@@ -38,7 +38,9 @@ function parsed<Value>(schema: z.ZodType<Value>, value: unknown, refuse: Refuse)
   );
 }
 
-/** Gives a copy that shares nothing with `value`, as `soundPolicy` and `soundStrategy` do. */
+/**
+ * Checks a plant. Like `soundPolicy` and `soundStrategy`, it returns a copy that shares nothing with `value`.
+ */
 export function soundPlant(value: unknown, refuse: Refuse): Plant {
   const plant = parsed(plantSchema, value, refuse);
   if (machinesFit(plant)) return plant;
@@ -54,7 +56,10 @@ function fitting(policy: Policy, refuse: Refuse): Policy {
   throw refuse('is damaged: its tables do not fit its plant');
 }
 
-/** Other keys at the top are left out, such as the header of a file that a program parsed itself. */
+/**
+ * Checks a policy or a rule. Unknown top-level keys are dropped, such as the header of a file that a program
+ * parsed itself.
+ */
 export function soundStrategy(value: unknown, refuse: Refuse): Strategy {
   if (!isRecord(value) || !('rule' in value))
     return fitting(parsed(policySchema.strip(), value, refuse), refuse);

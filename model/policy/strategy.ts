@@ -8,7 +8,10 @@ import type { Policy } from './tables/policy.js';
 /** Solved threshold tables, or a rule whose levels were written by hand or tuned. */
 export type Strategy = Policy | RulePolicy;
 
-/** The only test of a strategy's kind. Each caller handles every kind, so the type checker finds them all for a new one. */
+/**
+ * The only place that tests a strategy's kind. Every caller must handle every kind, so the type checker finds
+ * all callers when a kind is added.
+ */
 export function byKind<Result>(
   strategy: Strategy,
   cases: { tables: (policy: Policy) => Result; rule: (policy: RulePolicy) => Result },
@@ -20,12 +23,12 @@ export function feedbackOf(strategy: Strategy): FeedbackPolicy {
   return byKind(strategy, { tables: tableFeedback, rule: ruleFeedback });
 }
 
-/** Null for a policy that is no rule. */
+/** Null for solved tables. */
 export function ruleNameOf(strategy: Strategy): string | null {
   return byKind(strategy, { tables: () => null, rule: ({ rule }) => rule.name });
 }
 
-/** The solver's own figure. Null for a policy whose cost only a simulation can give. */
+/** The cost and error that the solver found. Null for a rule, whose cost only a simulation can give. */
 export function solvedCostOf(strategy: Strategy): { cost: number; error: number } | null {
   return byKind(strategy, { tables: ({ cost, error }) => ({ cost, error }), rule: () => null });
 }

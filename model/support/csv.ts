@@ -4,7 +4,7 @@ export type Cell = string | number | boolean | null;
 
 const ROWS_PER_CHUNK = 5000;
 
-/** In chunks of whole lines. Text that a spreadsheet would take for a formula stays text. */
+/** CSV text, in chunks of whole lines. Cells that a spreadsheet would take for a formula are escaped. */
 export function* csvOf(header: string[], rows: Iterable<Cell[]>): Generator<string> {
   const options = { escape_formulas: true, cast: { boolean: String } };
   let chunk: Cell[][] = [header];

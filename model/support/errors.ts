@@ -1,3 +1,5 @@
+// The error that users see, and plain words for failed system calls.
+
 /** A fault that the user can mend. Its message is shown as it is, without a stack trace. */
 export class HedgelineError extends Error {
   override name = 'HedgelineError';

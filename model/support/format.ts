@@ -34,7 +34,7 @@ export function formatPercent(share: number): string {
   return `${formatFixed(100 * share, 1)}%`;
 }
 
-/** No more digits than the interval bears out. */
+/** Such as "12.3 ± 1.5": the mean has no more digits than its confidence interval supports. */
 export function describeEstimate({ mean, halfWidth }: { mean: number; halfWidth: number }): string {
   if (halfWidth <= 1e-9 * Math.abs(mean)) return formatNumber(mean, 5);
   const decimals = Math.min(Math.max(0, 1 - Math.floor(Math.log10(halfWidth))), 20);
@@ -49,7 +49,7 @@ export function capitalised(sentence: string): string {
   return sentence.charAt(0).toUpperCase() + sentence.slice(1);
 }
 
-/** A span of real time, in the largest unit that it fills. */
+/** A span of real time, such as "3 hours", in the largest unit of which it has at least one. */
 export function describeSpan(spanMs: number): string {
   const unit = TIME_UNITS.findLast((candidate) => spanMs >= toMilliseconds(1, candidate)) ?? 's';
   return countOf(roundToDigits(spanMs / toMilliseconds(1, unit), 2), UNIT_WORD[unit]);
@@ -57,13 +57,13 @@ export function describeSpan(spanMs: number): string {
 
 const MAX_QUOTED_LENGTH = 40;
 
-/** Somebody else's text, shortened, and with nothing in it that a terminal would act on. */
+/** Untrusted text in quotes: shortened, and with no characters that a terminal would act on. */
 export function quote(text: string): string {
   const short = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
   return `"${printable(short)}"`;
 }
 
-/** Any value from somebody else's JSON, fit for a message. */
+/** Any value from untrusted JSON, made safe for a message. */
 export function quoteValue(value: unknown): string {
   if (typeof value === 'object' && value !== null) return '(a list or object)';
   return quote(String(value));

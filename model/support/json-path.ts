@@ -34,7 +34,7 @@ export function parsePath(text: string): PathStep[] | { faultAt: number } {
   return steps;
 }
 
-/** For a path that was checked. No path is the whole payload. */
+/** The steps of a path that is known to be valid. Null means the whole payload. */
 export function stepsOfPath(text: string | null): PathStep[] {
   return text === null ? [] : (parsePath(text) as PathStep[]);
 }

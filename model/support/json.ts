@@ -11,7 +11,7 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** With sorted keys, so that equal values give equal text. */
+/** JSON with sorted keys, so that equal values give equal text. */
 export function canonicalJson(whole: unknown): string {
   return JSON.stringify(whole, (_key, value: unknown) =>
     isRecord(value)

@@ -20,7 +20,7 @@ export function countAtOrBelow(values: ArrayLike<number>, limit: number): number
 }
 
 /**
- * Reads off the polynomial through the `points` ascending `xs` nearest to `x`. Beyond them the end
+ * Lagrange interpolation at `x`, through the nearest `points` of the ascending `xs`. Outside `xs`, the end
  * segment is continued as a straight line.
  */
 export function interpolate(

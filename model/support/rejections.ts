@@ -3,19 +3,19 @@ import { countOf, printable } from './format.js';
 const QUIET_MS = 60_000;
 /** A wildcard subscription can bring any number of topics. */
 const MAX_TOPICS = 100;
-/** So many, each within a quiet period of the one before, are no accident. */
+/** This many rejections, each within `QUIET_MS` of the last, count as a persistent fault. */
 const STREAK = 3;
 
-/** Counts rejected messages, and has something to say at most once a minute for each topic. */
+/** Counts rejected messages, and gives a line to log at most once a minute for each topic. */
 export class Rejections {
   count = 0;
   latest = '';
-  /** Until when messages count as being rejected again and again. */
+  /** Until this time, rejections count as a persistent fault. */
   streakEndsAtMs = -Infinity;
   #streak = { length: 0, lastMs: -Infinity };
   readonly #byTopic = new Map<string, { saidAtMs: number; unsaid: number }>();
 
-  /** What to log, or null to keep quiet. */
+  /** Records a rejection. Returns the line to log, or null if the topic was reported too recently. */
   about(topic: string, cause: string, nowMs: number): string | null {
     this.count++;
     this.latest = `rejected a message on ${printable(topic.slice(0, 300))}: ${cause}`;

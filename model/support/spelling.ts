@@ -2,7 +2,7 @@
 import { distance } from 'fastest-levenshtein';
 import { listOf } from './format.js';
 
-/** The candidate that `word` is most likely a slip for. */
+/** The candidate of which `word` is most likely a misspelling. */
 export function closestTo(word: string, candidates: Iterable<string>): string | undefined {
   const sortedLetters = (text: string): string => Array.from(text).sort().join('');
   const typed = word.toLowerCase();
@@ -11,7 +11,7 @@ export function closestTo(word: string, candidates: Iterable<string>): string | 
   for (const candidate of candidates) {
     const known = candidate.toLowerCase();
     if (Math.abs(known.length - typed.length) >= bestDistance) continue;
-    // Two swapped letters are one slip, though two edits.
+    // Two swapped letters count as one mistake, though their edit distance is 2.
     const edits = distance(typed, known);
     const slips = edits === 2 && sortedLetters(typed) === sortedLetters(known) ? 1 : edits;
     if (slips < bestDistance) [best, bestDistance] = [candidate, slips];

@@ -21,7 +21,7 @@ function decodeBytes(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // Unless it streams, Node reads this encoding as Latin-1 and loses the curly quotes.
+    // Without `stream`, Node decodes Windows-1252 as Latin-1 and loses the curly quotes.
     return new TextDecoder('windows-1252').decode(bytes, { stream: true });
   }
 }

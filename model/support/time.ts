@@ -1,3 +1,5 @@
+// Units of time: their names, and conversion between them.
+
 export const TIME_UNITS = ['s', 'min', 'h', 'day', 'week', 'year'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
@@ -30,7 +32,7 @@ export function toMilliseconds(duration: number, unit: TimeUnit): number {
   return duration * SECONDS_PER[unit] * 1000;
 }
 
-/** For timers: 20 s, held in hours, comes back a hair over 20,000. */
+/** Rounded for timers: 20 s that is stored in hours would convert to slightly over 20,000 ms. */
 export function toWholeMilliseconds(duration: number, unit: TimeUnit): number {
   return Math.max(1, Math.round(toMilliseconds(duration, unit)));
 }

@@ -4,7 +4,7 @@ import type { Machine, Plant } from '../plant/plant.js';
 import type { Threshold } from '../policy/feedback.js';
 import { formatRate } from '../support/format.js';
 
-/** A band's name stands for its top rate; any other rate is spelled out. */
+/** The speed band's name if the rate is the top of its band; otherwise the rate itself, such as "at 3/h". */
 export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
   const { name, upTo } = speedAt(machine, rate);
   return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;

@@ -1,3 +1,4 @@
+// Stock levels in words, with no more digits than they need.
 import type { Stock } from '../plant/plant.js';
 import { formatFixed, formatNumber } from '../support/format.js';
 import { largest } from '../support/numbers.js';
@@ -6,11 +7,11 @@ export type LevelFormat = (level: number) => string;
 
 const MOST_DECIMALS = 20;
 
-/** Three digits of the largest level, or as many as tell them apart. */
+/** Formats levels to three digits of the largest, or to as many more as tell the levels apart. */
 export function levelFormatter(all: number[]): LevelFormat {
   const levels = [...new Set(all)];
   const size = largest(levels.map(Math.abs));
-  // A solved level just under 10 is known no better than one just over it.
+  // The factor 1.5 keeps a level just under 10 from getting one more decimal than a level just over 10.
   let decimals = size === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(size * 1.5)));
   const areApart = (): boolean =>
     new Set(levels.map((level) => formatFixed(level, decimals))).size === levels.length;

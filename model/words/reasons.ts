@@ -10,7 +10,7 @@ import { describeRate } from './commands.js';
 import { describeStretch, levelFormatter, withLevel, type LevelFormat } from './level-format.js';
 import { describeMode, STATUS_WORDS } from './modes.js';
 
-/** Setpoints change often, and mostly among the same few thresholds in the same mode. */
+/** Caches. Setpoints change often, and mostly among the same few thresholds in the same mode. */
 const FORMATS = new WeakMap<number[], LevelFormat>();
 const TITLES = new WeakMap<Mode, string>();
 
@@ -84,7 +84,7 @@ function describeGrounds(
   }
 }
 
-/** Null where there is nothing to say. */
+/** The phrase for each kind of upkeep; null where there is nothing to say. */
 const UPKEEP_WORDS: Record<UpkeepKind, (machine: Machine, choice: number) => string | null> = {
   request: (_, choice) => (choice === 1 ? 'ask for maintenance' : null),
   repair: ({ repairs }, choice) => `use the ${repairs[choice]!.name} repair`,
@@ -111,7 +111,7 @@ export function describeOverride({ who, why }: { who?: string; why?: string }): 
   return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
 }
 
-/** `waitingFor` says what a fallback is waiting for. */
+/** Why a machine gets its command, as a sentence. `waitingFor` says what a fallback is waiting for. */
 export function describeReason(
   plant: Plant,
   machine: number,

@@ -24,7 +24,7 @@ export function clausesIn(strategy: Strategy, state: PlantState): string[] {
   });
 }
 
-/** The state's mode, over all levels. */
+/** The policy in the state's mode, over all levels of the stocks. */
 export function viewOf(strategy: Strategy, state: PlantState): PolicyView {
   const { machines, stocks } = strategy.plant;
   return {

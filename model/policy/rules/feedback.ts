@@ -1,4 +1,4 @@
-// A rule behind the interface of all policies.
+// A rule as a `FeedbackPolicy`.
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
 import { ceilingOf, demandInAStop, floorOf, topRate } from '../../plant/physics.js';
@@ -9,7 +9,10 @@ import { effectiveLines, RuleLogic } from './logic.js';
 import type { RulePolicy } from './policy.js';
 import { RuleTracker } from './tracker.js';
 
-/** A rule was never solved, so its range is a generous guess: the flow during this many of the slowest repairs. */
+/**
+ * A rule has no solved range, so its range is a generous guess: the output lost in this many of the worst
+ * repairs.
+ */
 const REPAIRS_IN_RANGE = 50;
 
 function scaleOf({ plant, rule }: RulePolicy, index: number): LevelScale {

@@ -1,4 +1,5 @@
-// What a rule tells a machine. Each line is a switch with hysteresis, thrown by the level of the machine's stock.
+// What a rule tells each machine. Each line of a rule is a switch with hysteresis, on the level of the
+// machine's stock.
 import { produces, upkeepIn } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
@@ -6,7 +7,10 @@ import type { Plant, Rule } from '../../plant/plant.js';
 
 export type RunLine = Rule['run'][number];
 
-/** It goes high when the stock reaches `level`. It goes low again under `reset` or, with none, under `level`. */
+/**
+ * A switch goes high when the stock reaches `level`, and low again below `reset` or, with no reset, below
+ * `level`.
+ */
 export interface Switch {
   stock: number;
   level: number;
@@ -31,7 +35,7 @@ export function effectiveLines(rule: Rule, mode: Mode, machine: number): RunLine
 }
 
 export class RuleLogic {
-  /** Those of the `run` lines, then `maintain`, then `mend`. */
+  /** One switch for each line: the `run` lines first, then `maintain`, then `mend`. */
   readonly switches: Switch[];
 
   constructor(
@@ -50,7 +54,7 @@ export class RuleLogic {
     ];
   }
 
-  /** The number of the first `run` line that applies, or -1. `highs` are by switch. */
+  /** The index of a machine's first `run` line that applies, or -1. `highs` says which switches are high. */
   runLineFor(machine: number, mode: Mode, highs: boolean[]): number {
     return this.rule.run.findIndex(
       (line, index) => line.machine === machine && !highs[index] && isOpen(line, mode),

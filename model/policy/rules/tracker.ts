@@ -1,4 +1,5 @@
-// A rule as it is applied to sampled levels. A line without `restart_below` is given the deadband.
+// Applies a rule to sampled levels. A line without `restart_below` takes its hysteresis from the stock's
+// deadband.
 import { upkeepChoices } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
@@ -8,7 +9,7 @@ import { effectiveLines, RuleLogic } from './logic.js';
 import type { RulePolicy } from './policy.js';
 
 export class RuleTracker implements PolicyTracker {
-  /** By switch. */
+  /** By switch: whether it is high. */
   #highs: boolean[] = [];
 
   constructor(

@@ -1,7 +1,7 @@
-// What lies ahead on a straight path through a table's regions: the next choice, and where it ends.
+// Looks ahead along a straight path through a table's regions: which choice comes next, and where it ends.
 import { zoneAt, type Line, type Regions } from './regions.js';
 
-/** The drifts of the first stock and of the second. */
+/** The direction of a path: the drift of the first stock (`along`) and of the second (`across`). */
 export interface Heading {
   along: number;
   across: number;
@@ -13,7 +13,7 @@ export function thresholdOn(along: Line, level: number): number {
   return below >= 0 && along.thresholds[below]!.level === level ? below : -1;
 }
 
-/** The choice just ahead of `level`, for one who moves in the direction of `drift`. */
+/** The choice just beyond `level` in the direction of `drift`. */
 export function choiceAhead(along: Line, level: number, drift: number): number {
   const threshold = thresholdOn(along, level);
   if (threshold < 0) return along.zones[zoneAt(along, level)]!;
@@ -43,7 +43,9 @@ function nearer(level: number, other: number, drift: number): number {
   return drift >= 0 ? Math.min(level, other) : Math.max(level, other);
 }
 
-/** The levels, one for each stock, at the earlier of which a straight leg must end. */
+/**
+ * Where a straight segment ends: as soon as the first stock reaches `first`, or the second reaches `second`.
+ */
 export class SegmentEnd {
   first = 0;
   second = 0;
@@ -71,14 +73,18 @@ export class SegmentEnd {
     this.first = nearer(this.first, levelAhead(along, first, heading.along), heading.along);
   }
 
-  /** Most strips make the same choice as the last, and are passed without ending the leg. */
+  /**
+   * A strip is a zone of the second stock. Most strips make the same choice as the last, and do not end the
+   * segment.
+   */
   #crossStrips({ across, lines }: Regions, first: number, second: number, heading: Heading): void {
     const direction = Math.sign(heading.across);
     let strip =
       zoneAt(across, second) - (direction < 0 && thresholdOn(across, second) >= 0 ? 1 : 0);
     let along = lines[across.zones[strip]!]!;
     const choice = choiceAhead(along, first, heading.along);
-    // One that alternates on a threshold needs the zone behind it too.
+    // A path that slides along a threshold mixes the zones on both sides, so the zone below must not change
+    // either.
     const behind = choiceAhead(along, first, heading.along || -1);
     for (let entry = first; ;) {
       const border = direction > 0 ? strip : strip - 1;

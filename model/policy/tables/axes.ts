@@ -1,4 +1,4 @@
-// A table has one or two axes, each a stock. These go between the plant's stocks and the axes.
+// A table has one or two axes, each of which is a stock. These functions convert between stocks and axes.
 import { controlledStockOf } from '../../plant/flows.js';
 import type { LevelScale } from '../feedback.js';
 import type { Policy } from './policy.js';
@@ -18,7 +18,7 @@ export function ownAxis(policy: Pick<Policy, 'plant' | 'axes'>, machine: number)
   return axisOf(policy, controlledStockOf(policy.plant.machines[machine]!));
 }
 
-/** By stock. */
+/** By stock: the range that was solved for, and the deadband. */
 export function scalesOfTables(policy: Policy): LevelScale[] {
   return policy.plant.stocks.map((_, stock) => {
     const { from, to, deadband } = policy.axes[axisOf(policy, stock)]!;

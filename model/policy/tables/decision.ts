@@ -1,4 +1,4 @@
-// The decision from a policy and a state.
+// A table's commands and cost in one state, with no deadbands and no memory.
 
 import { commandFor, type Command } from '../../plant/command.js';
 import { limitToFlow } from '../../plant/flow-limits.js';
@@ -10,7 +10,10 @@ import { tableIn } from './mode-tables.js';
 import type { Policy } from './policy.js';
 import { choiceAt } from './regions.js';
 
-/** Costs are smooth, so a cubic through four of them lets a policy file keep few. */
+/**
+ * The cost function is smooth, so cubic interpolation through four points lets a policy file store few
+ * points.
+ */
 const COST_POINTS = 4;
 
 /** The expected cost from this state if discounted; otherwise the long-run cost per time unit. */
@@ -28,7 +31,7 @@ export function costFrom(policy: Policy, state: PlantState): number {
   return interpolate(policy.axes[1]?.costLevels ?? [], costIn, second, COST_POINTS);
 }
 
-/** By machine: the table's answer, with no deadband and no memory. One that swings is at its lower rate. */
+/** By machine: the table's command. A machine that swings between two rates is given the lower rate. */
 export function decide(policy: Policy, state: PlantState): Command[] {
   const { plant } = policy;
   const table = tableIn(policy, state);

@@ -1,4 +1,4 @@
-// Solved tables behind the interface of all policies.
+// Solved tables as a `FeedbackPolicy`.
 import type { FeedbackPolicy } from '../feedback.js';
 import { scalesOfTables } from './axes.js';
 import { timeToChangeIn } from './lookahead.js';

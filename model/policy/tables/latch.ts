@@ -1,8 +1,9 @@
-// Follows regions with memory, so that levels that jitter round a threshold cause no chatter.
+// Hysteresis for a table's choice, so that levels that jitter round a threshold cause no chatter.
 //
-// A change is made at its threshold, and undone only once the levels have moved back by their
-// deadbands. A choice that holds a stock still is taken up when the level reaches or passes it, since
-// levels are only sampled, and is kept while the level stays within a deadband of it.
+// The choice changes at its threshold, and changes back only once the levels have moved back by their
+// deadbands. A hold is a choice that keeps a stock still, as at a hedging point. Sampled levels rarely land
+// exactly on it, so a hold starts when the level reaches or passes it, and lasts while the level stays within
+// a deadband of it.
 import { z } from 'zod';
 import { clamp } from '../../support/numbers.js';
 import { choiceAt, piecesIn, type Point, type Regions, type Stretch } from './regions.js';
@@ -31,9 +32,9 @@ function boxOf(span: (axis: 0 | 1) => [number, number]): Box {
 export class Latch {
   #choice = -1;
   #previous: Point | null = null;
-  /** A place where the present choice is the table's, if it holds a stock. */
+  /** While the present choice is a hold: a point at which the table itself makes that choice. */
   #heldAt: Point = [0, 0];
-  /** The choices that were passed on the way to this one. */
+  /** The choices that were passed on the way to the present choice. Going back to them takes a deadband. */
   #behind = new Set<number>();
 
   constructor(
@@ -60,7 +61,7 @@ export class Latch {
     ];
   }
 
-  /** The choice after a new reading. One that is not `possible` there is never kept. */
+  /** The choice after a new reading. A choice that is not `possible` at `point` is not kept by hysteresis. */
   move(point: Point, deadbands: Point, possible: (choice: number) => boolean = () => true): number {
     const previous = this.#previous ?? point;
     const next = this.#next(previous, point, deadbands, possible);
@@ -82,7 +83,7 @@ export class Latch {
     return next;
   }
 
-  /** The place nearest to `point`, within the deadbands, where the present choice is the table's. */
+  /** The point nearest to `point`, within the deadbands, at which the table itself makes the present choice. */
   anchor(point: Point, deadbands: Point): Point {
     const places = piecesIn(this.regions, ...this.#around(point, deadbands))
       .filter(([first]) => first!.choice === this.#choice)
@@ -104,7 +105,8 @@ export class Latch {
     const held = this.holdsOf(current);
     if (exact === current && held.length === 0) return current;
 
-    // With one stock, or both held, nothing can take the place of a hold that is still within reach.
+    // A hold of every stock lasts while the levels are within their deadbands of it: no other hold can
+    // replace it.
     const holdsAll = held.length === (this.regions.lines.length > 1 ? 2 : 1) && held.includes(0);
     const isNear = (axis: 0 | 1): boolean =>
       Math.abs(point[axis] - this.#heldAt[axis]) < deadbands[axis] || !held.includes(axis);

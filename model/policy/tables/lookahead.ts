@@ -1,4 +1,5 @@
-// How long a table's tracker can be left alone: until a level reaches a threshold, or a deadband's width from one.
+// How long a table's decision is sure to stay the same: until a level reaches a threshold, or the edge of its
+// deadband.
 import type { PlantState } from '../../plant/modes.js';
 import { readAhead } from '../feedback.js';
 import { SegmentEnd } from './ahead.js';
@@ -6,7 +7,10 @@ import { pointOf } from './axes.js';
 import { tableIn } from './mode-tables.js';
 import type { Policy } from './policy.js';
 
-/** By the number of stocks: the offsets to watch, in deadbands. A latch lets go at 1, and a swing turns at 0.5. */
+/**
+ * For one stock and for two: the offsets from a threshold to watch, in deadbands. A latch releases its choice
+ * at 1, and a swinging machine switches rate at 0.5.
+ */
 const SHIFTS = [
   [0, 1, -1, 0.5, -0.5].map((shift) => [shift, 0]),
   [

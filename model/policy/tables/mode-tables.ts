@@ -5,7 +5,7 @@ import type { Policy, Table } from './policy.js';
 
 const MOST_KEPT = 4096;
 
-/** The table in which each machine does what the machine at its index in `places` did. */
+/** A table with its machines permuted: machine i does what machine `places[i]` does in `table`. */
 export function withPlaces<Own extends Omit<Table, 'costs'>>(table: Own, places: number[]): Own {
   if (places.every((place, machine) => place === machine)) return table;
   return {

@@ -6,18 +6,18 @@ import { regionsSchema } from './regions.js';
 const index = z.int().nonnegative();
 const rate = z.number().nonnegative();
 
-/** A machine that reaches its mean rate by switching back and forth, as that wears it less. */
+/** A machine that reaches its mean rate by switching between two rates, because it then fails less often. */
 const swing = z.strictObject({
   machine: index,
   low: rate,
   high: rate,
-  /** Whose level says when to switch. */
+  /** The axis of the stock whose level says when to switch. */
   axis: index,
 });
 
 /** What all machines do at once. */
 const action = z.strictObject({
-  /** By machine: its rate, or the mean one if it swings. */
+  /** By machine: its rate, or its mean rate if it swings. */
   rates: z.array(rate),
   /** The axes whose stocks these rates were chosen to hold still. */
   holds: z.array(index),
@@ -26,15 +26,18 @@ const action = z.strictObject({
 
 const table = z.strictObject({
   actions: z.array(action).min(1),
-  /** Chooses among `actions`. */
+  /** For all levels of the stocks: which of `actions` applies. */
   rates: regionsSchema,
-  /** By machine: chooses its upkeep. Null where it has no choice. */
+  /** By machine: its upkeep, for all levels of the stocks. Null where it has no choice. */
   upkeep: z.array(regionsSchema.nullable()),
-  /** At each pair of the axes' `costLevels`, the first axis running fastest. One for average cost. */
+  /**
+   * The cost at each pair of the axes' `costLevels`, the first axis running fastest. Average cost has one
+   * value.
+   */
   costs: z.array(z.number()).min(1),
 });
 
-/** A stock, as a direction in the tables. */
+/** A stock, as an axis of the tables. */
 const axis = z.strictObject({
   stock: index,
   /** The range of levels that was solved for, and the finest step between them. */
@@ -42,20 +45,20 @@ const axis = z.strictObject({
   to: z.number(),
   step: z.number().positive(),
   deadband: z.number().nonnegative(),
-  /** A few round levels at which to show rules that depend on this stock. */
+  /** A few round levels of this stock, at which the other stock's thresholds are shown. */
   landmarks: z.array(z.number()).min(1),
   costLevels: z.array(z.number()),
 });
 
 export const policySchema = z.strictObject({
   plant: plantSchema,
-  /** From the plant's initial state if discounted; otherwise per time unit. */
+  /** The discounted cost from the plant's initial state, or else the long-run cost per time unit. */
   cost: z.number(),
   /** Estimated absolute error of `cost`. */
   error: z.number().nonnegative(),
   /** The stock that customers draw on comes first. */
   axes: z.array(axis).min(1).max(2),
-  /** One for each mode of `tableSpaceOf`; `tableIn` gives any mode's. */
+  /** One table for each mode of `lumpedSpaceOf`. `tableIn` gives the table of any mode. */
   tables: z.array(table),
 });
 

@@ -15,7 +15,7 @@ import {
   type Step,
 } from './steps.js';
 
-/** What the tracker looked up, with the deadbands. */
+/** What the tracker chose, with hysteresis applied. */
 interface Choice {
   mode: Mode;
   table: Table;
@@ -45,7 +45,7 @@ function stepAt<Own extends Step>(
   return [step, { stock, from: steps[index - 1]?.below ?? null, to: step.below, among }];
 }
 
-/** For a machine whose rate is set by what flows through, or by a stock that is held; otherwise null. */
+/** The grounds for a machine that is blocked or starved, or that holds a stock still; otherwise null. */
 function holdingGrounds(
   policy: Policy,
   state: PlantState,
@@ -88,7 +88,10 @@ interface Section {
   among: number[];
 }
 
-/** By table, then machine. With one stock a section depends on nothing else, and each new setpoint needs it. */
+/**
+ * A cache by table, then machine. Every new setpoint needs a section, and with one stock a section never
+ * changes.
+ */
 const SECTIONS = new WeakMap<Table, Section[]>();
 
 function machineSection(policy: Policy, table: Table, machine: number, point: Point): Section {
@@ -134,11 +137,12 @@ function upkeepReason(
   if (steps.length === 0) return null;
   const stock = controlledStockOf(policy.plant.machines[index]!);
   const [step, zone] = stepAt(steps, stock, levels[stock]!, endsOf(steps));
-  // Within a deadband, the choice is still that of the zone before.
+  // Within a deadband the upkeep may still be the previous zone's, and the present zone then does not explain
+  // it.
   return { choice: upkeep[index]!, zone: step.upkeep === upkeep[index] ? zone : null };
 }
 
-/** `rate` is what the machine really gets. */
+/** Explains one machine's command. `rate` is what the machine really gets, after any cut. */
 export function reasonForChoice(
   policy: Policy,
   state: PlantState,

@@ -1,19 +1,26 @@
-// A choice for every level of one stock, or of two, as thresholds. Choices are numbers.
+// Divides the levels of one stock, or of two, into regions by thresholds. Each region has a choice, which is
+// a number.
 import { z } from 'zod';
 
 const choice = z.int().nonnegative();
 
+/** The choices along one stock. */
 const line = z.strictObject({
-  /** Ascending. `on` is the choice exactly on the level; without one, that of the zone above. */
+  /**
+   * In ascending order. `on` is the choice exactly on the level; if it is null, the zone above applies there.
+   */
   thresholds: z.array(z.strictObject({ level: z.number(), on: choice.nullable() })),
-  /** One more than the thresholds: zone k lies below threshold k. The outer two have no end. */
+  /** Each zone's choice. Zone k lies below threshold k, and the last zone lies above all thresholds. */
   zones: z.array(choice).min(1),
 });
 
 export const regionsSchema = z.strictObject({
-  /** Along the second stock: which of `lines` applies. Their thresholds so trace curves over it. */
+  /**
+   * Along the second stock: which of `lines` applies. The lines' thresholds together trace the switching
+   * curves.
+   */
   across: line,
-  /** Along the first stock. */
+  /** Each line gives the choices along the first stock. */
   lines: z.array(line).min(1),
 });
 
@@ -66,7 +73,7 @@ export interface Stretch {
   high: number;
 }
 
-/** Those that reach into the levels from `from` to `to`, ascending. */
+/** The stretches of a line that overlap the levels from `from` to `to`, in ascending order. */
 export function stretchesOf(along: Line, from = -Infinity, to = Infinity): Stretch[] {
   const stretches: Stretch[] = [];
   for (let zone = zoneAt(along, from); zone < along.zones.length; zone++) {

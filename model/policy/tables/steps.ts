@@ -4,7 +4,7 @@ import { ownAxis } from './axes.js';
 import type { Policy, Table } from './policy.js';
 import { sectionOf, type Line, type Point } from './regions.js';
 
-/** It applies up to the level `below`; the last step has no end. */
+/** A range of levels with one command. It ends at the level `below`, which is null for the last step. */
 export interface Step {
   below: number | null;
 }
@@ -19,7 +19,10 @@ export interface UpkeepStep extends Step {
   upkeep: number;
 }
 
-/** Beyond a limit of the stock, a table only repeats what applies on it; that is left out. */
+/**
+ * A table's actions along one axis. The zone below the stock's floor is left out: it only repeats the floor's
+ * action.
+ */
 export function rateSection(
   { plant, axes }: Policy,
   table: Table,
@@ -50,7 +53,7 @@ function stepsAlong(
   );
 }
 
-/** Along the machine's own axis; `point` gives the other stock's level. */
+/** A machine's rates along its own axis. `point` gives the other stock's level. */
 export function stepsOf(policy: Policy, table: Table, machine: number, point: Point): RateStep[] {
   const section = rateSection(policy, table, ownAxis(policy, machine), point);
   return stepsAlong(section, (choice) => table.actions[choice]!.rates[machine]!).map(
@@ -62,7 +65,7 @@ export function stepsOf(policy: Policy, table: Table, machine: number, point: Po
   );
 }
 
-/** Empty where the machine has no choice. */
+/** A machine's upkeep along its own axis; empty where the machine has no choice. */
 export function upkeepStepsOf(
   policy: Policy,
   table: Table,

@@ -1,4 +1,4 @@
-// A policy as it is applied to sampled levels: with deadbands, and so with memory.
+// Applies solved tables to sampled levels, with deadbands and therefore with memory.
 import { flowsThrough } from '../../plant/flow-limits.js';
 import { effectOn } from '../../plant/flows.js';
 import { ModeSpace } from '../../plant/mode-space.js';
@@ -14,7 +14,7 @@ import type { Point } from './regions.js';
 
 interface Memory {
   mode: number;
-  /** The mode itself, which reasons share. */
+  /** The mode that has the number `mode`. All reasons share this object, so that its description is cached. */
   own: Mode;
   table: Table;
   rates: Latch;
@@ -95,8 +95,9 @@ export class TableTracker implements PolicyTracker {
   }
 
   /**
-   * The level swings by one deadband round the one that it is held at. At 0 it stays above, out of the
-   * backlog, and at a capacity below.
+   * Switches a swinging machine between its two rates, so that the level oscillates over one deadband,
+   * centred on the level that is held. At 0 the whole oscillation lies above, to avoid a backlog, and at a
+   * capacity it lies below.
    */
   #switchIfDue(memory: Memory, { machine, axis }: Swing, point: Point, widths: Point): void {
     const { plant, axes } = this.policy;

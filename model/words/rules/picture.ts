@@ -9,10 +9,10 @@ import { ruleFeedback } from '../../policy/rules/feedback.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
 import { axisAround, joined, rateLook, UPKEEP_LEGENDS, type Look } from '../bands.js';
 
-/** A rule's level such as 1e9 stands for "always". */
+/** Levels beyond this many times `demandInAStop` are not drawn: a level such as 1e9 stands for "always". */
 const MOST_STOPS_SHOWN = 1000;
 
-/** A rule is shown as it acts on a rising stock. */
+/** A rule has hysteresis, so it is drawn as it acts while the stock rises. */
 export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
   const { plant, rule } = strategy;
   const policy = ruleFeedback(strategy);

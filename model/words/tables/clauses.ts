@@ -20,7 +20,7 @@ import { describeSpeed } from '../commands.js';
 import { describeStretch, levelFormatter, withLevel, type LevelFormat } from '../level-format.js';
 import { describeMode } from '../modes.js';
 
-/** `s` ends the verbs: one machine runs, and two run. */
+/** `s` is the verbs' ending: "s" for one machine, and empty for several. */
 function describeRates(steps: RateStep[], stock: string, format: LevelFormat, s: string): string {
   return steps
     .map(({ speed, below }, index) => {
@@ -62,7 +62,7 @@ const UPKEEP_CLAUSES: Record<UpkeepKind, UpkeepClause> = {
   },
 };
 
-/** With one stock. With two, the levels that are held are the curves themselves. */
+/** The hedging points of a plant with one stock. With two stocks they are curves, and are not listed. */
 function describeHolding(
   policy: Policy,
   mode: Mode,
@@ -86,7 +86,7 @@ function describeHolding(
   });
 }
 
-/** Of the machines that make one axis's stock, with the other's level as in `point`. */
+/** The clauses for the machines that make one axis's stock, with the other stock's level as in `point`. */
 function clausesAlong(
   policy: Policy,
   mode: Mode,
@@ -126,7 +126,10 @@ function clausesAlong(
   ];
 }
 
-/** A clause that is the same at every landmark of the other stock is said once. */
+/**
+ * The clauses at each landmark level of the other stock. A clause that is the same at all of them is said
+ * once.
+ */
 function clausesOverLandmarks(
   policy: Policy,
   mode: Mode,
@@ -161,7 +164,9 @@ export interface ModeRules {
   clauses: string[];
 }
 
-/** With two stocks, each one's rules are given at a few levels of the other, or at its level in `at`. */
+/**
+ * With two stocks, each stock's rules are given at a few levels of the other stock, or at its level in `at`.
+ */
 function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): ModeRules {
   return {
     mode,
@@ -171,7 +176,7 @@ function rulesOf(policy: Policy, mode: Mode, table: Table, at?: Point): ModeRule
   };
 }
 
-/** With two stocks, they are for the other stock's level in `levels`, if that is given. */
+/** One mode's clauses. With two stocks, each is for the other stock's level in `levels`, if that is given. */
 export function tableClauses(policy: Policy, mode: Mode, levels?: number[]): string[] {
   return rulesOf(policy, mode, tableIn(policy, mode), levels && pointOf(policy, levels)).clauses;
 }
