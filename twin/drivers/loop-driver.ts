@@ -1,4 +1,5 @@
-// The closed loop: the live controller's own pilot steers the plant, from what telemetry shows it.
+// The closed loop: the live controller's own control law drives the simulated plant, from readings that may
+// be sampled, noisy and late.
 import { ControlLaw } from '../../model/control/control-law.js';
 import { STATES, type UpkeepKind } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
@@ -14,13 +15,16 @@ import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
 import type { Tally } from '../engine/tally.js';
 import { WholeParts } from './whole-parts.js';
 
-/** Of a stop's demand. With no deadband at all, a loop that sees every instant would switch at each. */
+/**
+ * As a share of `demandInAStop`. With no deadband at all, a loop that reads continuously would switch without
+ * end.
+ */
 const LEAST_DEADBAND = 1e-4;
 
-/** What all runs of a loop share. */
+/** What all runs of one closed loop share. */
 export class LoopPlan {
   readonly policy: FeedbackPolicy;
-  /** By stock. */
+  /** By stock: the deadband, and the standard deviation of a reading's noise. */
   readonly deadbands: number[];
   readonly noises: number[];
 
@@ -40,11 +44,14 @@ export class LoopPlan {
   }
 }
 
-/** Setpoints by machine. Late telemetry is the same to the plant as setpoints that are as late. */
+/**
+ * Setpoints by machine, which take effect at `dueAt`. A delay in telemetry is simulated as an equal delay in
+ * setpoints.
+ */
 interface Orders {
   dueAt: number;
   rates: number[];
-  /** Under a delay, the machine may be in another state by the time that these arrive. */
+  /** Kept by kind, because under a delay the machine may be in another state when the orders arrive. */
   upkeep: Record<UpkeepKind, number[]>;
 }
 
@@ -61,18 +68,27 @@ export class LoopDriver implements Driver {
   readonly #law: ControlLaw;
   readonly #parts: WholeParts | null;
   readonly #noise: Stream;
-  /** The plant's own mode, and its levels as last read. */
+  /** What the control law sees: the plant's true mode, and the levels as last read. */
   readonly #seen: PlantState;
-  /** The first are in force, and the rest on their way. */
+  /** A queue: the first orders are in force, and the rest are still delayed. */
   readonly #orders: Orders[];
-  /** The motion is that of these orders, until they or the mode change, or a stock's limit comes into play. */
+  /**
+   * The orders that `motion` was computed from. It holds until the orders or the mode change, or a stock is
+   * at a limit.
+   */
   #obeyed: Orders | null = null;
   #wasOnALimit = false;
-  /** The number of the last sample that was taken, and of the one that this leg ends on, if it does. */
+  /**
+   * The number of the last sample taken, and of the next sample to take, at which the segment ends at the
+   * latest.
+   */
   #sample = -1;
   #endsOnSample = 0;
   #dwellDueAt = Infinity;
-  /** What this leg ends at if it lasts: rounding must not leave the time a hair before that. */
+  /**
+   * The exact time at which this segment is due to end, so that rounding cannot fall short of it; NaN if an
+   * event ends it sooner.
+   */
   #endsAt = 0;
 
   constructor(
@@ -105,7 +121,7 @@ export class LoopDriver implements Driver {
     const toEvent = this.#parts?.timeToNext() ?? (period ? Infinity : this.#quietTime());
     let sampleAt = Infinity;
     if (period) {
-      // Exact readings that can change nothing are passed over.
+      // Samples without noise are skipped for as long as they cannot change the decision.
       const mayPass = isFresh && !wholeParts && !this.loop.noises.some(Boolean);
       this.#endsOnSample =
         this.#sample + Math.max(1, mayPass ? Math.ceil(this.#quietTime() / period) : 1);
@@ -186,7 +202,7 @@ export class LoopDriver implements Driver {
     this.motion = { drifts: this.#parts ? drifts.fill(0) : drifts, jumpRates };
   }
 
-  /** Or, for whole parts, within one of it. */
+  /** Whether any stock is empty or full or, with whole parts, within one part of that. */
   #isOnALimit(): boolean {
     const { levels, model } = this.twin;
     const reach = this.#parts ? 1 : 0;

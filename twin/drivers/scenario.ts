@@ -1,4 +1,4 @@
-// A policy or rule, and the plant that it meets: all that is needed to start runs of them.
+// A policy or rule together with the plant that it is simulated on: all that is needed to start runs.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
 import { byKind, type Strategy } from '../../model/policy/strategy.js';
 import type { RandomStreams } from '../engine/random.js';

@@ -1,4 +1,4 @@
-// What a policy and a rule have in common when they see the levels exactly and act at once.
+// The ideal driver, for tables and rules alike: it sees the levels exactly, and acts at once.
 import { countAtOrBelow } from '../../model/support/numbers.js';
 import type { Driver } from '../engine/run.js';
 import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
@@ -8,17 +8,17 @@ export interface Segment {
   motion: Motion;
   setpoints: number[];
   upkeep: number[];
-  /** By stock: the level at which it ends. */
+  /** By stock: the level at which the segment ends. */
   targets: number[];
 }
 
-/** 2k for a level below the k-th of the ascending `marks`, and 2k + 1 for one exactly on it. */
+/** 2k for a level just below the k-th of the ascending `breakpoints`, and 2k + 1 for a level exactly on it. */
 export function positionAmong(marks: Float64Array, level: number): number {
   const passed = countAtOrBelow(marks, level);
   return 2 * passed - (passed > 0 && marks[passed - 1] === level ? 1 : 0);
 }
 
-/** Gives the leg that starts in the plant's present state. */
+/** Gives the segment that starts in the plant's present state. */
 export interface Navigator {
   segment: () => Segment;
   arrived?: (elapsed: number) => void;
@@ -55,7 +55,7 @@ export class SegmentDriver implements Driver {
     return soonest;
   }
 
-  /** Rounding must not leave a level a hair to either side of the one that it reached. */
+  /** Puts a level exactly on the target that it reached, which rounding could miss to either side. */
   moved(elapsed: number, isWhole: boolean): void {
     const { levels } = this.twin;
     const targets = this.#targets;

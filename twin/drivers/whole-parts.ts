@@ -1,16 +1,19 @@
-// Items that move one at a time. Orders and returns come at even intervals, and scrap at random. A part
-// stays in the stock that it is taken from until it is done.
+// Discrete parts in place of a fluid. Demand and inflow come at even intervals, and scrap at random. A part
+// stays in its input stock until the machine has finished it.
 import { flowsOf, type Flow } from '../../model/plant/flows.js';
 import { flowsIn } from '../../model/plant/physics.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
 import type { Tally } from '../engine/tally.js';
 
-/** Flows that end this near each other, as a share of a part, end together. */
+/** Flows whose parts finish within this share of a part of each other finish at the same moment. */
 const SAME_MOMENT = 1e-9;
 
 export class WholeParts {
-  /** By flow, which are the machines, then each stock's inflow, then its demand: its rate, and what is left of its part. */
+  /**
+   * By flow: its rate, and the share of its present part that is left. The flows are the machines, then each
+   * stock's inflow, then each stock's demand.
+   */
   readonly #rates: number[];
   readonly #left: number[];
   readonly #scrap: Stream[];
@@ -21,7 +24,7 @@ export class WholeParts {
     random: RandomStreams,
   ) {
     const { machines, stocks } = twin.plant;
-    // Half a part of each is done, so that on average the count is the fluid's level.
+    // Every flow starts half-way through a part, so that on average the count equals the fluid's level.
     this.#left = [...machines, ...stocks, ...stocks].map(() => 0.5);
     this.#rates = this.#left.map(() => 0);
     this.#flows = machines.map(flowsOf);
@@ -70,7 +73,10 @@ export class WholeParts {
     }
   }
 
-  /** False if another machine has just taken the last part, or the last room. */
+  /**
+   * Completes one part of a flow. Returns false if another machine has just taken the last part, or the last
+   * room.
+   */
   #deliver(flow: number, tally: Tally | null): boolean {
     const { plant, levels, model } = this.twin;
     if (flow < plant.machines.length) {

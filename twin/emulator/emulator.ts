@@ -1,5 +1,5 @@
-// A simulated plant on a broker. It reports states and levels and obeys setpoints, as the real one
-// would, and knows nothing of any policy. A machine without a valid setpoint stands idle.
+// A simulated plant on a broker. Like a real plant, it reports states and levels, obeys setpoints, and knows
+// nothing of any policy. A machine without a valid setpoint stands idle.
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../../model/contracts/messages.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
 import { produces, STATES, upkeepIn, wearLevels } from '../../model/plant/automaton.js';
@@ -17,10 +17,10 @@ import { checkedSeed, RandomStreams } from '../engine/random.js';
 import { NO_EVENT, PlantModel, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
 
 export interface EmulatorOptions {
-  /** Simulated seconds per real second. By default, a pace at which failures can be watched. */
+  /** Simulated seconds per real second. By default, a speed at which failures can be watched. */
   speed?: number;
   seed?: number;
-  /** Its time stands still until the first setpoint. */
+  /** If set, simulated time stands still until the first setpoint arrives. */
   waitsForControl?: boolean;
 }
 
@@ -29,13 +29,19 @@ type Setpoint = Omit<ReceivedSetpoint, 'validForMs'> & { expiresAtMs: number };
 const RELEASED: Setpoint = { rate: 0, maintenance: false, repair: 0, expiresAtMs: Infinity };
 
 const LEVEL_PERIOD_MS = 50;
-/** Nothing is retained, so that a twin leaves nothing behind; a late listener waits for a repeat. */
+/**
+ * States are repeated for late subscribers. They are not retained, so that a twin leaves nothing on the
+ * broker.
+ */
 const STATE_PERIOD_MS = 500;
 const SECONDS_BETWEEN_FAILURES = 8;
 const LEAST_SECONDS_PER_REPAIR = 1;
 const MAX_EVENTS_PER_SECOND = 1000;
 
-/** Failures of worn machines, changes of regime and, if `withInterruptions`, maintenance as often as it can be had. */
+/**
+ * The plant's highest rate of events: failures at the last wear level, changes of regime and, if
+ * `withInterruptions`, maintenance that is always asked for.
+ */
 function eventsPerSecond(
   { machines, stocks, timeUnit }: Plant,
   withInterruptions: boolean,
@@ -59,7 +65,10 @@ function watchableSpeed(plant: Plant): number {
   return Number.isFinite(speed) ? roundToDigits(speed, 2) : SECONDS_PER.h;
 }
 
-/** The speed that a stand-in for this plant runs at, given the one that was asked for. */
+/**
+ * The speed that an emulator of this plant runs at: `asked` if it is in range, or a default if it is not
+ * given.
+ */
 export function emulatorSpeed(plant: Plant, asked: number | undefined): number {
   const speed = asked ?? watchableSpeed(plant);
   const most = Math.min(MAX_EVENTS_PER_SECOND / eventsPerSecond(plant, true), 1e12);
@@ -111,7 +120,7 @@ export class Emulator {
     this.#cancelTick();
   }
 
-  /** While it is paused, it goes on reporting. */
+  /** A paused emulator goes on reporting. */
   setSpeed({
     speed = this.speed,
     isPaused = this.isPaused,
@@ -124,7 +133,7 @@ export class Emulator {
     [this.speed, this.isPaused] = [checked, isPaused];
   }
 
-  /** Breaks a machine that is up, or ends the repair or maintenance of one that is not. */
+  /** Makes a running machine fail (`down`), or ends a stopped machine's repair or maintenance (`up`). */
   force(machine: number, state: 'up' | 'down'): void {
     this.#catchUp();
     const { status } = this.#twin.machines[machine]!;
@@ -134,7 +143,9 @@ export class Emulator {
     this.#take(machine);
   }
 
-  /** The plant's time starts with the first connection, so that it is first seen as it starts. */
+  /**
+   * Simulated time starts at the first connection, so that the first reports show the plant's initial state.
+   */
   #connected(): void {
     if (!this.#hasStarted) this.#reachedMs = this.world.clock.now().monotonicMs;
     this.#hasStarted = true;

@@ -3,10 +3,13 @@ import type { Wear } from '../../model/plant/plant.js';
 import { meanLives } from '../../model/plant/wear.js';
 
 export class Ageing {
-  /** Its time up since it was new, and the virtual age that it has now. */
+  /** The machine's operating time since it was new, and its virtual age. */
   #upTime = 0;
   #age = 0;
-  /** The time up at which it entered its level. The last level stands for all later ones. */
+  /**
+   * The operating time at which the machine entered its wear level. The last level stands for all later
+   * levels.
+   */
   #enteredAt = 0;
   #level: number;
   readonly #lives: number[];
@@ -22,7 +25,10 @@ export class Ageing {
     this.comeUp(level);
   }
 
-  /** A speed band multiplies the hazard by what it multiplies the level's failure rate by. */
+  /**
+   * The speed band's factor on the Weibull hazard. `levelRate` is the wear level's failure rate with that
+   * factor in it.
+   */
   #factor(levelRate: number): number {
     return levelRate * this.#lives[this.#level - 1]!;
   }
@@ -31,12 +37,13 @@ export class Ageing {
     return (age / this.wear.scale) ** this.wear.shape;
   }
 
+  /** The operating time until this much more cumulative `hazard` has built up. */
   timeToUse(hazard: number, levelRate: number): number {
     const reached = this.#hazardAt(this.#age) + hazard / this.#factor(levelRate);
     return Math.max(0, this.wear.scale * reached ** (1 / this.wear.shape) - this.#age);
   }
 
-  /** Returns the hazard that is used up. */
+  /** Ages the machine, and returns the cumulative hazard that builds up meanwhile. */
   runFor(duration: number, levelRate: number): number {
     const before = this.#hazardAt(this.#age);
     this.#age += duration;
@@ -44,6 +51,7 @@ export class Ageing {
     return this.#factor(levelRate) * (this.#hazardAt(this.#age) - before);
   }
 
+  /** Sets the virtual age after a repair or maintenance that leaves the machine at this wear level. */
   comeUp(level: number): void {
     if (level === 1) this.#upTime = this.#enteredAt = 0;
     else if (level > this.#level) this.#enteredAt = this.#upTime;

@@ -4,13 +4,13 @@ import type { Stock } from '../../model/plant/plant.js';
 export const COST_PARTS = ['holding', 'backlog', 'repair', 'maintenance'] as const;
 export const [HOLDING, BACKLOG, REPAIR, MAINTENANCE] = [0, 1, 2, 3] as const;
 
-/** Below this, the closed forms lose digits and their series are exact enough. */
+/** Below this value of discount × duration, the closed forms lose digits, and their Taylor series are used. */
 const SMALL_DECAY = 1e-4;
 
 export class CostMeter {
   /** In the order of `COST_PARTS`. */
   readonly costs = [0, 0, 0, 0];
-  /** What a cost paid now counts for. */
+  /** The discount factor for a cost that is paid now. */
   weight = 1;
 
   constructor(
@@ -22,7 +22,7 @@ export class CostMeter {
     this.costs[part]! += this.weight * cost;
   }
 
-  /** The levels are by stock. */
+  /** Adds the holding and backlog cost of a straight path. `from` and `to` are levels by stock. */
   move(from: number[], to: number[], duration: number): void {
     let decay = 1;
     for (let index = 0; index < from.length; index++) {
@@ -40,7 +40,7 @@ export class CostMeter {
     this.weight *= decay;
   }
 
-  /** Adds a piece on one side of 0, and returns the share of its weight that is left after it. */
+  /** Adds the cost of a piece that lies on one side of 0, and returns the discount factor over its duration. */
   #add(stock: Stock, start: number, end: number, duration: number, weight: number): number {
     // With z = discount × duration: the means of e^(−z·s) and of s·e^(−z·s) for s from 0 to 1.
     const z = this.discount * duration;

@@ -1,5 +1,6 @@
-// Each source of chance in each run has a stream of its own, found from the seed and its name alone.
-// So every policy meets the same failures, in any order of blocks and on any number of threads.
+// Common random numbers. Each source of randomness in each run has its own stream, derived only from the
+// seed, the run and the source's name. So every policy meets the same failures, whatever the order of the
+// file's blocks or the number of threads.
 
 import { xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus';
 import { HedgelineError } from '../../model/support/errors.js';
@@ -12,7 +13,7 @@ export function checkedSeed(seed = DEFAULT_SEED): number {
   throw new HedgelineError(`the seed must be a whole number from 0 to ${MAX_SEED}`);
 }
 
-/** Folds a number into a hash, so that keys that are nearly alike give unrelated ones. */
+/** Mixes a number into a hash, so that nearly equal inputs give unrelated hashes. */
 function folded(hash: number, value: number): number {
   let mixed = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + value;
   mixed = Math.imul(mixed ^ (mixed >>> 16), 0x7feb352d);
@@ -26,11 +27,11 @@ export function keyOf(name: string): number {
   return hash;
 }
 
-/** One run's share of all randomness. */
+/** The random streams of one run. */
 export class RandomStreams {
   readonly #lanes: number[];
 
-  /** `path` tells the run from all others of its seed. */
+  /** `path` identifies the run among all runs with the same seed. */
   constructor(seed: number, ...path: number[]) {
     this.#lanes = [1, 2, 3, 4].map((lane) =>
       path.reduce((hash, part) => folded(hash, part), folded(lane, seed)),
@@ -49,12 +50,15 @@ export class Stream {
     this.#generator = xoroshiro128plusFromState(state);
   }
 
-  /** Never 0 or 1. 32 bits cut off an exponential only at 22 times its mean, and take half the time of 53. */
+  /**
+   * Never 0 or 1. It has 32 bits, which take half the time of 53, and truncate an exponential only at 22
+   * times its mean.
+   */
   uniform(): number {
     return (this.#generator.next() + 2 ** 31 + 0.5) / 2 ** 32;
   }
 
-  /** Of mean 1. */
+  /** An exponential variate of mean 1. */
   exponential(): number {
     return -Math.log(this.uniform());
   }
@@ -63,7 +67,7 @@ export class Stream {
     return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
   }
 
-  /** Of mean 1, with `spread` as its standard deviation. */
+  /** A lognormal variate of mean 1, with `spread` as its standard deviation. */
   lognormal(spread: number): number {
     const variance = Math.log1p(spread * spread);
     return Math.exp(Math.sqrt(variance) * this.normal() - variance / 2);

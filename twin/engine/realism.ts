@@ -12,7 +12,7 @@ export interface Realism {
   repairs?: 'exponential' | 'lognormal' | 'fixed';
   /** The standard deviation of a lognormal repair time, as a share of its mean. Default 0.5. */
   repairSpread?: number;
-  /** Steer as the live controller does, with deadbands and `min_dwell`. All that follows implies it. */
+  /** Control as the live controller does, with deadbands and `min_dwell`. Each option below implies this. */
   closedLoop?: boolean;
   wholeParts?: boolean;
   /** The time between two readings of the levels. */
@@ -31,7 +31,7 @@ export function isClosedLoop({ closedLoop, wholeParts, sample, delay, actual }: 
   return [closedLoop, wholeParts, sample, delay, actual].some(Boolean);
 }
 
-/** By stock. */
+/** By stock: the standard deviation of a reading. */
 export function noiseLevels({ stocks }: Plant, { noise = 0 }: Realism): number[] {
   if (typeof noise === 'number') return stocks.map(() => noise);
   const names = stocks.map(({ name }) => name);

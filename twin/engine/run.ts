@@ -1,4 +1,5 @@
-// One run of a simulated plant: a driver says how it moves, leg by leg, and this keeps the books.
+// One run of a simulated plant. A driver plans its motion, segment by segment, and the run records costs and
+// totals.
 import { produces, type MachineEvent } from '../../model/plant/automaton.js';
 import { transitionOf } from '../../model/plant/jumps.js';
 import { flowsIn } from '../../model/plant/physics.js';
@@ -6,16 +7,23 @@ import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
 import { tallyPiece, type Tally } from './tally.js';
 
+/** Applies a policy to a simulated plant. A segment is a straight piece of the stocks' path. */
 export interface Driver {
-  /** These hold for the leg that was last planned. Setpoints and upkeep are by machine. */
+  /**
+   * The motion, setpoints and upkeep of the segment that was last planned. Setpoints and upkeep are by
+   * machine.
+   */
   readonly motion: Motion;
   readonly setpoints: number[];
   readonly upkeep: number[];
-  /** Set if it tallies the demand itself, part by part. */
+  /** True if the driver tallies the demand itself, part by part. */
   readonly countsDemand?: boolean;
-  /** Plans a leg, and returns the longest that it may last. */
+  /** Plans a segment, and returns the longest that it may last. */
   plan: () => number;
-  /** The leg has lasted `elapsed`, which `isWhole` says was all of it. Any jump is not yet taken. */
+  /**
+   * Called after a segment, before any jump is taken. `isWhole` says that the segment lasted as long as
+   * planned.
+   */
   moved: (elapsed: number, isWhole: boolean, tally: Tally | null) => void;
   jumped: () => void;
 }
@@ -29,7 +37,7 @@ const COST_PART_OF: Record<MachineEvent, number> = {
 
 export class Run {
   steps = 0;
-  /** Each is kept only while it is set. */
+  /** Costs are metered, and totals tallied, only while these are set. */
   meter: CostMeter | null = null;
   tally: Tally | null = null;
   readonly #from: number[];
@@ -52,7 +60,10 @@ export class Run {
     while (this.twin.time < end) this.go(this.driver.plan(), end);
   }
 
-  /** Goes the leg that was just planned, or up to `end`. Returns the jump that ended it, if one did. */
+  /**
+   * Runs the segment that was just planned, but not past `end`. Returns the jump that ended it, or
+   * `NO_EVENT`.
+   */
   go(longest: number, end: number): number {
     const { twin, driver } = this;
     const { levels, time } = twin;

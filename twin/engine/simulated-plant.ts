@@ -19,7 +19,7 @@ import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
 export interface Motion {
   /** By stock. */
   drifts: number[];
-  /** By jump: how fast it draws near. */
+  /** By jump: its hazard rate. */
   jumpRates: number[];
 }
 
@@ -59,8 +59,8 @@ export class SimulatedPlant implements PlantState {
   readonly machines: MachineCondition[];
   readonly regimes: number[];
   /**
-   * By jump: the hazard left before it next happens. It is used up at the jump's rate, so a change of
-   * speed, or of repair, changes when that is without a new draw.
+   * By jump: the cumulative hazard left until it next happens. That is used up at the jump's present rate, so
+   * a change of speed or of repair moves the event without a new random draw.
    */
   readonly #hazardLeft: number[];
   readonly #streams: (Stream | undefined)[] = [];
@@ -113,7 +113,7 @@ export class SimulatedPlant implements PlantState {
     );
   }
 
-  /** Inflow that does not fit a full stock is lost, and does not move it. */
+  /** The motion at these rates. A full stock does not rise: inflow that does not fit is lost. */
   motionUnder(running: Running, upkeep: number[]): Motion {
     const { plant } = this;
     return {
@@ -127,7 +127,7 @@ export class SimulatedPlant implements PlantState {
     };
   }
 
-  /** Until some stock runs empty or full. One that is full stays so, and loses its inflow. */
+  /** The time until some stock runs empty or full. A stock that is already at the limit does not count. */
   timeToLimit({ drifts }: Motion): number {
     const { floors, ceilings, hasLimits } = this.model;
     let soonest = Infinity;
@@ -143,7 +143,10 @@ export class SimulatedPlant implements PlantState {
     return this.#ageing !== null && this.eventOf(jump) === 'failure' ? this.#ageing[jump]! : null;
   }
 
-  /** Moves on by `duration`, or to the first jump before that, whose number it returns. It does not take it. */
+  /**
+   * Moves on by `duration`, or to the first jump before that. Returns that jump or `NO_EVENT`; the caller
+   * must `take` it.
+   */
   advance({ drifts, jumpRates }: Motion, duration: number): number {
     const hazardLeft = this.#hazardLeft;
     let due = NO_EVENT;
@@ -168,7 +171,7 @@ export class SimulatedPlant implements PlantState {
     for (let stock = 0; stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
       const limit = drift > 0 ? ceilings[stock]! : floors[stock]!;
-      // Rounding must not leave a level a hair to either side of the limit that it reached.
+      // A level that reaches a limit is put exactly on it, which rounding could miss to either side.
       const isAtLimit =
         hasLimits && drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
       this.levels[stock] = isAtLimit ? limit : this.levels[stock]! + drift * elapsed;

@@ -1,15 +1,18 @@
-// A run's undiscounted totals. They are plain data, so that threads can hand them on.
+// A run's undiscounted totals. They are plain data, so that they can pass between threads.
 import type { Plant } from '../../model/plant/plant.js';
 import { BACKLOG, COST_PARTS, HOLDING } from './cost-meter.js';
 
 export interface Tally {
   time: number;
-  /** By stock: items in stock and items owed, each times how long; the demand, and that met at once. */
+  /**
+   * By stock: the time integrals of inventory and of backlog, the demand, and the demand that was met at
+   * once.
+   */
   held: number[];
   owed: number[];
   demanded: number[];
   filled: number[];
-  /** By machine. */
+  /** By machine: its time up, its failures, and the changes of its setpoint. */
   upTime: number[];
   failures: number[];
   changes: number[];
@@ -18,7 +21,7 @@ export interface Tally {
   regimeChanges: number;
 }
 
-/** A level this near to 0 is on it, but for rounding. */
+/** A level this near to 0 counts as 0: the difference is rounding. */
 export const ROUNDING_LEVEL = 1e-9;
 
 export function emptyTally({ stocks, machines }: Plant): Tally {
@@ -57,7 +60,7 @@ export function sumOfTallies(tallies: Tally[]): Tally {
   });
 }
 
-/** Adds a straight piece of one stock's path, and returns how long of it there was no backlog. */
+/** Adds a straight piece of one stock's path, and returns the time within it that had no backlog. */
 export function tallyPiece(
   tally: Tally,
   stock: number,
@@ -78,7 +81,7 @@ export function tallyPiece(
   return inStock;
 }
 
-/** Per time unit, in the order of `COST_PARTS`. */
+/** The mean costs per time unit, in the order of `COST_PARTS`. */
 export function costRatesOf({ stocks }: Plant, tally: Tally): number[] {
   const holding = stocks.reduce(
     (total, { holdingCost }, stock) => total + holdingCost * tally.held[stock]!,

@@ -14,7 +14,7 @@ const MEAN_STRETCHES = 2;
 const MAX_FIRST_EVENTS = 20_000;
 const MAX_STEPS_PER_CYCLE = 200_000;
 
-/** The mean lengths of all that comes round again: failures, wear, routine maintenance, regimes. */
+/** The mean length of each of the plant's cycles: failures, wear, routine maintenance and regimes. */
 function cyclesOf({ machines, stocks }: Plant): number[] {
   return [
     ...machines.map(failureCycle),
@@ -24,17 +24,23 @@ function cyclesOf({ machines, stocks }: Plant): number[] {
   ].filter(Number.isFinite);
 }
 
-/** About how long it is from one failure or other upset to the next; one time unit if there are none. */
+/** The rough time between disruptions (failures, maintenance, regimes); one time unit if there are none. */
 export function timeBetweenUpsets(plant: Plant): number {
   return 1 / (sum(cyclesOf(plant).map((cycle) => 1 / cycle)) || 1);
 }
 
-/** Several of the plant's longest cycles, as far as the shorter ones leave that affordable. */
+/**
+ * The simulated time to try first: several of the plant's longest cycles, within a limit on the number of
+ * events.
+ */
 export function firstSpan(plant: Plant): number {
   return Math.min(8 * largest(cyclesOf(plant)) || 1, MAX_FIRST_EVENTS * timeBetweenUpsets(plant));
 }
 
-/** Shares out `span` of simulated time. The long run need be no longer than `enough` to say how the plant does. */
+/**
+ * Divides `span` of simulated time between the long run and short runs. Where short runs give the cost, the
+ * long run gives only the long-run means, and lasts at most `enough`.
+ */
 export function effortFor({ discount }: Plant, span: number, enough: number): Effort {
   if (discount === null || span * discount < DISCOUNTED_HORIZON)
     return { horizon: span, shortRuns: 0 };
@@ -44,7 +50,10 @@ export function effortFor({ discount }: Plant, span: number, enough: number): Ef
   };
 }
 
-/** Each part, and each noisy reading, is a step of its own. */
+/**
+ * Refuses options that would take too many steps: each whole part, and each noisy reading, is a step of its
+ * own.
+ */
 export function refuseEndlessDetail(plant: Plant, { wholeParts, sample, noise }: Realism): void {
   const between = timeBetweenUpsets(plant);
   const parts = wholeParts

@@ -22,7 +22,7 @@ export interface StockForecast {
   p5: number[];
   p50: number[];
   p95: number[];
-  /** That there is a backlog at some moment up to the horizon. */
+  /** The probability of a backlog at some moment up to the horizon. */
   backlogChance: number;
 }
 
@@ -33,12 +33,15 @@ export interface Forecast {
   runs: number;
 }
 
-/** A chance is then good to 0.015 or better, with 95% confidence. */
+/** Enough runs to estimate a probability to within 0.015, with 95% confidence. */
 const RUNS = 4000;
 const INTERVALS = 48;
 const MAX_UPSETS = 1000;
 
-/** `from` is a query: what it leaves out is as the plant starts. The input and the result are plain data. */
+/**
+ * Simulates many runs from the state `from`, in which whatever is left out takes its initial value. The
+ * arguments and the result are plain data.
+ */
 export function forecast(strategy: Strategy, from: Query, options: ForecastOptions): Forecast {
   const { horizon } = options;
   const scenario = new Scenario(strategy, checkedRealism(strategy.plant, options));

@@ -1,4 +1,4 @@
-// What a policy's replications say together.
+// Combines a policy's replications into estimates.
 import type { Plant } from '../../model/plant/plant.js';
 import { sum } from '../../model/support/numbers.js';
 import { COST_PARTS } from '../engine/cost-meter.js';
@@ -11,16 +11,20 @@ const T_QUANTILE = 2.0395;
 
 export interface Estimate {
   mean: number;
-  /** Of the 95% confidence interval. */
+  /** The half-width of the 95% confidence interval. */
   halfWidth: number;
 }
 
-/** All but the costs are long-run means, also with a discount. Rates are per time unit. */
+/**
+ * One policy's results. All but the costs are long-run means, even with a discount. Rates are per time unit.
+ */
 export interface Outcome {
   /** "optimal", or the rule's name. */
   policy: string;
   cost: Estimate;
-  /** What the first policy saves against this one, run by run on the same failures; null for the first. */
+  /**
+   * What the first policy saves against this policy, paired on the same failures; null for the first policy.
+   */
   saving: Estimate | null;
   split: Record<(typeof COST_PARTS)[number], number>;
   /** The share of the demand that is met from stock at once. */
@@ -29,7 +33,7 @@ export interface Outcome {
   machines: Record<string, { availability: number; failureRate: number; changeRate: number }>;
 }
 
-/** From one value for each replication. */
+/** The mean and its confidence interval, from one value for each replication. */
 export function estimateOf(values: number[]): Estimate {
   const mean = sum(values) / values.length;
   const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);

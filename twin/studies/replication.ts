@@ -1,4 +1,5 @@
-// One independent estimate of a policy's cost. It depends on its task alone, so any thread may do it.
+// A replication is one independent estimate of a policy's cost. It depends only on its task, so any thread
+// may run it.
 import type { Strategy } from '../../model/policy/strategy.js';
 import { sum } from '../../model/support/numbers.js';
 import { Scenario } from '../drivers/scenario.js';
@@ -8,9 +9,11 @@ import type { Run } from '../engine/run.js';
 import { costRatesOf, emptyTally, sumOfTallies, type Tally } from '../engine/tally.js';
 
 export interface Effort {
-  /** Of the one long run, whose first eighth is a warm-up. 0 for none. */
+  /** The length of the one long run, whose first eighth is a warm-up. 0 for no long run. */
   horizon: number;
-  /** Short runs from the initial state, for a discount that the long run outlasts. */
+  /**
+   * How many short runs from the initial state estimate a discounted cost; 0 if the long run gives the cost.
+   */
   shortRuns: number;
 }
 
@@ -18,7 +21,7 @@ export interface Task extends Effort {
   strategy: Strategy;
   realism: Realism;
   seed: number;
-  /** Each of these numbers is one replication. They meet the same luck under every strategy. */
+  /** The numbers of the replications to run. A number gives the same random streams under every strategy. */
   numbers: number[];
 }
 
@@ -32,13 +35,14 @@ export interface Replication {
   steps: number;
 }
 
-/** In units of 1/discount. What comes later weighs less than a ten-millionth. */
+/** In units of 1/discount. Costs after this time are discounted to about a ten-millionth, or less. */
 export const DISCOUNTED_HORIZON = 16;
 const WARM_UP = 1 / 8;
 
 /**
- * Late costs weigh little, so they need few runs: all go the first 1/discount, half of them the second,
- * a quarter the third, and so on. Each stretch is averaged over the runs that reach it.
+ * Estimates a discounted cost in stretches of 1/discount. Late costs weigh little, so they need few runs: all
+ * runs cover the first stretch, half of them the second, a quarter the third, and so on. Each stretch is
+ * averaged over the runs that reach it.
  */
 function discountedByStretches(
   scenario: Scenario,
@@ -80,7 +84,7 @@ function replicate(
   number: number,
 ): Replication {
   const { plant } = scenario.model;
-  // A long-run average does not depend on the start, and 0 is soonest forgotten.
+  // A long-run average does not depend on the initial levels, and levels of 0 need the shortest warm-up.
   const isMetered = plant.discount !== null && shortRuns === 0;
   const levels = isMetered ? scenario.initial.levels : plant.stocks.map(() => 0);
   const run = scenario.start(new RandomStreams(seed, number, -1), { ...scenario.initial, levels });
@@ -102,7 +106,8 @@ function replicate(
           shortRuns,
         )
       : null;
-  // Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount is no burden.
+  // Beyond the horizon the cost is taken to go on at its long-run rate, so a tiny discount needs no longer
+  // run.
   const metered = meter?.costs.map(
     (cost, part) => cost + (meter.weight * rates[part]!) / plant.discount!,
   );
@@ -120,7 +125,7 @@ export function doTask(task: Task): Replication[] {
   return task.numbers.map((number) => replicate(scenario, task, number));
 }
 
-/** Work that hands out tasks, a batch at a time, and is given back their results in order. */
+/** A computation that yields batches of tasks, and is sent each batch's results in the same order. */
 export type Work<Result> = Generator<Task[], Result, Replication[][]>;
 
 export function doOnThisThread<Result>(work: Work<Result>): Result {

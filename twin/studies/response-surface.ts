@@ -1,4 +1,5 @@
-// A quadratic that is fitted to an experiment, and the designs to fit it on. Points lie in the unit cube.
+// Response-surface tools: experimental designs, a fitted quadratic, and its minimum. Points lie in the unit
+// cube.
 import { Matrix, solve } from 'ml-matrix';
 import { sum } from '../../model/support/numbers.js';
 import type { Stream } from '../engine/random.js';
@@ -40,7 +41,9 @@ function termsOf({ low, high }: Box, point: Point): number[] {
   ];
 }
 
-/** Least squares. Points far above the best count less: a quadratic need only be right near the bottom. */
+/**
+ * Weighted least squares. Points far above the best count less: the quadratic need only fit near the minimum.
+ */
 export function fitQuadratic(
   box: Box,
   points: Point[],
@@ -60,7 +63,10 @@ export function fitQuadratic(
 
 const SEARCH_HALVINGS = 7;
 
-/** A compass search from `start`, along the axes and their diagonals, so that it can follow a border. */
+/**
+ * Minimises by compass search from `start`. It also tries diagonals, so that it can follow a constraint's
+ * border.
+ */
 export function lowestPoint(
   surface: (point: Point) => number,
   { low, high }: Box,

@@ -28,7 +28,10 @@ export interface SimulateOptions extends Realism {
 export interface Comparison {
   /** In the order of the policies. */
   outcomes: Outcome[];
-  /** For each policy: how many runs, the length of the longest, and the failures in those. */
+  /**
+   * For each policy: the number of runs and the length of the longest. `failures` counts those in the first
+   * policy's long runs.
+   */
   runs: number;
   horizon: number;
   failures: number;
@@ -41,14 +44,20 @@ export type Simulation = Outcome & Omit<Comparison, 'outcomes'>;
 const DEFAULT_PRECISION = 0.01;
 const PRECISIONS = { least: 1e-4, most: 0.5 };
 
-/** Cost comes from rare long stops and regimes, so a few quiet runs can agree closely and all be wrong. */
+/**
+ * The fewest failures and changes of regime to simulate. Cost comes from rare long stops and regimes, so a
+ * few quiet runs can agree closely and all be wrong.
+ */
 const LEAST_UPSETS = 20_000;
-/** A plant that has not had them by this many times the time expected never will. */
+/**
+ * The simulation stops waiting for that many disruptions after this multiple of the time that they should
+ * take.
+ */
 const PATIENCE = 64;
-/** Each round starts afresh, on this many times the work of the last. */
+/** Each round starts afresh, with from `least` to `most` times the work of the round before. */
 const GROWTH = { least: 2, most: 32, margin: 1.25 };
 const MAX_ROUNDS = 40;
-/** For each policy in one round; a step of the closed loop takes some ten times as long. */
+/** The limit on steps for each policy in one round. A step of the closed loop takes some ten times as long. */
 const MAX_STEPS = { ideal: 1e9, loop: 5e7 };
 const TASKS_PER_POLICY = 8;
 
@@ -63,19 +72,22 @@ function tasksFor(strategy: Strategy, realism: Realism, seed: number, effort: Ef
   }));
 }
 
-/** Whether the long runs cost the same before and after their middle, as far as that matters. */
+/**
+ * Whether the warm-up was enough: the long runs cost the same before and after their middle, within noise and
+ * precision.
+ */
 function isWarm(replications: Replication[], precision: number): boolean {
   const change = estimateOf(replications.map(({ earlyRate, lateRate }) => lateRate - earlyRate));
   const rate = estimateOf(replications.map(({ lateRate }) => lateRate)).mean;
   return Math.abs(change.mean) <= 1.5 * change.halfWidth + (precision / 10) * rate;
 }
 
-/** A backlog or a heap that grows steadily costs more than twice as much late as early, in every run. */
+/** Detects a backlog or a stock that grows steadily: every run then costs over twice as much late as early. */
 function runsAway(replications: Replication[]): boolean {
   return replications.every(({ earlyRate, lateRate }) => lateRate > 2 * earlyRate);
 }
 
-/** Machines whose failures the runs were too few and too short to show. */
+/** Warns of machines that fail too rarely for the runs to show it. */
 function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
   return machines
     .filter(
@@ -93,7 +105,7 @@ export function checkedPrecision(precision = DEFAULT_PRECISION): number {
   throw new HedgelineError('the precision must be from 0.01% to 50%');
 }
 
-/** Only the plain data that a thread can be handed. */
+/** Checks the options of realism, and returns only those, as plain data that can be sent to a thread. */
 export function checkedRealism(plant: Plant, options: Realism): Realism {
   const { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual } =
     options;
@@ -102,7 +114,10 @@ export function checkedRealism(plant: Plant, options: Realism): Realism {
   return { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual };
 }
 
-/** The strategies must be for the same plant, but for the levels in its rules. */
+/**
+ * Simulates strategies in ever longer rounds, until the precision is reached. Their plants may differ only in
+ * the levels in their rules.
+ */
 export function* comparing(
   strategies: Strategy[],
   options: SimulateOptions = {},
@@ -171,7 +186,7 @@ export function* comparing(
   }
 }
 
-/** One policy or rule, on this thread. */
+/** Simulates one policy or rule, on this thread. */
 export function simulate(strategy: Strategy, options: SimulateOptions = {}): Simulation {
   const { outcomes, ...rest } = doOnThisThread(comparing([strategy], options));
   return { ...outcomes[0]!, ...rest };

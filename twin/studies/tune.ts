@@ -33,26 +33,26 @@ export interface Span {
 export interface TuneProblem {
   written: RulePolicy;
   spans: Span[];
-  /** The rule with these values of its params, or null if they make no valid plant. */
+  /** The rule with these values of its params, or null if the values make the plant invalid. */
   ruleAt: (values: number[]) => RulePolicy | null;
 }
 
 export interface Stage {
   points: number;
-  /** The lowest point of its surface, and the cost that the surface gives there. */
+  /** The minimum of the stage's fitted surface, and the cost that the surface predicts there. */
   values: number[];
   cost: number;
 }
 
 export interface TuneSettings extends Omit<SimulateOptions, 'onProgress'> {
-  /** The last of the stages is the confirmation. */
+  /** Called before each stage. The confirmation counts as the last stage. */
   onProgress?: (stage: number, mostStages: number) => void;
 }
 
 export interface Tuning {
   values: number[];
   stages: Stage[];
-  /** Of the tuned rule, then the rule as it is written. */
+  /** Compares the tuned rule, which comes first, with the rule as it is written. */
   confirmation: Comparison;
 }
 
@@ -62,7 +62,10 @@ const POINTS_PER_TERM = 2;
 const LEAST_POINTS = 12;
 const MAX_DESIGN_TRIES = 50;
 const SHRINK = { inside: 0.55, onEdge: 0.85 };
-/** For each point: at first, and at most at a precision of 1%. A level's error costs only its square. */
+/**
+ * The disruptions to simulate for each design point: in the first stage, and at most for a precision of 1%.
+ * Few are needed, as near the optimum the cost rises only with the square of a level's error.
+ */
 const UPSETS = { first: 2000, most: 50_000 };
 
 class Search {
@@ -70,7 +73,10 @@ class Search {
 
   constructor(private readonly problem: TuneProblem) {}
 
-  /** To a thousandth of each span or finer, so that they can be written down. */
+  /**
+   * The params' values at a point, rounded to a thousandth of each span or finer so that they are easy to
+   * write down.
+   */
   valuesAt(point: Point): number[] {
     return this.problem.spans.map(({ from, to }, axis) => {
       const grain = 10 ** Math.floor(Math.log10((to - from) / 1000));
@@ -88,7 +94,10 @@ class Search {
     return this.#rules.get(values.join())!;
   }
 
-  /** Values that make no plant, such as a min above its max, are left out and others drawn. */
+  /**
+   * Draws design points. Those that make the plant invalid, such as a min above its max, are replaced by new
+   * draws.
+   */
   design(box: Box, count: number, stream: Stream): Point[] {
     const points: Point[] = [];
     for (let tries = 0; tries < MAX_DESIGN_TRIES && points.length < count; tries++) {
@@ -170,7 +179,8 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
       (value, axis) => [box.low[axis], box.high[axis]].includes(value) && value > 0 && value < 1,
     );
     if (upsets === mostUpsets && spread < precision && !isOnEdge.includes(true)) break;
-    // A surface that promises far more than any run showed has gone astray; the best run is then safer.
+    // A surface that predicts far less cost than any run had is a poor fit, and the best observed point is
+    // safer.
     if (lowest - surface(best) > spread) best = observed;
     radii = radii.map((radius, axis) => radius * (isOnEdge[axis] ? SHRINK.onEdge : SHRINK.inside));
   }

@@ -1,5 +1,5 @@
-// The legs that a rule gives. On a level that it switches back and forth at, it stays in one leg, at the
-// mix of the two sides' rates.
+// The segments of the stocks' path under a rule. Where the rule would switch back and forth at one level, the
+// path slides there in a single segment, at a mix of the rates on both sides.
 import { MACHINE_STATUSES } from '../../../model/plant/automaton.js';
 import { balanceFlows } from '../../../model/plant/flow-limits.js';
 import type { Running } from '../../../model/plant/jumps.js';
@@ -10,11 +10,14 @@ import type { RulePolicy } from '../../../model/policy/rules/policy.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
 import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
 
-/** A min and a max nearer than this share of a stop's demand would mean endless tiny legs, and are one level. */
+/**
+ * A stop level and a restart level closer than this share of `demandInAStop` are merged into one level, as
+ * they would give endless tiny segments.
+ */
 const LEAST_GAP = 0.02;
 const MAX_KNOWN_SEGMENTS = 50_000;
 
-/** A tree with one storey for each thing that a leg depends on. */
+/** A node of the tree that caches segments. The tree branches once for each thing that a segment depends on. */
 interface Known {
   next: (Known | undefined)[];
   segment: Segment | null;
@@ -24,7 +27,7 @@ interface Known {
 class RuleCache {
   readonly logic: RuleLogic;
   readonly switches: Switch[];
-  /** The numbers of the switches that have a memory. */
+  /** The indexes of the switches that have hysteresis. */
   readonly latching: number[];
   /** By stock, ascending: every level at which something can change. */
   readonly marks: Float64Array[];
@@ -49,7 +52,7 @@ class RuleCache {
     });
   }
 
-  /** A large plant has more legs than would fit, so they are now and then forgotten. */
+  /** The subtree for a mode. A large plant has too many segments to keep, so a full cache is emptied. */
   branchFor({ machines, regimes }: Mode): Known {
     if (this.knownCount > MAX_KNOWN_SEGMENTS)
       [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
@@ -70,7 +73,7 @@ function branchOf(known: Known, branch: number): Known {
 }
 
 class RuleNavigator implements Navigator {
-  /** By switch; only those that latch are kept up. */
+  /** By switch: whether it is high. Only the switches with hysteresis are kept up to date. */
   readonly #latched: boolean[];
   /** The branch of the present mode. */
   #inMode: Known;
@@ -93,7 +96,8 @@ class RuleNavigator implements Navigator {
     let known = this.#inMode;
     for (const index of latching) {
       const { stock, level, reset } = switches[index]!;
-      // It has to get under the reset level, which it cannot if that is the stock's floor.
+      // A reset needs the level to go below the reset level, which is impossible if that is the stock's
+      // floor.
       const isReset = levels[stock]! <= reset! && reset! > model.floors[stock]!;
       const isHigh = (this.#latched[index] =
         levels[stock]! >= level || (this.#latched[index]! && !isReset));
@@ -105,7 +109,7 @@ class RuleNavigator implements Navigator {
     return (known.segment ??= this.#workOutSegment());
   }
 
-  /** By switch, for levels that are a hair above those on a mark, or else a hair below. */
+  /** By switch: whether it is high. For a level exactly on a switch, `isAbove` says which side it counts as. */
   #highs(isAbove: (stock: number) => boolean): boolean[] {
     return this.cache.switches.map(({ stock, level, reset }, index) => {
       if (reset !== null) return this.#latched[index]!;

@@ -1,4 +1,5 @@
-// A policy's tables as motions, worked out once for all its runs, and only for the modes that they reach.
+// The motions that a policy's tables give. They are computed once for all runs, and only for the modes that
+// runs reach.
 import { produces, upkeepChoices } from '../../../model/plant/automaton.js';
 import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
 import { ModeSpace } from '../../../model/plant/mode-space.js';
@@ -11,14 +12,14 @@ import type { Regions } from '../../../model/policy/tables/regions.js';
 import type { Segment } from '../segment-driver.js';
 import type { TableMotion } from './sliding.js';
 
-/** What legs share wherever they end. */
+/** The part of a segment that does not depend on where the segment ends. */
 type Course = Pick<Segment, 'motion' | 'upkeep'>;
 
 export class ModeMotions {
   readonly rates: Regions;
-  /** By choice. */
+  /** The motion under each action of the mode's table. */
   readonly motions: TableMotion[];
-  /** With one stock: every threshold, and the legs that are known, by position among them. */
+  /** Used with one stock: every threshold, and the segments computed so far, indexed by `positionAmong`. */
   readonly marks: Float64Array;
   readonly segments: (Segment | undefined)[];
   readonly #segmentEnd = new SegmentEnd();
@@ -27,7 +28,7 @@ export class ModeMotions {
   readonly #jumps: Jump[];
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
-  /** By motion, then by the machines' upkeep as one number. */
+  /** A cache by motion, then by all machines' upkeep encoded as one number. */
   readonly #courses = new WeakMap<TableMotion, (Course | undefined)[]>();
 
   constructor(
@@ -68,7 +69,7 @@ export class ModeMotions {
     this.segments = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
   }
 
-  /** Up to where the rates, or any machine's upkeep, next change. */
+  /** The segment from these levels to where the rates, or any machine's upkeep, next change. */
   segmentFrom(first: number, second: number, motion: TableMotion): Segment {
     const end = this.#segmentEnd;
     let key = 0;
@@ -107,7 +108,7 @@ export class ModeMotions {
   }
 }
 
-/** Many machines that are alike have more modes than could be kept. */
+/** The cache is emptied at this size: a plant with many identical machines has too many modes to keep. */
 const MOST_MODES = 20_000;
 
 export class MotionCache {

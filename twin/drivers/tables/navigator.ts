@@ -1,4 +1,4 @@
-// The legs that a policy's tables give.
+// The segments of the stocks' path under a policy's tables.
 import type { Policy } from '../../../model/policy/tables/policy.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
 import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
@@ -6,7 +6,10 @@ import { MotionCache, type ModeMotions } from './motion-cache.js';
 import { motionAt, type TableMotion } from './sliding.js';
 import { ZenoGuard } from './zeno-guard.js';
 
-/** A leg depends only on where the level lies among the thresholds, so each is worked out once. */
+/**
+ * With one stock, a segment depends only on where the level lies among the thresholds, so segments are
+ * cached.
+ */
 class OneStockNavigator implements Navigator {
   #inMode: ModeMotions;
 

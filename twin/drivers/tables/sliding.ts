@@ -1,17 +1,19 @@
-// Which way a plant moves from any point of a table (Filippov's solution). On a border that both
-// sides push toward, it slides along in one motion, never in an endless run of tiny ones.
+// Which way a plant moves from any point of a table (Filippov's solution). On a border that both sides push
+// toward, the plant slides along the border in one motion, in place of switching without end.
 import { choiceAhead, thresholdOn, type Heading } from '../../../model/policy/tables/ahead.js';
 import { zoneAt, type Line, type Regions } from '../../../model/policy/tables/regions.js';
 
-/** What an action, or the limit of switching ever faster between several, does. */
+/**
+ * The drifts and rates under one action, or under the limit of switching ever faster between several actions.
+ */
 export interface TableMotion extends Heading {
   /** By machine. */
   rates: number[];
-  /** By machine; 0 for one that is not up. */
+  /** By machine; 0 for a machine that is not up. */
   failureRates: number[];
 }
 
-/** The mix of the two that keeps one stock still. */
+/** The mix of two motions that keeps the stock on `axis` still. */
 function mixOf(rising: TableMotion, falling: TableMotion, axis: 'along' | 'across'): TableMotion {
   const share = falling[axis] / (falling[axis] - rising[axis]);
   const mix = (ofRising: number, ofFalling: number): number =>
@@ -26,7 +28,10 @@ function mixOf(rising: TableMotion, falling: TableMotion, axis: 'along' | 'acros
   };
 }
 
-/** By axis, then the rising pace, then the falling one. A run meets the same few millions of times. */
+/**
+ * A cache by axis, then the rising motion, then the falling motion. A run needs the same few mixes millions
+ * of times.
+ */
 const MIXES = {
   along: new WeakMap<TableMotion, Map<TableMotion, TableMotion>>(),
   across: new WeakMap<TableMotion, Map<TableMotion, TableMotion>>(),
@@ -79,7 +84,9 @@ function motionOnLine(motions: TableMotion[], along: Line, level: number): Table
   );
 }
 
-/** On a threshold of the second stock, by the zones that lie to one `side` of `first`. */
+/**
+ * The motion on a threshold of the second stock, just above (`side` 1) or below (-1) the first stock's level.
+ */
 function motionBeside(
   motions: TableMotion[],
   { across, lines }: Regions,
@@ -96,7 +103,7 @@ function motionBeside(
   );
 }
 
-/** `paces` are by choice. */
+/** The motion from the levels `first` and `second`. `motions` has the motion of each choice in `regions`. */
 export function motionAt(
   motions: TableMotion[],
   regions: Regions,
@@ -125,7 +132,8 @@ export function motionAt(
     (on !== null && thresholdOn(on, first) >= 0);
   if (!isCorner) return motion;
 
-  // At a corner it can slide on only where the zones that lie ahead let it; if none do, it stays.
+  // At a corner, the plant slides on only if the zones ahead carry it further; otherwise it stays at the
+  // corner.
   const right = motionBeside(motions, regions, threshold, first, 1);
   if (right.along >= 0) return right;
   const left = motionBeside(motions, regions, threshold, first, -1);

@@ -1,17 +1,20 @@
-// Two stocks can circle round a corner of the table, in ever shorter legs or in the same short ones
-// for ever. This notices when they do, so that the twin can stay there in one step.
+// Zeno behaviour: two stocks can circle a corner of the table for ever, in short or ever shorter segments.
+// This guard detects the circling, so that the twin can stay at the corner in a single step.
 import type { Axis } from '../../../model/policy/tables/policy.js';
 import type { TableMotion } from './sliding.js';
 
 const SEGMENTS_WATCHED = 12;
-/** A leg is short beside this many of the table's finest steps, or beside this share of the level. */
+/**
+ * A segment is short if it moves less than this many of the table's finest steps, plus this share of the
+ * level.
+ */
 const SHORT_STEPS = 4;
 const SHORT_SHARE = 0.03;
-/** Circling gets no further than this share of the way that it goes. */
+/** A path is circling if its net displacement is at most this share of its length. */
 const MOST_HEADWAY = 0.2;
 
 export class ZenoGuard {
-  /** Once it circles: no drift, and the mean rates of the circling. */
+  /** Set once circling is detected: a motion with no drift, and with the mean rates of the circling. */
   motion: TableMotion | null = null;
   #segments = 0;
   #time = 0;
@@ -35,7 +38,7 @@ export class ZenoGuard {
     for (const totals of [this.#headway, this.#way, this.#hazards, this.#worked]) totals.fill(0);
   }
 
-  /** Takes in a leg that ended on a threshold, at `levels`. */
+  /** Records a segment that ended on a threshold, at `levels`. */
   note(
     { along, across, rates, failureRates }: TableMotion,
     duration: number,
