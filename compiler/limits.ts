@@ -6,12 +6,14 @@ import type { PlantProblem } from '../model/plant/problems.js';
 import { countOf, formatNumber } from '../model/support/format.js';
 import { multisets, sum } from '../model/support/numbers.js';
 
-/** By the number of stocks. */
+/** The limits for a plant with one stock, and with two. */
 const MAX_MODES = [4096, 256];
 const MAX_SETTINGS = [200_000, 20_000];
 export const MAX_STATES = 12_000_000;
 
-/** Machines that are alike share tables, but each of their modes must still have a number. */
+/**
+ * Identical machines share tables, but every unlumped mode still needs a number that a double holds exactly.
+ */
 const MOST_NUMBERED = 1e15;
 
 /** A machine's states and wear levels, times what can be chosen in each. */

@@ -7,7 +7,9 @@ export function isPlannedPerLevel({ wear }: Machine): boolean {
   return wear?.planning === 'per_level';
 }
 
-/** By machine: a wear level for each that is planned per level, and 1 for the others. */
+/**
+ * Every combination of wear levels to solve for. Each is by machine, with 1 for those not planned per level.
+ */
 export function levelCombinations({ machines }: Plant): number[][] {
   return machines.reduce<number[][]>(
     (combinations, machine) =>

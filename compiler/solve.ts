@@ -1,3 +1,4 @@
+// The solver's entry point: from a checked plant to its optimal policy.
 import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import type { Plant } from '../model/plant/plant.js';
 import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
@@ -35,10 +36,13 @@ export interface SolveOptions {
 
 export interface Solution {
   policy: Policy;
-  /** Of the finest grid; with `planning: per_level`, of all wear levels' together. */
+  /** The number of states of the finest grid; with `planning: per_level`, summed over the wear levels. */
   states: number;
   seconds: number;
-  /** As a share of the levels in a mode: the largest, or with two stocks that of nine in ten. */
+  /**
+   * The thresholds' estimated error, as a share of the levels in their mode: the largest error or, with two
+   * stocks, the 90th percentile.
+   */
   thresholdError: number;
   warnings: PlantProblem[];
 }
@@ -46,13 +50,13 @@ export interface Solution {
 const DEFAULT_TOLERANCE = 0.005;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
-/** All that stands between a checked plant and a policy. Warnings do not stop a solve. */
+/** The problems of size and feasibility that a checked plant has. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
   const tooLarge = sizeProblems(plant);
   return tooLarge.length > 0 ? tooLarge : feasibilityProblems(plant);
 }
 
-/** For a plant in which no machine is planned per level. */
+/** Solves on a fixed grid, or refines to the tolerance. No machine of the plant may be planned per level. */
 export function solveGrid(
   plant: Plant,
   { tolerance = DEFAULT_TOLERANCE, grid = {} }: SolveOptions,
@@ -83,7 +87,7 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
     const result = solveGrid(frozenAt(plant, wears), options, (progress) =>
       options.onProgress?.({ ...progress, part: index + 1, parts: combinations.length }),
     );
-    // The first part is how the plant starts.
+    // The first part has every machine new, as at the start, so it gives the policy's cost and axes.
     head ??= { plant, ...costOf(result), axes: axesOf(plant, result) };
     const tableOf = tableMaker(plant, head.axes, result);
     for (const [number, mode] of modes.entries()) {

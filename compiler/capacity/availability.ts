@@ -7,9 +7,9 @@ import { largest } from '../../model/support/numbers.js';
 const BISECTIONS = 60;
 
 /**
- * The most items that the machine can work on, from new until it is new again, beyond `pace` items
- * per time unit. It is worked out backward through the wear levels, with the quickest repair, and
- * with the best of `rates` and of asking for maintenance or not at each.
+ * The most items that the machine can work on in one renewal cycle (from new until new again), less
+ * `throughput` items per time unit. This is dynamic programming backward through the wear levels, with the
+ * quickest repair. At each level it picks the best of `rates`, and whether to ask for maintenance.
  */
 function surplusOver(pace: number, machine: Machine, rates: number[]): number {
   const stops = stopsOf(machine).map(({ start, end, ways }) => ({
@@ -40,7 +40,7 @@ function surplusOver(pace: number, machine: Machine, rates: number[]): number {
   return surplus!;
 }
 
-/** Items worked on per time unit under the stationary law, at the best of `rates` and of upkeep. */
+/** The long-run items worked on per time unit, with the best choice among `rates` and of upkeep. */
 export function sustainedRate(machine: Machine, rates: number[]): number {
   let [low, high] = [0, largest(rates)];
   for (let step = 0; step < BISECTIONS; step++) {
@@ -51,7 +51,7 @@ export function sustainedRate(machine: Machine, rates: number[]): number {
   return high;
 }
 
-/** The fastest speed need not give the most. */
+/** The long-run rate over all of a machine's speeds. The fastest speed may fail so often that it gives less. */
 export function bestSustainedRate(machine: Machine): number {
   return sustainedRate(
     machine,

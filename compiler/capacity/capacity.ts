@@ -7,10 +7,10 @@ import { leavesOutBlocking, marginsOf } from './margins.js';
 
 export interface Supply {
   stock: string;
-  /** The mean over its regimes. */
+  /** The stock's mean demand over its regimes. */
   demand: number;
   sustainable: number;
-  /** What is sustainable beyond the demand, as a share of it. */
+  /** The sustainable supply beyond the demand, as a share of the demand. */
   margin: number;
 }
 
@@ -18,11 +18,14 @@ export interface SpeedCapacity {
   machine: string;
   speed: string;
   rate: number;
-  /** The share of time that it is up, if it runs whenever it is, with the upkeep that gives most. */
+  /**
+   * The share of time that the machine is up, if it always runs at this speed, with the upkeep that gives
+   * most.
+   */
   availability: number;
-  /** Its good items per time unit then. */
+  /** The machine's good items per time unit, at that availability. */
   output: number;
-  /** The plant's, with this machine at this speed and the others at their best. */
+  /** The plant's supplies, with this machine at this speed and the others at their best speeds. */
   supplies: Supply[];
 }
 
@@ -30,7 +33,10 @@ export interface Capacity {
   speeds: SpeedCapacity[];
   /** For each stock with a demand, with every machine at its best speed. */
   supplies: Supply[];
-  /** Waiting on full and empty buffers is left out where the plant is too large to solve. */
+  /**
+   * Whether the figures count time lost to full and empty buffers. They do not if the plant is too large to
+   * solve.
+   */
   blocking: 'counted' | 'left out';
 }
 
@@ -43,7 +49,7 @@ function suppliesOf(plant: Plant): Supply[] {
   });
 }
 
-/** It may still stand idle, in a band of its own if it has one. */
+/** The machine restricted to one speed. It keeps its idle band, if it has one. */
 function heldTo(machine: Machine, speed: Speed): Machine {
   return { ...machine, speeds: machine.speeds.filter((band) => band === speed || band.upTo === 0) };
 }

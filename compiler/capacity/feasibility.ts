@@ -12,7 +12,7 @@ import { marginsOf } from './margins.js';
 /** A margin this small is rounding, not spare capacity. */
 const NO_MARGIN = 1e-9;
 const MAX_COST_RATIO = 1e9;
-/** Of the longest mean life of a machine that wears to its shortest. */
+/** The limit on the ratio of a wearing machine's longest mean life to its shortest. */
 const MAX_LIFE_RATIO = 1e12;
 
 type Refusal = [key: string, message: string, help: string];
@@ -70,7 +70,10 @@ function wearProblems({ name, wear }: Machine): PlantProblem[] {
   ];
 }
 
-/** What rules out any cheapest policy, whatever the machines can do. */
+/**
+ * Faults that make the problem ill posed, whatever the machines' capacity: a stock with no demand, for
+ * example.
+ */
 export function senseProblems(plant: Plant): PlantProblem[] {
   return [
     ...plant.stocks.flatMap((stock, index): PlantProblem[] => {
@@ -122,7 +125,10 @@ function longRunProblems(plant: Plant, when = ''): PlantProblem[] {
   });
 }
 
-/** Each level that is planned as if it lasted for ever must be able to last for ever. */
+/**
+ * `planning: per_level` treats each wear level as permanent, so the plant must keep up even at the worst
+ * level.
+ */
 function worstLevelProblems(plant: Plant): PlantProblem[] {
   if (!plant.machines.some(isPlannedPerLevel)) return [];
   const wears = plant.machines.map(({ wear }) => {

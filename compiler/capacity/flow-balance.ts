@@ -9,9 +9,9 @@ import { bestSustainedRate } from './availability.js';
 
 /** How fast a stock can be made to rise and to fall in the long run, while the others keep level. */
 export interface Margin {
-  /** Beyond its demand; below 0 if that cannot be met. */
+  /** The fastest rise, net of the stock's demand; below 0 if the demand cannot be met. */
   spare: number;
-  /** Beyond its inflow; below 0 if that cannot be used up. */
+  /** The fastest fall, net of the stock's inflow; below 0 if the inflow cannot be used up. */
   drain: number;
 }
 
@@ -25,7 +25,10 @@ interface Side {
   opposite: number[];
 }
 
-/** The most of `target`'s flow while the others get `share` of theirs; with no target, the best share. */
+/**
+ * Maximises the flow of the `target` stock while every other stock gets `share` of its wanted flow. With no
+ * target, it maximises the share that all stocks can get at once.
+ */
 function mostFlow(
   plant: Plant,
   limits: number[],
@@ -59,7 +62,9 @@ function mostFlow(
   return solve(model, { precision: PRECISION }).result;
 }
 
-/** It takes no account of machines that wait on a full or empty buffer: see `marginsOf`. */
+/**
+ * By stock: its margin if no machine ever waited on a full or empty buffer. `marginsOf` counts that waiting.
+ */
 export function unblockedMargins(plant: Plant): Margin[] {
   const flows = plant.stocks.map((stock) => {
     const { demand, inflow } = meanFlows(stock);

@@ -1,5 +1,6 @@
-// A buffer with a capacity lets less through than the machines on either side could do alone. How
-// much is the same control problem as the plant's own, on the buffer only, with output as the reward.
+// Each stock's long-run margin, with blocking and starving. A finite buffer lets less through than the
+// machines on either side could do alone. Its throughput comes from the plant's own control problem, solved
+// on the buffer's level only, with output as the reward.
 import { driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { Chain } from '../chain/chain.js';
@@ -10,7 +11,7 @@ import { valuesOn } from '../iteration/prolongation.js';
 import { sizeProblems } from '../limits.js';
 import { unblockedMargins, type Margin } from './flow-balance.js';
 
-/** Enough, with extrapolation, for about four digits of the output. */
+/** The grids to solve on, as halvings of the coarsest step. With extrapolation they give about four digits. */
 const HALVINGS = [1, 3, 5, 6];
 const NO_CHARGES = { low: 0, high: 0 };
 
@@ -48,7 +49,7 @@ export function leavesOutBlocking(plant: Plant): boolean {
   return boundedBuffers(plant).length > 0 && sizeProblems(plant).length > 0;
 }
 
-/** By stock. */
+/** By stock: its margin, counting the time lost at a finite buffer unless `leavesOutBlocking`. */
 export function marginsOf(plant: Plant): Margin[] {
   const margins = unblockedMargins(plant);
   const [buffer] = boundedBuffers(plant);

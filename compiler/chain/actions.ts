@@ -1,7 +1,7 @@
-// The actions worth considering in a mode. Once each machine's speed band is chosen, the failure
-// rates are fixed and only the drifts are left, in which the cost is linear on each side of 0. So the
-// candidates are the corners of each choice of bands, and the points from there at which one lever
-// holds one stock still, or two levers hold both.
+// The candidate actions in a mode. Once each machine's speed band is chosen, the failure rates are fixed and
+// only the drifts can vary. The Hamiltonian is linear in each drift on each side of 0. So the candidates are
+// the corners of each choice of bands, and the points at which one degree of freedom (a `Lever`) holds one
+// stock still, or two hold both stocks.
 import { produces } from '../../model/plant/automaton.js';
 import { effectOn, flowsOf } from '../../model/plant/flows.js';
 import { meanOver } from '../../model/plant/jumps.js';
@@ -12,7 +12,7 @@ import type { Action, Swing } from '../../model/policy/tables/policy.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 
 interface Band {
-  /** Excluded, unless it is the lowest band's 0. */
+  /** The band's lower end. It is not part of the band, except for the lowest band's 0. */
   above: number;
   upTo: number;
   /** The lowest rate in the band that is itself a candidate. */
@@ -29,7 +29,10 @@ function bandsOf({ speeds }: Machine): Band[] {
   }));
 }
 
-/** Of two identical machines the earlier never runs the slower, so that their tables have no ties. */
+/**
+ * Every way to give each machine a band. Of two identical machines the earlier is never the slower, which
+ * avoids ties.
+ */
 function bandChoices(plant: Plant, mode: Mode): Band[][] {
   const designs = plant.machines.map((machine, index) =>
     JSON.stringify([mode.machines[index], { ...machine, name: '', minDwell: 0, fallback: null }]),
@@ -73,7 +76,10 @@ interface Lever {
   swings: boolean;
 }
 
-/** Whether no other band's top fails less than a mix of these two rates would. */
+/**
+ * Whether `low` and `high` are neighbours on the lower convex hull of the failure rate, so that no speed
+ * between them fails less than their mix.
+ */
 function isOnLowerHull(machine: Machine, wear: number, low: number, high: number): boolean {
   const [atLow, atHigh] = [failureRateAt(machine, low, wear), failureRateAt(machine, high, wear)];
   return machine.speeds.every(
@@ -122,7 +128,8 @@ class Candidates {
     );
     if (!shares.every((share) => share > END_SLACK && share < 1 - END_SLACK)) return;
 
-    // Each machine that swings follows a stock of its own, and one that it moves.
+    // Each swinging machine needs a different stock to switch by, and that must be a stock that the machine
+    // moves.
     const isCrossed = levers.length === 2 && gains[0]![0]! * gains[1]![1]! === 0;
     const swings = levers.flatMap(({ moves, swings: isSwing }, index) => {
       for (const { machine, low, high } of moves) {
@@ -144,7 +151,7 @@ class Candidates {
 /** A lever this near to one of its ends is a corner, and a candidate already. */
 const END_SLACK = 1e-10;
 
-/** One or two linear equations; not finite if they are singular. */
+/** Solves one or two linear equations. The result is not finite if they are singular. */
 function solveSmall(matrix: number[][], right: number[]): number[] {
   if (right.length === 1) return [right[0]! / matrix[0]![0]!];
   const [[a, b], [c, d]] = matrix as [[number, number], [number, number]];
@@ -189,8 +196,8 @@ function cornersOf(groups: number[][], bands: Band[]): number[][] {
 }
 
 /**
- * The first is always to stop every machine, and of two that are as good the earlier is kept. The
- * first `dimensions` stocks are the axes.
+ * The candidate actions in a mode. The first always stops every machine, and the solver breaks ties in favour
+ * of the earlier. The plant's first `dimensions` stocks are the axes.
  */
 export function candidatesIn(
   plant: Plant,

@@ -4,7 +4,7 @@
 //
 // Under a fixed policy with generator A, cost rate g and discount ρ, write the value as
 // v = w + J/ρ, with w = 0 in a reference state. Then ρ·w − A·w + J = g, which stays well posed as
-// ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns.
+// ρ → 0, where J is the average cost. One vector u = w + J·τ holds both unknowns; τ is `scales.time`.
 import { ceilingOf, floorOf, stockCostRate } from '../../model/plant/physics.js';
 import type { Plant, Stock } from '../../model/plant/plant.js';
 import type { Point } from '../../model/policy/tables/regions.js';
@@ -13,7 +13,7 @@ import type { Scales } from './scales.js';
 import { ceilingBit, floorBit, type Transitions } from './transitions.js';
 
 export interface Problem {
-  /** Its stocks are in the order of the axes. */
+  /** The plant, with its stocks in the order of the axes. */
   plant: Plant;
   transitions: Transitions;
   scales: Scales;
@@ -21,7 +21,7 @@ export interface Problem {
   blockSize: number;
 }
 
-/** What each item that leaves the grid is charged. */
+/** The cost of each item that drifts past the low or the high end of the grid. */
 export interface EdgeCharges {
   low: number;
   high: number;
@@ -36,12 +36,15 @@ export interface GridAxis extends AxisPlan {
   /** By level: 1/h toward each neighbour, and 0 at the ends. */
   perStepUp: Float64Array;
   perStepDown: Float64Array;
-  /** By level: the stock's cost rate, and the bit of its floor or ceiling if it is on one. */
+  /** By level: the stock's cost rate, and its `floorBit` or `ceilingBit` if the level is on that limit. */
   costRates: Float64Array;
   limits: Uint8Array;
 }
 
-/** An end that is the stock's own limit is no edge: nothing leaves there but inflow, for free. */
+/**
+ * An end of the grid that is the stock's own floor or capacity has no charge: only surplus inflow is lost
+ * there.
+ */
 function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: AxisPlan): GridAxis {
   const count = levels.length;
   const limits = new Uint8Array(count);
@@ -65,13 +68,13 @@ const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high
 
 export class Chain {
   readonly dimensions: number;
-  /** With one stock, the second has the single level 0. */
+  /** With one stock, the second axis has the single level 0. */
   readonly axes: [GridAxis, GridAxis];
   readonly nodeCount: number;
   readonly lineCount: number;
   readonly stateCount: number;
   readonly discount: number;
-  /** All machines up and new, at the levels nearest 0. */
+  /** The reference state: all machines up and new, at the levels nearest 0. */
   readonly reference: number;
   /** By state: the policy's action. */
   readonly choices: Int32Array;
@@ -142,12 +145,12 @@ export class Chain {
     }
   }
 
-  /** The discounted cost from a state, or the average cost. Between nodes it is read off straight lines. */
+  /** The discounted cost from a state, interpolated linearly between nodes, or else the average cost. */
   costFrom(u: Float64Array, mode: number, point: Point): number {
     return this.costReader(point)(u, mode);
   }
 
-  /** The same, for reading one point in many modes. */
+  /** `costFrom` for one point, to be read in many modes. */
   costReader([first, second]: Point): (u: Float64Array, mode: number) => number {
     const { discount, reference } = this;
     const { modeCount } = this.problem.transitions;

@@ -1,4 +1,4 @@
-// The stock levels that the chain lives on, ascending.
+// The grid: the stock levels of the chain's nodes, in ascending order.
 import { clamp, countAtOrBelow } from '../../model/support/numbers.js';
 
 export type Levels = Float64Array;
@@ -17,9 +17,9 @@ const COARSEST_STRETCH_STEP = 1;
 const LEAST_STEPS_TO_CAPACITY = 2;
 
 /**
- * Levels at core·sinh(k·step): evenly spaced near 0 and in proportion far from it, so a range ten
- * times as wide costs few more of them. Each `halvings` keeps all levels of the one before. If they
- * would reach the capacity, they end exactly on it.
+ * Levels at core·sinh(k·step): evenly spaced near 0 and geometrically far from it, so a range ten times as
+ * wide needs few more levels. Each further halving keeps all levels of the coarser grid. A grid that would
+ * reach the capacity ends exactly on it.
  */
 export function stretchedLevels(
   { from, to }: Range,
@@ -63,7 +63,7 @@ export function nodeNearestZero(levels: Levels): number {
   return share > 0.5 ? below + 1 : below;
 }
 
-/** One level in `ratio`, but always both ends and the one nearest 0. */
+/** Keeps one level in every `ratio`, and always both ends and the level nearest 0. */
 export function coarsen(levels: Levels, ratio: number): Levels {
   const kept = [levels[0]!];
   for (let node = nodeNearestZero(levels) % ratio || ratio; node < levels.length - 1; node += ratio)
@@ -71,7 +71,10 @@ export function coarsen(levels: Levels, ratio: number): Levels {
   return Float64Array.from([...kept, levels.at(-1)!]);
 }
 
-/** The level below, and how far it is toward the one above. Beyond the ends, the last step goes on. */
+/**
+ * The node below `level`, and the share of the way to the next node. Outside the grid, the end step is
+ * extrapolated.
+ */
 export function placeAmong(levels: Levels, level: number): { below: number; share: number } {
   if (levels.length === 1) return { below: 0, share: 0 };
   const below = clamp(countAtOrBelow(levels, level) - 1, 0, levels.length - 2);

@@ -16,7 +16,7 @@ const MODES_PER_BLOCK = 8;
 
 const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
 
-/** The stock along which thresholds are given: the one whose customers cost most when they wait. */
+/** The stock along which thresholds are given: that with the highest demand × backlog cost. */
 function mainStockOf({ stocks }: Plant): number {
   const urgency = (stock: Plant['stocks'][0]): number =>
     meanFlows(stock).demand * (stock.backlogCost ?? 0);
@@ -24,8 +24,9 @@ function mainStockOf({ stocks }: Plant): number {
 }
 
 /**
- * `firstStock` comes first, and so do the machines that stop most often, so that they share the line
- * solver's blocks. The order does not depend on the plant file's, and so neither does any decision.
+ * Reorders a plant. `firstStock` comes first, and so do the machines that fail most often, so that their
+ * modes share the line solver's blocks. The order does not depend on the plant file's order, so no decision
+ * does either.
  */
 function inSolvingOrder(plant: Plant, firstStock: number): Plant {
   const renumber = (stock: number): number => (stock === firstStock ? 0 : 1);

@@ -1,4 +1,5 @@
-// The plant's own lengths and times. They stand in for the numerical knobs that users never see.
+// The plant's characteristic lengths and times. The solver derives its numerical settings from them, so that
+// users need give none.
 import { INITIAL_STATUS, wearLevels, type Transition } from '../../model/plant/automaton.js';
 import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
 import { meanFlows, topRate } from '../../model/plant/physics.js';
@@ -10,23 +11,23 @@ import { SECONDS_PER } from '../../model/support/time.js';
 import type { Margin } from '../capacity/flow-balance.js';
 
 export interface StockScales extends Margin {
-  /** About how many items pass through it per time unit. */
+  /** About how many items pass through the stock per time unit. */
   flow: number;
-  /** The shortest change of level that matters: the flow until the first repair is done. */
+  /** The smallest change of level that matters: the flow until the first repair ends, if all are under way. */
   core: number;
   /** The flow during the quickest kind of repair. */
   shortestStop: number;
-  /** Shortages deeper by this much are about e times rarer. */
+  /** The decay length of backlogs: a backlog deeper by this much is about e times rarer. */
   tail: number;
-  /** The same for heaps of inflow; 0 where there is none. */
+  /** The decay length of surpluses that inflow builds up; 0 where there is no inflow. */
   surge: number;
 }
 
 export interface Scales {
   stocks: StockScales[];
-  /** How long the plant takes to forget a stop. */
+  /** The time scale of a stop: the mean length of the slowest kind, shortened by any discount. */
   time: number;
-  /** How long it takes to forget anything: a deep backlog, a regime, its wear. */
+  /** The plant's longest time scale: that of a stop, of clearing a deep backlog, of a regime or of wear. */
   memory: number;
   /** The most that repairs and maintenance can cost per time unit. */
   upkeepCostRate: number;
@@ -52,13 +53,19 @@ function stopRatesOf(machine: Machine): { starts: number; ends: number; cost: nu
   });
 }
 
-/** The variance, per time unit, of a flow that is switched off and on at these rates; at its worst. */
+/**
+ * The variance per time unit of an on-off flow. Stops end at the rate `ends`, and start at whichever rate up
+ * to `starts` gives the most variance.
+ */
 function varianceOf(flow: number, starts: number, ends: number): number {
   const worstStarts = Math.min(starts, ends / 2);
   return (2 * flow * flow * worstStarts * ends) / (worstStarts + ends) ** 3;
 }
 
-/** How far each regime's net flow lies from the mean, and for how long. */
+/**
+ * By regime: how far its demand and inflow lie from their means, how long it lasts, and its share of the
+ * time.
+ */
 function swellsOf(
   stock: Stock,
   discount: number,
@@ -72,7 +79,10 @@ function swellsOf(
   }));
 }
 
-/** The length over which a discounted random walk's excursions against `margin` thin out by e. */
+/**
+ * The distance over which a discounted random walk's excursions against its drift, `margin`, become e times
+ * rarer.
+ */
 function decayLength(variance: number, margin: number, discount: number): number {
   const root = Math.sqrt(margin * margin + 2 * variance * discount);
   if (margin > 0) return variance / (root + margin);
@@ -89,7 +99,7 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const stops = machines.flatMap(stopRatesOf);
   const swells = stocks.flatMap((stock) => swellsOf(stock, discount));
   const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
-  // A plant that never stops has no time of its own, and any will do.
+  // A plant that never stops has no time scale of its own, so an hour is used.
   const [endRates = [SECONDS_PER[plant.timeUnit] / SECONDS_PER.h]] = [
     repairRates,
     stops.map(({ ends }) => ends),

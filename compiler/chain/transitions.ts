@@ -16,7 +16,10 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { candidatesIn } from './actions.js';
 
-/** A machine's choice of upkeep in one mode; those that are alike choose alike. Each step of it adds `stride` to an action's number. */
+/**
+ * One digit of an action's number: a choice of upkeep in one mode, shared by identical `machines` in the same
+ * state. Each step of the digit adds `stride` to the number.
+ */
 export interface UpkeepDigit {
   machines: number[];
   count: number;
@@ -24,26 +27,29 @@ export interface UpkeepDigit {
 }
 
 export interface ModeActions {
-  /** The number of its first action, which stops every machine and asks for no maintenance. */
+  /** The number of the mode's first action, which stops every machine and asks for no maintenance. */
   first: number;
-  /** An action's lowest digit says which of these it runs the machines at. */
+  /** The machines' candidate rates. The lowest digit of an action's number picks among them. */
   candidates: Action[];
   upkeep: UpkeepDigit[];
   count: number;
-  /** The jumps whose rate depends on the action. The others play no part in choosing one. */
+  /** The jumps whose rate depends on the action. Other jumps play no part in choosing an action. */
   steered: number[];
 }
 
-/** Flat arrays for the solver's loops. Actions are numbered through all modes. */
+/** Flat arrays for the solver's loops. Actions are numbered consecutively across all modes. */
 export interface Transitions {
   modeCount: number;
   jumpsPerMode: number;
   modes: ModeActions[];
-  /** By mode × jump: the mode that it leads to. */
+  /** By mode × jump: the mode that the jump leads to. */
   targets: Int32Array;
   /** By axis, then action. The second is all 0 where there is one stock. */
   drifts: [Float64Array, Float64Array];
-  /** By action: the limits of stocks at which it is not possible, as `floorBit` and `ceilingBit`. */
+  /**
+   * By action: the stocks' limits at which the action is not allowed, as a mask of `floorBit` and
+   * `ceilingBit`.
+   */
   barredAt: Uint8Array;
   eventCostRates: Float64Array;
   /** By action × jump. */
@@ -61,7 +67,7 @@ export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: num
   return Math.floor((action - first) / digit.stride) % digit.count;
 }
 
-/** By machine. */
+/** By machine: its upkeep under an action. */
 export function allUpkeepOf(plant: Plant, actions: ModeActions, action: number): number[] {
   const upkeep = plant.machines.map(() => 0);
   for (const digit of actions.upkeep)
@@ -73,11 +79,11 @@ export interface TransitionOptions {
   /** The plant's first stocks, one or two, are the chain's axes. */
   dimensions: number;
   /**
-   * A chain can swing a machine by stepping between two nodes, but pays for the step, and so may hide
-   * that swinging is best until the grid is very fine. This offers it as one action.
+   * Whether to offer a swing (fast switching between two rates) as one action. Without it, a chain can swing
+   * only by stepping between two nodes, at a cost that may hide the benefit until the grid is very fine.
    */
   maySwing: boolean;
-  /** In place of the cost of repairs and maintenance. */
+  /** A cost rate to use in place of that of repairs and maintenance. */
   costRateOf?: (mode: Mode, action: Action) => number;
 }
 

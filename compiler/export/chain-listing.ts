@@ -27,13 +27,13 @@ export class ChainListing {
     this.modes = lumpedSpaceOf(chain.problem.plant).all();
   }
 
-  /** At most: some actions are not possible on a stock's limit. */
+  /** An upper bound, since some actions are not allowed on a stock's limit. */
   get pairCount(): number {
     const { nodeCount, lineCount, problem } = this.chain;
     return nodeCount * lineCount * problem.transitions.barredAt.length;
   }
 
-  /** The state nearest to how the plant starts. */
+  /** The state nearest to the plant's initial state. */
   get start(): ListedState {
     const [node, line] = this.chain.axes.map(({ levels }, axis) => {
       const distances = Array.from(levels, (level) => -Math.abs(level - this.chain.start[axis]!));
@@ -69,7 +69,7 @@ export class ChainListing {
     }
   }
 
-  /** With what is charged for leaving the grid. */
+  /** A pair's cost per time unit, including any charge for leaving the grid. */
   costRateOf({ line, node, action }: Pair): number {
     const { axes, problem } = this.chain;
     return axes.reduce((total, { costRates, charges }, axis) => {
@@ -100,7 +100,7 @@ export class ChainListing {
     return generatorRow(pair, state, moves);
   }
 
-  /** By machine of the chain's plant. */
+  /** A pair's commands, in the order of the machines of the chain's plant. */
   commandsOf({ mode, action }: Pair): Command[] {
     const { plant, transitions } = this.chain.problem;
     const actions = transitions.modes[mode]!;

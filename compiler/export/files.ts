@@ -13,7 +13,7 @@ import { rateMatrices, type Entry } from './rate-matrices.js';
 
 export interface ExportedFile {
   name: string;
-  /** The text, a piece at a time; it can be gone through once. */
+  /** The file's text, in pieces. It can be iterated only once. */
   chunks: Iterable<string>;
 }
 
@@ -70,7 +70,7 @@ export function matrixFiles(plant: Plant): ExportedFile[] {
   ];
 }
 
-/** Without a `grid`, the chain is the finest one of an ordinary solve. */
+/** The whole chain as files. Without a `grid`, it is the finest chain of an ordinary solve. */
 export function chainFiles(written: Plant, options: SolveOptions = {}): ExportedFile[] {
   throwIfAnyError(solvingProblems(written));
   if (written.machines.some(isPlannedPerLevel)) {

@@ -43,7 +43,10 @@ function settingsOf({ name, speeds, repairs, maintenance }: Machine): Setting[] 
   );
 }
 
-/** Adds the diagonal to a row's rates, given by column. Rates of 0 and jumps to itself are left out. */
+/**
+ * A row of a generator matrix: the `rates` to other states, and minus their sum in the state's `own` column.
+ * Rates of 0 and self-transitions are left out.
+ */
 export function generatorRow(
   row: number,
   own: number,
@@ -56,7 +59,7 @@ export function generatorRow(
     .map(([column, rate]) => [row, column, rate]);
 }
 
-/** `modes` are in words, in the order of rows and columns. */
+/** Every matrix Q of a plant. `modes` describes each mode in words, in the order of the rows and columns. */
 export function rateMatrices(plant: Plant): { modes: string[]; matrices: RateMatrix[] } {
   const space = new ModeSpace(plant);
   const jumps = jumpsOf(plant);

@@ -20,7 +20,7 @@ const UPKEEP_COLUMNS: Record<
   repair: { setting: 'repair', cellOf: ({ repairs }, choice) => repairs[choice]!.name },
 };
 
-/** Neighbours with the same value become one. */
+/** Joins neighbouring stretches that have the same value. */
 function merged<Value>(stretches: Stretch[], valueOf: (choice: number) => Value): Span<Value>[] {
   const spans: Span<Value>[] = [];
   for (const { choice, low, high } of stretches) {
@@ -49,7 +49,10 @@ function rowsOf(
   );
 }
 
-/** A row whose two ends are equal applies exactly on that level, and an empty end is no end. */
+/**
+ * A policy as rows. A row whose two ends are equal applies exactly on that level, and an empty end is
+ * unbounded.
+ */
 export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } {
   const { plant, axes, tables } = policy;
   const ends = axes.flatMap(({ stock }) =>
