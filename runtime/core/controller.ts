@@ -37,12 +37,13 @@ export class Controller {
   readonly telemetry: Telemetry;
   readonly levels: LevelWatch;
   readonly dispatcher: Dispatcher;
-  /** Both are null in shadow mode. */
+  /** The election and the handover are null in shadow mode, in which the controller publishes no setpoints. */
   readonly election: LeaderElection | null;
   readonly handover: Handover | null;
   readonly alarms: Alarms;
   readonly overrides: Overrides;
   readonly meter: Meter;
+  /** Faults that were reported from outside the core, such as a failing journal. Each raises an alarm. */
   readonly troubles = new Map<AlarmKind, string>();
   readonly repeatMs: number;
   readonly isLive: boolean;
@@ -50,10 +51,10 @@ export class Controller {
   checksum: string;
   isConnected = false;
   #isSubscribed = false;
-  /** Whether it has been in charge, or a standby, on this connection. */
+  /** Whether the election has made this controller the leader or a standby, on the present connection. */
   #isSettled = false;
   #births = 0;
-  /** Until the first event, which brings the time. */
+  /** The state to restore. It waits for the first event, which brings the time, and is null from then on. */
   #persisted: PersistedState | null;
   readonly #leadership: Leadership | null;
   readonly #recorder: Recorder;
@@ -128,7 +129,7 @@ export class Controller {
     return isOpen(this, this.decider.inputs, machine);
   }
 
-  /** What keeps it from deciding or, if live, from commanding. */
+  /** What keeps the controller from deciding or, if it is live, from commanding. */
   waitingFor(): string[] {
     if (!this.isConnected) return ['the broker: there is no connection'];
     return [
@@ -147,7 +148,7 @@ export class Controller {
     );
   }
 
-  /** Whether it is an operator's change to what every controller of the plant must know. */
+  /** Whether the event is an operator's change that every controller of the plant must know of. */
   concernsOthers(event: ControllerEvent): boolean {
     return event.type === 'acknowledge'
       ? isShared(this.alarms.named(event.alarm).kind)
@@ -208,12 +209,13 @@ export class Controller {
     takeUp(persisted, this, this.#recorder, now);
   }
 
-  /** A standby takes its leader to command what it would itself. */
+  /** The command that a machine is being sent. A standby assumes that the leader commands what it would itself. */
   #commandTo(machine: number): Command | undefined {
     const isSent = this.election?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
     return isSent ? this.decider.orders[machine]?.command : undefined;
   }
 
+  /** Replaces the decider, for a new policy or plant speed. The new decider carries on from the old one's memory. */
   #handOver(strategy: Strategy, plantSpeed: number): void {
     const before = this.decider;
     this.decider = new Decider(strategy, plantSpeed);
@@ -292,7 +294,7 @@ export class Controller {
 
   #inputs(): Inputs {
     const { levels, regimes, statuses, wear, lastStops } = this.telemetry.observe();
-    // Until a claim is settled, it is not known whether a decision would be published.
+    // Until the leader election has an outcome, it is not known whether a decision would be published.
     this.#isSettled ||= !this.election || this.isInCharge || this.election.phase === 'standby';
     return {
       levels,
@@ -306,7 +308,7 @@ export class Controller {
     };
   }
 
-  /** It decides only when there is news, so that the journal holds every occasion. */
+  /** Decides only if the inputs have changed or the decider is due, so that the journal can hold every step. */
   #decide(inputs: Inputs, now: Instant, isStopping: boolean): void {
     const { decider } = this;
     const clockMs = Math.floor(now.monotonicMs);

@@ -1,4 +1,4 @@
-// From inputs to what each machine is to do. The live controller and `replay` both decide with this.
+// Turns inputs into an order for each machine. The live controller and `replay` both decide with this class.
 import { z } from 'zod';
 import {
   ControlLaw,
@@ -34,14 +34,17 @@ export interface Order {
 
 export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
+  /** By stock: how many of its latest level changes in a row were to whole numbers. */
   wholeReadings: z.array(z.number()),
+  /** The control law's memory. Journals store it under the name `pilot`. */
   pilot: controlLawMemorySchema,
-  /** The control law that has ignored the pending spikes. */
+  /** The memory of the control law that ignores unconfirmed spikes. Journals store it under the name `withoutJumps`. */
   withoutJumps: controlLawMemorySchema.optional(),
 });
 
 export type DeciderMemory = z.infer<typeof deciderMemorySchema>;
 
+/** After this many changes in a row to whole numbers, a level is taken to be a count of parts. */
 const WHOLE_READINGS_OF_A_COUNT = 3;
 
 function isSameSpike(a: Spike | null, b: Spike | null): boolean {
@@ -51,18 +54,18 @@ function isSameSpike(a: Spike | null, b: Spike | null): boolean {
 export class Decider {
   readonly policy: FeedbackPolicy;
   inputs: Inputs;
-  /** Null while it is unknown. */
+  /** The plant's state; null while any part of it is unknown. */
   state: PlantState | null = null;
-  /** By machine; null where nothing is commanded. */
+  /** Each machine's order; null where nothing is commanded. */
   orders: (Order | null)[];
   /** When to decide again though no input has changed. */
   dueAtMs = Infinity;
-  /** A controller that has never known the plant's state has not taken charge. */
+  /** Whether the plant's state has ever been known. Until it has, no fallback rate is commanded. */
   hasKnownState = false;
   readonly #law: ControlLaw;
-  /** While a spike waits for the next reading, this one follows the plant as if the spike had never been read. */
+  /** A second control law, fed the levels from before any unconfirmed spike, so that a false spike can be undone. */
   readonly #withoutSpikes: ControlLaw;
-  /** By stock: how many of its latest changes in a row were to whole numbers, up to what proves a count. */
+  /** By stock: how many of its latest changes in a row were to whole numbers, up to WHOLE_READINGS_OF_A_COUNT. */
   #wholeReadings: number[];
 
   /** `plantSpeed` is how many times faster than real time the plant runs. */
@@ -79,7 +82,7 @@ export class Decider {
     this.orders = plant.machines.map(() => null);
   }
 
-  /** By machine. A policy that was swapped in may have lowered the machine's top rate. */
+  /** Each machine's override, capped at the machine's top rate, which a policy swap may have lowered. */
   get forcings(): Forcing[] {
     const { machines } = this.strategy.plant;
     return this.inputs.overrides.map(
@@ -97,7 +100,10 @@ export class Decider {
     };
   }
 
-  /** Goes on from where a decider was. What that remembered of its tables is of use only if they are the same. */
+  /**
+   * Carries on from another decider's memory. The policy tracker's part of it (stored as `follower`) describes one
+   * policy, and is dropped if the strategy has changed.
+   */
   resume(memory: DeciderMemory, inputs: Inputs, isSameStrategy: boolean): void {
     this.inputs = inputs;
     this.hasKnownState = memory.hasKnownState;
@@ -122,7 +128,7 @@ export class Decider {
     return deadbandOf(this.policy, stock, this.#wholeReadings[stock] === WHOLE_READINGS_OF_A_COUNT);
   }
 
-  /** A spike steers at once, but leaves nothing in memory if the next reading goes back on it. */
+  /** A spike is acted on at once. If the next reading contradicts it, the control law forgets that it happened. */
   #settleSpikes({ levels, spikes }: Inputs): void {
     const before = this.inputs.spikes;
     if (before.some((spike, stock) => contradicts(levels[stock]!, spike))) {
@@ -172,7 +178,10 @@ export class Decider {
     });
   }
 
-  /** A fallback replaces a rate that came from data now in doubt, so it does not wait for `min_dwell`. */
+  /**
+   * The orders while the plant's state is unknown. A fallback does not wait for `min_dwell`, because the rate that
+   * it replaces came from data that can no longer be trusted.
+   */
   #fallbackOrders(nowMs: number): (Order | null)[] {
     const { inputs, forcings } = this;
     const { plant } = this.strategy;

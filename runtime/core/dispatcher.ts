@@ -18,7 +18,7 @@ export class Dispatcher {
     { outlets, writers }: Equipment,
     private readonly repeatMs: number,
     private readonly explain: (machine: number, order: Order) => string,
-    /** `setpoint` is JSON. */
+    /** Writes a decision to the journal. `setpoint` is JSON. */
     private readonly record: (
       machine: number,
       setpoint: string,
@@ -34,7 +34,10 @@ export class Dispatcher {
     for (const output of this.outputs) output.repeatDueMs = -Infinity;
   }
 
-  /** `facts` are the inputs as they are now, whatever the decider last took. */
+  /**
+   * Adds the setpoints that are due to `effects`. `facts` are the present inputs, against which the gate checks
+   * each setpoint; the decider may have last seen other inputs.
+   */
   give(
     decider: Decider,
     facts: Inputs,

@@ -24,7 +24,7 @@ export interface MachineFeeds {
   mode: Feed<Reading<boolean>> | null;
   wear: Feed<Reading<number>> | null;
   rate: Feed<Reading<number>> | null;
-  /** No block asks for the rate, but a state's payload may have it. */
+  /** True if no `read` block asks for the rate, which may still come in the payload of a state. */
   isRateOptional: boolean;
 }
 
@@ -32,19 +32,19 @@ export interface MachineFeeds {
 export interface Sources {
   readonly stocks: StockFeeds[];
   readonly machines: MachineFeeds[];
-  /** To subscribe to. */
+  /** The topics to subscribe to. */
   readonly topics: string[];
   /** Returns what is wrong with the message, if anything is. */
   receive: (message: Message, now: Instant) => string | null;
   /** The broker has refused a subscription to one of `topics`. */
   refuse: (topic: string, why: string) => void;
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset: () => void;
   /** Gives up on messages that are overdue. Returns when to call again. */
   expire: (nowMs: number) => number;
 }
 
-/** Senders that report only changes after a birth, which is a message with all their values. */
+/** Senders, such as Sparkplug nodes, that send all their values in a birth message and then report only changes. */
 export interface Sessions {
   /** Counts births, after each of which setpoints are sent again. */
   readonly births: number;
@@ -57,24 +57,24 @@ export type Outlet = (setpoint: Setpoint, text: string) => Outgoing[] | { fault:
 
 /** Notices somebody else writing a machine's setpoint. */
 export interface WriterWatch {
-  /** To subscribe to, beside the sources' topics. */
+  /** The topics to subscribe to, beside those of the sources. */
   readonly topics: string[];
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset: () => void;
-  /** Takes note of what a machine's outlet made of one setpoint. */
+  /** Records the messages that were sent for one setpoint, to tell them from another writer's. */
   sent: (machine: number, messages: Outgoing[]) => void;
-  /** Returns whether the message is on one of `topics`, and so is no telemetry. */
+  /** Returns true if the message is on one of `topics`, and so is not telemetry. */
   hear: (message: Message, isInCharge: boolean, nowMs: number) => boolean;
   /** The topic on which somebody else keeps writing this machine's rate, or null. */
   topicSharedBy: (machine: number, nowMs: number) => string | null;
 }
 
-/** It keeps state, so each controller needs its own. */
+/** Equipment keeps state, so each controller needs an instance of its own. */
 export interface Equipment {
   readonly sources: Sources;
   /** Null if no sender has births. */
   readonly sessions: Sessions | null;
-  /** By machine. */
+  /** One outlet for each machine. */
   readonly outlets: Outlet[];
   readonly writers: WriterWatch;
   /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for. */

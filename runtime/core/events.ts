@@ -7,7 +7,7 @@ import type { JournalSink, PersistedState } from '../journal/entries.js';
 import type { Notice } from './recorder.js';
 
 export interface ControllerOptions {
-  /** Without it, the controller decides but has nothing to publish. */
+  /** Whether to publish setpoints. Otherwise the controller is in shadow mode: it only decides. */
   live?: boolean;
   /** How often an unchanged setpoint is sent again. Default 5,000. */
   repeatMs?: number;
@@ -17,6 +17,7 @@ export interface ControllerOptions {
   rebirth?: boolean;
 }
 
+/** A controller's identity, its journal, and the state that it starts from. */
 export interface Origins {
   /** Tells this controller from any other of the same plant. */
   name: string;
@@ -37,16 +38,16 @@ export type ControllerEvent =
   | { type: 'persisted'; persisted: PersistedState }
   /** A twin's speed has changed; 0 while it is paused. */
   | { type: 'pace'; speed: number }
-  /** Something around the controller is wrong, or with no message is right again. */
+  /** Reports a fault outside the core. A null message says that the fault is over. */
   | { type: 'trouble'; kind: AlarmKind; message: string | null };
 
 export interface Effects {
   setpoints: Outgoing[];
-  /** For other controllers, in this order. */
+  /** Messages for the plant's other controllers, to be published as retained, in this order. */
   retain: Outgoing[];
-  /** For other controllers too, and not retained. */
+  /** Messages for the other controllers that are not retained. */
   answers: Outgoing[];
-  /** Whether to hang up, so that the will is dropped, and connect again. */
+  /** Whether to disconnect cleanly, so that the broker drops the MQTT will, and connect again. */
   rejoin: boolean;
   rebirths: Outgoing[];
   /** Whether any machine's setpoint changed. */

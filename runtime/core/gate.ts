@@ -1,5 +1,5 @@
-// The one gate that every setpoint passes. It holds each to the promises in docs/control.md, from the signals and
-// the overrides themselves, so that a fault in the deciding cannot reach a machine.
+// The one gate that every setpoint passes. It checks each against the promises in docs/control.md, using only the
+// signals and the overrides, so that a bug in the decision logic cannot reach a machine.
 import { produces } from '../../model/plant/automaton.js';
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
@@ -13,7 +13,7 @@ export interface Authority {
   isHolding: boolean;
 }
 
-/** Whether this controller may command the machine at all. */
+/** Whether this controller may command the machine at all. While it is holding, only an operator's stop passes. */
 export function isOpen(authority: Authority, { overrides }: Inputs, machine: number): boolean {
   return authority.isInCharge && (!authority.isHolding || overrides[machine]?.rate === 0);
 }
@@ -35,7 +35,7 @@ function breachOfFlow(plant: Plant, inputs: Inputs, rates: number[], index: numb
     : null;
 }
 
-/** The promise that a machine's setpoint would break, or null. `rates` are by machine, 0 where there is none. */
+/** The promise that a machine's setpoint would break, or null. `rates` are by machine, 0 where none is commanded. */
 export function breachOf(
   plant: Plant,
   inputs: Inputs,

@@ -1,24 +1,24 @@
-// All that a decision depends on, beside the policy and the decisions before it.
+// The inputs of a decision: all that it depends on, beside the policy and the earlier decisions.
 import type { Override } from '../../model/contracts/operations.js';
 import { INITIAL_STATUS, plannedStatus, type MachineStatus } from '../../model/plant/automaton.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 
-/** By stock and by machine; null where unknown. */
+/** What the signals say, in lists by stock or by machine; null where unknown. */
 export interface Observation {
   levels: (number | null)[];
   regimes: (number | null)[];
   statuses: (MachineStatus | null)[];
   wear: (number | null)[];
-  /** For a machine whose state is unknown, and was not up when last heard of: what it was then. */
+  /** By machine: its last known state, if its present state is unknown and the last one was not up. */
   lastStops: (MachineStatus | null)[];
 }
 
-/** A reading further from the last than the plant's flows can take a stock. It is a spike until the next bears it out. */
+/** A change of level that is larger than the plant's flows can explain, and that no later reading has confirmed. */
 export type Spike = [from: number, to: number];
 
-/** Whether the reading after a spike goes back on it. */
+/** Whether `level`, the reading after a spike, is nearer to the level before the spike than to the spike. */
 export function contradicts(level: number | null, spike: Spike | null): boolean {
   return (
     level !== null && spike !== null && Math.abs(level - spike[0]) < Math.abs(level - spike[1])
@@ -30,7 +30,7 @@ export type Forced = Pick<Override, 'rate'> & Partial<Override>;
 export interface Inputs extends Observation {
   /** Whether there is a broker to command through. */
   isConnected: boolean;
-  /** By machine. It is replaced, not changed. */
+  /** Each machine's override. A change replaces the list, so that it can be detected by identity. */
   overrides: (Forced | null)[];
   /** By stock: a spike that no reading has followed yet. */
   spikes: (Spike | null)[];
@@ -76,14 +76,14 @@ function isKnown<Value>(values: (Value | null)[]): values is Value[] {
   return !values.includes(null);
 }
 
-/** What a machine is taken to be, for a command that does not wait for its state. */
+/** The state that a machine is assumed to be in, for a fallback or an override, which do not wait for a report. */
 export function presumedStatus({ statuses, lastStops }: Inputs, machine: number): MachineStatus {
   return statuses[machine] ?? lastStops[machine] ?? INITIAL_STATUS;
 }
 
 /**
- * For holding machines to what flows through, while not everything is known. A stock whose level is unknown is
- * neither full nor empty. One whose regime is unknown has that which lets the least through.
+ * The state to assume for flow limits (blocking and starvation) while some signals are unknown. An unknown level
+ * counts as neither full nor empty. An unknown regime counts as the regime that lets the least flow through.
  */
 export function presumedFlowState({ stocks }: Plant, inputs: Inputs): PlantState {
   const levels = stocks.map(
@@ -101,7 +101,7 @@ export function isAllKnown({ levels, regimes, statuses, wear }: Observation): bo
   return isKnown(levels) && isKnown(regimes) && isKnown(statuses) && isKnown(wear);
 }
 
-/** Null unless all of it is known. */
+/** The plant's state; null unless every signal is known and the broker is connected. */
 export function plantStateOf(plant: Plant, inputs: Inputs): PlantState | null {
   const { levels, regimes, statuses, wear, isConnected } = inputs;
   if (!(isConnected && isKnown(levels) && isKnown(regimes) && isKnown(statuses) && isKnown(wear)))

@@ -4,7 +4,7 @@ import type { Order } from './decider.js';
 import type { Outlet } from './equipment.js';
 
 export class MachineOutput {
-  /** Null while the machine is released. */
+  /** Null while the machine is not commanded. */
   order: Order | null = null;
   seq = 0;
   repeatDueMs = Infinity;

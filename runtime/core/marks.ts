@@ -1,4 +1,5 @@
-// Counts the branches that only rare faults reach, so that the fault simulation can prove that it ran each.
+// Coverage marks: counts of the branches that only rare faults reach, so that the fault simulation can prove that
+// it ran each branch.
 export const MARKS = [
   'lease lapsed',
   'claim lost',

@@ -1,4 +1,5 @@
-// What a plant has cost and how it has done since its controller started, for the time that its state was known.
+// Measures a plant's cost, fill rate and availability since its controller started, over the time that the plant's
+// state was known.
 import type { Instant } from '../../model/contracts/ports.js';
 import {
   INITIAL_STATUS,
@@ -49,17 +50,20 @@ function costOfChange(
 }
 
 export class Meter {
-  /** By the wall clock; null until the state has been known. */
+  /** When the plant's state was first known, by the wall clock; null until then. */
   since: number | null = null;
-  /** In the plant's time unit. */
+  /** The time measured so far, in the plant's time unit. */
   time = 0;
   demanded = 0;
   readonly upTime: number[];
-  /** By machine. */
+  /** By machine: the check of its failures and repairs against the plant file. */
   plausibility: Plausibility[];
   #readAtMs = 0;
   readonly #settled = newTally();
-  /** By stock: the time since a spike, at the level before it and at the one read, until the next reading decides. */
+  /**
+   * By stock: two tallies of the time since an unconfirmed spike, at the level before the spike and at the level
+   * read. The next reading decides which tally counts.
+   */
   readonly #unsettled: ([Tally, Tally] | null)[];
 
   constructor(
@@ -85,7 +89,7 @@ export class Meter {
     return total;
   }
 
-  /** For a new policy's plant. */
+  /** Checks failures and repairs against the plant of a new policy from now on. */
   judgeBy({ machines }: Plant): void {
     this.plausibility = this.plausibility.map(
       ({ evidence }, index) => new Plausibility(machines[index]!, evidence),
@@ -97,7 +101,7 @@ export class Meter {
     this.speed = speed;
   }
 
-  /** Each reading is taken to hold until the next. */
+  /** Adds the time since the last call to the totals. Each reading is taken to hold until the next. */
   catchUp(decider: Decider, nowMs: number): void {
     const { state, strategy } = decider;
     const { stocks, timeUnit } = strategy.plant;
@@ -126,7 +130,7 @@ export class Meter {
       if (produces(decider.inputs.statuses[index]!)) this.upTime[index]! += span;
   }
 
-  /** A machine's failures are evidence whatever is known of the stocks. */
+  /** Feeds the plausibility charts, which need a machine's own state and wear but no stock levels. */
   #watchMachines({ statuses, wear, isConnected }: Inputs, span: number): void {
     const { rateOf, repairOf } = this.usage;
     for (let index = 0; isConnected && index < statuses.length; index++) {
@@ -142,7 +146,10 @@ export class Meter {
     }
   }
 
-  /** Before the decider takes the `next` inputs. A repair is paid for when it ends, and maintenance when it starts. */
+  /**
+   * Brings the totals up to date, before the decider takes the `next` inputs. A repair is charged when it ends, and
+   * maintenance when it starts.
+   */
   pass(decider: Decider, next: Inputs, now: Instant): void {
     if (decider.state) this.since ??= Math.round(now.wallMs - (now.monotonicMs - this.#readAtMs));
     this.catchUp(decider, now.monotonicMs);

@@ -1,5 +1,5 @@
-// Whether the failures and repairs that are seen are still plausible under the plant file. For each there are
-// two CUSUM charts of the log-likelihood ratio: that they come twice as fast as it says, or half as fast.
+// Checks whether a machine's failures and repairs are still plausible under the plant file. Failures and repairs
+// each have two CUSUM charts of the log-likelihood ratio: one for twice the file's rate, and one for half of it.
 import { z } from 'zod';
 import {
   STATES,
@@ -12,7 +12,7 @@ import type { Machine } from '../../model/plant/plant.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
 
-/** Since the score was last 0: the events, and how many the plant file expects. */
+/** `seen` and `expected` count events since the score was last 0: those observed, and those the plant file predicts. */
 const chartSchema = z.object({
   score: z.number(),
   seen: z.number(),
@@ -21,7 +21,7 @@ const chartSchema = z.object({
 });
 
 export const evidenceSchema = z.object({
-  /** What the plant file said. Evidence against other values is dropped. */
+  /** The plant file's failure and repair rates, as JSON. Evidence that was gathered against other rates is dropped. */
   against: z.string(),
   charts: z.array(chartSchema).length(4),
 });
@@ -29,7 +29,7 @@ export const evidenceSchema = z.object({
 export type Evidence = z.infer<typeof evidenceSchema>;
 type Chart = z.infer<typeof chartSchema>;
 
-/** Failures, and then repairs. */
+/** The factor on the plant file's rate that each chart tests for: two charts for failures, then two for repairs. */
 const FACTORS = [2, 0.5, 2, 0.5];
 /** The first of an event's two charts; null for an event that is not watched. */
 const FIRST_CHART: Record<MachineEvent, 0 | 2 | null> = {
@@ -40,17 +40,17 @@ const FIRST_CHART: Record<MachineEvent, 0 | 2 | null> = {
 };
 /** The ceiling lets an alarm clear soon after its cause has gone. */
 const SCORES = { raise: 8, clear: 4, ceiling: 10 };
-/** Real repair times have long tails, so one repair counts for at most this many mean ones. */
+/** Real repair times have long tails, so one repair counts for at most this many mean repair times. */
 const LONGEST_REPAIR = 4;
 
 const freshChart = (): Chart => ({ score: 0, seen: 0, expected: 0, isRaised: false });
 
 export class Plausibility {
   readonly charts: Chart[];
-  /** Counts what is worth keeping across a restart. */
+  /** Rises with each failure or finished repair, so that the recorder knows when to store the evidence. */
   revision = 0;
   readonly #against: string;
-  /** How many mean repairs the present one has lasted. */
+  /** How long the present repair has lasted, in mean repair times. */
   #repairSoFar = 0;
 
   constructor(
@@ -73,7 +73,10 @@ export class Plausibility {
     return { against: this.#against, charts: this.charts };
   }
 
-  /** Where the `rate` or the `repair` in use is not known, each chart takes the one that favours the plant file. */
+  /**
+   * Scores a span of time with no event. Where the `rate` or the `repair` in use is unknown, each chart assumes the
+   * value that favours the plant file.
+   */
   pass(
     span: number,
     status: MachineStatus,
@@ -117,12 +120,13 @@ export class Plausibility {
     this.revision++;
   }
 
-  /** For a chart that is raised. */
+  /** The alarm message for a chart that is raised. */
   describe(index: number, unit: TimeUnit): string {
     const { name, speeds, repairs, wear } = this.machine;
     const { seen, expected } = this.charts[index]!;
-    // A chart for quicker events starts on one, and a chart for slower ones ends just short of one. With
-    // nothing seen, the fit is a bound.
+    // `stretch` is the observed mean time between events, over the plant file's. The count is corrected by one: a
+    // chart for a higher rate starts on an event, and a chart for a lower rate ends just short of one. With no
+    // event seen, the estimate is a lower bound.
     const stretch = expected / Math.max(seen + (FACTORS[index]! > 1 ? -1 : 1), 1);
     const fitting = (key: string, values: [name: string, now: number][]): string =>
       `${key} of ${seen === 0 ? 'over' : 'about'} ${listOf(

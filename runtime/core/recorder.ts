@@ -30,7 +30,7 @@ interface Recorded {
   meter: { plausibility: Plausibility[] };
 }
 
-/** How often a replay gets a place to start from, and a long chart a point. */
+/** How often to write a summary (a point for long charts) and a checkpoint (a place for a replay to start). */
 export const SUMMARY_PERIOD_MS = 5 * 60_000;
 
 const NO_NOTICES: Notice[] = [];
@@ -71,12 +71,12 @@ export class Recorder {
     return notices;
   }
 
-  /** Replaces a part of what is taken up after a restart; null removes it. */
+  /** Replaces one row of the persisted state; null removes the row. */
   keep(kind: PersistedKind, name: string, data: object | null): void {
     this.journal?.keep(this.plant.name, kind, name, data);
   }
 
-  /** Before the first event. */
+  /** Call before the first event. */
   begin(controller: Recorded, now: Instant): void {
     this.#keptHandover = controller.handover?.memory;
     this.#summaryDueMs = now.monotonicMs + SUMMARY_PERIOD_MS;
@@ -84,7 +84,7 @@ export class Recorder {
     this.#run(controller, { event: 'started' }, now, controller.decider.strategy);
   }
 
-  /** After each event. Returns when there is next something to record. */
+  /** Call after each event, to store what has changed. Returns when the next summary is due. */
   end(controller: Recorded, now: Instant, isStopping: boolean): number {
     controller.telemetry.wears.forEach(({ count, machine }, index) => {
       if (count === this.#keptWear[index]) return;
@@ -104,7 +104,7 @@ export class Recorder {
     return this.#summaryDueMs;
   }
 
-  /** Another decider has taken over. */
+  /** Notes that the decider was replaced, so that the next inputs get a checkpoint. */
   handedOver(): void {
     if (this.#checkpointCause !== 'start' && this.#checkpointCause !== 'gap')
       this.#checkpointCause = 'swap';
@@ -114,7 +114,7 @@ export class Recorder {
     this.#run(controller, { event: 'swapped', who }, now, controller.decider.strategy);
   }
 
-  /** Before the decider takes them. */
+  /** Records new inputs. Call before the decider takes them. */
   inputs(controller: Recorded, inputs: Inputs, clockMs: number, now: Instant): void {
     const { journal, plant } = this;
     if (!journal) return;
@@ -128,7 +128,7 @@ export class Recorder {
     journal.step(now.wallMs, plant.name, 'telemetry', this.#inputsText);
   }
 
-  /** `setpoint` is JSON. The entry is put together by hand, as it is on the path of every setpoint. */
+  /** `setpoint` is JSON. The entry is built by joining strings, for speed: every decision passes through here. */
   decision(
     { checksum }: Recorded,
     machine: number,
@@ -156,7 +156,7 @@ export class Recorder {
     this.journal?.event(now.wallMs, this.plant.name, kind, data);
   }
 
-  /** For the log as well. */
+  /** Records an event, and writes it to the log as well. */
   #report(level: LogLevel, kind: EventKind, data: Record<string, unknown>, now: Instant): void {
     this.#event(kind, data, now);
     this.say(level, describeEntry({ kind, data }));

@@ -1,4 +1,4 @@
-// Which policies can take a running one's place without a new connection.
+// Checks that a new policy can replace the running one without a restart.
 import { Refusal } from '../../model/contracts/operations.js';
 import { plannedStatus } from '../../model/plant/automaton.js';
 import type { Plant } from '../../model/plant/plant.js';

@@ -1,4 +1,4 @@
-// What a controller takes up from its journal: at its start, or once a disk that was unreadable can be read.
+// Restores a controller's persisted state: at its start, or once a journal that was unreadable can be read.
 import type { Instant } from '../../model/contracts/ports.js';
 import type { PersistedState } from '../journal/entries.js';
 import { mark } from './marks.js';

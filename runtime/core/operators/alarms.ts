@@ -1,4 +1,5 @@
-// Alarms are raised by a cause that lasts, cleared when it is gone, and listed until somebody has seen them.
+// The alarm list. An alarm is raised by a cause that lasts, cleared when the cause is gone, and listed until it is
+// both cleared and acknowledged.
 import { isShared, type AlarmKind } from '../../../model/contracts/alarm-kinds.js';
 import { Refusal, type Alarm } from '../../../model/contracts/operations.js';
 import type { Instant } from '../../../model/contracts/ports.js';
@@ -9,23 +10,23 @@ export interface Cause {
   /** The machine or stock, where a kind can apply to several. */
   subject?: string;
   message: string;
-  /** How long it must last before it is worth an alarm. */
+  /** How long the cause must last before the alarm is raised. */
   delayMs: number;
 }
 
 export type AlarmEvent = 'raised' | 'acknowledged' | 'cleared';
 
-/** A cause that comes and goes is one alarm, not a flood of them. */
+/** How long a cause must be gone before its alarm clears, so that a flapping cause gives one alarm and no flood. */
 const CLEAR_DELAY_MS = 2000;
 
 /** The alarm that holds back every command but a stop, until it is acknowledged. */
 const HOLD = 'lost';
 
 export class Alarms {
-  /** Counts what is worth handing over. */
+  /** Counts changes to the shared alarms, so that the handover knows when to publish. */
   changes = 0;
   readonly #listed = new Map<string, Alarm>();
-  /** By id: when it is to be raised or cleared, if nothing changes before. */
+  /** By alarm id: when the alarm is to be raised or cleared, if nothing changes before. */
   #dueAtMs = new Map<string, number>();
 
   constructor(
@@ -51,13 +52,16 @@ export class Alarms {
     return this.#listed.get(id);
   }
 
-  /** For when overrides may be missing. */
+  /** Raises the alarm that overrides may be lost, which holds back every command but a stop. */
   hold(why: string, now: Instant): void {
     const message = `overrides may be lost: ${why}. Nothing but a stop is commanded until this is acknowledged; set any that are missing first`;
     this.#raise(HOLD, HOLD, message, now);
   }
 
-  /** Takes over another controller's alarms about the plant. Unless it `isVouched`, a hold stays. */
+  /**
+   * Takes over another controller's shared alarms. A hold here stays unless `isVouched`: that is, unless the alarms
+   * come from a running leader, which knows that no override is missing.
+   */
   adopt(alarms: Alarm[], isVouched: boolean, now: Instant): void {
     const isTaken = ({ id }: Alarm): boolean => isVouched || id !== HOLD || !this.isHolding;
     for (const own of this.shared.filter(isTaken)) {
@@ -81,8 +85,8 @@ export class Alarms {
   }
 
   /**
-   * Takes all the causes that there are now, and returns when to call again. A standby leaves the alarms about
-   * the plant to its leader.
+   * Raises and clears alarms, given all present causes, and returns when to call again. A standby leaves the
+   * shared alarms, which are about the plant, to its leader.
    */
   review(all: Cause[], isStandby: boolean, now: Instant): number {
     if (all.length + this.#listed.size + this.#dueAtMs.size === 0) return Infinity;

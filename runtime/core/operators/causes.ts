@@ -15,7 +15,7 @@ import type { LevelWatch } from '../signals/level-watch.js';
 import type { Telemetry } from '../signals/telemetry.js';
 import type { Cause } from './alarms.js';
 
-/** As much of it as alarms depend on. */
+/** The parts of the controller that alarms depend on. */
 interface Controller {
   election: LeaderElection | null;
   inbox: Inbox;
@@ -32,8 +32,9 @@ interface Controller {
   waitingFor: () => string[];
 }
 
-/** Time to reconnect, to be elected, to hear every signal for the first time, and to get over a rebirth. */
+/** Alarm delays: time to reconnect, to be elected, to first hear every signal, and to get over a Sparkplug rebirth. */
 const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000 };
+/** By default: how far a machine's reported rate may be from its setpoint, and for how long, without an alarm. */
 const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
 /** What a standby would lack if it took charge now. */

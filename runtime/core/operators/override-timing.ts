@@ -1,4 +1,4 @@
-// When an override ends, by the monotonic clock, given a record that may have been in store for any time.
+// Works out when an override ends on the monotonic clock, from a record that may have been stored for any time.
 import type { Instant } from '../../../model/contracts/ports.js';
 import { describeSpan } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
@@ -8,22 +8,22 @@ import type { OverrideRecord } from './override-record.js';
 export interface Timed {
   record: OverrideRecord;
   endsAtMs: number;
-  /** When it ends if no time passed while it was in store. */
+  /** The latest possible end: that which applies if no time passed while the record was stored. */
   latestMs: number;
-  /** Set while only a wall clock that nothing bears out says that it is over. */
+  /** A warning for the operator, set while only an unconfirmed wall clock says that the override is over. */
   doubt?: string;
 }
 
 /** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
 const BELIEVED_GAP_MS = 10 * 60_000;
 
-/** For a record that was made just now. */
+/** Times a record that was made just now. */
 export function timedFrom(record: OverrideRecord, { monotonicMs }: Instant): Timed {
   const endsAtMs = monotonicMs + (record.ended_by === null ? record.left : 0);
   return { record, endsAtMs, latestMs: endsAtMs };
 }
 
-/** Only the wall clock can say how long a record was in store. */
+/** Times a stored record by the wall clock, as nothing else can say how long it was stored. */
 export function timedByClock(record: OverrideRecord, now: Instant): Timed {
   const { machine, rate, who, left, at } = record;
   const gapMs = Math.max(0, now.wallMs - at);
@@ -35,13 +35,13 @@ export function timedByClock(record: OverrideRecord, now: Instant): Timed {
   return { ...timed, doubt };
 }
 
-/** For a record from a standby. If that one's clock says that it is over, ours gives a second opinion. */
+/** Times a record from a standby. If the override is over by the standby's wall clock, ours gives a second opinion. */
 export function timedOnPassing(record: OverrideRecord, now: Instant): Timed {
   const { until, at, left } = record;
   return until > at ? timedFrom(record, now) : timedByClock({ ...record, at: until - left }, now);
 }
 
-/** Once somebody has been told of the doubt: a stop is kept to be safe, and a rate is not. */
+/** Resolves a clock warning on the safe side: a stop or local control stays in force, and a forced rate ends. */
 export function withoutDoubt({ record }: Timed, now: Instant): Timed {
   return timedFrom({ ...record, left: record.rate ? 0 : record.left }, now);
 }
@@ -51,7 +51,10 @@ export function recordAt({ record, endsAtMs, doubt }: Timed, now: Instant): Over
   return { ...record, left: Math.min(Math.max(0, leftMs), record.left), at: now.wallMs };
 }
 
-/** A clock that was ahead at a start is often put right soon after. */
+/**
+ * Gives an override back the time that a fast wall clock took from it. Such a clock is often corrected soon after a
+ * start.
+ */
 export function prolongIfClockWentBack(timed: Timed, { monotonicMs, wallMs }: Instant): void {
   const { at, left } = timed.record;
   const endsAtMs = Math.min(timed.latestMs, monotonicMs + at + left - wallMs);

@@ -47,7 +47,7 @@ interface Origin {
   way: 'from leader' | 'to leader' | 'between others';
 }
 
-/** How often the time that is left is stored. */
+/** How often the remaining time of each override is stored. */
 const REFRESH_MS = 60_000;
 
 function overrideOf({ machine, rate, who, why, since, until }: OverrideRecord): Override {
@@ -55,17 +55,17 @@ function overrideOf({ machine, rate, who, why, since, until }: OverrideRecord): 
 }
 
 export class Overrides {
-  /** By machine. It is replaced, not changed. */
+  /** The override in force on each machine. A change replaces the list, so that it can be detected by identity. */
   inForce: (Override | null)[];
-  /** Counts what is worth handing over. */
+  /** Counts changes to the records, so that the handover knows when to publish. */
   changes = 0;
-  /** Counts the overrides given here that another controller's have replaced. */
+  /** Counts the overrides that were set on this controller and then replaced by another controller's. */
   displaced = 0;
   readonly #timed: (Timed | undefined)[] = [];
   readonly #givenHere: (Override | undefined)[] = [];
   #refreshAtMs = Infinity;
 
-  /** A new policy keeps the plant's names and time unit. */
+  /** `plant` stays valid after a policy swap, which keeps the plant's names and time unit. */
   constructor(
     private readonly plant: Plant,
     private readonly isLive: boolean,
@@ -74,7 +74,10 @@ export class Overrides {
     this.inForce = plant.machines.map(() => null);
   }
 
-  /** With the time at which it will really end, if this clock puts that elsewhere. */
+  /**
+   * A machine's override for display, with `until` corrected if the override really ends at another time by our
+   * clock.
+   */
   shown(machine: number, { wallMs, monotonicMs }: Instant): Override | null {
     const override = this.inForce[machine];
     if (!override) return null;
@@ -82,7 +85,7 @@ export class Overrides {
     return Math.abs(until - override.until) > CLOCK_SLACK_MS ? { ...override, until } : override;
   }
 
-  /** From the journal, which has their events already. */
+  /** Restores overrides from the journal. No events are recorded, as the journal has them already. */
   takeUp(records: OverrideRecord[], now: Instant): void {
     for (const [index, record] of this.#ofOwnMachines(records)) {
       if (!supersedes(record, this.#timed[index]?.record)) continue;
@@ -92,7 +95,7 @@ export class Overrides {
     }
   }
 
-  /** From another controller. A record that `isFresh` was sent just now, so no clock is needed to time it. */
+  /** Merges in another controller's records. `isFresh` says that they were sent just now, and so have not aged. */
   merge(records: OverrideRecord[], { isFresh, way }: Origin, now: Instant): void {
     const isFromLeader = way === 'from leader';
     for (const [index, record] of this.#ofOwnMachines(records)) {
@@ -115,8 +118,8 @@ export class Overrides {
   }
 
   /**
-   * Those in force, but for a rate from before a restart or a takeover whose machine has not been heard of since.
-   * That machine may have been in maintenance all along.
+   * The overrides to act on. A forced rate from before a restart or a takeover is left out until its machine has
+   * reported a state, as the machine may have been in maintenance all along.
    */
   usable(machines: { state: { lastValue: unknown } }[]): (Override | null)[] {
     const mustWait = (override: Override | null, index: number): boolean =>
@@ -129,7 +132,10 @@ export class Overrides {
       : inForce;
   }
 
-  /** For when nobody is left to ask. Returns why the clock cannot be believed about some, or null. */
+  /**
+   * Resolves every clock warning, once no other controller can supply the true time left. Returns the warnings as
+   * one text, or null if there were none.
+   */
   settleDoubts(now: Instant): string | null {
     let doubts: string | null = null;
     for (let index = 0; index < this.#timed.length; index++) {
@@ -190,7 +196,7 @@ export class Overrides {
     this.#put(index, timedFrom({ ...this.#timed[index]!.record, ended_by: by, left: 0 }, now), now);
   }
 
-  /** Returns when to call again. */
+  /** Ends the overrides that have run out, and stores the time left of the others. Returns when to call again. */
   expire(now: Instant): number {
     if (this.#refreshAtMs === Infinity) return Infinity;
     const isRefreshDue = now.monotonicMs >= this.#refreshAtMs;
@@ -207,7 +213,7 @@ export class Overrides {
     return Math.min(dueMs, this.#refreshAtMs);
   }
 
-  /** With each machine's number, and the rate in this plant's time unit. */
+  /** The records of this plant's machines, each with its machine's index and its rate in this plant's time unit. */
   #ofOwnMachines(records: OverrideRecord[]): [number, OverrideRecord][] {
     const { machines, timeUnit } = this.plant;
     return records.flatMap((record): [number, OverrideRecord][] => {
@@ -224,7 +230,7 @@ export class Overrides {
     this.#timed[index] = timed;
     this.changes++;
     this.#refreshAtMs = Math.min(this.#refreshAtMs, now.monotonicMs + REFRESH_MS);
-    // Stored as it came, so that the doubt outlives a restart.
+    // A record with a clock warning is stored unchanged, so that the warning comes up again after a restart.
     this.listener.onRecord(timed.doubt === undefined ? record : timed.record);
     if (record.left > 0 && (isNew || !before)) {
       this.inForce = this.inForce.with(index, overrideOf(record));

@@ -1,4 +1,5 @@
-// Checks one stock's readings against the plant's flows, and against their own rhythm.
+// Checks one stock's level readings for spikes, a frozen sensor, silence and values out of range. The checks
+// compare the readings with the plant's flows, and with the sender's usual reporting interval.
 import type { Alarm } from '../../../model/contracts/operations.js';
 import { effectOn } from '../../../model/plant/flows.js';
 import { topRate } from '../../../model/plant/physics.js';
@@ -13,9 +14,9 @@ import type { Signal } from './signal.js';
 
 /** How the stock should be moving. */
 export interface Flow {
-  /** Per plant time unit. */
+  /** The net flow into the stock, per time unit of the plant. */
   drift: number;
-  /** Whether the rates that it comes from are read back or really sent. */
+  /** Whether every rate behind the drift is read back or really sent, and none is a guess. */
   isSure: boolean;
   /** Whether running machines must move the stock. Demand alone may well come in lumps, or not at all. */
   isWorked: boolean;
@@ -23,21 +24,30 @@ export interface Flow {
 
 export const NO_FLOW: Flow = { drift: 0, isSure: false, isWorked: false };
 
-/** A level is frozen if it stays within `noise` deadbands while it should move by `deadbands` of them. */
+/**
+ * A level is frozen if it stays within `noise` deadbands while it should move by `deadbands` of them, for at least
+ * `leastMs` and `gaps` times the longest recent gap between readings.
+ */
 const FROZEN = { deadbands: 3, noise: 0.1, gaps: 3, leastMs: 5000 };
-/** It is silent after `gaps` of its longest recent gap, once it has shown a rhythm over `readings` and `spanMs`. */
+/**
+ * A sender is silent after `gaps` times its longest recent gap between readings, and at least `leastMs`. The check
+ * starts once the sender has been watched for `readings` gaps and `spanMs`.
+ */
 const SILENT = { gaps: 10, leastMs: 30_000, readings: 5, spanMs: 2000 };
-/** How quickly one long gap is forgotten, by reading. */
+/** The factor by which the longest recent gap decays with each reading. */
 const GAP_MEMORY = 0.98;
 const ADVICE =
   "check its sensor and the machines' real rates or, if it moves only in larger steps, raise its deadband";
 const STEPS_REMEMBERED = 8;
-/** Demand and rates are means, which the truth can exceed. */
+/** A safety factor on how far a level can move: demand and rates are means, which the real flows can exceed. */
 const FLOW_MARGIN = 2;
-/** Anything less is noise, which the deadband is there to absorb. */
+/** A change of fewer deadbands than this is noise, which the deadband is there to absorb, and never a spike. */
 const SPIKE_DEADBANDS = 2;
 
-/** Where the level has stood, for how long the flow should have moved it, how far, and how far while a machine ran. */
+/**
+ * A period in which the level has stayed at `level`. `spanMs` is for how long flows should have moved it,
+ * `expected` is how far, and `worked` is the part of `expected` that is due to running machines.
+ */
 const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worked', number> => ({
   level,
   spanMs: 0,
@@ -46,14 +56,17 @@ const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worke
 });
 
 export class LevelCheck {
-  /** The last reading, if it may be a spike. It is replaced, not changed. */
+  /** The last reading, if it may be a spike. A new spike is a new object, so that it can be detected by identity. */
   spike: Spike | null = null;
   #range: [number, number] = [-Infinity, Infinity];
   /** The most that can flow in or out in a time unit. */
   #topFlow = 0;
   #initial = 0;
   #readings = 0;
-  /** The last reading that was no spike, or was borne out, how far that had moved, and the lesser of its last two moves. */
+  /**
+   * The last reading that was not a spike, or was a confirmed spike. `step` is how far the level moved to get
+   * there, and `pace` is the smaller of its last two steps.
+   */
   #sound: { level: number; atMs: number; step: number; pace: number } | null = null;
   #lastAtMs: number | null = null;
   #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
@@ -62,11 +75,11 @@ export class LevelCheck {
   #flowingSinceMs = Infinity;
   #stand = standAt(NaN);
   #steps: number[] = [];
-  /** Once the level has stood for too long: how far it should have moved. */
+  /** How far the level should have moved, once it has stayed put for too long; otherwise null. */
   #missed: number | null = null;
   #isSilent = false;
   #isRangeSolved = false;
-  /** Of the last `frozen` alarm that was seen. */
+  /** When the last `frozen` alarm that `followAlarm` saw was raised. */
   #raisedAt: number | null = null;
   readonly frozenId: string;
 
@@ -78,7 +91,10 @@ export class LevelCheck {
     this.frozenId = `frozen.${name}`;
   }
 
-  /** How long a reading stays worth having, by the rhythm of those before it. */
+  /**
+   * How long after a reading the sender counts as silent, going by its earlier gaps; Infinity if that cannot be
+   * said.
+   */
   get silenceLimitMs(): number {
     const { longestGapMs, gaps, spanMs } = this.#rhythm;
     return gaps < SILENT.readings || spanMs < SILENT.spanMs || this.signal.maxAgeMs === Infinity
@@ -98,7 +114,10 @@ export class LevelCheck {
       own.disposal;
   }
 
-  /** Before each decision. `spanMs` has passed since the last call, and `perMs` time units pass in a millisecond. */
+  /**
+   * Call before each decision. `spanMs` has passed since the last call; `perMs` is plant time units per
+   * millisecond.
+   */
   review(deadband: number, perMs: number, spanMs: number, nowMs: number): void {
     const { reading, readings, heardAtMs } = this.signal;
     if (this.#flow.isSure && this.#flow.drift !== 0 && perMs > 0) {
@@ -122,7 +141,7 @@ export class LevelCheck {
     this.#isSilent = isSilent;
   }
 
-  /** After each decision. Returns when to review again. */
+  /** Call after each decision, with the flow that is now expected. Returns when to review again. */
   expect(flow: Flow, deadband: number, perMs: number, nowMs: number): number {
     this.#flow = flow;
     this.#flowingSinceMs = flow.drift === 0 ? Infinity : Math.min(this.#flowingSinceMs, nowMs);
@@ -158,8 +177,8 @@ export class LevelCheck {
   }
 
   /**
-   * The `frozen` alarm outlives a restart and passes to a standby, and brings the distrust with it. Acknowledging
-   * it gives the level a fresh start: without commands, the stock may never have cause to move.
+   * Keeps the signal's distrust in step with the `frozen` alarm, which outlives a restart and passes to a standby.
+   * Acknowledging the alarm restores trust, because a stock whose machines get no commands may never move.
    */
   followAlarm(alarm: Alarm | undefined): void {
     if (!alarm || alarm.cleared_at !== null) return;
@@ -186,7 +205,10 @@ export class LevelCheck {
     this.#lastAtMs = atMs;
   }
 
-  /** A sender that has not been seen to report a stock at rest may report only changes. */
+  /**
+   * When silence begins. A sender that has not been seen to report a stock at rest may report only changes, so its
+   * silence counts only while the stock should be moving.
+   */
   #silentFromMs(): number {
     const lastAtMs = this.#lastAtMs ?? Infinity;
     const isPeriodic = this.#rhythm.atRest >= SILENT.readings;
@@ -197,7 +219,8 @@ export class LevelCheck {
     if (this.spike && !contradicts(reading, this.spike))
       this.#settle(this.spike[1], atMs, deadband);
     const sound = this.#sound;
-    // Its own pace allows for a plant that is faster than its file says, and a frozen level has to catch up.
+    // How far the level can plausibly have moved. Its recent step size allows for a plant that is faster than its
+    // file says, and a level that was frozen may catch up all at once.
     const reach =
       sound &&
       sound.pace +
@@ -222,7 +245,10 @@ export class LevelCheck {
     this.#thaw(level);
   }
 
-  /** A stock that has lately moved in large steps, such as pallets, is given that much room. */
+  /**
+   * Checks for a frozen level. A stock that has lately moved in large steps, such as pallets, gets a limit to
+   * match.
+   */
   #checkStand(deadband: number): void {
     const { expected, worked, spanMs } = this.#stand;
     if (Math.max(Math.abs(expected), Math.abs(worked)) <= FROZEN.deadbands * deadband) return;

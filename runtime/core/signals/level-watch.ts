@@ -1,4 +1,4 @@
-// The checks on a plant's levels, and the levels that are taken up again after a break.
+// Runs the checks on all of a plant's levels, and restores the last readings after a restart or a lost connection.
 import { z } from 'zod';
 import type { Alarm } from '../../../model/contracts/operations.js';
 import type { Instant } from '../../../model/contracts/ports.js';
@@ -19,13 +19,13 @@ import { CLOCK_SLACK_MS } from './stamp-order.js';
 export const keptLevelSchema = z.object({
   level: z.number(),
   at: z.number(),
-  /** When the next reading is overdue by the sender's rhythm, if it has one. */
+  /** When the next reading is overdue, going by the sender's usual interval; null if it has none. */
   overdue: z.number().nullable(),
 });
 
 export type KeptLevel = z.infer<typeof keptLevelSchema>;
 
-/** `age` is in milliseconds. */
+/** A level as a leader passes it to a standby. `age` is in milliseconds. */
 export const handedLevelSchema = z.object({
   stock: z.string(),
   level: z.number(),
@@ -34,32 +34,35 @@ export const handedLevelSchema = z.object({
 
 type HandedLevel = z.infer<typeof handedLevelSchema>;
 
-/** The plant as the watch needs it. */
+/** What the watch needs from the rest of the controller. */
 interface Floor {
-  /** How many times faster than real time it runs. */
+  /** How many times faster than real time the plant runs. */
   speed: () => number;
-  /** Null unless it is read back, or a controller sends it. */
+  /** A machine's rate; null unless it is read back, or a controller is sending it. */
   rateOf: (machine: number) => number | null;
   alarmOf: (id: string) => Alarm | undefined;
   keep: (stock: string, level: KeptLevel | null) => void;
 }
 
-/** A sender that reports often gets this long to do so, before an older reading is used. */
+/** How long to wait for a fresh reading after subscribing, before an older reading is restored. */
 const RESUME_DELAY_MS = 1000;
-/** A level is stored no more often than this, by whether it has moved by its deadband. */
+/** The shortest time between two writes of a level to the journal, by whether it has moved by over its deadband. */
 const KEEP_PERIOD_MS = { moved: 200, steady: 2000 };
 
-/** The share of the flow through a stock by which it must be out of balance, before that counts against its sensor. */
+/**
+ * The net flow must be this share of the flow through a stock, before a level that stays put counts as frozen.
+ * `pinned` is for a stock that is empty or full.
+ */
 const NET_SHARE = { free: 0.1, pinned: 0.99 };
 
 export class LevelWatch {
-  /** By stock. It is replaced, not changed. */
+  /** Each stock's unconfirmed spike. A change replaces the list, so that it can be detected by identity. */
   spikes: (Spike | null)[];
   readonly #checks: LevelCheck[];
   readonly #kept: ({ level: number; heardAtMs: number; atMs: number } | null)[];
-  /** By stock, for a reading from before a restart. */
+  /** By stock: when the reading that was restored from the journal becomes too old to use. */
   readonly #overdueAtMs: number[];
-  /** By machine. Scratch space, as it is needed for every message. */
+  /** Scratch space for the machines' rates, reused because every message needs it. */
   readonly #rates: Float64Array;
   #resumeAtMs = Infinity;
   #hasResumed = false;
@@ -81,7 +84,10 @@ export class LevelWatch {
     return this.floor.speed() / toMilliseconds(1, this.plant.timeUnit);
   }
 
-  /** Until then a stock that is full would count as unknown, and let an override or a fallback through. */
+  /**
+   * Whether an older reading is about to be restored. Commands must wait for it: a full stock would meanwhile count
+   * as unknown, and would not limit an override or a fallback.
+   */
   get isAboutToResume(): boolean {
     return (
       !this.#hasResumed &&
@@ -89,7 +95,7 @@ export class LevelWatch {
     );
   }
 
-  /** For a standby that has just started. */
+  /** The levels to pass to a standby, which may have just started and heard none. */
   handedOver(nowMs: number): HandedLevel[] {
     return this.signals.flatMap(({ isResumable, value, heardAtMs }, stock) => {
       if (!isResumable || value === null || nowMs >= this.#overdueAt(stock)) return [];
@@ -101,7 +107,7 @@ export class LevelWatch {
     });
   }
 
-  /** Only for a stock of which this controller has had no word of its own. */
+  /** Takes a level from the leader, unless this controller has itself heard something of that stock. */
   adopt({ stock, level, age }: HandedLevel, nowMs: number): void {
     const index = this.plant.stocks.findIndex(({ name }) => name === stock);
     const signal = this.signals[index];
@@ -119,7 +125,7 @@ export class LevelWatch {
       const own = kept.get(name);
       if (!own) return;
       const heardAtMs = monotonicMs + Math.min(0, own.at - wallMs);
-      // Noted even if it is of no use, so that it is replaced or removed.
+      // Remembered even if it cannot be used, so that its row in the journal is later replaced or removed.
       this.#kept[stock] = { level: own.level, heardAtMs, atMs: -Infinity };
       if (own.at > wallMs + CLOCK_SLACK_MS) return;
       this.signals[stock]!.remember(own.level, heardAtMs);
@@ -127,13 +133,13 @@ export class LevelWatch {
     });
   }
 
-  /** Null for a connection that begins or ends. */
+  /** Starts the wait for fresh readings. Pass null when a connection begins or ends. */
   subscribed(now: Instant | null): void {
     this.#resumeAtMs = (now?.monotonicMs ?? Infinity) + RESUME_DELAY_MS;
     this.#hasResumed = false;
   }
 
-  /** Before each decision. */
+  /** Call before each decision. */
   review(decider: Decider, now: Instant, isStopping: boolean): void {
     const nowMs = now.monotonicMs;
     const spanMs = nowMs - (this.#reviewedAtMs ?? nowMs);
@@ -150,7 +156,7 @@ export class LevelWatch {
     }
   }
 
-  /** After each decision. Returns when to review again. */
+  /** Call after each decision. Returns when to review again. */
   expect(decider: Decider, nowMs: number): number {
     let dueMs = this.#resumeAtMs;
     for (let stock = 0; stock < this.#checks.length; stock++) {
@@ -173,7 +179,7 @@ export class LevelWatch {
       : heardAtMs! + this.#checks[stock]!.silenceLimitMs;
   }
 
-  /** Never, while the journal has the last reading. */
+  /** When to store the stock's level next; Infinity while the journal has the last reading. */
   #keepDueMs(stock: number, deadband: number): number {
     const [kept, { lastValue, heardAtMs }] = [this.#kept[stock], this.signals[stock]!];
     if (!kept || (kept.heardAtMs === heardAtMs && kept.level === lastValue)) return Infinity;
@@ -198,7 +204,7 @@ export class LevelWatch {
     this.floor.keep(name, { level, at, overdue: overdue < Infinity ? overdue : null });
   }
 
-  /** Where a rate is not known, the one that was decided is a guess at it. */
+  /** How the stock should be moving. Where a machine's rate is unknown, its decided rate serves as a guess. */
   #flowOf({ strategy, inputs, orders }: Decider, stock: number, deadband: number): Flow {
     const { plant } = strategy;
     const level = this.signals[stock]!.reading;

@@ -2,7 +2,7 @@
 import type { Malformed } from '../../../model/contracts/messages.js';
 import type { Instant } from '../../../model/contracts/ports.js';
 
-/** What is `malformed` changes nothing. What is `unknown` puts an end to what was known. */
+/** A `malformed` reading leaves the signal as it was. An `unknown` reading makes the signal's value unknown. */
 export type Content<Value> = { value: Value } | Malformed | { unknown: string };
 
 export interface Reading<Value> {
@@ -18,13 +18,13 @@ export interface Outcome {
 }
 
 export interface Arrival extends Instant {
-  /** How long the message may have waited unread, while the controller was frozen. */
+  /** How long the message may have waited unread, while the controller's process was stalled. */
   waitedMs?: number;
 }
 
 export interface ReadingSink<Taken> {
   take: (reading: Taken, now: Arrival, retained?: boolean) => Outcome;
-  /** The value may have changed unseen. */
+  /** Makes the value unknown, because it may have changed unseen. */
   forget: (why: string) => void;
 }
 

@@ -15,20 +15,20 @@ interface Stamped<Value> {
 const TAKEN: Outcome = { isTaken: true, fault: null };
 
 export class Signal<Value> {
-  /** When the last reading that was used arose, on the monotonic clock. */
+  /** When the last reading that was used was made, on the monotonic clock. */
   heardAtMs: number | null = null;
   /** Counts the readings that were used. */
   readings = 0;
-  /** Why its readings are not believed, though they come. */
+  /** Why the signal's readings are not believed although they arrive; null if they are believed. */
   distrust: string | null = null;
-  /** The last value that it had, however long ago. */
+  /** The last value that the signal had, however long ago. */
   lastValue: Value | null = null;
   #known: { value: Value; expiresAtMs: number } | null = null;
-  /** Whether nothing has been heard against the last value but the end of a connection. */
+  /** Whether no report has spoken against the last value. Losing the connection does not count as one. */
   #isUncontested = false;
-  /** Why it was last left without a value; null if nothing has come for it on this connection. */
+  /** Why the signal was last left without a value; null if nothing has come for it on this connection. */
   #issue: string | null = null;
-  /** The reading last taken. It outlives its expiry, so that a copy of it cannot pass for news. */
+  /** The last reading taken. It is kept after it expires, so that a duplicate cannot pass for a new reading. */
   #taken: Stamped<Value> | null = null;
   readonly #order = new StampOrder();
   readonly #age = new StampAge();
@@ -55,17 +55,17 @@ export class Signal<Value> {
     return `the ${this.quantity} of ${this.subject}`;
   }
 
-  /** Null while it is unknown, stale or distrusted. */
+  /** The value to act on; null while it is unknown, stale or distrusted. */
   get value(): Value | null {
     return this.distrust === null ? this.reading : null;
   }
 
-  /** The same, distrusted or not. */
+  /** The value even if it is distrusted; null while it is unknown or stale. */
   get reading(): Value | null {
     return this.#known?.value ?? null;
   }
 
-  /** Whether its last value could be taken up after a restart or a lost connection. */
+  /** Whether the last value could be restored after a restart or a lost connection. */
   get isResumable(): boolean {
     return this.#isUncontested && this.distrust === null && this.maxAgeMs < Infinity;
   }
@@ -74,13 +74,13 @@ export class Signal<Value> {
     return this.#known?.expiresAtMs ?? Infinity;
   }
 
-  /** Why it has no value. */
+  /** Why the signal has no value. */
   get qualityIssue(): string {
     const why = this.#known ? this.distrust : this.#issue;
     return `${this.label}: ${why ?? `nothing has arrived on ${this.#place}`}`;
   }
 
-  /** Whether nothing at all has come for it on this connection. */
+  /** Whether nothing at all has come for the signal on this connection. */
   get isUnheard(): boolean {
     return !this.#known && this.#issue === null;
   }
@@ -89,12 +89,12 @@ export class Signal<Value> {
     this.#known = this.#taken = this.#issue = null;
   }
 
-  /** A reading from before a restart, for `resume`. */
+  /** Notes a reading, such as one from before a restart, that `resume` can restore. */
   remember(value: Value, heardAtMs: number): void {
     [this.lastValue, this.heardAtMs, this.#isUncontested] = [value, heardAtMs, true];
   }
 
-  /** Takes up the last reading again, for what is left of its life. */
+  /** Restores the last reading, until it reaches its maximum age. */
   resume(nowMs: number): void {
     const expiresAtMs = (this.heardAtMs ?? -Infinity) + this.maxAgeMs;
     if (this.#known || !this.isResumable || expiresAtMs <= nowMs) return;
@@ -121,7 +121,7 @@ export class Signal<Value> {
     return { isTaken: false, fault: content.unknown };
   }
 
-  /** Takes a reading if it is news. */
+  /** Takes a reading, unless it is a duplicate, out of order or too old. */
   #update({ value, ts }: Stamped<Value>, retained: boolean, now: Arrival): Outcome {
     const expires = this.maxAgeMs < Infinity;
     const keptMs = retained && expires ? this.#ageOfRetained(ts, now) : 0;
@@ -140,14 +140,17 @@ export class Signal<Value> {
       this.readings++;
       return TAKEN;
     }
-    // A signal that never expires may not speak again, so a value that may be wrong cannot be kept.
+    // A signal that never expires may not be reported again, so a value that may be wrong cannot be kept.
     if (verdict === 'doubtful' && this.maxAgeMs === Infinity && value !== this.value) {
       this.forget("a message with a much older stamp contradicts it; check the sender's clock");
     }
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
   }
 
-  /** It is no fault while the signal is unknown: a slow clock starts like this, and `qualityIssue` says so. */
+  /**
+   * Refuses a reading whose stamp is too old. While the signal is unknown this is not reported as a fault: a sender
+   * with a slow clock starts like this, and `qualityIssue` gives the reason.
+   */
   #refuseOld(ageMs: number): Outcome {
     mark('old stamp refused');
     const why = `its time stamp is ${describeSpan(ageMs)} old, and its sender has not been seen to keep pace with the clock`;
@@ -155,7 +158,10 @@ export class Signal<Value> {
     return { isTaken: false, fault: this.#known && why };
   }
 
-  /** The broker may have kept a message for any time, so only its own stamp can vouch for it. */
+  /**
+   * The age of a retained reading; null if it is too old or of unknown age. The broker may have kept it for any
+   * time, so only its own stamp can tell.
+   */
   #ageOfRetained(ts: number | null, { wallMs }: Instant): number | null {
     const ageMs = ts === null ? NaN : wallMs - ts;
     if (ageMs >= -CLOCK_SLACK_MS && ageMs < this.maxAgeMs) return Math.max(0, ageMs);

@@ -1,11 +1,12 @@
-// Notices that the controller was frozen. What it reads just after may have waited in its socket all that time.
+// Notices that the controller's process was stalled. Messages that it reads just afterwards may have waited in the
+// socket all that time, and are backdated.
 import type { Instant } from '../../../model/contracts/ports.js';
 import { mark } from '../marks.js';
 import type { Arrival } from './reading.js';
 
-/** A timer that is this late is more than a busy moment. */
+/** A timer that fires this late shows a stall, and not just a busy process. */
 const LEAST_STALL_MS = 2000;
-/** Time to read what has waited. */
+/** For this long after a stall, messages are taken to have waited through it. */
 const CATCH_UP_MS = 1000;
 
 export class Stall {
@@ -13,7 +14,7 @@ export class Stall {
   #wakeAtMs = Infinity;
   #stall = { fromMs: 0, untilMs: -Infinity };
 
-  /** Before each event. */
+  /** Call before each event. */
   woke(nowMs: number): void {
     if (nowMs - this.#wakeAtMs >= LEAST_STALL_MS) {
       const fromMs =
@@ -23,7 +24,7 @@ export class Stall {
     this.#lastEventMs = nowMs;
   }
 
-  /** After each event. */
+  /** Call after each event. */
   sleepsUntil(wakeAtMs: number): void {
     this.#wakeAtMs = Math.max(wakeAtMs, this.#lastEventMs);
   }

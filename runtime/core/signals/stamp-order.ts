@@ -1,11 +1,12 @@
-// Decides from a sender's time stamps whether a message is news. Its clock may be wrong, or jump.
+// Decides from a sender's time stamps whether a message is new, and how old it is. The sender's clock may be wrong,
+// or be set forward or back.
 import { mark } from '../marks.js';
 
 /** Clocks that differ by less than this agree. */
 export const CLOCK_SLACK_MS = 2000;
-/** A message can be overtaken by this much. One that is older may be from a clock that was set back. */
+/** How late a message can arrive out of order. An older stamp may be from a clock that was set back. */
 const REORDER_WINDOW_MS = 120_000;
-/** Nothing is replayed from this long ago: the clock has been reset, as to 1970. */
+/** A stamp that is this far behind is no replay: the sender's clock has been reset, for instance to 1970. */
 const CLOCK_RESET_MS = 365 * 86_400_000;
 /** A clock that is behind is believed once it has kept pace with ours for this long. */
 const PROOF_MS = 3000;
@@ -19,11 +20,14 @@ export type Verdict = 'news' | 'late' | 'doubtful';
 
 interface Stamp {
   ts: number;
-  /** How far it was ahead of our own clock. */
+  /** How far the stamp was ahead of our own clock. */
   lead: number;
 }
 
-/** A replayed backlog comes faster than it was stamped, and a copy does not move on at all. */
+/**
+ * Tests whether stamps advance at the pace of our clock, as those of live readings do. A replayed backlog arrives
+ * faster than it was stamped, and the stamp of a duplicate does not advance at all.
+ */
 class Pace {
   /** The first of a run of stamps that keep pace with our clock. */
   #first: Stamp | null = null;
@@ -44,9 +48,9 @@ class Pace {
 
 export class StampOrder {
   #newest: Stamp | null = null;
-  /** Whether the newest stamp leapt into the future, with no other to bear it out. */
+  /** Whether the newest stamp leapt into the future, with no other stamp to confirm it. */
   #isLeap = false;
-  /** Of the doubtful stamps since the newest. */
+  /** Follows the `doubtful` stamps since the newest, to see whether they come from a clock that was set back. */
   readonly #setBack = new Pace();
 
   /** A message with no stamp is always news. */
@@ -74,13 +78,16 @@ export class StampOrder {
   }
 }
 
-/** How old a reading is by its stamp. An old stamp is an old reading, until its sender's clock proves slow. */
+/**
+ * Works out a reading's age from its stamp. An old stamp means an old reading, until the sender's clock proves
+ * slow.
+ */
 export class StampAge {
   /** How far the sender's clock is known to be ahead of ours. */
   #lead = 0;
   readonly #pace = new Pace();
 
-  /** For each reading that was not overtaken. */
+  /** Call for each reading that did not arrive out of order. */
   ageOf(ts: number, wallMs: number): number {
     const lead = ts - wallMs;
     if (this.#pace.proves({ ts, lead })) {

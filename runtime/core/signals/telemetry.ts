@@ -9,7 +9,7 @@ import { WearTracker, type WearCount } from './wear-tracker.js';
 
 interface MachineSignals {
   state: Signal<MachineStatus>;
-  /** Whether it is in maintenance, where a second signal says so. */
+  /** Whether the machine is in maintenance, where a second signal says so. */
   mode: Signal<boolean> | null;
   wear: Signal<number> | null;
   rate: Signal<number> | null;
@@ -24,7 +24,7 @@ export class Telemetry {
   /** Counts the changes of any machine's wear count. */
   wearChanges = 0;
   readonly signals: Signal<unknown>[] = [];
-  /** All but read-backs. */
+  /** The signals that a decision needs: all but the read-back rates. */
   readonly #needed: Signal<unknown>[];
 
   constructor(
@@ -44,13 +44,13 @@ export class Telemetry {
     this.reset();
   }
 
-  /** For when anything may have changed while nobody was listening. */
+  /** Forgets every value, as anything may have changed while there was no connection. */
   reset(): void {
     for (const signal of this.signals) signal.reset();
     this.sources.reset();
   }
 
-  /** Returns when to call again. */
+  /** Expires the readings that are too old. Returns when to call again. */
   expire(nowMs: number): number {
     let dueMs = this.sources.expire(nowMs);
     for (const signal of this.signals) {
@@ -79,7 +79,10 @@ export class Telemetry {
     };
   }
 
-  /** Takes over another controller's count, which may be just behind what this one has seen. */
+  /**
+   * Takes over another controller's wear count, and then applies the present state, which that count may not
+   * include.
+   */
   adoptWear(name: string, count: WearCount): void {
     const index = this.plant.machines.findIndex((machine) => machine.name === name);
     if (index < 0 || !this.wears[index]!.machine.wear) return;

@@ -1,4 +1,4 @@
-// A machine's wear level, counted from the states that are seen unless the machine reports it.
+// A machine's wear level: as the machine reports it, or else counted from its changes of state.
 import { z } from 'zod';
 import {
   INITIAL_STATUS,
@@ -11,7 +11,10 @@ import {
 } from '../../../model/plant/automaton.js';
 import type { Machine } from '../../../model/plant/plant.js';
 
-/** `stop` outlives a lost connection and a restart, so that a repair that ends meanwhile still counts. */
+/**
+ * `stop` is the state that the machine was last seen in. It outlives a lost connection and a restart, so that a
+ * repair that ends meanwhile still counts.
+ */
 export const wearCountSchema = z.object({
   level: z.int().positive(),
   stop: z.enum(MACHINE_STATUSES),
@@ -22,7 +25,7 @@ export type WearCount = z.infer<typeof wearCountSchema>;
 const renews = (stop: MachineStatus): boolean => STATES[stop].end.wear === 'new';
 
 export class WearTracker {
-  /** It is replaced, not changed. */
+  /** A change replaces the object, so that it can be detected by identity. */
   count: WearCount = { level: 1, stop: INITIAL_STATUS };
 
   constructor(public machine: Machine) {}
