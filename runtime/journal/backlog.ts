@@ -5,9 +5,9 @@ import type { EventKind, StepKind } from './kinds.js';
 import type { Batch } from './storage/store.js';
 import { tierOf, type Tier } from './storage/tiers.js';
 
-/** In characters. A larger batch is handed over early, before the collector has to move it. */
+/** In characters. A larger batch is handed over early, before the garbage collector has to move it. */
 const FULL_BATCH = 200_000;
-/** In characters. */
+/** The most that may wait in memory, in characters. */
 const MAX_PENDING: Record<'steps' | Tier, number> = {
   steps: 16e6,
   state: 2e6,
@@ -21,7 +21,10 @@ export class Backlog {
   readonly #events = new EntryQueue();
   readonly #eventSizes = new Map<Tier, number>();
   readonly #policies = new Map<string, Strategy>();
-  /** For a file that replaces the present one. A policy that no longer runs must not be kept alive. */
+  /**
+   * Policies to write again if the file is replaced. Held weakly, so that a policy that no longer runs can be
+   * freed.
+   */
   readonly #pastPolicies = new Map<string, WeakRef<Strategy>>();
 
   get hasEntries(): boolean {

@@ -13,14 +13,14 @@ import { inputsRecordSchema } from './inputs-json.js';
 import type { EntryKind, EventKind, StepKind } from './kinds.js';
 
 export const JOURNAL_FILE = 'journal.sqlite';
-/** The policy format of what journals of every format so far hold. */
+/** The format version of the policies that journals hold. It is the same in every journal format so far. */
 export const JOURNALLED_POLICY_VERSION = 1;
 
 /** A `trial` is an override that was given in shadow mode. */
 export type PersistedKind =
   'wear' | 'evidence' | 'level' | 'override' | 'trial' | 'alarm' | 'handover' | 'loss';
 
-/** Whether a row is written at once, and synced to the disk. The others change often, and may be lost. */
+/** Whether rows of this kind are written at once, and synced to the disk. Other kinds change often, and may be lost. */
 export function isDurable(kind: PersistedKind): boolean {
   return kind !== 'evidence' && kind !== 'level';
 }
@@ -44,7 +44,7 @@ export const checkpointSchema = z.object({
 
 export type Checkpoint = z.infer<typeof checkpointSchema>;
 
-/** What a plant's controller takes up again after a restart. */
+/** What a plant's controller restores after a restart. */
 export interface PersistedState {
   wear: ReadonlyMap<string, WearCount>;
   evidence: ReadonlyMap<string, Evidence>;
@@ -53,7 +53,10 @@ export interface PersistedState {
   trials: OverrideRecord[];
   handover: HandoverMemory | null;
   alarms: Alarm[];
-  /** Why stored overrides may be missing, until the plant has kept a `loss` row with the same words. */
+  /**
+   * Why stored overrides may be missing. Null if none is, or if the plant has already recorded this loss in a
+   * `loss` row.
+   */
   loss: string | null;
 }
 
@@ -68,7 +71,7 @@ export const NO_PERSISTED_STATE: PersistedState = {
   loss: null,
 };
 
-/** None of these waits for anything. */
+/** Where a controller writes its journal. No call waits for the disk. */
 export interface JournalSink {
   /** False while steps would pile up faster than they are written. */
   readonly hasRoom: boolean;

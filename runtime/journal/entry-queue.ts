@@ -1,6 +1,9 @@
 // Entries on their way to the journal's thread, as four lines each: ts, plant, kind and data.
 
-/** A row is a tree of small strings until it is joined. Left so for long, it is work for the collector. */
+/**
+ * A concatenated row is a tree of small strings, which burdens the garbage collector. Joining a few rows flattens
+ * them.
+ */
 const ROWS_PER_CHUNK = 8;
 
 export class EntryQueue {
@@ -9,7 +12,7 @@ export class EntryQueue {
   #chunks: string[] = [];
   #rows: string[] = [];
 
-  /** Neither a name nor JSON holds a line break. */
+  /** Line breaks can separate the fields, as neither a name nor JSON holds one. */
   add(ts: number, plant: string, kind: string, data: string): void {
     const row = `${ts}\n${plant}\n${kind}\n${data}`;
     this.size += row.length;

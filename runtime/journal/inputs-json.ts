@@ -19,12 +19,13 @@ export const inputsRecordSchema = z.object({
   regimes: byName(z.string()).optional(),
   overrides: byName(z.number().nonnegative()).optional(),
   last_stops: byName(z.enum(MACHINE_STATUSES)).optional(),
+  /** The unconfirmed spikes, by stock. Journals store them under the name `jumps`. */
   jumps: byName(z.tuple([z.number(), z.number()])).optional(),
 });
 
 export type InputsRecord = z.infer<typeof inputsRecordSchema>;
 
-/** Undefined if nothing is left. */
+/** The values by name, leaving out those that are undefined; undefined if none is left. */
 function named<Value>(
   parts: { name: string }[],
   values: (Value | undefined)[],
@@ -37,7 +38,7 @@ function named<Value>(
 
 export class InputsWriter {
   readonly #stockKeys: string[];
-  /** Most messages change only a level, so the rest is kept as text. */
+  /** The JSON of all but the clock, levels and spikes. It is cached, as most messages change only a level. */
   #rest: { inputs: Inputs; text: string } | null = null;
 
   constructor(private readonly plant: Plant) {
@@ -104,7 +105,7 @@ function valueFor<Value>(
   return record && Object.hasOwn(record, name) ? record[name] : undefined;
 }
 
-/** For a plant that need not be the one that the record was made under. */
+/** Turns a record back into inputs. The plant need not be the one under which the record was made. */
 export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inputs {
   const needed = <Value>(
     values: Record<string, Value> | undefined,

@@ -35,11 +35,11 @@ const DEFAULTS = { keepMs: 30 * 86_400_000, keepBytes: 2e9, bytesInMemory: 30e6 
 const LEAST_BYTES = 1e6;
 const FLUSH_MS = 200;
 const RETRY_MS = 1000;
-/** Each write checks that the file is still there, so a quiet journal gets empty ones. */
+/** Each write checks that the file is still there, so an idle journal gets an empty write this often. */
 const CHECK_MS = 2000;
 const NO_ENTRIES: Batch = { steps: '', events: '', persisted: [], policies: [] };
 
-/** Whether it came before patience ran out. */
+/** Whether `outcome` resolves within PATIENCE_MS. */
 async function isInTime(outcome: Promise<unknown>): Promise<boolean> {
   const patience = new AbortController();
   try {
@@ -54,8 +54,8 @@ export class Journal implements JournalSink {
   /** Why entries are not being written; null while they are. */
   fault: string | null = null;
   /**
-   * Called when rows that could not be read at the start have been read after all. `persistedStateOf` then has
-   * them, under the changes made since, and the running controllers should take them up.
+   * Called when rows that could not be read at the start have been read after all. `persistedStateOf` then returns
+   * them, with the changes made since on top, and the running controllers should restore them.
    */
   onLateState: () => void = () => undefined;
   #onFault: (fault: string | null) => void = () => undefined;
@@ -67,7 +67,7 @@ export class Journal implements JournalSink {
   #wake: () => void = () => undefined;
   #timer: NodeJS.Timeout | null = null;
   #checks: NodeJS.Timeout | undefined;
-  /** How many batches the thread was handed, and up to which of them the persisted state is safe. */
+  /** How many batches the thread was handed, and the number of the last batch whose persisted state is safe. */
   readonly #batches = { handed: 0, saved: 0 };
   #isHurried = false;
   #isWriting = false;
@@ -79,7 +79,7 @@ export class Journal implements JournalSink {
     private readonly thread: StoreThread,
   ) {}
 
-  /** Only a file or folder that is not ours is refused. Any other trouble is a `fault`, or a loss. */
+  /** Throws for a file or folder that is not ours. Any other disk trouble becomes a `fault`, or a reported loss. */
   static async open(options: JournalOptions): Promise<Journal> {
     const {
       data: folder = null,
@@ -121,7 +121,7 @@ export class Journal implements JournalSink {
     return this.#onFault;
   }
 
-  /** It hears of a fault that is already there, and again at each retry: a plant may not have been running. */
+  /** The listener hears of an existing fault at once, and again at each retry, as a plant may not have been running. */
   set onFault(listener: (fault: string | null) => void) {
     this.#onFault = listener;
     if (this.fault !== null) this.#tell();
@@ -157,7 +157,10 @@ export class Journal implements JournalSink {
     this.#backlog.addPolicy(checksum, strategy);
   }
 
-  /** Resolves once all that was recorded so far is written. A refusal says whether a restart would keep it. */
+  /**
+   * Resolves once all that was recorded so far is written. If that takes too long, it rejects with a Refusal that
+   * says whether the change would outlive a restart.
+   */
   async stored(): Promise<void> {
     let waiter = (): void => undefined;
     const written = new Promise<true>((resolve) => (waiter = () => resolve(true)));
@@ -173,7 +176,7 @@ export class Journal implements JournalSink {
     throw new Refusal('storage', `${this.fault ?? 'the disk is too slow'}; ${fate}`);
   }
 
-  /** The answer as JSON, from the writing thread. No other process can open a journal that is in memory. */
+  /** Has the writing thread answer a question, as JSON. No other process can open a journal that is in memory. */
   async read(question: Question): Promise<string> {
     const { answer, fault } = await this.thread.ask({ to: 'read', question });
     if (answer === undefined) throw new Refusal('moment', fault!);
@@ -212,7 +215,10 @@ export class Journal implements JournalSink {
     return { ...this.#backlog.take(), persisted: this.#persisted.takeChanges() };
   }
 
-  /** The thread holds on to a batch that fails, so that what is written has no hole that is not marked. */
+  /**
+   * Writes a batch, and retries until it succeeds. The thread keeps a failed batch, so the journal has no unmarked
+   * gap.
+   */
   async #flush(): Promise<void> {
     this.#isWriting = true;
     const waiters = this.#waiters.splice(0);
@@ -234,7 +240,7 @@ export class Journal implements JournalSink {
       this.#timer ??= this.#flushIn(0);
   }
 
-  /** Waits before the next try. Persisted state does not wait: it goes to the pending file. */
+  /** Waits before the next try. Changes of the persisted state do not wait: they go to the pending file. */
   async #pause(): Promise<void> {
     const over = delay(RETRY_MS, null, { ref: false });
     const untilMs = performance.now() + RETRY_MS;
@@ -248,7 +254,7 @@ export class Journal implements JournalSink {
     }
   }
 
-  /** Resolves to the fault, if there is one. */
+  /** Hands a batch to the writing thread. Resolves to the fault, if there is one. */
   async #hand(to: 'write' | 'save', batch: Batch): Promise<string | undefined> {
     const number = ++this.#batches.handed;
     const { fault, persisted, isSaved, filesGivenUp = 0 } = await this.thread.ask({ to, batch });
@@ -273,7 +279,7 @@ export class Journal implements JournalSink {
     this.#tell();
   }
 
-  /** Not from within a controller's own event, which may be what filled the queue. */
+  /** Calls the listener in a microtask, as a controller may be in the middle of the event that filled the queue. */
   #tell(): void {
     queueMicrotask(() => this.#onFault(this.fault));
   }

@@ -1,7 +1,10 @@
 // Interleaves steps and events. Each table has its own order, and only time stamps relate the two.
 import type { Entry } from './entries.js';
 
-/** Whether the clock was put back between two stamps of one table, and `other` is from before that. */
+/**
+ * Whether the clock was set back between `last` and `next`, two stamps of one table, and `other` is from before
+ * that.
+ */
 const isBeforeFall = (other: number, last: number, next: number): boolean =>
   Math.abs(other - last) < (last - next) / 2;
 

@@ -1,4 +1,4 @@
-// What each plant takes up again after a restart, and which parts of that are not yet written.
+// The state that each plant restores after a restart, as rows, and which of the rows are not yet written.
 import { z } from 'zod';
 import { alarmSchema } from '../../model/contracts/operations.js';
 import { parseJson } from '../../model/support/json.js';
@@ -12,7 +12,7 @@ import type { PersistedRow } from './storage/store.js';
 
 const lossSchema = z.object({ why: z.string() });
 
-/** Says that any plant's overrides may be missing. `why` must tell this loss from an earlier one. */
+/** A row that says that any plant's overrides may be missing. `why` must tell this loss from earlier losses. */
 export function lossRow(why: string): PersistedRow {
   return ['', 'loss', '', JSON.stringify({ why })];
 }
@@ -46,7 +46,7 @@ export class PersistedRows {
     return changes;
   }
 
-  /** A row that is damaged is left where it is. If an override or a hold may have been in it, that is a loss. */
+  /** A plant's state. A damaged row is skipped, and is reported as a loss if it may have held an override or a hold. */
   of(plant: string): PersistedState {
     const rows = [...(this.#byPlant.get(plant)?.values() ?? [])];
     const losses = [this.#lossOf('')].filter((loss) => loss !== null);

@@ -1,5 +1,5 @@
-// Reads a journal, also while it is being written. It does so a page at a time: a long read would keep
-// the writer from reusing its log.
+// Reads a journal, also while it is being written. It reads a page at a time, as a long read would keep the writer
+// from reusing SQLite's write-ahead log.
 import { isUtf8 } from 'node:buffer';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,14 +21,14 @@ export interface HistoryFilter {
 
 export type Row = [id: number, ts: number, plant: string, kind: EntryKind, data: string];
 
-/** Selects a Row. */
+/** The SQL columns that make up a Row. */
 export const ROW = `id, ts + 0, ${asBlobs('plant', 'kind', 'data')}`;
 
 const IDS_PER_PAGE = 10_000;
 const FAR_MS = Number.MAX_SAFE_INTEGER;
 
 function connectionTo(file: string): Connection {
-  // SQLite would delete the log beside an empty file, and that may be all there is left.
+  // SQLite would delete the write-ahead log beside an empty file, and that log may be all that is left.
   if (existsSync(file) && statSync(file).size === 0) throw new HedgelineError('it is empty');
   try {
     return new Connection(file);
@@ -51,7 +51,7 @@ export function entryOf(file: string, [id, ts, plant, kind, text]: Row): Entry {
 }
 
 export class JournalReader {
-  /** Of the format. A reader takes the file as it is. */
+  /** The file's format version. A reader never migrates the file. */
   readonly version: number;
   readonly #connection: Connection;
 
@@ -78,7 +78,10 @@ export class JournalReader {
     this.#connection.close();
   }
 
-  /** Text that is selected as a blob comes back empty if it is not UTF-8. Otherwise libsql would abort. */
+  /**
+   * Runs a query. Select text as a blob, because libsql aborts on text that is not UTF-8; such a blob comes back as
+   * ''.
+   */
   rows<Found extends unknown[]>(sql: string, ...values: (string | number)[]): Found[] {
     return this.#guarded(() => this.#connection.rows(sql, ...values)).map(
       (row) => row.map(decoded) as Found,

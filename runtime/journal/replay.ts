@@ -10,26 +10,26 @@ import type { Inputs } from '../core/inputs.js';
 import { checkpointSchema, type Checkpoint, type Entry } from './entries.js';
 import { inputsOf, inputsRecordSchema } from './inputs-json.js';
 
-/** A moment at which the replayed command of a machine, or the recorded one, changed. */
+/** A change in a machine's replayed command, in its recorded command, or in both. */
 export interface ReplayedChange {
   ts: number;
   machine: string;
   /** Null where nothing is commanded. */
   recorded: Command | null;
   replayed: Command | null;
-  /** Of the replayed one. */
+  /** The reason for the replayed command. */
   reason: string | null;
 }
 
 export interface MachineReplay {
-  /** Changes of setpoint. */
+  /** How many changes of setpoint the journal has, and how many the replay makes. */
   recorded: number;
   replayed: number;
-  /** The recorded ones that the replay also makes, on the same inputs. */
+  /** How many of the recorded changes the replay also makes, on the same inputs. */
   reproduced: number;
   /** The share of the time for which the two commands differ. */
   differs: number;
-  /** Counting 0 while nothing is commanded. */
+  /** A machine counts as running at 0 while nothing is commanded. */
   mean_rate: { recorded: number; replayed: number };
 }
 
@@ -42,13 +42,13 @@ export interface Replay {
   identical: boolean;
   from: number;
   to: number;
-  /** Decisions before the first checkpoint that the journal still has. */
+  /** How many decisions could not be replayed, as they precede the first checkpoint that the journal still has. */
   skipped: number;
   machines: Record<string, MachineReplay>;
 }
 
 export interface ReplayOptions {
-  /** Earlier entries only bring the replay up to date. Milliseconds since 1970. */
+  /** Where the comparison starts, in milliseconds since 1970. Earlier entries only bring the replay up to date. */
   from?: number;
   onChange?: (change: ReplayedChange) => void;
 }
@@ -135,7 +135,10 @@ class Replayer {
     return ts >= (this.options.from ?? -Infinity);
   }
 
-  /** A checkpoint that only marks time is not used, so that a replay proves more than its last five minutes. */
+  /**
+   * Starts afresh from a checkpoint. A running replay skips the periodic checkpoints, so that it has to reproduce
+   * the whole run and not only five minutes at a time.
+   */
   #resume({ cause, policy, speed, inputs, memory, commands }: Checkpoint, ts: number): void {
     const { plant } = this.strategy;
     const isRunning = this.#decider !== null && cause !== 'start' && cause !== 'gap';
@@ -157,7 +160,8 @@ class Replayer {
 
   #follow(decider: Decider, entry: Entry): void {
     const record = parsed(inputsRecordSchema, entry);
-    // The policy in force woke by its own timers, and those occasions are in the journal.
+    // The journal has the timer wake-ups of the policy that was in force. Those of any other policy are made up
+    // here.
     while (!this.#isInForce && decider.dueAtMs < record.clock) {
       const clock = decider.dueAtMs;
       this.#step(decider, decider.inputs, { ts: this.#at.ts + clock - this.#at.clock, clock });
@@ -191,7 +195,7 @@ class Replayer {
       [track.recorded, track.isDecided] = [setpoint, true];
   }
 
-  /** Once all of a step's decisions have been read. */
+  /** Compares the replayed commands with the recorded ones, once all of a step's decisions have been read. */
   #settle(): void {
     if (this.#isSettled) return;
     this.#isSettled = true;

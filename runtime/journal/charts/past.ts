@@ -1,5 +1,5 @@
-// Reads what a chart needs of one plant's past. Which entry came after which is told by ids, and never by
-// time stamps: a clock may have been wrong.
+// Reads what a chart needs of one plant's past. The order in which entries were written is taken from their ids,
+// and never from time stamps, as a clock may have been wrong.
 import type { MachineStatus } from '../../../model/plant/automaton.js';
 import { SUMMARY_PERIOD_MS } from '../../core/recorder.js';
 import type { InputsRecord } from '../inputs-json.js';
@@ -19,22 +19,22 @@ export interface PlantParts {
   machines: { name: string }[];
 }
 
-/** With no inputs, the controller was not running. */
+/** The plant at one point of a chart. `inputs` is null where the controller was not running. */
 export interface Timestamp {
   ts: number;
   inputs: InputsRecord | null;
-  /** By stock. */
+  /** By stock: its lowest and highest level in the bucket that ends here; empty if there is none. */
   ranges: (number | null)[][];
 }
 
 export interface Past {
-  /** In order. Only the first may be from before the range. */
+  /** In order of time. Only the first may be from before the range. */
   moments: Timestamp[];
-  /** By machine. */
+  /** Each machine's changes of state. */
   changes: [ts: number, state: MachineStatus | null][][];
   /** The checksum of the policy in force from each time on. */
   inForce: [ts: number, checksum: string][];
-  /** Those of them that the journal still has, as JSON. */
+  /** The policies of `inForce` that the journal still has, as JSON by checksum. */
   policies: Record<string, string>;
 }
 
@@ -48,11 +48,11 @@ const SILENCE_MS = 2 * SUMMARY_PERIOD_MS;
 
 const bucketMsOf = ({ from, to, points }: Range): number => (to - from) / points;
 
-/** All that is before the range is one bucket. */
+/** The chart's bucket for a time. All times before the range share bucket -1. */
 const bucketOf = (range: Range, ts: number): number =>
   Math.max(-1, Math.floor((ts - range.from) / bucketMsOf(range)));
 
-/** In order of time. Where a clock that was wrong has stamped the same time twice, only the later writing. */
+/** Sorts rows by time. Where a wrong clock made two runs of rows cover the same time, keeps the run written later. */
 function latestWriting<Row extends Stamped>(rows: Row[]): Row[] {
   const kept: Row[] = [];
   for (const row of rows.toSorted((a, b) => a[1] - b[1] || a[0] - b[0])) {
@@ -121,7 +121,7 @@ function detailsOf(
   return timestampsOf(reader, 'steps', plant, range, stretches);
 }
 
-/** When the controller was last heard of before each of its starts. One that is killed leaves no word. */
+/** When the controller was last heard of before each of its starts. A controller that is killed records no stop. */
 function endsOfRuns(
   reader: JournalReader,
   plant: string,
@@ -135,7 +135,7 @@ function endsOfRuns(
   );
   const startIds = new Set(starts.map(([id]) => id));
   const stamps = new Map(marks.map(([id, ts]) => [id, ts]));
-  // Each end costs a search, so a controller that restarts over and over gets one a bucket.
+  // Each end costs a search, so a controller that restarts over and over gets at most one end in each bucket.
   const lastMarks = new Map<number, [marked: number, restarted: number]>();
   written.forEach(([id], index) => {
     const [marked, next = id] = [stamps.get(id), written[index + 1]?.[0]];

@@ -11,7 +11,7 @@ export type Question =
   | { about: 'past'; plant: PlantParts; range: Range }
   | { about: 'audit'; plant: string; page: AuditPage };
 
-/** Newest first, and one beyond the page if there are more. */
+/** A page of the audit trail, newest first, with one extra row if more pages follow. */
 function auditRows(reader: JournalReader, plant: string, { before, limit }: AuditPage): Row[] {
   return reader.rows<Row>(
     `SELECT ${ROW} FROM events WHERE id IN (

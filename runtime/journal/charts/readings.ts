@@ -24,7 +24,7 @@ const MOST_WITHOUT_SLOTS = 200_000;
 const SLOTS =
   'WITH RECURSIVE slots(at) AS (SELECT ?1 UNION ALL SELECT at + 1 FROM slots WHERE at + 1 < ?2)';
 
-/** Single entries, gathered by bucket. `where` picks them, with up to two `values`. */
+/** Reads single telemetry entries, and groups them by bucket. `where` picks them, with `values` as ?1 and ?2. */
 function gathered(
   reader: JournalReader,
   plant: string,
@@ -42,7 +42,7 @@ function gathered(
   );
 }
 
-/** The widest slots that fit inside the span, then narrower ones at its two ends, then single entries. */
+/** Covers a span with the widest slots that fit inside it, then narrower slots at its two ends, then single entries. */
 function covering(reader: JournalReader, plant: string, span: Span, widths: number[]): Stretch[] {
   const [width, ...narrower] = widths;
   const { start, end } = span;
@@ -67,7 +67,7 @@ function covering(reader: JournalReader, plant: string, span: Span, widths: numb
   ];
 }
 
-/** Its cost grows with the number of buckets, and not with what else the journal holds. */
+/** A plant's telemetry over a span. The cost grows with the number of buckets, not with what else the journal holds. */
 export function stretchesOf(reader: JournalReader, plant: string, span: Span): Stretch[] {
   // Beyond this, counting slots would never end; no clock gets there.
   if (!(Math.abs(span.start) + Math.abs(span.end) < 2 ** 53)) return [];

@@ -6,9 +6,9 @@ import type { Span } from './readings.js';
 
 export type StateChange = [id: number, ts: number, state: MachineStatus | null];
 
-/** A bucket with more changes than this is sampled at as many moments. */
+/** A bucket with more changes than this is sampled instead, at this many times. */
 const PER_BUCKET = 12;
-/** Its multiples spread evenly, and fall in with no rhythm of the chatter. */
+/** Multiples of the golden ratio spread evenly, so the samples cannot fall in step with periodic chatter. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const OWN = `FROM events WHERE plant = ?1 AND ${IS_STATE} AND ${MACHINE} = ?2`;
 
@@ -26,7 +26,8 @@ export function stateChangesOf(
   };
   const sampled = (from: number, to: number, bucket: number): StateChange[] => {
     const stepMs = (to - from) / PER_BUCKET;
-    // Each sample stands for its step, and the last is exact, as a quiet bucket may follow.
+    // Each sample stands for its step. The state at the bucket's end is added, as it may last through the next
+    // buckets.
     const samples = Array.from({ length: PER_BUCKET }, (_, step) => [
       from + step * stepMs,
       from + (step + (((bucket * PER_BUCKET + step) * GOLDEN) % 1)) * stepMs,

@@ -1,9 +1,9 @@
-// Keeps the table `trend`, by which a chart finds one plant's telemetry without reading all of `steps`.
-// For each slot of time, at three widths, it has a stock's extremes and last entry. Time leads its key, so
-// it is written only at its end, however many plants there are.
+// Keeps the table `trend`, by which a chart finds one plant's telemetry without reading all of `steps`. For each
+// slot of time, at three widths, the table has a stock's extremes and last entry. Time comes before the plant in
+// its key, so new rows go in side by side, however many plants there are.
 import type { Connection } from '../storage/database.js';
 
-/** In milliseconds. Each divides the next. The narrowest slots also list all their entries. */
+/** In milliseconds. Each width divides the next. The narrowest slots also list all their entries. */
 export const SLOT_WIDTHS = [2000, 10_000, 60_000] as const;
 
 /** Goes after `steps` in a FROM clause, and gives each level as a `key` and a `value`. */
@@ -21,7 +21,7 @@ export class Trend {
     connection.exec('CREATE TABLE main.fresh (slot, plant, stock, low, high, last, ids)');
   }
 
-  /** Takes in some new steps, if it is time to. Returns whether it did. */
+  /** Adds some new steps to the table, if that is due. Returns whether it did. */
   extend(): boolean {
     const { connection } = this;
     const first = connection.number(
@@ -54,7 +54,10 @@ export class Trend {
     return true;
   }
 
-  /** Call it while the steps below `id` are still there: they say which slots to look in. */
+  /**
+   * Drops the slots of the steps below `id`. Call it before those steps are deleted: they say which slots to look
+   * in.
+   */
   forgetBelow(id: number): void {
     this.connection.run(
       `DELETE FROM trend WHERE last < ?1 AND (width, slot) IN (

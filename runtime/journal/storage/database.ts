@@ -36,12 +36,12 @@ export const asBlobs = (...columns: string[]): string =>
 type Value = string | number;
 
 /**
- * The file is attached, as `journal`, to a database in memory. libsql closes a database only once its
- * statements have been collected, but it detaches one at once, and so lets go of its files and locks.
+ * A connection to a journal. The file is attached, as `journal`, to a database in memory: libsql closes a database
+ * only once its statements are garbage-collected, but a DETACH frees the files and locks at once.
  */
 export class Connection {
   readonly #database = new Database(':memory:');
-  /** Each is made once: the memory of one that is dropped is freed only when the collector happens to run. */
+  /** Each statement is prepared once, as a dropped statement holds its memory until the garbage collector runs. */
   readonly #statements = new Map<string, Database.Statement>();
 
   /** `file` is a path, or the URI of a database in memory. */
@@ -55,7 +55,7 @@ export class Connection {
     }
   }
 
-  /** Reads the file and its log without locks or shared memory, and so needs no room or right to write. */
+  /** Reads the file and its write-ahead log without locks or shared memory, so it works on a full or read-only disk. */
   static untouched(file: string): Connection {
     const vfs = process.platform === 'win32' ? 'win32-none' : 'unix-none';
     const parameters = hasLog(file) ? `mode=ro&vfs=${vfs}` : 'immutable=1';
@@ -86,8 +86,8 @@ export class Connection {
   }
 
   /**
-   * For text that may be damaged: libsql aborts the process on any that is not UTF-8. So `sql` must
-   * select blobs. For the same reason, a stored number is selected with `+ 0`.
+   * Reads text that may be damaged. `sql` must select blobs, as libsql aborts the process on text that is not
+   * UTF-8. For the same reason, a stored number is selected with `+ 0`.
    */
   texts<Row extends (string | null)[]>(sql: string, ...values: Value[]): Row[] {
     const decoder = new TextDecoder();
@@ -96,12 +96,12 @@ export class Connection {
     );
   }
 
-  /** Zero if there is none. */
+  /** The first value of the first row; 0 if there is none. */
   number(sql: string, ...values: Value[]): number {
     return this.rows<[number | null]>(sql, ...values)[0]?.[0] ?? 0;
   }
 
-  /** All of it or, if it throws, none. */
+  /** Commits all that `work` does or, if it throws, nothing. */
   transaction<Result>(work: () => Result): Result {
     this.exec('BEGIN IMMEDIATE');
     try {
@@ -113,7 +113,7 @@ export class Connection {
     }
   }
 
-  /** Moves the log into the file. Returns false if a reader was in the way. */
+  /** Moves the write-ahead log into the file. Returns false if a reader was in the way. */
   checkpoint(): boolean {
     return this.number('PRAGMA journal.wal_checkpoint(TRUNCATE)') === 0;
   }

@@ -1,5 +1,5 @@
-// libsql aborts the whole process if its thread is ended in the middle of a call, as `process.exit` would
-// do. This lets the main thread wait for the work in hand, and keeps more from starting.
+// libsql aborts the whole process if its thread is ended in the middle of a call, as `process.exit` would do. The
+// guard lets the main thread wait for the work in hand, and keeps more work from starting.
 const [IS_BUSY, IS_EXITING] = [0, 1];
 
 export class ExitGuard {
@@ -9,7 +9,7 @@ export class ExitGuard {
     this.#flags = new Int32Array(memory);
   }
 
-  /** On the thread that uses libsql. */
+  /** Runs `work`, unless the process is exiting. Call on the thread that uses libsql. */
   around(work: () => void): void {
     Atomics.store(this.#flags, IS_BUSY, 1);
     try {
@@ -20,7 +20,7 @@ export class ExitGuard {
     }
   }
 
-  /** On the thread that is about to end the process. */
+  /** Waits for the work in hand. Call on the thread that is about to end the process. */
   halt(patienceMs: number): void {
     Atomics.store(this.#flags, IS_EXITING, 1);
     Atomics.wait(this.#flags, IS_BUSY, 1, patienceMs);

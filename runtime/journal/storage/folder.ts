@@ -1,4 +1,4 @@
-// The files of a `--data` folder: its lock, and putting a whole new journal in place of the one there.
+// The files of a `--data` folder: locks the folder, and replaces its journal with a new one in a single step.
 import { randomBytes } from 'node:crypto';
 import {
   accessSync,
@@ -26,13 +26,16 @@ import { isSameFile, statOf } from './open-files.js';
 
 export const PENDING_FILE = 'journal.pending';
 const LOCK = 'journal.lock';
-/** There from before the lock until a journal is in place, so that a start cut short is not taken for a loss. */
+/**
+ * A marker that exists from before the first lock until a journal is in place, so that an interrupted first start
+ * is not taken for a lost journal.
+ */
 const FIRST_START = 'journal.first';
 /** What SQLite keeps beside a database. */
 const COMPANIONS = ['-wal', '-shm', '-journal'];
 const TRACES = /^journal\.sqlite(-|\.damaged-)/;
 
-/** A name under which nothing is overwritten, even if the clock shows the same time at every start. */
+/** A name for setting a damaged file aside. It is unique even if the clock shows the same time at every start. */
 export function asideName(file: string): string {
   const stamp = new Date().toISOString().replace(/[-:]|\..*/g, '');
   return `${file}.damaged-${stamp}-${randomBytes(3).toString('hex')}`;
@@ -40,7 +43,7 @@ export function asideName(file: string): string {
 
 export class JournalFolder {
   readonly file: string;
-  /** Where a new journal is made, so that `file` is never half a one. */
+  /** Where a new journal is built, so that `file` is never half-written. */
   readonly draft: string;
   #lock: Connection | null = null;
   #lockedFile: BigIntStats | undefined;
@@ -54,7 +57,7 @@ export class JournalFolder {
     return this.#lock !== null;
   }
 
-  /** A lock on a file that has been removed keeps nobody out. */
+  /** Whether the lock file was removed or replaced, in which case the lock keeps nobody out. */
   get hasLostLock(): boolean {
     return this.isLocked && !isSameFile(this.#lockedFile, statOf(join(this.path, LOCK)));
   }
@@ -67,7 +70,7 @@ export class JournalFolder {
       if (!existsSync(file)) writeFileSync(join(this.path, FIRST_START), '');
       this.#lock = setUp(new Connection(file, 'mode=rwc', 'busy_timeout = 0'), (lock) => {
         lock.exec('PRAGMA journal.journal_mode = OFF; BEGIN EXCLUSIVE');
-        // On a file that it may only read, SQLite takes a shared lock without a word.
+        // On a read-only file, SQLite silently takes only a shared lock.
         accessSync(file, constants.W_OK);
         this.#lockedFile = statOf(file);
         return lock;
@@ -89,7 +92,10 @@ export class JournalFolder {
     return names.some((name) => TRACES.test(name)) || this.hadController();
   }
 
-  /** Surer than `hadJournal`: any program's database has companions. */
+  /**
+   * Whether a controller has used the folder. Surer than `hadJournal`, which also counts files that any SQLite
+   * database has.
+   */
   hadController(): boolean {
     const has = (name: string): boolean => existsSync(join(this.path, name));
     return has(PENDING_FILE) || (has(LOCK) && !has(FIRST_START));
@@ -108,21 +114,21 @@ export class JournalFolder {
     for (const end of ['', ...COMPANIONS]) rmSync(this.draft + end, { force: true });
   }
 
-  /** Keeps whatever is left of the old journal under the name `aside`. */
+  /** Makes the draft the journal, and keeps whatever is left of the old journal under the name `aside`. */
   installDraft(aside: string): void {
     for (const end of ['', ...COMPANIONS])
       if (existsSync(this.file + end)) renameSync(this.file + end, aside + end);
     this.#install();
   }
 
-  /** For a draft that holds all that the journal does. */
+  /** Makes the draft the journal, and discards the old journal. The draft must be a full copy. */
   replaceWithDraft(): void {
     chmodSync(this.draft, statSync(this.file).mode);
     for (const end of COMPANIONS) rmSync(this.file + end, { force: true });
     this.#install();
   }
 
-  /** So that the names in the folder outlive a power cut. */
+  /** Syncs the folder itself, so that its file names outlive a power cut. */
   sync(): void {
     if (process.platform === 'win32') return;
     const handle = openSync(this.path, 'r');

@@ -1,10 +1,11 @@
-// The journal's tables in each version of its format. docs/journal.md describes them.
+// The journal's tables in each version of its format. docs/journal.md describes them. `standing` is the stored name
+// of the table that holds the persisted state.
 import { MAX_OVERRIDE_MS } from '../../../model/contracts/operations.js';
 import { HedgelineError } from '../../../model/support/errors.js';
 import { asBlobs, type Connection } from './database.js';
 
 const FORMAT_VERSION = 2;
-/** "Hedg". */
+/** "Hedg" in ASCII. */
 const APPLICATION_ID = 0x48656467;
 
 /** A file or folder that is not this controller's to use. */
@@ -27,11 +28,11 @@ const addedInVersion2 = (schema: string): string => `
 export const IS_STATE = "kind = 'state' AND json_valid(data)";
 export const MACHINE = "json_extract(data, '$.machine')";
 
-/** A file that began in version 1 has it only once it has been rewritten. */
+/** A file that began in version 1 gets this index only when it is rewritten. */
 const statesIndex = (schema: string): string =>
   `CREATE INDEX ${schema}.states_by_machine ON events (plant, kind, ${MACHINE}, ts) WHERE ${IS_STATE};`;
 
-// `steps` has no index on the plant: with many plants, each commit would rewrite a page for every one.
+// `steps` has no index on the plant, as each commit would then rewrite a page of the index for every plant.
 const sinceVersion1 = (schema: string): string => `
     CREATE TABLE ${schema}.steps (id INTEGER PRIMARY KEY, ts INTEGER NOT NULL, plant TEXT NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
     CREATE INDEX ${schema}.steps_by_time ON steps (ts);
@@ -53,7 +54,7 @@ export function createTables(connection: Connection, schema: string): void {
     COMMIT`);
 }
 
-/** Zero if it has no tables. */
+/** The file's format version; 0 if it has no tables. */
 export function versionOf(connection: Connection): number {
   if (connection.number('PRAGMA journal.application_id') !== APPLICATION_ID) {
     if (connection.number('SELECT count(*) FROM journal.sqlite_schema') === 0) return 0;
@@ -66,7 +67,7 @@ export function versionOf(connection: Connection): number {
   );
 }
 
-/** SQLite takes a damaged definition of a table for a different one, if it still parses. */
+/** Throws if a table's definition is damaged. SQLite does not notice that, as long as the definition still parses. */
 export function checkTables(connection: Connection): void {
   const hasIndex =
     connection.number(
@@ -87,8 +88,8 @@ const fieldOf = (table: string, name: string): string =>
   `iif(json_valid(${table}.data), ${table}.data->>'${name}', NULL)`;
 
 /**
- * Holds for a row of version 1's `standing` that is an override given in shadow mode, with no live run
- * since. If the run's start has been pruned, its next entry tells the mode just as well.
+ * An SQL condition on a row of version 1's `standing`: true for an override that was given in shadow mode, with no
+ * live run since. If a run's start has been pruned, the run's next entry tells the mode just as well.
  */
 const IS_TRIAL = `iif(kind = 'override', (
   SELECT total(${fieldOf('run', 'live')} IS NOT 0) = 0
@@ -105,7 +106,7 @@ const lastStampOf = (table: string): string =>
   `ifnull((SELECT ts + 0 FROM ${table} ORDER BY id DESC LIMIT 1), 0)`;
 const LAST_HEARD = `max(${lastStampOf('steps')}, ${lastStampOf('events')}, standing.data->>'since')`;
 
-/** The data of a row of version 1's `standing`. An override had run until the journal's last entry. */
+/** The data of a row of version 1's `standing`, with an override's time left added, as of the journal's last entry. */
 const WITH_TIME_LEFT = `iif(kind = 'override' AND json_valid(data), json_insert(data,
   '$.left', max(0, min(data->>'until' - ${LAST_HEARD}, ${MAX_OVERRIDE_MS})), '$.at', ${LAST_HEARD}), data)`;
 
@@ -116,7 +117,7 @@ export function persistedQuery(version: number): string {
   return `SELECT ${asBlobs('plant', kind, 'name', data)} FROM standing`;
 }
 
-/** Does only what is quick, as control waits for it. What takes a pass over all entries is left to rewrite.ts. */
+/** Upgrades a version 1 file. Only the quick part is done here, as control waits for it; rewrite.ts does the rest. */
 export function migrate(connection: Connection): void {
   if (versionOf(connection) !== 1) return;
   connection.transaction(() =>

@@ -66,7 +66,8 @@ export function inspect(folder: JournalFolder): Finding {
       'SQLITE_FULL',
       'E',
     );
-    // In a folder that was ours, another program's mark is more likely a damaged one of ours.
+    // In a folder that a controller has used, a foreign application id most likely means that our own file is
+    // damaged.
     const isRefused =
       error instanceof NotOurs && !(error instanceof NotAJournal && folder.hadController());
     if (isRefused || isPassing) throw error;

@@ -23,14 +23,14 @@ function quietly(work: () => void): void {
 
 export class Keeper {
   filesGivenUp = 0;
-  /** Null for a journal in memory, from which nothing is taken up. */
+  /** Null for a journal in memory, which has no state to restore. */
   readonly #disk: { folder: JournalFolder; ledger: Ledger } | null = null;
   readonly #policiesInUse = new Set<string>();
   #store: Store | null = null;
   #held: Omit<Batch, 'persisted'> = { steps: '', events: '', policies: [] };
   #found: PersistedRow[] | undefined;
   #tidyDueMs = 0;
-  /** Once the folder has been read under its lock, the ledger knows better than the folder does. */
+  /** Whether the folder has been read under its lock. From then on the ledger is more up to date than the files. */
   #isTakenUp = false;
   #hasVanished = false;
 
@@ -62,7 +62,7 @@ export class Keeper {
     this.#disk?.ledger.take(persisted);
   }
 
-  /** Writes all that was added. If it throws, what must outlive a restart is in the pending file. */
+  /** Writes all that was added. If that fails, it tries to save the durable changes to the pending file, and throws. */
   write(): void {
     const ledger = this.#disk?.ledger;
     try {
@@ -77,17 +77,17 @@ export class Keeper {
     this.#held = { steps: '', events: '', policies: [] };
     ledger?.settle();
     if (!this.#hasVanished) return;
-    // One fault, so that somebody learns that the earlier entries are gone.
+    // Report one fault although the write succeeded, so that somebody learns that the earlier entries are gone.
     this.#hasVanished = false;
     throw new Error('it was removed or cut, and starts anew with all overrides, alarms and wear');
   }
 
-  /** Only the pending file, which is quick. */
+  /** Writes only the pending file, which is quick. */
   save(): void {
     this.#disk?.ledger.save();
   }
 
-  /** Does one short piece of work. Returns whether there may be more. */
+  /** Does one short piece of housekeeping. Returns whether there may be more. */
   tidy(): boolean {
     if (!this.#store || performance.now() < this.#tidyDueMs) return false;
     try {
@@ -126,7 +126,7 @@ export class Keeper {
     if (!this.#isTakenUp) this.#read(ledger);
     this.#isTakenUp = true;
     if (!existsSync(folder.file)) ledger.aside ??= asideName(folder.file);
-    // So that the first write is a real one, which shows whether the disk takes any.
+    // A new revision forces the first write to reach the disk, which shows whether the disk takes writes at all.
     ledger.revision++;
     try {
       if (ledger.aside !== null) {
@@ -141,7 +141,7 @@ export class Keeper {
     return new Store(this.options, folder, this.#policiesInUse);
   }
 
-  /** Lets go of files that are no longer the folder's. Returns whether the store is still open. */
+  /** Closes files that were removed, replaced or cut short. Returns whether the store is still open. */
   #checkFiles(): boolean {
     if (this.#store?.isIntact() === false) {
       this.#hasVanished = true;
@@ -181,7 +181,7 @@ export class Keeper {
     else if (hasCode(error, 'SQLITE_READONLY')) this.#closeStore();
   }
 
-  /** The persisted state is known, so none of it is lost with the file. */
+  /** Marks the file to be set aside and replaced. The ledger has the persisted state, so none of that is lost. */
   #giveUpFile(): void {
     const { folder, ledger } = this.#disk!;
     ledger.aside ??= asideName(folder.file);

@@ -17,7 +17,7 @@ const lossAt = (what: string): PersistedRow => lossRow(`${what} at ${new Date().
 
 const seals = new WeakMap<PersistedRow, string>();
 
-/** Short, as the pending file must have room for every override's. */
+/** A row's key and a hash of its data. The hash is short, as the pending file must hold one for every override. */
 function sealOf(row: PersistedRow): string {
   if (!seals.has(row))
     seals.set(
@@ -72,7 +72,7 @@ export class Ledger {
     if (rows.some(isOverride)) this.#hasUnsavedOverride = true;
   }
 
-  /** Takes up all that can be read, under the changes made meanwhile. Throws if that is not everything. */
+  /** Reads the journal and the pending file; changes made meanwhile take precedence. Throws if either is unreadable. */
   read(): void {
     const { file } = this.folder;
     const failures: Error[] = [];
@@ -92,14 +92,14 @@ export class Ledger {
     if (!this.#isPendingRead) {
       const pending = tried(this.#pending.file, () => this.#pending.read());
       if (pending) this.#layOver(pending, finding);
-      // Without the lock, another controller may yet change it.
+      // Without the lock, another controller may yet change the pending file.
       this.#isPendingRead = pending !== null && this.folder.isLocked;
     }
     this.isRead = failures.length === 0;
     if (failures[0]) throw failures[0];
   }
 
-  /** The database has all the changes. */
+  /** Call once the database has all the changes. */
   settle(): void {
     for (const [key, row] of this.#changes) this.#stored.set(key, row);
     this.#changes.clear();
@@ -173,7 +173,7 @@ export class Ledger {
       try {
         if (this.folder.isLocked) this.#pending.copyAside();
       } catch {
-        // Its room is of more use than what is left of its content.
+        // The file's reserved disk space is worth more than a copy of its damaged content.
       }
       return;
     }
@@ -183,7 +183,7 @@ export class Ledger {
     else if (reached < pending.stored) this.#lose(`${file} was found without its latest entries`);
     this.revision = Math.max(this.revision, pending.stored, pending.revision ?? 0) + 1;
     if ((pending.revision ?? Infinity) > (reached ?? 0)) this.#takeUnder(pending.rows);
-    // Format 1 has no revisions, so nothing says that its rows are still those that were sealed.
+    // Format 1 has no revisions, so its rows may rightly have changed since their hashes were taken.
     if (reached === pending.stored && reached > 0) this.#dropAltered(new Set(pending.overrides));
   }
 
@@ -201,7 +201,7 @@ export class Ledger {
     this.#takeUnder(removals);
   }
 
-  /** Once a start: an operator who has been told need not be told again. */
+  /** Records that overrides may be lost. Only the first loss after a start is recorded, as one alarm is enough. */
   #lose(what: string): void {
     if (!this.#hasLoss) this.take([lossAt(what)]);
     this.#hasLoss = true;

@@ -1,11 +1,11 @@
-// Notices that the files of an open journal were removed, replaced or cut. SQLite does not: it goes on
-// writing to what it has open. It only ever looks at them, as closing a file would drop SQLite's locks.
+// Notices that the files of an open journal were removed, replaced or cut short. SQLite does not: it goes on
+// writing to what it has open. The files are never opened here, as closing one would drop SQLite's locks.
 import { statSync, truncateSync, type BigIntStats } from 'node:fs';
 import { hasCode, type Connection } from './database.js';
 
 const [LOG_HEAD_BYTES, FRAME_HEAD_BYTES] = [32, 24];
 
-/** In big integers, as the number of a file may be too large for any other. */
+/** Uses BigInt, as an inode number may be too large for a double. */
 export const statOf = (file: string): BigIntStats | undefined =>
   statSync(file, { bigint: true, throwIfNoEntry: false });
 
@@ -22,7 +22,7 @@ export class OpenFiles {
     for (const end of ['', '-wal', '-shm']) this.#seen.set(file + end, statOf(file + end));
   }
 
-  /** Ask before each use of the connection: a write beyond a cut hides it. */
+  /** Ask before each use of the connection: a write beyond the end of a truncated file would hide the truncation. */
   areIntact(): boolean {
     const { connection, file } = this;
     const pragma = (name: string): number => connection.number(`PRAGMA journal.${name}`);
@@ -40,13 +40,14 @@ export class OpenFiles {
   #isSharedMemoryIntact(): boolean {
     const file = `${this.file}-shm`;
     return this.#isIntact(file, () => {
-      // It is mapped, so even closing the connection would end the process with SIGBUS.
+      // The file is memory-mapped. Unless its size is restored, even closing the connection ends the process with
+      // SIGBUS.
       truncateSync(file, Number(this.#seen.get(file)!.size));
       return Infinity;
     });
   }
 
-  /** SQLite shrinks files too, so one that has become smaller is measured against what it must hold. */
+  /** SQLite shrinks files too, so a file that has become smaller is measured against what it must hold. */
   #isIntact(file: string, neededBytes: () => number): boolean {
     const [before, now] = [this.#seen.get(file), statOf(file)];
     if (before && !isSameFile(before, now)) return false;

@@ -1,5 +1,5 @@
-// A small file beside the journal for persisted rows that the database could not take. Its room is taken
-// while there is some, and it is overwritten in place, which a full disk allows.
+// A small file beside the journal, for persisted rows that the database could not take. Its disk space is reserved
+// in advance and it is overwritten in place, so it can be written on a full disk.
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,11 +9,14 @@ import { asideName, PENDING_FILE, type JournalFolder } from './folder.js';
 import type { PersistedRow } from './store.js';
 
 export interface PendingRows {
-  /** A revision that the database is known to have reached. One with less has lost what was confirmed. */
+  /**
+   * A revision that the database is known to have reached. A database at a lower revision has lost confirmed
+   * changes.
+   */
   stored: number;
-  /** The key and a hash of each override that it had then. SQLite does not notice a damaged row. */
+  /** The key and a hash of each override that the database had at `stored`. SQLite does not notice a damaged row. */
   overrides: string[];
-  /** The revision from which the database has `rows`; null if the database could not be read. */
+  /** The database has `rows` once it reaches this revision; null if the database could not be read. */
   revision: number | null;
   rows: PersistedRow[];
 }
@@ -26,7 +29,7 @@ const hashOf = (body: Buffer): Buffer => createHash('sha256').update(body).diges
 
 export class PendingFile {
   readonly file: string;
-  /** An empty file, which needs no room. It says that an override could not be saved even here. */
+  /** A marker file, which is empty and so needs no room. It says that an override could not be saved even here. */
   readonly #unsaved: string;
   #isAllocated = false;
 
@@ -59,12 +62,12 @@ export class PendingFile {
     return JSON.parse(inflateRawSync(body).toString()) as PendingRows;
   }
 
-  /** A copy, so that the file keeps its room. */
+  /** Sets a damaged file aside by copying it, so that the file keeps its reserved space. */
   copyAside(): void {
     copyFileSync(this.file, asideName(this.file));
   }
 
-  /** Returns false if they do not fit. */
+  /** Returns false if the rows do not fit. */
   write(pending: PendingRows, { flush }: { flush: boolean }): boolean {
     const body = deflateRawSync(JSON.stringify(pending));
     if (HEAD_BYTES + body.length > FILE_BYTES) return false;

@@ -18,21 +18,24 @@ const AGEING_PERIOD_MS = 60_000;
 const AGE_MARKS = 500;
 const ROWS_PER_PRUNE = 5000;
 const PAGES_PER_SHRINK = 256;
-/** The free space that a whole piece of work may need for the log. With less, the pieces are smaller. */
+/** The free disk space that a full-size piece of pruning may need for the write-ahead log. With less, pieces shrink. */
 const AMPLE_BYTES = 20e6;
 const LEAST_SHARE = 0.005;
-/** What the smallest pieces need, with room to spare for new entries. */
+/** The free disk space that the smallest pieces need, with room to spare for new entries. */
 const LEAST_BYTES = 1e6;
 /** Freed pages are used again, so a file that is only a little too large is left as it is. */
 const SLACK = 1.05;
-/** Of all rows. The stream that is furthest over its share gives way. */
+/** Each stream's share of all rows. The stream that is furthest over its share is pruned first. */
 const SHARES: [Stream, number][] = [
   ['steps', 0.6],
   ['summary', 0.15],
   ['state', 0.15],
   ['alarm', 0.1],
 ];
-/** Of the size. With less in it, the audit trail is not what fills the file: the running policies are. */
+/**
+ * The audit trail is pruned for size only above this share of `keepBytes`. Below, the running policies fill the
+ * file.
+ */
 const AUDIT_FLOOR = 0.25;
 
 export function usedBytes(connection: Connection): number {
@@ -43,20 +46,20 @@ export function usedBytes(connection: Connection): number {
 /** The free space with which a file that is too large can shrink; 0 if it is not too large. */
 export function roomToShrink(file: string, { keepBytes }: Bounds): number {
   const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-  // The log has to be moved into the file first.
+  // The write-ahead log has to be moved into the file first.
   return sizeOf(file) > SLACK * keepBytes ? sizeOf(`${file}-wal`) + LEAST_BYTES : 0;
 }
 
-/** After it has thrown, its counts are wrong: make a new one. */
+/** After any method has thrown, the counts are wrong: make a new instance. */
 export class Retention {
   readonly #uptimeAtZeroMs: number;
   #ageingDueMs = 0;
-  /** Of a whole piece of work: as much as the disk has room for. */
+  /** The size of the next piece of pruning, as a share of a full piece: as much as the disk has room for. */
   #share = 1;
-  /** By tier, of the events up to the id `#countedTo`. */
+  /** The number of rows in each stream. Events are counted up to the id `#countedTo`. */
   readonly #counts = new Map<Stream, number>();
   #countedTo = 0;
-  /** By tier: an id below which it has no events left. */
+  /** By tier: an id below which the tier has no events left. */
   readonly #prunedTo = new Map<Tier, number>();
 
   constructor(
@@ -73,7 +76,7 @@ export class Retention {
     return Math.floor(this.#uptimeAtZeroMs + performance.now());
   }
 
-  /** Notes that all entries so far are at least as old as this moment. */
+  /** Records the newest ids against the present uptime, which is how the age of entries is known later. */
   markAge(): void {
     const { uptimeMs, connection } = this;
     const periodMs = this.bounds.keepMs / AGE_MARKS;
@@ -92,7 +95,7 @@ export class Retention {
     if (isTooLarge) {
       this.#share = Math.max(LEAST_SHARE, Math.min(1, this.freeBytes() / AMPLE_BYTES));
       if (this.#share < 1) {
-        // Deleting frees nothing until the file shrinks, and meanwhile fills the log.
+        // Deleting frees nothing until the file shrinks, and meanwhile fills the write-ahead log.
         connection.checkpoint();
         if (this.#shrink()) return true;
       }
@@ -128,12 +131,12 @@ export class Retention {
     );
     if (this.#dropSteps(this.#rowsPerPrune, steps) + this.#dropEventsTo(events) > 0) return true;
     connection.run('DELETE FROM ages WHERE uptime < ?', oldestMs - AGEING_PERIOD_MS - 1000);
-    // Well ahead, as each change rewrites the whole policy.
+    // Mark the running policies as used until well ahead, as each update rewrites the whole policy.
     connection.run(
       'UPDATE policies SET used = ? WHERE used < ? AND checksum IN (SELECT value FROM json_each(?))',
       ...[uptimeMs + this.bounds.keepMs, uptimeMs + AGEING_PERIOD_MS, this.#inUse()],
     );
-    // An entry may outlast its time by one mark, and its policy must last as long.
+    // An entry may outlast its time by one interval of `ages`, and its policy must last as long.
     connection.run(
       'DELETE FROM policies WHERE used < ?',
       oldestMs - this.bounds.keepMs / AGE_MARKS,
@@ -188,7 +191,7 @@ export class Retention {
     for (const [tier, count] of counts) this.#counts.set(tier, this.#countOf(tier) + sign * count);
   }
 
-  /** Drops the oldest twentieth, or less. Returns whether there was any. */
+  /** Drops the oldest twentieth of a stream, or less. Returns whether any row was dropped. */
   #drop(stream: Stream): boolean {
     const rows = Math.min(this.#rowsPerPrune, Math.ceil(this.#countOf(stream) / 20));
     if (rows <= 0) return false;

@@ -1,5 +1,5 @@
-// Copies a journal that began in format 1 into a new file, a little at a time while it is in use. Only
-// a file that was made for it can shrink, and VACUUM would hold up every override until it was done.
+// Copies a journal that began in format 1 into a new file, a little at a time while it is in use. A file can shrink
+// only if it was created with auto-vacuum, and a plain VACUUM would hold up every override until it was done.
 import type { Connection } from './database.js';
 import type { JournalFolder } from './folder.js';
 import { createTables } from './format.js';
@@ -11,7 +11,7 @@ const ROWS_PER_COPY = 5000;
 /** The copy must leave the journal room to go on. */
 const ROOM = { factor: 1.25, bytes: 16e6 };
 
-/** Nothing may be pruned while it lasts. */
+/** Nothing may be pruned while a rewrite is under way. */
 export class Rewrite {
   constructor(
     private readonly connection: Connection,
@@ -36,7 +36,7 @@ export class Rewrite {
     return folder.freeBytes() >= ROOM.factor * usedBytes(connection) + ROOM.bytes;
   }
 
-  /** Once rewritten, the draft must take the journal's place before any other write. */
+  /** Copies some more rows. After 'rewritten', the draft must take the journal's place before any other write. */
   advance(): Tidying {
     const { connection } = this;
     const copied = ['steps', 'events'].map((table) =>
@@ -47,7 +47,7 @@ export class Rewrite {
       ),
     );
     if (copied.includes(ROWS_PER_COPY)) return 'more';
-    // The old file must be whole without its log, which has to go first.
+    // The old file must be complete without its write-ahead log, which is deleted before the draft takes its place.
     if (!connection.checkpoint()) return 'idle';
     connection.transaction(() => {
       for (const table of ['standing', 'policies', 'ages'])

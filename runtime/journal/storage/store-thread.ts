@@ -5,7 +5,7 @@ import { ExitGuard } from './exit-guard.js';
 import type { StoreReply, StoreRequest } from './store-worker.js';
 import type { StoreOptions } from './store.js';
 
-/** How long an operator, or a stop, waits for the disk. */
+/** How long an operator's request, or a shutdown, waits for the disk. */
 export const PATIENCE_MS = 5000;
 
 /** The thread is never terminated: see exit-guard.ts. It ends by itself once it is asked to close. */
@@ -37,7 +37,7 @@ export class StoreThread {
     return new Promise((resolve) => this.#askers.push(resolve));
   }
 
-  /** So that a disk that hangs does not keep the process alive. */
+  /** Lets the process exit without the thread, so that a disk that hangs does not keep the process alive. */
   letGo(): void {
     this.#worker.unref();
   }

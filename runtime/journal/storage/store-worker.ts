@@ -20,11 +20,11 @@ export interface StoreReply {
   isRefusal?: boolean;
   /** Every durable change so far would outlive a restart, whatever the fault. */
   isSaved?: boolean;
-  /** When it rises, the policies that were handed over are gone. */
+  /** Counts the journal files that were abandoned. When it rises, the policies must be handed over again. */
   filesGivenUp?: number;
   /** All persisted rows, when they have been read from the disk. */
   persisted?: PersistedRow[];
-  /** As JSON. */
+  /** The answer to a `read`, as JSON. */
   answer?: string;
 }
 
@@ -41,7 +41,7 @@ const keeper = new Keeper(options);
 let reader: JournalReader | undefined;
 let tidying: NodeJS.Immediate | undefined;
 
-// A setpoint has the processor first. Only on Linux is a priority that of one thread.
+// Lower this thread's priority, so that setpoints come first. Only Linux sets priorities thread by thread.
 if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, 19));
 
 function replyTo(request: StoreRequest): StoreReply {

@@ -11,11 +11,11 @@ import { Rewrite, type Tidying } from './rewrite.js';
 export interface StoreOptions extends Bounds {
   /** A path, or the name of a database in memory. */
   file: string;
-  /** Null for one in memory. */
+  /** Null for a journal in memory. */
   folder: string | null;
 }
 
-/** With no data, it is to be removed. */
+/** A row of the persisted state. Null data means that the row is to be removed. */
 export type PersistedRow = [plant: string, kind: PersistedKind, name: string, data: string | null];
 
 export interface Batch {
@@ -80,15 +80,18 @@ export class Store {
     this.#files = folder && new OpenFiles(this.#connection, folder.file);
   }
 
-  /** Whether what it writes would still be found in the folder. If not, it can only be closed. */
+  /** Whether the open files are still those in the folder, and whole. If not, the store can only be closed. */
   isIntact(): boolean {
     return this.#files?.areIntact() ?? true;
   }
 
-  /** All of it or, if it throws, none. `revision` rises with each durable change of the persisted state. */
+  /**
+   * Writes the whole batch or, if it throws, nothing. `revision` rises with each durable change of the persisted
+   * state.
+   */
   write({ steps, events, persisted, policies }: Batch, revision: number): void {
     const connection = this.#connection;
-    // Waiting for the disk is for what must outlive a power cut. Any commit outlives the process.
+    // Sync only for durable changes, which must outlive a power cut. Any commit outlives a crash of the process.
     const mustSync = revision !== connection.number('SELECT revision + 0 FROM progress');
     connection.exec(
       `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal.synchronous = ${mustSync ? 'FULL' : 'NORMAL'}`,
@@ -105,11 +108,11 @@ export class Store {
         }
       });
     } catch (error) {
-      // The copy may be what has filled the disk.
+      // The rewrite's draft may be what has filled the disk.
       this.#abandonRewrite();
       throw error;
     } finally {
-      // Tidying can wait for another time.
+      // Tidying does not wait for a lock, as it can be done another time.
       connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal.synchronous = NORMAL');
     }
   }
@@ -132,7 +135,10 @@ export class Store {
     }
   }
 
-  /** Leaves the one file a whole copy. */
+  /**
+   * Before closing: records the entries' age, and moves the write-ahead log into the file, so that the file is
+   * complete.
+   */
   finish(): void {
     this.#connection.transaction(() => this.#retention.markAge());
     this.#connection.checkpoint();

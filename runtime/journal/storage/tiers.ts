@@ -17,7 +17,7 @@ export const TIER = `CASE
   WHEN kind = 'alarm' AND iif(json_valid(data), data->>'event', '') IS NOT 'acknowledged' THEN kind
   ELSE 'audit' END`;
 
-/** Whether a persisted row carries on from the stored one, and so is wrong if that could not be read. */
+/** Whether rows of this kind build on their stored value, and so are wrong if that value could not be read. */
 export function isCount(kind: PersistedKind): boolean {
   return kind === 'wear' || kind === 'evidence';
 }
