@@ -20,7 +20,10 @@ export interface FleetOptions extends RunnerOptions {
   sparkplugHost?: string;
 }
 
-/** A little under each plant's own shortest wait, so that a lone plant is never held back. */
+/**
+ * The least time between rebirth requests to one node, from all plants together. It is a little under a plant's own
+ * shortest wait, so that a lone plant is never held back.
+ */
 const SHARED_REBIRTH_MS = 4500;
 
 export function refuseNamesakes(strategies: Strategy[]): void {
@@ -79,7 +82,8 @@ export class Fleet {
   }
 
   start(openLink: OpenLink): void {
-    // Not before it is in charge of a plant: a newcomer's death must not pass for the other host's.
+    // The Sparkplug host is announced only once this process leads a plant. Otherwise the death of a standby would
+    // be taken for that of the leader, which has the same host id.
     this.#announce = () =>
       (this.#withdraw ??= announceHost(this.#stateTopic, openLink, this.world.clock));
     for (const runner of this.runners) runner.start(openLink);
@@ -113,7 +117,7 @@ export class Fleet {
     return this.#operate(plant, { type: 'acknowledge', alarm, who });
   }
 
-  /** `checksum` spares the control thread from working it out. */
+  /** A caller can pass `checksum`, to spare the control thread from working it out. */
   swap(
     plant: string,
     strategy: Strategy,
@@ -123,7 +127,7 @@ export class Fleet {
     return this.#operate(plant, { type: 'swap', strategy, checksum, who });
   }
 
-  /** It acts at once, and answers once that would outlive a crash or a takeover. */
+  /** Carries out an operator's change at once, and resolves when the change would outlive a crash or a takeover. */
   async #operate(plant: string, event: ControllerEvent): Promise<Receipt> {
     const { journal } = this.world;
     let settle: (doubt: string | null) => void = () => undefined;

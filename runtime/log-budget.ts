@@ -1,3 +1,4 @@
+// Limits how many lines a plant can write to the log in a minute.
 import type { Clock, Log } from '../model/contracts/ports.js';
 
 const LINES_PER_PERIOD = 20;

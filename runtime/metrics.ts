@@ -4,7 +4,7 @@ import { Histogram, Registry } from 'prom-client';
 import type { Clock } from '../model/contracts/ports.js';
 import type { Controller } from './core/controller.js';
 
-/** A label's value beside the plant's, or null for none; and the number, or null for none. */
+/** Samples of one metric: the value of its extra label (null if it has none), and the number (null to leave it out). */
 type Series = [label: string | null, value: number | boolean | null][];
 
 interface Family {

@@ -1,4 +1,5 @@
-// Puts a broker, a clock and a journal around one controller core. Whatever goes wrong in it stays in it.
+// Runs one plant's controller core with a broker, a clock and a journal. If the core throws, it is restarted, and
+// no other plant is affected.
 import type { WatchedPlant } from '../model/contracts/control-room.js';
 import { VALID_PERIODS } from '../model/contracts/messages.js';
 import { Refusal } from '../model/contracts/operations.js';
@@ -23,26 +24,26 @@ export interface Surroundings {
   journal: JournalSink & { persistedStateOf: (plant: string) => PersistedState };
   /** Whether a request for a rebirth may go out now. Plants that share a node share one request. */
   mayAsk?: (request: Outgoing) => boolean;
-  /** How long it took from a message to the setpoint that it changed. */
+  /** Called with the time from a message to the change of setpoint that it caused. */
   onDecided?: (latencyMs: number) => void;
-  /** The plant has come under this process's command. */
+  /** Called when the plant comes under this process's command. */
   onInCharge?: (controller: Controller) => void;
 }
 
 /** An operator's change that the broker and the standbys do not all have yet. */
 interface Unconfirmed {
   revision: number;
-  /** The count of displaced overrides when it was made. */
+  /** The count of displaced overrides when the change was made. */
   displaced: number;
   untilMs: number;
   settle: Settle;
 }
 
-/** With null once a change would outlive this controller; otherwise with why it may not. */
+/** Called with null once a change would outlive this controller, or else with the reason why it may not. */
 type Settle = (doubt: string | null) => void;
 
 const RESTART_MS = 5000;
-/** Long enough to find that a standby has gone. */
+/** How long to wait for a change to reach the standbys: long enough to find that a standby has gone. */
 const CONFIRM_MS = 6000;
 const NOT_SPREAD =
   'it has not reached the broker and every standby; it is passed on once it can be';
@@ -57,7 +58,10 @@ export class PlantRunner implements WatchedPlant {
   #link: Link | null = null;
   /** Whether the broker holds a will for the link's present connection. */
   #hasWill = false;
-  /** Carries the will of a standby that has taken charge, which would lose its signals by connecting again. */
+  /**
+   * A second connection, for the will of a standby that has taken charge. Reconnecting `#link` would lose the
+   * signals.
+   */
   #willLink: Link | null = null;
   #unconfirmed: Unconfirmed[] = [];
   #openLink: OpenLink | null = null;
@@ -96,7 +100,7 @@ export class PlantRunner implements WatchedPlant {
   async stop(): Promise<void> {
     this.#openLink = null;
     const { election } = this.controller;
-    // Before its claim is made, the retained status may be another controller's.
+    // Until this controller has stood for election, the retained status may be another controller's, and must stay.
     const farewell = election?.phase === 'looking' ? null : election?.farewell;
     this.handle({ type: 'stopping' });
     await this.#letGo(farewell);
@@ -113,7 +117,7 @@ export class PlantRunner implements WatchedPlant {
     const revision = handover?.changed();
     if (!this.#link || !this.handle(event))
       throw new Refusal('moment', `${this.name} is not running`);
-    // A lone controller that is cut off is still the only one that could send it.
+    // A lone controller with no connection has nobody to pass the change to, so there is nothing to wait for.
     if (revision === undefined || (handover!.isAlone && !controller.isConnected))
       return settle(null);
     const now = this.surroundings.clock.now();
@@ -126,7 +130,7 @@ export class PlantRunner implements WatchedPlant {
     this.#confirm(now);
   }
 
-  /** Returns whether it was carried out. */
+  /** Returns whether the event was carried out. */
   handle(event: ControllerEvent): boolean {
     const link = this.#link;
     if (!link) return false;
@@ -205,7 +209,7 @@ export class PlantRunner implements WatchedPlant {
     this.#wakeBy(this.#unconfirmed[0]?.untilMs ?? Infinity, now, () => this.handle(TIME));
   }
 
-  /** A timer that is due sooner is left alone: most messages then cost no timer at all. */
+  /** Sets the timer. A timer that is already due sooner is left alone, so most messages cost no new timer. */
   #wakeBy(dueMs: number, now: Instant, wake: () => void): void {
     if (dueMs >= (this.#timer?.dueMs ?? Infinity)) return;
     this.#timer?.cancel();
@@ -224,7 +228,7 @@ export class PlantRunner implements WatchedPlant {
     await Promise.all([link?.close(farewell), willLink?.close()]);
   }
 
-  /** After a fault of its own, nothing that the core holds can be trusted. */
+  /** Replaces a controller that has thrown, as none of its state can be trusted. */
   #startAfresh(error: unknown): void {
     const { clock } = this.surroundings;
     const { decider, election } = this.controller;

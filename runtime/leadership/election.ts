@@ -1,38 +1,47 @@
 // Elects the one live controller that may command a plant, with nothing but a broker.
 //
-// The broker puts all messages on the status topic in one order, so every controller can judge a claim
-// alike: a claim names the last status that its sender heard, and wins unless a leader's heartbeat or another
-// winning claim came in between. The leader holds a lease, counted from when it sent the last heartbeat that
-// came back to it. The others wait longer than that lease before they claim.
+// A candidate publishes a claim: a status that names the last status that it heard. The claim wins unless a
+// leader's heartbeat or another winning claim came in between. The broker puts all messages on the status topic in
+// one order, so every controller judges a claim alike. The leader holds a lease, counted from when it sent the last
+// heartbeat that came back to it. The others wait longer than that lease before they stand for election.
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
 import { mark } from '../core/marks.js';
 import { OFFLINE, statusIn, type Status } from './status.js';
 
 export const HEARTBEAT_MS = 1000;
 export const LEASE_MS = 3500;
-/** Added to the default repeat period, it leaves a machine under 10 s without a setpoint. */
+/**
+ * How long a standby waits for a silent leader. With the default repeat period, a machine gets a setpoint within 10
+ * s.
+ */
 export const TAKEOVER_MS = 4500;
-/** For a leader whose status has no term, and comes only every 5 s. */
+/** The same wait for a leader of the first release, whose status has no term and comes only every 5 s. */
 const SLOW_TAKEOVER_MS = 20_000;
 /** How many ids are remembered, of statuses heard and of those sent. */
 const MAX_IDS = 64;
 
 export interface ElectionEffects {
-  /** A will is given on connecting, so it takes a new connection to shed one. */
+  /**
+   * Whether to connect again. An MQTT will is set on connecting, so a standby needs a new connection to drop its
+   * will.
+   */
   rejoin: boolean;
-  /** Another controller's setpoints may have reached the machines since ours did. */
+  /** Whether to send all setpoints again, as another controller's may have reached the machines since ours did. */
   resend: boolean;
   notices: string[];
 }
 
 export class LeaderElection {
-  /** It is `looking` from connecting until it claims or hears of a leader. */
+  /**
+   * `looking` lasts from connecting until this controller stands for election or hears of a leader. `claiming` is a
+   * candidate, and `holding` is the leader.
+   */
   phase: 'looking' | 'claiming' | 'holding' | 'standby' = 'looking';
   /** The controller last known to be in charge, other than this one. */
   rival = '';
   /** The latest revision of the handover that the broker is known to have passed on. */
   echoedRevision = 0;
-  /** When to speak or, in `looking` and `standby`, to claim. */
+  /** When to publish the next status: a heartbeat if this controller leads, and otherwise a claim. */
   #turnAtMs = Infinity;
   #leaseEnd: Instant = { monotonicMs: 0, wallMs: 0 };
   #isSubscribed = false;
@@ -42,7 +51,7 @@ export class LeaderElection {
   readonly #unechoed = new Map<string, Instant>();
   /** The ids that a winning claim may name: the last status that counted, and all since. Null is "offline". */
   #recent: (string | null)[] = [null];
-  /** Whether a status that counts has come on this connection. */
+  /** Whether a status that counts (a leader's heartbeat or a winning claim) has come on this connection. */
   #hasHeardLeader = false;
 
   constructor(
@@ -50,7 +59,10 @@ export class LeaderElection {
     private readonly name: string,
   ) {}
 
-  /** The will, and the last words on stopping. A standby has none, as they would speak for the leader. */
+  /**
+   * The "offline" status, for the MQTT will and for a clean stop. A standby has none, as it would pass for the
+   * leader's.
+   */
   get farewell(): Outgoing | null {
     return this.phase === 'standby' ? null : { topic: this.topic, payload: OFFLINE };
   }
@@ -60,7 +72,7 @@ export class LeaderElection {
     return this.#isSubscribed ? Math.min(this.#turnAtMs, leaseEndMs) : Infinity;
   }
 
-  /** Why it is not in charge. */
+  /** What this controller is waiting for before it can be in charge, in words. */
   get obstacle(): string {
     if (this.phase === 'standby')
       return `the end of another live controller, ${this.rival}, which is in charge of this plant`;
@@ -69,7 +81,7 @@ export class LeaderElection {
       : `its own status to come back on ${this.topic}, where it must be allowed to publish and subscribe`;
   }
 
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset(): void {
     if (this.phase !== 'standby') this.phase = 'looking';
     [this.#turnAtMs, this.#isSubscribed] = [Infinity, false];
@@ -77,7 +89,10 @@ export class LeaderElection {
     this.#unechoed.clear();
   }
 
-  /** Any retained status has come by now. With other controllers about, "offline" may be any one's will. */
+  /**
+   * Call once subscribed, by when any retained status has come. If other controllers are about, wait before
+   * standing for election: a retained "offline" may be the will of any of them, while the leader still runs.
+   */
   subscribed({ monotonicMs }: Instant, areOthersAbout: boolean): void {
     this.#isSubscribed = true;
     if (this.#turnAtMs < Infinity) return;
@@ -86,7 +101,10 @@ export class LeaderElection {
     this.#turnAtMs = monotonicMs + (mustWait ? TAKEOVER_MS : 0);
   }
 
-  /** Both clocks count, as the monotonic one stands still while a computer is suspended. */
+  /**
+   * Ends the lead if the lease has run out by either clock. The monotonic clock stops while a computer is
+   * suspended.
+   */
   checkLease({ monotonicMs, wallMs }: Instant): void {
     if (this.phase !== 'holding') return;
     if (monotonicMs < this.#leaseEnd.monotonicMs && wallMs < this.#leaseEnd.wallMs) return;
@@ -122,7 +140,10 @@ export class LeaderElection {
     return { topic: this.topic, payload: JSON.stringify(status) };
   }
 
-  /** Returns the status if it is another controller's, and counts. */
+  /**
+   * Takes in a message on the status topic. Returns the status if it is another controller's heartbeat or winning
+   * claim.
+   */
   hear({ payload, retained }: Message, now: Instant, effects: ElectionEffects): Status | null {
     const status = statusIn(payload);
     const isOurs = status?.name === this.name;
@@ -154,7 +175,8 @@ export class LeaderElection {
     const sentAt = this.#unechoed.get(id);
     this.#unechoed.delete(id);
     if (!sentAt || !counts || now.monotonicMs >= sentAt.monotonicMs + LEASE_MS) return;
-    // The wall clock's end is counted from now, so that a step of that clock costs one round trip at most.
+    // The lease's end on the wall clock is counted from now, so that a step of that clock costs one round trip at
+    // most.
     const leftMs = sentAt.monotonicMs + LEASE_MS - now.monotonicMs;
     this.#leaseEnd = { monotonicMs: now.monotonicMs + leftMs, wallMs: now.wallMs + leftMs };
     this.echoedRevision = revision;
@@ -182,7 +204,8 @@ export class LeaderElection {
       effects.notices.push(
         `another live controller, ${rival.name}, is in charge of this plant; commanding nothing while it is`,
       );
-      // Any later, a new connection would cost the signals that are known.
+      // Reconnect to drop the will only if not yet subscribed. Later, a new connection would lose the known
+      // signals.
       effects.rejoin = !this.#isSubscribed;
     }
     [this.phase, this.rival, this.#since] = ['standby', rival.name, null];
@@ -191,7 +214,10 @@ export class LeaderElection {
     this.#unechoed.clear();
   }
 
-  /** Two can both be in charge after their brokers were apart, and an old heartbeat can come late. */
+  /**
+   * Which of two leaders stays: the higher term, then the earlier start, then the name. Two leaders can meet after
+   * their brokers were apart, and an old heartbeat can come late.
+   */
   #outranksUs({ term, since, name }: Status): boolean {
     if (term !== null && term !== this.#term) return term > this.#term;
     return since === this.#since ? name < this.name : since! < this.#since!;

@@ -29,10 +29,13 @@ export type HandoverMessage = z.infer<typeof handoverSchema>;
 
 const utf8 = new TextDecoder();
 
-/** Revisions and versions start from the time. One beyond any clock's error would leave no room to count on. */
+/**
+ * Revisions and versions start from the time in milliseconds. A value further ahead than this is no clock error,
+ * and might leave no room to count on from.
+ */
 const MOST_LEAD_MS = 200 * 365 * 86_400_000;
 
-/** Null if it cannot be read. */
+/** The handover in a payload; null if it cannot be read. */
 export function handoverIn(payload: Uint8Array, wallMs: number): HandoverMessage | null {
   const { data } = handoverSchema.safeParse(parseJson(utf8.decode(payload)));
   const counts = data ? [data.revision, ...data.overrides.map(({ version }) => version)] : [];

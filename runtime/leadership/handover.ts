@@ -13,10 +13,10 @@ import { HEARTBEAT_MS, LEASE_MS, TAKEOVER_MS, type LeaderElection } from './elec
 import { handoverIn, type HandoverMessage } from './handover-message.js';
 import type { Status } from './status.js';
 
-/** What outlives a restart. */
+/** The part of the handover's state that outlives a restart. */
 export const handoverMemorySchema = z.object({
   revision: z.int(),
-  /** False from publishing that revision until it comes back. */
+  /** False from when `revision` is published until the broker sends it back. */
   isEchoed: z.boolean(),
   /** Whether another controller was running when this one last could tell. */
   isAccompanied: z.boolean(),
@@ -35,13 +35,13 @@ export interface Shared {
 const RECENT_STATUS_MS = 10 * 60_000;
 
 export class Handover {
-  /** It is replaced, not changed. */
+  /** A change replaces the object, so that it can be detected by identity. */
   memory: HandoverMemory;
-  /** Whether it has never heard of another controller. */
+  /** Whether this controller has never heard of another. */
   isAlone: boolean;
-  /** Whether the broker bars it from the topic. Some brokers hang up on a client that publishes even so. */
+  /** Whether the broker has refused the topic. Nothing is then published there, as some brokers would hang up. */
   isBarred = false;
-  /** When it next answers, unless it is in charge. */
+  /** When this controller next answers the leader, unless it is in charge itself. */
   dueAtMs = Infinity;
   #remembers: boolean;
   #wasLeaderAlone = true;
@@ -72,7 +72,10 @@ export class Handover {
     return this.memory.isAccompanied || !this.#wasLeaderAlone;
   }
 
-  /** Why it cannot be sure that it has every confirmed override; null if it is sure. */
+  /**
+   * Why this controller may lack an override that was confirmed to an operator; null if it is sure to have them
+   * all.
+   */
   get gap(): string | null {
     if (this.#newest === null) {
       return this.memory.isAccompanied
@@ -84,14 +87,17 @@ export class Handover {
       : null;
   }
 
-  /** Whether the broker passed on a heartbeat, but neither the handover before it nor any other. */
+  /**
+   * Whether the broker seems to drop handovers: it has passed on the heartbeat that followed ours, but never a
+   * handover.
+   */
   get isDropped(): boolean {
     const { phase, echoedRevision } = this.election;
     const { revision, isEchoed } = this.memory;
     return phase === 'holding' && !isEchoed && !this.#hasHeard && echoedRevision === revision;
   }
 
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset(): void {
     [this.#newest, this.#received, this.dueAtMs, this.isBarred] = [null, null, Infinity, false];
   }
@@ -100,7 +106,7 @@ export class Handover {
     this.dueAtMs = -Infinity;
   }
 
-  /** After an operator's change. Returns the revision that will carry it. */
+  /** Call for an operator's change. Returns the revision that will carry the change. */
   changed(): number {
     this.#isOutdated = true;
     return this.memory.revision + 1;
@@ -118,18 +124,19 @@ export class Handover {
     );
   }
 
-  /** Of another controller that is, or was, in charge. */
+  /** Takes in the status of another controller that is, or was, in charge. */
   hearStatus({ term, since, revision, ts }: Status, retained: boolean, now: Instant): void {
     this.isAlone = false;
     if (!retained) this.#hearOther(now);
     if (this.election.phase === 'holding') return;
-    // The first release, which has no term, hands nothing over. It commands as soon as it has claimed.
+    // The first release, whose status has no term, hands nothing over, and commands as soon as it stands for
+    // election.
     if (term === null && (!retained || Math.abs(now.wallMs - ts) < RECENT_STATUS_MS))
       this.#newest = Infinity;
     if (term !== null && since !== null) this.#learnNewest(revision, retained);
   }
 
-  /** Returns whether it could be read. An empty one only clears what the broker retains. */
+  /** Returns whether the message could be read. An empty message is fine: it only clears what the broker retains. */
   hear({ payload, retained }: Message, now: Instant): boolean {
     const message = handoverIn(payload, now.wallMs);
     this.#hasHeard ||= !retained;
@@ -149,7 +156,7 @@ export class Handover {
     else this.#hearOther(now);
     if (!retained && !message.in_charge) this.#hearStandby(message, now.monotonicMs);
     if (isNewer) this.memory = { ...this.memory, revision: message.revision, isEchoed: true };
-    // An earlier leader's last words can come late, and take the place of ours on the broker.
+    // An earlier leader's last handover can come late and replace ours on the broker, so publish ours again.
     this.#isOutdated ||= isInCharge && message.in_charge;
     if (isInCharge) return;
 
@@ -165,7 +172,7 @@ export class Handover {
     this.dueAtMs = Math.min(this.dueAtMs, now.monotonicMs);
   }
 
-  /** Before each decision: one that takes charge with a gap must hold back. */
+  /** Call before each decision. A controller that takes charge with a `gap` must hold back its commands. */
   checkTakeover(now: Instant): void {
     const isInCharge = this.election.phase === 'holding';
     if (isInCharge && !this.#wasInCharge) {
@@ -183,7 +190,7 @@ export class Handover {
       this.memory = { ...this.memory, isAccompanied: false };
   }
 
-  /** After each event: what to publish, retained if it is in charge. */
+  /** Call after each event. Returns the handover to publish, if one is due; a leader's is to be retained. */
   speak(now: Instant): Outgoing | null {
     if (this.election.phase === 'holding') {
       const { overrides, alarms, telemetry } = this.shared;
@@ -209,8 +216,9 @@ export class Handover {
   }
 
   /**
-   * What the broker retains is not always the newest. It may have restarted from an old copy. Or we published
-   * while cut off, another leader came and went, and our message arrived last and replaced that leader's.
+   * Notes a revision as the newest, if it can be trusted to be. A retained revision may be stale: the broker may
+   * have restarted from an old copy, or a message that we published while cut off may have arrived late and
+   * replaced that of a leader that came and went meanwhile.
    */
   #learnNewest(revision: number, retained: boolean): void {
     const { revision: own, isEchoed } = this.memory;

@@ -8,7 +8,7 @@ import { Handover, type HandoverMemory, type Shared } from './handover.js';
 export class Leadership {
   readonly election: LeaderElection;
   readonly handover: Handover;
-  /** The status first, so that a rival is heard of before anything else. */
+  /** The status topic comes first, so that a rival is heard of before anything else. */
   readonly topics: string[];
 
   constructor(plant: Plant, name: string, shared: Shared, kept: HandoverMemory | null) {
@@ -17,7 +17,7 @@ export class Leadership {
     this.topics = [this.election.topic, this.handover.topic];
   }
 
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset(): void {
     this.election.reset();
     this.handover.reset();
@@ -28,7 +28,7 @@ export class Leadership {
     this.election.subscribed(now, this.handover.areOthersAbout);
   }
 
-  /** For a message on one of its topics. Returns what is wrong with it, if anything is. */
+  /** Takes in a message on one of `topics`. Returns what is wrong with it, if anything is. */
   hear(message: Message, now: Instant, effects: ElectionEffects): string | null {
     if (message.topic === this.handover.topic)
       return this.handover.hear(message, now) ? null : 'it is no handover';
@@ -37,7 +37,10 @@ export class Leadership {
     return null;
   }
 
-  /** A handover goes before the heartbeat whose echo confirms it. Returns when to call again. */
+  /**
+   * Adds the messages that are due to `out`, and returns when to call again. A handover goes before the heartbeat,
+   * so that the heartbeat's echo shows that the broker has both.
+   */
   speak(policy: string, now: Instant, out: Record<'retain' | 'answers', Outgoing[]>): number {
     const { election, handover } = this;
     const isInCharge = election.phase === 'holding';

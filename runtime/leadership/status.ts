@@ -6,22 +6,22 @@ export interface Status {
   name: string;
   /** Tells this message from every other. */
   id: string;
-  /** When it took charge; null while it only claims to. */
+  /** When the sender took charge; null while it is only a candidate. */
   since: number | null;
   /** Rises with each change of leader. Null from a release that hands nothing over. */
   term: number | null;
-  /** Of a claim: the id of the last status that its sender had heard. */
+  /** For a candidate: the id of the last status that it had heard. */
   after: string | null;
-  /** Of the sender's last handover. */
+  /** The revision of the sender's last handover. */
   revision: number;
-  /** By its sender's clock; 0 if it has none. */
+  /** When the status was sent, by the sender's clock; 0 if it has no stamp. */
   ts: number;
 }
 
 export const OFFLINE = '{"online":false}';
 
 const MAX_STATUS_BYTES = 4096;
-/** Leaves room to count on from whatever is heard. */
+/** A cap on the terms and revisions that are heard, so that adding 1 to them stays exact. */
 const MAX_COUNT = 1e15;
 const MAX_NAME_LENGTH = 300;
 
@@ -36,7 +36,7 @@ export function nameIn(controller: unknown): string {
     : 'with no name';
 }
 
-/** Null unless it says that its sender is online. */
+/** The status in a payload; null unless it says that its sender is online. */
 export function statusIn(payload: Uint8Array): Status | null {
   const status = parseJson(utf8.decode(payload.subarray(0, MAX_STATUS_BYTES)));
   if (!isRecord(status) || status.online !== true) return null;

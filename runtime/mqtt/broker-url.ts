@@ -1,8 +1,12 @@
+// Checks a broker's URL, and strips its credentials for display.
 import { HedgelineError } from '../../model/support/errors.js';
 
 const SCHEMES = ['mqtt:', 'mqtts:', 'tcp:', 'ws:', 'wss:'];
 
-/** A bare `/`, `?` or `#` in a password ends the host early, and part of it would pass for the host. */
+/**
+ * An unescaped `/`, `?` or `#` in a password ends the URL's authority early, so credentials would pass for the
+ * host.
+ */
 function hasReadableCredentials(url: URL | null): boolean {
   if (!url || `${url.pathname}${url.search}${url.hash}`.includes('@')) return false;
   try {
@@ -13,7 +17,10 @@ function hasReadableCredentials(url: URL | null): boolean {
   }
 }
 
-/** A broker's address without its credentials, fit to be shown. Errors never repeat the text. */
+/**
+ * A broker's address without its credentials, fit to be shown. Errors never quote `text`, which may hold a
+ * password.
+ */
 export function brokerLabel(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : null;
   if (text.includes('@') && !hasReadableCredentials(url)) {

@@ -1,3 +1,4 @@
+// An MQTT broker inside this process, for when no other broker is given.
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
@@ -13,14 +14,14 @@ export interface EmbeddedBroker {
 export interface EmbeddedBrokerOptions {
   /** Default 127.0.0.1. */
   host?: string;
-  /** What every client must give. */
+  /** The user name and password that every client must give. */
   username?: string;
   password?: string;
 }
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
-/** Port 0 takes any free one. */
+/** Port 0 takes any free port. */
 export async function startBroker(
   port: number,
   { host = LOOPBACK, username, password }: EmbeddedBrokerOptions = {},

@@ -1,5 +1,5 @@
-// MQTT.js, set up for control. Each connection is a new client: one that reconnects by itself replays
-// old messages, forgets refused subscriptions, and cannot change its will.
+// MQTT.js, set up for control. Each connection is a new client, as a client that reconnects by itself replays old
+// messages, forgets refused subscriptions, and cannot change its will.
 import { randomBytes } from 'node:crypto';
 import { MqttClient, type IClientOptions, type IStream } from 'mqtt';
 import type { Link, LinkOptions, Log, OpenLink, Outgoing } from '../../model/contracts/ports.js';
@@ -11,7 +11,7 @@ import { transportTo, type TlsOptions } from './transport.js';
 export interface BrokerAccess extends TlsOptions {
   /** Default "3.1.1". */
   mqttVersion?: '3.1.1' | '5';
-  /** In place of those in the URL. */
+  /** The user name and password, in place of those in the URL. */
   username?: string;
   password?: string;
   /** A dead link is noticed after one and a half of these. Default 8. */
@@ -36,7 +36,7 @@ function bytesOf(payload: Outgoing['payload']): string | Buffer {
   return typeof payload === 'string' ? payload : Buffer.from(payload);
 }
 
-/** With a DISCONNECT, so that the broker drops the will. */
+/** Closes the connection with a DISCONNECT packet, so that the broker drops the will. */
 async function hangUp(client: MqttClient): Promise<void> {
   const { stream } = client;
   if (!client.connected) return void client.end(true);
@@ -48,7 +48,7 @@ async function hangUp(client: MqttClient): Promise<void> {
 }
 
 class MqttLink implements Link {
-  /** The same on each connection, so that the broker ends one that it still takes to be alive. */
+  /** The same for each connection, so that the broker ends an earlier connection that it still takes to be alive. */
   readonly #clientId = `hedgeline${randomBytes(6).toString('hex')}`;
   #client: MqttClient | null = null;
   #timer: NodeJS.Timeout | undefined;
@@ -63,7 +63,7 @@ class MqttLink implements Link {
 
   publish({ topic, payload }: Outgoing, lifeMs?: number): void {
     const client = this.#client;
-    // A full socket is a queue too, and would deliver old setpoints late.
+    // Drop the message if the socket's buffer is full: queued setpoints would arrive late.
     if (!client?.connected || client.stream.writableNeedDrain) return;
     const options =
       lifeMs !== undefined && client.options.protocolVersion === 5
@@ -122,7 +122,7 @@ class MqttLink implements Link {
     client.on('close', () => {
       if (client !== this.#client) return;
       void this.#leave();
-      // Spread out, so that a thousand plants do not all knock at once.
+      // A random delay, so that a thousand plants do not all reconnect at once.
       this.#timer = setTimeout(() => this.#connect(), RECONNECT_MS * (0.5 + Math.random() / 2));
       if (isUp) broker.outages.lost(this);
       else broker.outages.failed(this, failure);
@@ -161,7 +161,7 @@ export function mqttLinks(address: string, access: BrokerAccess, log: Log): Open
     reconnectPeriod: 0,
     resubscribe: false,
     queueQoSZero: false,
-    // Under DEBUG=* its own log would show the password.
+    // Under DEBUG=*, the log of MQTT.js would show the password.
     log: () => undefined,
   };
   if (settings.password !== undefined && settings.username === undefined)

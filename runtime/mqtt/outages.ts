@@ -1,3 +1,4 @@
+// Logs the loss of a broker and failures to connect, with the cause in plain words.
 import type { Log } from '../../model/contracts/ports.js';
 import { causeOf, errorCode } from '../../model/support/errors.js';
 
@@ -32,7 +33,7 @@ export class Outages {
     if (this.#down.size === 0)
       this.log(`lost the broker at ${this.label}; reconnecting`, { level: 'warn' });
     this.#down.add(link);
-    // These add nothing to a loss.
+    // After a loss has been logged, these two causes are not worth another line.
     this.#said.add('it closed the connection').add('nothing is listening there');
   }
 

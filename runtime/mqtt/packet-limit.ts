@@ -1,4 +1,5 @@
-// Neither MQTT.js nor aedes limits a packet's size, and both gather a whole one in memory, up to 256 MB.
+// Limits the size of incoming MQTT packets. Neither MQTT.js nor aedes does, and both gather a whole packet in
+// memory, up to 256 MB.
 import { Duplex } from 'node:stream';
 import { MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 
@@ -16,11 +17,12 @@ function clippedHeader(first: number): Buffer {
 }
 
 /**
- * An MQTT connection whose incoming packets are bounded. `clip` cuts a message short, so that a client can
- * report it and go on: closing would loop for ever on one that is retained. `close` is for a broker.
+ * An MQTT connection whose incoming packets are bounded. `clip` cuts a large message short, so that a client can
+ * report it and go on; a client that closed would get a retained message again on every reconnection. `close` ends
+ * the connection, and is for a broker.
  */
 export class LimitedStream extends Duplex {
-  /** Of the present packet. */
+  /** How many bytes of the present packet are still to be passed on, and how many then to be dropped. */
   #bytesToPass = 0;
   #bytesToDrop = 0;
   #startOfHeader: Buffer = NOTHING;
@@ -41,7 +43,10 @@ export class LimitedStream extends Duplex {
     this.socket.resume();
   }
 
-  /** The first packet of a turn goes out at once. Any more share one system call, which is most of their cost. */
+  /**
+   * The first packet in a turn of the event loop goes out at once. The rest share a system call, which is their
+   * main cost.
+   */
   override _writev(pieces: { chunk: Buffer }[], done: () => void): void {
     const { socket } = this;
     socket.write(Buffer.concat(pieces.map(({ chunk }) => chunk)));
@@ -58,7 +63,7 @@ export class LimitedStream extends Duplex {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    // A refusal, say, is written just before the end.
+    // Flush what was written just before the end, such as a broker's refusal.
     this.socket.uncork();
     this.socket.destroy();
     done(error);
@@ -106,7 +111,10 @@ export class LimitedStream extends Duplex {
   }
 }
 
-/** A type, then the length of the rest in digits of 7 bits. Null if the chunk ends within that. */
+/**
+ * Reads a packet's fixed header: a type, then the remaining length in 7-bit digits. Null if the chunk ends too
+ * soon.
+ */
 function headerAt(chunk: Buffer, start: number): { length: number; end: number } | null {
   let length = 0;
   for (let at = start + 1; at < start + MAX_HEADER_BYTES; at++) {

@@ -7,18 +7,18 @@ import { createWebSocketStream, WebSocket } from 'ws';
 import { causeOf, errorCode, HedgelineError } from '../../model/support/errors.js';
 import { LimitedStream } from './packet-limit.js';
 
-/** Each is the text of a PEM file. */
+/** `ca`, `cert` and `key` are each the text of a PEM file. */
 export interface TlsOptions {
   /** Trusted in place of the usual authorities. */
   ca?: string;
   cert?: string;
   key?: string;
-  /** Of the key. */
+  /** The passphrase of `key`. */
   passphrase?: string;
 }
 
 const PORTS: Record<string, number> = { 'mqtt:': 1883, 'tcp:': 1883, 'mqtts:': 8883 };
-/** A frame is gathered whole before its packets can be clipped. */
+/** The limit on a WebSocket frame, which is gathered whole before its packets can be clipped. */
 const MAX_FRAME_BYTES = 32_000_000;
 
 function tlsFault(error: unknown): string {

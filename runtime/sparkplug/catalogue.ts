@@ -1,4 +1,5 @@
-// The metrics of a node or device, as its birth declares them. Later messages rely on that for names and types.
+// The metrics of a node or device, as its birth message declares them. Later messages rely on it for names and
+// types.
 import { DATATYPE, fieldFor, valueOf, type Metric } from './payload.js';
 
 export interface MetricValue {
@@ -41,7 +42,7 @@ export class Catalogue {
     return this.#find(name) !== null;
   }
 
-  /** The present values among `metrics`, oldest first. Null if any was not declared. */
+  /** The live (not historical) values among `metrics`, oldest first. Null if any metric was not declared. */
   read(metrics: Metric[]): MetricValue[] | null {
     const values: MetricValue[] = [];
     const present = metrics
@@ -73,7 +74,7 @@ export class Catalogue {
     return values;
   }
 
-  /** The metric that sets a declared one; null if its type cannot hold the value. */
+  /** The command metric that sets the declared metric `name`; null if its type cannot hold the value. */
   command(name: string, value: number | boolean): Metric | null {
     const { entry, rest } = this.#find(name)!;
     const { alias, datatype = 0, template } = entry.declared;
@@ -90,7 +91,7 @@ export class Catalogue {
     return [...this.#byName.keys()].map((name) => ({ name, isNull: true }));
   }
 
-  /** The entry that is, or holds, the metric; and the name within it. */
+  /** The entry that is the metric, or the template that holds it; `rest` is the metric's name within the template. */
   #find(name: string): { entry: Entry; rest: string } | null {
     const whole = this.#byName.get(name);
     if (whole && !whole.members) return { entry: whole, rest: '' };

@@ -19,7 +19,7 @@ interface Node {
   session: Session;
   listeners: (MetricListener & { device: string; source: Source })[];
   rebirthDueMs: number;
-  /** Requests since it was last born. */
+  /** How many rebirth requests were made since the node's last birth. */
   requests: number;
 }
 
@@ -36,7 +36,7 @@ export class SparkplugHost {
   /** Counts births, after each of which setpoints are sent again. */
   births = 0;
   readonly #nodes = new Map<string, Node>();
-  /** Of the message that is being taken in. */
+  /** The time of the message that is being taken in, and what is wrong with that message. */
   #now: Instant = { monotonicMs: 0, wallMs: 0 };
   #fault: string | null = null;
 

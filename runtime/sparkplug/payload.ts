@@ -29,7 +29,10 @@ export interface Payload {
   metrics?: Metric[];
 }
 
-/** From "type number" or "type[] number", with the field numbers of the specification's section 6. */
+/**
+ * A protobuf message type, from fields written "type number" or "type[] number". The numbers are those of section 6
+ * of the Sparkplug specification.
+ */
 function messageOf(fields: Record<string, string>): protobuf.IType {
   const entries = Object.entries(fields).map(([name, text]): [string, protobuf.IField] => {
     const [, type, list, id] = /^(\w+)(\[\])? (\d+)$/.exec(text)!;
@@ -64,7 +67,7 @@ const PAYLOAD = protobuf.Root.fromJSON({
   },
 }).lookupType('Payload');
 
-/** Null if the bytes are no Sparkplug payload. */
+/** Null if the bytes are not a Sparkplug payload. */
 export function decodePayload(bytes: Uint8Array): Payload | null {
   try {
     return PAYLOAD.toObject(PAYLOAD.decode(bytes), { longs: String });
@@ -87,7 +90,7 @@ function integerType(datatype: number): { bits: number; isSigned: boolean } | nu
   return { bits: 8 << ((datatype - 1) % 4), isSigned: datatype <= 4 };
 }
 
-/** Null if there is none. Signed integers travel in unsigned fields. */
+/** The value of a metric or a property; null if it has none. Signed integers travel in unsigned fields. */
 export function valueOf(valued: Valued, datatype: number): number | boolean | string | null {
   const integer = integerType(datatype);
   const raw = valued.long ?? valued.int;
@@ -97,13 +100,16 @@ export function valueOf(valued: Valued, datatype: number): number | boolean | st
     const bits = valued.long === undefined ? Math.min(integer.bits, 32) : integer.bits;
     return Number(BigInt.asIntN(bits, BigInt(raw)));
   }
-  // 0.1 as a float is 0.100000001…, and a threshold or a code is written as the former.
+  // Round a 32-bit float, so that its 0.100000001… matches a threshold or a code that is written as 0.1.
   if (valued.float !== undefined)
     return Number.isInteger(valued.float) ? valued.float : roundToDigits(valued.float, 7);
   return valued.double ?? valued.bool ?? valued.text ?? null;
 }
 
-/** Null if the type cannot hold the value, which is never negative. Integers are rounded down. */
+/**
+ * The field that carries a value, which is never negative; null if the type cannot hold it. Integers are rounded
+ * down.
+ */
 export function fieldFor(value: number | boolean, datatype: number): Valued | null {
   const number = Number(value);
   const integer = integerType(datatype);

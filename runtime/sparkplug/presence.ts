@@ -10,7 +10,10 @@ export function stateTopic(hostId: string): string {
   throw new HedgelineError(`${quote(hostId)} cannot be a Sparkplug host id: leave out /, + and #`);
 }
 
-/** A connection has one will, and each plant's is taken, so this has a connection of its own. */
+/**
+ * Announces the host as online, and returns the function that withdraws it. This takes a connection of its own, as
+ * a connection has only one will, and each plant's carries the plant's status.
+ */
 export function announceHost(topic: string, openLink: OpenLink, clock: Clock): () => Promise<void> {
   let timestamp = 0;
   const state = (online: boolean): Outgoing => ({

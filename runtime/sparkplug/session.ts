@@ -28,18 +28,18 @@ function bdSeqOf({ metrics = [] }: Payload): string | null {
 }
 
 export class Session {
-  /** Whether only a new birth can make it known. A node that has died sends one unasked. */
+  /** Whether the node must be asked for a new birth. A node that has died sends a birth unasked when it returns. */
   needsRebirth = true;
   /** When a message that is missing counts as lost. */
   #gapEndsAtMs = Infinity;
   /** The devices that were alive before a rebirth, and by when they must be born again. */
   #awaited = { devices: [] as string[], untilMs: Infinity };
-  /** Empty unless the node is born. */
+  /** By device, with '' for the node itself. Empty unless the node is born. */
   readonly catalogues = new Map<string, Catalogue>();
   #bdSeq: string | null = null;
   #nextSeq = 0;
   readonly #held = new Map<number, Sent>();
-  /** By `seq`: the stamp of the message last taken, which tells a copy from one a whole round later. */
+  /** By `seq`: the stamp of the message last taken. It tells a duplicate from a new message after `seq` has wrapped. */
   #stamps: (string | undefined)[] = [];
 
   constructor(
@@ -53,7 +53,10 @@ export class Session {
     this.listener.onLoss(why);
   }
 
-  /** Nodes report by exception, so a message that cannot be read may have held the only word of a change. */
+  /**
+   * Notes a message that is missing or unreadable. Nodes report by exception, so it may have been the only word of
+   * a change, and the session is lost unless the gap is filled in time.
+   */
   missOne(nowMs: number): void {
     if (this.catalogues.size > 0)
       this.#gapEndsAtMs = Math.min(this.#gapEndsAtMs, nowMs + this.reorderMs);
@@ -93,7 +96,10 @@ export class Session {
     this.#takeInOrder(nowMs);
   }
 
-  /** Any host may ask for a rebirth, which must not throw the machines onto their fallbacks for a moment. */
+  /**
+   * Starts a session at a node's birth. Any host may ask for a rebirth, so within an unbroken session the values
+   * are kept: otherwise the machines would briefly drop to their fallbacks.
+   */
   #begin(bdSeq: string | null, nowMs: number): void {
     const isUnbroken = bdSeq !== null && bdSeq === this.#bdSeq && this.#gapEndsAtMs === Infinity;
     const devices = [...new Set([...this.catalogues.keys(), ...this.#awaited.devices])];

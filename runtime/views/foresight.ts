@@ -1,5 +1,5 @@
-// What will change each setpoint next, if no machine fails or comes back. A copy of the pilot is walked
-// along the stocks' drift, so deadbands, dwells and limits all count as they will.
+// Predicts the next change of each setpoint, if no machine fails or comes back. A copy of the control law is run
+// along the stocks' drift, so that deadbands, dwell times and flow limits all have their real effect.
 import { ControlLaw } from '../../model/control/control-law.js';
 import { produces } from '../../model/plant/automaton.js';
 import { commandFor, isSameCommand, type Command } from '../../model/plant/command.js';
@@ -21,11 +21,11 @@ interface Change {
 }
 
 const MAX_SEGMENTS = 24;
-/** From a threshold, in deadbands: where a change is made, where a swing turns, and where it is undone. */
+/** Offsets from a threshold, in deadbands, at which a command can change: where it switches, turns or switches back. */
 const OFFSETS = [-1, -0.5, 0, 0.5, 1];
 const OVERSHOOT = 1e-7;
 
-/** By stock: the levels at which anything can change, and those of them that are thresholds. */
+/** By stock: the levels at which a command can change (`marks`), and the thresholds among them (`levels`). */
 function landmarksOf(decider: Decider, state: PlantState): { marks: number[]; levels: number[] }[] {
   return thresholdsByStock(decider.policy, state).map((thresholds, index) => {
     const stock = decider.strategy.plant.stocks[index]!;
@@ -40,7 +40,7 @@ function landmarksOf(decider: Decider, state: PlantState): { marks: number[]; le
   });
 }
 
-/** By machine; null where nothing is in sight. */
+/** Each machine's next change; null where none is in sight. */
 function foresee(decider: Decider, start: PlantState, clockMs: number): (Change | null)[] {
   const { strategy, orders, inputs } = decider;
   const { plant } = strategy;
@@ -106,7 +106,7 @@ function describeChange(plant: Plant, machine: Machine, from: Command, to: Comma
   return to.maintenance ? 'ask for maintenance' : 'stop asking for maintenance';
 }
 
-/** By machine, in words. */
+/** Each machine's next change, in words. */
 export function whatComesNext(decider: Decider, clockMs: number): string[] {
   const { state, strategy, orders, inputs } = decider;
   const { plant } = strategy;

@@ -11,7 +11,7 @@ import { describeEntry, whoIn } from '../journal/entry-words.js';
 import { inputsOf, type InputsRecord } from '../journal/inputs-json.js';
 import { entryOf, type Row } from '../journal/reader.js';
 
-/** The policy that was in force at a time, as far as the journal still knows. */
+/** Makes a lookup of the policy that was in force at a time, as far as the journal still knows. */
 function policyFinder(
   { inForce, policies }: Past,
   present: Strategy,
@@ -47,7 +47,7 @@ function thresholdsAt(
   }
 }
 
-/** Each bucket shows the stop that took most of it, and what share of it the machine was not up. */
+/** Thins a machine's spans to one a bucket: the stop that took most of the bucket, and the share of time not up. */
 function thinned(spans: LaneSpan[], { from, to, points }: Range): LaneSpan[] {
   if (spans.length <= points) return spans;
   const width = (to - from) / points;

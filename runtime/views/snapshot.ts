@@ -25,7 +25,7 @@ import { clausesIn } from '../../model/words/view.js';
 import type { Controller } from '../core/controller.js';
 import { whatComesNext } from './foresight.js';
 
-/** Changes on one level share a label. */
+/** Labels a stock's thresholds. Thresholds at the same level share a label. */
 function labelled(plant: Plant, thresholds: Threshold[]): StockSnapshot['thresholds'] {
   const levels = levelsOf(thresholds);
   const format = levelFormatter(levels);

@@ -1,4 +1,4 @@
-// What a value that was found in a payload says of a stock or a machine.
+// Interprets a value from a payload as a level, a rate, a state, a mode, a regime or a wear level.
 import { toNumber } from '../../model/contracts/messages.js';
 import {
   isMachineStatus,
@@ -14,7 +14,7 @@ import { matchesCode, type Sample } from './samples.js';
 
 export type Meaning<Value> = (found: unknown) => Content<Value>;
 
-/** MTConnect's word for it is UNAVAILABLE. */
+/** Whether the sender says that it has no value. MTConnect's word for that is UNAVAILABLE. */
 function isNoValue(found: unknown): boolean {
   return found === null || found === 'UNAVAILABLE';
 }
@@ -69,7 +69,7 @@ export function asStatus(machine: Machine, read: Read | undefined): Meaning<Mach
   };
 }
 
-/** Whether the machine is in maintenance. Any other mode leaves that to its state. */
+/** Reads a mode as whether the machine is in maintenance. In any other mode, the state signal decides. */
 export function asMode(machine: Machine, codes: Code[]): Meaning<boolean> {
   return (found) => {
     if (typeof found === 'object') return { malformed: `${quoteValue(found)} is not a mode` };
@@ -79,7 +79,7 @@ export function asMode(machine: Machine, codes: Code[]): Meaning<boolean> {
   };
 }
 
-/** The regime's number. Letter case counts only where it tells two names apart. */
+/** Reads a regime as its index. Letter case counts only where it tells two names apart. */
 export function asRegime({ regimes }: Stock, codes: Code[]): Meaning<number> {
   const names = regimes.map(({ name }) => name);
   const indexOf = (found: unknown): number => {

@@ -1,5 +1,5 @@
-// Notices somebody else writing a machine's setpoint. The broker sends a subscriber's own messages back to it,
-// so any beyond those are another's.
+// Notices somebody else writing a machine's setpoint. The broker sends our own messages back to us, so any other
+// message on a setpoint's topic is another writer's.
 import { decodeDocument, MAX_WIRED_BYTES } from '../../model/contracts/messages.js';
 import type { Message, Outgoing } from '../../model/contracts/ports.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -14,15 +14,15 @@ interface Watched {
   write: Write;
   /** Our last message with the rate in it. */
   own: Outgoing | null;
-  /** The first and the last of a run of other writers' messages. */
+  /** When the first and the last of a run of other writers' messages came. */
   firstMs: number;
   lastMs: number;
 }
 
-/** The last setpoints of a leader that was replaced come late, but all at once. */
+/** A shorter run is not reported: the last setpoints of a replaced leader can come late, but they come all at once. */
 const LEAST_RUN_MS = 2000;
 const QUIET_MS = 60_000;
-/** They never come back where the broker lets us write but not read. */
+/** A cap on the payloads that await their echo, which never comes where the broker lets us write but not read. */
 const MAX_UNECHOED = 200;
 
 const keyOf = (payload: Outgoing['payload']): string => Buffer.from(payload).toString('latin1');
@@ -45,13 +45,13 @@ function setsRate({ write, own }: Watched, payload: Uint8Array): boolean {
 }
 
 export class OtherWriters implements WriterWatch {
-  /** To subscribe to. A Sparkplug node's commands come with its data. */
+  /** The topics to subscribe to. A Sparkplug node needs none: its commands come with the subscription to its data. */
   readonly topics: string[];
   readonly #watched: Watched[];
   /** By topic: our payloads that have not yet come back. */
   readonly #unechoed = new Map<string, string[]>();
 
-  /** A topic that is also read carries the equipment's own messages, which cannot be told from a writer's. */
+  /** A topic that is also read is not watched, as the equipment's own messages there cannot be told from a writer's. */
   constructor({ machines, writes }: Plant, readTopics: string[]) {
     this.#watched = writes
       .filter(({ topic }) => topic === null || !readTopics.includes(topic))
@@ -69,7 +69,7 @@ export class OtherWriters implements WriterWatch {
     this.#unechoed.clear();
   }
 
-  /** The first message has the rate. */
+  /** The first of `messages` is the one that has the rate. */
   sent(machine: number, messages: Outgoing[]): void {
     if (this.#watched.length === 0) return;
     for (const watched of this.#watched)

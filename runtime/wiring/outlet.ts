@@ -11,10 +11,10 @@ import type { SparkplugHost } from '../sparkplug/host.js';
 
 type Value = number | boolean;
 
-/** It fits a PLC's 16-bit integer. */
+/** The heartbeat wraps at this count, so that it fits a PLC's 16-bit integer. */
 const HEARTBEAT_PERIOD = 32_768;
 
-/** Rounding is down, so that it never takes a rate past the machine's top or into a faster band. */
+/** The rate in the wiring's unit. It is rounded down, so that it never passes the top rate or enters a faster band. */
 function writtenRate({ timeUnit }: Plant, { per, scale, decimals }: Write, rate: number): number {
   const exact = roundToDigits((rate * scale * SECONDS_PER[per]) / SECONDS_PER[timeUnit], 12);
   return decimals === null
@@ -77,7 +77,7 @@ export function outletOf(plant: Plant, machine: Machine, host: SparkplugHost): O
           : values.reduce<unknown>((all, { steps, value }) => withValue(all, steps, value), null);
       return { topic: topic!, payload: JSON.stringify(document) };
     });
-    // A heartbeat without its rate would keep an old rate alive.
+    // Send all of the messages or none: a heartbeat without its rate would keep an old rate alive.
     return messages.find((message) => 'fault' in message) ?? (messages as Outgoing[]);
   };
 }

@@ -16,12 +16,12 @@ export interface Sample {
   fields?: Record<string, unknown>;
 }
 
-/** `absent` is for a payload that may be meant for another signal on the same topic. */
+/** Finds the samples in a payload. `absent` is for a payload that may be meant for another signal on the same topic. */
 export type Extractor = (document: unknown) => Sample[] | Malformed | { absent: string };
 
 const STAMP_KEYS = ['t', 'ts', 'timestamp', 'timestamp_ms', 'time'];
 const QUALITY_KEYS = ['q', 'qc', 'quality'];
-/** Kepware's, Siemens Industrial Edge's and OPC Classic's. */
+/** The quality codes that mean good to Kepware, Siemens Industrial Edge and OPC Classic. */
 const USUALLY_GOOD: Code[] = ['true', 'good', { from: 2, to: 3 }, { from: 192, to: 219 }];
 const SPARKPLUG_GOOD: Code[] = [{ from: 192, to: 192 }];
 /** A key such as `t` is taken for a stamp only if it is a date after this: it may be a temperature. */
@@ -71,7 +71,7 @@ function toScalar(value: unknown): unknown {
   return typeof value === 'object' ? undefined : value;
 }
 
-/** For each match, what was passed on the way to it: the document first and the value last. */
+/** For each match of a path, the nodes on the way to it: the document first and the value last. */
 export function trailsOf(document: unknown, steps: PathStep[]): unknown[][] {
   return steps.reduce<unknown[][]>(
     (trails, step) =>
@@ -80,7 +80,10 @@ export function trailsOf(document: unknown, steps: PathStep[]): unknown[][] {
   );
 }
 
-/** Follows `path` from where it parts with the value's, so that each item of a batch gets its own. */
+/**
+ * Makes a lookup of a quality or a stamp. It follows `path` from where that parts from the value's path, so that
+ * each item of a batch gets its own quality or stamp.
+ */
 function finderOf(path: string, valueSteps: PathStep[]): (trail: unknown[]) => unknown {
   const steps = stepsOfPath(path);
   const shared = sharedSteps(steps, valueSteps);
@@ -88,7 +91,7 @@ function finderOf(path: string, valueSteps: PathStep[]): (trail: unknown[]) => u
   return (trail) => trailsOf(trail[shared], rest).at(-1)?.at(-1);
 }
 
-/** Seconds, milliseconds, microseconds or nanoseconds, told apart by their size. */
+/** A stamp in milliseconds. A number may be in seconds, milliseconds, microseconds or nanoseconds, told by its size. */
 function anyStamp(value: unknown): number {
   const number = toNumber(value);
   if (number === null) return toStamp(value) ?? NaN;

@@ -18,7 +18,7 @@ import {
 } from './meanings.js';
 import { TagRouter, type SampleSink } from './tag-router.js';
 
-/** Of a level or a rate. States and regimes are reported when they change, so silence says nothing against them. */
+/** The default maximum age of a level or a rate. States and regimes have none, as they are reported only on change. */
 const AMOUNT_MAX_AGE_MS = 10 * 60_000;
 
 interface Wanted {
@@ -36,7 +36,7 @@ function takerOf<Value>(meaning: Meaning<Value>): Taker<Reading<Value>> {
     feed.sink!.take(readingOf(sample, meaning), now, retained).fault;
 }
 
-/** On Hedgeline's own topic, wear and rate may ride along with the state. */
+/** On Hedgeline's own topic, the payload of a state may also hold the wear and the rate. */
 function stateTakerOf(
   machine: Machine,
   meaning: Meaning<MachineStatus>,

@@ -47,7 +47,7 @@ export class TagRouter {
     });
   }
 
-  /** For a connection that begins or ends. */
+  /** Call when a connection begins or ends. */
   reset(): void {
     this.sparkplug.reset();
   }

@@ -10,9 +10,9 @@ import { decodePayload } from '../sparkplug/payload.js';
 import { WiredEquipment } from './equipment.js';
 
 export interface Trial {
-  /** In their order; `fault` is null for one that was used. */
+  /** The sample messages, in order; `fault` is null for a message that was used. */
   samples: { topic: string; fault: string | null }[];
-  /** Each has a value, or says why not. */
+  /** Each signal's value, or why it has none. */
   signals: { signal: string; value: number | string | boolean | null; words: string }[];
   /** What each machine would be sent at its top rate. */
   writes: { machine: string; topic: string | null; payload: string }[];
@@ -42,7 +42,7 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
       ? sources.receive(message, beforeAnyStamp)
       : `nothing is read from it; the topics are ${listOf(sources.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
-  // The rate that may ride along with a state is not missed.
+  // A rate that is optional in a state's payload is not listed as missing.
   const riders = telemetry.machines.flatMap(({ rate }, index): unknown[] =>
     sources.machines[index]!.isRateOptional && rate?.value === null ? [rate] : [],
   );
