@@ -1,3 +1,4 @@
+// Brokers on loopback for tests, and a client that plays the plant.
 import { EventEmitter, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -30,7 +30,7 @@ export async function openJournal(data: string, options = {}) {
   return journal;
 }
 
-/** What plant `p` takes up at a start, which is then stopped. */
+/** The state that plant `p` would restore at a start. The journal is opened, and closed again. */
 export async function persistedAtStart(data: string) {
   const journal = await openJournal(data);
   await journal.close();
@@ -75,7 +75,7 @@ export function formatOneWith(sql: string) {
   return data;
 }
 
-/** Each write is followed by some tidying. */
+/** Writes until `isDone`, as the journal does some tidying after each write. */
 export async function tidiedUntil(journal: Journal, isDone: () => boolean) {
   do await journal.stored();
   while (!isDone());

@@ -1,3 +1,4 @@
+// Scratch folders, ports and child processes that are cleaned up when the test ends.
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,7 +8,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { ROOT } from './plants.js';
 
-/** One that `isShared` can be read by Mosquitto, which gives up root. */
+/** A temporary folder. If `isShared`, Mosquitto can read it even after giving up root. */
 export function scratchFolder({ isShared = false } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'hedgeline-'));
   if (isShared) chmodSync(folder, 0o755);

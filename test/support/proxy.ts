@@ -1,3 +1,4 @@
+// A TCP proxy that injects network faults.
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { onTestFinished } from 'vitest';

@@ -1,3 +1,4 @@
+// A test rig for the controller's core, with no broker and a clock that the test advances.
 import type { Setpoint } from '../../model/contracts/messages.js';
 import { Controller } from '../../runtime/core/controller.js';
 import type { ControllerEvent } from '../../runtime/core/events.js';
@@ -101,7 +102,7 @@ export function rig(
   };
 }
 
-/** With every machine up, and the level known. */
+/** A rig with every machine up, and the level known. */
 export function running(policy, level = 2.5, ...rest) {
   const started = rig(policy, ...rest);
   started.allUp();

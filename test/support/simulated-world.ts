@@ -48,16 +48,16 @@ interface Connection {
   will: Outgoing | null | undefined;
   up: Pipe;
   down: Pipe;
-  /** At the client's end. The broker's end is open while it is among the world's connections. */
+  /** Whether the client's end is open. The broker's end is open while it is among the world's connections. */
   isOpen: boolean;
-  /** The client finds that it is gone, and tries again after a while. */
+  /** Makes the client find that the connection is gone, and connect again after `forMs`. */
   lose: (forMs: number) => void;
 }
 
 /** One process, with its clocks and its way to the broker. */
 export class Host {
   wallStepMs = 0;
-  /** Hosts on different sides have brokers that are apart. */
+  /** Which of two brokers the host uses. Hosts on different sides cannot hear each other. */
   side = 0;
   isPaused = false;
   isDead = false;
@@ -95,7 +95,7 @@ export class Host {
     for (const { up, down } of [...this.connections]) for (const pipe of [up, down]) pipe.flush();
   }
 
-  /** A broker that does not notice publishes no will. */
+  /** Ends the process. Unless `isNoticed`, the broker publishes no will. */
   kill(isNoticed = true) {
     this.isDead = true;
     for (const connection of this.connections) this.world.drop(connection, isNoticed);
@@ -173,7 +173,7 @@ export class SimulatedWorld {
   readonly retained = new Map<string, string>();
   readonly logs: string[] = [];
   readonly connections = new Set<Connection>();
-  /** Each link's way to be cut: the broker publishes its will, and it comes back after a while. */
+  /** For each link, a function that cuts it: the broker publishes the will, and the link comes back after `forMs`. */
   readonly cuts: ((forMs: number, leavesWill?: boolean) => void)[] = [];
   /** Hears every message that reaches a broker. */
   onRouted: (topic: string, text: string) => void = () => undefined;
@@ -207,7 +207,7 @@ export class SimulatedWorld {
     return side === 0 ? this.retained : this.#retainedApart;
   }
 
-  /** From the plant, which every side hears. */
+  /** Publishes a retained message from the plant, which both sides hear. */
   retain(topic: string, text: string) {
     for (const side of [0, 1]) this.retainedOn(side).set(topic, text);
     this.deliver(topic, text);
@@ -235,7 +235,7 @@ export class SimulatedWorld {
     );
   }
 
-  /** The broker ends a connection. Its client finds that out behind all that was sent to it before. */
+  /** The broker ends a connection. The client finds out only after it has received all that was sent to it before. */
   drop(connection: Connection, leavesWill: boolean) {
     if (!this.connections.delete(connection)) return;
     const { will, host, down } = connection;

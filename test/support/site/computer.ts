@@ -21,7 +21,7 @@ export class Computer {
   /** A full disk still takes the durable rows, as the journal promises, but confirms nothing. */
   disk: 'sound' | 'full' = 'sound';
   losses = 0;
-  /** Of each process. */
+  /** The journal of each process that has run here. */
   readonly journals: MemoryJournal[] = [];
   readonly #rows = new Map<string, unknown[]>();
 
@@ -99,7 +99,10 @@ export class Computer {
     this.#rows.set('loss', lossRow(`${this.name}'s journal was empty at ${this.world.nowMs}`));
   }
 
-  /** As the API does it. `onDone` hears whether it was confirmed, once it is on the disk. False if it is refused. */
+  /**
+   * Carries out an operator's event as the API does, and returns false if it is refused. `onDone` hears whether the
+   * change was confirmed, once it is on the disk.
+   */
   operate(event, onDone: (isConfirmed: boolean) => void = () => undefined) {
     const { host } = this;
     const finish = (doubt: string | null) =>

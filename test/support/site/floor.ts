@@ -1,4 +1,4 @@
-// A small line, with its sensors and PLCs, on a simulated broker. It owes nothing to the product's own twin.
+// A small production line, with its sensors and PLCs, on a simulated broker. It shares no code with the twin.
 import { parsePlant } from '../../../dsl/check/plant.js';
 import { ruleOf } from '../../../model/policy/rules/policy.js';
 import { WALL_START_MS, type SimulatedWorld } from '../simulated-world.js';
@@ -45,7 +45,7 @@ export class Floor {
 
   constructor(
     private readonly world: SimulatedWorld,
-    /** Otherwise states come only when they change, or are asked for. */
+    /** Whether states are retained. Otherwise they come only when they change, or are asked for. */
     private readonly retainsStates = true,
   ) {
     world.onRouted = (topic, text) => {

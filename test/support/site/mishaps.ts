@@ -1,4 +1,4 @@
-// A line with two controllers, on which seeded mishaps fall while operators go about their work.
+// The fault simulation: a line with two controllers, hit by seeded random faults while operators work on it.
 import { randomOf } from '../seeded.js';
 import { SimulatedWorld } from '../simulated-world.js';
 import { Computer } from './computer.js';
@@ -17,7 +17,7 @@ export class Site {
   readonly referee = new Referee(this.world, this.floor, this.computers);
   readonly story: string[] = [];
   readonly #random;
-  /** What puts an end to each mishap that still lasts. */
+  /** For each fault that still lasts, the function that ends it. */
   readonly #mends = new Set<() => void>();
   /** By machine: the number of the last override that anybody asked for or ended. */
   readonly #asked = { press: 0, packer: 0 };
@@ -89,7 +89,7 @@ export class Site {
     const request = { machine, rate, minutes, who: 'operator', why };
     const isTaken = computer.operate({ type: 'override', request }, (isConfirmed) => {
       if (!isConfirmed || !isLive) return;
-      // A wall clock that is ahead by less than an override has left is believed at a start.
+      // At a start, a wall clock that is ahead by less than the time left is believed, and shortens the override.
       const isCertain = () => minutes < 60 || world.nowMs < untilMs - 2 * HOUR;
       referee.pledge(
         computer,
@@ -111,7 +111,7 @@ export class Site {
   #pledgeWear(computer: Computer, word: string) {
     const wearOn = ({ runner }: Computer) => runner.controller.telemetry.wears[0].level;
     const [wear, atMs] = [wearOn(computer), this.world.nowMs];
-    // A repair that ended just now may not have been handed over with it.
+    // Allow one level of difference: a repair that ended just now may not have been handed over with the override.
     this.referee.pledge(
       computer,
       word,
@@ -217,7 +217,7 @@ export class Site {
       });
       this.#lasts(25 * SECOND, () => host.block({ up: false, down: false }));
     },
-    // A third controller is misled by a late will, claims at once, and dies.
+    // A third controller is misled by a late will, stands for election at once, and dies.
     strangerClaims: ({ side }) => {
       const claim = { online: true, controller: 'stranger', since: null, term: 1, id: 'x' };
       for (const status of this.world.isBrokerUp ? [{ online: false }, claim] : [])
@@ -231,7 +231,7 @@ export class Site {
       if (this.#random.next() < 0.6) for (const side of [0, 1]) world.retainedOn(side).clear();
       this.#lasts(8 * SECOND, () => ((world.isBrokerUp = true), this.floor.reportStates()));
     },
-    // The standby is away for a stop, and is the first to return after the whole site has lost power.
+    // The standby misses an operator's stop, and is the first to return after the whole site has lost power.
     restartEverything: (computer) => {
       const other = this.computers.find((own) => own !== computer)!;
       if (!computer.isAwake || !other.isRunning) return;

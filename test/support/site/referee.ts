@@ -1,17 +1,18 @@
-// Holds every setpoint to the controller's promises, from what was on the wire and what operators were told.
+// Checks safety: holds every setpoint to the controller's promises, from the messages sent and what operators were
+// told.
 import type { SimulatedWorld } from '../simulated-world.js';
 import type { Computer, Watcher } from './computer.js';
 import { CAPACITY, FALLBACK, MAX_AGE_MS, TOPS, type Floor } from './floor.js';
 
-/** What an operator was promised. It binds a controller that has heard of it, or had reason to ask. */
+/** A change that was confirmed to an operator. It binds each controller that has heard of it, or was in touch then. */
 interface Pledge {
-  /** Found in any message that tells of it. */
+  /** A text that any message about the change contains. */
   word: string;
   witnesses: Computer[];
   breaks: (machine: string, setpoint, computer: Computer) => boolean;
 }
 
-/** What one process has been sent. */
+/** The handovers and machine states that one process has received. */
 interface Hearsay {
   texts: string[];
   states: Record<string, string>;
@@ -49,7 +50,7 @@ export class Referee implements Watcher {
     this.#pledges.push({ word, witnesses, breaks });
   }
 
-  /** Whoever acknowledges that overrides may be lost takes the blame. */
+  /** Drops all pledges. Once an operator has acknowledged that overrides may be lost, none is binding. */
   forgive() {
     this.#pledges = [];
   }

@@ -1,16 +1,19 @@
-// Looks in every second for what should have happened by now: a setpoint, an alarm, a total put right.
+// Checks liveness: looks every second for what should have happened by now, such as a setpoint or an alarm.
 import type { SimulatedWorld } from '../simulated-world.js';
 import type { Computer } from './computer.js';
 import type { Floor } from './floor.js';
 import type { Referee } from './referee.js';
 
 const SECOND = 1000;
-/** No level of the line comes near to costing this in a second. */
+/** A bound on the cost per second, far above that of any real level of the line. */
 const MOST_COST = 3;
 
 export class Watchman {
   readonly #sinceMs = new Map<string, number>();
-  /** The stocks that each process has heard steadily, and how wrong each was when its fault could first be seen. */
+  /**
+   * The stocks that each process has heard steadily, and each stock's error when its sensor fault could first be
+   * seen.
+   */
   readonly #rhythms = new Set<string>();
   readonly #errors = new Map<string, number>();
 
@@ -20,7 +23,7 @@ export class Watchman {
     private readonly referee: Referee,
   ) {}
 
-  /** For how long something has been so at every look. */
+  /** For how long the condition named `what` has held at every look. */
   #spanOf(what: string, isSo: boolean) {
     if (!isSo || !this.#sinceMs.has(what)) this.#sinceMs.set(what, this.world.nowMs);
     return this.world.nowMs - this.#sinceMs.get(what)!;
