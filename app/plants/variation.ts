@@ -1,7 +1,7 @@
 // A plant with some of its values changed: params of its file, or numbers such as `press.mtbf`.
 import { checkPlant } from '../../dsl/check/plant.js';
 import type { Params } from '../../model/contracts/views.js';
-import { isKnob, knobsOf, withKnobs } from '../../model/plant/knobs.js';
+import { isKnob, knobsOf, withKnobs } from '../../model/plant/built-in-params.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { ParamValues } from './loading.js';
