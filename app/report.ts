@@ -30,7 +30,7 @@ export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision
 }
 
 const MOST_VALUES = 25;
-const UPSETS_IN_FORECAST = 4;
+const DISRUPTIONS_IN_FORECAST = 4;
 
 function sensitivityOf(
   strategy: Strategy,
@@ -111,7 +111,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     forecast: forecastView(
       strategy,
       {},
-      roundToDigits(UPSETS_IN_FORECAST * timeBetweenUpsets(plant), 1),
+      roundToDigits(DISRUPTIONS_IN_FORECAST * timeBetweenUpsets(plant), 1),
     ),
     sensitivities: vary.map(([name, values]) =>
       sensitivityOf(strategy, name, values.map(String), options),

@@ -1,7 +1,11 @@
 // A plant with some of its values changed: params of its file, or numbers such as `press.mtbf`.
 import { checkPlant } from '../../dsl/check/plant.js';
 import type { Params } from '../../model/contracts/views.js';
-import { isKnob, knobsOf, withKnobs } from '../../model/plant/built-in-params.js';
+import {
+  isBuiltInParam,
+  builtInParamsOf,
+  withBuiltInParams,
+} from '../../model/plant/built-in-params.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import type { ParamValues } from './loading.js';
@@ -18,7 +22,7 @@ export function paramsOf(plant: Plant, file: PlantText | undefined): Params {
   return {
     params: [
       ...Object.entries(written).map(([name, value]) => ({ name, value })),
-      ...knobsOf(plant),
+      ...builtInParamsOf(plant),
     ],
   };
 }
@@ -32,11 +36,11 @@ export function varied(
     Object.keys(set),
     paramsOf(plant, file).params.map(({ name }) => name),
   );
-  const only = (knobs: boolean): Record<string, string> =>
-    Object.fromEntries(Object.entries(set).filter(([name]) => isKnob(name) === knobs));
-  if (!file) return withKnobs(plant, only(true));
+  const only = (builtIn: boolean): Record<string, string> =>
+    Object.fromEntries(Object.entries(set).filter(([name]) => isBuiltInParam(name) === builtIn));
+  if (!file) return withBuiltInParams(plant, only(true));
   const checked = checkPlant(file.text, { set: { ...file.set, ...only(false) } });
-  if (checked.plant) return withKnobs(checked.plant, only(true));
+  if (checked.plant) return withBuiltInParams(checked.plant, only(true));
   const errors = checked.diagnostics.filter(({ severity }) => severity === 'error');
   throw new HedgelineError(errors.map(({ message, help }) => `${message}; ${help}`).join('. '));
 }

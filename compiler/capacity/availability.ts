@@ -11,7 +11,7 @@ const BISECTIONS = 60;
  * `throughput` items per time unit. This is dynamic programming backward through the wear levels, with the
  * quickest repair. At each level it picks the best of `rates`, and whether to ask for maintenance.
  */
-function surplusOver(pace: number, machine: Machine, rates: number[]): number {
+function surplusOver(throughput: number, machine: Machine, rates: number[]): number {
   const stops = stopsOf(machine).map(({ start, end, ways }) => ({
     start,
     end,
@@ -23,12 +23,12 @@ function surplusOver(pace: number, machine: Machine, rates: number[]): number {
     const next: number | null = surplus;
     const options = rates.flatMap((rate) =>
       upkeeps.map((upkeep): number => {
-        let [gainRate, leaving] = [rate - pace, 0];
+        let [gainRate, leaving] = [rate - throughput, 0];
         for (const { start, end, duration } of stops) {
           const hazard = start.hazard(machine, upkeep, wear, rate);
           if (hazard === 0) continue;
           const wearsOn = end.wear === 'next' && next !== null;
-          gainRate += hazard * ((wearsOn ? next : 0) - pace * duration);
+          gainRate += hazard * ((wearsOn ? next : 0) - throughput * duration);
           if (wearsOn || end.wear === 'new') leaving += hazard;
         }
         // A wear level that is never left gives its gain for ever.
@@ -44,9 +44,9 @@ function surplusOver(pace: number, machine: Machine, rates: number[]): number {
 export function sustainedRate(machine: Machine, rates: number[]): number {
   let [low, high] = [0, largest(rates)];
   for (let step = 0; step < BISECTIONS; step++) {
-    const pace = (low + high) / 2;
-    if (surplusOver(pace, machine, rates) >= 0) low = pace;
-    else high = pace;
+    const throughput = (low + high) / 2;
+    if (surplusOver(throughput, machine, rates) >= 0) low = throughput;
+    else high = throughput;
   }
   return high;
 }

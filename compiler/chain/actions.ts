@@ -40,10 +40,10 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
   return plant.machines.reduce<Band[][]>(
     (choices, machine, index) => {
       const bands = produces(mode.machines[index]!.status) ? bandsOf(machine) : [STOPPED];
-      const twin = designs.slice(0, index).lastIndexOf(designs[index]!);
+      const lastIdentical = designs.slice(0, index).lastIndexOf(designs[index]!);
       return choices.flatMap((chosen) =>
         bands
-          .filter(({ upTo }) => upTo <= (chosen[twin]?.upTo ?? Infinity))
+          .filter(({ upTo }) => upTo <= (chosen[lastIdentical]?.upTo ?? Infinity))
           .map((band) => [...chosen, band]),
       );
     },

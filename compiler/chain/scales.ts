@@ -66,7 +66,7 @@ function varianceOf(flow: number, starts: number, ends: number): number {
  * By regime: how far its demand and inflow lie from their means, how long it lasts, and its share of the
  * time.
  */
-function swellsOf(
+function regimeDeviationsOf(
   stock: Stock,
   discount: number,
 ): { excess: number; time: number; share: number }[] {
@@ -97,13 +97,13 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const { machines, stocks } = plant;
   const discount = plant.discount ?? 0;
   const stops = machines.flatMap(stopRatesOf);
-  const swells = stocks.flatMap((stock) => swellsOf(stock, discount));
+  const deviations = stocks.flatMap((stock) => regimeDeviationsOf(stock, discount));
   const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
   // A plant that never stops has no time scale of its own, so an hour is used.
   const [endRates = [SECONDS_PER[plant.timeUnit] / SECONDS_PER.h]] = [
     repairRates,
     stops.map(({ ends }) => ends),
-    swells.map(({ time }) => 1 / time),
+    deviations.map(({ time }) => 1 / time),
   ].filter(({ length }) => length > 0);
   const slowest = Math.min(...endRates, ...stops.map(({ ends }) => ends));
   const peakDemand = sum(stocks.map((stock) => peakOf(stock, 'demand')));
@@ -121,14 +121,14 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
           ),
         ),
       ),
-    ) + sum(swells.map(({ excess, time, share }) => 2 * share * excess * excess * time));
+    ) + sum(deviations.map(({ excess, time, share }) => 2 * share * excess * excess * time));
 
   const byStock = stocks.map((stock, index): StockScales => {
     const { spare, drain } = margins[index]!;
     const inflow = peakOf(stock, 'inflow') - stock.disposal;
     const flow = Math.max(peakOf(stock, 'demand'), inflow) || peakDemand;
     const longestRun = largest(
-      swells.map(({ excess, time }) => excess * time),
+      deviations.map(({ excess, time }) => excess * time),
       flow / slowest,
     );
     const lengthAgainst = (margin: number): number =>
@@ -146,7 +146,7 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const time = 1 / (slowest + discount);
   const memories = [
     ...byStock.flatMap(({ tail, spare, surge, drain }) => [tail / spare, surge / drain]),
-    ...swells.map((swell) => swell.time),
+    ...deviations.map((deviation) => deviation.time),
     ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : 0)),
   ];
   return {

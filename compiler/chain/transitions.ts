@@ -34,7 +34,7 @@ export interface ModeActions {
   upkeep: UpkeepDigit[];
   count: number;
   /** The jumps whose rate depends on the action. Other jumps play no part in choosing an action. */
-  steered: number[];
+  controlled: number[];
 }
 
 /** Flat arrays for the solver's loops. Actions are numbered consecutively across all modes. */
@@ -120,7 +120,7 @@ function modeActionsOf(
       count *= choices;
     }
   }
-  return { first, candidates, upkeep, count, steered: [] };
+  return { first, candidates, upkeep, count, controlled: [] };
 }
 
 function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
@@ -196,7 +196,7 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
       actions.first * jumps.length,
       (actions.first + actions.count) * jumps.length,
     );
-    actions.steered = [...jumps.keys()].filter((jump) =>
+    actions.controlled = [...jumps.keys()].filter((jump) =>
       rates.some((rate, at) => at % jumps.length === jump && rate !== rates[jump]),
     );
   });

@@ -37,11 +37,11 @@ export class Hamiltonian {
     const { modes } = (this.#transitions = chain.problem.transitions);
     this.chain = chain;
     this.#values = values;
-    this.#controlled = Int32Array.from(modes.flatMap(({ steered }) => steered));
+    this.#controlled = Int32Array.from(modes.flatMap(({ controlled }) => controlled));
     this.#controlledFrom = new Int32Array(modes.length + 1);
     modes.forEach(
-      ({ steered }, mode) =>
-        (this.#controlledFrom[mode + 1] = this.#controlledFrom[mode]! + steered.length),
+      ({ controlled }, mode) =>
+        (this.#controlledFrom[mode + 1] = this.#controlledFrom[mode]! + controlled.length),
     );
     this.#jumpGains = new Float64Array(this.#controlled.length);
     this.#slopeAhead = this.#slopeBack = 0;

@@ -28,7 +28,7 @@ export type ControlLawMemory = z.infer<typeof controlLawMemorySchema>;
 /** A rate that is imposed on a machine in place of the policy's; null where the policy decides. */
 export type Forcing = { rate: number | null } | null;
 
-export interface Steering {
+export interface ControlOutput {
   /** By machine. */
   rates: number[];
   upkeep: number[];
@@ -102,7 +102,7 @@ export class ControlLaw {
    * rate, a stop and a cut for a starved or blocked machine do not wait for `min_dwell`. A forced rate of
    * null means local control, and counts as 0: such a machine cannot be relied on to feed or drain a stock.
    */
-  steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): Steering {
+  steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): ControlOutput {
     const state = this.#stillAtLimits(read, deadbands);
     const intent = this.#tracker.follow(state, deadbands);
     let dueAt = Infinity;

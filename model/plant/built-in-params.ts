@@ -7,7 +7,7 @@ import { SECONDS_PER, UNIT_SPELLINGS } from '../support/time.js';
 import { failureRateAt, meanFlows, topRate } from './physics.js';
 import type { Plant } from './plant.js';
 
-interface Knob {
+interface BuiltInParam {
   name: string;
   value: number;
   isRate: boolean;
@@ -19,12 +19,16 @@ interface Knob {
 
 const FACTORS = { least: 1e-6, most: 1e6 };
 
-function knobsIn({ stocks, machines }: Plant): Knob[] {
+function builtInParamsIn({ stocks, machines }: Plant): BuiltInParam[] {
   const each =
-    <Key extends string>(parts: Record<Key, number>[], key: Key, power = 1): Knob['scale'] =>
+    <Key extends string>(
+      parts: Record<Key, number>[],
+      key: Key,
+      power = 1,
+    ): BuiltInParam['scale'] =>
     (factor) =>
       parts.forEach((part) => (part[key] *= factor ** power));
-  const ofStocks = stocks.flatMap((stock): Knob[] =>
+  const ofStocks = stocks.flatMap((stock): BuiltInParam[] =>
     [
       {
         name: 'demand',
@@ -37,9 +41,9 @@ function knobsIn({ stocks, machines }: Plant): Knob[] {
         value: stock.backlogCost ?? 0,
         scale: (factor: number) => void (stock.backlogCost! *= factor),
       },
-    ].map((knob) => ({ ...knob, name: `${stock.name}.${knob.name}`, isRate: true })),
+    ].map((param) => ({ ...param, name: `${stock.name}.${param.name}`, isRate: true })),
   );
-  const ofMachines = machines.flatMap((machine): Knob[] =>
+  const ofMachines = machines.flatMap((machine): BuiltInParam[] =>
     [
       {
         name: 'mtbf',
@@ -51,51 +55,51 @@ function knobsIn({ stocks, machines }: Plant): Knob[] {
         value: 1 / (machine.repairs[0]?.rate ?? 0),
         scale: each(machine.repairs, 'rate', -1),
       },
-    ].map((knob) => ({ ...knob, name: `${machine.name}.${knob.name}`, isRate: false })),
+    ].map((param) => ({ ...param, name: `${machine.name}.${param.name}`, isRate: false })),
   );
   return [...ofStocks, ...ofMachines].filter(({ value }) => value > 0 && value < Infinity);
 }
 
 /** A plant's built-in params, with their values as a plant file would give them. */
-export function knobsOf(plant: Plant): { name: string; value: string }[] {
-  return knobsIn(plant).map(({ name, value, isRate }) => ({
+export function builtInParamsOf(plant: Plant): { name: string; value: string }[] {
+  return builtInParamsIn(plant).map(({ name, value, isRate }) => ({
     name,
     value: `${roundToDigits(value, 4)}${isRate ? '/' : ' '}${plant.timeUnit}`,
   }));
 }
 
-export function isKnob(name: string): boolean {
+export function isBuiltInParam(name: string): boolean {
   return name.includes('.');
 }
 
 /** A copy of the plant with the values in `set`. A value without a unit is in the plant's time unit. */
-export function withKnobs(plant: Plant, set: Record<string, string>): Plant {
+export function withBuiltInParams(plant: Plant, set: Record<string, string>): Plant {
   const changed = structuredClone(plant);
-  const knobs = knobsIn(changed);
+  const params = builtInParamsIn(changed);
   for (const [name, text] of Object.entries(set)) {
-    const knob = knobs.find((candidate) => candidate.name === name.normalize());
-    if (!knob)
+    const param = params.find((candidate) => candidate.name === name.normalize());
+    if (!param)
       throw new HedgelineError(
         `${plant.name} has no ${quote(name)} to change; ${suggest(
           name,
-          knobs.map((own) => own.name),
+          params.map((own) => own.name),
         )}`,
       );
-    const form = knob.isRate ? /^([^/]*)(?:\/(.+))?$/ : /^([\d.e+-]*\d) ?([a-z]+)?$/;
+    const form = param.isRate ? /^([^/]*)(?:\/(.+))?$/ : /^([\d.e+-]*\d) ?([a-z]+)?$/;
     const [, digits = '', unitName = plant.timeUnit] =
       form.exec(text.trim().replace(/\s+/g, ' ')) ?? [];
     const unit = UNIT_SPELLINGS.get(unitName.trim());
     const inPlantUnits = unit
-      ? (SECONDS_PER[unit] / SECONDS_PER[plant.timeUnit]) ** (knob.isRate ? -1 : 1)
+      ? (SECONDS_PER[unit] / SECONDS_PER[plant.timeUnit]) ** (param.isRate ? -1 : 1)
       : NaN;
-    const factor = ((parseDecimal(digits.trim()) ?? NaN) * inPlantUnits) / knob.value;
+    const factor = ((parseDecimal(digits.trim()) ?? NaN) * inPlantUnits) / param.value;
     if (!(factor >= FACTORS.least && factor <= FACTORS.most)) {
-      const example = knobsOf(plant).find((own) => own.name === knob.name)!.value;
+      const example = builtInParamsOf(plant).find((own) => own.name === param.name)!.value;
       throw new HedgelineError(
-        `${knob.name} cannot be ${quote(text)}; give a number above 0, such as ${example}`,
+        `${param.name} cannot be ${quote(text)}; give a number above 0, such as ${example}`,
       );
     }
-    knob.scale(factor);
+    param.scale(factor);
   }
   return changed;
 }

@@ -10,7 +10,7 @@ import type { Plant } from './plant.js';
 const MAX_PASSES = 500;
 const MAX_SECANTS = 60;
 
-function oversteps(
+function violatesLimit(
   plant: Plant,
   stock: number,
   { levels, regimes }: PlantState,
@@ -29,13 +29,13 @@ function oversteps(
 /** Whether `rates` neither take a stock below its floor nor overfill one. */
 export function flowsThrough(plant: Plant, state: PlantState, rates: number[]): boolean {
   for (let stock = 0; stock < plant.stocks.length; stock++) {
-    if (oversteps(plant, stock, state, rates)) return false;
+    if (violatesLimit(plant, stock, state, rates)) return false;
   }
   return true;
 }
 
 /** The root of the increasing function `excess` between 0 and 1, or the end that is nearest to the root. */
-function shareWithout(excess: (share: number) => number): number {
+function rootInUnitInterval(excess: (share: number) => number): number {
   let [low, high] = [0, 1];
   let [atLow, atHigh] = [excess(0), excess(1)];
   if (atLow <= 0 && atHigh <= 0) return 1;
@@ -95,7 +95,7 @@ export function balanceFlows(
       ),
     );
   const solveFor = (shares: number[], stock: number, sign: number): number =>
-    (shares[stock] = shareWithout((share) => {
+    (shares[stock] = rootInUnitInterval((share) => {
       shares[stock] = share;
       return sign * driftOf(plant, stock, state.regimes, rates());
     }));

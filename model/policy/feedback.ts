@@ -72,12 +72,12 @@ export interface LevelScale {
 }
 
 /** A level that has just reached a threshold is read as this many deadbands past it. */
-const HAIR = 1e-7;
+const EPSILON = 1e-7;
 
 /**
  * A level moved very slightly along its drift, so that it lies past a threshold that it has just reached.
  * `timeToChange` assumes such readings.
  */
 export function readAhead(level: number, drift: number, deadband: number): number {
-  return level + Math.sign(drift) * HAIR * deadband;
+  return level + Math.sign(drift) * EPSILON * deadband;
 }

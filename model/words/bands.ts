@@ -7,17 +7,17 @@ import { clamp, largest } from '../support/numbers.js';
 import { describeSpeed } from './commands.js';
 
 type Band = Bands['rows'][number]['segments'][number];
-export type Look = Pick<Band, 'label' | 'shade'>;
+export type BandStyle = Pick<Band, 'label' | 'shade'>;
 
 /** One machine's rate or upkeep, as a row of a picture. */
 export interface Legend {
   label: string;
-  lookOf: (choice: number) => Look;
+  styleOf: (choice: number) => BandStyle;
 }
 
 const MARGIN = 0.2;
 
-export function rateLook(plant: Plant, index: number, rate: number): Look {
+export function rateStyle(plant: Plant, index: number, rate: number): BandStyle {
   const machine = plant.machines[index]!;
   return {
     label: rate === 0 ? 'stop' : describeSpeed(plant, machine, rate),
@@ -28,11 +28,11 @@ export function rateLook(plant: Plant, index: number, rate: number): Look {
 export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = {
   request: ({ name }) => ({
     label: `${name}: maintenance`,
-    lookOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
+    styleOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
   }),
   repair: ({ name, repairs }) => ({
     label: `${name}: repair`,
-    lookOf: (repair) => ({
+    styleOf: (repair) => ({
       label: repairs[repair]!.name,
       shade: repairs[repair]!.rate / largest(repairs.map(({ rate }) => rate)),
     }),

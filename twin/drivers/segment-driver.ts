@@ -13,9 +13,9 @@ export interface Segment {
 }
 
 /** 2k for a level just below the k-th of the ascending `breakpoints`, and 2k + 1 for a level exactly on it. */
-export function positionAmong(marks: Float64Array, level: number): number {
-  const passed = countAtOrBelow(marks, level);
-  return 2 * passed - (passed > 0 && marks[passed - 1] === level ? 1 : 0);
+export function positionAmong(breakpoints: Float64Array, level: number): number {
+  const passed = countAtOrBelow(breakpoints, level);
+  return 2 * passed - (passed > 0 && breakpoints[passed - 1] === level ? 1 : 0);
 }
 
 /** Gives the segment that starts in the plant's present state. */

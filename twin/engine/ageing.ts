@@ -33,22 +33,22 @@ export class Ageing {
     return levelRate * this.#lives[this.#level - 1]!;
   }
 
-  #hazardAt(age: number): number {
+  #cumulativeHazardAt(age: number): number {
     return (age / this.wear.scale) ** this.wear.shape;
   }
 
   /** The operating time until this much more cumulative `hazard` has built up. */
-  timeToUse(hazard: number, levelRate: number): number {
-    const reached = this.#hazardAt(this.#age) + hazard / this.#factor(levelRate);
+  timeToAccumulate(hazard: number, levelRate: number): number {
+    const reached = this.#cumulativeHazardAt(this.#age) + hazard / this.#factor(levelRate);
     return Math.max(0, this.wear.scale * reached ** (1 / this.wear.shape) - this.#age);
   }
 
   /** Ages the machine, and returns the cumulative hazard that builds up meanwhile. */
   runFor(duration: number, levelRate: number): number {
-    const before = this.#hazardAt(this.#age);
+    const before = this.#cumulativeHazardAt(this.#age);
     this.#age += duration;
     this.#upTime += duration;
-    return this.#factor(levelRate) * (this.#hazardAt(this.#age) - before);
+    return this.#factor(levelRate) * (this.#cumulativeHazardAt(this.#age) - before);
   }
 
   /** Sets the virtual age after a repair or maintenance that leaves the machine at this wear level. */

@@ -154,7 +154,7 @@ export class SimulatedPlant implements PlantState {
     for (let jump = 0; jump < hazardLeft.length; jump++) {
       const ageing = this.#ageingOf(jump);
       const wait = ageing
-        ? ageing.timeToUse(hazardLeft[jump]!, jumpRates[jump]!)
+        ? ageing.timeToAccumulate(hazardLeft[jump]!, jumpRates[jump]!)
         : hazardLeft[jump]! / jumpRates[jump]!;
       if (wait < elapsed) {
         elapsed = wait;

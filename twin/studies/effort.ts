@@ -24,7 +24,7 @@ function cyclesOf({ machines, stocks }: Plant): number[] {
   ].filter(Number.isFinite);
 }
 
-/** The rough time between disruptions (failures, maintenance, regimes); one time unit if there are none. */
+/** The rough time between upsets, or disruptions (failures, maintenance, regimes); one time unit if there are none. */
 export function timeBetweenUpsets(plant: Plant): number {
   return 1 / (sum(cyclesOf(plant).map((cycle) => 1 / cycle)) || 1);
 }

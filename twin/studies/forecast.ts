@@ -36,7 +36,7 @@ export interface Forecast {
 /** Enough runs to estimate a probability to within 0.015, with 95% confidence. */
 const RUNS = 4000;
 const INTERVALS = 48;
-const MAX_UPSETS = 1000;
+const MAX_DISRUPTIONS = 1000;
 
 /**
  * Simulates many runs from the state `from`, in which whatever is left out takes its initial value. The
@@ -46,7 +46,7 @@ export function forecast(strategy: Strategy, from: Query, options: ForecastOptio
   const { horizon } = options;
   const scenario = new Scenario(strategy, checkedRealism(strategy.plant, options));
   const { plant, floors, ceilings } = scenario.model;
-  const longest = MAX_UPSETS * timeBetweenUpsets(plant);
+  const longest = MAX_DISRUPTIONS * timeBetweenUpsets(plant);
   if (!(horizon > 0 && horizon <= longest)) {
     throw new HedgelineError(
       `the horizon must be above 0 and, for this plant, at most ${formatNumber(longest, 2)} ${plant.timeUnit}`,

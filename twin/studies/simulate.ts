@@ -48,7 +48,7 @@ const PRECISIONS = { least: 1e-4, most: 0.5 };
  * The fewest failures and changes of regime to simulate. Cost comes from rare long stops and regimes, so a
  * few quiet runs can agree closely and all be wrong.
  */
-const LEAST_UPSETS = 20_000;
+const LEAST_DISRUPTIONS = 20_000;
 /**
  * The simulation stops waiting for that many disruptions after this multiple of the time that they should
  * take.
@@ -83,7 +83,7 @@ function isWarm(replications: Replication[], precision: number): boolean {
 }
 
 /** Detects a backlog or a stock that grows steadily: every run then costs over twice as much late as early. */
-function runsAway(replications: Replication[]): boolean {
+function diverges(replications: Replication[]): boolean {
   return replications.every(({ earlyRate, lateRate }) => lateRate > 2 * earlyRate);
 }
 
@@ -129,7 +129,7 @@ export function* comparing(
   const maxSteps = MAX_STEPS[isClosedLoop(realism) ? 'loop' : 'ideal'];
   const enough = Math.max(
     firstSpan(plant),
-    (1.5 * LEAST_UPSETS * timeBetweenUpsets(plant)) / REPLICATIONS,
+    (1.5 * LEAST_DISRUPTIONS * timeBetweenUpsets(plant)) / REPLICATIONS,
   );
 
   for (let round = 1, span = firstSpan(plant); ; round++) {
@@ -145,20 +145,20 @@ export function* comparing(
     );
 
     const failures = sum(all[0]!.map(({ tally }) => sum(tally.failures)));
-    const upsets =
+    const disruptions =
       (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
     const isPatienceOut = span >= PATIENCE * enough;
-    const lost = all.map((own) => isPatienceOut && plant.discount === null && runsAway(own));
+    const lost = all.map((own) => isPatienceOut && plant.discount === null && diverges(own));
     const needs = outcomes.map(({ cost }, index) => {
       if (lost[index]) return 0;
       const isSettled = effort.shortRuns > 0 || isWarm(all[index]!, precision);
       const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
       return Math.max(
         imprecision,
-        isSettled ? 0 : runsAway(all[index]!) ? GROWTH.most : GROWTH.least,
+        isSettled ? 0 : diverges(all[index]!) ? GROWTH.most : GROWTH.least,
       );
     });
-    const need = largest([...needs, isPatienceOut ? 0 : LEAST_UPSETS / upsets]);
+    const need = largest([...needs, isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions]);
     const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
     if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
       options.onProgress?.(outcomes);

@@ -22,7 +22,7 @@ export interface TraceOptions extends Realism {
 
 type Cell = string | number | boolean | null;
 
-const DEFAULT_UPSETS = 200;
+const DEFAULT_DISRUPTIONS = 200;
 
 function headerOf({ stocks, machines }: Plant): string[] {
   return [
@@ -106,7 +106,7 @@ export function trace(
 ): { header: string[]; rows: Iterable<Cell[]> } {
   const { plant } = strategies[0]!;
   const [realism, seed] = [checkedRealism(plant, options), checkedSeed(options.seed)];
-  const { horizon = roundToDigits(DEFAULT_UPSETS * timeBetweenUpsets(plant), 1) } = options;
+  const { horizon = roundToDigits(DEFAULT_DISRUPTIONS * timeBetweenUpsets(plant), 1) } = options;
   if (!(horizon > 0 && horizon < Infinity)) throw new HedgelineError('the horizon must be above 0');
   function* rows(): Generator<Cell[]> {
     for (const strategy of strategies) yield* rowsOf(strategy, realism, seed, horizon);

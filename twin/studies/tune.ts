@@ -66,7 +66,7 @@ const SHRINK = { inside: 0.55, onEdge: 0.85 };
  * The disruptions to simulate for each design point: in the first stage, and at most for a precision of 1%.
  * Few are needed, as near the optimum the cost rises only with the square of a level's error.
  */
-const UPSETS = { first: 2000, most: 50_000 };
+const DISRUPTIONS = { first: 2000, most: 50_000 };
 
 class Search {
   readonly #rules = new Map<string, RulePolicy | null>();
@@ -127,15 +127,15 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   const search = new Search(problem);
   const stream = new RandomStreams(seed).streamFor(keyOf('design'));
   const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
-  const mostUpsets = Math.max(UPSETS.first, (UPSETS.most * 0.01) / precision);
+  const mostDisruptions = Math.max(DISRUPTIONS.first, (DISRUPTIONS.most * 0.01) / precision);
 
   const stages: Stage[] = [];
   let best: Point = spans.map(() => 0.5);
   let radii = spans.map(() => 0.5);
   for (
-    let upsets = UPSETS.first;
+    let disruptions = DISRUPTIONS.first;
     stages.length < MAX_STAGES;
-    upsets = Math.min(3 * upsets, mostUpsets)
+    disruptions = Math.min(3 * disruptions, mostDisruptions)
   ) {
     settings.onProgress?.(stages.length + 1, MAX_STAGES + 1);
     const box = boxAround(best, radii);
@@ -148,7 +148,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
     }
     const effort = effortFor(
       plant,
-      Math.max(upsets * timeBetweenUpsets(plant), firstSpan(plant)),
+      Math.max(disruptions * timeBetweenUpsets(plant), firstSpan(plant)),
       0,
     );
     // The confirmation's replications have the lower numbers.
@@ -178,7 +178,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
     const isOnEdge = best.map(
       (value, axis) => [box.low[axis], box.high[axis]].includes(value) && value > 0 && value < 1,
     );
-    if (upsets === mostUpsets && spread < precision && !isOnEdge.includes(true)) break;
+    if (disruptions === mostDisruptions && spread < precision && !isOnEdge.includes(true)) break;
     // A surface that predicts far less cost than any run had is a poor fit, and the best observed point is
     // safer.
     if (lowest - surface(best) > spread) best = observed;

@@ -69,9 +69,10 @@ export function ruleFeedback(policy: RulePolicy): FeedbackPolicy {
     timeToChange: ({ levels }, drifts, deadbands) =>
       logic.switches.reduce((soonest, { stock, level, reset }) => {
         const drift = drifts[stock]!;
-        const mark = drift > 0 ? level : (reset ?? level - deadbands[stock]!);
-        const isAhead = (mark - readAhead(levels[stock]!, drift, deadbands[stock]!)) * drift > 0;
-        return isAhead ? Math.min(soonest, (mark - levels[stock]!) / drift) : soonest;
+        const switchLevel = drift > 0 ? level : (reset ?? level - deadbands[stock]!);
+        const isAhead =
+          (switchLevel - readAhead(levels[stock]!, drift, deadbands[stock]!)) * drift > 0;
+        return isAhead ? Math.min(soonest, (switchLevel - levels[stock]!) / drift) : soonest;
       }, Infinity),
   };
 }

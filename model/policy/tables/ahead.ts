@@ -56,20 +56,20 @@ export class SegmentEnd {
   }
 
   /** Brings the end forward to where `regions` next change their choice. */
-  heed(regions: Regions, first: number, second: number, heading: Heading): void {
+  limitBy(regions: Regions, first: number, second: number, heading: Heading): void {
     if (heading.across !== 0) {
       this.#crossStrips(regions, first, second, heading);
       return;
     }
     const { across, lines } = regions;
     const threshold = thresholdOn(across, second);
-    this.#heedLine(lines[choiceAhead(across, second, 0)]!, first, heading);
+    this.#limitByLine(lines[choiceAhead(across, second, 0)]!, first, heading);
     if (threshold < 0) return;
-    this.#heedLine(lines[across.zones[threshold]!]!, first, heading);
-    this.#heedLine(lines[across.zones[threshold + 1]!]!, first, heading);
+    this.#limitByLine(lines[across.zones[threshold]!]!, first, heading);
+    this.#limitByLine(lines[across.zones[threshold + 1]!]!, first, heading);
   }
 
-  #heedLine(along: Line, first: number, heading: Heading): void {
+  #limitByLine(along: Line, first: number, heading: Heading): void {
     this.first = nearer(this.first, levelAhead(along, first, heading.along), heading.along);
   }
 
@@ -104,7 +104,7 @@ export class SegmentEnd {
           return;
         }
       }
-      this.#heedLine(along, entry, heading);
+      this.#limitByLine(along, entry, heading);
       return;
     }
   }

@@ -40,7 +40,7 @@ export function timeToChangeIn(
     end.clear(heading);
     for (const regions of [rates, ...upkeep]) {
       if (regions)
-        end.heed(
+        end.limitBy(
           regions,
           readAhead(first, along, widths[0]),
           readAhead(second, across, widths[1]),

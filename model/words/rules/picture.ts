@@ -7,7 +7,7 @@ import { demandInAStop } from '../../plant/physics.js';
 import { levelsOf, thresholdsByStock } from '../../policy/levels.js';
 import { ruleFeedback } from '../../policy/rules/feedback.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
-import { axisAround, joined, rateLook, UPKEEP_LEGENDS, type Look } from '../bands.js';
+import { axisAround, joined, rateStyle, UPKEEP_LEGENDS, type BandStyle } from '../bands.js';
 
 /** Levels beyond this many times `demandInAStop` are not drawn: a level such as 1e9 stands for "always". */
 const MOST_STOPS_SHOWN = 1000;
@@ -45,11 +45,11 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
       const { status } = state.machines[machine]!;
       const rowOf = (
         label: string,
-        lookOf: (intent: (typeof intents)[number]) => Look,
+        styleOf: (intent: (typeof intents)[number]) => BandStyle,
       ): Bands['rows'][number] => ({
         label,
         segments: joined(
-          intents.map((intent) => ({ from: intent.from, to: intent.to, ...lookOf(intent) })),
+          intents.map((intent) => ({ from: intent.from, to: intent.to, ...styleOf(intent) })),
           axis,
         ),
       });
@@ -60,10 +60,10 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
         UPKEEP_LEGENDS[kind](own);
       return [
         ...(produces(status)
-          ? [rowOf(own.name, ({ rates }) => rateLook(plant, machine, rates[machine]!))]
+          ? [rowOf(own.name, ({ rates }) => rateStyle(plant, machine, rates[machine]!))]
           : []),
         ...(upkeep
-          ? [rowOf(upkeep.label, (intent) => upkeep.lookOf(intent.upkeep[machine]!))]
+          ? [rowOf(upkeep.label, (intent) => upkeep.styleOf(intent.upkeep[machine]!))]
           : []),
       ];
     });

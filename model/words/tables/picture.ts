@@ -7,7 +7,14 @@ import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy } from '../../policy/tables/policy.js';
 import { piecesIn, stretchesOf, type Regions } from '../../policy/tables/regions.js';
 import { clamp, roundToDigits } from '../../support/numbers.js';
-import { axisAround, joined, rateLook, UPKEEP_LEGENDS, type Legend, type Look } from '../bands.js';
+import {
+  axisAround,
+  joined,
+  rateStyle,
+  UPKEEP_LEGENDS,
+  type Legend,
+  type BandStyle,
+} from '../bands.js';
 
 interface Layer extends Legend {
   regions: Regions;
@@ -17,16 +24,16 @@ function layersOf(policy: Policy, state: PlantState): Layer[] {
   const { plant } = policy;
   const { rates, actions, upkeep } = tableIn(policy, state);
   return plant.machines.flatMap((machine, index): Layer[] => {
-    const lookOf = (choice: number): Look => {
+    const styleOf = (choice: number): BandStyle => {
       const rate = actions[choice]!.rates[index]!;
       const isPlain =
         policy.axes.length === 1 || rate === 0 || rate === speedAt(machine, rate).upTo;
-      return isPlain ? rateLook(plant, index, rate) : { label: 'to match the flow', shade: 0.3 };
+      return isPlain ? rateStyle(plant, index, rate) : { label: 'to match the flow', shade: 0.3 };
     };
     const regions = upkeep[index];
     const own = STATES[state.machines[index]!.status];
     return [
-      ...(own.produces ? [{ label: machine.name, regions: rates, lookOf }] : []),
+      ...(own.produces ? [{ label: machine.name, regions: rates, styleOf }] : []),
       ...(regions && own.upkeep ? [{ ...UPKEEP_LEGENDS[own.upkeep](machine), regions }] : []),
     ];
   });
@@ -46,7 +53,11 @@ function typicalLevels(policy: Policy, own: Layer[]): number[] {
   );
 }
 
-function mapOf({ label, regions, lookOf }: Layer, x: RegionMap['x'], y: RegionMap['y']): RegionMap {
+function mapOf(
+  { label, regions, styleOf }: Layer,
+  x: RegionMap['x'],
+  y: RegionMap['y'],
+): RegionMap {
   const areas = new Map<string, RegionMap['areas'][number]>();
   for (const [first, second] of piecesIn(regions, [x.from, y.from], [x.to, y.to])) {
     const box = [
@@ -54,9 +65,9 @@ function mapOf({ label, regions, lookOf }: Layer, x: RegionMap['x'], y: RegionMa
       ...[second!.low, second!.high].map((level) => clamp(level, y.from, y.to)),
     ].map((level) => roundToDigits(level, 5));
     if (box[0] === box[1] || box[2] === box[3]) continue;
-    const look = lookOf(first!.choice);
-    if (!areas.has(look.label)) areas.set(look.label, { ...look, boxes: [] });
-    areas.get(look.label)!.boxes.push(box);
+    const style = styleOf(first!.choice);
+    if (!areas.has(style.label)) areas.set(style.label, { ...style, boxes: [] });
+    areas.get(style.label)!.boxes.push(box);
   }
   return { label, x, y, areas: [...areas.values()].sort((a, b) => b.shade - a.shade) };
 }
@@ -76,12 +87,12 @@ export function tablePictures(
     const y = axisAround(plant, second.stock, second.landmarks);
     return { bands: [], maps: layers.map((layer) => mapOf(layer, x, y)) };
   }
-  const rows = layers.map(({ label, regions, lookOf }) => {
+  const rows = layers.map(({ label, regions, styleOf }) => {
     const stretches = stretchesOf(regions.lines[0]!).filter(({ low, high }) => high > low);
     return {
       label,
       segments: joined(
-        stretches.map(({ low, high, choice }) => ({ from: low, to: high, ...lookOf(choice) })),
+        stretches.map(({ low, high, choice }) => ({ from: low, to: high, ...styleOf(choice) })),
         x,
       ),
     };

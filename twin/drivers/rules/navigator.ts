@@ -18,8 +18,8 @@ const LEAST_GAP = 0.02;
 const MAX_KNOWN_SEGMENTS = 50_000;
 
 /** A node of the tree that caches segments. The tree branches once for each thing that a segment depends on. */
-interface Known {
-  next: (Known | undefined)[];
+interface CacheNode {
+  next: (CacheNode | undefined)[];
   segment: Segment | null;
 }
 
@@ -30,8 +30,8 @@ class RuleCache {
   /** The indexes of the switches that have hysteresis. */
   readonly latching: number[];
   /** By stock, ascending: every level at which something can change. */
-  readonly marks: Float64Array[];
-  #known: Known = { next: [], segment: null };
+  readonly breakpoints: Float64Array[];
+  #known: CacheNode = { next: [], segment: null };
   knownCount = 0;
 
   constructor({ plant, rule }: RulePolicy) {
@@ -42,7 +42,7 @@ class RuleCache {
         : { stock, level, reset },
     );
     this.latching = this.switches.flatMap(({ reset }, index) => (reset === null ? [] : index));
-    this.marks = plant.stocks.map((stock, index) => {
+    this.breakpoints = plant.stocks.map((stock, index) => {
       const own = this.switches.flatMap(({ level, reset, ...rest }) =>
         rest.stock === index ? [level, reset ?? level] : [],
       );
@@ -53,7 +53,7 @@ class RuleCache {
   }
 
   /** The subtree for a mode. A large plant has too many segments to keep, so a full cache is emptied. */
-  branchFor({ machines, regimes }: Mode): Known {
+  branchFor({ machines, regimes }: Mode): CacheNode {
     if (this.knownCount > MAX_KNOWN_SEGMENTS)
       [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
     let known = this.#known;
@@ -68,7 +68,7 @@ class RuleCache {
   }
 }
 
-function branchOf(known: Known, branch: number): Known {
+function branchOf(known: CacheNode, branch: number): CacheNode {
   return (known.next[branch] ??= { next: [], segment: null });
 }
 
@@ -76,7 +76,7 @@ class RuleNavigator implements Navigator {
   /** By switch: whether it is high. Only the switches with hysteresis are kept up to date. */
   readonly #latched: boolean[];
   /** The branch of the present mode. */
-  #inMode: Known;
+  #inMode: CacheNode;
 
   constructor(
     private readonly cache: RuleCache,
@@ -91,7 +91,7 @@ class RuleNavigator implements Navigator {
   }
 
   segment(): Segment {
-    const { latching, switches, marks } = this.cache;
+    const { latching, switches, breakpoints } = this.cache;
     const { levels, model } = this.twin;
     let known = this.#inMode;
     for (const index of latching) {
@@ -104,7 +104,7 @@ class RuleNavigator implements Navigator {
       known = branchOf(known, isHigh ? 1 : 0);
     }
     for (let stock = 0; stock < levels.length; stock++) {
-      known = branchOf(known, positionAmong(marks[stock]!, levels[stock]!));
+      known = branchOf(known, positionAmong(breakpoints[stock]!, levels[stock]!));
     }
     return (known.segment ??= this.#workOutSegment());
   }
@@ -144,10 +144,10 @@ class RuleNavigator implements Navigator {
       twin,
       this.#highs((stock) => drifts[stock]! >= 0),
     );
-    const targets = cache.marks.map((marks, stock) =>
+    const targets = cache.breakpoints.map((breakpoints, stock) =>
       drifts[stock]! > 0
-        ? (marks.find((mark) => mark > levels[stock]!) ?? Infinity)
-        : (marks.findLast((mark) => mark < levels[stock]!) ?? -Infinity),
+        ? (breakpoints.find((breakpoint) => breakpoint > levels[stock]!) ?? Infinity)
+        : (breakpoints.findLast((breakpoint) => breakpoint < levels[stock]!) ?? -Infinity),
     );
     cache.knownCount++;
     return { motion: twin.motionUnder(running, upkeep), setpoints: rates, upkeep, targets };

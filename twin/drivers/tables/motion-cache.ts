@@ -13,14 +13,14 @@ import type { Segment } from '../segment-driver.js';
 import type { TableMotion } from './sliding.js';
 
 /** The part of a segment that does not depend on where the segment ends. */
-type Course = Pick<Segment, 'motion' | 'upkeep'>;
+type Dynamics = Pick<Segment, 'motion' | 'upkeep'>;
 
 export class ModeMotions {
   readonly rates: Regions;
   /** The motion under each action of the mode's table. */
   readonly motions: TableMotion[];
   /** Used with one stock: every threshold, and the segments computed so far, indexed by `positionAmong`. */
-  readonly marks: Float64Array;
+  readonly breakpoints: Float64Array;
   readonly segments: (Segment | undefined)[];
   readonly #segmentEnd = new SegmentEnd();
   /** For each machine that has a choice of upkeep. */
@@ -29,7 +29,7 @@ export class ModeMotions {
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
   /** A cache by motion, then by all machines' upkeep encoded as one number. */
-  readonly #courses = new WeakMap<TableMotion, (Course | undefined)[]>();
+  readonly #dynamics = new WeakMap<TableMotion, (Dynamics | undefined)[]>();
 
   constructor(
     private readonly policy: Policy,
@@ -65,8 +65,8 @@ export class ModeMotions {
     const levels = [table.rates, ...table.upkeep].flatMap(
       (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
     );
-    this.marks = Float64Array.from(new Set(levels)).sort();
-    this.segments = Array.from({ length: 2 * this.marks.length + 1 }, () => undefined);
+    this.breakpoints = Float64Array.from(new Set(levels)).sort();
+    this.segments = Array.from({ length: 2 * this.breakpoints.length + 1 }, () => undefined);
   }
 
   /** The segment from these levels to where the rates, or any machine's upkeep, next change. */
@@ -74,20 +74,20 @@ export class ModeMotions {
     const end = this.#segmentEnd;
     let key = 0;
     end.clear(motion);
-    end.heed(this.rates, first, second, motion);
+    end.limitBy(this.rates, first, second, motion);
     for (const { machine, regions, count } of this.#upkeep) {
       const choice = choiceAheadIn(regions, first, second, motion);
       this.#chosenUpkeep[machine] = choice;
       key = key * count + choice;
-      end.heed(regions, first, second, motion);
+      end.limitBy(regions, first, second, motion);
     }
-    let courses = this.#courses.get(motion);
-    if (!courses) this.#courses.set(motion, (courses = []));
-    const course = (courses[key] ??= this.#courseOf(motion, [...this.#chosenUpkeep]));
+    let byUpkeep = this.#dynamics.get(motion);
+    if (!byUpkeep) this.#dynamics.set(motion, (byUpkeep = []));
+    const dynamics = (byUpkeep[key] ??= this.#dynamicsOf(motion, [...this.#chosenUpkeep]));
     return {
-      motion: course.motion,
+      motion: dynamics.motion,
       setpoints: motion.rates,
-      upkeep: course.upkeep,
+      upkeep: dynamics.upkeep,
       targets: this.#byStock(end.first, end.second),
     };
   }
@@ -98,7 +98,7 @@ export class ModeMotions {
     return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
   }
 
-  #courseOf(motion: TableMotion, upkeep: number[]): Course {
+  #dynamicsOf(motion: TableMotion, upkeep: number[]): Dynamics {
     const jumpRates = this.#jumps.map((jump) =>
       jump.kind === 'end' && produces(this.mode.machines[jump.index]!.status)
         ? motion.failureRates[jump.index]!

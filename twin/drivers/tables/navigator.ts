@@ -23,7 +23,7 @@ class OneStockNavigator implements Navigator {
   segment(): Segment {
     const inMode = this.#inMode;
     const level = this.twin.levels[0]!;
-    return (inMode.segments[positionAmong(inMode.marks, level)] ??= inMode.segmentFrom(
+    return (inMode.segments[positionAmong(inMode.breakpoints, level)] ??= inMode.segmentFrom(
       level,
       0,
       motionAt(inMode.motions, inMode.rates, level, 0),

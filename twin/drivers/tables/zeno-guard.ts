@@ -11,15 +11,15 @@ const SEGMENTS_WATCHED = 12;
 const SHORT_STEPS = 4;
 const SHORT_SHARE = 0.03;
 /** A path is circling if its net displacement is at most this share of its length. */
-const MOST_HEADWAY = 0.2;
+const MAX_DISPLACEMENT_SHARE = 0.2;
 
 export class ZenoGuard {
   /** Set once circling is detected: a motion with no drift, and with the mean rates of the circling. */
   motion: TableMotion | null = null;
   #segments = 0;
   #time = 0;
-  readonly #headway = [0, 0];
-  readonly #way = [0, 0];
+  readonly #displacement = [0, 0];
+  readonly #pathLength = [0, 0];
   readonly #hazards: number[];
   readonly #worked: number[];
 
@@ -35,7 +35,8 @@ export class ZenoGuard {
     this.motion = null;
     if (this.#segments === 0) return;
     this.#segments = this.#time = 0;
-    for (const totals of [this.#headway, this.#way, this.#hazards, this.#worked]) totals.fill(0);
+    for (const totals of [this.#displacement, this.#pathLength, this.#hazards, this.#worked])
+      totals.fill(0);
   }
 
   /** Records a segment that ended on a threshold, at `levels`. */
@@ -47,8 +48,8 @@ export class ZenoGuard {
     this.#time += duration;
     for (let axis = 0; axis < 2; axis++) {
       const move = duration * (axis === 0 ? along : across);
-      this.#headway[axis]! += move;
-      this.#way[axis]! += Math.abs(move);
+      this.#displacement[axis]! += move;
+      this.#pathLength[axis]! += Math.abs(move);
     }
     for (let machine = 0; machine < failureRates.length; machine++) {
       this.#hazards[machine]! += duration * failureRates[machine]!;
@@ -58,9 +59,10 @@ export class ZenoGuard {
 
     const circles = this.axes.every(({ stock, step }, axis) => {
       const short = SHORT_STEPS * step + SHORT_SHARE * Math.abs(levels[stock]!);
-      const way = this.#way[axis]!;
+      const pathLength = this.#pathLength[axis]!;
       return (
-        way <= SEGMENTS_WATCHED * short && Math.abs(this.#headway[axis]!) <= MOST_HEADWAY * way
+        pathLength <= SEGMENTS_WATCHED * short &&
+        Math.abs(this.#displacement[axis]!) <= MAX_DISPLACEMENT_SHARE * pathLength
       );
     });
     const meanOf = (totals: number[], last: number[]): number[] =>
