@@ -84,7 +84,7 @@ export class PlantRunner implements WatchedPlant {
       topics: this.controller.inbox.topics,
       // In shadow mode not even a last will may be left with the broker.
       will: () => {
-        const will = this.controller.election?.farewell ?? null;
+        const will = this.controller.election?.offlineMessage ?? null;
         this.#hasWill = will !== null;
         return will;
       },
@@ -101,9 +101,9 @@ export class PlantRunner implements WatchedPlant {
     this.#openLink = null;
     const { election } = this.controller;
     // Until this controller has stood for election, the retained status may be another controller's, and must stay.
-    const farewell = election?.phase === 'looking' ? null : election?.farewell;
+    const offlineMessage = election?.phase === 'looking' ? null : election?.offlineMessage;
     this.handle({ type: 'stopping' });
-    await this.#letGo(farewell);
+    await this.#letGo(offlineMessage);
   }
 
   summary = (): PlantSummary => summaryOf(this.controller);
@@ -185,7 +185,7 @@ export class PlantRunner implements WatchedPlant {
     if (isInCharge && !this.#hasWill) {
       this.#willLink ??= this.#openLink!({
         topics: [],
-        will: () => election!.farewell,
+        will: () => election!.offlineMessage,
         onMessage: () => undefined,
       });
     } else if (this.#willLink && (this.#hasWill || election!.phase === 'standby')) {
@@ -220,12 +220,12 @@ export class PlantRunner implements WatchedPlant {
     this.#timer = { dueMs, cancel };
   }
 
-  async #letGo(farewell: Outgoing | null | undefined): Promise<void> {
+  async #letGo(offlineMessage: Outgoing | null | undefined): Promise<void> {
     const [link, willLink] = [this.#link, this.#willLink];
     this.#timer?.cancel();
     [this.#link, this.#willLink, this.#timer] = [null, null, null];
     for (const { settle } of this.#unconfirmed.splice(0)) settle(NOT_SPREAD);
-    await Promise.all([link?.close(farewell), willLink?.close()]);
+    await Promise.all([link?.close(offlineMessage), willLink?.close()]);
   }
 
   /** Replaces a controller that has thrown, as none of its state can be trusted. */
@@ -234,7 +234,7 @@ export class PlantRunner implements WatchedPlant {
     const { decider, election } = this.controller;
     const message = `its controller failed, and starts afresh: ${causeOf(error)}`;
     this.#log(message, { level: 'error', stack: error instanceof Error ? error.stack : undefined });
-    void this.#letGo(election?.farewell);
+    void this.#letGo(election?.offlineMessage);
     this.controller = this.#controllerFor(decider.strategy);
     const now = clock.now();
     this.controller.handle({ type: 'trouble', kind: 'fault', message }, now);

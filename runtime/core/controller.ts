@@ -27,7 +27,7 @@ import { Recorder } from './recorder.js';
 import { LevelWatch } from './signals/level-watch.js';
 import { Stall } from './signals/stall.js';
 import { Telemetry } from './signals/telemetry.js';
-import { refuseUnlike } from './swap.js';
+import { checkSwappable } from './swap.js';
 import { takeUp } from './take-up.js';
 
 const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
@@ -167,8 +167,9 @@ export class Controller {
     if (asked.resend) this.dispatcher.sendAgain();
     for (const notice of asked.notices) this.#recorder.say('warn', notice);
     this.handover?.checkTakeover(now);
-    const doubts = this.isInCharge || !this.isLive ? this.overrides.settleDoubts(now) : null;
-    if (doubts !== null) this.alarms.hold(doubts, now);
+    const warnings =
+      this.isInCharge || !this.isLive ? this.overrides.resolveClockWarnings(now) : null;
+    if (warnings !== null) this.alarms.hold(warnings, now);
 
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
     this.levels.review(this.decider, now, isStopping);
@@ -279,7 +280,7 @@ export class Controller {
 
   #swap({ strategy, checksum, who }: ControllerEvent & { type: 'swap' }, now: Instant): void {
     const [before, by] = [this.decider, checkedWords('who', who)];
-    refuseUnlike(before.strategy.plant, strategy.plant);
+    checkSwappable(before.strategy.plant, strategy.plant);
     this.troubles.delete('policy');
     if (checksum === this.checksum) return;
     this.#handOver(strategy, before.plantSpeed);

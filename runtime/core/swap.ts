@@ -20,7 +20,7 @@ const ASPECTS: Record<string, (plant: Plant) => unknown> = {
       .map(({ repairs }) => repairs.map(({ name }) => name)),
 };
 
-export function refuseUnlike(running: Plant, next: Plant): void {
+export function checkSwappable(running: Plant, next: Plant): void {
   const [aspect] =
     Object.entries(ASPECTS).find(
       ([, of]) => canonicalJson(of(running)) !== canonicalJson(of(next)),

@@ -88,13 +88,13 @@ export class InputsWriter {
       } = this.recordOf(inputs, clock);
       this.#rest = { inputs, text: JSON.stringify(rest).slice(1) };
     }
-    let [levels, jumps] = ['', ''];
+    let [levels, spikes] = ['', ''];
     for (let stock = 0; stock < inputs.levels.length; stock++) {
       const [key, spike] = [this.#stockKeys[stock]!, inputs.spikes[stock]];
       levels += `${levels && ','}${key}${String(inputs.levels[stock])}`;
-      if (spike) jumps += `${jumps && ','}${key}[${spike[0]},${spike[1]}]`;
+      if (spike) spikes += `${spikes && ','}${key}[${spike[0]},${spike[1]}]`;
     }
-    return `{"clock":${clock},"stocks":{${levels}},${jumps && `"jumps":{${jumps}},`}${this.#rest.text}`;
+    return `{"clock":${clock},"stocks":{${levels}},${spikes && `"jumps":{${spikes}},`}${this.#rest.text}`;
   }
 }
 

@@ -63,7 +63,7 @@ export class LeaderElection {
    * The "offline" status, for the MQTT will and for a clean stop. A standby has none, as it would pass for the
    * leader's.
    */
-  get farewell(): Outgoing | null {
+  get offlineMessage(): Outgoing | null {
     return this.phase === 'standby' ? null : { topic: this.topic, payload: OFFLINE };
   }
 

@@ -22,13 +22,13 @@ export function announceHost(topic: string, openLink: OpenLink, clock: Clock): (
   });
   // Nodes ignore a STATE that is older than the last, so the stamp rises even if the clock is set back.
   const restamp = (): number => (timestamp = Math.max(clock.now().wallMs, timestamp + 1));
-  const farewell = (): Outgoing => {
+  const offlineMessage = (): Outgoing => {
     restamp();
     return state(false);
   };
   const link = openLink({
     topics: [topic],
-    will: farewell,
+    will: offlineMessage,
     onSubscribed: () => link.retain(state(true)),
     onMessage: ({ payload, retained }) => {
       const seen = parseJson(new TextDecoder().decode(payload));
@@ -42,5 +42,5 @@ export function announceHost(topic: string, openLink: OpenLink, clock: Clock): (
       }
     },
   });
-  return () => link.close(farewell());
+  return () => link.close(offlineMessage());
 }

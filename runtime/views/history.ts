@@ -74,13 +74,13 @@ function laneOf(
   machine: string,
   changes: Past['changes'][number],
   range: Range,
-  moments: Past['moments'],
+  samples: Past['samples'],
 ): LaneSpan[] {
-  const before = moments.findLast(({ ts }) => ts <= range.from);
+  const before = samples.findLast(({ ts }) => ts <= range.from);
   const all: typeof changes = [
     [before?.ts ?? range.from, before?.inputs?.machines[machine] ?? null],
     ...changes,
-    ...moments.filter(({ inputs }) => !inputs).map(({ ts }): [number, null] => [ts, null]),
+    ...samples.filter(({ inputs }) => !inputs).map(({ ts }): [number, null] => [ts, null]),
   ];
   return thinned(
     all.sort((a, b) => a[0] - b[0]).map(([ts, state]) => ({ ts, state, share: 1 })),
@@ -91,15 +91,15 @@ function laneOf(
 export function historyOf(past: Past, strategy: Strategy, range: Range): History {
   const { from, to } = range;
   const { stocks, machines } = strategy.plant;
-  const { moments } = past;
+  const { samples } = past;
   const policyAt = policyFinder(past, strategy);
-  const thresholds = moments.map(({ ts, inputs }) => thresholdsAt(policyAt(ts), inputs));
+  const thresholds = samples.map(({ ts, inputs }) => thresholdsAt(policyAt(ts), inputs));
   return {
     from,
     to,
     stocks: stocks.map(({ name }, stock) => ({
       name,
-      points: moments.flatMap(({ ts, inputs, ranges }, index): HistoryPoint[] => {
+      points: samples.flatMap(({ ts, inputs, ranges }, index): HistoryPoint[] => {
         const [low = null, high = null] = ranges[stock] ?? [];
         const level = inputs?.stocks[name];
         const last = {
@@ -117,7 +117,7 @@ export function historyOf(past: Past, strategy: Strategy, range: Range): History
     })),
     machines: machines.map(({ name }, machine) => ({
       name,
-      spans: laneOf(name, past.changes[machine]!, range, moments),
+      spans: laneOf(name, past.changes[machine]!, range, samples),
     })),
   };
 }

@@ -43,11 +43,11 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
       : `nothing is read from it; the topics are ${listOf(sources.topics.map((topic) => JSON.stringify(topic)))}`,
   }));
   // A rate that is optional in a state's payload is not listed as missing.
-  const riders = telemetry.machines.flatMap(({ rate }, index): unknown[] =>
+  const absentOptionalRates = telemetry.machines.flatMap(({ rate }, index): unknown[] =>
     sources.machines[index]!.isRateOptional && rate?.value === null ? [rate] : [],
   );
   const signals = telemetry.signals
-    .filter((signal) => !riders.includes(signal))
+    .filter((signal) => !absentOptionalRates.includes(signal))
     .map((signal) => {
       const found = signal.value as Trial['signals'][number]['value'];
       const stock =

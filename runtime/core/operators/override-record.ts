@@ -6,7 +6,7 @@ import { clamp } from '../../../model/support/numbers.js';
 import { TIME_UNITS } from '../../../model/support/time.js';
 
 const MAX_ANCESTORS = 8;
-const moment = z.number().min(-1e14).max(1e14);
+const timestamp = z.number().min(-1e14).max(1e14);
 
 /** The added fields may be absent, as a row from a journal of format 1 has only the override itself. */
 export const overrideRecordSchema = overrideSchema
@@ -23,9 +23,9 @@ export const overrideRecordSchema = overrideSchema
      * `until`.
      */
     left: z.number().min(0).max(MAX_OVERRIDE_MS).optional(),
-    at: moment.optional(),
-    since: moment,
-    until: moment,
+    at: timestamp.optional(),
+    since: timestamp,
+    until: timestamp,
     /** The time unit of `rate`. */
     time_unit: z.enum(TIME_UNITS).optional(),
   })

@@ -11,7 +11,7 @@ export interface Timed {
   /** The latest possible end: that which applies if no time passed while the record was stored. */
   latestMs: number;
   /** A warning for the operator, set while only an unconfirmed wall clock says that the override is over. */
-  doubt?: string;
+  clockWarning?: string;
 }
 
 /** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
@@ -31,8 +31,8 @@ export function timedByClock(record: OverrideRecord, now: Instant): Timed {
   if (left === 0 || gapMs < left || gapMs <= BELIEVED_GAP_MS || record.is_trial)
     return { ...timed, endsAtMs: timed.endsAtMs - gapMs };
   const fate = rate ? 'It has been ended' : 'It stays for that long, unless it is ended';
-  const doubt = `that of ${machine} by ${who} had ${describeSpan(left)} to run, and the clock has moved on by ${describeSpan(gapMs)} since, which may be wrong. ${fate}`;
-  return { ...timed, doubt };
+  const clockWarning = `that of ${machine} by ${who} had ${describeSpan(left)} to run, and the clock has moved on by ${describeSpan(gapMs)} since, which may be wrong. ${fate}`;
+  return { ...timed, clockWarning };
 }
 
 /** Times a record from a standby. If the override is over by the standby's wall clock, ours gives a second opinion. */
@@ -42,12 +42,12 @@ export function timedOnPassing(record: OverrideRecord, now: Instant): Timed {
 }
 
 /** Resolves a clock warning on the safe side: a stop or local control stays in force, and a forced rate ends. */
-export function withoutDoubt({ record }: Timed, now: Instant): Timed {
+export function resolveClockWarning({ record }: Timed, now: Instant): Timed {
   return timedFrom({ ...record, left: record.rate ? 0 : record.left }, now);
 }
 
-export function recordAt({ record, endsAtMs, doubt }: Timed, now: Instant): OverrideRecord {
-  const leftMs = doubt === undefined ? Math.ceil(endsAtMs - now.monotonicMs) : Infinity;
+export function recordAt({ record, endsAtMs, clockWarning }: Timed, now: Instant): OverrideRecord {
+  const leftMs = clockWarning === undefined ? Math.ceil(endsAtMs - now.monotonicMs) : Infinity;
   return { ...record, left: Math.min(Math.max(0, leftMs), record.left), at: now.wallMs };
 }
 

@@ -21,7 +21,7 @@ import {
   timedByClock,
   timedFrom,
   timedOnPassing,
-  withoutDoubt,
+  resolveClockWarning,
   type Timed,
 } from './override-timing.js';
 
@@ -136,16 +136,16 @@ export class Overrides {
    * Resolves every clock warning, once no other controller can supply the true time left. Returns the warnings as
    * one text, or null if there were none.
    */
-  settleDoubts(now: Instant): string | null {
-    let doubts: string | null = null;
+  resolveClockWarnings(now: Instant): string | null {
+    let warnings: string | null = null;
     for (let index = 0; index < this.#timed.length; index++) {
       const timed = this.#timed[index];
-      if (timed?.doubt === undefined) continue;
+      if (timed?.clockWarning === undefined) continue;
       mark('clock not believed');
-      doubts = doubts === null ? timed.doubt : `${doubts}; ${timed.doubt}`;
-      this.#put(index, withoutDoubt(timed, now), now);
+      warnings = warnings === null ? timed.clockWarning : `${warnings}; ${timed.clockWarning}`;
+      this.#put(index, resolveClockWarning(timed, now), now);
     }
-    return doubts;
+    return warnings;
   }
 
   records(now: Instant): OverrideRecord[] {
@@ -203,7 +203,7 @@ export class Overrides {
     let dueMs = Infinity;
     for (let index = 0; index < this.inForce.length; index++) {
       const timed = this.#timed[index];
-      if (!timed || !this.inForce[index] || timed.doubt !== undefined) continue;
+      if (!timed || !this.inForce[index] || timed.clockWarning !== undefined) continue;
       prolongIfClockWentBack(timed, now);
       if (isRefreshDue || now.monotonicMs >= timed.endsAtMs) this.#put(index, timed, now);
       if (now.monotonicMs < timed.endsAtMs) dueMs = Math.min(dueMs, timed.endsAtMs);
@@ -231,7 +231,7 @@ export class Overrides {
     this.changes++;
     this.#refreshAtMs = Math.min(this.#refreshAtMs, now.monotonicMs + REFRESH_MS);
     // A record with a clock warning is stored unchanged, so that the warning comes up again after a restart.
-    this.listener.onRecord(timed.doubt === undefined ? record : timed.record);
+    this.listener.onRecord(timed.clockWarning === undefined ? record : timed.record);
     if (record.left > 0 && (isNew || !before)) {
       this.inForce = this.inForce.with(index, overrideOf(record));
       this.listener.onEvent({ event: 'set' }, overrideOf(record), now);

@@ -48,7 +48,7 @@ const SPIKE_DEADBANDS = 2;
  * A period in which the level has stayed at `level`. `spanMs` is for how long flows should have moved it,
  * `expected` is how far, and `worked` is the part of `expected` that is due to running machines.
  */
-const standAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worked', number> => ({
+const plateauAt = (level: number): Record<'level' | 'spanMs' | 'expected' | 'worked', number> => ({
   level,
   spanMs: 0,
   expected: 0,
@@ -67,13 +67,13 @@ export class LevelCheck {
    * The last reading that was not a spike, or was a confirmed spike. `step` is how far the level moved to get
    * there, and `pace` is the smaller of its last two steps.
    */
-  #sound: { level: number; atMs: number; step: number; pace: number } | null = null;
+  #accepted: { level: number; atMs: number; step: number; pace: number } | null = null;
   #lastAtMs: number | null = null;
   #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
   #flow = NO_FLOW;
   /** Since when the flow has been moving the stock, if it is. */
   #flowingSinceMs = Infinity;
-  #stand = standAt(NaN);
+  #plateau = plateauAt(NaN);
   #steps: number[] = [];
   /** How far the level should have moved, once it has stayed put for too long; otherwise null. */
   #missed: number | null = null;
@@ -122,20 +122,20 @@ export class LevelCheck {
     const { reading, readings, heardAtMs } = this.signal;
     if (this.#flow.isSure && this.#flow.drift !== 0 && perMs > 0) {
       const move = this.#flow.drift * perMs * spanMs;
-      this.#stand.spanMs += spanMs;
-      this.#stand.expected += move;
-      if (this.#flow.isWorked) this.#stand.worked += move;
+      this.#plateau.spanMs += spanMs;
+      this.#plateau.expected += move;
+      if (this.#flow.isWorked) this.#plateau.worked += move;
     }
     if (reading === null) {
       [this.#lastAtMs, this.#isSilent] = [null, false];
       return;
     }
-    if (readings !== this.#readings || !this.#sound) {
+    if (readings !== this.#readings || !this.#accepted) {
       this.#readings = readings;
-      this.#keepTime(reading, heardAtMs!);
-      this.#weigh(reading, heardAtMs!, deadband, perMs);
+      this.#noteGap(reading, heardAtMs!);
+      this.#checkSpike(reading, heardAtMs!, deadband, perMs);
     }
-    if (this.signal.distrust === null) this.#checkStand(deadband);
+    if (this.signal.distrust === null) this.#checkFrozen(deadband);
     const isSilent = nowMs >= this.#silentFromMs();
     if (isSilent && !this.#isSilent) mark('level silent');
     this.#isSilent = isSilent;
@@ -148,7 +148,7 @@ export class LevelCheck {
     if (this.signal.reading === null) return Infinity;
     const silentMs = this.#isSilent ? Infinity : this.#silentFromMs();
     if (!flow.isSure || flow.drift * perMs === 0) return silentMs;
-    const left = FROZEN.deadbands * deadband - Math.abs(this.#stand.expected);
+    const left = FROZEN.deadbands * deadband - Math.abs(this.#plateau.expected);
     return Math.min(
       silentMs,
       nowMs + Math.max(FROZEN.leastMs, left / Math.abs(flow.drift * perMs)),
@@ -161,11 +161,11 @@ export class LevelCheck {
       causes.push({ kind, subject, message: `the level of ${subject} ${what}`, delayMs: 0 });
     if (signal.distrust !== null) {
       const fate = 'It is not used until it moves, or this is acknowledged';
-      add('frozen', `${this.#describeStand()}: ${ADVICE}. ${fate}`);
+      add('frozen', `${this.#describePlateau()}: ${ADVICE}. ${fate}`);
     }
     if (signal.reading === null) return;
     if (this.#missed !== null && signal.distrust === null)
-      add('still', `${this.#describeStand()}: ${ADVICE}`);
+      add('still', `${this.#describePlateau()}: ${ADVICE}`);
     if (isOutside(this.#range, signal.reading)) {
       const range = this.#isRangeSolved ? 'the solved range' : 'what its rule can lead to';
       add('range', `is far outside ${range}: check its sensor. The outermost rule applies`);
@@ -182,24 +182,24 @@ export class LevelCheck {
    */
   followAlarm(alarm: Alarm | undefined): void {
     if (!alarm || alarm.cleared_at !== null) return;
-    if (alarm.acknowledged && this.signal.distrust !== null) this.#thaw(this.#stand.level);
+    if (alarm.acknowledged && this.signal.distrust !== null) this.#thaw(this.#plateau.level);
     if (!alarm.acknowledged && alarm.raised_at !== this.#raisedAt)
-      this.signal.distrust ??= `it ${this.#describeStand()}`;
+      this.signal.distrust ??= `it ${this.#describePlateau()}`;
     this.#raisedAt = alarm.raised_at;
   }
 
   #thaw(level: number): void {
-    this.#stand = standAt(level);
+    this.#plateau = plateauAt(level);
     this.#missed = this.signal.distrust = null;
   }
 
-  #keepTime(reading: number, atMs: number): void {
+  #noteGap(reading: number, atMs: number): void {
     const rhythm = this.#rhythm;
     if (this.#lastAtMs !== null) {
       rhythm.longestGapMs = Math.max(atMs - this.#lastAtMs, GAP_MEMORY * rhythm.longestGapMs);
       rhythm.gaps++;
       rhythm.spanMs += atMs - this.#lastAtMs;
-      if (this.#flow.drift === 0 || reading === this.#sound?.level) rhythm.atRest++;
+      if (this.#flow.drift === 0 || reading === this.#accepted?.level) rhythm.atRest++;
       else if (rhythm.atRest < SILENT.readings) rhythm.atRest = 0;
     }
     this.#lastAtMs = atMs;
@@ -215,30 +215,30 @@ export class LevelCheck {
     return (isPeriodic ? lastAtMs : Math.max(lastAtMs, this.#flowingSinceMs)) + this.silenceLimitMs;
   }
 
-  #weigh(reading: number, atMs: number, deadband: number, perMs: number): void {
+  #checkSpike(reading: number, atMs: number, deadband: number, perMs: number): void {
     if (this.spike && !contradicts(reading, this.spike))
-      this.#settle(this.spike[1], atMs, deadband);
-    const sound = this.#sound;
+      this.#accept(this.spike[1], atMs, deadband);
+    const accepted = this.#accepted;
     // How far the level can plausibly have moved. Its recent step size allows for a plant that is faster than its
     // file says, and a level that was frozen may catch up all at once.
     const reach =
-      sound &&
-      sound.pace +
-        Math.abs(this.#missed === null ? 0 : this.#stand.expected) +
-        this.#topFlow * perMs * (atMs - sound.atMs);
-    const isSpike = sound
-      ? Math.abs(reading - sound.level) > SPIKE_DEADBANDS * deadband + FLOW_MARGIN * reach!
+      accepted &&
+      accepted.pace +
+        Math.abs(this.#missed === null ? 0 : this.#plateau.expected) +
+        this.#topFlow * perMs * (atMs - accepted.atMs);
+    const isSpike = accepted
+      ? Math.abs(reading - accepted.level) > SPIKE_DEADBANDS * deadband + FLOW_MARGIN * reach!
       : isOutside(this.#range, reading);
-    this.spike = isSpike ? [sound?.level ?? this.#initial, reading] : null;
-    if (!isSpike) this.#settle(reading, atMs, deadband);
-    else this.#sound ??= { level: this.#initial, atMs, step: 0, pace: 0 };
+    this.spike = isSpike ? [accepted?.level ?? this.#initial, reading] : null;
+    if (!isSpike) this.#accept(reading, atMs, deadband);
+    else this.#accepted ??= { level: this.#initial, atMs, step: 0, pace: 0 };
   }
 
-  #settle(level: number, atMs: number, deadband: number): void {
-    const step = Math.abs(level - (this.#sound?.level ?? level));
-    this.#sound = { level, atMs, step, pace: Math.min(step, this.#sound?.step ?? 0) };
-    if (Number.isNaN(this.#stand.level)) this.#stand.level = level;
-    const moved = Math.abs(level - this.#stand.level);
+  #accept(level: number, atMs: number, deadband: number): void {
+    const step = Math.abs(level - (this.#accepted?.level ?? level));
+    this.#accepted = { level, atMs, step, pace: Math.min(step, this.#accepted?.step ?? 0) };
+    if (Number.isNaN(this.#plateau.level)) this.#plateau.level = level;
+    const moved = Math.abs(level - this.#plateau.level);
     if (moved <= FROZEN.noise * deadband) return;
     if (moved > deadband) this.#steps = [moved, ...this.#steps.slice(0, STEPS_REMEMBERED - 1)];
     else if (this.#steps.length > 0) this.#steps.pop();
@@ -249,8 +249,8 @@ export class LevelCheck {
    * Checks for a frozen level. A stock that has lately moved in large steps, such as pallets, gets a limit to
    * match.
    */
-  #checkStand(deadband: number): void {
-    const { expected, worked, spanMs } = this.#stand;
+  #checkFrozen(deadband: number): void {
+    const { expected, worked, spanMs } = this.#plateau;
     if (Math.max(Math.abs(expected), Math.abs(worked)) <= FROZEN.deadbands * deadband) return;
     if (spanMs < Math.max(FROZEN.leastMs, FROZEN.gaps * this.#rhythm.longestGapMs)) return;
     const usualStep = this.#steps.toSorted((a, b) => b - a)[1] ?? 0;
@@ -260,11 +260,11 @@ export class LevelCheck {
     if (Math.abs(worked) <= limit || this.#rhythm.gaps === 0) return;
     mark('level frozen');
     this.#missed = worked;
-    this.signal.distrust = `it ${this.#describeStand()}`;
+    this.signal.distrust = `it ${this.#describePlateau()}`;
   }
 
-  #describeStand(): string {
-    const [level, missed] = [formatNumber(this.#stand.level), this.#missed];
+  #describePlateau(): string {
+    const [level, missed] = [formatNumber(this.#plateau.level), this.#missed];
     if (missed === null) return 'was found frozen, and has not moved since';
     return `has stayed at ${level} while it should have ${missed > 0 ? 'risen' : 'fallen'} by ${formatNumber(Math.abs(missed), 2)}`;
   }

@@ -35,7 +35,7 @@ export const handedLevelSchema = z.object({
 type HandedLevel = z.infer<typeof handedLevelSchema>;
 
 /** What the watch needs from the rest of the controller. */
-interface Floor {
+interface WatchContext {
   /** How many times faster than real time the plant runs. */
   speed: () => number;
   /** A machine's rate; null unless it is read back, or a controller is sending it. */
@@ -71,7 +71,7 @@ export class LevelWatch {
   constructor(
     private readonly signals: Signal<number>[],
     private readonly plant: Plant,
-    private readonly floor: Floor,
+    private readonly context: WatchContext,
   ) {
     this.#checks = plant.stocks.map(({ name }, at) => new LevelCheck(signals[at]!, at, name));
     this.spikes = signals.map(() => null);
@@ -81,7 +81,7 @@ export class LevelWatch {
   }
 
   get #perMs(): number {
-    return this.floor.speed() / toMilliseconds(1, this.plant.timeUnit);
+    return this.context.speed() / toMilliseconds(1, this.plant.timeUnit);
   }
 
   /**
@@ -149,7 +149,7 @@ export class LevelWatch {
     for (let stock = 0; stock < this.#checks.length; stock++) {
       const [check, deadband] = [this.#checks[stock]!, decider.deadband(stock)];
       if (isResuming && nowMs < this.#overdueAt(stock)) this.signals[stock]!.resume(nowMs);
-      check.followAlarm(this.floor.alarmOf(check.frozenId));
+      check.followAlarm(this.context.alarmOf(check.frozenId));
       check.review(deadband, this.#perMs, spanMs, nowMs);
       if (check.spike !== this.spikes[stock]) this.spikes = this.spikes.with(stock, check.spike);
       this.#keep(stock, deadband, now, isStopping);
@@ -191,7 +191,7 @@ export class LevelWatch {
     const { isResumable, lastValue: level, heardAtMs } = this.signals[stock]!;
     const [kept, { name }] = [this.#kept[stock], this.plant.stocks[stock]!];
     if (!isResumable || level === null || heardAtMs === null) {
-      if (kept) this.floor.keep(name, null);
+      if (kept) this.context.keep(name, null);
       this.#kept[stock] = null;
       return;
     }
@@ -201,7 +201,7 @@ export class LevelWatch {
     const [at, overdue] = [heardAtMs, this.#overdueAt(stock)].map((atMs) =>
       Math.round(wallMs - monotonicMs + atMs),
     ) as [number, number];
-    this.floor.keep(name, { level, at, overdue: overdue < Infinity ? overdue : null });
+    this.context.keep(name, { level, at, overdue: overdue < Infinity ? overdue : null });
   }
 
   /** How the stock should be moving. Where a machine's rate is unknown, its decided rate serves as a guess. */
@@ -215,7 +215,7 @@ export class LevelWatch {
       const status = inputs.statuses[index];
       rates[index] = 0;
       if (effectOn(stock, plant.machines[index]!) === 0 || (status && !produces(status))) continue;
-      const rate = status ? this.floor.rateOf(index) : null;
+      const rate = status ? this.context.rateOf(index) : null;
       isSure &&= rate !== null;
       rates[index] = rate ?? orders[index]?.command.rate ?? 0;
       const flow = effectOn(stock, plant.machines[index]!) * rates[index]!;

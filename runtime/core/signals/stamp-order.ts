@@ -28,7 +28,7 @@ interface Stamp {
  * Tests whether stamps advance at the pace of our clock, as those of live readings do. A replayed backlog arrives
  * faster than it was stamped, and the stamp of a duplicate does not advance at all.
  */
-class Pace {
+class PaceTest {
   /** The first of a run of stamps that keep pace with our clock. */
   #first: Stamp | null = null;
 
@@ -51,7 +51,7 @@ export class StampOrder {
   /** Whether the newest stamp leapt into the future, with no other stamp to confirm it. */
   #isLeap = false;
   /** Follows the `doubtful` stamps since the newest, to see whether they come from a clock that was set back. */
-  readonly #setBack = new Pace();
+  readonly #setBack = new PaceTest();
 
   /** A message with no stamp is always news. */
   judge(ts: number | null, wallMs: number): Verdict {
@@ -85,7 +85,7 @@ export class StampOrder {
 export class StampAge {
   /** How far the sender's clock is known to be ahead of ours. */
   #lead = 0;
-  readonly #pace = new Pace();
+  readonly #pace = new PaceTest();
 
   /** Call for each reading that did not arrive out of order. */
   ageOf(ts: number, wallMs: number): number {

@@ -20,7 +20,7 @@ export interface PlantParts {
 }
 
 /** The plant at one point of a chart. `inputs` is null where the controller was not running. */
-export interface Timestamp {
+export interface PastSample {
   ts: number;
   inputs: InputsRecord | null;
   /** By stock: its lowest and highest level in the bucket that ends here; empty if there is none. */
@@ -29,7 +29,7 @@ export interface Timestamp {
 
 export interface Past {
   /** In order of time. Only the first may be from before the range. */
-  moments: Timestamp[];
+  samples: PastSample[];
   /** Each machine's changes of state. */
   changes: [ts: number, state: MachineStatus | null][][];
   /** The checksum of the policy in force from each time on. */
@@ -63,14 +63,14 @@ function latestWriting<Row extends Stamped>(rows: Row[]): Row[] {
 }
 
 /** The last entry of each bucket, with each stock's extremes in it. */
-function timestampsOf(
+function samplesOf(
   reader: JournalReader,
   table: 'steps' | 'events',
   { stocks }: PlantParts,
   range: Range,
   stretches: Stretch[],
-): Timestamp[] {
-  const buckets = new Map<number, { id: number; ranges: Timestamp['ranges'] }>();
+): PastSample[] {
+  const buckets = new Map<number, { id: number; ranges: PastSample['ranges'] }>();
   for (const [id, ts, stock, low, high] of latestWriting(stretches)) {
     const bucket = bucketOf(range, ts);
     const { ranges } = buckets.get(bucket) ?? { ranges: stocks.map(() => []) };
@@ -95,13 +95,13 @@ function timestampsOf(
     }));
 }
 
-function summariesOf(reader: JournalReader, plant: PlantParts, range: Range): Timestamp[] {
+function summariesOf(reader: JournalReader, plant: PlantParts, range: Range): PastSample[] {
   const stretches = reader.rows<Stretch>(
     `SELECT events.id, ts, ifnull(key, ''), value->>0, value->>1 FROM events LEFT JOIN json_each(data, '$.ranges')
      WHERE plant = ? AND kind = 'summary' AND ts BETWEEN ? AND ?`,
     ...[plant.name, range.from - SILENCE_MS, range.to],
   );
-  return timestampsOf(reader, 'events', plant, range, stretches);
+  return samplesOf(reader, 'events', plant, range, stretches);
 }
 
 function detailsOf(
@@ -109,7 +109,7 @@ function detailsOf(
   plant: PlantParts,
   range: Range,
   since: number,
-): Timestamp[] {
+): PastSample[] {
   const stretches = [
     { start: since, end: range.from, bucketMs: SILENCE_MS },
     {
@@ -118,7 +118,7 @@ function detailsOf(
       bucketMs: bucketMsOf(range),
     },
   ].flatMap((span) => (span.start < span.end ? stretchesOf(reader, plant.name, span) : []));
-  return timestampsOf(reader, 'steps', plant, range, stretches);
+  return samplesOf(reader, 'steps', plant, range, stretches);
 }
 
 /** When the controller was last heard of before each of its starts. A controller that is killed records no stop. */
@@ -197,20 +197,20 @@ export function pastOf(reader: JournalReader, plant: PlantParts, range: Range): 
   );
   const all = [
     // Where there is detail, a summary's extremes would be drawn at the wrong time.
-    ...summaries.map((moment) => (moment.ts > firstDetailMs ? { ...moment, ranges: [] } : moment)),
+    ...summaries.map((sample) => (sample.ts > firstDetailMs ? { ...sample, ranges: [] } : sample)),
     ...details,
     ...endsOfRuns(reader, plant.name, range, marks, runs)
       .filter((ts) => ts <= to)
       .map((ts) => ({ ts, inputs: null, ranges: [] })),
   ].sort((a, b) => a.ts - b.ts);
-  const moments = all.slice(
+  const samples = all.slice(
     Math.max(
       0,
       all.findLastIndex(({ ts }) => ts <= from),
     ),
   );
   const spans = [
-    { start: Math.min(from, moments[0]?.ts ?? from), end: from, bucketMs: SILENCE_MS },
+    { start: Math.min(from, samples[0]?.ts ?? from), end: from, bucketMs: SILENCE_MS },
     { start: from, end: Math.floor(to) + 1, bucketMs: bucketMsOf(range) },
   ];
   const changes = plant.machines.map(({ name: machine }) =>
@@ -218,5 +218,5 @@ export function pastOf(reader: JournalReader, plant: PlantParts, range: Range): 
       ([, ts, state]): Past['changes'][number][number] => [ts, state],
     ),
   );
-  return { moments, changes, ...policiesOf(reader, marks, runs) };
+  return { samples, changes, ...policiesOf(reader, marks, runs) };
 }

@@ -15,16 +15,16 @@ const keyOf = ([plant, kind, name]: PersistedRow): string => `${plant}/${kind}/$
 const isOverride = ([, kind]: PersistedRow): boolean => kind === 'override' || kind === 'trial';
 const lossAt = (what: string): PersistedRow => lossRow(`${what} at ${new Date().toISOString()}`);
 
-const seals = new WeakMap<PersistedRow, string>();
+const digests = new WeakMap<PersistedRow, string>();
 
 /** A row's key and a hash of its data. The hash is short, as the pending file must hold one for every override. */
-function sealOf(row: PersistedRow): string {
-  if (!seals.has(row))
-    seals.set(
+function digestOf(row: PersistedRow): string {
+  if (!digests.has(row))
+    digests.set(
       row,
       `${keyOf(row)} ${createHash('sha256').update(row[3]!).digest('hex').slice(0, 8)}`,
     );
-  return seals.get(row)!;
+  return digests.get(row)!;
 }
 
 export class Ledger {
@@ -129,7 +129,7 @@ export class Ledger {
   }
 
   #write(rows: PersistedRow[]): void {
-    const overrides = this.#storedOverrides.map(sealOf);
+    const overrides = this.#storedOverrides.map(digestOf);
     const fits = (some: PersistedRow[]): boolean =>
       this.#pending.write(
         {
@@ -191,10 +191,10 @@ export class Ledger {
     for (const row of rows) if (!this.#changes.has(keyOf(row))) this.#changes.set(keyOf(row), row);
   }
 
-  #dropAltered(sealed: Set<string>): void {
+  #dropAltered(expected: Set<string>): void {
     const rows = this.#storedOverrides;
-    const altered = rows.filter((row) => !sealed.has(sealOf(row)));
-    if (rows.length - altered.length === sealed.size) return;
+    const altered = rows.filter((row) => !expected.has(digestOf(row)));
+    if (rows.length - altered.length === expected.size) return;
     this.#lose(`${this.folder.file} was found without an override that it had`);
     const removals = altered.map(([plant, kind, name]): PersistedRow => [plant, kind, name, null]);
     for (const row of removals) this.#stored.set(keyOf(row), row);
