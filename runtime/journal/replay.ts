@@ -160,7 +160,7 @@ class Replayer {
 
   #follow(decider: Decider, entry: Entry): void {
     const record = parsed(inputsRecordSchema, entry);
-    // The journal has the timer wake-ups of the policy that was in force. Those of any other policy are made up
+    // The journal has the timer wake-ups of the policy that was in force. Those of any other policy are simulated
     // here.
     while (!this.#isInForce && decider.dueAtMs < record.clock) {
       const clock = decider.dueAtMs;

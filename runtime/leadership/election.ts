@@ -91,7 +91,7 @@ export class LeaderElection {
 
   /**
    * Call once subscribed, by when any retained status has come. If other controllers are about, wait before
-   * standing for election: a retained "offline" may be the will of any of them, while the leader still runs.
+   * becoming a candidate: a retained "offline" may be the will of any of them, while the leader still runs.
    */
   subscribed({ monotonicMs }: Instant, areOthersAbout: boolean): void {
     this.#isSubscribed = true;
@@ -140,10 +140,7 @@ export class LeaderElection {
     return { topic: this.topic, payload: JSON.stringify(status) };
   }
 
-  /**
-   * Takes in a message on the status topic. Returns the status if it is another controller's heartbeat or winning
-   * claim.
-   */
+  /** Takes in a status. Returns it if it is another controller's heartbeat or winning claim. */
   hear({ payload, retained }: Message, now: Instant, effects: ElectionEffects): Status | null {
     const status = statusIn(payload);
     const isOurs = status?.name === this.name;

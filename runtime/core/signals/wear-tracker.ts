@@ -12,7 +12,7 @@ import {
 import type { Machine } from '../../../model/plant/plant.js';
 
 /**
- * `stop` is the state that the machine was last seen in. It outlives a lost connection and a restart, so that a
+ * `stop` is the last state seen that bears on the wear. It outlives a lost connection and a restart, so that a
  * repair that ends meanwhile still counts.
  */
 export const wearCountSchema = z.object({
