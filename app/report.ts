@@ -11,7 +11,7 @@ import { roundToDigits, sum } from '../model/support/numbers.js';
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
 import { titleOf, viewOf } from '../model/words/view.js';
-import { timeBetweenUpsets } from '../twin/studies/effort.js';
+import { timeBetweenDisruptions } from '../twin/studies/effort.js';
 import type { SimulateOptions } from '../twin/studies/simulate.js';
 import { forecastView } from './forecast-views.js';
 import { refuseUnknownParams } from './plants/param-names.js';
@@ -97,7 +97,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     checksum: policyChecksum(strategy),
     criterion: describeCriterion(plant),
     predicted: solvedCostOf(strategy),
-    contenders: outcomes.map((outcome, index) => ({
+    policies: outcomes.map((outcome, index) => ({
       ...outcome,
       name: titleOf(strategies[index]!),
       meanStock: sum(Object.values(outcome.stocks).map(({ meanStock }) => meanStock)),
@@ -111,7 +111,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     forecast: forecastView(
       strategy,
       {},
-      roundToDigits(DISRUPTIONS_IN_FORECAST * timeBetweenUpsets(plant), 1),
+      roundToDigits(DISRUPTIONS_IN_FORECAST * timeBetweenDisruptions(plant), 1),
     ),
     sensitivities: vary.map(([name, values]) =>
       sensitivityOf(strategy, name, values.map(String), options),

@@ -8,7 +8,7 @@ export interface Spell {
   /** The name of the speed, in an `up` spell. */
   speed?: string;
   /** Whether this is a stop whose end was not observed (right-censored). */
-  isCut?: boolean;
+  isCensored?: boolean;
 }
 
 export interface MachineHistory {

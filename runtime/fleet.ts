@@ -26,7 +26,7 @@ export interface FleetOptions extends RunnerOptions {
  */
 const SHARED_REBIRTH_MS = 4500;
 
-export function refuseNamesakes(strategies: Strategy[]): void {
+export function refuseDuplicateNames(strategies: Strategy[]): void {
   const names = new Set<string>();
   for (const { name } of strategies.map(({ plant }) => plant)) {
     if (names.has(name))

@@ -1,6 +1,6 @@
 // Turns a controller's journal into machine histories for fitting.
 import { openTimeOf } from '../../fit/reading/calendar.js';
-import { historiesFromSightings, type Sighting } from '../../fit/reading/journal-history.js';
+import { historiesFromEvents, type JournalEvent } from '../../fit/reading/journal-history.js';
 import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-history.js';
 import type { MachineHistory } from '../../fit/spells.js';
 import type { Setpoint } from '../../model/contracts/messages.js';
@@ -15,7 +15,7 @@ import { JournalReader } from '../../runtime/journal/reader.js';
 import { asBlobs } from '../../runtime/journal/storage/database.js';
 import { timestampOf } from '../support/timestamps.js';
 
-function sightingOf({ kind, data }: Entry, wallMs: number): Sighting {
+function eventOf({ kind, data }: Entry, wallMs: number): JournalEvent {
   const machine = data.machine as string;
   if (kind === 'state')
     return { wallMs, type: 'state', machine, state: data.state as MachineStatus | null };
@@ -73,29 +73,24 @@ export function historiesInJournal(
     // Opening hours are in this computer's time zone.
     const localOf = (ts: number): number =>
       openTime ? ts - 60_000 * new Date(ts).getTimezoneOffset() : ts;
-    function* sightings(): Generator<Sighting> {
+    function* events(): Generator<JournalEvent> {
       const kinds = ['state', 'run', 'summary', 'decision', 'checkpoint'] as const;
       // Entries before `from` add no time. The last of each kind only gives the state at `from`.
-      const before = new Map<string, Sighting>();
+      const before = new Map<string, JournalEvent>();
       for (const entry of reader.entries({ plant: plant.name, kinds, to })) {
-        const sighting = sightingOf(entry, localOf(Math.max(entry.ts, from)));
+        const event = eventOf(entry, localOf(Math.max(entry.ts, from)));
         if (entry.ts < from) {
-          before.set(`${sighting.type} ${'machine' in sighting ? sighting.machine : ''}`, sighting);
+          before.set(`${event.type} ${'machine' in event ? event.machine : ''}`, event);
           continue;
         }
         yield* [...before.values()].filter(({ type }) => type !== 'restart');
         before.clear();
-        yield sighting;
+        yield event;
       }
     }
     return {
       plant,
-      machines: historiesFromSightings(
-        plant,
-        sightings(),
-        openTime,
-        options.microMs ?? DEFAULT_MICRO_MS,
-      ),
+      machines: historiesFromEvents(plant, events(), openTime, options.microMs ?? DEFAULT_MICRO_MS),
     };
   } finally {
     reader.close();

@@ -6,7 +6,7 @@ import type { Log, OpenLink } from '../../model/contracts/ports.js';
 import { soundStrategy } from '../../model/policy/soundness.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { refuseNamesakes, type FleetOptions } from '../../runtime/fleet.js';
+import { refuseDuplicateNames, type FleetOptions } from '../../runtime/fleet.js';
 import { Journal, type JournalOptions } from '../../runtime/journal/journal.js';
 import { brokerLabel } from '../../runtime/mqtt/broker-url.js';
 import { mqttLinks, type BrokerAccess } from '../../runtime/mqtt/link.js';
@@ -93,7 +93,7 @@ export async function startService(
     log = () => undefined,
   } = options;
   if (plants.length === 0) throw new HedgelineError('there is no plant to run');
-  refuseNamesakes(plants.map(({ strategy }) => strategy));
+  refuseDuplicateNames(plants.map(({ strategy }) => strategy));
   const access = new Access(options);
 
   const started: (() => Promise<unknown>)[] = [];

@@ -12,31 +12,31 @@ import {
   shortened,
 } from '../plots/axes.js';
 import { SideLabels } from '../plots/side-labels.js';
-import type { Contender, Sensitivity } from './content.js';
+import type { ComparedPolicy, Sensitivity } from './content.js';
 
 const PITCH = 32;
 
 export function CostBars({
-  contenders,
+  policies,
   width,
 }: {
-  contenders: Contender[];
+  policies: ComparedPolicy[];
   width: number;
 }): JSX.Element {
   const left = Math.min(
     220,
-    16 + CHARACTER_WIDTH * Math.max(...contenders.map(({ name }) => name.length)),
+    16 + CHARACTER_WIDTH * Math.max(...policies.map(({ name }) => name.length)),
   );
-  const most = Math.max(...contenders.map(({ cost }) => cost.mean + cost.halfWidth)) || 1;
+  const most = Math.max(...policies.map(({ cost }) => cost.mean + cost.halfWidth)) || 1;
   const x = scaleLinear([0, most], [left, width - 24]).nice();
-  const bottom = contenders.length * PITCH + 4;
+  const bottom = policies.length * PITCH + 4;
   return (
     <Frame
       width={width}
       height={bottom + 40}
       label="The cost of each policy, with its interval. The table gives the figures"
     >
-      {contenders.map(({ name, cost: { mean, halfWidth } }, row) => (
+      {policies.map(({ name, cost: { mean, halfWidth } }, row) => (
         <g key={name} transform={`translate(0,${row * PITCH})`}>
           <text y={18}>{shortened(name, left - 10)}</text>
           <rect

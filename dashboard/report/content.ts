@@ -3,11 +3,11 @@ import type { ForecastView, PolicyView } from '../../model/contracts/views.js';
 import type { Plant } from '../../model/plant/plant.js';
 
 /** One of the policies that the report compares. */
-export interface Contender {
+export interface ComparedPolicy {
   /** Such as "the optimal policy" or "rule today". */
   name: string;
   cost: { mean: number; halfWidth: number };
-  /** What the first contender saves compared with this one; null for the first itself. */
+  /** What the first policy saves compared with this one; null for the first itself. */
   saving: { mean: number; halfWidth: number } | null;
   split: Record<string, number>;
   fillRate: number;
@@ -34,7 +34,7 @@ export interface ReportContent {
   criterion: string;
   /** The cost that the solver predicted; null if the policy was not solved for. */
   predicted: { cost: number; error: number } | null;
-  contenders: Contender[];
+  policies: ComparedPolicy[];
   runs: number;
   warnings: string[];
   modes: PolicyView[];

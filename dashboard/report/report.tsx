@@ -16,7 +16,7 @@ import { toMilliseconds } from '../../model/support/time.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
 import { CostBars, SensitivityLines } from './charts.js';
-import type { Contender, ReportContent, Sensitivity } from './content.js';
+import type { ComparedPolicy, ReportContent, Sensitivity } from './content.js';
 
 /** The page's width in pixels, which fits both A4 and Letter paper. */
 const WIDTH = 680;
@@ -63,7 +63,7 @@ function Verdict({
   other: { name, cost, saving },
 }: {
   first: string;
-  other: Contender;
+  other: ComparedPolicy;
 }): JSX.Element {
   const { mean, halfWidth } = saving!;
   const amount = describeEstimate({ mean: Math.abs(mean), halfWidth });
@@ -82,20 +82,20 @@ function Verdict({
   );
 }
 
-function Costs({ contenders, criterion, predicted, runs, warnings }: ReportContent): JSX.Element {
-  const row = (label: string, cellOf: (own: Contender) => string): string[] => [
+function Costs({ policies, criterion, predicted, runs, warnings }: ReportContent): JSX.Element {
+  const row = (label: string, cellOf: (own: ComparedPolicy) => string): string[] => [
     label,
-    ...contenders.map(cellOf),
+    ...policies.map(cellOf),
   ];
-  const parts = Object.keys(contenders[0]!.split).filter((part) =>
-    contenders.some(({ split }) => split[part]! > 0),
+  const parts = Object.keys(policies[0]!.split).filter((part) =>
+    policies.some(({ split }) => split[part]! > 0),
   );
   return (
     <section>
       <h2>What it costs</h2>
-      {contenders.length > 1 && <CostBars contenders={contenders} width={WIDTH} />}
+      {policies.length > 1 && <CostBars policies={policies} width={WIDTH} />}
       <Table
-        head={['Measure', ...contenders.map(({ name }) => capitalised(name))]}
+        head={['Measure', ...policies.map(({ name }) => capitalised(name))]}
         rows={[
           row('Cost', ({ cost }) => describeEstimate(cost)),
           ...parts.map((part) =>
@@ -236,8 +236,8 @@ function Assumptions({ plant: { stocks, machines, timeUnit } }: { plant: Plant }
 
 /** `theme` is the style sheet that the dashboard's plots use. */
 export function renderReport(content: ReportContent, theme: string): string {
-  const { plant, contenders, criterion, sensitivities, checksum } = content;
-  const [first, ...others] = contenders as [Contender, ...Contender[]];
+  const { plant, policies, criterion, sensitivities, checksum } = content;
+  const [first, ...others] = policies as [ComparedPolicy, ...ComparedPolicy[]];
   const page = (
     <html lang="en">
       <head>

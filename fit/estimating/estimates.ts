@@ -76,7 +76,7 @@ function meanRepair(
   unitMs: number,
   notes: string[],
 ): Pick<MachineFit, 'mttr' | 'mttr_interval'> {
-  const ended = repairs.filter(({ isCut }) => !isCut).map(({ ms }) => ms);
+  const ended = repairs.filter(({ isCensored }) => !isCensored).map(({ ms }) => ms);
   const total = sum(repairs.map(({ ms }) => ms));
   if (ended.length === 0 || total === 0) return { mttr: null, mttr_interval: null };
   const mean = sum(ended) / ended.length;
@@ -191,7 +191,7 @@ export function fitMachine(
   const [likelihood, chosen] = differs ? [apart, fit] : [pooled, pooledFit];
   const scaleMs = chosen && Math.min(...chosen.scalesMs.values());
   const intervals = chosen && likelihood.intervalsAbout(chosen);
-  const timed = upkeep.filter(({ ms, isCut }) => ms > 0 && !isCut);
+  const timed = upkeep.filter(({ ms, isCensored }) => ms > 0 && !isCensored);
   return {
     failures: repairs.length,
     ...meanLife(upMs / unitMs, ended),

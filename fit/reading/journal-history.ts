@@ -12,7 +12,7 @@ import type { OpenTime } from './calendar.js';
  * that it had not been running since the event before. `pace` gives the plant time that passes per
  * unit of wall-clock time.
  */
-export type Sighting = { wallMs: number } & (
+export type JournalEvent = { wallMs: number } & (
   | { type: 'state'; machine: string; state: MachineStatus | null }
   /** `rate` is null while the machine is not being commanded. */
   | { type: 'rate'; machine: string; rate: number | null }
@@ -46,17 +46,17 @@ class Track {
 
   see(state: Spell['state']): void {
     if (state !== 'unknown' && state !== this.#stop?.state) {
-      if (this.#stop && this.state !== 'unknown') this.#stop.isCut = false;
-      this.#stop = state === 'up' ? null : { state, ms: 0, isCut: true };
+      if (this.#stop && this.state !== 'unknown') this.#stop.isCensored = false;
+      this.#stop = state === 'up' ? null : { state, ms: 0, isCensored: true };
       if (this.#stop) this.spells.push(this.#stop);
     }
     this.state = state;
   }
 }
 
-export function historiesFromSightings(
+export function historiesFromEvents(
   plant: Plant,
-  sightings: Iterable<Sighting>,
+  events: Iterable<JournalEvent>,
   openTime: OpenTime | null,
   microMs: number,
 ): MachineHistory[] {
@@ -64,31 +64,30 @@ export function historiesFromSightings(
     plant.machines.map((machine) => [machine.name, { machine, track: new Track() }]),
   );
   let [plantMs, lastMs, clockSpeed] = [0, NaN, 1];
-  for (const sighting of sightings) {
-    if (sighting.type === 'restart') {
+  for (const event of events) {
+    if (event.type === 'restart') {
       for (const { track } of tracks.values()) {
         track.advanceTo(plantMs);
         track.see('unknown');
       }
     }
-    const ms = openTime?.(sighting.wallMs) ?? sighting.wallMs;
+    const ms = openTime?.(event.wallMs) ?? event.wallMs;
     if (ms > lastMs) plantMs += clockSpeed * (ms - lastMs);
     lastMs = ms;
-    if (sighting.type === 'pace') clockSpeed = sighting.speed;
-    const own = 'machine' in sighting ? tracks.get(sighting.machine) : undefined;
+    if (event.type === 'pace') clockSpeed = event.speed;
+    const own = 'machine' in event ? tracks.get(event.machine) : undefined;
     own?.track.advanceTo(plantMs);
-    if (sighting.type === 'state')
-      own?.track.see(sighting.state ? SPELL_STATES[sighting.state] : 'unknown');
-    if (sighting.type === 'rate' && own)
+    if (event.type === 'state') own?.track.see(event.state ? SPELL_STATES[event.state] : 'unknown');
+    if (event.type === 'rate' && own)
       own.track.speed =
-        sighting.rate === null || own.machine.speeds.length === 1
+        event.rate === null || own.machine.speeds.length === 1
           ? undefined
-          : speedAt(own.machine, sighting.rate).name;
+          : speedAt(own.machine, event.rate).name;
   }
   return [...tracks.values()].map(({ machine, track }) => {
     track.advanceTo(plantMs);
-    const isMicro = ({ state, ms, isCut }: Spell): boolean =>
-      state === 'failure' && !isCut && ms < microMs;
+    const isMicro = ({ state, ms, isCensored }: Spell): boolean =>
+      state === 'failure' && !isCensored && ms < microMs;
     const micro = track.spells.filter(isMicro).length;
     const unknownMs = track.spells.reduce(
       (total, { state, ms }) => total + (state === 'unknown' ? ms : 0),

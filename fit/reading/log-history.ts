@@ -141,13 +141,13 @@ function spellsOf(
       spells.at(-1)!.ms += repairMs;
       lostMs += repairMs;
     } else if (failures.length > 0) {
-      spells.push({ state: 'failure', ms: repairMs, isCut: open !== undefined });
+      spells.push({ state: 'failure', ms: repairMs, isCensored: open !== undefined });
     }
     if (upkeep.length > failures.length)
       spells.push({
         state: 'maintenance',
         ms: coverOf(upkeep, openUntil) - repairMs,
-        isCut: open !== undefined,
+        isCensored: open !== undefined,
       });
     if (upkeep.length === 0) remarks.add('of planned stops, counted as neither up nor down', line);
     if (open && isLast) remarks.add('still open, counted up to the end of the log', open.line);

@@ -16,7 +16,7 @@ import {
   type StopKind,
 } from './spellings.js';
 import { tablesIn, type Row } from './table.js';
-import { DAY_MS, timestampIn, type DateOrder, type Written } from './timestamps.js';
+import { DAY_MS, timestampIn, type DateOrder, type ParsedTimestamp } from './timestamps.js';
 
 export interface ReadingOptions extends ColumnOptions, Partial<Record<StopKind, string[]>> {
   dayFirst?: boolean;
@@ -141,7 +141,7 @@ class RowReader {
         timestampIn(cell, this.order) ??
         this.#refuse(row, role, 'is not a date and time, such as 2026-01-05 08:30'),
     );
-    const distinct = (key: keyof Written): number[] => [
+    const distinct = (key: keyof ParsedTimestamp): number[] => [
       ...new Set(parts.flatMap((part) => part[key] ?? [])),
     ];
     // A workbook's date cell carries a time of midnight, which yields to the other column's time.

@@ -5,7 +5,7 @@ import { folded } from './spellings.js';
 export type DateOrder = 'day' | 'month';
 
 /** A date and a time of day as written, with no zone applied. Either may be missing. */
-export interface Written {
+export interface ParsedTimestamp {
   dayMs: number | null;
   timeMs: number | null;
   /** How far the written time is ahead of UTC; null if it has no zone. */
@@ -13,7 +13,7 @@ export interface Written {
 }
 
 export const DAY_MS = 86_400_000;
-const NOTHING: Written = { dayMs: null, timeMs: null, offsetMs: null };
+const NOTHING: ParsedTimestamp = { dayMs: null, timeMs: null, offsetMs: null };
 const SERIAL_EPOCH_MS = Date.UTC(1899, 11, 30);
 
 const MONTHS =
@@ -90,7 +90,7 @@ function dateIn(text: string, order: DateOrder): number | null {
  * Reads a bare number as a spreadsheet's fraction of a day or serial date, or as Unix time in
  * seconds or milliseconds.
  */
-function fromNumber(number: number): Written | null {
+function fromNumber(number: number): ParsedTimestamp | null {
   if (number >= 0 && number < 1) return { ...NOTHING, timeMs: Math.round(number * 86_400) * 1000 };
   const isSerial = number > 20_000 && number < 100_000;
   if (!isSerial && !(number >= 1e8 && number < 7e12)) return null;
@@ -103,7 +103,7 @@ function fromNumber(number: number): Written | null {
 }
 
 /** The date and time in a cell, or null if the cell cannot be read. */
-export function timestampIn(cell: string, order: DateOrder): Written | null {
+export function timestampIn(cell: string, order: DateOrder): ParsedTimestamp | null {
   if (cell === '') return NOTHING;
   const text = plain(cell);
   // "08.30" alone is a time, and "0.35" a share of a day.

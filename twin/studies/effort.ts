@@ -24,8 +24,8 @@ function cyclesOf({ machines, stocks }: Plant): number[] {
   ].filter(Number.isFinite);
 }
 
-/** The rough time between upsets, or disruptions (failures, maintenance, regimes); one time unit if there are none. */
-export function timeBetweenUpsets(plant: Plant): number {
+/** The rough time between disruptions (failures, maintenance, regimes); one time unit if there are none. */
+export function timeBetweenDisruptions(plant: Plant): number {
   return 1 / (sum(cyclesOf(plant).map((cycle) => 1 / cycle)) || 1);
 }
 
@@ -34,7 +34,10 @@ export function timeBetweenUpsets(plant: Plant): number {
  * events.
  */
 export function firstSpan(plant: Plant): number {
-  return Math.min(8 * largest(cyclesOf(plant)) || 1, MAX_FIRST_EVENTS * timeBetweenUpsets(plant));
+  return Math.min(
+    8 * largest(cyclesOf(plant)) || 1,
+    MAX_FIRST_EVENTS * timeBetweenDisruptions(plant),
+  );
 }
 
 /**
@@ -55,7 +58,7 @@ export function effortFor({ discount }: Plant, span: number, enough: number): Ef
  * own.
  */
 export function refuseEndlessDetail(plant: Plant, { wholeParts, sample, noise }: Realism): void {
-  const between = timeBetweenUpsets(plant);
+  const between = timeBetweenDisruptions(plant);
   const parts = wholeParts
     ? between * sum(plant.stocks.map((stock) => meanFlows(stock).demand))
     : 0;

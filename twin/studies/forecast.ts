@@ -8,7 +8,7 @@ import { Scenario } from '../drivers/scenario.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import { ROUNDING_LEVEL } from '../engine/tally.js';
-import { timeBetweenUpsets } from './effort.js';
+import { timeBetweenDisruptions } from './effort.js';
 import { checkedRealism } from './simulate.js';
 
 export interface ForecastOptions extends Realism {
@@ -46,7 +46,7 @@ export function forecast(strategy: Strategy, from: Query, options: ForecastOptio
   const { horizon } = options;
   const scenario = new Scenario(strategy, checkedRealism(strategy.plant, options));
   const { plant, floors, ceilings } = scenario.model;
-  const longest = MAX_DISRUPTIONS * timeBetweenUpsets(plant);
+  const longest = MAX_DISRUPTIONS * timeBetweenDisruptions(plant);
   if (!(horizon > 0 && horizon <= longest)) {
     throw new HedgelineError(
       `the horizon must be above 0 and, for this plant, at most ${formatNumber(longest, 2)} ${plant.timeUnit}`,

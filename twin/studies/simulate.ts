@@ -7,7 +7,7 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
 import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
-import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenUpsets } from './effort.js';
+import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenDisruptions } from './effort.js';
 import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
 import {
   doOnThisThread,
@@ -129,7 +129,7 @@ export function* comparing(
   const maxSteps = MAX_STEPS[isClosedLoop(realism) ? 'loop' : 'ideal'];
   const enough = Math.max(
     firstSpan(plant),
-    (1.5 * LEAST_DISRUPTIONS * timeBetweenUpsets(plant)) / REPLICATIONS,
+    (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
   );
 
   for (let round = 1, span = firstSpan(plant); ; round++) {

@@ -11,7 +11,7 @@ import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
 import { NO_EVENT } from '../engine/simulated-plant.js';
-import { timeBetweenUpsets } from './effort.js';
+import { timeBetweenDisruptions } from './effort.js';
 import { checkedRealism } from './simulate.js';
 
 export interface TraceOptions extends Realism {
@@ -106,7 +106,8 @@ export function trace(
 ): { header: string[]; rows: Iterable<Cell[]> } {
   const { plant } = strategies[0]!;
   const [realism, seed] = [checkedRealism(plant, options), checkedSeed(options.seed)];
-  const { horizon = roundToDigits(DEFAULT_DISRUPTIONS * timeBetweenUpsets(plant), 1) } = options;
+  const { horizon = roundToDigits(DEFAULT_DISRUPTIONS * timeBetweenDisruptions(plant), 1) } =
+    options;
   if (!(horizon > 0 && horizon < Infinity)) throw new HedgelineError('the horizon must be above 0');
   function* rows(): Generator<Cell[]> {
     for (const strategy of strategies) yield* rowsOf(strategy, realism, seed, horizon);

@@ -6,7 +6,7 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { sum } from '../../model/support/numbers.js';
 import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
-import { effortFor, firstSpan, timeBetweenUpsets } from './effort.js';
+import { effortFor, firstSpan, timeBetweenDisruptions } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import type { Task, Work } from './replication.js';
 import {
@@ -148,7 +148,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
     }
     const effort = effortFor(
       plant,
-      Math.max(disruptions * timeBetweenUpsets(plant), firstSpan(plant)),
+      Math.max(disruptions * timeBetweenDisruptions(plant), firstSpan(plant)),
       0,
     );
     // The confirmation's replications have the lower numbers.

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
-import { effortFor, timeBetweenUpsets } from '../../../twin/studies/effort.js';
+import { effortFor, timeBetweenDisruptions } from '../../../twin/studies/effort.js';
 import { estimateOf } from '../../../twin/studies/outcome.js';
 import { doTask } from '../../../twin/studies/replication.js';
 import { simulate } from '../../../twin/studies/simulate.js';
@@ -135,7 +135,7 @@ describe('the closed loop', () => {
     ['flow-line', 100],
   ])('costs at most 2% more than the ideal on %s, with the default deadband', (name, upsets) => {
     const strategy = policyOf(exampleText(name));
-    const effort = effortFor(strategy.plant, upsets * timeBetweenUpsets(strategy.plant), 0);
+    const effort = effortFor(strategy.plant, upsets * timeBetweenDisruptions(strategy.plant), 0);
     const [ideal, looped] = [false, true].map((closedLoop) =>
       doTask({
         strategy,
