@@ -10,6 +10,7 @@ import { describePolicy } from '../../model/words/tables/clauses.js';
 import { query } from '../../model/policy/query.js';
 import { simulate } from '../../twin/studies/simulate.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';
+import { ReferenceSolution } from '../support/reference-solver/solver.js';
 import {
   edited,
   exampleText,
@@ -176,6 +177,24 @@ describe('hard plants', () => {
     const shortfall = -marginsOf(policy.plant)[0].spare;
     expect(policy.cost / ((30 * shortfall) / (0.08 / 8760) ** 2)).toBeCloseTo(1, 2);
     expect(warnings).toMatchObject([{ severity: 'warning' }]);
+  });
+
+  it('needs a narrow band to run at the bottom of a band that fails less than a slower one', () => {
+    const plantWith = (bands: string) =>
+      tinyPlant({
+        machine: `mttr: 4 h, speed slow { up_to: 0.8/h, mtbf: 20 h } ${bands} speed fast { up_to: 1.5/h, mtbf: 200 h }
+          speed medium { up_to: 1.1/h, mtbf: 100 h }`,
+      });
+    const least = new ReferenceSolution(parsePlant(plantWith('')), { units: [0.25], halvings: 5 })
+      .cost;
+    const narrow =
+      'speed a { up_to: 0.80001/h, mtbf: 100 h } speed b { up_to: 1.10001/h, mtbf: 200 h }';
+    const policy = policyOf(plantWith(narrow));
+    expect(policy.cost / least).toBeCloseTo(1, 3);
+    const { cost } = simulate(policy, { precision: 0.03 });
+    expect(Math.abs(cost.mean - least)).toBeLessThan(1.5 * cost.halfWidth);
+    // The limit that docs/method.md states. When it is lifted, change the manual too.
+    expect(policyOf(plantWith('')).cost / least).toBeCloseTo(1.26, 1);
   });
 
   it('meets a tighter tolerance', () => {
