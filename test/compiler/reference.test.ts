@@ -1,200 +1,139 @@
-// Right answers from an independent solver, extrapolated to step 0 and good to about 0.05%.
+// Holds the solver to what README.md and docs/method.md say of its accuracy on the reference plants.
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { solve } from '../../compiler/solve.js';
-import { parsePlant } from '../../dsl/check/plant.js';
-import { describePolicy } from '../../model/words/tables/clauses.js';
-import { query } from '../../model/policy/query.js';
-import { stepsOf, upkeepStepsOf } from '../../model/policy/tables/steps.js';
+import { decide, parsePlant, simulate, solve, type Policy, type Query } from '../../index.js';
 import { meanLives } from '../../model/plant/wear.js';
-import { simulate } from '../../twin/studies/simulate.js';
+import { exampleText, policyOf, ROOT } from '../support/plants.js';
 import {
-  edited,
-  exampleText,
-  MACHINING_AVERAGE,
-  policyOf,
-  SINGLE_DISCOUNTED,
-} from '../support/plants.js';
+  REFERENCE_PLANTS,
+  stepsOf,
+  storedReferences,
+  type ReferencePlant,
+} from '../support/reference-plants.js';
 
-/** By mode, then machine or its upkeep: value, level, value, … as the stock rises. */
-type Row = Record<string, Record<string, number[]>>;
+const REFERENCES = storedReferences();
+const subjectOf = (name: string) => REFERENCE_PLANTS.find((subject) => subject.name === name)!;
 
-const ROWS: [string, string, object, number, Row][] = [
-  ['single', exampleText('single'), {}, 14.5046, { 'press up': { press: [120, 534.76, 0] } }],
-  [
-    'single, discounted',
-    SINGLE_DISCOUNTED,
-    {},
-    1448.75,
-    { 'press up': { press: [120, 465.41, 0] } },
-  ],
-  [
-    'machining',
-    exampleText('machining'),
-    {},
-    618.65,
-    {
-      'both up': { main: [1.2, 4.9, 0.75, 9.94, 0], support: [0.65, 9.94, 0] },
-      'support down': { main: [1.2, 7.85, 0.75, 12.92, 0] },
-      'main down': { support: [0.65, 16.7, 0] },
-    },
-  ],
-  [
-    'machining, backlog=100',
-    exampleText('machining'),
-    { backlog: 100 },
-    991.56,
-    {
-      'both up': { main: [1.2, 8.01, 0.75, 13.09, 0] },
-      'support down': { main: [1.2, 11.04, 0.75, 16.1, 0] },
-    },
-  ],
-  [
-    'machining, average',
-    MACHINING_AVERAGE,
-    {},
-    21.645,
-    {
-      'both up': { main: [1.2, 11.65, 0.75, 17.36, 0] },
-      'support down': { main: [1.2, 14.55, 0.75, 20.36, 0] },
-    },
-  ],
-  [
-    'five-speeds',
-    exampleText('five-speeds'),
-    {},
-    193.29,
-    {
-      'support down': { main: [1.2, -0.1, 1.08, 0, 0.84, 0.84, 0.6, 3.57, 0.36, 7.02, 0] },
-    },
-  ],
-  [
-    'five-speeds, b=0.4',
-    exampleText('five-speeds'),
-    { b: 0.4 },
-    479.28,
-    { 'both up': { main: [1.2, 7.01, 0.36, 7.74, 0] } },
-  ],
-  ['six-machines', exampleText('six-machines'), {}, 997.4, { 'all up': { m1: [0.8, 4.56, 0] } }],
-  [
-    'wearing',
-    exampleText('wearing'),
-    {},
-    1588.6,
-    {
-      'press up, wear 1': { press: [0.27, 5.93, 0], 'press upkeep': [0, 4.76, 1, 10.4, 0] },
-      'press down, wear 1': { 'press upkeep': [1, 7.79, 0] },
-      'press up, wear 5': { press: [0.27, 6.19, 0], 'press upkeep': [0, 0.44, 1] },
-      'press down, wear 5': { 'press upkeep': [1, 7.96, 0] },
-    },
-  ],
-  [
-    'wearing, per level',
-    edited(exampleText('wearing'), 'planning: joint', 'planning: per_level'),
-    {},
-    1512,
-    Object.fromEntries(
-      [
-        [2, 8.35, 5.54, 7.7],
-        [5, 10.15, 6.1, 7.85],
-        [10, 13.1, 6.89, 8.13],
-        [20, 15.28, 7.41, 8.37],
-      ].flatMap(([wear, stop, maintain, rush]) => [
-        [`press up, wear ${wear}`, { press: [0.27, stop, 0], 'press upkeep': [0, maintain, 1] }],
-        [`press down, wear ${wear}`, { 'press upkeep': [1, rush, 0] }],
-      ]),
-    ),
-  ],
-  [
-    'seasonal',
-    exampleText('seasonal'),
-    {},
-    2820.8,
-    {
-      'both up, calm': { new: [9, 42.3, 6, 63.2, 0] },
-      'both up, peak': { new: [9, 127.9, 6, 151.4, 0] },
-    },
-  ],
-];
-
-function expectCost(policy, cost: number) {
-  const miss = Math.abs(policy.cost - cost);
-  expect(miss).toBeLessThan(0.005 * cost);
-  expect(policy.error).toBeLessThan(0.005 * cost);
-  expect(miss).toBeLessThan(2 * policy.error + 0.0005 * cost);
+const policies = new Map<string, Policy>();
+function solved(name: string): Policy {
+  if (!policies.has(name)) policies.set(name, solve(subjectOf(name).plant).policy);
+  return policies.get(name)!;
 }
 
-function expectSteps(
-  policy,
-  title: string,
-  subject: string,
-  expected: number[],
-  allowed: number,
-  second = 0,
-) {
-  const { table } = describePolicy(policy).find((rules) => rules.title === title)!;
-  const [name, isUpkeep] = subject.split(' ');
-  const machine = policy.plant.machines.findIndex((candidate) => candidate.name === name);
-  const found = (isUpkeep ? upkeepStepsOf : stepsOf)(policy, table, machine, [0, second]).flatMap(
-    ({ rate, upkeep, below }) => (below === null ? [rate ?? upkeep] : [rate ?? upkeep, below]),
-  );
-  expect(found).toHaveLength(expected.length);
-  expected.forEach((value, index) =>
-    expect(Math.abs(found[index] - value)).toBeLessThanOrEqual(index % 2 ? allowed : 0),
-  );
+function expectCost({ cost, error }: Policy, reference: number, share: number) {
+  const miss = Math.abs(cost - reference);
+  expect(miss).toBeLessThan(share * reference);
+  expect(error).toBeLessThan(0.005 * reference);
+  // The reference is itself good to 0.01%.
+  expect(miss).toBeLessThan(error + 0.0001 * reference);
 }
 
-it.each(ROWS)('%s matches its reference', (_name, text, set, cost, row) => {
-  const policy = policyOf(text, set);
-  expectCost(policy, cost);
-  const largest = Math.max(
-    ...Object.values(row)
-      .flatMap(Object.values)
-      .flatMap((steps) => steps.filter((_, index) => index % 2)),
-  );
-  for (const [title, subjects] of Object.entries(row)) {
-    for (const [subject, expected] of Object.entries(subjects))
-      expectSteps(policy, title, subject, expected, 0.02 * largest);
+/** The question for a state of the reference solver, whose machines' states read like "down 2". */
+function queryOf({ plant }: Policy, states: Record<string, string>, levels: number[]): Query {
+  const query = { stocks: {}, machines: {}, wear: {}, regimes: {} } satisfies Query;
+  plant.stocks.forEach(({ name }, stock) => (query.stocks[name] = levels[stock]));
+  for (const [name, state] of Object.entries(states)) {
+    const [status, wear] = state.split(' ');
+    if (name in query.stocks) query.regimes[name] = state;
+    else [query.machines[name], query.wear[name]] = [status, Number(wear)];
   }
-});
+  return query;
+}
+
+/** The modes in which thresholds of both solvers still move by several percent from grid to grid. */
+const UNSETTLED = {
+  remanufacturing: 'at the start',
+  cartridges: 'remake down 1',
+  'flow-line': 'saw down 1',
+};
+
+/** How far a threshold may be off, as a share of the largest reference threshold in its mode. */
+function shareAllowed({ name, plant }: ReferencePlant, mode: string): number {
+  if (plant.stocks.length === 1) return 0.006;
+  return UNSETTLED[name] === mode ? 0.3 : 0.03;
+}
+
+function expectThresholds(policy: Policy, subject: ReferencePlant) {
+  const found = stepsOf(subject, (control, states, levels) => {
+    const [name, isUpkeep] = control.split(' ');
+    const { rate, maintenance, repair } = decide(policy, queryOf(policy, states, levels)).machines[
+      name
+    ];
+    if (!isUpkeep) return rate;
+    const { repairs } = policy.plant.machines.find((machine) => machine.name === name)!;
+    return repair ? repairs.findIndex((option) => option.name === repair) : Number(maintenance);
+  });
+  const isLevel = (_: number, index: number) => index % 2 === 1;
+  for (const [mode, controls] of Object.entries(REFERENCES[subject.name].steps)) {
+    const allowed =
+      shareAllowed(subject, mode) *
+      Math.max(...Object.values(controls).flatMap((steps) => steps.filter(isLevel)));
+    for (const [control, steps] of Object.entries(controls)) {
+      const near = (level: number) =>
+        expect.toSatisfy((other: number) => Math.abs(other - level) <= allowed, `near ${level}`);
+      expect(found[mode][control], `${mode}: ${control}`).toEqual(
+        steps.map((value, index) => (isLevel(value, index) ? near(value) : value)),
+      );
+    }
+  }
+}
+
+describe.each(REFERENCE_PLANTS.map((subject) => [subject.name, subject] as const))(
+  '%s',
+  (name, subject) => {
+    it('costs what its reference does', () =>
+      expectCost(solved(name), REFERENCES[name].cost, 0.001));
+
+    it('has the thresholds of its reference', () => expectThresholds(solved(name), subject));
+
+    it('stands in the manual with its reference and its solved cost', () => {
+      const rows = readFileSync(`${ROOT}docs/method.md`, 'utf8')
+        .split('\n')
+        .map((line) => line.split('|').map((cell) => cell.trim()));
+      const [, , reference, shown] = rows.find((cells) => cells[1] === name)!;
+      const { cost, error } = solved(name);
+      expect([reference, shown]).toEqual([
+        REFERENCES[name].cost.toPrecision(6),
+        `${cost.toPrecision(6)} ± ${error}`,
+      ]);
+    });
+  },
+);
 
 describe('two stocks', () => {
-  function solvedTwice(
-    name: string,
-    cost: number,
-    stock: string,
-    level: number,
-    costFromThere: number,
-  ) {
-    const policy = policyOf(exampleText(name));
-    expectCost(policy, cost);
-    expect(
-      Math.abs(query(policy, { stocks: { [stock]: level } }).cost / costFromThere - 1),
-    ).toBeLessThan(0.005);
-    expectCost(
-      policyOf(edited(exampleText(name), `stock ${stock} {`, `stock ${stock} { initial: ${level}`)),
-      costFromThere,
-    );
-    const simulated = simulate(policy, { precision: 0.04 }).cost;
-    expect(Math.abs(simulated.mean - cost)).toBeLessThan(1.5 * simulated.halfWidth);
-    return policy;
-  }
+  it.each(REFERENCE_PLANTS.filter(({ point }) => point))(
+    '$name is right from a second start too, and on the twin',
+    ({ name, plant, point }) => {
+      const { cost, costFromPoint } = REFERENCES[name];
+      const policy = solved(name);
+      expect(
+        Math.abs(decide(policy, queryOf(policy, {}, point!)).cost / costFromPoint! - 1),
+      ).toBeLessThan(0.0015);
+      const stocks = plant.stocks.map((stock, index) => ({ ...stock, initial: point![index] }));
+      expectCost(solve({ ...plant, stocks }).policy, costFromPoint!, 0.0015);
+      const simulated = simulate(policy, { precision: 0.04 }).cost;
+      expect(Math.abs(simulated.mean - cost)).toBeLessThan(1.5 * simulated.halfWidth);
+    },
+  );
 
-  it('remanufacturing matches its reference', () => {
-    const policy = solvedTwice('remanufacturing', 177.6, 'returns', 10, 170.6);
-    expectSteps(policy, 'remake down', 'make', [1.3, 0, 1.2, 3.9, 0], 0.15, 10);
-    expect(query(policy, { stocks: { finished: -5, returns: 0 } }).machines.remake.rate).toBe(
-      0.5625,
+  it.each([
+    ['up', 1.7],
+    ['down', 4.9],
+  ] as const)('with 2 returns and remake %s, make stops at %d', (remake, level) => {
+    const rates = [level - 0.05, level + 0.05].map(
+      (finished) =>
+        decide(solved('remanufacturing'), {
+          stocks: { finished, returns: 2 },
+          machines: { remake },
+        }).machines.make.rate,
     );
+    expect(rates).toEqual([1.2, 0]);
   });
 
-  it('cartridges matches its reference', () => {
-    const policy = solvedTwice('cartridges', 1117.2, 'returns', 40_000, 3571.2);
-    expectSteps(policy, 'both up', 'remake', [26_000, 7600, 0], 300, 40_000);
-  });
-
-  it('flow-line matches its reference', () => {
-    const policy = solvedTwice('flow-line', 278.7, 'blanks', 2, 242.3);
-    expect(query(policy, { machines: { saw: 'down' } }).machines.mill.rate).toBe(0);
+  it('a machine with nothing to take runs only as fast as items come in', () => {
+    const starved = decide(solved('remanufacturing'), { stocks: { finished: -5, returns: 0 } });
+    expect(starved.machines.remake.rate).toBe(0.5625);
+    expect(decide(solved('flow-line'), { machines: { saw: 'down' } }).machines.mill.rate).toBe(0);
   });
 });
 
@@ -212,13 +151,14 @@ it('gives wearing its mean lives', () => {
 it('holds single at its hedging point by making the demand', () => {
   const policy = policyOf(exampleText('single'));
   const [{ level }] = policy.tables[0].rates.lines[0].thresholds;
-  expect(query(policy, { stocks: { parts: level } }).machines.press.rate).toBe(100);
+  expect(decide(policy, { stocks: { parts: level } }).machines.press.rate).toBe(100);
 });
 
 it('solves machining at 8% a year as, very nearly, its average cost', () => {
   const policy = policyOf(exampleText('machining'), { rho: '8%/year' });
-  expect((policy.cost * 0.08) / 8760 / 21.645).toBeCloseTo(1, 2);
-  expectSteps(policy, 'both up', 'main', [1.2, 11.65, 0.75, 17.36, 0], 0.15);
+  const name = 'machining, no discount';
+  expect((policy.cost * 0.08) / 8760 / REFERENCES[name].cost).toBeCloseTo(1, 2);
+  expectThresholds(policy, subjectOf(name));
 });
 
 describe('a fixed grid gives the cost of that one chain', () => {
