@@ -3,6 +3,7 @@ import { MACHINE_STATUSES, upkeepChoices } from '../../model/plant/automaton.js'
 import { effectOn } from '../../model/plant/flows.js';
 import {
   applyJump,
+  canHappen,
   jumpCost,
   jumpRate,
   jumpsOf,
@@ -138,7 +139,7 @@ export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32A
         machines: machines.map(({ status, wear }) => ({ status, wear })),
         regimes: regimes.slice(),
       };
-      applyJump(plant, mode, jump);
+      if (canHappen(plant, mode, jump)) applyJump(plant, mode, jump);
       targets[index * jumps.length + column] = space.indexOf(mode);
     });
   });

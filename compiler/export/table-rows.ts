@@ -1,5 +1,5 @@
 // A policy's tables as rows: one for each stretch of levels over which a machine is told one thing.
-import { STATES, type UpkeepKind } from '../../model/plant/automaton.js';
+import { definitionOf, type UpkeepKind } from '../../model/plant/automaton.js';
 import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import { ceilingOf, floorOf, speedNameAt } from '../../model/plant/physics.js';
 import type { Machine } from '../../model/plant/plant.js';
@@ -63,7 +63,7 @@ export function tableRows(policy: Policy): { header: string[]; rows: Cell[][] } 
     .flatMap((mode, index) => {
       const { actions, rates, upkeep } = tables[index]!;
       return plant.machines.flatMap((machine, at) => {
-        const state = STATES[mode.machines[at]!.status];
+        const state = definitionOf(mode.machines[at]!.status);
         const ofRates = (choice: number): Cell[] => {
           const { rates: all, swings } = actions[choice]!;
           const swing = swings.find((candidate) => candidate.machine === at);

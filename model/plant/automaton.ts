@@ -50,7 +50,7 @@ interface State {
 
 const free = (): number => 0;
 
-export const STATES: Record<MachineStatus, State> = {
+const STATES: Record<MachineStatus, State> = {
   up: {
     appliesTo: () => true,
     plannedAs: null,
@@ -104,29 +104,47 @@ export const STATES: Record<MachineStatus, State> = {
   },
 };
 
+/** A state's position in a list, or -1. The twin asks at every event, and this loop is much quicker than `indexOf`. */
+export function rankOf(
+  status: MachineStatus,
+  among: readonly MachineStatus[] = MACHINE_STATUSES,
+): number {
+  for (let rank = 0; rank < among.length; rank++) if (among[rank] === status) return rank;
+  return -1;
+}
+
+/** Quicker than looking up `STATES` by a name that varies. */
+const BY_RANK = MACHINE_STATUSES.map((status) => STATES[status]);
+
+export function definitionOf(status: MachineStatus): State {
+  return BY_RANK[rankOf(status)]!;
+}
+
 export function isMachineStatus(value: unknown): value is MachineStatus {
   return MACHINE_STATUSES.some((status) => status === value);
 }
 
 export function statusesOf(machine: Machine): MachineStatus[] {
-  return MACHINE_STATUSES.filter((status) => STATES[status].appliesTo(machine));
+  return MACHINE_STATUSES.filter((status) => definitionOf(status).appliesTo(machine));
 }
+
+const PRODUCING = MACHINE_STATUSES.filter((status) => STATES[status].produces);
 
 /** False while the state is unknown. */
 export function produces(status: MachineStatus | null): boolean {
-  return status !== null && STATES[status].produces;
+  return status !== null && rankOf(status, PRODUCING) >= 0;
 }
 
 /**
  * The state that a policy plans for, given the `reported` state; null if the machine has no state that fits.
  */
 export function plannedStatus(machine: Machine, reported: MachineStatus): MachineStatus | null {
-  const { appliesTo, plannedAs } = STATES[reported];
+  const { appliesTo, plannedAs } = definitionOf(reported);
   return appliesTo(machine) ? reported : plannedAs && plannedStatus(machine, plannedAs);
 }
 
 export function transitionsFrom(status: MachineStatus): Transition[] {
-  return [STATES[status].end, ...STATES[status].interruptions];
+  return [definitionOf(status).end, ...definitionOf(status).interruptions];
 }
 
 export function transitionBetween(from: MachineStatus, to: MachineStatus): Transition | undefined {
@@ -149,12 +167,12 @@ const CHOICES: Record<UpkeepKind, (machine: Machine) => number> = {
 
 /** How many choices of upkeep a machine has in a state; 1 means that there is nothing to decide. */
 export function upkeepChoices(machine: Machine, status: MachineStatus): number {
-  const kind = STATES[status].upkeep;
+  const kind = definitionOf(status).upkeep;
   return kind === null ? 1 : CHOICES[kind](machine);
 }
 
 /** Given a choice for each kind of upkeep, picks the choice that applies in a state. */
 export function upkeepIn(status: MachineStatus, choices: Record<UpkeepKind, number>): number {
-  const kind = STATES[status].upkeep;
+  const kind = definitionOf(status).upkeep;
   return kind === null ? 0 : choices[kind];
 }

@@ -1,6 +1,6 @@
 // What one machine is told.
 import { z } from 'zod';
-import { STATES, type MachineStatus } from './automaton.js';
+import { definitionOf, type MachineStatus } from './automaton.js';
 import { speedNameAt } from './physics.js';
 import type { Machine } from './plant.js';
 
@@ -20,7 +20,7 @@ export function commandFor(
   wanted: number,
   upkeep = 0,
 ): Command {
-  const state = STATES[status];
+  const state = definitionOf(status);
   const rate = state.produces ? wanted : 0;
   return {
     rate,

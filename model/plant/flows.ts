@@ -19,16 +19,18 @@ export function effectOn(stock: number, machine: Machine): number {
   return machine.makes === stock ? machine.yield : machine.takes === stock ? -1 : 0;
 }
 
+function stocksOf(machine: Machine, sign: 1 | -1): number[] {
+  const stocks: number[] = [];
+  for (const { stock, perItem } of flowsOf(machine)) if (sign * perItem > 0) stocks.push(stock);
+  return stocks;
+}
+
 export function inputStocksOf(machine: Machine): number[] {
-  return flowsOf(machine)
-    .filter(({ perItem }) => perItem < 0)
-    .map(({ stock }) => stock);
+  return stocksOf(machine, -1);
 }
 
 export function outputStocksOf(machine: Machine): number[] {
-  return flowsOf(machine)
-    .filter(({ perItem }) => perItem > 0)
-    .map(({ stock }) => stock);
+  return stocksOf(machine, 1);
 }
 
 /** The stock whose level a machine's thresholds refer to. */

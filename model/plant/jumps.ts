@@ -1,7 +1,7 @@
 // The random events that change a plant's mode: the machines' transitions, and changes of regime.
 import {
+  definitionOf,
   MACHINE_STATUSES,
-  STATES,
   wearAfter,
   type Interruption,
   type Transition,
@@ -34,11 +34,13 @@ export function jumpsOf({ machines, stocks }: Plant): Jump[] {
     has: (part: Part) => boolean,
     interruption: Interruption | null = null,
   ): Jump[] => parts.flatMap((part, index) => (has(part) ? [{ kind, index, interruption }] : []));
-  const interruptions = new Set(MACHINE_STATUSES.flatMap((status) => STATES[status].interruptions));
+  const interruptions = new Set(
+    MACHINE_STATUSES.flatMap((status) => definitionOf(status).interruptions),
+  );
   return [
     ...where('end', machines, () => true),
     ...[...interruptions].flatMap((interruption) =>
-      where('interruption', machines, STATES[interruption.to].appliesTo, interruption),
+      where('interruption', machines, definitionOf(interruption.to).appliesTo, interruption),
     ),
     ...where('regime', stocks, ({ regimes }) => regimes.length > 1),
   ];
@@ -47,7 +49,7 @@ export function jumpsOf({ machines, stocks }: Plant): Jump[] {
 /** What a jump does to its machine in a mode. Null for a change of regime, and for a jump that cannot happen. */
 export function transitionOf(mode: Mode, { kind, index, interruption }: Jump): Transition | null {
   if (kind === 'regime') return null;
-  const { end, interruptions } = STATES[mode.machines[index]!.status];
+  const { end, interruptions } = definitionOf(mode.machines[index]!.status);
   if (interruption === null) return end;
   return interruptions.includes(interruption) ? interruption : null;
 }
@@ -80,27 +82,34 @@ export function jumpRate(
   if (kind === 'regime') return 1 / plant.stocks[index]!.regimes[mode.regimes[index]!]!.lasts;
   const transition = transitionOf(mode, jump);
   if (!transition) return 0;
+  const machine = plant.machines[index]!;
   const { wear } = mode.machines[index]!;
-  return meanOver(running, index, (rate) =>
-    transition.hazard(plant.machines[index]!, upkeep[index]!, wear, rate),
-  );
+  if (running.swings.length === 0)
+    return transition.hazard(machine, upkeep[index]!, wear, running.rates[index]!);
+  return meanOver(running, index, (rate) => transition.hazard(machine, upkeep[index]!, wear, rate));
 }
 
 export function jumpCost(plant: Plant, mode: Mode, jump: Jump, upkeep: ArrayLike<number>): number {
   return transitionOf(mode, jump)?.cost(plant.machines[jump.index]!, upkeep[jump.index]!) ?? 0;
 }
 
-/** Changes `mode` in place. A jump that cannot happen in the mode changes nothing. */
-export function applyJump(plant: Plant, mode: Mode, jump: Jump): void {
-  const { kind, index } = jump;
-  if (kind === 'regime') {
-    mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
-    return;
-  }
+/** Changes `mode` in place, and returns the transition that was made. It is only for a jump that `canHappen`. */
+export function applyJump(plant: Plant, mode: Mode, jump: Jump): Transition | null {
+  const { index } = jump;
   const transition = transitionOf(mode, jump);
-  const machine = plant.machines[index]!;
-  if (!transition || !STATES[transition.to].appliesTo(machine)) return;
-  const condition = mode.machines[index]!;
-  condition.wear = wearAfter(machine, transition, condition.wear);
-  condition.status = transition.to;
+  if (transition) {
+    const condition = mode.machines[index]!;
+    condition.wear = wearAfter(plant.machines[index]!, transition, condition.wear);
+    condition.status = transition.to;
+  } else {
+    mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
+  }
+  return transition;
+}
+
+/** Whether any action lets the jump happen in a mode. */
+export function canHappen(plant: Plant, mode: Mode, jump: Jump): boolean {
+  if (jump.kind === 'regime') return true;
+  const transition = transitionOf(mode, jump);
+  return transition !== null && definitionOf(transition.to).appliesTo(plant.machines[jump.index]!);
 }

@@ -2,13 +2,7 @@
 // stock's regime, then each machine's wear. Mode 0 is how a plant starts. Policy files depend on these numbers.
 import { canonicalJson } from '../support/json.js';
 import { multisets } from '../support/numbers.js';
-import {
-  INITIAL_STATUS,
-  MACHINE_STATUSES,
-  statusesOf,
-  wearLevels,
-  type MachineStatus,
-} from './automaton.js';
+import { INITIAL_STATUS, rankOf, statusesOf, wearLevels, type MachineStatus } from './automaton.js';
 import type { MachineCondition, Mode } from './modes.js';
 import type { Plant } from './plant.js';
 
@@ -84,7 +78,7 @@ export class ModeSpace {
   #digitOf(group: number, machines: MachineCondition[]): number {
     const members = this.groups[group]!;
     const statuses = this.#statuses[group]!;
-    if (members.length === 1) return statuses.indexOf(machines[members[0]!]!.status);
+    if (members.length === 1) return rankOf(machines[members[0]!]!.status, statuses);
     let digit = 0;
     for (let rank = statuses.length - 1, count = 0; rank > 0; rank--) {
       for (const member of members) if (machines[member]!.status === statuses[rank]) count++;
@@ -123,10 +117,10 @@ export class ModeSpace {
    */
   placesIn({ machines }: Mode): number[] {
     const places = machines.map((_, machine) => machine);
-    const rankOf = (machine: number): number => MACHINE_STATUSES.indexOf(machines[machine]!.status);
+    const rankAt = (machine: number): number => rankOf(machines[machine]!.status);
     for (const members of this.groups)
       members
-        .toSorted((a, b) => rankOf(a) - rankOf(b))
+        .toSorted((a, b) => rankAt(a) - rankAt(b))
         .forEach((machine, at) => (places[machine] = members[at]!));
     return places;
   }

@@ -1,8 +1,8 @@
 // The automaton seen from the running state: each way to stop, and to come back. Long-run estimates use this
 // view, which holds as long as every stop leads straight back to running.
 import {
+  definitionOf,
   INITIAL_STATUS,
-  STATES,
   transitionsFrom,
   upkeepChoices,
   type MachineStatus,
@@ -24,9 +24,9 @@ export function upkeepValues(machine: Machine, status: MachineStatus): number[] 
 
 export function stopsOf(machine: Machine): Stop[] {
   return transitionsFrom(INITIAL_STATUS)
-    .filter(({ to }) => STATES[to].appliesTo(machine))
+    .filter(({ to }) => definitionOf(to).appliesTo(machine))
     .map((start) => {
-      const { end } = STATES[start.to];
+      const { end } = definitionOf(start.to);
       const ways = upkeepValues(machine, start.to).map((upkeep) => ({
         rate: end.hazard(machine, upkeep, 1, 0),
         cost: start.cost(machine, 0) + end.cost(machine, upkeep),
@@ -37,7 +37,7 @@ export function stopsOf(machine: Machine): Stop[] {
 
 /** The hazard of each stop other than a failure, under a choice of upkeep. */
 export function interruptionRatesOf(machine: Machine, upkeep: number): number[] {
-  return STATES[INITIAL_STATUS].interruptions
-    .filter(({ to }) => STATES[to].appliesTo(machine))
+  return definitionOf(INITIAL_STATUS)
+    .interruptions.filter(({ to }) => definitionOf(to).appliesTo(machine))
     .map(({ hazard }) => hazard(machine, upkeep));
 }

@@ -1,6 +1,6 @@
 // The sentence that says why a machine gets its command.
 import type { OrderReason } from '../control/order-reason.js';
-import { STATES, type UpkeepKind } from '../plant/automaton.js';
+import { definitionOf, type UpkeepKind } from '../plant/automaton.js';
 import type { FlowLimit } from '../plant/flow-limits.js';
 import type { Mode } from '../plant/modes.js';
 import type { Machine, Plant } from '../plant/plant.js';
@@ -97,7 +97,7 @@ function describePolicyReason(
 ): string {
   const machine = plant.machines[index]!;
   const { status } = mode.machines[index]!;
-  const kind = STATES[status].upkeep;
+  const kind = definitionOf(status).upkeep;
   const doing = upkeep && kind && UPKEEP_WORDS[kind](machine, upkeep.choice);
   const where = doing && upkeep.zone && describeZone(plant, upkeep.zone);
   const also = doing ? `; ${doing}${where ? ` while ${where}` : ''}` : '';

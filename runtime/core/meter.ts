@@ -2,9 +2,9 @@
 // state was known.
 import type { Instant } from '../../model/contracts/ports.js';
 import {
+  definitionOf,
   INITIAL_STATUS,
   produces,
-  STATES,
   transitionBetween,
   upkeepIn,
   wearLevels,
@@ -42,7 +42,7 @@ function costOfChange(
   command: Command | undefined,
 ): number {
   const transition = transitionBetween(before, after) ?? transitionBetween(INITIAL_STATUS, after);
-  if (!transition || ![before, after].every((status) => STATES[status].appliesTo(machine)))
+  if (!transition || ![before, after].every((status) => definitionOf(status).appliesTo(machine)))
     return 0;
   const repair = machine.repairs.findIndex(({ name }) => name === command?.repair);
   const choices = { request: Number(command?.maintenance ?? false), repair: Math.max(repair, 0) };

@@ -2,7 +2,7 @@
 // each have two CUSUM charts of the log-likelihood ratio: one for twice the file's rate, and one for half of it.
 import { z } from 'zod';
 import {
-  STATES,
+  definitionOf,
   transitionBetween,
   type MachineEvent,
   type MachineStatus,
@@ -85,7 +85,7 @@ export class Plausibility {
     repair: string | null,
   ): void {
     const { speeds, repairs } = this.machine;
-    const first = FIRST_CHART[STATES[status].end.event];
+    const first = FIRST_CHART[definitionOf(status).end.event];
     if (first === null || repairs.length === 0) return;
     let [least, most] = [Infinity, 0];
     if (first === FIRST_CHART.failure) {

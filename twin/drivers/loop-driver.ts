@@ -1,7 +1,7 @@
 // The closed loop: the live controller's own control law drives the simulated plant, from readings that may
 // be sampled, noisy and late.
 import { ControlLaw } from '../../model/control/control-law.js';
-import { STATES, type UpkeepKind } from '../../model/plant/automaton.js';
+import { definitionOf, type UpkeepKind } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { demandInAStop } from '../../model/plant/physics.js';
@@ -170,7 +170,7 @@ export class LoopDriver implements Driver {
     this.#dwellDueAt = dueAt;
     const ofKind = (kind: UpkeepKind): number[] =>
       upkeep.map((choice, machine) =>
-        STATES[machines[machine]!.status].upkeep === kind ? choice : 0,
+        definitionOf(machines[machine]!.status).upkeep === kind ? choice : 0,
       );
     const [request, repair] = [ofKind('request'), ofKind('repair')];
     const last = this.#orders.at(-1)!;
@@ -192,7 +192,7 @@ export class LoopDriver implements Driver {
     const wanted = twin.ratesAt(setpoints);
     const rates = this.#parts?.start(wanted) ?? limitToFlow(twin.plant, twin, wanted);
     const upkeep = twin.machines.map(({ status }, machine) => {
-      const kind = STATES[status].upkeep;
+      const kind = definitionOf(status).upkeep;
       return kind === null ? 0 : ordered[kind][machine]!;
     });
     this.setpoints = setpoints;

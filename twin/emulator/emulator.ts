@@ -2,7 +2,7 @@
 // nothing of any policy. A machine without a valid setpoint stands idle.
 import { decodeSetpoint, topics, type ReceivedSetpoint } from '../../model/contracts/messages.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
-import { produces, STATES, upkeepIn, wearLevels } from '../../model/plant/automaton.js';
+import { definitionOf, produces, upkeepIn, wearLevels } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { initialState } from '../../model/plant/modes.js';
 import { failureRateAt, topRate } from '../../model/plant/physics.js';
@@ -139,7 +139,7 @@ export class Emulator {
     const { status } = this.#twin.machines[machine]!;
     if (produces(status) === produces(state)) return;
     const own = this.plant.machines[machine]!;
-    if (!STATES[state].appliesTo(own)) throw new HedgelineError(`${own.name} never fails`);
+    if (!definitionOf(state).appliesTo(own)) throw new HedgelineError(`${own.name} never fails`);
     this.#take(machine);
   }
 

@@ -1,7 +1,6 @@
 // One run of a simulated plant. A driver plans its motion, segment by segment, and the run records costs and
 // totals.
 import { produces, type MachineEvent } from '../../model/plant/automaton.js';
-import { transitionOf } from '../../model/plant/jumps.js';
 import { flowsIn } from '../../model/plant/physics.js';
 import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
@@ -109,7 +108,7 @@ export class Run {
   #take(number: number): void {
     const { twin, tally } = this;
     const jump = twin.model.jumps[number]!;
-    const transition = transitionOf(twin, jump);
+    const transition = twin.take(number);
     if (transition) {
       const cost = transition.cost(
         twin.plant.machines[jump.index]!,
@@ -120,7 +119,6 @@ export class Run {
     } else if (tally) {
       tally.regimeChanges++;
     }
-    twin.take(number);
     this.driver.jumped();
   }
 }

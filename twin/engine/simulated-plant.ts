@@ -1,5 +1,11 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
-import { MACHINE_STATUSES, produces, type MachineEvent } from '../../model/plant/automaton.js';
+import {
+  MACHINE_STATUSES,
+  produces,
+  rankOf,
+  type MachineEvent,
+  type Transition,
+} from '../../model/plant/automaton.js';
 import {
   applyJump,
   jumpRate,
@@ -89,8 +95,7 @@ export class SimulatedPlant implements PlantState {
   #draw(jump: number): number {
     const { keys, realism } = this.model;
     // Each state of a machine has a stream of its own, so that its n-th repair is as long under every policy.
-    const own =
-      jump < this.machines.length ? MACHINE_STATUSES.indexOf(this.machines[jump]!.status) : 0;
+    const own = jump < this.machines.length ? rankOf(this.machines[jump]!.status) : 0;
     const stream = (this.#streams[MACHINE_STATUSES.length * jump + own] ??= this.random.streamFor(
       keys[jump]! + own,
     ));
@@ -179,9 +184,10 @@ export class SimulatedPlant implements PlantState {
     return due;
   }
 
-  take(jump: number): void {
-    applyJump(this.plant, this, this.model.jumps[jump]!);
+  take(jump: number): Transition | null {
+    const transition = applyJump(this.plant, this, this.model.jumps[jump]!);
     this.#hazardLeft[jump] = this.#draw(jump);
     this.#ageingOf(jump)?.comeUp(this.machines[jump]!.wear);
+    return transition;
   }
 }

@@ -1,6 +1,6 @@
 // What a rule tells each machine. Each line of a rule is a switch with hysteresis, on the level of the
 // machine's stock.
-import { produces, upkeepIn } from '../../plant/automaton.js';
+import { definitionOf, produces } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
 import type { Plant, Rule } from '../../plant/plant.js';
@@ -72,14 +72,22 @@ export class RuleLogic {
     const { run, maintain, mend } = this.rule;
     const firstMend = run.length + maintain.length;
     return machines.map(({ status, wear }, machine) => {
-      const isAsked = maintain.some(
-        (line, index) =>
-          line.machine === machine && wear >= line.fromWear && highs[run.length + index],
-      );
-      const mending = mend.find(
-        (line, index) => line.machine === machine && !highs[firstMend + index],
-      );
-      return upkeepIn(status, { request: Number(isAsked), repair: mending?.repair ?? 0 });
+      switch (definitionOf(status).upkeep) {
+        case 'request':
+          return Number(
+            maintain.some(
+              (line, index) =>
+                line.machine === machine && wear >= line.fromWear && highs[run.length + index],
+            ),
+          );
+        case 'repair':
+          return (
+            mend.find((line, index) => line.machine === machine && !highs[firstMend + index])
+              ?.repair ?? 0
+          );
+        case null:
+          return 0;
+      }
     });
   }
 }

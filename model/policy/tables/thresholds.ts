@@ -1,5 +1,5 @@
 // A table as one machine sees it in one state: along its own stock, with any other stock's level fixed.
-import { STATES } from '../../plant/automaton.js';
+import { definitionOf } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
 import type { Threshold } from '../feedback.js';
@@ -33,7 +33,7 @@ export function thresholdsOfTable(policy: Policy, state: PlantState): Threshold[
         change: changeTo(step),
       }));
     const steps = stepsIn(policy, state, machine);
-    const kind = STATES[state.machines[machine]!.status].upkeep;
+    const kind = definitionOf(state.machines[machine]!.status).upkeep;
     return [
       ...between(steps.rates, ({ rate }) => ({ kind: 'rate', rate })),
       ...(kind ? between(steps.upkeep, ({ upkeep }) => ({ kind, upkeep })) : []),

@@ -1,5 +1,5 @@
 // A rule, as an engineer would say it.
-import { produces, STATES, type UpkeepKind } from '../../plant/automaton.js';
+import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
 import { effectiveLines } from '../../policy/rules/logic.js';
@@ -29,7 +29,7 @@ function describeUpkeepLines(
           `${name} gets the ${repairs[repair]!.name} repair${where('below', below)}`,
       ),
   };
-  const kind = STATES[status].upkeep;
+  const kind = definitionOf(status).upkeep;
   return kind ? clauses[kind] : [];
 }
 

@@ -1,6 +1,6 @@
 // One mode of a rule, as bands along each stock.
 import type { Bands } from '../../contracts/views.js';
-import { produces, STATES, type UpkeepKind } from '../../plant/automaton.js';
+import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
 import { demandInAStop } from '../../plant/physics.js';
@@ -53,7 +53,7 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
           axis,
         ),
       });
-      const kind = STATES[status].upkeep;
+      const kind = definitionOf(status).upkeep;
       const upkeep =
         kind &&
         upkeepLines[kind].some((line) => line.machine === machine) &&

@@ -1,5 +1,5 @@
 // A policy's tables, as an engineer would say them.
-import { produces, STATES, type UpkeepKind } from '../../plant/automaton.js';
+import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
 import { lumpedSpaceOf } from '../../plant/mode-space.js';
 import type { Mode } from '../../plant/modes.js';
 import { driftOf } from '../../plant/physics.js';
@@ -103,7 +103,7 @@ function clausesAlong(
     if (ownAxis(policy, index) !== axis) return;
     const { status } = mode.machines[index]!;
     const upkeepSteps = upkeepStepsOf(policy, table, index, point);
-    const state = STATES[status];
+    const state = definitionOf(status);
     if (state.upkeep && upkeepSteps.length > 0) {
       const own = levelFormatter(upkeepSteps.flatMap(({ below }) => below ?? []));
       upkeep.push(UPKEEP_CLAUSES[state.upkeep](machine, upkeepSteps, stock, own));

@@ -1,6 +1,6 @@
 // One mode's table, as bands along one stock or as regions over two.
 import type { PolicyView, RegionMap } from '../../contracts/views.js';
-import { STATES } from '../../plant/automaton.js';
+import { definitionOf } from '../../plant/automaton.js';
 import type { PlantState } from '../../plant/modes.js';
 import { speedAt } from '../../plant/physics.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
@@ -12,8 +12,8 @@ import {
   joined,
   rateStyle,
   UPKEEP_LEGENDS,
-  type Legend,
   type BandStyle,
+  type Legend,
 } from '../bands.js';
 
 interface Layer extends Legend {
@@ -31,7 +31,7 @@ function layersOf(policy: Policy, state: PlantState): Layer[] {
       return isPlain ? rateStyle(plant, index, rate) : { label: 'to match the flow', shade: 0.3 };
     };
     const regions = upkeep[index];
-    const own = STATES[state.machines[index]!.status];
+    const own = definitionOf(state.machines[index]!.status);
     return [
       ...(own.produces ? [{ label: machine.name, regions: rates, styleOf }] : []),
       ...(regions && own.upkeep ? [{ ...UPKEEP_LEGENDS[own.upkeep](machine), regions }] : []),

@@ -1,10 +1,10 @@
 // A machine's wear level: as the machine reports it, or else counted from its changes of state.
 import { z } from 'zod';
 import {
+  definitionOf,
   INITIAL_STATUS,
   MACHINE_STATUSES,
   produces,
-  STATES,
   wearAfter,
   wearLevels,
   type MachineStatus,
@@ -22,7 +22,7 @@ export const wearCountSchema = z.object({
 
 export type WearCount = z.infer<typeof wearCountSchema>;
 
-const renews = (stop: MachineStatus): boolean => STATES[stop].end.wear === 'new';
+const renews = (stop: MachineStatus): boolean => definitionOf(stop).end.wear === 'new';
 
 export class WearTracker {
   /** A change replaces the object, so that it can be detected by identity. */
@@ -40,7 +40,7 @@ export class WearTracker {
     const isBack = produces(status) && !produces(before.stop);
     const level =
       reported ??
-      (isBack ? wearAfter(this.machine, STATES[before.stop].end, this.level) : before.level);
+      (isBack ? wearAfter(this.machine, definitionOf(before.stop).end, this.level) : before.level);
     // A machine that was maintained often passes through another stop on its way up, and is still as new.
     const isPassing = status !== null && !produces(status) && renews(before.stop);
     const stop = status === null || isPassing ? before.stop : status;

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
 import {
+  definitionOf,
   INITIAL_STATUS,
   MACHINE_STATUSES,
-  STATES,
   transitionsFrom,
 } from '../../../model/plant/automaton.js';
 import { effectOn, flowsOf } from '../../../model/plant/flows.js';
@@ -15,7 +15,7 @@ const STOPS = MACHINE_STATUSES.filter((status) => status !== INITIAL_STATUS);
 it('reaches every stop from running, and leads straight back, as the long-run estimates assume', () => {
   expect(transitionsFrom(INITIAL_STATUS).map(({ to }) => to)).toEqual(STOPS);
   for (const stop of STOPS) {
-    expect(STATES[stop].produces).toBe(false);
+    expect(definitionOf(stop).produces).toBe(false);
     expect(transitionsFrom(stop).map(({ to }) => to)).toEqual([INITIAL_STATUS]);
   }
 });

@@ -1,6 +1,6 @@
 // The segments of the stocks' path under a rule. Where the rule would switch back and forth at one level, the
 // path slides there in a single segment, at a mix of the rates on both sides.
-import { MACHINE_STATUSES } from '../../../model/plant/automaton.js';
+import { MACHINE_STATUSES, rankOf } from '../../../model/plant/automaton.js';
 import { balanceFlows } from '../../../model/plant/flow-limits.js';
 import type { Running } from '../../../model/plant/jumps.js';
 import type { Mode } from '../../../model/plant/modes.js';
@@ -58,10 +58,7 @@ class RuleCache {
       [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
     let known = this.#known;
     for (const { status, wear } of machines) {
-      known = branchOf(
-        known,
-        MACHINE_STATUSES.length * (wear - 1) + MACHINE_STATUSES.indexOf(status),
-      );
+      known = branchOf(known, MACHINE_STATUSES.length * (wear - 1) + rankOf(status));
     }
     for (const regime of regimes) known = branchOf(known, regime);
     return known;
