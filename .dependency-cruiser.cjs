@@ -37,7 +37,7 @@ const ROOMS = {
     'mqtt/': [],
     'sparkplug/': [],
     'wiring/': ['core/', 'sparkplug/'],
-    'core/': ['leadership/', 'journal/(entries|entry-words|inputs-json|kinds)'],
+    'core/': ['leadership/', 'journal/(entries|inputs-json|kinds)'],
     'leadership/': ['core/'],
     'journal/': ['core/', 'leadership/handover'],
     'views/': ['core/', 'journal/'],

@@ -34,7 +34,7 @@ const SEAMS = [
     name: 'policy-kinds',
     selector: 'BinaryExpression[operator="in"] > Literal[value=/^(rule|tables|axes)$/]',
     message: 'Use byKind, so that the type checker finds this place for a new kind of policy.',
-    except: ['model/policy/{strategy,soundness,policy-file}.ts'],
+    except: ['model/policy/strategy.ts'],
   },
 ];
 

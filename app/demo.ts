@@ -60,7 +60,7 @@ class Demo implements DemoControls {
     if (example !== undefined) await this.#choose(example);
     this.#twin.setSpeed({ speed, isPaused: paused });
     const [runner] = this.running.fleet.runners;
-    runner!.handle({ type: 'pace', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
+    runner!.handle({ type: 'speed', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
   }
 
   force(machine: string, state: 'up' | 'down'): void {

@@ -130,15 +130,16 @@ export class Fleet {
   /** Carries out an operator's change at once, and resolves when the change would outlive a crash or a takeover. */
   async #operate(plant: string, event: ControllerEvent): Promise<Receipt> {
     const { journal } = this.world;
-    let settle: (doubt: string | null) => void = () => undefined;
+    let settle: (whyUnconfirmed: string | null) => void = () => undefined;
     const spread = new Promise<string | null>((resolve) => (settle = resolve));
     this.runnerOf(plant).operate(event, settle);
     await journal.stored().catch((error: unknown) => {
       const why = (error as Refusal).message;
       throw new Refusal('storage', `it is in force, but ${why}`);
     });
-    const doubt = await spread;
-    if (doubt !== null) throw new Refusal('storage', `it is stored here, but ${doubt}`);
+    const whyUnconfirmed = await spread;
+    if (whyUnconfirmed !== null)
+      throw new Refusal('storage', `it is stored here, but ${whyUnconfirmed}`);
     return { stored: journal.isOnDisk };
   }
 

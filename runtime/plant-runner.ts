@@ -12,6 +12,7 @@ import type { ControllerEvent, ControllerOptions, Effects } from './core/events.
 import type { JournalSink, PersistedState } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
 import { snapshotOf, summaryOf } from './views/snapshot.js';
+import { WORDING } from './views/wording.js';
 import { WiredEquipment, type WiringOptions } from './wiring/equipment.js';
 
 export interface RunnerOptions extends ControllerOptions, WiringOptions {}
@@ -40,7 +41,7 @@ interface Unconfirmed {
 }
 
 /** Called with null once a change would outlive this controller, or else with the reason why it may not. */
-type Settle = (doubt: string | null) => void;
+type Settle = (whyUnconfirmed: string | null) => void;
 
 const RESTART_MS = 5000;
 /** How long to wait for a change to reach the standbys: long enough to find that a standby has gone. */
@@ -156,6 +157,7 @@ export class PlantRunner implements WatchedPlant {
     const equipment = new WiredEquipment(strategy.plant, this.options);
     return new Controller(strategy, equipment, this.options, {
       name,
+      wording: WORDING,
       journal,
       persisted: journal.persistedStateOf(this.name),
     });

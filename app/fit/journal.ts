@@ -19,7 +19,7 @@ function eventOf({ kind, data }: Entry, wallMs: number): JournalEvent {
   const machine = data.machine as string;
   if (kind === 'state')
     return { wallMs, type: 'state', machine, state: data.state as MachineStatus | null };
-  if (kind === 'checkpoint') return { wallMs, type: 'pace', speed: data.speed as number };
+  if (kind === 'checkpoint') return { wallMs, type: 'speed', speed: data.speed as number };
   if (kind !== 'decision') return { wallMs, type: data.event === 'started' ? 'restart' : 'alive' };
   return {
     wallMs,

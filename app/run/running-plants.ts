@@ -98,7 +98,8 @@ export class RunningPlants implements Operations {
       if (error instanceof Refusal && error.fault === 'storage') throw error;
       const message = `a new policy from ${by} was refused, and the running one stays: ${causeOf(error)}`;
       this.log(message, { level: 'error', plant: runner.name });
-      // A bad file would stop the next start, so its alarm stays. A bad upload is gone, so its alarm clears at once.
+      // A bad file is still on disk and would stop the next start, so its alarm stays.
+      // A refused upload leaves nothing behind, so its alarm is raised and cleared at once.
       runner.handle({ type: 'trouble', kind: 'policy', message });
       if (sent !== undefined) runner.handle({ type: 'trouble', kind: 'policy', message: null });
       throw error;

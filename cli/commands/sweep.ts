@@ -15,7 +15,7 @@ import { print, printAll, printJson } from '../output/terminal.js';
 type Options = Omit<SweepOptions, 'set'> & SetOption & JsonOption & { csv?: boolean };
 
 async function sweepPlant(file: string, options: Options): Promise<void> {
-  const { criterionOf } = await import('../../model/policy/tables/policy.js');
+  const { criterionOf } = await import('../../model/plant/plant.js');
   const { readPlantText, openPlantText } = await import('../../app/plants/plant-file.js');
   const { showLoading } = await import('../output/loading.js');
   const { sweepAsCsv, sweepInWords } = await import('../output/sweep.js');
@@ -34,7 +34,7 @@ async function sweepPlant(file: string, options: Options): Promise<void> {
   else
     printJson({
       plant: plant.name,
-      criterion: criterionOf({ plant }),
+      criterion: criterionOf(plant),
       time_unit: plant.timeUnit,
       points,
     });

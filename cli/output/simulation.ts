@@ -1,9 +1,8 @@
 // Simulations and tunings in words, and as JSON.
 import type { TuneOptions, TuneResult } from '../../app/simulate/tune.js';
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
-import type { Plant } from '../../model/plant/plant.js';
+import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import { solvedCostOf, type Strategy } from '../../model/policy/strategy.js';
-import { criterionOf } from '../../model/policy/tables/policy.js';
 import {
   countOf,
   describeEstimate,
@@ -124,7 +123,7 @@ function outcomeAsJson({
 }
 
 function headOf(plant: Plant): object {
-  return { plant: plant.name, criterion: criterionOf({ plant }), time_unit: plant.timeUnit };
+  return { plant: plant.name, criterion: criterionOf(plant), time_unit: plant.timeUnit };
 }
 
 export function comparisonAsJson(

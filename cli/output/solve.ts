@@ -5,8 +5,8 @@ import { wearLevels } from '../../model/plant/automaton.js';
 import { commandFor } from '../../model/plant/command.js';
 import { alikeMachines } from '../../model/plant/mode-space.js';
 import { initialState } from '../../model/plant/modes.js';
-import type { Plant } from '../../model/plant/plant.js';
-import { criterionOf, type Policy } from '../../model/policy/tables/policy.js';
+import { criterionOf, type Plant } from '../../model/plant/plant.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
 import { stepsIn } from '../../model/policy/tables/thresholds.js';
 import { countOf, formatNumber, listOf } from '../../model/support/format.js';
 import { roundToDigits } from '../../model/support/numbers.js';
@@ -105,7 +105,7 @@ export function solutionAsJson({
   const { plant } = policy;
   return {
     plant: plant.name,
-    criterion: criterionOf(policy),
+    criterion: criterionOf(plant),
     cost: policy.cost,
     error: policy.error,
     states,

@@ -4,7 +4,7 @@ import { INITIAL_STATUS, wearLevels, type Transition } from '../../model/plant/a
 import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
 import { meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
-import { stopsOf, upkeepValues } from '../../model/plant/stops.js';
+import { recoveryRatesOf, stopsOf, upkeepValues } from '../../model/plant/stops.js';
 import { meanLives } from '../../model/plant/wear.js';
 import { largest, sum } from '../../model/support/numbers.js';
 import { SECONDS_PER } from '../../model/support/time.js';
@@ -98,7 +98,7 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
   const discount = plant.discount ?? 0;
   const stops = machines.flatMap(stopRatesOf);
   const deviations = stocks.flatMap((stock) => regimeDeviationsOf(stock, discount));
-  const repairRates = machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate));
+  const repairRates = machines.flatMap(recoveryRatesOf);
   // A plant that never stops has no time scale of its own, so an hour is used.
   const [endRates = [SECONDS_PER[plant.timeUnit] / SECONDS_PER.h]] = [
     repairRates,

@@ -1,7 +1,6 @@
 // Files for other tools. As in Matrix Market, every state, pair and mode counts from 1.
-import type { Plant } from '../../model/plant/plant.js';
+import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import { throwIfAnyError } from '../../model/plant/problems.js';
-import { criterionOf } from '../../model/policy/tables/policy.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
@@ -92,7 +91,7 @@ export function chainFiles(written: Plant, options: SolveOptions = {}): Exported
   for (const { pair } of listing.pairs()) pairs = pair + 1;
   const summary = {
     plant: plant.name,
-    criterion: criterionOf({ plant }),
+    criterion: criterionOf(plant),
     time_unit: plant.timeUnit,
     discount: plant.discount,
     states: chain.stateCount,

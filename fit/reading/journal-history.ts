@@ -9,14 +9,14 @@ import type { OpenTime } from './calendar.js';
 
 /**
  * One event of the journal. `alive` shows only that the controller was running. `restart` shows
- * that it had not been running since the event before. `pace` gives the plant time that passes per
+ * that it had not been running since the event before. `speed` gives the plant time that passes per
  * unit of wall-clock time.
  */
 export type JournalEvent = { wallMs: number } & (
   | { type: 'state'; machine: string; state: MachineStatus | null }
   /** `rate` is null while the machine is not being commanded. */
   | { type: 'rate'; machine: string; rate: number | null }
-  | { type: 'pace'; speed: number }
+  | { type: 'speed'; speed: number }
   | { type: 'alive' | 'restart' }
 );
 
@@ -74,7 +74,7 @@ export function historiesFromEvents(
     const ms = openTime?.(event.wallMs) ?? event.wallMs;
     if (ms > lastMs) plantMs += clockSpeed * (ms - lastMs);
     lastMs = ms;
-    if (event.type === 'pace') clockSpeed = event.speed;
+    if (event.type === 'speed') clockSpeed = event.speed;
     const own = 'machine' in event ? tracks.get(event.machine) : undefined;
     own?.track.advanceTo(plantMs);
     if (event.type === 'state') own?.track.see(event.state ? SPELL_STATES[event.state] : 'unknown');

@@ -41,7 +41,12 @@ interface State {
   appliesTo: (machine: Machine) => boolean;
   /** The state to plan for when a machine reports this state without having it. */
   plannedAs: MachineStatus | null;
+  /** For errors: why a machine cannot be in this state, after its name. Null for a state that every machine has. */
+  whyAbsent: string | null;
+  /** Only the initial state produces. */
   produces: boolean;
+  /** Whether the state is a stop that nobody plans. The lengths of these set a plant's time scales. */
+  isBreakdown: boolean;
   upkeep: UpkeepKind | null;
   /** How the state ends if nothing interrupts it. */
   end: Transition;
@@ -54,7 +59,9 @@ const STATES: Record<MachineStatus, State> = {
   up: {
     appliesTo: () => true,
     plannedAs: null,
+    whyAbsent: null,
     produces: true,
+    isBreakdown: false,
     upkeep: 'request',
     end: {
       event: 'failure',
@@ -77,7 +84,9 @@ const STATES: Record<MachineStatus, State> = {
   down: {
     appliesTo: ({ repairs }) => repairs.length > 0,
     plannedAs: null,
+    whyAbsent: 'never fails',
     produces: false,
+    isBreakdown: true,
     upkeep: 'repair',
     end: {
       event: 'repaired',
@@ -91,7 +100,9 @@ const STATES: Record<MachineStatus, State> = {
   maintenance: {
     appliesTo: ({ maintenance }) => maintenance !== null,
     plannedAs: 'down',
+    whyAbsent: 'never fails',
     produces: false,
+    isBreakdown: false,
     upkeep: null,
     end: {
       event: 'maintained',

@@ -29,6 +29,12 @@ export function lumpedSpaceOf(plant: Plant): ModeSpace {
   return new ModeSpace(plant, alikeMachines(plant));
 }
 
+/** A simulated plant may stop in a way that the planned plant cannot. That counts as the planned plant's first stop. */
+function plannedRankOf({ status }: MachineCondition, statuses: MachineStatus[]): number {
+  const rank = rankOf(status, statuses);
+  return rank < 0 ? 1 : rank;
+}
+
 export class ModeSpace {
   readonly count: number;
   /** How many values each digit takes, the lowest digit first. */
@@ -78,10 +84,11 @@ export class ModeSpace {
   #digitOf(group: number, machines: MachineCondition[]): number {
     const members = this.groups[group]!;
     const statuses = this.#statuses[group]!;
-    if (members.length === 1) return rankOf(machines[members[0]!]!.status, statuses);
+    if (members.length === 1) return plannedRankOf(machines[members[0]!]!, statuses);
     let digit = 0;
     for (let rank = statuses.length - 1, count = 0; rank > 0; rank--) {
-      for (const member of members) if (machines[member]!.status === statuses[rank]) count++;
+      for (const member of members)
+        if (plannedRankOf(machines[member]!, statuses) === rank) count++;
       digit += multisets(count, statuses.length - rank);
     }
     return digit;

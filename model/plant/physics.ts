@@ -1,5 +1,4 @@
 // What machines and stocks do at given rates. The solver and the twin both read it from here.
-import { largest } from '../support/numbers.js';
 import { effectOn } from './flows.js';
 import type { Machine, Plant, Regime, Speed, Stock } from './plant.js';
 import { meanLives } from './wear.js';
@@ -83,13 +82,4 @@ export function ceilingOf(stock: Stock): number {
 
 export function stockCostRate(stock: Stock, level: number): number {
   return level >= 0 ? stock.holdingCost * level : -(stock.backlogCost ?? 0) * level;
-}
-
-/**
- * A typical size of a stock: the largest demand, over the mean time of the quickest repair (or one time
- * unit).
- */
-export function demandInAStop({ stocks, machines }: Plant): number {
-  const quickest = largest(machines.flatMap(({ repairs }) => repairs.map(({ rate }) => rate)));
-  return (largest(stocks.map((stock) => meanFlows(stock).demand)) || 1) / (quickest || 1);
 }

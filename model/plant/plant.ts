@@ -117,3 +117,7 @@ export type Repair = z.infer<typeof repair>;
 export type Maintenance = z.infer<typeof maintenance>;
 export type Wear = z.infer<typeof wear>;
 export type Rule = z.infer<typeof rule>;
+
+export function criterionOf({ discount }: Plant): 'discounted' | 'average' {
+  return discount === null ? 'average' : 'discounted';
+}

@@ -1,5 +1,6 @@
 // The automaton seen from the running state: each way to stop, and to come back. Long-run estimates use this
 // view, which holds as long as every stop leads straight back to running.
+import { largest } from '../support/numbers.js';
 import {
   definitionOf,
   INITIAL_STATUS,
@@ -8,7 +9,8 @@ import {
   type MachineStatus,
   type Transition,
 } from './automaton.js';
-import type { Machine } from './plant.js';
+import { meanFlows } from './physics.js';
+import type { Machine, Plant } from './plant.js';
 
 export interface Stop {
   start: Transition;
@@ -40,4 +42,17 @@ export function interruptionRatesOf(machine: Machine, upkeep: number): number[] 
   return definitionOf(INITIAL_STATUS)
     .interruptions.filter(({ to }) => definitionOf(to).appliesTo(machine))
     .map(({ hazard }) => hazard(machine, upkeep));
+}
+
+/** The hazard of coming back up, for each way in which the machine can break down and be repaired. */
+export function recoveryRatesOf(machine: Machine): number[] {
+  return stopsOf(machine)
+    .filter(({ start }) => definitionOf(start.to).isBreakdown)
+    .flatMap(({ ways }) => ways.map(({ rate }) => rate));
+}
+
+/** A typical size of a stock: the largest demand during the quickest repair, or during one time unit if there is none. */
+export function demandInAStop({ stocks, machines }: Plant): number {
+  const quickest = largest(machines.flatMap(recoveryRatesOf));
+  return (largest(stocks.map((stock) => meanFlows(stock).demand)) || 1) / (quickest || 1);
 }

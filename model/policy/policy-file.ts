@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { HedgelineError } from '../support/errors.js';
 import { canonicalJson, isRecord, parseJson } from '../support/json.js';
 import { damageIn, soundPolicy, soundStrategy } from './soundness.js';
-import type { Strategy } from './strategy.js';
+import { kindOf, type Strategy } from './strategy.js';
 import { policySchema, type Policy } from './tables/policy.js';
 
 type Content = Record<string, unknown>;
@@ -31,7 +31,7 @@ const FORMAT = 'hedgeline-policy';
  */
 const MIGRATIONS: readonly Migration[] = [];
 
-export const POLICY_FORMAT_VERSION = MIGRATIONS.length + 1;
+const POLICY_FORMAT_VERSION = MIGRATIONS.length + 1;
 
 /** Keys are sorted first, so the checksum survives a tool that re-indents or reorders the file. */
 export function policyChecksum(policy: Strategy | Content): string {
@@ -97,7 +97,7 @@ function verifiedAndMigrated(
     throw refusal(name, 'is damaged: it has no valid format version');
   if (!isIntact(stored)) {
     // The schema can often locate the damage, but only in a solved policy of the present format.
-    const isKnown = version === newest && !('rule' in content);
+    const isKnown = version === newest && kindOf(content) === 'tables';
     const damage = isKnown ? damageIn(policySchema.safeParse(content).error) : undefined;
     throw refusal(name, damage ?? 'was edited or damaged: its checksum does not match');
   }

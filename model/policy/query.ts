@@ -1,8 +1,10 @@
 // The JSON form of a question to a policy, and of its answer.
 import {
+  definitionOf,
   isMachineStatus,
   MACHINE_STATUSES,
   plannedStatus,
+  statusesOf,
   wearLevels,
   type MachineStatus,
 } from '../plant/automaton.js';
@@ -10,7 +12,7 @@ import type { Command } from '../plant/command.js';
 import { initialState, type PlantState } from '../plant/modes.js';
 import type { Plant } from '../plant/plant.js';
 import { HedgelineError } from '../support/errors.js';
-import { quoteValue } from '../support/format.js';
+import { listOf, quoteValue } from '../support/format.js';
 import { isRecord } from '../support/json.js';
 import { roundToDigits } from '../support/numbers.js';
 import { suggest } from '../support/spelling.js';
@@ -78,7 +80,10 @@ export function stateOf(plant: Plant, query: unknown): PlantState {
   for (const { part, index, value } of entriesOf(query, 'machines', 'machine', plant.machines)) {
     if (!isMachineStatus(value)) throw unknown('state', value, MACHINE_STATUSES);
     const status = plannedStatus(part, value);
-    if (!status) throw new HedgelineError(`${part.name} never fails, so it can only be up`);
+    if (!status)
+      throw new HedgelineError(
+        `${part.name} ${definitionOf(value).whyAbsent!}, so it can only be ${listOf(statusesOf(part), 'or')}`,
+      );
     state.machines[index]!.status = status;
   }
   for (const { part, index, value } of entriesOf(query, 'wear', 'machine', plant.machines)) {

@@ -8,7 +8,7 @@ import type { HedgelineError } from '../support/errors.js';
 import { quote } from '../support/format.js';
 import { isRecord } from '../support/json.js';
 import { ruleFits } from './rules/soundness.js';
-import type { Strategy } from './strategy.js';
+import { kindOf, type PolicyKind, type Strategy } from './strategy.js';
 import { policySchema, type Policy } from './tables/policy.js';
 import { tablesFit } from './tables/soundness.js';
 
@@ -61,11 +61,15 @@ function fitting(policy: Policy, refuse: Refuse): Policy {
  * parsed itself.
  */
 export function soundStrategy(value: unknown, refuse: Refuse): Strategy {
-  if (!isRecord(value) || !('rule' in value))
-    return fitting(parsed(policySchema.strip(), value, refuse), refuse);
-  const rulePolicy = parsed(rulePolicySchema.strip(), value, refuse);
-  if (machinesFit(rulePolicy.plant) && ruleFits(rulePolicy)) return rulePolicy;
-  throw refuse('is damaged: its rule does not fit its plant');
+  const checks: Record<PolicyKind, () => Strategy> = {
+    tables: () => fitting(parsed(policySchema.strip(), value, refuse), refuse),
+    rule() {
+      const policy = parsed(rulePolicySchema.strip(), value, refuse);
+      if (machinesFit(policy.plant) && ruleFits(policy)) return policy;
+      throw refuse('is damaged: its rule does not fit its plant');
+    },
+  };
+  return checks[kindOf(isRecord(value) ? value : {})]();
 }
 
 function machinesFit({ machines, stocks }: Plant): boolean {

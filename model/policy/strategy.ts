@@ -5,18 +5,27 @@ import type { RulePolicy } from './rules/policy.js';
 import { tableFeedback } from './tables/feedback.js';
 import type { Policy } from './tables/policy.js';
 
-/** Solved threshold tables, or a rule whose levels were written by hand or tuned. */
-export type Strategy = Policy | RulePolicy;
+interface Kinds {
+  tables: Policy;
+  rule: RulePolicy;
+}
 
-/**
- * The only place that tests a strategy's kind. Every caller must handle every kind, so the type checker finds
- * all callers when a kind is added.
- */
+/** Solved threshold tables, or a rule whose levels were written by hand or tuned. */
+export type Strategy = Kinds[PolicyKind];
+
+export type PolicyKind = keyof Kinds;
+
+/** The one test of a policy's kind. It also takes data that is still to be checked. */
+export function kindOf(strategy: object): PolicyKind {
+  return 'rule' in strategy ? 'rule' : 'tables';
+}
+
+/** Each caller handles every kind, so the type checker finds all callers when a kind is added. */
 export function byKind<Result>(
   strategy: Strategy,
-  cases: { tables: (policy: Policy) => Result; rule: (policy: RulePolicy) => Result },
+  cases: { [Kind in PolicyKind]: (policy: Kinds[Kind]) => Result },
 ): Result {
-  return 'rule' in strategy ? cases.rule(strategy) : cases.tables(strategy);
+  return (cases[kindOf(strategy)] as (policy: Strategy) => Result)(strategy);
 }
 
 export function feedbackOf(strategy: Strategy): FeedbackPolicy {

@@ -1,8 +1,9 @@
 // What the pictures of all kinds of policy share: an axis, and labelled bands along it.
 import type { Bands, RegionMap } from '../contracts/views.js';
 import type { UpkeepKind } from '../plant/automaton.js';
-import { ceilingOf, demandInAStop, floorOf, topRate } from '../plant/physics.js';
+import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
 import type { Machine, Plant } from '../plant/plant.js';
+import { demandInAStop } from '../plant/stops.js';
 import { clamp, largest } from '../support/numbers.js';
 import { describeSpeed } from './commands.js';
 

@@ -15,7 +15,7 @@ import { Leadership } from '../leadership/leadership.js';
 import { Decider, type Order } from './decider.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Equipment } from './equipment.js';
-import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
+import type { ControllerEvent, ControllerOptions, Effects, Origins, Wording } from './events.js';
 import { isOpen } from './gate.js';
 import { Inbox } from './inbox.js';
 import { isSameInputs, type Inputs } from './inputs.js';
@@ -58,13 +58,14 @@ export class Controller {
   #persisted: PersistedState | null;
   readonly #leadership: Leadership | null;
   readonly #recorder: Recorder;
+  readonly #wording: Wording;
   readonly #stall = new Stall();
 
   constructor(
     strategy: Strategy,
     readonly equipment: Equipment,
     private readonly options: ControllerOptions,
-    { name, journal, persisted = NO_PERSISTED_STATE }: Origins,
+    { name, wording, journal, persisted = NO_PERSISTED_STATE }: Origins,
   ) {
     const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1 } = options;
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
@@ -76,7 +77,8 @@ export class Controller {
       policyChecksum(strategy),
       persisted,
     ];
-    const recorder = (this.#recorder = new Recorder(plant, journal));
+    this.#wording = wording;
+    const recorder = (this.#recorder = new Recorder(plant, wording.entry, journal));
     const telemetry = (this.telemetry = new Telemetry(plant, equipment.sources));
     for (const tracker of telemetry.wears)
       tracker.count = persisted.wear.get(tracker.machine.name) ?? tracker.count;
@@ -143,7 +145,7 @@ export class Controller {
 
   /** Why a machine has its order, in words. */
   explain(machine: number, { reason }: Order): string {
-    return this.equipment.explain(this.decider.strategy.plant, machine, reason(), () =>
+    return this.#wording.reason(this.decider.strategy.plant, machine, reason(), () =>
       this.telemetry.qualityIssues().join('; '),
     );
   }
@@ -270,7 +272,7 @@ export class Controller {
         return this.election?.speakSoon();
       case 'persisted':
         return takeUp(event.persisted, this, this.#recorder, now);
-      case 'pace':
+      case 'speed':
         return this.#setSpeed(event.speed, now);
       case 'trouble':
         if (event.message === null) this.troubles.delete(event.kind);

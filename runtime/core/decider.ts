@@ -203,7 +203,7 @@ export class Decider {
       const command = commandFor(machine, presumedStatus(inputs, index), rates[index]!);
       this.#law.note(index, command.rate, nowMs);
       const isCut = rates[index]! < wanted[index]!;
-      if (isCut) mark('cut while in doubt');
+      if (isCut) mark('cut while a signal is unknown');
       if (lastStop) mark('stopped as last seen');
       const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
       const reason = (): OrderReason =>

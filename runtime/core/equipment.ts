@@ -2,9 +2,7 @@
 // writes them. Topics and payloads pass through the core unread.
 import type { Setpoint } from '../../model/contracts/messages.js';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
-import type { OrderReason } from '../../model/control/order-reason.js';
 import type { MachineStatus } from '../../model/plant/automaton.js';
-import type { Plant } from '../../model/plant/plant.js';
 import type { Feed, Reading } from './signals/reading.js';
 
 export interface StateReading extends Reading<MachineStatus> {
@@ -77,11 +75,4 @@ export interface Equipment {
   /** One outlet for each machine. */
   readonly outlets: Outlet[];
   readonly writers: WriterWatch;
-  /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for. */
-  readonly explain: (
-    plant: Plant,
-    machine: number,
-    reason: OrderReason,
-    waitingFor: () => string,
-  ) => string;
 }

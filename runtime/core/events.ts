@@ -2,8 +2,10 @@
 import type { AlarmKind } from '../../model/contracts/alarm-kinds.js';
 import type { OverrideRequest } from '../../model/contracts/operations.js';
 import type { Message, Outgoing } from '../../model/contracts/ports.js';
+import type { OrderReason } from '../../model/control/order-reason.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import type { JournalSink, PersistedState } from '../journal/entries.js';
+import type { Entry, JournalSink, PersistedState } from '../journal/entries.js';
 import type { Notice } from './recorder.js';
 
 export interface ControllerOptions {
@@ -18,7 +20,16 @@ export interface ControllerOptions {
 }
 
 /** A controller's identity, its journal, and the state that it starts from. */
+/** The core hands these data, and passes on the text that it gets back without reading it. */
+export interface Wording {
+  /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for. */
+  reason: (plant: Plant, machine: number, reason: OrderReason, waitingFor: () => string) => string;
+  /** A journal entry as a line of the log. */
+  entry: (entry: Pick<Entry, 'kind' | 'data'>) => string;
+}
+
 export interface Origins {
+  wording: Wording;
   /** Tells this controller from any other of the same plant. */
   name: string;
   journal?: JournalSink;
@@ -37,7 +48,7 @@ export type ControllerEvent =
   /** The journal could not be read at the start, and now can. */
   | { type: 'persisted'; persisted: PersistedState }
   /** A twin's speed has changed; 0 while it is paused. */
-  | { type: 'pace'; speed: number }
+  | { type: 'speed'; speed: number }
   /** Reports a fault outside the core. A null message says that the fault is over. */
   | { type: 'trouble'; kind: AlarmKind; message: string | null };
 

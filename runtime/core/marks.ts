@@ -22,7 +22,7 @@ export const MARKS = [
   'old stamp refused',
   'slow clock believed',
   'reading backdated',
-  'cut while in doubt',
+  'cut while a signal is unknown',
   'stopped as last seen',
 ] as const;
 

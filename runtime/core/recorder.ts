@@ -4,8 +4,7 @@ import type { Alarm, Override } from '../../model/contracts/operations.js';
 import type { Instant, LogLevel } from '../../model/contracts/ports.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import type { Checkpoint, JournalSink, PersistedKind } from '../journal/entries.js';
-import { describeEntry } from '../journal/entry-words.js';
+import type { Checkpoint, Entry, JournalSink, PersistedKind } from '../journal/entries.js';
 import { InputsWriter } from '../journal/inputs-json.js';
 import type { EventKind } from '../journal/kinds.js';
 import type { Decider } from './decider.js';
@@ -53,6 +52,7 @@ export class Recorder {
 
   constructor(
     private readonly plant: Plant,
+    private readonly describe: (entry: Pick<Entry, 'kind' | 'data'>) => string,
     private readonly journal: JournalSink | undefined,
   ) {
     this.#writer = new InputsWriter(plant);
@@ -159,7 +159,7 @@ export class Recorder {
   /** Records an event, and writes it to the log as well. */
   #report(level: LogLevel, kind: EventKind, data: Record<string, unknown>, now: Instant): void {
     this.#event(kind, data, now);
-    this.say(level, describeEntry({ kind, data }));
+    this.say(level, this.describe({ kind, data }));
   }
 
   #run(

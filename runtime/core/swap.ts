@@ -1,6 +1,6 @@
 // Checks that a new policy can replace the running one without a restart.
 import { Refusal } from '../../model/contracts/operations.js';
-import { plannedStatus } from '../../model/plant/automaton.js';
+import { MACHINE_STATUSES, plannedStatus } from '../../model/plant/automaton.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { canonicalJson } from '../../model/support/json.js';
 
@@ -12,6 +12,8 @@ const ASPECTS: Record<string, (plant: Plant) => unknown> = {
   'list of machines': ({ machines }) => machines.map(({ name }) => name),
   'set of machines that fail or wear': ({ machines }) =>
     machines.map((machine) => [plannedStatus(machine, 'down'), machine.wear === null]),
+  'set of states that machines may report': ({ machines }) =>
+    machines.map((machine) => MACHINE_STATUSES.filter((status) => plannedStatus(machine, status))),
   wiring: ({ reads, writes }) => [reads, writes],
   // A PLC is told a repair by its number.
   'list of repairs': ({ machines, writes }) =>

@@ -31,7 +31,7 @@ export interface Shared {
   levels: LevelWatch;
 }
 
-/** A retained status that is older is taken for a leftover, and not for a leader that hangs. */
+/** A retained status older than this was left by a controller that is long gone; a newer one may be a hung leader's. */
 const RECENT_STATUS_MS = 10 * 60_000;
 
 export class Handover {

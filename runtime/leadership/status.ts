@@ -30,7 +30,7 @@ const utf8 = new TextDecoder();
 const wholeOrNull = (value: unknown): number | null =>
   Number.isInteger(value) ? Math.min(value as number, MAX_COUNT) : null;
 
-export function nameIn(controller: unknown): string {
+function nameIn(controller: unknown): string {
   return typeof controller === 'string'
     ? printable(controller.slice(0, MAX_NAME_LENGTH))
     : 'with no name';

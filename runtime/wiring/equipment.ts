@@ -1,6 +1,5 @@
 // A plant's equipment, as its `read` and `write` blocks describe it.
 import type { Plant } from '../../model/plant/plant.js';
-import { describeReason } from '../../model/words/reasons.js';
 import type { Equipment, Outlet } from '../core/equipment.js';
 import { SparkplugHost } from '../sparkplug/host.js';
 import { OtherWriters } from './other-writers.js';
@@ -15,7 +14,6 @@ export interface WiringOptions {
 }
 
 export class WiredEquipment implements Equipment {
-  readonly explain = describeReason;
   readonly sources: WiredSources;
   /** Null unless the plant reads or commands a Sparkplug node. */
   readonly sessions: SparkplugHost | null;

@@ -1,6 +1,7 @@
 // Interprets a value from a payload as a level, a rate, a state, a mode, a regime or a wear level.
 import { toNumber } from '../../model/contracts/messages.js';
 import {
+  definitionOf,
   isMachineStatus,
   MACHINE_STATUSES,
   plannedStatus,
@@ -49,7 +50,9 @@ export const asWear: Meaning<number> = (found) => {
 function checkedStatus(machine: Machine, value: MachineStatus): Content<MachineStatus> {
   return plannedStatus(machine, value)
     ? { value }
-    : { unknown: `it reports ${value}, but the plant file says that it never fails` };
+    : {
+        unknown: `it reports ${value}, but the plant file says that it ${definitionOf(value).whyAbsent!}`,
+      };
 }
 
 export function asStatus(machine: Machine, read: Read | undefined): Meaning<MachineStatus> {
@@ -58,14 +61,14 @@ export function asStatus(machine: Machine, read: Read | undefined): Meaning<Mach
       const status = MACHINE_STATUSES.find((candidate) => matchesCode(found, read[candidate]));
       return status
         ? checkedStatus(machine, status)
-        : { unknown: `${quoteValue(found)} is listed under none of up, down and maintenance` };
+        : { unknown: `${quoteValue(found)} is listed under none of ${listOf(MACHINE_STATUSES)}` };
     };
   }
   return (found) => {
     const word = typeof found === 'string' ? found.trim().toLowerCase() : null;
     return isMachineStatus(word)
       ? checkedStatus(machine, word)
-      : { unknown: `${quoteValue(found)} is not up, down or maintenance` };
+      : { unknown: `${quoteValue(found)} is not ${listOf(MACHINE_STATUSES, 'or')}` };
   };
 }
 

@@ -1,5 +1,6 @@
 // A test rig for the controller's core, with no broker and a clock that the test advances.
 import type { Setpoint } from '../../model/contracts/messages.js';
+import { WORDING } from '../../runtime/views/wording.js';
 import { Controller } from '../../runtime/core/controller.js';
 import type { ControllerEvent } from '../../runtime/core/events.js';
 import { snapshotOf } from '../../runtime/views/snapshot.js';
@@ -21,6 +22,7 @@ export function rig(
   const persisted = journal.persistedStateOf(policy.plant.name);
   const equipment = new WiredEquipment(policy.plant, options);
   const controller = new Controller(policy, equipment, options, {
+    wording: WORDING,
     name: 'rig',
     journal,
     persisted,

@@ -4,7 +4,7 @@ import { ControlLaw } from '../../model/control/control-law.js';
 import { definitionOf, type UpkeepKind } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
-import { demandInAStop } from '../../model/plant/physics.js';
+import { demandInAStop } from '../../model/plant/stops.js';
 import { readAhead, type FeedbackPolicy } from '../../model/policy/feedback.js';
 import { deadbandOf } from '../../model/policy/levels.js';
 import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';

@@ -7,7 +7,7 @@ import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { initialState } from '../../model/plant/modes.js';
 import { failureRateAt, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { interruptionRatesOf } from '../../model/plant/stops.js';
+import { interruptionRatesOf, recoveryRatesOf } from '../../model/plant/stops.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { roundToDigits, sum } from '../../model/support/numbers.js';
@@ -55,9 +55,9 @@ function eventsPerSecond(
 }
 
 function watchableSpeed(plant: Plant): number {
-  const repairSeconds = plant.machines.flatMap(({ repairs }) =>
-    repairs.map(({ rate }) => SECONDS_PER[plant.timeUnit] / rate),
-  );
+  const repairSeconds = plant.machines
+    .flatMap(recoveryRatesOf)
+    .map((rate) => SECONDS_PER[plant.timeUnit] / rate);
   const speed = Math.min(
     1 / eventsPerSecond(plant, false) / SECONDS_BETWEEN_FAILURES,
     Math.min(...repairSeconds) / LEAST_SECONDS_PER_REPAIR,

@@ -151,7 +151,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
       Math.max(disruptions * timeBetweenDisruptions(plant), firstSpan(plant)),
       0,
     );
-    // The confirmation's replications have the lower numbers.
+    // Numbers below `REPLICATIONS` are kept for the confirmation, whose random streams the search must not see.
     const numbers = [REPLICATIONS + stages.length];
     const results = yield points.map((point): Task => ({
       strategy: search.ruleAt(point)!,

@@ -89,7 +89,7 @@ function MachineBox({
         {SIGNS[status]} {status}
       </text>
       <text x={right} y={36} text-anchor="end">
-        {setpoint && produces(status) ? formatRate(setpoint.rate, unit) : ''}
+        {setpoint && produces(machine.status) ? formatRate(setpoint.rate, unit) : ''}
       </text>
       <Gauge x={9} y={42} width={right - 9} share={(setpoint?.rate ?? 0) / top} />
     </g>

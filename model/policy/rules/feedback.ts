@@ -1,7 +1,8 @@
 // A rule as a `FeedbackPolicy`.
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
-import { ceilingOf, demandInAStop, floorOf, topRate } from '../../plant/physics.js';
+import { ceilingOf, floorOf, topRate } from '../../plant/physics.js';
+import { demandInAStop, recoveryRatesOf } from '../../plant/stops.js';
 import { largest, roundToDigits } from '../../support/numbers.js';
 import { readAhead, type FeedbackPolicy, type LevelScale, type Threshold } from '../feedback.js';
 import { DEADBAND_SHARE } from '../levels.js';
@@ -21,7 +22,7 @@ function scaleOf({ plant, rule }: RulePolicy, index: number): LevelScale {
     controlledStockOf(plant.machines[machine]!) === index ? below : [],
   );
   const inARepair = plant.machines.flatMap((machine) =>
-    machine.repairs.map(({ rate }) => topRate(machine) / rate),
+    recoveryRatesOf(machine).map((rate) => topRate(machine) / rate),
   );
   const reach = REPAIRS_IN_RANGE * largest(inARepair, demandInAStop(plant));
   // A level such as 1e9 stands for "always", and says nothing of the plant's size.

@@ -67,8 +67,3 @@ export type Table = z.infer<typeof table>;
 export type Axis = z.infer<typeof axis>;
 export type Action = z.infer<typeof action>;
 export type Swing = z.infer<typeof swing>;
-export type Criterion = 'discounted' | 'average';
-
-export function criterionOf({ plant }: Pick<Policy, 'plant'>): Criterion {
-  return plant.discount === null ? 'average' : 'discounted';
-}

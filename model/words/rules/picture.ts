@@ -3,7 +3,7 @@ import type { Bands } from '../../contracts/views.js';
 import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
-import { demandInAStop } from '../../plant/physics.js';
+import { demandInAStop } from '../../plant/stops.js';
 import { levelsOf, thresholdsByStock } from '../../policy/levels.js';
 import { ruleFeedback } from '../../policy/rules/feedback.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';

@@ -17,13 +17,13 @@ export interface Timed {
 /** A restart or a reboot fits into this. A longer gap in the wall clock may be that clock's error. */
 const BELIEVED_GAP_MS = 10 * 60_000;
 
-/** Times a record that was made just now. */
+/** When a new override ends, on the monotonic clock. */
 export function timedFrom(record: OverrideRecord, { monotonicMs }: Instant): Timed {
   const endsAtMs = monotonicMs + (record.ended_by === null ? record.left : 0);
   return { record, endsAtMs, latestMs: endsAtMs };
 }
 
-/** Times a stored record by the wall clock, as nothing else can say how long it was stored. */
+/** When a stored override ends. Only the wall clock can say how long it was in store. */
 export function timedByClock(record: OverrideRecord, now: Instant): Timed {
   const { machine, rate, who, left, at } = record;
   const gapMs = Math.max(0, now.wallMs - at);

@@ -13,7 +13,7 @@ import type { Cause } from '../operators/alarms.js';
 import type { Signal } from './signal.js';
 
 /** How the stock should be moving. */
-export interface Flow {
+export interface ExpectedFlow {
   /** The net flow into the stock, per time unit of the plant. */
   drift: number;
   /** Whether every rate behind the drift is read back or really sent, and none is a guess. */
@@ -22,7 +22,7 @@ export interface Flow {
   isWorked: boolean;
 }
 
-export const NO_FLOW: Flow = { drift: 0, isSure: false, isWorked: false };
+export const NO_FLOW: ExpectedFlow = { drift: 0, isSure: false, isWorked: false };
 
 /**
  * A level is frozen if it stays within `noise` deadbands while it should move by `deadbands` of them, for at least
@@ -65,9 +65,9 @@ export class LevelCheck {
   #readings = 0;
   /**
    * The last reading that was not a spike, or was a confirmed spike. `step` is how far the level moved to get
-   * there, and `pace` is the smaller of its last two steps.
+   * there, and `smallerStep` is the smaller of its last two steps.
    */
-  #accepted: { level: number; atMs: number; step: number; pace: number } | null = null;
+  #accepted: { level: number; atMs: number; step: number; smallerStep: number } | null = null;
   #lastAtMs: number | null = null;
   #rhythm = { longestGapMs: 0, gaps: 0, spanMs: 0, atRest: 0 };
   #flow = NO_FLOW;
@@ -142,7 +142,7 @@ export class LevelCheck {
   }
 
   /** Call after each decision, with the flow that is now expected. Returns when to review again. */
-  expect(flow: Flow, deadband: number, perMs: number, nowMs: number): number {
+  expect(flow: ExpectedFlow, deadband: number, perMs: number, nowMs: number): number {
     this.#flow = flow;
     this.#flowingSinceMs = flow.drift === 0 ? Infinity : Math.min(this.#flowingSinceMs, nowMs);
     if (this.signal.reading === null) return Infinity;
@@ -223,7 +223,7 @@ export class LevelCheck {
     // file says, and a level that was frozen may catch up all at once.
     const reach =
       accepted &&
-      accepted.pace +
+      accepted.smallerStep +
         Math.abs(this.#missed === null ? 0 : this.#plateau.expected) +
         this.#topFlow * perMs * (atMs - accepted.atMs);
     const isSpike = accepted
@@ -231,12 +231,12 @@ export class LevelCheck {
       : isOutside(this.#range, reading);
     this.spike = isSpike ? [accepted?.level ?? this.#initial, reading] : null;
     if (!isSpike) this.#accept(reading, atMs, deadband);
-    else this.#accepted ??= { level: this.#initial, atMs, step: 0, pace: 0 };
+    else this.#accepted ??= { level: this.#initial, atMs, step: 0, smallerStep: 0 };
   }
 
   #accept(level: number, atMs: number, deadband: number): void {
     const step = Math.abs(level - (this.#accepted?.level ?? level));
-    this.#accepted = { level, atMs, step, pace: Math.min(step, this.#accepted?.step ?? 0) };
+    this.#accepted = { level, atMs, step, smallerStep: Math.min(step, this.#accepted?.step ?? 0) };
     if (Number.isNaN(this.#plateau.level)) this.#plateau.level = level;
     const moved = Math.abs(level - this.#plateau.level);
     if (moved <= FROZEN.noise * deadband) return;

@@ -11,7 +11,7 @@ import { toMilliseconds } from '../../../model/support/time.js';
 import type { Decider } from '../decider.js';
 import type { Spike } from '../inputs.js';
 import type { Cause } from '../operators/alarms.js';
-import { LevelCheck, NO_FLOW, type Flow } from './level-check.js';
+import { LevelCheck, NO_FLOW, type ExpectedFlow } from './level-check.js';
 import type { Signal } from './signal.js';
 import { CLOCK_SLACK_MS } from './stamp-order.js';
 
@@ -205,7 +205,7 @@ export class LevelWatch {
   }
 
   /** How the stock should be moving. Where a machine's rate is unknown, its decided rate serves as a guess. */
-  #flowOf({ strategy, inputs, orders }: Decider, stock: number, deadband: number): Flow {
+  #flowOf({ strategy, inputs, orders }: Decider, stock: number, deadband: number): ExpectedFlow {
     const { plant } = strategy;
     const level = this.signals[stock]!.reading;
     if (level === null || inputs.regimes[stock] === null) return NO_FLOW;

@@ -11,7 +11,7 @@ export interface Reading<Value> {
   ts: number | null;
 }
 
-export interface Outcome {
+export interface Intake {
   isTaken: boolean;
   /** What is wrong with the reading, if that is worth reporting. */
   fault: string | null;
@@ -23,7 +23,7 @@ export interface Arrival extends Instant {
 }
 
 export interface ReadingSink<Taken> {
-  take: (reading: Taken, now: Arrival, retained?: boolean) => Outcome;
+  take: (reading: Taken, now: Arrival, retained?: boolean) => Intake;
   /** Makes the value unknown, because it may have changed unseen. */
   forget: (why: string) => void;
 }

@@ -2,7 +2,7 @@
 import type { Instant } from '../../../model/contracts/ports.js';
 import { describeSpan } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
-import type { Arrival, Feed, Outcome, Reading } from './reading.js';
+import type { Arrival, Feed, Intake, Reading } from './reading.js';
 import { CLOCK_SLACK_MS, StampAge, StampOrder } from './stamp-order.js';
 
 export type Quantity = 'level' | 'regime' | 'state' | 'mode' | 'wear' | 'rate';
@@ -12,7 +12,7 @@ interface Stamped<Value> {
   ts: number | null;
 }
 
-const TAKEN: Outcome = { isTaken: true, fault: null };
+const TAKEN: Intake = { isTaken: true, fault: null };
 
 export class Signal<Value> {
   /** When the last reading that was used was made, on the monotonic clock. */
@@ -113,7 +113,7 @@ export class Signal<Value> {
     this.#issue = `its last reading is over ${describeSpan(this.maxAgeMs)} old`;
   }
 
-  take({ content, ts }: Reading<Value>, now: Arrival, retained = false): Outcome {
+  take({ content, ts }: Reading<Value>, now: Arrival, retained = false): Intake {
     if ('value' in content) return this.#update({ value: content.value, ts }, retained, now);
     if ('malformed' in content) return { isTaken: false, fault: content.malformed };
     // A report that cannot be used makes the value unknown, unless it is older than what is known.
@@ -122,7 +122,7 @@ export class Signal<Value> {
   }
 
   /** Takes a reading, unless it is a duplicate, out of order or too old. */
-  #update({ value, ts }: Stamped<Value>, retained: boolean, now: Arrival): Outcome {
+  #update({ value, ts }: Stamped<Value>, retained: boolean, now: Arrival): Intake {
     const expires = this.maxAgeMs < Infinity;
     const keptMs = retained && expires ? this.#ageOfRetained(ts, now) : 0;
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
@@ -151,7 +151,7 @@ export class Signal<Value> {
    * Refuses a reading whose stamp is too old. While the signal is unknown this is not reported as a fault: a sender
    * with a slow clock starts like this, and `qualityIssue` gives the reason.
    */
-  #refuseOld(ageMs: number): Outcome {
+  #refuseOld(ageMs: number): Intake {
     mark('old stamp refused');
     const why = `its time stamp is ${describeSpan(ageMs)} old, and its sender has not been seen to keep pace with the clock`;
     if (!this.#known) this.#issue = why;

@@ -11,7 +11,7 @@ const CLOCK_RESET_MS = 365 * 86_400_000;
 /** A clock that is behind is believed once it has kept pace with ours for this long. */
 const PROOF_MS = 3000;
 const PACE_SLACK_MS = 1000;
-/** A sender that reports seldom may be less punctual, up to a limit. */
+/** The slack grows by this share of the time that the stamps span, up to the maximum below. */
 const PACE_SLACK_SHARE = 0.1;
 const MAX_PACE_SLACK_MS = 10_000;
 
@@ -28,7 +28,7 @@ interface Stamp {
  * Tests whether stamps advance at the pace of our clock, as those of live readings do. A replayed backlog arrives
  * faster than it was stamped, and the stamp of a duplicate does not advance at all.
  */
-class PaceTest {
+class ClockRateTest {
   /** The first of a run of stamps that keep pace with our clock. */
   #first: Stamp | null = null;
 
@@ -51,7 +51,7 @@ export class StampOrder {
   /** Whether the newest stamp leapt into the future, with no other stamp to confirm it. */
   #isLeap = false;
   /** Follows the `doubtful` stamps since the newest, to see whether they come from a clock that was set back. */
-  readonly #setBack = new PaceTest();
+  readonly #setBack = new ClockRateTest();
 
   /** A message with no stamp is always news. */
   judge(ts: number | null, wallMs: number): Verdict {
@@ -85,12 +85,12 @@ export class StampOrder {
 export class StampAge {
   /** How far the sender's clock is known to be ahead of ours. */
   #lead = 0;
-  readonly #pace = new PaceTest();
+  readonly #clockRate = new ClockRateTest();
 
   /** Call for each reading that did not arrive out of order. */
   ageOf(ts: number, wallMs: number): number {
     const lead = ts - wallMs;
-    if (this.#pace.proves({ ts, lead })) {
+    if (this.#clockRate.proves({ ts, lead })) {
       if (lead < Math.min(0, this.#lead) - CLOCK_SLACK_MS) mark('slow clock believed');
       this.#lead = lead;
     }

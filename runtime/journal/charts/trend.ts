@@ -9,7 +9,7 @@ export const SLOT_WIDTHS = [2000, 10_000, 60_000] as const;
 /** Goes after `steps` in a FROM clause, and gives each level as a `key` and a `value`. */
 export const LEVELS = "json_each(iif(json_valid(data), data, '{}'), '$.stocks')";
 
-/** A chart reads the entries that are not yet in a slot one by one, so they must stay few. */
+/** Entries are summarised into slots this many at a time. A chart must read each entry that is not yet summarised. */
 const ROWS_PER_PASS = 10_000;
 const PASS_PERIOD_MS = 10_000;
 const [NARROWEST] = SLOT_WIDTHS;

@@ -27,7 +27,7 @@ const defined = [
   [
     '  down: {',
     `jammed: {
-      appliesTo: () => true, plannedAs: null, produces: false, upkeep: null, interruptions: [],
+      appliesTo: () => true, plannedAs: null, whyAbsent: null, produces: false, isBreakdown: true, upkeep: null, interruptions: [],
       end: { event: 'cleared', to: 'up', hazard: ({ repairs }) => repairs[0]!.rate, cost: free, wear: 'same' },
     },
     down: {`,

@@ -1,7 +1,7 @@
 // Overrides, alarms and swapping a policy, on the core.
 import { describe, expect, it } from 'vitest';
 import { policyChecksum } from '../../../model/policy/policy-file.js';
-import { exampleText, machiningWith, policyOf } from '../../support/plants.js';
+import { exampleText, machiningWith, policyOf, tinyPlant } from '../../support/plants.js';
 import { rig, running } from '../../support/rig.js';
 
 const MACHINING = policyOf(exampleText('machining'));
@@ -180,6 +180,15 @@ describe('a new policy', () => {
       `another ${words}`,
     );
     expect(plant.wait(5000)).toEqual({ main: 1.2, support: 0.65 });
+  });
+
+  it('is refused if it could not plan for a state that a machine may now report', () => {
+    const machine = 'max_rate: 2/h, mtbf: 0';
+    const maintained = `${machine}, maintenance { requested_rate: 1/h, routine_rate: 0.1/h, duration: 1 h }`;
+    const plant = running(policyOf(tinyPlant({ machine: maintained })));
+    expect(() => plant.handle(swapTo(policyOf(tinyPlant({ machine }))))).toThrow(
+      'another set of states',
+    );
   });
 });
 

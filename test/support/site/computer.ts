@@ -105,8 +105,11 @@ export class Computer {
    */
   operate(event, onDone: (isConfirmed: boolean) => void = () => undefined) {
     const { host } = this;
-    const finish = (doubt: string | null) =>
-      this.world.after(WRITE_MS, () => host.isDead || onDone(!doubt && this.disk === 'sound'));
+    const finish = (whyUnconfirmed: string | null) =>
+      this.world.after(
+        WRITE_MS,
+        () => host.isDead || onDone(!whyUnconfirmed && this.disk === 'sound'),
+      );
     try {
       this.runner.operate(event, finish);
       return true;

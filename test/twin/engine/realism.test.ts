@@ -123,6 +123,19 @@ describe('the closed loop', () => {
     );
   });
 
+  it('takes a stop that was not planned for as the stop that was', () => {
+    const [fails, maintained] = [
+      'mtbf: 10 h, mttr: 1 h',
+      'mtbf: 0, maintenance { routine_rate: 0.1/h, requested_rate: 0.1/h, duration: 1 h }',
+    ];
+    const pair = (first: string, second: string) =>
+      `${tinyPlant({ machine: `max_rate: 0.9/h, ${first}` })} machine spare { makes: parts, max_rate: 0.8/h, ${second} }`;
+    const policy = policyOf(pair(fails, maintained));
+    // Both kinds of stop come as often and last as long, so swapping them changes nothing.
+    const actual = parsePlant(pair(maintained, fails));
+    expectWithin(simulate(policy, { actual, precision: 0.03 }).cost, policy.cost);
+  });
+
   it.each([
     ['single', 100],
     ['machining', 100],
