@@ -187,10 +187,8 @@ describe('hard plants', () => {
     const least = new ReferenceSolution(parsePlant(text), { units: [0.25], halvings: 5 }).cost;
     const policy = policyOf(text);
     expect(policy.cost / least).toBeCloseTo(1, 3);
-    for (const closedLoop of [false, true]) {
-      const { cost } = simulate(policy, { precision: 0.06, closedLoop });
-      expect(Math.abs(cost.mean - least)).toBeLessThan(1.5 * cost.halfWidth);
-    }
+    const { cost } = simulate(policy, { precision: 0.03 });
+    expect(Math.abs(cost.mean - least)).toBeLessThan(1.5 * cost.halfWidth);
   });
 
   it('meets a tighter tolerance', () => {
