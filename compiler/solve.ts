@@ -6,6 +6,7 @@ import type { Policy, Table } from '../model/policy/tables/policy.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { feasibilityProblems } from './capacity/feasibility.js';
 import { marginsOf } from './capacity/margins.js';
+import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
 import { sizeProblems } from './limits.js';
@@ -50,10 +51,10 @@ export interface Solution {
 const DEFAULT_TOLERANCE = 0.005;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
-/** The problems of size and feasibility that a checked plant has. Errors stop a solve, and warnings do not. */
+/** What keeps a checked plant from being solved, or from being solved well. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
   const tooLarge = sizeProblems(plant);
-  return tooLarge.length > 0 ? tooLarge : feasibilityProblems(plant);
+  return tooLarge.length > 0 ? tooLarge : [...feasibilityProblems(plant), ...actionProblems(plant)];
 }
 
 /** Solves on a fixed grid, or refines to the tolerance. No machine of the plant may be planned per level. */

@@ -32,7 +32,7 @@ export interface SweepPoint {
    * still has a policy. `failed`: the values make no valid plant, or the plant could not be solved.
    */
   status: 'ok' | 'infeasible' | 'failed';
-  /** Why the status is not `ok`. */
+  /** Why the point is not ok, or a warning about its policy. */
   message: string | null;
   cost: number | null;
   error: number | null;
@@ -70,7 +70,8 @@ export default function solvePoint({ text, set, params, tolerance }: SweepTask):
         'failed',
         diagnostics.filter(({ severity }) => severity === 'error'),
       );
-    const problems = solvingProblems(plant);
+    const all = solvingProblems(plant);
+    const problems = all.filter(({ severity, isLongRun }) => severity === 'error' || isLongRun);
     const faulty = unsolved(
       problems.every(({ isLongRun }) => isLongRun) ? 'infeasible' : 'failed',
       problems,
@@ -78,7 +79,9 @@ export default function solvePoint({ text, set, params, tolerance }: SweepTask):
     if (problems.some(({ severity }) => severity === 'error')) return faulty;
     const { policy } = solve(plant, { tolerance });
     return {
-      ...(problems.length > 0 ? faulty : { params, status: 'ok', message: null }),
+      ...(problems.length > 0
+        ? faulty
+        : { params, status: 'ok', message: all[0]?.message ?? null }),
       cost: policy.cost,
       error: policy.error,
       thresholds: listThresholds(policy),

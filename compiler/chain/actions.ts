@@ -6,7 +6,7 @@ import { produces } from '../../model/plant/automaton.js';
 import { effectOn, flowsOf } from '../../model/plant/flows.js';
 import { meanOver } from '../../model/plant/jumps.js';
 import type { Mode } from '../../model/plant/modes.js';
-import { BOTTOM_SHARE, driftOf, failureRateAt } from '../../model/plant/physics.js';
+import { driftOf, failureRateAt } from '../../model/plant/physics.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Action, Swing } from '../../model/policy/tables/policy.js';
 import { roundToDigits } from '../../model/support/numbers.js';
@@ -21,23 +21,9 @@ interface Band {
 
 const STOPPED: Band = { above: 0, upTo: 0, least: 0 };
 
-/**
- * The rates at which a machine's bands end. Where a band fails less than the one below, it can pay to run at its
- * very bottom, which is then split off as a band of its own. A rate that is barely above 0 is standing still.
- */
-function bandTopsOf(machine: Machine, wear: number): number[] {
-  return machine.speeds.flatMap(({ upTo }, index) => {
-    const above = machine.speeds[index - 1]?.upTo ?? 0;
-    const failsLess = failureRateAt(machine, upTo, wear) < failureRateAt(machine, above, wear);
-    return above > 0 && failsLess
-      ? [roundToDigits(above + BOTTOM_SHARE * (upTo - above), 12), upTo]
-      : [upTo];
-  });
-}
-
-function bandsOf(machine: Machine, wear: number): Band[] {
-  return bandTopsOf(machine, wear).map((upTo, index, tops) => ({
-    above: tops[index - 1] ?? 0,
+function bandsOf({ speeds }: Machine): Band[] {
+  return speeds.map(({ upTo }, index) => ({
+    above: speeds[index - 1]?.upTo ?? 0,
     upTo,
     least: index === 0 ? 0 : upTo,
   }));
@@ -53,8 +39,7 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
   );
   return plant.machines.reduce<Band[][]>(
     (choices, machine, index) => {
-      const { status, wear } = mode.machines[index]!;
-      const bands = produces(status) ? bandsOf(machine, wear) : [STOPPED];
+      const bands = produces(mode.machines[index]!.status) ? bandsOf(machine) : [STOPPED];
       const lastIdentical = designs.slice(0, index).lastIndexOf(designs[index]!);
       return choices.flatMap((chosen) =>
         bands
@@ -97,8 +82,8 @@ interface Lever {
  */
 function isOnLowerHull(machine: Machine, wear: number, low: number, high: number): boolean {
   const [atLow, atHigh] = [failureRateAt(machine, low, wear), failureRateAt(machine, high, wear)];
-  return bandTopsOf(machine, wear).every(
-    (upTo) =>
+  return machine.speeds.every(
+    ({ upTo }) =>
       upTo <= low ||
       upTo >= high ||
       failureRateAt(machine, upTo, wear) >=
@@ -185,12 +170,11 @@ function swingsFrom(
   corner: number[],
 ): Lever[] {
   return group.flatMap((machine) =>
-    bandTopsOf(plant.machines[machine]!, mode.machines[machine]!.wear)
-      .map((upTo) => ({
-        machine,
-        low: corner[machine]!,
-        high: upTo,
-      }))
+    plant.machines[machine]!.speeds.map(({ upTo }) => ({
+      machine,
+      low: corner[machine]!,
+      high: upTo,
+    }))
       .filter(
         ({ low, high }) =>
           high > bands[machine]!.upTo &&

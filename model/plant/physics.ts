@@ -3,9 +3,6 @@ import { effectOn } from './flows.js';
 import type { Machine, Plant, Regime, Speed, Stock } from './plant.js';
 import { meanLives } from './wear.js';
 
-/** A band does not include its lower end, so its bottom is taken to lie this share of its width above that. */
-export const BOTTOM_SHARE = 1e-5;
-
 export function topRate(machine: Machine): number {
   return machine.speeds.at(-1)!.upTo;
 }

@@ -1,5 +1,5 @@
 // What a machine is told, and where that changes, in words.
-import { BOTTOM_SHARE, speedAt } from '../plant/physics.js';
+import { speedAt } from '../plant/physics.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import type { Threshold } from '../policy/feedback.js';
 import { formatRate } from '../support/format.js';
@@ -7,10 +7,7 @@ import { formatRate } from '../support/format.js';
 /** The speed band's name if the rate is the top of its band; otherwise the rate itself, such as "at 3/h". */
 export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
   const { name, upTo } = speedAt(machine, rate);
-  if (rate === upTo) return name;
-  // Rounded, the bottom of a band would read as the top of the band below.
-  const isBottom = speedAt(machine, rate - BOTTOM_SHARE * upTo).upTo < upTo;
-  return `${isBottom ? 'just above' : 'at'} ${formatRate(rate, timeUnit)}`;
+  return rate === upTo ? name : `at ${formatRate(rate, timeUnit)}`;
 }
 
 export function describeRate(plant: Plant, machine: Machine, rate: number): string {

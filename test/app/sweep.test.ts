@@ -49,6 +49,17 @@ it('moves every threshold of machining up with the backlog cost', async () => {
   });
 });
 
+it("passes a solver's warning on, and still counts the point as solved", async () => {
+  const speeds = 'speed slow { up_to: 1/h, mtbf: 5 h } speed fast { up_to: 2/h, mtbf: 10 h }';
+  const [point] = await sweep(edited(PLANT, 'max_rate: 2/h, mtbf: 10 h,', speeds), {
+    vary: { sales: ['1'] },
+  });
+  expect(point).toMatchObject({
+    status: 'ok',
+    message: expect.stringContaining('a cheaper policy'),
+  });
+});
+
 it('marks a point that cannot be solved, and goes on', async () => {
   const cwd = folderWith({
     'a.plant': PLANT,

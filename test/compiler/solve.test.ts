@@ -74,10 +74,10 @@ describe('against closed forms', () => {
       'speed slow { up_to: 0.5/h, mtbf: 1 h } speed fast { up_to: 2/h, mtbf: 10 h } mttr: 1 h';
     const policy = policyOf(tinyPlant({ machine }));
     const { levels, zones } = zoningOf(policy);
-    expect(zones.flat()).toEqual([2, expect.closeTo(0.5, 4), 0]);
+    expect(zones.flat()).toEqual([2, 1, 0]);
     expect(levels[0] / averageOptimum(TINY).level).toBeCloseTo(1, 2);
     expect(describePolicy(policy)[0].clauses[0]).toMatch(
-      /^press runs fast below 1.49 parts, just above 0.5\/h up to [\d.]+, then stops$/,
+      /^press runs fast below 1.49 parts, at 1\/h up to [\d.]+, then stops$/,
     );
   });
 
@@ -179,16 +179,38 @@ describe('hard plants', () => {
     expect(warnings).toMatchObject([{ severity: 'warning' }]);
   });
 
-  it('runs at the bottom of a band that fails less than a slower one', () => {
-    const text = tinyPlant({
-      machine: `mttr: 4 h, speed slow { up_to: 0.8/h, mtbf: 20 h } speed medium { up_to: 1.1/h, mtbf: 100 h }
-        speed fast { up_to: 1.5/h, mtbf: 200 h }`,
-    });
-    const least = new ReferenceSolution(parsePlant(text), { units: [0.25], halvings: 5 }).cost;
-    const policy = policyOf(text);
+  it('needs a narrow band to run at the bottom of a band that fails less than a slower one', () => {
+    const plantWith = (bands: string) =>
+      tinyPlant({
+        machine: `mttr: 4 h, speed slow { up_to: 0.8/h, mtbf: 20 h } ${bands} speed fast { up_to: 1.5/h, mtbf: 200 h }
+          speed medium { up_to: 1.1/h, mtbf: 100 h }`,
+      });
+    const least = new ReferenceSolution(parsePlant(plantWith('')), { units: [0.25], halvings: 5 })
+      .cost;
+    const narrow =
+      'speed a { up_to: 0.80001/h, mtbf: 100 h } speed b { up_to: 1.10001/h, mtbf: 200 h }';
+    const policy = policyOf(plantWith(narrow));
     expect(policy.cost / least).toBeCloseTo(1, 3);
     const { cost } = simulate(policy, { precision: 0.03 });
     expect(Math.abs(cost.mean - least)).toBeLessThan(1.5 * cost.halfWidth);
+  });
+
+  it('warns that it does not try the bottom of a band that fails less than a slower one', () => {
+    const warningsWith = (mtbf: string) =>
+      solve(
+        parsePlant(
+          tinyPlant({
+            machine: `mttr: 1 h, speed slow { up_to: 0.8/h, mtbf: 20 h } speed fast { up_to: 1.5/h, mtbf: ${mtbf} }`,
+          }),
+        ),
+      ).warnings;
+    expect(warningsWith('20 h')).toEqual([]);
+    expect(warningsWith('21 h')).toMatchObject([
+      {
+        severity: 'warning',
+        message: expect.stringContaining('press fails less at speed fast than at the slower slow'),
+      },
+    ]);
   });
 
   it('meets a tighter tolerance', () => {

@@ -30,43 +30,49 @@ export const oneMachine = (
       discount: discountPerRepair === null ? null : discountPerRepair * repair,
     }));
 
-const machine = fc.record({
-  step: between(0.3, 1),
-  failure: between(0.01, 0.08),
-  repair: between(0.2, 1),
-  /** Each is one more band, and its failure rate over that of the one before. */
-  growths: fc.array(between(0.2, 4), { maxLength: 2 }),
-  yield: fc.constantFrom(1, 0.9),
-  repairCost: fc.constantFrom(0, 0, 30),
-});
+const machine = (leastGrowth: number) =>
+  fc.record({
+    step: between(0.3, 1),
+    failure: between(0.01, 0.08),
+    repair: between(0.2, 1),
+    /** Each is one more band, and its failure rate over that of the one before. */
+    growths: fc.array(between(leastGrowth, 4), { maxLength: 2 }),
+    yield: fc.constantFrom(1, 0.9),
+    repairCost: fc.constantFrom(0, 0, 30),
+  });
+
+const parallelPlantWith = (leastGrowth: number) =>
+  fc
+    .record({
+      machines: fc.array(machine(leastGrowth), { minLength: 1, maxLength: 3 }),
+      load: between(0.55, 0.85),
+      backlog: between(3, 40),
+      discount: fc.constantFrom('', 'discount: 0.02/h'),
+    })
+    .map(({ machines, load, backlog, discount }) => {
+      let output = 0;
+      const blocks = machines.map(
+        ({ step, failure, repair, growths, yield: good, repairCost }, index) => {
+          let rate = failure;
+          const speeds = [1, ...growths].map(
+            (growth, band) =>
+              `speed s${band} { up_to: ${step * (band + 1)}/h, failure_rate: ${(rate *= growth)}/h }`,
+          );
+          output += (good * step * speeds.length * repair) / (repair + rate);
+          return `machine m${index} { makes: parts, yield: ${good}, ${speeds.join(' ')} repair fix { repair_rate: ${repair}/h, cost: ${repairCost} } }`;
+        },
+      );
+      return [
+        `plant random { ${discount} }`,
+        `stock parts { demand: ${load * output}/h, holding_cost: 1/h, backlog_cost: ${backlog}/h }`,
+        ...blocks,
+      ];
+    });
 
 /** The blocks of a feasible plant with unlike machines and speed bands. */
-export const parallelPlant = fc
-  .record({
-    machines: fc.array(machine, { minLength: 1, maxLength: 3 }),
-    load: between(0.55, 0.85),
-    backlog: between(3, 40),
-    discount: fc.constantFrom('', 'discount: 0.02/h'),
-  })
-  .map(({ machines, load, backlog, discount }) => {
-    let output = 0;
-    const blocks = machines.map(
-      ({ step, failure, repair, growths, yield: good, repairCost }, index) => {
-        let rate = failure;
-        const speeds = [1, ...growths].map(
-          (growth, band) =>
-            `speed s${band} { up_to: ${step * (band + 1)}/h, failure_rate: ${(rate *= growth)}/h }`,
-        );
-        output += (good * step * speeds.length * repair) / (repair + rate);
-        return `machine m${index} { makes: parts, yield: ${good}, ${speeds.join(' ')} repair fix { repair_rate: ${repair}/h, cost: ${repairCost} } }`;
-      },
-    );
-    return [
-      `plant random { ${discount} }`,
-      `stock parts { demand: ${load * output}/h, holding_cost: 1/h, backlog_cost: ${backlog}/h }`,
-      ...blocks,
-    ];
-  });
+export const parallelPlant = parallelPlantWith(0.2);
+/** The same, but no band fails less than a slower band. */
+export const monotoneParallelPlant = parallelPlantWith(1);
 
 const sometimes = <Value>(value: fc.Arbitrary<Value>) => fc.option(value, { freq: 2 });
 

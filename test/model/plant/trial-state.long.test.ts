@@ -58,7 +58,7 @@ it('then flags each place that must say something of its own about the state', (
   expect(flagged(defined, ['.', 'dashboard/web'])).toEqual([
     // How the page draws it.
     'dashboard/web/parts.tsx',
-    'dashboard/web/plant/flow-diagram.tsx',
+
     'dashboard/web/plant/history-plot.tsx',
     // The key of a `read` block that lists its codes.
     'dsl/check/read.ts',

@@ -46,8 +46,7 @@ function operatingPoints({ speeds }: Machine, life: number): { rate: number; haz
   return speeds.flatMap(({ upTo }, band) => {
     const top = { rate: upTo, hazard: hazards[band] };
     const bottom = { rate: speeds[band - 1]?.upTo ?? 0, hazard: hazards[band] };
-    const isBottomUseful =
-      band === 0 ? upTo > 0 : bottom.rate > 0 && hazards[band] < hazards[band - 1];
+    const isBottomUseful = band === 0 ? upTo > 0 : hazards[band] < hazards[band - 1];
     return isBottomUseful ? [bottom, top] : [top];
   });
 }
