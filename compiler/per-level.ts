@@ -1,5 +1,5 @@
 // `planning: per_level` solves each wear level alone, as if it lasted for ever.
-import { wearLevels } from '../model/plant/automaton.js';
+import { firstWearToMaintain, wearLevels } from '../model/plant/automaton.js';
 import { failureRateAt } from '../model/plant/physics.js';
 import type { Machine, Plant } from '../model/plant/plant.js';
 
@@ -29,7 +29,11 @@ export function frozenAt(plant: Plant, wears: number[]): Plant {
       failureRate: failureRateAt(machine, speed.upTo, wears[index]!),
       failureFactor: 1,
     }));
-    return { ...machine, speeds, wear: null };
+    const frozen = { ...machine, speeds, wear: null };
+    // The frozen machine counts as at level 1, so a `fromWear` that is kept bars every request.
+    if (!machine.maintenance || wears[index]! < firstWearToMaintain(machine)) return frozen;
+    const { fromWear: _fromWear, ...maintenance } = machine.maintenance;
+    return { ...frozen, maintenance };
   });
   return { ...plant, machines };
 }

@@ -116,6 +116,7 @@ export const BLOCKS = {
       requested_rate: rate('positive', 'how soon it starts once asked for', '1/2 h'),
       duration: duration('positive', 'the mean time that it takes', '2 h'),
       cost: plain('nonnegative', 'the cost of one maintenance', '100'),
+      from_wear: plain('count', 'the lowest wear level at which it may be asked for', '2'),
     },
   },
   wear: {

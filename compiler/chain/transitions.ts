@@ -116,7 +116,9 @@ function modeActionsOf(
   for (const group of groups) {
     for (const status of MACHINE_STATUSES) {
       const machines = group.filter((machine) => mode.machines[machine]!.status === status);
-      const choices = machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status) : 1;
+      const { wear } = mode.machines[group[0]!]!;
+      const choices =
+        machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status, wear) : 1;
       if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
       count *= choices;
     }

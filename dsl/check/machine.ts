@@ -1,6 +1,6 @@
 // Checks a `machine` block, with its speeds, repairs, maintenance and wear.
 import type { Machine, Maintenance, Repair, Speed, Wear } from '../../model/plant/plant.js';
-import { formatNumber } from '../../model/support/format.js';
+import { countOf, formatNumber } from '../../model/support/format.js';
 import { closestTo } from '../../model/support/spelling.js';
 import type { BlockReader } from './block-reader.js';
 
@@ -136,7 +136,28 @@ function checkRepairs(machine: MachineReader, speeds: Speed[]): Repair[] {
   }));
 }
 
-function checkMaintenance(reader: BlockReader<'maintenance'>): Maintenance {
+function checkFromWear(reader: BlockReader<'maintenance'>, wear: Wear | null): number {
+  const fromWear = reader.number('from_wear');
+  if (fromWear === null) return 1;
+  if (!wear) {
+    reader.error(
+      'from_wear',
+      'from_wear needs wear levels, and this machine does not wear',
+      'give the machine a `wear { … }` block, or remove from_wear',
+    );
+    return NaN;
+  }
+  if (!(fromWear > wear.levels)) return fromWear;
+  reader.error(
+    'from_wear',
+    `this machine has only ${countOf(wear.levels, 'wear level')}, so maintenance could never be asked for`,
+    `name a level up to ${formatNumber(wear.levels)}, or give the wear block more levels`,
+  );
+  return NaN;
+}
+
+function checkMaintenance(reader: BlockReader<'maintenance'>, wear: Wear | null): Maintenance {
+  const fromWear = checkFromWear(reader, wear);
   const routineRate = reader.number('routine_rate') ?? 0;
   const requestedRate = reader.requiredNumber('requested_rate');
   if (requestedRate < routineRate) {
@@ -151,6 +172,7 @@ function checkMaintenance(reader: BlockReader<'maintenance'>): Maintenance {
     requestedRate,
     duration: reader.requiredNumber('duration'),
     cost: reader.number('cost') ?? 0,
+    ...(fromWear > 1 ? { fromWear } : {}),
   };
 }
 
@@ -220,6 +242,7 @@ export function checkMachine(reader: MachineReader, stockNames: string[]): Machi
   }
   checkOwnFailureRate(reader);
   const speeds = checkSpeeds(reader);
+  const wear = reader.inner('wear').map(checkWear)[0] ?? null;
   return {
     name: reader.name,
     makes,
@@ -227,8 +250,9 @@ export function checkMachine(reader: MachineReader, stockNames: string[]): Machi
     yield: reader.number('yield') ?? 1,
     speeds,
     repairs: checkRepairs(reader, speeds),
-    maintenance: reader.inner('maintenance').map(checkMaintenance)[0] ?? null,
-    wear: reader.inner('wear').map(checkWear)[0] ?? null,
+    maintenance:
+      reader.inner('maintenance').map((inner) => checkMaintenance(inner, wear))[0] ?? null,
+    wear,
     minDwell: reader.number('min_dwell') ?? 0,
     fallback: checkFallback(reader, speeds),
   };

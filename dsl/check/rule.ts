@@ -1,5 +1,5 @@
 // Checks a `rule` block: a policy written by hand, as `run`, `maintain` and `mend` lines.
-import { wearLevels } from '../../model/plant/automaton.js';
+import { firstWearToMaintain, wearLevels } from '../../model/plant/automaton.js';
 import { controlledStockOf } from '../../model/plant/flows.js';
 import type { Machine, Plant, Rule } from '../../model/plant/plant.js';
 import { countOf } from '../../model/support/format.js';
@@ -62,7 +62,15 @@ function checkMaintain(
       'give the machine a `maintenance { … }` block',
     );
   }
-  const fromWear = line.number('from_wear') ?? 1;
+  const first = firstWearToMaintain(machine);
+  const fromWear = line.number('from_wear') ?? first;
+  if (fromWear < first) {
+    line.error(
+      'from_wear',
+      `maintenance of ${machine.name} may be asked for only from wear level ${first}`,
+      `write ${first} or more here, or lower from_wear in the machine's maintenance block`,
+    );
+  }
   if (fromWear > wearLevels(machine)) {
     line.error(
       'from_wear',

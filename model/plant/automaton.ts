@@ -33,7 +33,7 @@ export interface Transition {
  * assume that its hazard does not depend on the production rate.
  */
 export interface Interruption extends Transition {
-  hazard: (machine: Machine, upkeep: number) => number;
+  hazard: (machine: Machine, upkeep: number, wear: number) => number;
 }
 
 interface State {
@@ -51,6 +51,11 @@ interface State {
   /** How the state ends if nothing interrupts it. */
   end: Transition;
   interruptions: Interruption[];
+}
+
+/** The lowest wear level at which maintenance may be asked for. Routine maintenance comes at any level. */
+export function firstWearToMaintain({ maintenance }: Machine): number {
+  return maintenance?.fromWear ?? 1;
 }
 
 const free = (): number => 0;
@@ -74,8 +79,10 @@ const STATES: Record<MachineStatus, State> = {
       {
         event: 'maintenance',
         to: 'maintenance',
-        hazard: ({ maintenance }, isAsked) =>
-          isAsked === 1 ? maintenance!.requestedRate : maintenance!.routineRate,
+        hazard: (machine, isAsked, wear) =>
+          isAsked === 1 && wear >= firstWearToMaintain(machine)
+            ? machine.maintenance!.requestedRate
+            : machine.maintenance!.routineRate,
         cost: ({ maintenance }) => maintenance!.cost,
         wear: 'same',
       },
@@ -171,15 +178,22 @@ export function wearAfter(machine: Machine, transition: Transition, wear: number
   return transition.wear === 'new' ? 1 : Math.min(wear + 1, wearLevels(machine));
 }
 
-const CHOICES: Record<UpkeepKind, (machine: Machine) => number> = {
-  request: ({ maintenance }) => (maintenance ? 2 : 1),
+const CHOICES: Record<UpkeepKind, (machine: Machine, wear: number) => number> = {
+  request: (machine, wear) => (machine.maintenance && wear >= firstWearToMaintain(machine) ? 2 : 1),
   repair: ({ repairs }) => repairs.length,
 };
 
-/** How many choices of upkeep a machine has in a state; 1 means that there is nothing to decide. */
-export function upkeepChoices(machine: Machine, status: MachineStatus): number {
+/**
+ * How many choices of upkeep a machine has in a state; 1 means that there is nothing to decide. The last wear
+ * level, which is the default, has every choice.
+ */
+export function upkeepChoices(
+  machine: Machine,
+  status: MachineStatus,
+  wear = wearLevels(machine),
+): number {
   const kind = definitionOf(status).upkeep;
-  return kind === null ? 1 : CHOICES[kind](machine);
+  return kind === null ? 1 : CHOICES[kind](machine, wear);
 }
 
 /** Given a choice for each kind of upkeep, picks the choice that applies in a state. */

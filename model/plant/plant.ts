@@ -51,6 +51,8 @@ const maintenance = z.strictObject({
   requestedRate: amount,
   duration: positive,
   cost: amount,
+  /** The lowest wear level at which maintenance may be asked for. Left out where that is 1. */
+  fromWear: z.int().min(2).optional(),
 });
 
 const wear = z.strictObject({

@@ -6,6 +6,7 @@ import {
   INITIAL_STATUS,
   transitionsFrom,
   upkeepChoices,
+  wearLevels,
   type MachineStatus,
   type Transition,
 } from './automaton.js';
@@ -37,11 +38,11 @@ export function stopsOf(machine: Machine): Stop[] {
     });
 }
 
-/** The hazard of each stop other than a failure, under a choice of upkeep. */
+/** The hazard of each stop other than a failure, under a choice of upkeep, at the last wear level. */
 export function interruptionRatesOf(machine: Machine, upkeep: number): number[] {
   return definitionOf(INITIAL_STATUS)
     .interruptions.filter(({ to }) => definitionOf(to).appliesTo(machine))
-    .map(({ hazard }) => hazard(machine, upkeep));
+    .map(({ hazard }) => hazard(machine, upkeep, wearLevels(machine)));
 }
 
 /** The hazard of coming back up, for each way in which the machine can break down and be repaired. */

@@ -1,6 +1,7 @@
 // Checks a plant, policy or rule that comes from outside: from a file, a journal or a program.
 // A checksum shows that nothing changed, not that the writer was right.
 import { z } from 'zod';
+import { firstWearToMaintain, wearLevels } from '../plant/automaton.js';
 import { flowsOf } from '../plant/flows.js';
 import { topRate } from '../plant/physics.js';
 import { plantSchema, type Plant } from '../plant/plant.js';
@@ -77,6 +78,7 @@ function machinesFit({ machines, stocks }: Plant): boolean {
     (machine) =>
       flowsOf(machine).every(({ stock }) => stock < stocks.length) &&
       (machine.fallback ?? 0) <= topRate(machine) &&
+      firstWearToMaintain(machine) <= wearLevels(machine) &&
       (machine.wear !== null || machine.speeds.every(({ failureRate }) => failureRate !== null)),
   );
 }

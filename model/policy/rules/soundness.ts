@@ -1,4 +1,5 @@
 // Whether a rule that passed its schema also fits its plant.
+import { firstWearToMaintain } from '../../plant/automaton.js';
 import type { RulePolicy } from './policy.js';
 
 export function ruleFits({ plant: { machines }, rule }: RulePolicy): boolean {
@@ -7,7 +8,10 @@ export function ruleFits({ plant: { machines }, rule }: RulePolicy): boolean {
       ({ machine, speed, whileDown }) =>
         machines[machine]?.speeds[speed] && whileDown.every((other) => other < machines.length),
     ) &&
-    rule.maintain.every(({ machine }) => machines[machine]?.maintenance) &&
+    rule.maintain.every(
+      ({ machine, fromWear }) =>
+        machines[machine]?.maintenance && fromWear >= firstWearToMaintain(machines[machine]),
+    ) &&
     rule.mend.every(({ machine, repair }) => machines[machine]?.repairs[repair])
   );
 }

@@ -24,9 +24,9 @@ export function tablesFit({ plant, axes, tables }: Policy): boolean {
     actions.every(actionFits) &&
     isSound(rates, actions.length) &&
     upkeep.length === machines.length &&
-    space.modeAt(mode).machines.every(({ status }, machine) => {
+    space.modeAt(mode).machines.every(({ status, wear }, machine) => {
       const regions = upkeep[machine];
-      return !regions || isSound(regions, upkeepChoices(machines[machine]!, status));
+      return !regions || isSound(regions, upkeepChoices(machines[machine]!, status, wear));
     });
   return (
     axes.length === stocks.length &&

@@ -78,9 +78,10 @@ function machineAutomaton(machine: Machine, stocks: Stock[]): Automaton {
       states.set(`down ${level}`, [upkeep(jumps)]);
     }
     if (maintenance) {
-      const { routineRate, requestedRate, duration, cost } = maintenance;
+      const { routineRate, requestedRate, duration, cost, fromWear = 1 } = maintenance;
+      const rates = level < fromWear ? [routineRate] : [routineRate, requestedRate];
       const to = `maintenance ${renewed}`;
-      whileUp.push(upkeep([routineRate, requestedRate].map((rate) => ({ to, rate, cost }))));
+      whileUp.push(upkeep(rates.map((rate) => ({ to, rate, cost }))));
       states.set(to, [upkeep([{ to: `up ${renewed}`, rate: 1 / duration }])]);
     }
   }
