@@ -1,5 +1,6 @@
 // A policy or rule together with the plant that it is simulated on: all that is needed to start runs.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { byKind, type Strategy } from '../../model/policy/strategy.js';
 import type { RandomStreams } from '../engine/random.js';
 import { isClosedLoop, type Realism } from '../engine/realism.js';
@@ -13,12 +14,16 @@ import { tableNavigators } from './tables/navigator.js';
 function driversFor(
   strategy: Strategy,
   realism: Realism,
+  averaged?: Plant,
 ): (twin: SimulatedPlant, random: RandomStreams) => Driver {
-  if (isClosedLoop(realism)) {
+  if (!averaged && isClosedLoop(realism)) {
     const loop = new LoopPlan(strategy, realism);
     return (twin, random) => new LoopDriver(loop, twin, random);
   }
-  const navigatorFor = byKind(strategy, { tables: tableNavigators, rule: ruleNavigators });
+  const navigatorFor = byKind(strategy, {
+    tables: (policy) => tableNavigators(policy, averaged),
+    rule: ({ plant, rule }) => ruleNavigators({ plant: averaged ?? plant, rule }),
+  });
   return (twin) => new SegmentDriver(navigatorFor(twin), twin);
 }
 
@@ -27,10 +32,11 @@ export class Scenario {
   readonly initial: PlantState;
   readonly #driverFor: ReturnType<typeof driversFor>;
 
-  constructor(strategy: Strategy, realism: Realism = {}) {
-    this.model = new PlantModel(realism.actual ?? strategy.plant, realism);
+  /** An `averaged` plant takes the place of the strategy's own, and is always under ideal control. */
+  constructor(strategy: Strategy, realism: Realism = {}, averaged?: Plant) {
+    this.model = new PlantModel(averaged ?? realism.actual ?? strategy.plant, realism);
     this.initial = initialState(this.model.plant);
-    this.#driverFor = driversFor(strategy, realism);
+    this.#driverFor = driversFor(strategy, realism, averaged);
   }
 
   start(random: RandomStreams, state = this.initial): Run {

@@ -7,11 +7,20 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { largest, sum } from '../../model/support/numbers.js';
 import type { Realism } from '../engine/realism.js';
-import { DISCOUNTED_HORIZON, type Effort } from './replication.js';
+import { DISCOUNTED_HORIZON, type Effort, type Task } from './replication.js';
+import { averagingOf, weightyCyclesOf } from './time-scales.js';
 
 /** Short runs last this long on average, in units of 1/discount. */
 const MEAN_STRETCHES = 2;
 const MAX_FIRST_EVENTS = 20_000;
+/** A run spans this many of a plant's longest cycles, if that is affordable. */
+const CYCLES_IN_A_RUN = 8;
+/** The most disruptions that a run takes on for the sake of a rare one. */
+const MAX_EVENTS_AWAITING = 500_000;
+/** The averaged plant's long run has this many disruptions for each of the real plant's, up to `MAX_BOOST`. */
+const AVERAGED_SHARE = 0.5;
+/** The most times as long as the real plant's run that the averaged plant's long run can be. */
+const MAX_BOOST = 1000;
 const MAX_STEPS_PER_CYCLE = 200_000;
 
 /** The mean length of each of the plant's cycles: failures, wear, routine maintenance and regimes. */
@@ -35,9 +44,19 @@ export function timeBetweenDisruptions(plant: Plant): number {
  */
 export function firstSpan(plant: Plant): number {
   return Math.min(
-    8 * largest(cyclesOf(plant)) || 1,
+    CYCLES_IN_A_RUN * largest(cyclesOf(plant)) || 1,
     MAX_FIRST_EVENTS * timeBetweenDisruptions(plant),
   );
+}
+
+/**
+ * The shortest span to trust: several cycles of each disruption that matters, since no number of jams says
+ * anything about rare breakdowns. A disruption that is too rare to come once in a run is not waited for.
+ */
+export function leastSpan(plant: Plant): number {
+  const longest = MAX_EVENTS_AWAITING * timeBetweenDisruptions(plant);
+  const cycles = weightyCyclesOf(plant).filter((cycle) => cycle <= longest);
+  return Math.min(CYCLES_IN_A_RUN * largest(cycles), longest);
 }
 
 /**
@@ -50,6 +69,22 @@ export function effortFor({ discount }: Plant, span: number, enough: number): Ef
   return {
     horizon: Math.min(span, enough),
     shortRuns: Math.ceil((span * discount) / MEAN_STRETCHES),
+  };
+}
+
+/** As `effortFor`, with the effort for the averaged plant where the time scales lie far enough apart. */
+export function effortsFor(
+  plant: Plant,
+  span: number,
+  enough: number,
+): Effort & Pick<Task, 'averaged'> {
+  const effort = effortFor(plant, span, enough);
+  const averaging = averagingOf(plant);
+  if (!averaging) return effort;
+  const boost = Math.min(AVERAGED_SHARE * averaging.speedUp, MAX_BOOST);
+  return {
+    ...effort,
+    averaged: { plant: averaging.plant, effort: effortFor(plant, boost * span, boost * enough) },
   };
 }
 

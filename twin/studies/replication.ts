@@ -1,5 +1,6 @@
 // A replication is one independent estimate of a policy's cost. It depends only on its task, so any thread
 // may run it.
+import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { sum } from '../../model/support/numbers.js';
 import { Scenario } from '../drivers/scenario.js';
@@ -23,6 +24,8 @@ export interface Task extends Effort {
   seed: number;
   /** The numbers of the replications to run. A number gives the same random streams under every strategy. */
   numbers: number[];
+  /** The plant with its fast disruptions averaged, and the effort of its long run. */
+  averaged?: { plant: Plant; effort: Effort };
 }
 
 export interface Replication {
@@ -33,6 +36,8 @@ export interface Replication {
   lateRate: number;
   tally: Tally;
   steps: number;
+  /** Runs of the averaged plant: `paired` on this replication's random streams, and `long` on other streams. */
+  control?: { paired: Replication; long: Replication };
 }
 
 /** In units of 1/discount. Costs after this time are discounted to about a ten-millionth, or less. */
@@ -80,7 +85,7 @@ function tallyUntil(run: Run, end: number): Tally {
 
 function replicate(
   scenario: Scenario,
-  { seed, horizon, shortRuns }: Task,
+  { seed, horizon, shortRuns }: Effort & { seed: number },
   number: number,
 ): Replication {
   const { plant } = scenario.model;
@@ -121,8 +126,17 @@ function replicate(
 }
 
 export function doTask(task: Task): Replication[] {
-  const scenario = new Scenario(task.strategy, task.realism);
-  return task.numbers.map((number) => replicate(scenario, task, number));
+  const { strategy, realism, seed, numbers, averaged } = task;
+  const scenario = new Scenario(strategy, realism);
+  if (!averaged) return numbers.map((number) => replicate(scenario, task, number));
+  const steady = new Scenario(strategy, realism, averaged.plant);
+  return numbers.map((number) => ({
+    ...replicate(scenario, task, number),
+    control: {
+      paired: replicate(steady, task, number),
+      long: replicate(steady, { seed, ...averaged.effort }, -1 - number),
+    },
+  }));
 }
 
 /** A computation that yields batches of tasks, and is sent each batch's results in the same order. */

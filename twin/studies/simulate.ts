@@ -7,7 +7,14 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
 import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
-import { effortFor, firstSpan, refuseEndlessDetail, timeBetweenDisruptions } from './effort.js';
+import { isTypical, withoutLuck } from './control-variate.js';
+import {
+  effortsFor,
+  firstSpan,
+  leastSpan,
+  refuseEndlessDetail,
+  timeBetweenDisruptions,
+} from './effort.js';
 import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
 import {
   doOnThisThread,
@@ -133,32 +140,39 @@ export function* comparing(
   );
 
   for (let round = 1, span = firstSpan(plant); ; round++) {
-    const effort = effortFor(plant, span, enough);
+    const effort = effortsFor(plant, span, enough);
     const results = yield strategies.flatMap((strategy) =>
       tasksFor(strategy, realism, seed, effort),
     );
-    const all = strategies.map((_, index) =>
+    const raw = strategies.map((_, index) =>
       results.slice(index * TASKS_PER_POLICY, (index + 1) * TASKS_PER_POLICY).flat(),
     );
+    const all = raw.map(withoutLuck);
     const outcomes = all.map((own, index) =>
       outcomeOf(plant, nameOf(strategies[index]!), own, all[0]!),
     );
 
-    const failures = sum(all[0]!.map(({ tally }) => sum(tally.failures)));
+    const failures = sum(raw[0]!.map(({ tally }) => sum(tally.failures)));
     const disruptions =
       (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
     const isPatienceOut = span >= PATIENCE * enough;
-    const lost = all.map((own) => isPatienceOut && plant.discount === null && diverges(own));
+    const lost = raw.map((own) => isPatienceOut && plant.discount === null && diverges(own));
     const needs = outcomes.map(({ cost }, index) => {
       if (lost[index]) return 0;
-      const isSettled = effort.shortRuns > 0 || isWarm(all[index]!, precision);
+      const isSettled =
+        (effort.shortRuns > 0 || isWarm(all[index]!, precision)) &&
+        isTypical(raw[index]!, precision);
       const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
       return Math.max(
         imprecision,
-        isSettled ? 0 : diverges(all[index]!) ? GROWTH.most : GROWTH.least,
+        isSettled ? 0 : diverges(raw[index]!) ? GROWTH.most : GROWTH.least,
       );
     });
-    const need = largest([...needs, isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions]);
+    const need = largest([
+      ...needs,
+      leastSpan(plant) / span,
+      isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions,
+    ]);
     const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
     if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
       options.onProgress?.(outcomes);

@@ -4,9 +4,9 @@
 import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
-import { sum } from '../../model/support/numbers.js';
 import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
-import { effortFor, firstSpan, timeBetweenDisruptions } from './effort.js';
+import { costWithoutLuck } from './control-variate.js';
+import { effortsFor, firstSpan, timeBetweenDisruptions } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import type { Task, Work } from './replication.js';
 import {
@@ -146,7 +146,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
         'hardly any values in these ranges make a valid plant; check them with --set',
       );
     }
-    const effort = effortFor(
+    const effort = effortsFor(
       plant,
       Math.max(disruptions * timeBetweenDisruptions(plant), firstSpan(plant)),
       0,
@@ -161,7 +161,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
       numbers,
     }));
     const costs = results.map(([replication]) =>
-      Math.log(sum(replication!.costs) || Number.MIN_VALUE),
+      Math.log(costWithoutLuck(replication!) || Number.MIN_VALUE),
     );
 
     const surface = fitQuadratic(box, points, costs);

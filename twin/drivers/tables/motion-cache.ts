@@ -1,10 +1,12 @@
 // The motions that a policy's tables give. They are computed once for all runs, and only for the modes that
 // runs reach.
 import { produces, upkeepChoices } from '../../../model/plant/automaton.js';
+import { limitToFlow } from '../../../model/plant/flow-limits.js';
 import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
 import { ModeSpace } from '../../../model/plant/mode-space.js';
 import type { Mode } from '../../../model/plant/modes.js';
-import { driftOf } from '../../../model/plant/physics.js';
+import { ceilingOf, driftOf, floorOf, speedAt } from '../../../model/plant/physics.js';
+import type { Plant } from '../../../model/plant/plant.js';
 import { choiceAheadIn, SegmentEnd } from '../../../model/policy/tables/ahead.js';
 import { tableIn } from '../../../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
@@ -14,6 +16,24 @@ import type { TableMotion } from './sliding.js';
 
 /** The part of a segment that does not depend on where the segment ends. */
 type Dynamics = Pick<Segment, 'motion' | 'upkeep'>;
+
+/** The table with other rates in its actions. A machine whose rate changes no longer swings. */
+function withRates(table: Table, ratesFor: (rates: number[]) => number[]): Table {
+  const actions = table.actions.map((action): Action => {
+    const rates = ratesFor(action.rates);
+    const swings = action.swings.filter(({ machine }) => rates[machine] === action.rates[machine]);
+    return { ...action, rates, swings };
+  });
+  return { ...table, actions };
+}
+
+/** Cuts each of the rates that were planned for one plant to the top of the same speed band in another. */
+function withinSpeeds(planned: Plant, { machines }: Plant, rates: number[]): number[] {
+  return planned.machines.map((machine, index) => {
+    const band = machine.speeds.indexOf(speedAt(machine, rates[index]!));
+    return Math.min(rates[index]!, machines[index]!.speeds[band]!.upTo);
+  });
+}
 
 export class ModeMotions {
   readonly rates: Regions;
@@ -30,13 +50,16 @@ export class ModeMotions {
   readonly #chosenUpkeep: number[];
   /** A cache by motion, then by all machines' upkeep encoded as one number. */
   readonly #dynamics = new WeakMap<TableMotion, (Dynamics | undefined)[]>();
+  /** A cache for `at`, by which stocks are empty or full. */
+  readonly #atLimits: (ModeMotions | undefined)[] = [];
 
   constructor(
     private readonly policy: Policy,
+    private readonly plant: Plant,
     private readonly mode: Mode,
-    table: Table,
+    private readonly table: Table,
   ) {
-    const { plant, axes } = policy;
+    const { axes } = policy;
     const none = plant.machines.map(() => 0);
     this.#chosenUpkeep = [...none];
     this.#jumps = jumpsOf(plant);
@@ -67,6 +90,24 @@ export class ModeMotions {
     );
     this.breakpoints = Float64Array.from(new Set(levels)).sort();
     this.segments = Array.from({ length: 2 * this.breakpoints.length + 1 }, () => undefined);
+  }
+
+  /** The motions at these levels. A table heeds empty and full stocks only at the speeds it was solved for. */
+  at(levels: number[]): ModeMotions {
+    const { policy, plant, mode } = this;
+    if (plant === policy.plant) return this;
+    let limits = 0;
+    for (let index = 0; index < levels.length; index++) {
+      const stock = plant.stocks[index]!;
+      const level = levels[index]!;
+      limits = 3 * limits + (level <= floorOf(stock) ? 1 : level >= ceilingOf(stock) ? 2 : 0);
+    }
+    return (this.#atLimits[limits] ??= new ModeMotions(
+      policy,
+      plant,
+      mode,
+      withRates(this.table, (rates) => limitToFlow(plant, { ...mode, levels }, rates)),
+    ));
   }
 
   /** The segment from these levels to where the rates, or any machine's upkeep, next change. */
@@ -102,7 +143,7 @@ export class ModeMotions {
     const jumpRates = this.#jumps.map((jump) =>
       jump.kind === 'end' && produces(this.mode.machines[jump.index]!.status)
         ? motion.failureRates[jump.index]!
-        : jumpRate(this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
+        : jumpRate(this.plant, this.mode, jump, this.#anyAction, upkeep),
     );
     return { motion: { drifts: this.#byStock(motion.along, motion.across), jumpRates }, upkeep };
   }
@@ -116,7 +157,10 @@ export class MotionCache {
   #byMode: (ModeMotions | undefined)[] = [];
   #count = 0;
 
-  constructor(readonly policy: Policy) {
+  constructor(
+    readonly policy: Policy,
+    private readonly plant: Plant,
+  ) {
     this.#space = new ModeSpace(policy.plant);
   }
 
@@ -128,6 +172,12 @@ export class MotionCache {
   #add(index: number): ModeMotions {
     if (++this.#count % MOST_MODES === 0) this.#byMode = [];
     const mode = this.#space.modeAt(index);
-    return (this.#byMode[index] = new ModeMotions(this.policy, mode, tableIn(this.policy, mode)));
+    const { policy, plant } = this;
+    const solved = tableIn(policy, mode);
+    const table =
+      plant === policy.plant
+        ? solved
+        : withRates(solved, (rates) => withinSpeeds(policy.plant, plant, rates));
+    return (this.#byMode[index] = new ModeMotions(policy, plant, mode, table));
   }
 }

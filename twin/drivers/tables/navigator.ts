@@ -50,7 +50,7 @@ class TwoStockNavigator implements Navigator {
   }
 
   segment(): Segment {
-    const inMode = this.#inMode;
+    const inMode = this.#inMode.at(this.twin.levels);
     const firstStock = this.cache.policy.axes[0]!.stock;
     const first = this.twin.levels[firstStock]!;
     const second = this.twin.levels[1 - firstStock]!;
@@ -68,9 +68,12 @@ class TwoStockNavigator implements Navigator {
   }
 }
 
-/** Makes a navigator for each run. All share one cache. */
-export function tableNavigators(policy: Policy): (twin: SimulatedPlant) => Navigator {
-  const cache = new MotionCache(policy);
+/** Makes a navigator for each run. All share one cache. `plant` may be slower than the policy's own. */
+export function tableNavigators(
+  policy: Policy,
+  plant = policy.plant,
+): (twin: SimulatedPlant) => Navigator {
+  const cache = new MotionCache(policy, plant);
   const Kind = policy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
   return (twin) => new Kind(cache, twin);
 }

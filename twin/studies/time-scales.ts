@@ -1,0 +1,111 @@
+// A plant's disruptions can lie far apart in time scale: jams every few minutes, and a breakdown a month. The
+// jams then take nearly all the work of a simulation, and the breakdowns cause nearly all its error.
+import { failureCycle, failureRateAt, meanFlows } from '../../model/plant/physics.js';
+import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
+import { recoveryRatesOf, stopsOf } from '../../model/plant/stops.js';
+import { largest, sum } from '../../model/support/numbers.js';
+
+/** One kind of stop of one machine, or one stock's round of regimes. */
+interface Disruption {
+  /** Occurrences per time unit. */
+  frequency: number;
+  /** A rough measure of the variance that the disruption adds to the cost. */
+  weight: number;
+  /** The machine or stock that `averagedPlant` would steady; null if the disruption cannot be averaged. */
+  source: Machine | Stock | null;
+}
+
+/** Averaging is used if it promises to cut the work for a given precision to this share, or less. */
+const MOST_WORK = 0.25;
+/** Disruptions with less than this share of the whole weight are not waited for. */
+const LEAST_WEIGHT = 0.01;
+
+function disruptionOf(cycle: number, length: number, source: Disruption['source']): Disruption {
+  return { frequency: 1 / cycle, weight: length ** 3 / cycle, source };
+}
+
+/** The most frequent come first. */
+function disruptionsOf({ machines, stocks }: Plant): Disruption[] {
+  const stops = machines.flatMap((machine) =>
+    stopsOf(machine).map(({ start, ways }) => {
+      const length = 1 / ways[0]!.rate;
+      // A machine that wears has no steady availability to average to.
+      return start.event === 'failure'
+        ? disruptionOf(failureCycle(machine), length, machine.wear ? null : machine)
+        : disruptionOf(1 / start.hazard(machine, 0, 1, 0) + length, length, null);
+    }),
+  );
+  const rounds = stocks
+    .filter(({ regimes }) => regimes.length > 1)
+    .map((stock) => {
+      const lengths = stock.regimes.map(({ lasts }) => lasts);
+      // The longest regime is the normal state, and the others disrupt it.
+      return disruptionOf(sum(lengths), sum(lengths) - largest(lengths), stock);
+    });
+  return [...stops, ...rounds]
+    .filter(({ frequency }) => frequency > 0)
+    .sort((a, b) => b.frequency - a.frequency);
+}
+
+const totalOf = (disruptions: Disruption[], key: 'frequency' | 'weight'): number =>
+  sum(disruptions.map((disruption) => disruption[key]));
+
+/** The cycle of each disruption that matters to the cost. */
+export function weightyCyclesOf(plant: Plant): number[] {
+  const all = disruptionsOf(plant);
+  const least = LEAST_WEIGHT * totalOf(all, 'weight');
+  return all.filter(({ weight }) => weight >= least).map(({ frequency }) => 1 / frequency);
+}
+
+/** The machine never fails, and each of its speeds is cut to what the machine sustains at that speed. */
+function steadyMachine(machine: Machine): Machine {
+  const recovery = recoveryRatesOf(machine)[0]!;
+  // A stop starts a dwell, so the machine stands for the longer of the repair and `min_dwell`.
+  const stop = machine.minDwell + Math.exp(-recovery * machine.minDwell) / recovery;
+  let upTo = 0;
+  const speeds = machine.speeds.map((speed) => {
+    upTo = Math.max(upTo, speed.upTo / (1 + stop * failureRateAt(machine, speed.upTo, 1)));
+    return { ...speed, upTo, failureRate: 0 };
+  });
+  return { ...machine, speeds };
+}
+
+/** The stock stays in its first regime, with its mean flows. */
+function steadyStock(stock: Stock): Stock {
+  const { demand, inflow } = meanFlows(stock);
+  const regimes = stock.regimes.map(({ name }) => ({ name, demand, inflow, lasts: Infinity }));
+  return { ...stock, regimes };
+}
+
+export interface Averaging {
+  /** It has the same modes as the real plant, and its slow disruptions draw on the same random streams. */
+  plant: Plant;
+  /** How many times fewer disruptions the averaged plant has. */
+  speedUp: number;
+}
+
+/** The plant with its frequent, short disruptions replaced by their means; null if that would gain little. */
+export function averagingOf(plant: Plant): Averaging | null {
+  const all = disruptionsOf(plant);
+  const candidates = all.filter(({ source }) => source !== null);
+  const [best] = candidates
+    .map((_, last) => {
+      const fast = candidates.slice(0, last + 1);
+      const slow = all.filter((disruption) => !fast.includes(disruption));
+      const speedUp = totalOf(all, 'frequency') / totalOf(slow, 'frequency');
+      // The work of a two-level Monte Carlo estimate, as a share of that of a plain estimate.
+      const unexplained = totalOf(fast, 'weight') / totalOf(all, 'weight');
+      return { fast, speedUp, work: (Math.sqrt(unexplained) + Math.sqrt(1 / speedUp)) ** 2 };
+    })
+    .sort((a, b) => a.work - b.work);
+  if (!best || best.work > MOST_WORK) return null;
+  const sources = new Set(best.fast.map(({ source }) => source));
+  return {
+    plant: {
+      ...plant,
+      machines: plant.machines.map((own) => (sources.has(own) ? steadyMachine(own) : own)),
+      stocks: plant.stocks.map((own) => (sources.has(own) ? steadyStock(own) : own)),
+    },
+    speedUp: best.speedUp,
+  };
+}
