@@ -5,30 +5,20 @@ import type { Tally } from '../engine/tally.js';
 import { estimateOf } from './outcome.js';
 import type { Replication } from './replication.js';
 
-/** An averaged plant that costs over this many times as much as the real plant is no likeness of it. */
-const MOST_COST_RATIO = 3;
+type Figure = (replication: Replication) => number;
 
-const costOf = ({ costs }: Replication): number => sum(costs);
+/** An averaged plant that costs over this many times as much as the real plant would add more noise than it removes. */
+const MOST_COST_RATIO = 2;
+/** A regression on few runs adds noise of its own, so it must narrow the interval to this share, or less. */
+const MOST_WIDTH_REGRESSED = 0.6;
+const CORRECTED_TOTALS = ['held', 'owed', 'demanded', 'filled', 'upTime', 'failures'] as const;
+
 const meanOf = (values: number[]): number => sum(values) / values.length;
+const costOf: Figure = ({ costs }) => sum(costs);
+const upShareOf: Figure = ({ tally }) => sum(tally.upTime) / tally.time;
 
-/**
- * The slope of `values` against `lucks`, which have a mean of 0 in the long run. Lucks that are all to one
- * side say little about the slope, which then tends to 1.
- */
-function slopeOf(values: number[], lucks: number[]): number {
-  const [value, luck] = [meanOf(values), meanOf(lucks)];
-  const covariance = meanOf(lucks.map((own, run) => (own - luck) * (values[run]! - value)));
-  return (covariance + luck ** 2) / meanOf(lucks.map((own) => own ** 2)) || 0;
-}
-
-/** By replication: a figure, less its luck. Each slope comes from the other replications, so it adds no bias. */
-function corrected(all: Replication[], figureOf: (replication: Replication) => number): number[] {
-  const values = all.map(figureOf);
-  const lucks = all.map(({ control }) => figureOf(control!.paired) - figureOf(control!.long));
-  return values.map(
-    (value, run) =>
-      value - lucks[run]! * slopeOf(values.toSpliced(run, 1), lucks.toSpliced(run, 1)),
-  );
+function lucksOf(all: Replication[], figureOf: Figure): number[] {
+  return all.map(({ control }) => figureOf(control!.paired) - figureOf(control!.long));
 }
 
 function hasUsableControl(all: Replication[]): boolean {
@@ -37,19 +27,47 @@ function hasUsableControl(all: Replication[]): boolean {
   return paired <= MOST_COST_RATIO * sum(all.map(costOf));
 }
 
-const CORRECTED_TOTALS = ['held', 'owed', 'demanded', 'filled', 'upTime', 'failures'] as const;
+function slopeOf(values: number[], lucks: number[]): number {
+  const mean = meanOf(lucks);
+  const deviations = lucks.map((luck) => luck - mean);
+  const covariance = sum(deviations.map((deviation, run) => deviation * values[run]!));
+  return covariance / sum(deviations.map((deviation) => deviation ** 2));
+}
+
+/** Removes what `lucks` explain of `values`. Each run's slope comes from the other runs, so it adds no bias. */
+function regressed(values: number[], lucks: number[]): number[] {
+  return values.map(
+    (value, run) =>
+      value - lucks[run]! * slopeOf(values.toSpliced(run, 1), lucks.toSpliced(run, 1)),
+  );
+}
+
+/** Gives any figure's values by replication, less their luck. */
+function correctorFor(all: Replication[]): (figureOf: Figure) => number[] {
+  const subtracted = (figureOf: Figure): number[] =>
+    lucksOf(all, figureOf).map((luck, run) => figureOf(all[run]!) - luck);
+  // Jams can cost more while a slow machine is down, which the averaged plant does not show. That cost grows
+  // with the time down.
+  const upLucks = lucksOf(all, upShareOf);
+  const costs = subtracted(costOf);
+  const [plain, narrowed] = [estimateOf(costs), estimateOf(regressed(costs, upLucks))];
+  return narrowed.halfWidth < MOST_WIDTH_REGRESSED * plain.halfWidth
+    ? (figureOf) => regressed(subtracted(figureOf), upLucks)
+    : subtracted;
+}
 
 /** One policy's replications, with the luck taken out of their costs and totals where they have a control. */
 export function withoutLuck(all: Replication[]): Replication[] {
   if (!hasUsableControl(all)) return all;
+  const corrected = correctorFor(all);
   const [first] = all as [Replication];
-  const costs = first.costs.map((_, part) => corrected(all, (own) => own.costs[part]!));
-  const earlyRates = corrected(all, (own) => own.earlyRate);
-  const lateRates = corrected(all, (own) => own.lateRate);
+  const costs = first.costs.map((_, part) => corrected((own) => own.costs[part]!));
+  const earlyRates = corrected((own) => own.earlyRate);
+  const lateRates = corrected((own) => own.lateRate);
   const tallies = all.map(({ tally }): Tally => ({ ...tally }));
   for (const key of CORRECTED_TOTALS) {
     const rates = first.tally[key].map((_, index) =>
-      corrected(all, ({ tally }) => tally[key][index]! / tally.time),
+      corrected(({ tally }) => tally[key][index]! / tally.time),
     );
     tallies.forEach((tally, run) => (tally[key] = rates.map((own) => own[run]! * tally.time)));
   }
@@ -68,15 +86,15 @@ export function withoutLuck(all: Replication[]): Replication[] {
  */
 export function isTypical(all: Replication[], precision: number): boolean {
   if (!hasUsableControl(all)) return true;
-  const luck = estimateOf(
-    all.map(({ control }) => costOf(control!.paired) - costOf(control!.long)),
-  );
-  return Math.abs(luck.mean) <= 2 * luck.halfWidth + precision * meanOf(all.map(costOf));
+  const { mean, halfWidth } = estimateOf(lucksOf(all, costOf));
+  return Math.abs(mean) <= 2 * halfWidth + precision * meanOf(all.map(costOf));
 }
 
-/** The cost of a lone replication, which has no others to give a slope. A ratio keeps the cost above 0. */
+/** The cost of a lone replication, whose luck can be as large as its cost. A ratio keeps the result above 0. */
 export function costWithoutLuck(replication: Replication): number {
   const { control } = replication;
-  const isUsable = control && costOf(control.paired) > 0 && hasUsableControl([replication]);
-  return costOf(replication) * (isUsable ? costOf(control.long) / costOf(control.paired) : 1);
+  if (!control || !hasUsableControl([replication])) return costOf(replication);
+  const [real, paired] = [costOf(replication), costOf(control.paired)];
+  const unexplained = Math.max(0, real - paired);
+  return unexplained + costOf(control.long) * (real < paired ? real / paired : 1);
 }

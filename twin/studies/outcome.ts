@@ -1,6 +1,6 @@
 // Combines a policy's replications into estimates.
 import type { Plant } from '../../model/plant/plant.js';
-import { sum } from '../../model/support/numbers.js';
+import { clamp, sum } from '../../model/support/numbers.js';
 import { COST_PARTS } from '../engine/cost-meter.js';
 import { sumOfTallies } from '../engine/tally.js';
 import type { Replication } from './replication.js';
@@ -49,8 +49,10 @@ export function outcomeOf(
   const totals = own.map(({ costs }) => sum(costs));
   const tally = sumOfTallies(own.map((replication) => replication.tally));
   const { time } = tally;
-  const [holding, backlog, repair, maintenance] = COST_PARTS.map(
-    (_, part) => sum(own.map(({ costs }) => costs[part]!)) / own.length,
+  // A control variate can take a figure that is close to a bound just past it.
+  const perTime = (total: number): number => Math.max(0, total / time);
+  const [holding, backlog, repair, maintenance] = COST_PARTS.map((_, part) =>
+    Math.max(0, sum(own.map(({ costs }) => costs[part]!)) / own.length),
   ) as [number, number, number, number];
   return {
     policy,
@@ -60,20 +62,20 @@ export function outcomeOf(
         ? null
         : estimateOf(totals.map((total, index) => total - sum(first[index]!.costs))),
     split: { holding, backlog, repair, maintenance },
-    fillRate: sum(tally.demanded) > 0 ? sum(tally.filled) / sum(tally.demanded) : 1,
+    fillRate: sum(tally.demanded) > 0 ? clamp(sum(tally.filled) / sum(tally.demanded), 0, 1) : 1,
     stocks: Object.fromEntries(
       plant.stocks.map(({ name }, stock) => [
         name,
-        { meanStock: tally.held[stock]! / time, meanBacklog: tally.owed[stock]! / time },
+        { meanStock: perTime(tally.held[stock]!), meanBacklog: perTime(tally.owed[stock]!) },
       ]),
     ),
     machines: Object.fromEntries(
       plant.machines.map(({ name }, machine) => [
         name,
         {
-          availability: tally.upTime[machine]! / time,
-          failureRate: tally.failures[machine]! / time,
-          changeRate: tally.changes[machine]! / time,
+          availability: perTime(tally.upTime[machine]!),
+          failureRate: perTime(tally.failures[machine]!),
+          changeRate: perTime(tally.changes[machine]!),
         },
       ]),
     ),

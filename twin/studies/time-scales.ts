@@ -1,6 +1,13 @@
 // A plant's disruptions can lie far apart in time scale: jams every few minutes, and a breakdown a month. The
 // jams then take nearly all the work of a simulation, and the breakdowns cause nearly all its error.
-import { failureCycle, failureRateAt, meanFlows } from '../../model/plant/physics.js';
+import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
+import {
+  ceilingOf,
+  failureCycle,
+  failureRateAt,
+  meanFlows,
+  topRate,
+} from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
 import { recoveryRatesOf, stopsOf } from '../../model/plant/stops.js';
 import { largest, sum } from '../../model/support/numbers.js';
@@ -11,7 +18,7 @@ interface Disruption {
   frequency: number;
   /** A rough measure of the variance that the disruption adds to the cost. */
   weight: number;
-  /** The machine or stock that `averagedPlant` would steady; null if the disruption cannot be averaged. */
+  /** The machine or stock that averaging would steady; null if the disruption cannot be averaged. */
   source: Machine | Stock | null;
 }
 
@@ -57,15 +64,44 @@ export function weightyCyclesOf(plant: Plant): number[] {
   return all.filter(({ weight }) => weight >= least).map(({ frequency }) => 1 / frequency);
 }
 
-/** The machine never fails, and each of its speeds is cut to what the machine sustains at that speed. */
-function steadyMachine(machine: Machine): Machine {
+/** A stop starts a dwell, so a machine stands for the longer of its repair and its `min_dwell`. */
+function meanStopOf(machine: Machine): number {
   const recovery = recoveryRatesOf(machine)[0]!;
-  // A stop starts a dwell, so the machine stands for the longer of the repair and `min_dwell`.
-  const stop = machine.minDwell + Math.exp(-recovery * machine.minDwell) / recovery;
+  return machine.minDwell + Math.exp(-recovery * machine.minDwell) / recovery;
+}
+
+/** The share of its time that a machine at `rate` is starved or blocked by the stops of `other`, across a buffer. */
+function shareHeldUp(rate: number, other: Machine, capacity: number): number {
+  const [top, stop] = [topRate(other), meanStopOf(other)];
+  if (rate === 0 || rate >= top || capacity === Infinity) return 0;
+  // The closed form for a fluid buffer between a machine that fails and a machine that does not.
+  const stopped = stop * failureRateAt(other, top, 1);
+  const load = (stopped * rate) / (top - rate);
+  const size = capacity / (stop * rate);
+  const growth = load === 1 ? size : Math.expm1(size * (1 - load)) / (1 - load);
+  return stopped / (1 + stopped) / (1 + growth);
+}
+
+/** The stocks that one of two machines fills, and the other takes from. */
+function buffersBetween(one: Machine, other: Machine): number[] {
+  return [
+    ...inputStocksOf(one).filter((stock) => outputStocksOf(other).includes(stock)),
+    ...outputStocksOf(one).filter((stock) => inputStocksOf(other).includes(stock)),
+  ];
+}
+
+/** Cuts a machine's speeds to what it sustains through the failures of the `fast` machines, which then never fail. */
+function steadyMachine({ stocks }: Plant, machine: Machine, fast: Machine[]): Machine {
+  const isFast = fast.includes(machine);
   let upTo = 0;
   const speeds = machine.speeds.map((speed) => {
-    upTo = Math.max(upTo, speed.upTo / (1 + stop * failureRateAt(machine, speed.upTo, 1)));
-    return { ...speed, upTo, failureRate: 0 };
+    let rate = speed.upTo;
+    for (const other of fast)
+      for (const stock of buffersBetween(machine, other))
+        rate *= 1 - shareHeldUp(speed.upTo, other, ceilingOf(stocks[stock]!));
+    if (isFast) rate /= 1 + meanStopOf(machine) * failureRateAt(machine, speed.upTo, 1);
+    upTo = Math.max(upTo, rate);
+    return { ...speed, upTo, failureRate: isFast ? 0 : speed.failureRate };
   });
   return { ...machine, speeds };
 }
@@ -100,10 +136,11 @@ export function averagingOf(plant: Plant): Averaging | null {
     .sort((a, b) => a.work - b.work);
   if (!best || best.work > MOST_WORK) return null;
   const sources = new Set(best.fast.map(({ source }) => source));
+  const fast = plant.machines.filter((own) => sources.has(own));
   return {
     plant: {
       ...plant,
-      machines: plant.machines.map((own) => (sources.has(own) ? steadyMachine(own) : own)),
+      machines: plant.machines.map((own) => steadyMachine(plant, own, fast)),
       stocks: plant.stocks.map((own) => (sources.has(own) ? steadyStock(own) : own)),
     },
     speedUp: best.speedUp,
