@@ -10,7 +10,7 @@ import { HedgelineError } from '../model/support/errors.js';
 import { roundToDigits, sum } from '../model/support/numbers.js';
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
-import { titleOf, viewOf } from '../model/words/view.js';
+import { titleOf, typicalNaming, viewOf } from '../model/words/view.js';
 import { timeBetweenDisruptions } from '../twin/studies/effort.js';
 import type { SimulateOptions } from '../twin/studies/simulate.js';
 import { forecastView } from './forecast-views.js';
@@ -105,7 +105,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     runs,
     warnings,
     modes: mainModes(plant)
-      .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }))
+      .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }, typicalNaming(strategy)))
       .filter(({ clauses }) => clauses.length > 0),
     modeCount: lumpedSpaceOf(plant).count,
     forecast: forecastView(

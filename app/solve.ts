@@ -1,6 +1,7 @@
 // Solves the plant of a plant file, with its problems shown at their lines.
 import { solve, solvingProblems, type Solution, type SolveOptions } from '../compiler/solve.js';
 import type { Plant } from '../model/plant/plant.js';
+import type { PlantProblem } from '../model/plant/problems.js';
 import { HedgelineError } from '../model/support/errors.js';
 import type { LoadListener } from './plants/loading.js';
 import type { OpenedPlant } from './plants/plant-file.js';
@@ -26,10 +27,18 @@ export function runSolver<Result>(
   }
 }
 
+/** Warnings about the plant are shown before the solve, and those about its policy after. */
 export function solveOpened(
   opened: OpenedPlant,
   options: SolveOptions,
   listener: LoadListener,
 ): Solution {
-  return runSolver(solve, opened, options, listener);
+  const shown = new Set<string>();
+  const isNew = (problem: PlantProblem): boolean =>
+    shown.size < shown.add(JSON.stringify(problem)).size;
+  const vet: OpenedPlant['vet'] = (problemsOf) =>
+    opened.vet((plant) => problemsOf(plant).filter(isNew));
+  const solution = runSolver(solve, { ...opened, vet }, options, listener);
+  vet(() => solution.warnings);
+  return solution;
 }

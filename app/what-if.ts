@@ -1,16 +1,14 @@
 // What-if analysis: thresholds and cost after some of a plant's values change, beside the present ones.
-import { solve, solvingProblems } from '../compiler/solve.js';
+import { solve } from '../compiler/solve.js';
 import type { WhatIf } from '../model/contracts/views.js';
 import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
 import type { Plant } from '../model/plant/plant.js';
-import { throwIfAnyError } from '../model/plant/problems.js';
-import { thresholdsByStock } from '../model/policy/levels.js';
 import { ruleOf } from '../model/policy/rules/policy.js';
-import { byKind, feedbackOf, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
-import { describeThreshold } from '../model/words/commands.js';
+import { byKind, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
+import { changesIn, typicalNaming } from '../model/words/view.js';
 import { simulate } from '../twin/studies/simulate.js';
 import { varied, type PlantText } from './plants/variation.js';
 
@@ -21,8 +19,11 @@ const RULE_PRECISION = 0.02;
 export function mainModes(plant: Plant): Mode[] {
   const space = lumpedSpaceOf(plant);
   let stride = 1;
-  const others = space.radices.flatMap((radix) => {
-    const digits = radix > 3 ? [Math.floor(radix / 2), radix - 1] : [1, 2].slice(0, radix - 1);
+  const others = space.radices.flatMap((radix, at) => {
+    // The digit of a group of identical machines counts those that are stopped, and few usually are.
+    const isCount = at < space.groups.length;
+    const digits =
+      radix > 3 && !isCount ? [Math.floor(radix / 2), radix - 1] : [1, 2].slice(0, radix - 1);
     const indexes = digits.map((digit) => digit * stride);
     stride *= radix;
     return indexes;
@@ -38,18 +39,18 @@ type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & 
  */
 export function mainThresholds(strategy: Strategy): Map<string, Listed> {
   const { plant } = strategy;
-  const policy = feedbackOf(strategy);
+  const naming = typicalNaming(strategy);
   const listed = new Map<string, Listed>();
   for (const own of mainModes(plant)) {
-    const mode = describeMode(plant, own);
-    thresholdsByStock(policy, { ...initialState(plant), ...own }).forEach((thresholds, stock) => {
-      for (const threshold of thresholds) {
-        const [change, { level }] = [describeThreshold(plant, threshold), threshold];
-        let key = `${mode}: ${change}`;
-        while (listed.has(key)) key += ' again';
-        listed.set(key, { mode, change, stock: plant.stocks[stock]!.name, level });
-      }
-    });
+    const mode = describeMode(plant, own, naming);
+    const changes = changesIn(strategy, { ...initialState(plant), ...own }, naming);
+    for (const { stock, level, change } of changes.sort(
+      (a, b) => a.stock - b.stock || a.level - b.level,
+    )) {
+      let key = `${mode}: ${change}`;
+      while (listed.has(key)) key += ' again';
+      listed.set(key, { mode, change, stock: plant.stocks[stock]!.name, level });
+    }
   }
   return listed;
 }
@@ -71,9 +72,8 @@ export function changedStrategy(
   const plant = varied(strategy.plant, file, set);
   return byKind<{ changed: Strategy; notes: string[] }>(strategy, {
     tables() {
-      const problems = solvingProblems(plant);
-      throwIfAnyError(problems);
-      return { changed: solve(plant).policy, notes: problems.map(({ message }) => message) };
+      const { policy, warnings } = solve(plant);
+      return { changed: policy, notes: warnings.map(({ message }) => message) };
     },
     rule: ({ rule }) => ({ changed: ruleOf(plant, rule.name), notes: [] }),
   });

@@ -10,6 +10,7 @@ import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
 import { sizeProblems } from './limits.js';
+import { needlessMaintenanceProblems } from './needless-maintenance.js';
 import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
 import { fixedPlans, solveOnFixedGrid } from './refinement/fixed-grid.js';
 import {
@@ -101,5 +102,7 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
     thresholdError = Math.max(thresholdError, result.thresholdError);
   }
   const seconds = (performance.now() - startMs) / 1000;
-  return { policy: { ...head!, tables }, states, seconds, thresholdError, warnings };
+  const policy = { ...head!, tables };
+  warnings.push(...needlessMaintenanceProblems(policy));
+  return { policy, states, seconds, thresholdError, warnings };
 }

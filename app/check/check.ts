@@ -6,6 +6,7 @@ import type { Diagnostic } from '../../dsl/diagnostics.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
+import { kindsOf } from '../../model/words/machines.js';
 import type { Trial } from '../../runtime/wiring/trial.js';
 import type { ParamValues } from '../plants/loading.js';
 import { checkPlantText, hasErrors, readPlantText } from '../plants/plant-file.js';
@@ -24,6 +25,8 @@ export interface FileReport {
   summary?: string;
   time_unit?: TimeUnit;
   capacity?: Capacity;
+  /** Each set of identical machines: what they are called together, and their names. */
+  identical?: { name: string; machines: string[] }[];
   diagnostics: Diagnostic[];
   /** Why a valid plant is too large to solve. */
   notes: string[];
@@ -41,6 +44,11 @@ export async function checkFile(file: string, options: CheckFileOptions): Promis
     const all = [...diagnostics, ...feasibilityProblems(plant).map(diagnose)];
     const wiring =
       options.sample && (await (await import('./samples.js')).trySamples(plant, options.sample));
+    const identical = kindsOf(plant).flatMap(({ name, members }) =>
+      members.length > 1
+        ? { name, machines: members.map((member) => plant.machines[member]!.name) }
+        : [],
+    );
     return {
       file,
       ok: !hasErrors(all),
@@ -48,6 +56,7 @@ export async function checkFile(file: string, options: CheckFileOptions): Promis
       summary: `${countOf(plant.stocks.length, 'stock')}, ${countOf(plant.machines.length, 'machine')}`,
       time_unit: plant.timeUnit,
       ...(senseProblems(plant).length === 0 ? { capacity: capacityOf(plant) } : {}),
+      ...(identical.length > 0 ? { identical } : {}),
       diagnostics: all,
       notes: sizeProblems(plant).map(({ message }) => message),
       wiring,

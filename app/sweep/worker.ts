@@ -2,11 +2,10 @@
 import { solve, solvingProblems } from '../../compiler/solve.js';
 import { checkPlant } from '../../dsl/check/plant.js';
 import { initialState } from '../../model/plant/modes.js';
-import { feedbackOf } from '../../model/policy/strategy.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { describeThreshold } from '../../model/words/commands.js';
 import { describePolicy } from '../../model/words/tables/clauses.js';
+import { changesIn } from '../../model/words/view.js';
 
 export interface SweepTask {
   text: string;
@@ -19,7 +18,7 @@ export interface SweepThreshold {
   mode: string;
   machine: string;
   stock: string;
-  /** What applies above the level, such as "main stops". */
+  /** What applies above the level, such as "main stops". Identical machines share it. */
   change: string;
   level: number;
 }
@@ -42,15 +41,17 @@ export interface SweepPoint {
 
 function listThresholds(policy: Policy): SweepThreshold[] {
   const { plant } = policy;
-  const { thresholdsIn } = feedbackOf(policy);
   return describePolicy(policy).flatMap(({ mode, title }) =>
-    thresholdsIn({ ...initialState(plant), ...mode }).map((threshold) => ({
-      mode: title,
-      machine: plant.machines[threshold.machine]!.name,
-      stock: plant.stocks[threshold.stock]!.name,
-      change: describeThreshold(plant, threshold),
-      level: threshold.level,
-    })),
+    changesIn(policy, { ...initialState(plant), ...mode }, 'counted').flatMap(
+      ({ machines, stock, change, level }) =>
+        machines.map((machine) => ({
+          mode: title,
+          machine: plant.machines[machine]!.name,
+          stock: plant.stocks[stock]!.name,
+          change,
+          level,
+        })),
+    ),
   );
 }
 
@@ -77,11 +78,11 @@ export default function solvePoint({ text, set, params, tolerance }: SweepTask):
       problems,
     );
     if (problems.some(({ severity }) => severity === 'error')) return faulty;
-    const { policy } = solve(plant, { tolerance });
+    const { policy, warnings } = solve(plant, { tolerance });
     return {
       ...(problems.length > 0
         ? faulty
-        : { params, status: 'ok', message: all[0]?.message ?? null }),
+        : { params, status: 'ok', message: warnings[0]?.message ?? null }),
       cost: policy.cost,
       error: policy.error,
       thresholds: listThresholds(policy),

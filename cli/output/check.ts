@@ -10,11 +10,23 @@ function describeMargin(margin: number): string {
   return `${margin < 0 ? '' : '+'}${formatPercent(margin)}`;
 }
 
-function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeUnit): string[] {
+function capacityLines(
+  { speeds, supplies, blocking }: Capacity,
+  timeUnit: TimeUnit,
+  identical: NonNullable<FileReport['identical']>,
+): string[] {
   const rate = (value: number): string => formatRate(value, timeUnit, 4);
   const header = ['machine', 'speed', 'rate', 'available', 'good output'];
-  const rows = speeds.map((own) => [
-    own.machine,
+  const kindOf = (machine: string): (typeof identical)[number] | undefined =>
+    identical.find(({ machines }) => machines.includes(machine));
+  const listed = speeds.filter(
+    ({ machine }) => (kindOf(machine)?.machines[0] ?? machine) === machine,
+  );
+  const haveSpeeds = listed.some(
+    ({ machine }, row) => kindOf(machine) && listed[row + 1]?.machine === machine,
+  );
+  const rows = listed.map((own) => [
+    kindOf(own.machine)?.name ?? own.machine,
     own.speed,
     rate(own.rate),
     formatPercent(own.availability),
@@ -30,6 +42,9 @@ function capacityLines({ speeds, supplies, blocking }: Capacity, timeUnit: TimeU
       rows,
       2,
     ),
+    ...(haveSpeeds
+      ? ['Of identical machines, one is at the speed of its row, and the others are at their best.']
+      : []),
     ...supplies.map(
       ({ stock, demand, sustainable, margin }) =>
         `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.`,
@@ -49,10 +64,11 @@ export function reportInWords({
   summary,
   time_unit,
   capacity,
+  identical = [],
   notes,
 }: FileReport): string {
   const lines = [
-    ...(capacity ? capacityLines(capacity, time_unit!) : []),
+    ...(capacity ? capacityLines(capacity, time_unit!, identical) : []),
     ...notes.map((note) => `note: ${note}`),
   ];
   return [

@@ -1,17 +1,25 @@
 // A solution in words, and as JSON.
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
 import type { Solution } from '../../compiler/solve.js';
-import { wearLevels } from '../../model/plant/automaton.js';
+import { firstWearToMaintain, wearLevels } from '../../model/plant/automaton.js';
 import { commandFor } from '../../model/plant/command.js';
-import { alikeMachines } from '../../model/plant/mode-space.js';
 import { initialState } from '../../model/plant/modes.js';
 import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { stepsIn } from '../../model/policy/tables/thresholds.js';
-import { countOf, formatNumber, listOf } from '../../model/support/format.js';
+import { countOf, formatNumber } from '../../model/support/format.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 import { describeCriterion } from '../../model/words/cost.js';
-import { describePolicy, type ModeRules } from '../../model/words/tables/clauses.js';
+import { describeKinds } from '../../model/words/machines.js';
+import {
+  clausesByMode,
+  describePolicy,
+  rulesOf,
+  type ClausesOfMode,
+  type ModeRules,
+} from '../../model/words/tables/clauses.js';
+import { describeOverWear } from '../../model/words/tables/over-wear.js';
+import { describeLeftOut } from '../../model/words/tables/visited.js';
 
 /** With several stocks, each mode takes more lines. */
 const MODES_SHOWN = { oneStock: 16, several: 8 };
@@ -23,39 +31,64 @@ function describeCost(plant: Plant, cost: number, uncertainty: number): string {
   return `${amount} ${describeCriterion(plant)}`;
 }
 
-function sentenceOf({ title, clauses }: ModeRules): string {
+function sentenceOf({ title, clauses }: Pick<ModeRules, 'title' | 'clauses'>): string {
   return `${title}: ${clauses.join(';\n    ')}`;
 }
 
 /** Rules change little from one wear level to the next, so a few levels stand for all. */
-function isKeyMode({ machines }: Plant, { mode }: ModeRules): boolean {
-  return mode.machines.every(
-    ({ wear }, machine) =>
-      /^[125]0*$/.test(String(wear)) || wear === wearLevels(machines[machine]!),
-  );
+function isKeyMode({ machines }: Plant, { mode }: ClausesOfMode): boolean {
+  return mode.machines.every(({ wear }, machine) => {
+    const own = machines[machine]!;
+    return (
+      /^[125]0*$/.test(String(wear)) ||
+      wear === firstWearToMaintain(own) ||
+      wear === wearLevels(own)
+    );
+  });
+}
+
+/** The rules that fit a screen or two, and a line on those that do not. */
+function rulesInBrief(plant: Plant, rules: ClausesOfMode[]): { lines: string[]; more: string[] } {
+  const most = MODES_SHOWN[plant.stocks.length > 1 ? 'several' : 'oneStock'];
+  const key = rules.filter((one) => isKeyMode(plant, one));
+  const cases =
+    key.length > most && plant.machines.some(({ wear }) => wear)
+      ? describeOverWear(plant, rules)
+      : null;
+  const shown = (cases ?? key.map((own) => rulesOf(plant, own))).slice(0, most);
+  const hidden = (cases ?? rules).length - shown.length;
+  return {
+    lines: shown.map(sentenceOf),
+    more: [
+      ...(hidden > 0 ? [`… and ${countOf(hidden, 'more case')}; --all shows them.`] : []),
+      ...(cases
+        ? [
+            `A level given as a range depends on wear; --all shows each of the ${formatNumber(rules.length)} combinations of states and wear.`,
+          ]
+        : []),
+    ],
+  };
 }
 
 export function solutionInWords({ policy, thresholdError }: Solution, showsAll: boolean): string {
   const { plant } = policy;
-  const rules = describePolicy(policy);
-  const shown = showsAll
-    ? rules
-    : rules
-        .filter((one) => isKeyMode(plant, one))
-        .slice(0, MODES_SHOWN[plant.stocks.length > 1 ? 'several' : 'oneStock']);
-  const hidden = rules.length - shown.length;
+  const rules = clausesByMode(policy);
+  const { lines, more } = showsAll
+    ? { lines: rules.map((own) => sentenceOf(rulesOf(plant, own))), more: [] }
+    : rulesInBrief(plant, rules);
   const isPerLevel = plant.machines.some(isPlannedPerLevel);
   return [
     `The cheapest policy for ${plant.name}:`,
     '',
-    ...shown.map(sentenceOf),
-    ...alikeMachines(plant)
-      .filter(({ length }) => length > 1)
-      .map(
-        (group) =>
-          `${listOf(group.map((machine) => plant.machines[machine]!.name))} are alike: only how many of them are stopped matters.`,
-      ),
-    ...(hidden > 0 ? [`… and ${countOf(hidden, 'more case')}; --all shows them.`] : []),
+    ...lines,
+    ...describeKinds(plant).map(
+      ({ words, machine }) =>
+        `${words} are alike${machine.wear ? ', but for their wear' : ': only how many of them are stopped matters'}.`,
+    ),
+    ...more,
+    ...(rules.some(({ leavesOut }) => leavesOut)
+      ? [`${describeLeftOut(policy)} \`query\` answers at any level.`]
+      : []),
     '',
     `Expected cost: ${describeCost(plant, policy.cost, policy.error)}.`,
     ...(isPerLevel

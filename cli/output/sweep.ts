@@ -6,14 +6,15 @@ import { parseDecimal } from '../../model/support/numbers.js';
 import { levelFormatter } from '../../model/words/level-format.js';
 import { textTable } from './text-table.js';
 
-/** A point's levels by column. A change that comes twice in a mode gets a column each time. */
+/** A point's levels by column. A change that comes twice in a mode gets a column each time; identical machines share one. */
 function levelsOf({ thresholds }: SweepPoint, onlyMode?: string): Map<string, number> {
   const levels = new Map<string, number>();
   for (const { mode, change, level } of thresholds) {
     if (onlyMode !== undefined && mode !== onlyMode) continue;
     const name = onlyMode === undefined ? `${mode}: ${change}` : change;
     let column = name;
-    for (let repeat = 2; levels.has(column); repeat++) column = `${name} (${repeat})`;
+    for (let repeat = 2; (levels.get(column) ?? level) !== level; repeat++)
+      column = `${name} (${repeat})`;
     levels.set(column, level);
   }
   return levels;

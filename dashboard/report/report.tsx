@@ -13,6 +13,7 @@ import {
   formatRate,
 } from '../../model/support/format.js';
 import { toMilliseconds } from '../../model/support/time.js';
+import { kindsOf } from '../../model/words/machines.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
 import { CostBars, SensitivityLines } from './charts.js';
@@ -116,6 +117,7 @@ function Costs({ policies, criterion, predicted, runs, warnings }: ReportContent
 }
 
 function Rules({ modes, modeCount }: ReportContent): JSX.Element {
+  const leftOut = modes.find(({ left_out }) => left_out)?.left_out;
   return (
     <section>
       <h2>The rules</h2>
@@ -130,6 +132,7 @@ function Rules({ modes, modeCount }: ReportContent): JSX.Element {
           <PolicyPlots view={view} width={WIDTH} />
         </div>
       ))}
+      {leftOut && <p class="note">{leftOut}</p>}
       {modes.length < modeCount && (
         <p class="note">
           These are the commonest of the plant's {formatNumber(modeCount)} combinations of states.
@@ -204,7 +207,8 @@ function SensitivityTo({ sensitivity }: { sensitivity: Sensitivity }): JSX.Eleme
   );
 }
 
-function Assumptions({ plant: { stocks, machines, timeUnit } }: { plant: Plant }): JSX.Element {
+function Assumptions({ plant }: { plant: Plant }): JSX.Element {
+  const { stocks, timeUnit } = plant;
   const rate = (value: number | null): string => (value ? formatRate(value, timeUnit, 4) : '–');
   const between = (perTime: number): string =>
     perTime > 0 ? `${formatNumber(1 / perTime, 3)} ${timeUnit}` : '–';
@@ -220,8 +224,8 @@ function Assumptions({ plant: { stocks, machines, timeUnit } }: { plant: Plant }
       />
       <Table
         head={['Machine', 'Top rate', 'MTBF, new and at top rate', 'MTTR']}
-        rows={machines.map((machine) => [
-          machine.name,
+        rows={kindsOf(plant).map(({ name, machine }) => [
+          name,
           rate(topRate(machine)),
           between(failureRateAt(machine, topRate(machine), 1)),
           machine.repairs.map((repair) => between(repair.rate)).join(' or ') || '–',

@@ -120,6 +120,7 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
               <li key={clause}>{clause}</li>
             ))}
           </ul>
+          {view.left_out && <p class="note">{view.left_out}</p>}
         </section>
       )}
     </>

@@ -15,6 +15,7 @@ const estimate = z.object({ mean: z.number(), half_width: z.number() });
 export const policyViewSchema = z.object({
   title: z.string(),
   clauses: z.array(z.string()),
+  left_out: z.string().optional().describe('The levels whose rules the clauses leave out, if any.'),
   choices: z
     .object({
       machines: z.array(

@@ -4,7 +4,13 @@ import { canonicalJson } from '../support/json.js';
 import { multisets } from '../support/numbers.js';
 import { INITIAL_STATUS, rankOf, statusesOf, wearLevels, type MachineStatus } from './automaton.js';
 import type { MachineCondition, Mode } from './modes.js';
-import type { Plant } from './plant.js';
+import type { Machine, Plant } from './plant.js';
+
+/** The same text for identical machines. `minDwell` and `fallback` matter only to live control. */
+export function designOf(machine: Machine): string {
+  const { name: _name, minDwell: _minDwell, fallback: _fallback, ...design } = machine;
+  return canonicalJson(design);
+}
 
 /**
  * Groups of identical machines. Each group is sorted by name, so that the order of a file's blocks changes
@@ -13,10 +19,8 @@ import type { Plant } from './plant.js';
 export function alikeMachines({ machines }: Plant): number[][] {
   const groups = new Map<string, number[]>();
   machines.forEach((machine, index) => {
-    // A machine that wears is never grouped, as it has its own wear level. `minDwell` and `fallback` matter
-    // only to live control.
-    const { name, minDwell: _minDwell, fallback: _fallback, ...design } = machine;
-    const key = machine.wear ? name : canonicalJson(design);
+    // A machine that wears is never grouped, as it has its own wear level.
+    const key = machine.wear ? machine.name : designOf(machine);
     groups.set(key, [...(groups.get(key) ?? []), index]);
   });
   return [...groups.values()].map((group) =>

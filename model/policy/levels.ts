@@ -1,5 +1,6 @@
 // What any policy implies for a stock's level: its deadband, its plausible range and its thresholds.
 import type { PlantState } from '../plant/modes.js';
+import type { Plant } from '../plant/plant.js';
 import type { FeedbackPolicy, LevelScale, Threshold } from './feedback.js';
 
 /** A deadband that the plant file does not give is this share of the stock's typical level. */
@@ -35,8 +36,12 @@ export function isOutside([lowest, highest]: [number, number], level: number): b
 
 /** By stock: the thresholds that apply in a state, in ascending order. */
 export function thresholdsByStock(policy: FeedbackPolicy, state: PlantState): Threshold[][] {
-  const all = policy.thresholdsIn(state);
-  return policy.plant.stocks.map((_, index) =>
+  return byStock(policy.plant, policy.thresholdsIn(state));
+}
+
+/** Thresholds by stock, in ascending order. */
+export function byStock({ stocks }: Plant, all: Threshold[]): Threshold[][] {
+  return stocks.map((_, index) =>
     all.filter(({ stock }) => stock === index).sort((a, b) => a.level - b.level),
   );
 }

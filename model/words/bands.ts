@@ -1,18 +1,21 @@
 // What the pictures of all kinds of policy share: an axis, and labelled bands along it.
 import type { Bands, RegionMap } from '../contracts/views.js';
 import type { UpkeepKind } from '../plant/automaton.js';
+import type { Mode } from '../plant/modes.js';
 import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import { demandInAStop } from '../plant/stops.js';
 import { clamp, largest } from '../support/numbers.js';
 import { describeSpeed } from './commands.js';
+import { onceForIdentical, type Naming } from './machines.js';
 
 type Band = Bands['rows'][number]['segments'][number];
 export type BandStyle = Pick<Band, 'label' | 'shade'>;
 
 /** One machine's rate or upkeep, as a row of a picture. */
 export interface Legend {
-  label: string;
+  /** The row's label, given the name of its machine or machines. */
+  label: (name: string) => string;
   styleOf: (choice: number) => BandStyle;
 }
 
@@ -27,12 +30,12 @@ export function rateStyle(plant: Plant, index: number, rate: number): BandStyle 
 }
 
 export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = {
-  request: ({ name }) => ({
-    label: `${name}: maintenance`,
+  request: () => ({
+    label: (name) => `${name}: maintenance`,
     styleOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
   }),
-  repair: ({ name, repairs }) => ({
-    label: `${name}: repair`,
+  repair: ({ repairs }) => ({
+    label: (name) => `${name}: repair`,
     styleOf: (repair) => ({
       label: repairs[repair]!.name,
       shade: repairs[repair]!.rate / largest(repairs.map(({ rate }) => rate)),
@@ -65,4 +68,26 @@ export function joined(bands: Band[], { from, to }: RegionMap['x']): Band[] {
     else if (cut.to > cut.from) all.push(cut);
   }
   return all;
+}
+
+/** What is drawn for one machine. */
+export interface Row<Drawing> {
+  machine: number;
+  label: Legend['label'];
+  drawing: Drawing;
+}
+
+/** Identical machines share a row where the same is drawn for them. */
+export function rowsOnce<Drawing>(
+  plant: Plant,
+  mode: Mode,
+  naming: Naming,
+  rows: Row<Drawing>[],
+): { label: string; drawing: Drawing }[] {
+  return onceForIdentical(plant, mode, naming, rows, ({ label, drawing }) =>
+    JSON.stringify([label(''), drawing]),
+  ).map(({ items: [row], subject }) => ({
+    label: row!.label(subject.name),
+    drawing: row!.drawing,
+  }));
 }

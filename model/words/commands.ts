@@ -3,6 +3,7 @@ import { speedAt } from '../plant/physics.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import type { Threshold } from '../policy/feedback.js';
 import { formatRate } from '../support/format.js';
+import type { Subject } from './machines.js';
 
 /** The speed band's name if the rate is the top of its band; otherwise the rate itself, such as "at 3/h". */
 export function describeSpeed({ timeUnit }: Plant, machine: Machine, rate: number): string {
@@ -15,16 +16,20 @@ export function describeRate(plant: Plant, machine: Machine, rate: number): stri
 }
 
 /** Such as "main economical", "main stops" or "maintain press". */
-export function describeThreshold(plant: Plant, { machine: index, change }: Threshold): string {
+export function describeThreshold(
+  plant: Plant,
+  { machine: index, change }: Threshold,
+  { name, s }: Subject,
+): string {
   const machine = plant.machines[index]!;
-  const { name, repairs } = machine;
+  const { repairs } = machine;
   switch (change.kind) {
     case 'rate':
-      return `${name} ${change.rate === 0 ? 'stops' : describeSpeed(plant, machine, change.rate)}`;
+      return `${name} ${change.rate === 0 ? `stop${s}` : describeSpeed(plant, machine, change.rate)}`;
     case 'speed':
       return `${name} ${machine.speeds[change.speed]!.name}`;
     case 'restart':
-      return `${name} restarts`;
+      return `${name} restart${s}`;
     case 'request':
       return `${change.upkeep === 1 ? 'maintain' : 'do not maintain'} ${name}`;
     case 'repair':

@@ -1,10 +1,11 @@
 // A plant's past from its journal, thinned out to what a chart can show.
 import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/contracts/views.js';
 import { produces, type MachineStatus } from '../../model/plant/automaton.js';
-import { levelsOf, thresholdsByStock } from '../../model/policy/levels.js';
-import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
+import { byStock, levelsOf } from '../../model/policy/levels.js';
+import type { Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { sum } from '../../model/support/numbers.js';
+import { thresholdsSaid } from '../../model/words/view.js';
 import { plantStateOf } from '../core/inputs.js';
 import type { Past, Range } from '../journal/charts/past.js';
 import { describeEntry, whoIn } from '../journal/entry-words.js';
@@ -35,7 +36,7 @@ function thresholdsAt(
       strategy && inputs && plantStateOf(strategy.plant, inputsOf(strategy.plant, inputs));
     if (!state) return new Map();
     return new Map(
-      thresholdsByStock(feedbackOf(strategy), state).map((own, stock) => [
+      byStock(strategy.plant, thresholdsSaid(strategy, state)).map((own, stock) => [
         strategy.plant.stocks[stock]!.name,
         levelsOf(own),
       ]),

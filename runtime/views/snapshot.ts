@@ -10,23 +10,25 @@ import type {
 } from '../../model/contracts/snapshot.js';
 import { produces } from '../../model/plant/automaton.js';
 import { controlledStockOf, inputStocksOf } from '../../model/plant/flows.js';
+import type { Mode } from '../../model/plant/modes.js';
 import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Threshold } from '../../model/policy/feedback.js';
-import { levelsOf, thresholdsByStock } from '../../model/policy/levels.js';
+import { byStock, levelsOf } from '../../model/policy/levels.js';
 import { ruleNameOf } from '../../model/policy/strategy.js';
 import { listOf } from '../../model/support/format.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 import { describeThreshold } from '../../model/words/commands.js';
 import { levelFormatter } from '../../model/words/level-format.js';
+import { onceForIdentical, subjectOf } from '../../model/words/machines.js';
 import { describeMode, STATUS_WORDS } from '../../model/words/modes.js';
 import { describeOverride } from '../../model/words/reasons.js';
-import { clausesIn } from '../../model/words/view.js';
+import { clausesIn, thresholdsSaid } from '../../model/words/view.js';
 import type { Controller } from '../core/controller.js';
 import { whatComesNext } from './foresight.js';
 
 /** Labels a stock's thresholds. Thresholds at the same level share a label. */
-function labelled(plant: Plant, thresholds: Threshold[]): StockSnapshot['thresholds'] {
+function labelled(plant: Plant, mode: Mode, thresholds: Threshold[]): StockSnapshot['thresholds'] {
   const levels = levelsOf(thresholds);
   const format = levelFormatter(levels);
   return levels.map((level) => {
@@ -34,8 +36,19 @@ function labelled(plant: Plant, thresholds: Threshold[]): StockSnapshot['thresho
     const allStop =
       here.length > 1 && here.every(({ change }) => change.kind === 'rate' && change.rate === 0);
     const changes = allStop
-      ? `${listOf(here.map(({ machine }) => plant.machines[machine]!.name))} stop`
-      : here.map((threshold) => describeThreshold(plant, threshold)).join(', ');
+      ? describeThreshold(
+          plant,
+          here[0]!,
+          subjectOf(
+            plant,
+            mode,
+            'named',
+            here.map(({ machine }) => machine),
+          ),
+        )
+      : onceForIdentical(plant, mode, 'named', here, ({ change }) => JSON.stringify(change))
+          .map(({ items, subject }) => describeThreshold(plant, items[0]!, subject))
+          .join(', ');
     return { level, label: `${format(level)}: ${changes}` };
   });
 }
@@ -46,7 +59,7 @@ function controlOf({ election }: Controller): PlantSnapshot['control'] {
 
 function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapshot[] {
   const { policy, state, inputs } = decider;
-  const thresholds = state ? thresholdsByStock(policy, state) : [];
+  const thresholds = state ? byStock(policy.plant, thresholdsSaid(decider.strategy, state)) : [];
   return policy.plant.stocks.map((stock, index) => {
     const { from, to, isSolved } = policy.scales[index]!;
     const regime = inputs.regimes[index] ?? null;
@@ -62,7 +75,7 @@ function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapsh
       inflow,
       regime: stock.regimes.length > 1 && regime !== null ? stock.regimes[regime]!.name : null,
       solved_range: isSolved ? [from, to] : null,
-      thresholds: labelled(policy.plant, thresholds[index] ?? []),
+      thresholds: state ? labelled(policy.plant, state, thresholds[index]!) : [],
     };
   });
 }

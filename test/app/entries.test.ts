@@ -44,7 +44,7 @@ it('a program that decides from a saved policy loads no parser, solver or server
     console.log(JSON.stringify(decide(policy, { stocks: { parts: 7.5 } })));`);
   expect(printed.machines.main.rate).toBe(0.75);
   expect(foldersIn(loaded)).toEqual(['entries', 'model']);
-  expect(packagesIn(loaded)).toEqual(['fastest-levenshtein', 'zod']);
+  expect(packagesIn(loaded)).toEqual(['fastest-levenshtein', 'pure-rand', 'zod']);
 });
 
 it("the root has the subpaths' values and no others, and loads nothing of the command line", async () => {

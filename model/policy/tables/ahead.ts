@@ -31,7 +31,7 @@ export function choiceAheadIn(
 }
 
 /** The next threshold in the direction of `drift`; infinitely far if there is none. */
-function levelAhead(along: Line, level: number, drift: number): number {
+export function levelAhead(along: Line, level: number, drift: number): number {
   const { thresholds } = along;
   let zone = zoneAt(along, level);
   if (drift >= 0) return zone < thresholds.length ? thresholds[zone]!.level : Infinity;

@@ -20,7 +20,12 @@ export function stepsIn(
   };
 }
 
-export function thresholdsOfTable(policy: Policy, state: PlantState): Threshold[] {
+/** `stepsFor` can give fewer than all of a machine's steps. */
+export function thresholdsOfTable(
+  policy: Policy,
+  state: PlantState,
+  stepsFor = stepsIn,
+): Threshold[] {
   return policy.plant.machines.flatMap((own, machine) => {
     const between = <Step extends { below: number | null }>(
       steps: Step[],
@@ -32,7 +37,7 @@ export function thresholdsOfTable(policy: Policy, state: PlantState): Threshold[
         level: steps[index]!.below!,
         change: changeTo(step),
       }));
-    const steps = stepsIn(policy, state, machine);
+    const steps = stepsFor(policy, state, machine);
     const kind = definitionOf(state.machines[machine]!.status).upkeep;
     return [
       ...between(steps.rates, ({ rate }) => ({ kind: 'rate', rate })),

@@ -5,14 +5,16 @@ import type { Mode } from '../../plant/modes.js';
 import { effectiveLines } from '../../policy/rules/logic.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
 import { formatNumber } from '../../support/format.js';
+import { onceForIdentical, type Subject } from '../machines.js';
 
 function describeUpkeepLines(
   { plant, rule }: RulePolicy,
   { machines }: Mode,
   machine: number,
+  { name, s }: Subject,
 ): string[] {
   const own = plant.machines[machine]!;
-  const { name, repairs } = own;
+  const { repairs } = own;
   const { status, wear } = machines[machine]!;
   const where = (side: string, level: number | null): string =>
     level === null
@@ -26,31 +28,38 @@ function describeUpkeepLines(
       .filter((line) => line.machine === machine)
       .map(
         ({ repair, below }) =>
-          `${name} gets the ${repairs[repair]!.name} repair${where('below', below)}`,
+          `${name} get${s} the ${repairs[repair]!.name} repair${where('below', below)}`,
       ),
   };
   const kind = definitionOf(status).upkeep;
   return kind ? clauses[kind] : [];
 }
 
-export function ruleClauses(strategy: RulePolicy, mode: Mode): string[] {
+function clausesOf(strategy: RulePolicy, mode: Mode, machine: number, subject: Subject): string[] {
   const { machines, stocks } = strategy.plant;
-  return machines.flatMap((own, machine) => {
-    const { name, speeds } = own;
-    const runs = effectiveLines(strategy.rule, mode, machine).map(
-      ({ speed, below, restartBelow }, index) => {
-        const restart =
-          restartBelow === null
-            ? ''
-            : ` (once there, again only below ${formatNumber(restartBelow)})`;
-        return `${speeds[speed]!.name} below ${formatNumber(below)}${index === 0 ? ` ${stocks[controlledStockOf(own)]!.name}` : ''}${restart}`;
-      },
-    );
-    const running =
-      runs.length > 0 ? `${name} runs ${runs.join(', ')}, then stops` : `${name} stays idle`;
-    return [
-      ...(produces(mode.machines[machine]!.status) ? [running] : []),
-      ...describeUpkeepLines(strategy, mode, machine),
-    ];
-  });
+  const own = machines[machine]!;
+  const { name, s } = subject;
+  const runs = effectiveLines(strategy.rule, mode, machine).map(
+    ({ speed, below, restartBelow }, index) => {
+      const restart =
+        restartBelow === null
+          ? ''
+          : ` (once there, again only below ${formatNumber(restartBelow)})`;
+      return `${own.speeds[speed]!.name} below ${formatNumber(below)}${index === 0 ? ` ${stocks[controlledStockOf(own)]!.name}` : ''}${restart}`;
+    },
+  );
+  const running =
+    runs.length > 0 ? `${name} run${s} ${runs.join(', ')}, then stop${s}` : `${name} stay${s} idle`;
+  return [
+    ...(produces(mode.machines[machine]!.status) ? [running] : []),
+    ...describeUpkeepLines(strategy, mode, machine, subject),
+  ];
+}
+
+export function ruleClauses(strategy: RulePolicy, mode: Mode): string[] {
+  const { plant } = strategy;
+  const all = plant.machines.map((_, machine) => ({ machine }));
+  return onceForIdentical(plant, mode, 'named', all, ({ machine }) =>
+    clausesOf(strategy, mode, machine, { name: '', s: '' }).join(),
+  ).flatMap(({ items, subject }) => clausesOf(strategy, mode, items[0]!.machine, subject));
 }

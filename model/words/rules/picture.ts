@@ -7,7 +7,16 @@ import { demandInAStop } from '../../plant/stops.js';
 import { levelsOf, thresholdsByStock } from '../../policy/levels.js';
 import { ruleFeedback } from '../../policy/rules/feedback.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
-import { axisAround, joined, rateStyle, UPKEEP_LEGENDS, type BandStyle } from '../bands.js';
+import {
+  axisAround,
+  joined,
+  rateStyle,
+  rowsOnce,
+  UPKEEP_LEGENDS,
+  type BandStyle,
+  type Legend,
+  type Row,
+} from '../bands.js';
 
 /** Levels beyond this many times `demandInAStop` are not drawn: a level such as 1e9 stands for "always". */
 const MOST_STOPS_SHOWN = 1000;
@@ -40,15 +49,16 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
         ...policy.tracker().follow({ ...state, levels: levelsThere }, []),
       };
     });
-    const rows = plant.machines.flatMap((own, machine) => {
+    const byMachine = plant.machines.flatMap((own, machine) => {
       if (!isOwn({ machine })) return [];
       const { status } = state.machines[machine]!;
       const rowOf = (
-        label: string,
+        label: Legend['label'],
         styleOf: (intent: (typeof intents)[number]) => BandStyle,
-      ): Bands['rows'][number] => ({
+      ): Row<Bands['rows'][number]['segments']> => ({
+        machine,
         label,
-        segments: joined(
+        drawing: joined(
           intents.map((intent) => ({ from: intent.from, to: intent.to, ...styleOf(intent) })),
           axis,
         ),
@@ -60,13 +70,22 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
         UPKEEP_LEGENDS[kind](own);
       return [
         ...(produces(status)
-          ? [rowOf(own.name, ({ rates }) => rateStyle(plant, machine, rates[machine]!))]
+          ? [
+              rowOf(
+                (name) => name,
+                ({ rates }) => rateStyle(plant, machine, rates[machine]!),
+              ),
+            ]
           : []),
         ...(upkeep
           ? [rowOf(upkeep.label, (intent) => upkeep.styleOf(intent.upkeep[machine]!))]
           : []),
       ];
     });
+    const rows = rowsOnce(plant, state, 'named', byMachine).map(({ label, drawing }) => ({
+      label,
+      segments: drawing,
+    }));
     return rows.length > 0 ? [{ ...axis, rows }] : [];
   });
 }

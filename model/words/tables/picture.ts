@@ -6,17 +6,22 @@ import { speedAt } from '../../plant/physics.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy } from '../../policy/tables/policy.js';
 import { piecesIn, stretchesOf, type Regions } from '../../policy/tables/regions.js';
+import { visitsOf } from '../../policy/tables/visits/visits.js';
 import { clamp, roundToDigits } from '../../support/numbers.js';
 import {
   axisAround,
   joined,
   rateStyle,
+  rowsOnce,
   UPKEEP_LEGENDS,
   type BandStyle,
   type Legend,
 } from '../bands.js';
+import type { Naming } from '../machines.js';
+import { landmarksVisited, levelsSaid } from './visited.js';
 
 interface Layer extends Legend {
+  machine: number;
   regions: Regions;
 }
 
@@ -33,31 +38,39 @@ function layersOf(policy: Policy, state: PlantState): Layer[] {
     const regions = upkeep[index];
     const own = definitionOf(state.machines[index]!.status);
     return [
-      ...(own.produces ? [{ label: machine.name, regions: rates, styleOf }] : []),
-      ...(regions && own.upkeep ? [{ ...UPKEEP_LEGENDS[own.upkeep](machine), regions }] : []),
+      ...(own.produces
+        ? [{ machine: index, label: (name: string) => name, regions: rates, styleOf }]
+        : []),
+      ...(regions && own.upkeep
+        ? [{ ...UPKEEP_LEGENDS[own.upkeep](machine), machine: index, regions }]
+        : []),
     ];
   });
 }
 
-/** Thresholds of a sample of modes, so that the axes stay put while the mode changes. */
-function typicalLevels(policy: Policy, own: Layer[]): number[] {
+/**
+ * The visited thresholds of a sample of modes, so that the axes stay put while the mode changes, and the levels that
+ * the mode's own words give.
+ */
+function typicalLevels(policy: Policy, said: number[]): number[] {
   const stride = Math.ceil(policy.tables.length / 64);
   const sample = policy.tables.filter((_, mode) => mode % stride === 0).map(({ rates }) => rates);
-  const across = policy.axes[1]?.landmarks ?? [0];
-  return [...sample, ...own.map(({ regions }) => regions)].flatMap((regions) =>
+  const across = landmarksVisited(policy, 1);
+  const levels = sample.flatMap((regions) =>
     across.flatMap((level) =>
       stretchesOf(regions.across, level, level).flatMap(({ choice }) =>
         regions.lines[choice]!.thresholds.map((threshold) => threshold.level),
       ),
     ),
   );
+  return [...levels.filter((level) => visitsOf(policy).has(0, level)), ...said];
 }
 
-function mapOf(
-  { label, regions, styleOf }: Layer,
+function areasOf(
+  { regions, styleOf }: Layer,
   x: RegionMap['x'],
   y: RegionMap['y'],
-): RegionMap {
+): RegionMap['areas'] {
   const areas = new Map<string, RegionMap['areas'][number]>();
   for (const [first, second] of piecesIn(regions, [x.from, y.from], [x.to, y.to])) {
     const box = [
@@ -69,33 +82,45 @@ function mapOf(
     if (!areas.has(style.label)) areas.set(style.label, { ...style, boxes: [] });
     areas.get(style.label)!.boxes.push(box);
   }
-  return { label, x, y, areas: [...areas.values()].sort((a, b) => b.shade - a.shade) };
+  return [...areas.values()].sort((a, b) => b.shade - a.shade);
 }
 
 export function tablePictures(
   policy: Policy,
   state: PlantState,
+  naming: Naming,
 ): Pick<PolicyView, 'bands' | 'maps'> {
   const { plant, axes } = policy;
   const layers = layersOf(policy, state);
   const [first, second] = axes;
   const x = axisAround(plant, first!.stock, [
-    ...typicalLevels(policy, layers),
-    ...(second ? first!.landmarks : []),
+    ...typicalLevels(policy, levelsSaid(policy, state)),
+    ...(second ? landmarksVisited(policy, 0) : []),
   ]);
   if (second) {
-    const y = axisAround(plant, second.stock, second.landmarks);
-    return { bands: [], maps: layers.map((layer) => mapOf(layer, x, y)) };
+    const y = axisAround(plant, second.stock, landmarksVisited(policy, 1));
+    const maps = rowsOnce(
+      plant,
+      state,
+      naming,
+      layers.map((layer) => ({ ...layer, drawing: areasOf(layer, x, y) })),
+    );
+    return { bands: [], maps: maps.map(({ label, drawing }) => ({ label, x, y, areas: drawing })) };
   }
-  const rows = layers.map(({ label, regions, styleOf }) => {
+  const byMachine = layers.map(({ machine, label, regions, styleOf }) => {
     const stretches = stretchesOf(regions.lines[0]!).filter(({ low, high }) => high > low);
     return {
+      machine,
       label,
-      segments: joined(
+      drawing: joined(
         stretches.map(({ low, high, choice }) => ({ from: low, to: high, ...styleOf(choice) })),
         x,
       ),
     };
   });
+  const rows = rowsOnce(plant, state, naming, byMachine).map(({ label, drawing }) => ({
+    label,
+    segments: drawing,
+  }));
   return { bands: rows.length > 0 ? [{ ...x, rows }] : [], maps: [] };
 }

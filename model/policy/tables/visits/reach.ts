@@ -1,0 +1,27 @@
+// How high a stock can ever rise under a policy's tables.
+import { lumpedSpaceOf } from '../../../plant/mode-space.js';
+import { ceilingOf, driftOf, floorOf } from '../../../plant/physics.js';
+import type { Policy } from '../policy.js';
+import { piecesIn, type Point, type Stretch } from '../regions.js';
+
+/** From its initial level, a stock rises through every stretch in which some mode lets it rise, up to the first gap. */
+export function highestReachable({ plant, axes, tables }: Policy, axis: number): number {
+  const [floors, ceilings] = [floorOf, ceilingOf].map((limitOf): Point => {
+    const [first, second = 0] = axes.map(({ stock }) => limitOf(plant.stocks[stock]!));
+    return [first!, second];
+  });
+  const { stock } = axes[axis]!;
+  const rising = lumpedSpaceOf(plant)
+    .all()
+    .flatMap(({ regimes }, mode): Stretch[] => {
+      const { actions, rates } = tables[mode]!;
+      const rises = actions.map((action) => driftOf(plant, stock, regimes, action.rates) > 0);
+      return piecesIn(rates, floors!, ceilings!).flatMap((piece) =>
+        rises[piece[0]!.choice] ? piece[axis]! : [],
+      );
+    })
+    .sort((a, b) => (a.low === b.low ? 0 : a.low - b.low));
+  let highest = plant.stocks[stock]!.initial;
+  for (const { low, high } of rising) if (low <= highest) highest = Math.max(highest, high);
+  return Math.min(highest, ceilings![axis]!);
+}

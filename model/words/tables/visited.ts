@@ -1,0 +1,148 @@
+// The part of a policy's tables that is put into words: what applies at the levels that the plant visits.
+import type { PlantState } from '../../plant/modes.js';
+import { ceilingOf, floorOf } from '../../plant/physics.js';
+import type { Threshold } from '../../policy/feedback.js';
+import { ownAxis, pointOf } from '../../policy/tables/axes.js';
+import { tableIn } from '../../policy/tables/mode-tables.js';
+import type { Policy, Table } from '../../policy/tables/policy.js';
+import type { Point } from '../../policy/tables/regions.js';
+import {
+  stepsOf,
+  upkeepStepsOf,
+  type RateStep,
+  type Step,
+  type UpkeepStep,
+} from '../../policy/tables/steps.js';
+import { thresholdsOfTable } from '../../policy/tables/thresholds.js';
+import { visitsOf } from '../../policy/tables/visits/visits.js';
+import { formatNumber, listOf } from '../../support/format.js';
+import { clamp, roundToDigits } from '../../support/numbers.js';
+
+/** Where a table is read: at the other stock's level in `point`. If `isPresent`, the plant is at that point now. */
+export interface Reading {
+  point: Point;
+  isPresent: boolean;
+}
+
+export interface VisitedSteps {
+  rates: RateStep[];
+  upkeep: UpkeepStep[];
+  /** Whether any step was left out. */
+  leavesOut: boolean;
+}
+
+/** A live plant overshoots its thresholds by some deadbands, which takes it nowhere unusual. */
+const OVERSHOOT_DEADBANDS = 4;
+
+/** Whether the words cover a level. A plant that is now where it should never be gets the whole table. */
+export function isCovered(
+  policy: Policy,
+  axis: number,
+  level: number,
+  { point, isPresent }: Reading,
+): boolean {
+  const isVisited = (own: number, at: number): boolean =>
+    visitsOf(policy).has(own, at, policy.axes.length > 1 ? point[1 - own] : undefined);
+  if (isVisited(axis, level)) return true;
+  return (
+    isPresent &&
+    policy.axes.some(({ stock, deadband }, own) => {
+      const [{ initial }, present] = [policy.plant.stocks[stock]!, point[own]!];
+      const slack = OVERSHOOT_DEADBANDS * deadband;
+      const isPassed = own === axis && (level - initial) * (present - level) >= 0;
+      return isPassed || !isVisited(own, clamp(initial, present - slack, present + slack));
+    })
+  );
+}
+
+/**
+ * A machine's steps, without those at levels that the plant never visits. The first step that is kept then reaches
+ * down, and the last up, without end. A machine that still runs at the highest visited level keeps its steps up to
+ * its stop, so that no machine seems to run for ever.
+ */
+export function visitedSteps(
+  policy: Policy,
+  table: Table,
+  machine: number,
+  reading: Reading,
+): VisitedSteps {
+  const axis = ownAxis(policy, machine);
+  const { initial } = policy.plant.stocks[policy.axes[axis]!.stock]!;
+  const covers = (level: number): boolean => isCovered(policy, axis, level, reading);
+  const kept = <Own extends Step>(steps: Own[], mayEnd: (step: Own) => boolean): Own[] => {
+    const rest = steps.filter(({ below }) => below === null || below >= initial || covers(below));
+    const last = rest.findIndex(
+      (step) =>
+        step.below === null || (mayEnd(step) && step.below > initial && !covers(step.below)),
+    );
+    return last < 0 ? rest : [...rest.slice(0, last), { ...rest[last]!, below: null }];
+  };
+  const allRates = stepsOf(policy, table, machine, reading.point);
+  const allUpkeep = upkeepStepsOf(policy, table, machine, reading.point);
+  const [rates, upkeep] = [kept(allRates, ({ rate }) => rate === 0), kept(allUpkeep, () => true)];
+  return {
+    rates,
+    upkeep,
+    leavesOut: rates.length + upkeep.length < allRates.length + allUpkeep.length,
+  };
+}
+
+/** The thresholds between the visited steps, with the plant in `state`. */
+export function thresholdsVisited(policy: Policy, state: PlantState): Threshold[] {
+  const reading = { point: pointOf(policy, state.levels), isPresent: true };
+  return thresholdsOfTable(policy, state, (_policy, _state, machine) =>
+    visitedSteps(policy, tableIn(policy, state), machine, reading),
+  );
+}
+
+/** An axis's landmarks, with any that the plant never visits moved to a round level that it does. */
+export function landmarksVisited(policy: Policy, axis: number): number[] {
+  const landmarks = policy.axes[axis]?.landmarks;
+  if (!landmarks) return [0];
+  const visits = visitsOf(policy);
+  const moved = landmarks.map((level) => {
+    if (visits.has(axis, level)) return level;
+    const end = clamp(level, ...visits.spanOf(axis));
+    return visits.has(axis, towardZero(end)) ? towardZero(end) : end;
+  });
+  return [...new Set(moved)];
+}
+
+function towardZero(level: number): number {
+  if (level === 0) return 0;
+  const unit = 10 ** Math.floor(Math.log10(Math.abs(level)));
+  return roundToDigits(Math.trunc(level / unit) * unit, 1);
+}
+
+/** The levels of the first stock at which a mode's words have a change. */
+export function levelsSaid(policy: Policy, state: PlantState): number[] {
+  const table = tableIn(policy, state);
+  return landmarksVisited(policy, 1).flatMap((other) =>
+    policy.plant.machines.flatMap((_, machine) => {
+      if (ownAxis(policy, machine) !== 0) return [];
+      const { rates, upkeep } = visitedSteps(policy, table, machine, {
+        point: [other, other],
+        isPresent: false,
+      });
+      return [...rates, ...upkeep].flatMap(({ below }) => below ?? []);
+    }),
+  );
+}
+
+/** The sentence that goes with words that leave something out. */
+export function describeLeftOut(policy: Policy): string {
+  const beyond = policy.axes.flatMap(({ stock }, axis) => {
+    const own = policy.plant.stocks[stock]!;
+    const [lowest, highest] = visitsOf(policy).spanOf(axis);
+    const ends = [
+      ...(lowest > floorOf(own) ? [`below about ${formatNumber(roundToDigits(lowest, 2))}`] : []),
+      ...(highest < ceilingOf(own) ? [`above ${formatNumber(roundToDigits(highest, 3))}`] : []),
+    ];
+    return ends.length > 0 ? `${listOf(ends, 'or')} ${own.name}` : [];
+  });
+  const examples =
+    beyond.length === 0
+      ? ''
+      : `${policy.axes.length > 1 ? ', such as' : ':'} ${beyond.join(', or ')}`;
+  return `Some rules are left out for levels that the plant practically never reaches${examples}.`;
+}
