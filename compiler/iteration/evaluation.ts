@@ -20,6 +20,36 @@ const WORST_ERROR = 1e-7;
 /** The factor by which a rough evaluation aims to reduce the error. */
 const ROUGH_REDUCTION = 1e-2;
 
+export function discountsOf(
+  { discount, problem: { scales } }: Chain,
+  isExact = false,
+): { slight: number; safe: number } {
+  const slight = Math.max(discount, LEAST_DISCOUNT_PER_TIME / scales.time);
+  return {
+    slight,
+    safe: isExact ? slight : Math.max(slight, LEAST_DISCOUNT_PER_MEMORY / scales.memory),
+  };
+}
+
+function remoteness({ axes, problem }: Chain, axis: number, index: number): number {
+  const { tail = 1, surge = 0 } = problem.scales.stocks[axis] ?? {};
+  return (axes[axis]!.levels[index]! / Math.max(tail, surge)) ** 2;
+}
+
+/** Values grow with the square of the level; unweighted, the far ends would hide errors near 0. */
+export function weightAt(chain: Chain, line: number, node: number): number {
+  return 1 / (1 + remoteness(chain, 0, node) + remoteness(chain, 1, line)) ** 2;
+}
+
+export function refuseInaccurate(error: number, size: number, aim: number): void {
+  if (!(error <= Math.max(WORST_ERROR, aim) * size)) {
+    throw new NoConvergenceError("a policy's cost could not be computed accurately");
+  }
+}
+
+/** What policy iteration asks of an evaluation. */
+export type PolicyEvaluation = Pick<Evaluation, keyof Evaluation>;
+
 export class Evaluation {
   readonly #generator: Generator;
   readonly #inverse: Preconditioner;
@@ -42,10 +72,9 @@ export class Evaluation {
     isWarm: boolean,
     private readonly aim: number,
   ) {
-    const { scales, blockSize, transitions } = chain.problem;
+    const { blockSize, transitions } = chain.problem;
     const isExact = chain.lineCount === 1 && blockSize === transitions.modeCount;
-    const slight = Math.max(chain.discount, LEAST_DISCOUNT_PER_TIME / scales.time);
-    const safe = isExact ? slight : Math.max(slight, LEAST_DISCOUNT_PER_MEMORY / scales.memory);
+    const { slight, safe } = discountsOf(chain, isExact);
     this.#discount = isWarm ? slight : safe;
     this.#generator = new Generator(chain, chain.lineCount);
     this.#inverse = preconditionerOf(this.#generator, safe);
@@ -53,17 +82,12 @@ export class Evaluation {
       chain.lineCount > 1 ? new Float64Array(chain.stateCount) : Float64Array.of(1 / safe);
     this.#scratch = new Float64Array(chain.stateCount);
     this.#costRates = new Float64Array(chain.stateCount);
-    const remoteness = (axis: number, index: number): number => {
-      const { tail = 1, surge = 0 } = scales.stocks[axis] ?? {};
-      return (chain.axes[axis]!.levels[index]! / Math.max(tail, surge)) ** 2;
-    };
-    // Values grow with the square of the level; unweighted, the far ends would hide errors near 0.
-    const weightAt = (line: number, node: number): number =>
-      1 / (1 + remoteness(0, node) + remoteness(1, line)) ** 2;
     this.#gmres = new Gmres({
       apply: (u, result) => this.#apply(u, result),
       precondition: (vector) => this.#precondition(vector),
-      weights: chain.fillByNode(new Float64Array(chain.stateCount), weightAt),
+      weights: chain.fillByNode(new Float64Array(chain.stateCount), (line, node) =>
+        weightAt(chain, line, node),
+      ),
       isDirect: isExact && safe === chain.discount,
     });
   }
@@ -126,9 +150,7 @@ export class Evaluation {
   settle(u: Float64Array): void {
     this.#discount = this.chain.discount;
     const error = this.#gmres.solve(this.#costRates, u, this.aim * this.#gmres.norm(u));
-    if (!(error <= Math.max(WORST_ERROR, this.aim) * this.#gmres.norm(u))) {
-      throw new NoConvergenceError("a policy's cost could not be computed accurately");
-    }
+    refuseInaccurate(error, this.#gmres.norm(u), this.aim);
   }
 
   /** The values of one axis's edge charges alone, under the policy that `u` was last evaluated for. */

@@ -2,9 +2,11 @@
 import type { Chain } from '../chain/chain.js';
 import { upkeepOf, type ModeActions } from '../chain/transitions.js';
 import { NoConvergenceError } from '../errors.js';
-import { Evaluation } from './evaluation.js';
+import { Evaluation, type PolicyEvaluation } from './evaluation.js';
 import { Hamiltonian } from './hamiltonian.js';
+import { ModeEvaluation } from './mode-evaluation.js';
 import { halveHedgingMoves } from './overshoot.js';
+import { improveSparsely, sampleGapOf } from './sparse-improvement.js';
 import type { GridValues } from './prolongation.js';
 
 /** A solved chain, whose `choices` are the optimal policy. */
@@ -98,16 +100,27 @@ export function solveChain(
     chain
       .fillStockCostRates(new Float64Array(chain.stateCount))
       .map((rate) => rate * chain.problem.scales.time);
-  const evaluation = new Evaluation(chain, guess !== undefined, accuracy.aim);
+  const { blockSize, transitions } = chain.problem;
+  const evaluation: PolicyEvaluation =
+    chain.lineCount === 1 && blockSize < transitions.modeCount
+      ? new ModeEvaluation(chain, guess !== undefined, accuracy.aim, values)
+      : new Evaluation(chain, guess !== undefined, accuracy.aim);
   const hamiltonian = new Hamiltonian({ chain, values });
   const earlier = chain.lineCount === 1 ? new Int32Array(chain.stateCount) : undefined;
+  const bestAt = (node: number, mode: number): number =>
+    bestAction(
+      hamiltonian.moveTo(0, node, mode),
+      transitions.modes[mode]!,
+      chain.choices[hamiltonian.state]!,
+    );
   // The loop ends only when accurately evaluated values change no action, or when the changes no
   // longer move the values.
   for (let round = 0, isSettled = false; ; round++) {
     onRound?.();
     const before = round > 0 && round < DAMPED_ROUNDS ? earlier : undefined;
     before?.set(chain.choices);
-    const firstChanged = improve(hamiltonian);
+    const isSparse: boolean = !isSettled && sampleGapOf(chain) > 1;
+    const firstChanged: number = isSparse ? improveSparsely(chain, bestAt) : improve(hamiltonian);
     const hasChanged = firstChanged >= 0;
     if (before && hasChanged) halveHedgingMoves(chain, before, firstChanged);
     if (!hasChanged && isSettled) break;
@@ -120,7 +133,7 @@ export function solveChain(
     isSettled = !hasMoved || round >= ROUGH_ROUNDS;
     const hadTrueDiscount = evaluation.isTrueDiscount;
     if (isSettled) evaluation.settle(values);
-    if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount))) break;
+    if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount && !isSparse))) break;
   }
   const edgeCost = (axis: 0 | 1): number =>
     Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));

@@ -43,9 +43,9 @@ export function valuesOn(chain: Chain, known: GridValues): Float64Array {
 }
 
 /**
- * Richardson extrapolation: fine + share·(fine − coarse), where `fine` has half the step of
- * `coarse`. The error is first order in the step, so a `share` of 1 estimates the values at step 0,
- * and 1/2 those of the next finer grid.
+ * Richardson extrapolation: fine + share·(fine − coarse), where `fine` has 1/r of the step of
+ * `coarse`. The error is first order in the step, so a `share` of 1/(r − 1) estimates the values at
+ * step 0, and 1/r those of the next finer grid.
  */
 export function extrapolated(fine: GridValues, coarse: GridValues, share: number): GridValues {
   const excess = addValues({ chain: coarse.chain, values: coarse.values.slice() }, -1, fine);

@@ -61,6 +61,14 @@ export class Gmres {
     return error;
   }
 
+  /** Runs one cycle on `x`, whose preconditioned residual is known, until its error is within `target`. */
+  reduce(residual: Float64Array, x: Float64Array, target: number): void {
+    const error = this.norm(residual);
+    this.#vector(0).set(residual);
+    scale(this.#vector(0), 1 / error);
+    this.#cycle(x, error, target);
+  }
+
   /** Normalises the preconditioned residual as the first basis vector, and returns its norm. */
   #begin(rightSide: Float64Array, x: Float64Array): number {
     const residual = this.#vector(0);

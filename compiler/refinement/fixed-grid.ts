@@ -8,7 +8,7 @@ import { suggest } from '../../model/support/spelling.js';
 import { Chain, type AxisPlan, type Problem } from '../chain/chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from '../chain/grid.js';
 import { solveChain, type Accuracy, type ChainSolution } from '../iteration/policy-iteration.js';
-import { valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { extrapolated, valuesOn, type GridValues } from '../iteration/prolongation.js';
 import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 import { chargesUntilReturn } from './range.js';
@@ -31,6 +31,19 @@ const ACCURACIES: { coarse: Accuracy; last: Accuracy }[] = [
   { coarse: { noDifference: 1e-10, aim: 1e-9 }, last: { noDifference: 1e-10, aim: 1e-10 } },
   { coarse: { noDifference: 1e-4, aim: 1e-5 }, last: { noDifference: 1e-7, aim: 1e-8 } },
 ];
+
+/**
+ * With one stock, moving a threshold by one of n nodes changes the values by about 1/n² of their size. A
+ * coarser grid need be no more accurate than that.
+ */
+function coarseAccuracyOf(rung: AxisPlan[]): Accuracy {
+  const { coarse } = ACCURACIES[rung.length - 1]!;
+  const oneNode = rung.length > 1 ? 0 : rung[0]!.levels.length ** -2;
+  return {
+    noDifference: Math.max(coarse.noDifference, oneNode),
+    aim: Math.max(coarse.aim, oneNode / 10),
+  };
+}
 
 function checkedGrid(stock: Stock, grid: FixedGrid | undefined): FixedGrid {
   const refuse = (fault: string): HedgelineError =>
@@ -117,13 +130,17 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
       onRound: () => onGrid({ states: chain.stateCount, cost: null }),
     });
   };
-  const accuracy = ACCURACIES[plans.length - 1]!;
   const [coarsest, ...ladder] = ladderTo(plans, ratio);
-  let below = solveRung(coarsest!, accuracy.coarse);
-  for (const rung of ladder) below = solveRung(rung, accuracy.coarse, below);
+  let below = solveRung(coarsest!, coarseAccuracyOf(coarsest!));
+  let guess: GridValues = below;
+  for (const rung of ladder) {
+    const next = solveRung(rung, coarseAccuracyOf(rung), guess);
+    guess = plans.length > 1 ? next : extrapolated(next, below, 1 / ratio);
+    below = next;
+  }
   const edgeCost = sum(below.edgeCosts());
   const coarse = { chain: below.chain, values: below.values, cost: below.cost };
-  const finest = solveRung(plans, accuracy.last, coarse);
+  const finest = solveRung(plans, ACCURACIES[plans.length - 1]!.last, guess);
 
   const sound = plans.map(({ levels }) => ({ from: levels[0]! / 1.5, to: levels.at(-1)! }));
   const zonings = zoningsOf(finest, null, sound);

@@ -57,7 +57,7 @@ export class Envelope {
   trace(nodes: Span): Line {
     const { first, count, stride } = this.choices;
     const along: Line = { thresholds: [], zones: [] };
-    for (let node = nodes.first; node <= nodes.last; node++) {
+    for (let node = nodes.first, runEnd = node; node <= nodes.last; node++) {
       const hamiltonian = this.hamiltonian.moveTo(this.line, node, this.mode).centre();
       const best = hamiltonian.cheapest(first, count, stride);
       const kept = along.zones.at(-1);
@@ -67,9 +67,39 @@ export class Envelope {
         );
       } else if (hamiltonian.beats(best, first + kept * stride, NOISE_FACTOR)) {
         this.#cross(node, along);
+      } else if (node > runEnd && this.#chainChooses(node, kept)) {
+        // Where the chain keeps one action, and the envelope agrees at both ends, no threshold lies between.
+        runEnd = this.#lastInsideRun(node, nodes.last);
+        hamiltonian.moveTo(this.line, runEnd, this.mode).centre();
+        if (hamiltonian.cheapest(first, count, stride) === first + kept * stride) node = runEnd;
       }
     }
     return along;
+  }
+
+  /**
+   * Whether the chain's own policy makes `choice` at the node, and moves the stock. False with two stocks,
+   * where the policy says little of the envelope, as the slope along the second stock is centred too.
+   */
+  #chainChooses(node: number, choice: number): boolean {
+    const { chain } = this.hamiltonian;
+    if (chain.lineCount > 1) return false;
+    const { first, count, stride } = this.choices;
+    const action = chain.choices[chain.stateAt(0, node, this.mode)]!;
+    return (
+      Math.floor((action - first) / stride) % count === choice &&
+      chain.problem.transitions.drifts[0][action] !== 0
+    );
+  }
+
+  /** From `node` up to at most `last`: the highest node before the last with the same action in the chain. */
+  #lastInsideRun(node: number, last: number): number {
+    const { choices, problem } = this.hamiltonian.chain;
+    const { modeCount } = problem.transitions;
+    const action = choices[node * modeCount + this.mode];
+    let end = node;
+    while (end <= last && choices[(end + 1) * modeCount + this.mode] === action) end++;
+    return Math.max(node, end - 1);
   }
 
   /** Adds the thresholds between `node` and the node below, interpolating each choice's cost. */

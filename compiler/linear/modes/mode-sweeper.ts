@@ -1,0 +1,115 @@
+// Line Gauss–Seidel for ρ − A (discount minus generator). Each mode is solved exactly along the stock,
+// as a tridiagonal system, with the latest values of the other modes.
+import type { GridAxis } from '../../chain/chain.js';
+import { addOver, newRows, type ModeGenerator, type Rows, type Run } from './mode-generator.js';
+
+/**
+ * Wear leads only to later modes, and maintenance back to earlier ones. So a sweep takes mode 0, in which
+ * all is new, and then the others from last to first.
+ */
+export function isSweptBefore(mode: number, other: number): boolean {
+  return other !== 0 && (mode === 0 || mode > other);
+}
+
+export class ModeSweeper {
+  /** 1 over each pivot, once the nodes below are eliminated. */
+  readonly #inverses: Rows;
+  /** By mode: the runs that its pivots were found for. */
+  #factored: Run[][] = [];
+  #discount = NaN;
+
+  constructor(private readonly generator: ModeGenerator) {
+    this.#inverses = newRows(generator);
+  }
+
+  /** Factors for the present runs. Modes whose runs have not changed keep their factors. */
+  factor(discount: number): void {
+    const { axis, runs } = this.generator;
+    if (discount !== this.#discount) this.#factored = [];
+    this.#discount = discount;
+    runs.forEach((own, mode) => {
+      if (own === this.#factored[mode]) return;
+      this.#factored[mode] = own;
+      let escape = 0;
+      for (const run of own) escape = factorRun(axis, run, discount, escape, this.#inverses[mode]!);
+    });
+  }
+
+  /** Improves `x` toward the solution for `rightSide` + `offset`. A null right side is 0. */
+  sweep(rightSide: Rows | null, offset: number, x: Rows): void {
+    for (let mode = x.length; mode > 0; mode--)
+      this.#solveRow(mode % x.length, rightSide, offset, x);
+  }
+
+  #solveRow(mode: number, rightSide: Rows | null, offset: number, x: Rows): void {
+    const { axis } = this.generator;
+    const runs = this.generator.runs[mode]!;
+    const targets = this.generator.targets[mode]!;
+    const inverses = this.#inverses[mode]!;
+    const row = x[mode]!;
+    if (rightSide) row.set(rightSide[mode]!);
+    else row.fill(0);
+    for (let at = 0; at < runs.length; at++) {
+      const run = runs[at]!;
+      for (let jump = 0; jump < targets.length; jump++) {
+        if (run.rates[jump]! > 0) addOver(run, row, run.rates[jump]!, x[targets[jump]!]!);
+      }
+      eliminate(axis, run, inverses, offset, row);
+    }
+    for (let at = runs.length - 1; at >= 0; at--) substitute(axis, runs[at]!, inverses, row);
+  }
+}
+
+/**
+ * `escapeBelow` is the probability that, from the node below the run, the chain leaves the mode or is
+ * discounted away before it comes back up. Returns that probability for the run's last node. As in
+ * ../line-solver.ts, pivots are found without subtraction.
+ */
+function factorRun(
+  { perStepUp, perStepDown }: GridAxis,
+  { from, to, rising, falling, diffusion, rates }: Run,
+  discount: number,
+  escapeBelow: number,
+  inverses: Float64Array,
+): number {
+  let leaving = discount;
+  for (let jump = 0; jump < rates.length; jump++) leaving += rates[jump]!;
+  let escape = escapeBelow;
+  for (let node = from; node < to; node++) {
+    const spreading = 0.5 * diffusion * (perStepUp[node]! + perStepDown[node]!);
+    const leak = leaving + (falling + spreading) * perStepDown[node]! * escape;
+    escape = leak * (inverses[node] = 1 / (leak + (rising + spreading) * perStepUp[node]!));
+  }
+  return escape;
+}
+
+function eliminate(
+  { perStepUp, perStepDown }: GridAxis,
+  { from, to, falling, diffusion }: Run,
+  inverses: Float64Array,
+  offset: number,
+  row: Float64Array,
+): void {
+  let below = from > 0 ? row[from - 1]! : 0;
+  for (let node = from; node < to; node++) {
+    const inverse = inverses[node]!;
+    const perStep = perStepDown[node]!;
+    const down = (falling + 0.5 * diffusion * (perStep + perStepUp[node]!)) * perStep;
+    row[node] = below = (row[node]! + offset) * inverse + down * inverse * below;
+  }
+}
+
+function substitute(
+  { perStepUp, perStepDown }: GridAxis,
+  { from, to, rising, diffusion }: Run,
+  inverses: Float64Array,
+  row: Float64Array,
+): void {
+  if (rising + diffusion === 0) return;
+  let above = to < row.length ? row[to]! : 0;
+  for (let node = to - 1; node >= from; node--) {
+    const perStep = perStepUp[node]!;
+    const up = (rising + 0.5 * diffusion * (perStep + perStepDown[node]!)) * perStep;
+    above = row[node]! += up * inverses[node]! * above;
+  }
+}

@@ -1,0 +1,136 @@
+// A chain's policy as runs of nodes with one action, and the residual of its equation.
+import type { Chain } from '../../chain/chain.js';
+import type { Transitions } from '../../chain/transitions.js';
+import { modeGeneratorOf, type ModeGenerator, type Rows, type Run } from './mode-generator.js';
+
+interface ActionRun extends Run {
+  action: number;
+}
+
+/** By mode: the nodes at which its action changes. */
+function changesIn(choices: Int32Array, modeCount: number): number[][] {
+  const changes = Array.from({ length: modeCount }, (): number[] => []);
+  for (let state = modeCount; state < choices.length; state++) {
+    if (choices[state] !== choices[state - modeCount])
+      changes[state % modeCount]!.push(Math.floor(state / modeCount));
+  }
+  return changes;
+}
+
+/** By mode, then jump: its highest rate while no upkeep is asked for. */
+export function usualRatesOf({ modes, jumpsPerMode, jumpRates }: Transitions): Float64Array[] {
+  return modes.map(({ first, candidates }) => {
+    const rates = new Float64Array(jumpsPerMode);
+    for (let action = first; action < first + candidates.length; action++) {
+      for (let jump = 0; jump < jumpsPerMode; jump++)
+        rates[jump] = Math.max(rates[jump]!, jumpRates[action * jumpsPerMode + jump]!);
+    }
+    return rates;
+  });
+}
+
+export class PolicyRuns {
+  readonly generator: ModeGenerator;
+  readonly #runs: ActionRun[][];
+
+  constructor(private readonly chain: Chain) {
+    const { modes, targets, jumpsPerMode } = chain.problem.transitions;
+    this.generator = modeGeneratorOf(
+      chain.axes[0],
+      modes.map((_, mode) => [...targets.subarray(mode * jumpsPerMode, (mode + 1) * jumpsPerMode)]),
+    );
+    this.generator.runs = this.#runs = modes.map(() => []);
+  }
+
+  /** Sets the generator's runs from the chain's present policy. */
+  follow(): void {
+    const { choices, nodeCount, problem } = this.chain;
+    const { modeCount } = problem.transitions;
+    changesIn(choices, modeCount).forEach((ends, mode) => {
+      ends.push(nodeCount);
+      const known = this.#runs[mode]!;
+      const actionBelow = (end: number): number => choices[(end - 1) * modeCount + mode]!;
+      if (ends.every((end, at) => known[at]?.to === end && known[at].action === actionBelow(end)))
+        return;
+      this.#runs[mode] = ends.map((end, at) =>
+        this.#runOf(actionBelow(end), at > 0 ? ends[at - 1]! : 0, end),
+      );
+    });
+  }
+
+  #runOf(action: number, from: number, to: number): ActionRun {
+    const { drifts, jumpRates, jumpsPerMode } = this.chain.problem.transitions;
+    const drift = drifts[0][action]!;
+    const rates = jumpRates.subarray(action * jumpsPerMode, (action + 1) * jumpsPerMode);
+    return {
+      from,
+      to,
+      rising: Math.max(0, drift),
+      falling: Math.max(0, -drift),
+      diffusion: 0,
+      rates,
+      action,
+    };
+  }
+
+  /**
+   * Writes g − (discount·u − A·u + offset) to `result`. Each term is a rate times a difference of values, so
+   * that large rates do not magnify rounding errors. With `edgesOnly`, g is only the charges at the edges.
+   */
+  residual(u: Rows, discount: number, offset: number, edgesOnly: boolean, result: Rows): void {
+    const { axis, nodeCount } = this.generator;
+    const { eventCostRates } = this.chain.problem.transitions;
+    const costRates = edgesOnly ? new Float64Array(nodeCount) : axis.costRates;
+    this.#runs.forEach((runs, mode) => {
+      const targets = this.generator.targets[mode]!;
+      const row = result[mode]!;
+      for (const run of runs) {
+        const constant = (edgesOnly ? 0 : eventCostRates[run.action]!) - offset;
+        writeSteps(
+          run,
+          run.rising > 0 ? axis.perStepUp : axis.perStepDown,
+          costRates,
+          constant,
+          discount,
+          u[mode]!,
+          row,
+        );
+        for (let jump = 0; jump < targets.length; jump++) {
+          if (run.rates[jump]! > 0)
+            addJump(run, run.rates[jump]!, u[mode]!, u[targets[jump]!]!, row);
+        }
+      }
+      row[0]! += runs[0]!.falling * axis.charges.low;
+      row[nodeCount - 1]! += runs.at(-1)!.rising * axis.charges.high;
+    });
+  }
+}
+
+function writeSteps(
+  { from, to, rising, falling }: Run,
+  perStep: Float64Array,
+  costRates: Float64Array,
+  constant: number,
+  discount: number,
+  values: Float64Array,
+  result: Float64Array,
+): void {
+  const step = rising > 0 ? 1 : -1;
+  const speed = rising + falling;
+  for (let node = from; node < to; node++) {
+    const here = values[node]!;
+    const rate = speed * perStep[node]!;
+    const next = rate > 0 ? node + step : node;
+    result[node] = costRates[node]! + constant - discount * here + rate * (values[next]! - here);
+  }
+}
+
+function addJump(
+  { from, to }: Run,
+  rate: number,
+  own: Float64Array,
+  target: Float64Array,
+  result: Float64Array,
+): void {
+  for (let node = from; node < to; node++) result[node]! += rate * (target[node]! - own[node]!);
+}
