@@ -12,6 +12,7 @@ const TARGETS = {
   /** On each of the fixed grids. */
   timesFasterThanPeer: 40,
   /** The whole command, with no grid given. */
+  smallestSeconds: 0.3,
   oneStockSeconds: 1,
   twoStocksSeconds: 3,
   /** With no discount or 8% a year, against the plant's own discount. */
@@ -184,7 +185,8 @@ function withNoGrid() {
     const slowdowns = ['', 'discount: 8%/year'].map(
       (line) => solved(withDiscount(line), [], hasOneStock ? ROUNDS : 1).seconds / own.seconds,
     );
-    const mostSeconds = hasOneStock ? TARGETS.oneStockSeconds : TARGETS.twoStocksSeconds;
+    const usualSeconds = hasOneStock ? TARGETS.oneStockSeconds : TARGETS.twoStocksSeconds;
+    const mostSeconds = name === 'single' ? TARGETS.smallestSeconds : usualSeconds;
     rows.push([name, seconds(own.whole), ...slowdowns.map((ratio) => ratio.toFixed(1))]);
     misses.push(
       own.whole >= mostSeconds && `${name}: the whole command takes over ${mostSeconds} s`,

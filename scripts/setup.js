@@ -29,7 +29,14 @@ const SOURCES = [
   'runtime',
   'twin',
 ];
-const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.ts'];
+const SOLVE_BUNDLE = 'scripts/solve-bundle.js';
+const SETTINGS = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'vite.config.ts',
+  SOLVE_BUNDLE,
+];
 const BUILD_STAMP = 'dist/.built-from';
 
 /**
@@ -104,6 +111,7 @@ function build() {
   // Checking the types is the job of `npm run typecheck`, and would lengthen a user's wait.
   run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', '.', '--noCheck']);
   run(process.execPath, ['node_modules/vite/bin/vite.js', 'build']);
+  run(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--config', SOLVE_BUNDLE]);
   chmodSync('dist/cli/main.js', 0o755);
   writeFileSync(BUILD_STAMP, fingerprint());
 }

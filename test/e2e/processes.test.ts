@@ -104,7 +104,8 @@ it('run and twin work as two processes', async () => {
   expect(validUntil - ts).toBe(6000);
 });
 
-it('a controller that runs a saved policy loads neither the parser nor the solver', async () => {
+/** Node's flags for a process that lists the modules it loads, and a reader of that list. */
+function moduleRecorder() {
   const folder = scratchFolder();
   const [hooks, register, loaded] = ['hooks.mjs', 'register.mjs', 'loaded.txt'].map((file) =>
     join(folder, file),
@@ -118,20 +119,26 @@ it('a controller that runs a saved policy loads neither the parser nor the solve
     register,
     `import { register } from 'node:module'; register(${JSON.stringify(pathToFileURL(hooks))});`,
   );
-  const args = [
-    '--import',
-    pathToFileURL(register).href,
-    CLI,
-    'run',
-    SAVED,
-    '--port',
-    '0',
-    '--broker-port',
-    '0',
-  ];
+  return {
+    flags: ['--import', pathToFileURL(register).href],
+    loaded: () => readFileSync(loaded, 'utf8'),
+  };
+}
+
+it('a controller that runs a saved policy loads neither the parser nor the solver', async () => {
+  const { flags, loaded } = moduleRecorder();
+  const args = [...flags, CLI, 'run', SAVED, '--port', '0', '--broker-port', '0'];
   await startProcess(process.execPath, args).prints(/Dashboard:/);
-  expect(readFileSync(loaded, 'utf8')).toContain('dist/runtime/core/controller.js');
-  expect(readFileSync(loaded, 'utf8')).not.toMatch(/chevrotain|dist\/(dsl|compiler|twin)\//);
+  expect(loaded()).toContain('dist/runtime/core/controller.js');
+  expect(loaded()).not.toMatch(/chevrotain|dist\/(dsl|compiler|twin)\//);
+});
+
+it('`solve` starts from a handful of files', async () => {
+  const { flags, loaded } = moduleRecorder();
+  const policy = join(scratchFolder(), 'policy.json');
+  const args = [...flags, CLI, 'solve', `${ROOT}examples/single.plant`, '-o', policy];
+  await startProcess(process.execPath, args).prints(/Saved as/);
+  expect(loaded().match(/^file:/gm)!.length).toBeLessThan(20);
 });
 
 it('a signal to `npm start` alone stops the demo too', async () => {
