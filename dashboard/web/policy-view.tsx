@@ -82,6 +82,11 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
   const levels = isLive
     ? new Map(plant.stocks.map(({ name, level }) => [name, level!]))
     : undefined;
+  // The plant may be at a level that the view leaves out. The snapshot's clauses always hold there.
+  const beyond =
+    isLive && view.left_out
+      ? plant.rules!.clauses.filter((clause) => !view.clauses.includes(clause))
+      : [];
   const where = plant.stocks.map(({ name, level }) => `${name} ${describeLevel(level)}`).join(', ');
   return (
     <>
@@ -120,6 +125,7 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
               <li key={clause}>{clause}</li>
             ))}
           </ul>
+          {beyond.length > 0 && <p>At the present levels: {beyond.join('; ')}.</p>}
           {view.left_out && <p class="note">{view.left_out}</p>}
         </section>
       )}
