@@ -23,6 +23,8 @@ import { describeLeftOut } from '../../model/words/tables/visited.js';
 
 /** With several stocks, each mode takes more lines. */
 const MODES_SHOWN = { oneStock: 16, several: 8 };
+/** With fewer combinations of wear levels, ranges over wear are no shorter than the modes themselves. */
+const MANY_WEAR_LEVELS = 4;
 
 function describeCost(plant: Plant, cost: number, uncertainty: number): string {
   // Five digits of the cost are shown, so the error shown is at least one unit of the last digit.
@@ -51,10 +53,9 @@ function isKeyMode({ machines }: Plant, { mode }: ClausesOfMode): boolean {
 function rulesInBrief(plant: Plant, rules: ClausesOfMode[]): { lines: string[]; more: string[] } {
   const most = MODES_SHOWN[plant.stocks.length > 1 ? 'several' : 'oneStock'];
   const key = rules.filter((one) => isKeyMode(plant, one));
-  const cases =
-    key.length > most && plant.machines.some(({ wear }) => wear)
-      ? describeOverWear(plant, rules)
-      : null;
+  const wearsMuch =
+    plant.machines.reduce((count, machine) => count * wearLevels(machine), 1) >= MANY_WEAR_LEVELS;
+  const cases = key.length > most && wearsMuch ? describeOverWear(plant, rules) : null;
   const shown = (cases ?? key.map((own) => rulesOf(plant, own))).slice(0, most);
   const hidden = (cases ?? rules).length - shown.length;
   return {
