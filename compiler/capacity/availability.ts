@@ -6,46 +6,64 @@ import { largest } from '../../model/support/numbers.js';
 
 const BISECTIONS = 60;
 
+/** One way to run a machine at one wear level. */
+interface Option {
+  rate: number;
+  /** The time stopped for each unit of time up. */
+  stopped: number;
+  /** The hazards of going on to the next wear level, and of leaving this level in any way. */
+  wearing: number;
+  leaving: number;
+}
+
+/** By wear level, the last first: each of `rates` with and without maintenance, with the quickest repair. */
+function optionsOf(machine: Machine, rates: number[]): Option[][] {
+  const stops = stopsOf(machine);
+  const levels = wearLevels(machine);
+  const optionAt = (wear: number, rate: number, upkeep: number): Option => {
+    const option = { rate, stopped: 0, wearing: 0, leaving: 0 };
+    for (const { start, end, ways } of stops) {
+      const hazard = start.hazard(machine, upkeep, wear, rate);
+      if (hazard === 0) continue;
+      const wearsOn = end.wear === 'next' && wear < levels;
+      option.stopped += hazard / largest(ways.map((way) => way.rate));
+      if (wearsOn) option.wearing += hazard;
+      if (wearsOn || end.wear === 'new') option.leaving += hazard;
+    }
+    return option;
+  };
+  return Array.from({ length: levels }, (_, below) =>
+    rates.flatMap((rate) =>
+      upkeepValues(machine, INITIAL_STATUS).map((upkeep) => optionAt(levels - below, rate, upkeep)),
+    ),
+  );
+}
+
 /**
  * The most items that the machine can work on in one renewal cycle (from new until new again), less
- * `throughput` items per time unit. This is dynamic programming backward through the wear levels, with the
- * quickest repair. At each level it picks the best of `rates`, and whether to ask for maintenance.
+ * `throughput` items per time unit. This is dynamic programming backward through the wear levels.
  */
-function surplusOver(throughput: number, machine: Machine, rates: number[]): number {
-  const stops = stopsOf(machine).map(({ start, end, ways }) => ({
-    start,
-    end,
-    duration: 1 / largest(ways.map(({ rate }) => rate)),
-  }));
-  const upkeeps = upkeepValues(machine, INITIAL_STATUS);
-  let surplus: number | null = null;
-  for (let wear = wearLevels(machine); wear >= 1; wear--) {
-    const next: number | null = surplus;
-    const options = rates.flatMap((rate) =>
-      upkeeps.map((upkeep): number => {
-        let [gainRate, leaving] = [rate - throughput, 0];
-        for (const { start, end, duration } of stops) {
-          const hazard = start.hazard(machine, upkeep, wear, rate);
-          if (hazard === 0) continue;
-          const wearsOn = end.wear === 'next' && next !== null;
-          gainRate += hazard * ((wearsOn ? next : 0) - throughput * duration);
-          if (wearsOn || end.wear === 'new') leaving += hazard;
-        }
-        // A wear level that is never left gives its gain for ever.
-        return gainRate === 0 ? 0 : gainRate / leaving;
-      }),
-    );
-    surplus = largest(options, -Infinity);
+function surplusOver(throughput: number, levels: Option[][]): number {
+  let surplus = 0;
+  for (const options of levels) {
+    const next = surplus;
+    surplus = -Infinity;
+    for (const { rate, stopped, wearing, leaving } of options) {
+      const gainRate = rate - throughput * (1 + stopped) + (wearing > 0 ? wearing * next : 0);
+      // A wear level that is never left gives its gain for ever.
+      surplus = Math.max(surplus, gainRate === 0 ? 0 : gainRate / leaving);
+    }
   }
-  return surplus!;
+  return surplus;
 }
 
 /** The long-run items worked on per time unit, with the best choice among `rates` and of upkeep. */
 export function sustainedRate(machine: Machine, rates: number[]): number {
+  const levels = optionsOf(machine, rates);
   let [low, high] = [0, largest(rates)];
   for (let step = 0; step < BISECTIONS; step++) {
     const throughput = (low + high) / 2;
-    if (surplusOver(throughput, machine, rates) >= 0) low = throughput;
+    if (surplusOver(throughput, levels) >= 0) low = throughput;
     else high = throughput;
   }
   return high;

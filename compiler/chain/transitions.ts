@@ -65,7 +65,7 @@ export function candidateOf({ first, candidates }: ModeActions, action: number):
 }
 
 export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: number): number {
-  return Math.floor((action - first) / digit.stride) % digit.count;
+  return (((action - first) / digit.stride) | 0) % digit.count;
 }
 
 /** By machine: its upkeep under an action. */

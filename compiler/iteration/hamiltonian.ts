@@ -111,13 +111,13 @@ export class Hamiltonian {
   /** The action's Hamiltonian; infinite if the action would overdraw or overfill a stock. */
   costOf(action: number): number {
     const { jumpsPerMode, drifts, barredAt, jumpRates, eventCostRates } = this.#transitions;
-    if ((barredAt[action]! & this.#limits) !== 0) return Infinity;
+    if (this.#limits !== 0 && (barredAt[action]! & this.#limits) !== 0) return Infinity;
     const along = drifts[0][action]!;
-    const across = drifts[1][action]!;
-    let cost =
-      eventCostRates[action]! +
-      along * (along > 0 ? this.#slopeUp : this.#slopeDown) +
-      across * (across > 0 ? this.#slopeAhead : this.#slopeBack);
+    let cost = eventCostRates[action]! + along * (along > 0 ? this.#slopeUp : this.#slopeDown);
+    if (this.chain.lineCount > 1) {
+      const across = drifts[1][action]!;
+      cost += across * (across > 0 ? this.#slopeAhead : this.#slopeBack);
+    }
     for (let at = this.#firstJump; at < this.#endJump; at++)
       cost += jumpRates[action * jumpsPerMode + this.#controlled[at]!]! * this.#jumpGains[at]!;
     return cost;

@@ -11,7 +11,7 @@ import { discountsOf, refuseInaccurate, weightAt, type PolicyEvaluation } from '
  * The factor by which GMRES aims to reduce the error in a rough step. Without a coarser grid's start the
  * errors are so large that a policy chosen from rougher values would be no better than the last.
  */
-const ROUGH_REDUCTION = { warm: 3e-2, cold: 1e-3 };
+const ROUGH_REDUCTION = { warm: 0.1, cold: 1e-3 };
 /** The same for an accurate step. Beyond ten digits, a step would only chase its own rounding errors. */
 const FULL_REDUCTION = 1e-10;
 /** The edges' cost is only an estimate of an error, so a few digits of it are enough. */

@@ -8,6 +8,22 @@ export interface GridValues {
   values: Float64Array;
 }
 
+/** To the node of `values` that starts at `state`, adds a mix of the node of `known` at `first` and the next. */
+function addBetween(
+  values: Float64Array,
+  state: number,
+  modeCount: number,
+  known: Float64Array,
+  first: number,
+  share: number,
+  weight: number,
+): void {
+  for (let mode = 0; mode < modeCount; mode++) {
+    values[state + mode]! +=
+      weight * ((1 - share) * known[first + mode]! + share * known[first + mode + modeCount]!);
+  }
+}
+
 /** Adds to `target` `factor` times the values of another grid, interpolated linearly. */
 function addValues(
   target: GridValues,
@@ -27,12 +43,10 @@ function addValues(
       const share =
         (levels[node]! - knownLevels[below]!) / (knownLevels[below + 1]! - knownLevels[below]!);
       const first = other.stateAt(across.below, below, 0);
-      for (let near = first; near < first + modeCount; near++) {
-        const far = near + lineStride;
-        values[state++]! +=
-          nearWeight * ((1 - share) * known[near]! + share * known[near + modeCount]!) +
-          farWeight * ((1 - share) * known[far]! + share * known[far + modeCount]!);
-      }
+      addBetween(values, state, modeCount, known, first, share, nearWeight);
+      if (farWeight !== 0)
+        addBetween(values, state, modeCount, known, first + lineStride, share, farWeight);
+      state += modeCount;
     }
   }
   return values;
@@ -43,9 +57,9 @@ export function valuesOn(chain: Chain, known: GridValues): Float64Array {
 }
 
 /**
- * Richardson extrapolation: fine + share·(fine − coarse), where `fine` has 1/r of the step of
- * `coarse`. The error is first order in the step, so a `share` of 1/(r − 1) estimates the values at
- * step 0, and 1/r those of the next finer grid.
+ * Richardson extrapolation: fine + share·(fine − coarse), where `fine` has half the step of
+ * `coarse`. The error is first order in the step, so a `share` of 1 estimates the values at step 0,
+ * and 1/2 those of the next finer grid.
  */
 export function extrapolated(fine: GridValues, coarse: GridValues, share: number): GridValues {
   const excess = addValues({ chain: coarse.chain, values: coarse.values.slice() }, -1, fine);

@@ -8,7 +8,7 @@ import { suggest } from '../../model/support/spelling.js';
 import { Chain, type AxisPlan, type Problem } from '../chain/chain.js';
 import { coarsen, fixedLevelCount, fixedLevels, type FixedGrid } from '../chain/grid.js';
 import { solveChain, type Accuracy, type ChainSolution } from '../iteration/policy-iteration.js';
-import { extrapolated, valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { valuesOn, type GridValues } from '../iteration/prolongation.js';
 import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 import { chargesUntilReturn } from './range.js';
@@ -24,7 +24,7 @@ const COARSEST_NODES = [100, 400];
 const LONG_LINE = 200;
 /**
  * By the number of stocks: the accuracy of the coarser grids, and of the last. Nothing is
- * extrapolated, so the last grid needs only the digits that are printed. But one stock can have so
+ * so the last grid needs only the digits that are printed. But one stock can have so
  * many levels that a wrong policy changes only the seventh digit of the values.
  */
 const ACCURACIES: { coarse: Accuracy; last: Accuracy }[] = [
@@ -132,15 +132,10 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
   };
   const [coarsest, ...ladder] = ladderTo(plans, ratio);
   let below = solveRung(coarsest!, coarseAccuracyOf(coarsest!));
-  let guess: GridValues = below;
-  for (const rung of ladder) {
-    const next = solveRung(rung, coarseAccuracyOf(rung), guess);
-    guess = plans.length > 1 ? next : extrapolated(next, below, 1 / ratio);
-    below = next;
-  }
+  for (const rung of ladder) below = solveRung(rung, coarseAccuracyOf(rung), below);
   const edgeCost = sum(below.edgeCosts());
   const coarse = { chain: below.chain, values: below.values, cost: below.cost };
-  const finest = solveRung(plans, ACCURACIES[plans.length - 1]!.last, guess);
+  const finest = solveRung(plans, ACCURACIES[plans.length - 1]!.last, coarse);
 
   const sound = plans.map(({ levels }) => ({ from: levels[0]! / 1.5, to: levels.at(-1)! }));
   const zonings = zoningsOf(finest, null, sound);

@@ -1,7 +1,7 @@
 // Merges modes that follow one another quickly. Seen over a longer time, such a group acts as one mode in
 // which the stock drifts and diffuses (as in diffusion synthetic acceleration, from neutron transport).
 // Merged modes are only part of the preconditioner, so poor coefficients cost time but not accuracy.
-import type { NodeSpan, Run } from './mode-generator.js';
+import { Run } from './mode-generator.js';
 
 /** The stationary shares are refined until they move by less than this in all, or for `MOST_SWEEPS`. */
 const SHARE_TOLERANCE = 1e-3;
@@ -29,20 +29,21 @@ export function groupsOf(targets: number[][], rates: Float64Array[]): number[][]
   return [...groups.values()];
 }
 
-export interface MergedRun extends Run {
-  /** By member: its stationary probability within the group, if the stock stayed in this run. */
-  shares: Float64Array;
-}
-
 /** A group of modes, seen as one. Its members are numbered by their place in `modes`. */
 export class MergedMode {
   /** The other groups that a jump can lead to. */
   readonly targets: number[];
+  runs: Run[] = [];
+  /** By run, then member: its stationary probability within the group, if the stock stayed in that run. */
+  shares: Float64Array[] = [];
+  /** By member: the runs that were last followed, and the run being merged. */
+  #followed: Run[][] = [];
+  readonly #present: Run[] = [];
   /**
    * By member, then jump: the member that the jump leads to or, for a jump out of the group, the bitwise
    * complement of its index in `targets`.
    */
-  readonly #links: number[][];
+  readonly #links: Int32Array[];
   readonly #shares: Float64Array;
   /** By member: the probability flow into it, from the shares found so far. */
   readonly #arrivals: Float64Array;
@@ -57,39 +58,40 @@ export class MergedMode {
     const outside = modes.flatMap((mode) => fineTargets[mode]!).filter((to) => !members.has(to));
     this.targets = [...new Set(outside.map((mode) => groupOf[mode]!))];
     this.#links = modes.map((mode) =>
-      fineTargets[mode]!.map((to) => members.get(to) ?? ~this.targets.indexOf(groupOf[to]!)),
+      Int32Array.from(
+        fineTargets[mode]!,
+        (to) => members.get(to) ?? ~this.targets.indexOf(groupOf[to]!),
+      ),
     );
     this.#shares = new Float64Array(modes.length);
     this.#arrivals = new Float64Array(modes.length);
     this.#arrivals[0] = 1;
   }
 
-  /** The group's runs: a new one starts wherever any member's does. `fineRuns` is by mode. */
-  runsFrom(fineRuns: Run[][], nodeCount: number): MergedRun[] {
-    const merged: MergedRun[] = [];
-    const places = new Int32Array(this.modes.length);
-    const present = this.modes.map((mode) => fineRuns[mode]![0]!);
+  /** Sets `runs` and `shares`. A new run starts wherever any member's does. `fineRuns` is by mode. */
+  follow(fineRuns: Run[][], nodeCount: number): void {
+    const own = this.modes.map((mode) => fineRuns[mode]!);
+    if (own.every((runs, member) => runs === this.#followed[member])) return;
+    this.#followed = own;
+    [this.runs, this.shares] = [[], []];
+    const places = new Int32Array(own.length);
     for (let from = 0, to; from < nodeCount; from = to) {
       to = nodeCount;
-      for (let member = 0; member < present.length; member++) {
-        if (present[member]!.to === from)
-          present[member] = fineRuns[this.modes[member]!]![++places[member]!]!;
-        to = Math.min(to, present[member]!.to);
+      for (let member = 0; member < own.length; member++) {
+        if (own[member]![places[member]!]!.to === from) places[member]!++;
+        to = Math.min(to, (this.#present[member] = own[member]![places[member]!]!).to);
       }
-      for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
-        if (this.#balance(present) < SHARE_TOLERANCE) break;
-      }
-      merged.push(this.#average(present, { from, to }));
+      this.runs.push(this.#merged(from, to));
+      this.shares.push(this.#shares.slice());
     }
-    return merged;
   }
 
   /** By target: the mean rate of leaving for it, if the fine modes' jumps had the given rates. */
   meanRates(fineRates: Float64Array[]): Float64Array {
-    const runs = fineRates.map((rates) => [
-      { from: 0, to: 1, rising: 0, falling: 0, diffusion: 0, rates },
-    ]);
-    return this.runsFrom(runs, 1)[0]!.rates;
+    this.modes.forEach(
+      (mode, member) => (this.#present[member] = new Run(0, 1, fineRates[mode]!).moving(0, 0, 0)),
+    );
+    return this.#merged(0, 1).rates;
   }
 
   /**
@@ -97,7 +99,8 @@ export class MergedMode {
    * result, since Q changes little from run to run. Discounting counts as a return to the first member.
    * Returns how far the shares moved.
    */
-  #balance(present: Run[]): number {
+  #balance(): number {
+    const present = this.#present;
     const shares = this.#shares;
     const arrivals = this.#arrivals;
     let moved = 0;
@@ -123,8 +126,10 @@ export class MergedMode {
     return moved / total;
   }
 
-  #average(present: Run[], { from, to }: NodeSpan): MergedRun {
-    const shares = this.#shares.slice();
+  #merged(from: number, to: number): Run {
+    for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) if (this.#balance() < SHARE_TOLERANCE) break;
+    const present = this.#present;
+    const shares = this.#shares;
     const rates = new Float64Array(this.targets.length);
     let rising = 0;
     let falling = 0;
@@ -150,6 +155,6 @@ export class MergedMode {
     // The drift's variance, times how long a drift lasts.
     const variance = meanSquare - (rising - falling) ** 2;
     if (mixing > 0) diffusion += (variance * variance) / mixing;
-    return { from, to, rising, falling, diffusion, rates, shares };
+    return new Run(from, to, rates).moving(rising, falling, diffusion);
   }
 }

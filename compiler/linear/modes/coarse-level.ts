@@ -1,13 +1,14 @@
 // A multigrid over the modes. A sweep hardly reduces an error that is the same in modes that follow one
 // another quickly. So those modes are merged, repeatedly, down to one, and each coarser generator corrects
 // the finer one. Each time scale of the plant, from jams to wear, thus gets a level of its own.
-import { groupsOf, MergedMode, type MergedRun } from './aggregation.js';
+import { groupsOf, MergedMode } from './aggregation.js';
 import {
   addOver,
   modeGeneratorOf,
   newRows,
   type ModeGenerator,
   type Rows,
+  type Run,
 } from './mode-generator.js';
 import { ModeSweeper } from './mode-sweeper.js';
 
@@ -16,7 +17,7 @@ export class CoarseLevel {
   /** By fine mode: its group, and its place in the group. */
   readonly #groupOf: Int32Array;
   readonly #memberOf: Int32Array;
-  readonly #runs: MergedRun[][];
+  readonly #runs: Run[][];
   readonly #sweeper: ModeSweeper;
   readonly #coarser: CoarseLevel | null;
   readonly #rightSide: Rows;
@@ -44,7 +45,7 @@ export class CoarseLevel {
       fine.axis,
       this.#groups.map(({ targets }) => targets),
     );
-    merged.runs = this.#runs = [];
+    this.#runs = merged.runs;
     this.#sweeper = new ModeSweeper(merged);
     this.#rightSide = newRows(merged);
     this.#solution = newRows(merged);
@@ -61,7 +62,10 @@ export class CoarseLevel {
   /** Prepares for the fine generator's present runs. */
   factor(): void {
     const { runs, nodeCount } = this.fine;
-    this.#groups.forEach((group, at) => (this.#runs[at] = group.runsFrom(runs, nodeCount)));
+    this.#groups.forEach((group, at) => {
+      group.follow(runs, nodeCount);
+      this.#runs[at] = group.runs;
+    });
     this.#sweeper.factor(this.discount);
     this.#coarser?.factor();
   }
@@ -70,9 +74,9 @@ export class CoarseLevel {
   gather(mode: number, residual: Float64Array): void {
     const group = this.#groupOf[mode]!;
     const member = this.#memberOf[mode]!;
-    const runs = this.#runs[group]!;
+    const { runs, shares } = this.#groups[group]!;
     for (let at = 0; at < runs.length; at++)
-      addOver(runs[at]!, this.#rightSide[group]!, runs[at]!.shares[member]!, residual);
+      addOver(runs[at]!, this.#rightSide[group]!, shares[at]![member]!, residual);
   }
 
   /** Solves approximately for the residuals gathered since the last call. */

@@ -3,23 +3,30 @@
 // mode, which makes every loop a plain pass along the stock.
 import type { GridAxis } from '../../chain/chain.js';
 
-/** The nodes from `from` up to, but not including, `to`. */
-export interface NodeSpan {
-  from: number;
-  to: number;
-}
-
 /**
- * Consecutive nodes at which a mode has the same rates. A step of length h has the rate
- * (speed + diffusion × the mean of 1/h over the node's two steps) / h.
+ * Consecutive nodes, from `from` up to but not including `to`, at which a mode has the same rates. A step of
+ * length h has the rate (speed + diffusion × the mean of 1/h over the node's two steps) / h.
  */
-export interface Run extends NodeSpan {
+export class Run {
+  // NaN, not 0: V8 would store 0 as an integer, and recompile the code at the first fraction.
   /** The stock's mean speed up, and down. Only a merged mode has both, or any diffusion. */
-  rising: number;
-  falling: number;
-  diffusion: number;
-  /** By jump. */
-  rates: Float64Array;
+  rising = NaN;
+  falling = NaN;
+  diffusion = NaN;
+
+  constructor(
+    readonly from: number,
+    readonly to: number,
+    /** By jump. */
+    readonly rates: Float64Array,
+  ) {}
+
+  moving(rising: number, falling: number, diffusion: number): this {
+    this.rising = rising;
+    this.falling = falling;
+    this.diffusion = diffusion;
+    return this;
+  }
 }
 
 export interface ModeGenerator {
@@ -51,7 +58,7 @@ export function newRows({ targets, nodeCount }: ModeGenerator): Rows {
 }
 
 export function addOver(
-  { from, to }: NodeSpan,
+  { from, to }: Run,
   target: Float64Array,
   factor: number,
   source: Float64Array,

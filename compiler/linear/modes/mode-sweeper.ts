@@ -77,8 +77,12 @@ function factorRun(
   let escape = escapeBelow;
   for (let node = from; node < to; node++) {
     const spreading = 0.5 * diffusion * (perStepUp[node]! + perStepDown[node]!);
-    const leak = leaving + (falling + spreading) * perStepDown[node]! * escape;
-    escape = leak * (inverses[node] = 1 / (leak + (rising + spreading) * perStepUp[node]!));
+    const down = (falling + spreading) * perStepDown[node]!;
+    const up = (rising + spreading) * perStepUp[node]!;
+    // Most nodes move one way only. The two tests then spare each division the wait for the one before.
+    const leak = down > 0 ? leaving + down * escape : leaving;
+    const inverse = (inverses[node] = 1 / (leak + up));
+    escape = up > 0 ? leak * inverse : 1;
   }
   return escape;
 }
@@ -94,7 +98,9 @@ function eliminate(
   for (let node = from; node < to; node++) {
     const inverse = inverses[node]!;
     const perStep = perStepDown[node]!;
-    const down = (falling + 0.5 * diffusion * (perStep + perStepUp[node]!)) * perStep;
+    const down =
+      (diffusion > 0 ? falling + 0.5 * diffusion * (perStep + perStepUp[node]!) : falling) *
+      perStep;
     row[node] = below = (row[node]! + offset) * inverse + down * inverse * below;
   }
 }
@@ -109,7 +115,9 @@ function substitute(
   let above = to < row.length ? row[to]! : 0;
   for (let node = to - 1; node >= from; node--) {
     const perStep = perStepUp[node]!;
-    const up = (rising + 0.5 * diffusion * (perStep + perStepDown[node]!)) * perStep;
+    const up =
+      (diffusion > 0 ? rising + 0.5 * diffusion * (perStep + perStepDown[node]!) : rising) *
+      perStep;
     above = row[node]! += up * inverses[node]! * above;
   }
 }

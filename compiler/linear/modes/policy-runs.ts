@@ -1,11 +1,7 @@
 // A chain's policy as runs of nodes with one action, and the residual of its equation.
 import type { Chain } from '../../chain/chain.js';
 import type { Transitions } from '../../chain/transitions.js';
-import { modeGeneratorOf, type ModeGenerator, type Rows, type Run } from './mode-generator.js';
-
-interface ActionRun extends Run {
-  action: number;
-}
+import { modeGeneratorOf, type ModeGenerator, type Rows, Run } from './mode-generator.js';
 
 /** By mode: the nodes at which its action changes. */
 function changesIn(choices: Int32Array, modeCount: number): number[][] {
@@ -31,7 +27,8 @@ export function usualRatesOf({ modes, jumpsPerMode, jumpRates }: Transitions): F
 
 export class PolicyRuns {
   readonly generator: ModeGenerator;
-  readonly #runs: ActionRun[][];
+  /** By mode, then run. */
+  readonly #actions: number[][];
 
   constructor(private readonly chain: Chain) {
     const { modes, targets, jumpsPerMode } = chain.problem.transitions;
@@ -39,38 +36,32 @@ export class PolicyRuns {
       chain.axes[0],
       modes.map((_, mode) => [...targets.subarray(mode * jumpsPerMode, (mode + 1) * jumpsPerMode)]),
     );
-    this.generator.runs = this.#runs = modes.map(() => []);
+    this.#actions = modes.map(() => []);
   }
 
   /** Sets the generator's runs from the chain's present policy. */
   follow(): void {
     const { choices, nodeCount, problem } = this.chain;
     const { modeCount } = problem.transitions;
+    const { runs } = this.generator;
     changesIn(choices, modeCount).forEach((ends, mode) => {
       ends.push(nodeCount);
-      const known = this.#runs[mode]!;
-      const actionBelow = (end: number): number => choices[(end - 1) * modeCount + mode]!;
-      if (ends.every((end, at) => known[at]?.to === end && known[at].action === actionBelow(end)))
-        return;
-      this.#runs[mode] = ends.map((end, at) =>
-        this.#runOf(actionBelow(end), at > 0 ? ends[at - 1]! : 0, end),
+      const actions = ends.map((end) => choices[(end - 1) * modeCount + mode]!);
+      const isKnown = (end: number, at: number): boolean =>
+        runs[mode]![at]?.to === end && this.#actions[mode]![at] === actions[at];
+      if (ends.every(isKnown)) return;
+      this.#actions[mode] = actions;
+      runs[mode] = ends.map((end, at) =>
+        this.#runOf(actions[at]!, at > 0 ? ends[at - 1]! : 0, end),
       );
     });
   }
 
-  #runOf(action: number, from: number, to: number): ActionRun {
+  #runOf(action: number, from: number, to: number): Run {
     const { drifts, jumpRates, jumpsPerMode } = this.chain.problem.transitions;
     const drift = drifts[0][action]!;
     const rates = jumpRates.subarray(action * jumpsPerMode, (action + 1) * jumpsPerMode);
-    return {
-      from,
-      to,
-      rising: Math.max(0, drift),
-      falling: Math.max(0, -drift),
-      diffusion: 0,
-      rates,
-      action,
-    };
+    return new Run(from, to, rates).moving(Math.max(0, drift), Math.max(0, -drift), 0);
   }
 
   /**
@@ -81,11 +72,12 @@ export class PolicyRuns {
     const { axis, nodeCount } = this.generator;
     const { eventCostRates } = this.chain.problem.transitions;
     const costRates = edgesOnly ? new Float64Array(nodeCount) : axis.costRates;
-    this.#runs.forEach((runs, mode) => {
+    this.generator.runs.forEach((runs, mode) => {
       const targets = this.generator.targets[mode]!;
       const row = result[mode]!;
-      for (const run of runs) {
-        const constant = (edgesOnly ? 0 : eventCostRates[run.action]!) - offset;
+      for (let at = 0; at < runs.length; at++) {
+        const run = runs[at]!;
+        const constant = (edgesOnly ? 0 : eventCostRates[this.#actions[mode]![at]!]!) - offset;
         writeSteps(
           run,
           run.rising > 0 ? axis.perStepUp : axis.perStepDown,
