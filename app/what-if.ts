@@ -9,11 +9,12 @@ import { byKind, solvedCostOf, type Strategy } from '../model/policy/strategy.js
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
 import { changesIn, typicalNaming } from '../model/words/view.js';
+import { switchingLimitsOf } from '../twin/engine/realism.js';
 import { simulate } from '../twin/studies/simulate.js';
 import { varied, type PlantText } from './plants/variation.js';
 
 const MOST_MODES = 12;
-const RULE_PRECISION = 0.02;
+const SIMULATED_PRECISION = 0.02;
 
 /** The initial mode, and some modes that differ from it in one component. A plant spends most of its time in these. */
 export function mainModes(plant: Plant): Mode[] {
@@ -55,11 +56,12 @@ export function mainThresholds(strategy: Strategy): Map<string, Listed> {
   return listed;
 }
 
+/** The solver's cost if the live controller can reach it, and otherwise a simulated cost. */
 export function costOf(strategy: Strategy): WhatIf['present'] {
   const criterion = describeCriterion(strategy.plant);
   const solved = solvedCostOf(strategy);
-  if (solved) return { ...solved, criterion };
-  const { mean, halfWidth } = simulate(strategy, { precision: RULE_PRECISION }).cost;
+  if (solved && switchingLimitsOf(strategy.plant).length === 0) return { ...solved, criterion };
+  const { mean, halfWidth } = simulate(strategy, { precision: SIMULATED_PRECISION }).cost;
   return { cost: mean, error: halfWidth, criterion };
 }
 

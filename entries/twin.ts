@@ -13,4 +13,5 @@ export {
   type SimulateOptions,
   type Simulation,
 } from '../twin/studies/simulate.js';
+export type { LiveComparison } from '../twin/studies/switching.js';
 export { trace, type TraceOptions } from '../twin/studies/trace.js';

@@ -8,22 +8,26 @@ import {
   describeEstimate,
   formatNumber,
   formatPercent,
+  listOf,
 } from '../../model/support/format.js';
 import { sum } from '../../model/support/numbers.js';
 import { describeCriterion } from '../../model/words/cost.js';
 import { titleOf } from '../../model/words/view.js';
 import { COST_PARTS } from '../../twin/engine/cost-meter.js';
+import { switchingLimitsOf } from '../../twin/engine/realism.js';
 import type { Estimate, Outcome } from '../../twin/studies/outcome.js';
-import type { Comparison } from '../../twin/studies/simulate.js';
+import type { LiveComparison } from '../../twin/studies/switching.js';
 import { textTable } from './text-table.js';
 
-function outcomeTable(plant: Plant, outcomes: Outcome[], names: string[]): string[] {
-  const row = (label: string, cellOf: (outcome: Outcome) => string): string[] => [
+type LiveOutcome = LiveComparison['outcomes'][number];
+
+const HOURS_A_DAY = 24;
+
+function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): string[] {
+  const row = (label: string, cellOf: (outcome: LiveOutcome) => string): string[] => [
     label,
     ...outcomes.map(cellOf),
   ];
-  const perTime = (key: 'failureRate' | 'changeRate') => (outcome: Outcome) =>
-    formatNumber(sum(Object.values(outcome.machines).map((machine) => machine[key])), 3);
   const rows = [
     row('cost', ({ cost }) => describeEstimate(cost)),
     ...COST_PARTS.filter((part) => outcomes.some(({ split }) => split[part] > 0)).map((part) =>
@@ -36,8 +40,12 @@ function outcomeTable(plant: Plant, outcomes: Outcome[], names: string[]): strin
     ...plant.machines.map(({ name }) =>
       row(`availability of ${name}`, ({ machines }) => formatPercent(machines[name]!.availability)),
     ),
-    row(`failures per ${plant.timeUnit}`, perTime('failureRate')),
-    row(`setpoint changes per ${plant.timeUnit}`, perTime('changeRate')),
+    row(`failures per ${plant.timeUnit}`, ({ machines }) =>
+      formatNumber(sum(Object.values(machines).map(({ failureRate }) => failureRate)), 3),
+    ),
+    row('live switches per day', ({ switchesPerHour }) =>
+      formatNumber(HOURS_A_DAY * switchesPerHour, 2),
+    ),
   ];
   return textTable(['', ...names], rows, 1);
 }
@@ -56,10 +64,11 @@ function describeSaving(first: string, other: string, { cost, saving }: Outcome)
 
 function comparisonLines(
   plant: Plant,
-  { outcomes, runs }: Comparison,
+  { outcomes, runs }: LiveComparison,
   columns: string[],
   names: string[],
 ): string[] {
+  const limits = switchingLimitsOf(plant);
   return [
     ...outcomeTable(plant, outcomes, columns),
     '',
@@ -67,17 +76,22 @@ function comparisonLines(
       .slice(1)
       .map((outcome, index) => describeSaving(names[0]!, names[index + 1]!, outcome)),
     `Costs are ${describeCriterion(plant)}, with 95% intervals from ${countOf(runs, 'run')}${outcomes.length > 1 ? ' on the same failures' : ''}.`,
+    ...(limits.length > 0
+      ? [`They are those of the live controller, with the plant's ${listOf(limits)}.`]
+      : []),
   ];
 }
 
-export function comparisonInWords(strategies: Strategy[], comparison: Comparison): string {
+export function comparisonInWords(strategies: Strategy[], comparison: LiveComparison): string {
   const [first] = strategies as [Strategy];
   const { plant } = first;
   const names = strategies.map(titleOf);
   const solved = solvedCostOf(first);
-  const proviso = plant.machines.some(isPlannedPerLevel)
-    ? ', for a plant that stays at wear level 1'
-    : '';
+  const assumptions = [
+    ...(plant.machines.some(isPlannedPerLevel) ? ['stays at wear level 1'] : []),
+    ...(switchingLimitsOf(plant).length > 0 ? ['can switch at any moment'] : []),
+  ];
+  const proviso = assumptions.length > 0 ? `, for a plant that ${listOf(assumptions)}` : '';
   return [
     `${plant.name}, simulated:`,
     '',
@@ -101,7 +115,8 @@ function outcomeAsJson({
   fillRate,
   stocks,
   machines,
-}: Outcome): object {
+  switchesPerHour,
+}: LiveOutcome): object {
   const mapped = <Value>(record: Record<string, Value>, map: (value: Value) => object): object =>
     Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
   return {
@@ -110,6 +125,7 @@ function outcomeAsJson({
     saving: saving && estimateAsJson(saving),
     split,
     fill_rate: fillRate,
+    switches_per_hour: switchesPerHour,
     stocks: mapped(stocks, ({ meanStock, meanBacklog }) => ({
       mean_stock: meanStock,
       mean_backlog: meanBacklog,
@@ -128,7 +144,7 @@ function headOf(plant: Plant): object {
 
 export function comparisonAsJson(
   strategies: Strategy[],
-  { outcomes, ...rest }: Comparison,
+  { outcomes, ...rest }: LiveComparison,
 ): object {
   const results = strategies.map((strategy, index) => ({
     ...outcomeAsJson(outcomes[index]!),
@@ -162,6 +178,7 @@ export function tuningInWords(
   const values = Object.entries(params).map(
     ([name, value]) => `  param ${name} = ${value}${vary[name]!.unit ?? ''}`,
   );
+  const { switchesPerHour } = confirmation.outcomes[0]!;
   const points = sum(stages.map((stage) => stage.points));
   return [
     `The best values found for rule ${tuned.rule.name} of ${tuned.plant.name}, from ${countOf(points, 'trial')}:`,
@@ -176,6 +193,7 @@ export function tuningInWords(
       ['tuned', 'as written'],
       ['the tuned rule', 'the rule as written'],
     ),
+    `Live, the tuned rule switches about ${formatNumber(switchesPerHour, 2)} times an hour, or ${formatNumber(HOURS_A_DAY * switchesPerHour, 2)} times a day.`,
   ].join('\n');
 }
 
@@ -183,13 +201,14 @@ export function tuningAsJson(
   { params, tuned, stages, confirmation }: TuneResult,
   warnings: string[],
 ): object {
-  const [best, written] = confirmation.outcomes as [Outcome, Outcome];
+  const [best, written] = confirmation.outcomes as [LiveOutcome, LiveOutcome];
   return {
     ...headOf(tuned.plant),
     rule: tuned.rule.name,
     params,
     cost: estimateAsJson(best.cost),
     saving: estimateAsJson(written.saving!),
+    switches_per_hour: best.switchesPerHour,
     results: [outcomeAsJson({ ...best, policy: 'tuned' }), outcomeAsJson(written)],
     stages,
     warnings,

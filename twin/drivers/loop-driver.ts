@@ -7,7 +7,8 @@ import type { PlantState } from '../../model/plant/modes.js';
 import { demandInAStop } from '../../model/plant/stops.js';
 import { readAhead, type FeedbackPolicy } from '../../model/policy/feedback.js';
 import { deadbandOf } from '../../model/policy/levels.js';
-import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
+import { byKind, feedbackOf, type Strategy } from '../../model/policy/strategy.js';
+import type { Cyclic } from '../engine/limit-cycle.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import { noiseLevels, type Realism } from '../engine/realism.js';
 import type { Driver } from '../engine/run.js';
@@ -21,6 +22,24 @@ import { WholeParts } from './whole-parts.js';
  */
 const LEAST_DEADBAND = 1e-4;
 
+/** Two moments are at the same point of a dwell if they differ by less than this share of it. */
+const DWELL_GRAIN = 1e-5;
+
+/** A rule's `restart_below` takes the place of a deadband, so its gap has the same `least` width. */
+function withLeastGaps(strategy: Strategy, least: number): Strategy {
+  return byKind<Strategy>(strategy, {
+    tables: (policy) => policy,
+    rule({ plant, rule }) {
+      const run = rule.run.map((line) =>
+        line.restartBelow === null || line.restartBelow === line.below
+          ? line
+          : { ...line, restartBelow: Math.min(line.restartBelow, line.below - least) },
+      );
+      return { plant, rule: { ...rule, run } };
+    },
+  });
+}
+
 /** What all runs of one closed loop share. */
 export class LoopPlan {
   readonly policy: FeedbackPolicy;
@@ -33,13 +52,11 @@ export class LoopPlan {
     readonly realism: Realism,
   ) {
     const { plant } = strategy;
-    this.policy = feedbackOf(strategy);
+    const least = LEAST_DEADBAND * demandInAStop(plant);
+    this.policy = feedbackOf(withLeastGaps(strategy, least));
     this.noises = noiseLevels(plant, realism);
     this.deadbands = this.noises.map((noise, stock) =>
-      Math.max(
-        deadbandOf(this.policy, stock, Boolean(realism.wholeParts) && noise === 0),
-        LEAST_DEADBAND * demandInAStop(plant),
-      ),
+      Math.max(deadbandOf(this.policy, stock, Boolean(realism.wholeParts) && noise === 0), least),
     );
   }
 }
@@ -60,11 +77,20 @@ function isSame(a: number[], b: number[]): boolean {
   return true;
 }
 
+/** Appends all values in a tracker's memory. They are rounded, as remembered levels differ slightly from lap to lap. */
+function addNumbers(memory: unknown, numbers: number[]): number[] {
+  if (typeof memory === 'object' && memory !== null)
+    for (const value of Object.values(memory)) addNumbers(value, numbers);
+  else numbers.push(Math.round(100 * Number(memory)));
+  return numbers;
+}
+
 export class LoopDriver implements Driver {
   motion: Motion;
   setpoints: number[];
   upkeep: number[];
   readonly countsDemand: boolean;
+  readonly cyclic: Cyclic | null;
   readonly #law: ControlLaw;
   readonly #parts: WholeParts | null;
   readonly #noise: Stream;
@@ -105,6 +131,34 @@ export class LoopDriver implements Driver {
     this.#orders = [{ dueAt: 0, rates: none, upkeep: { request: none, repair: none } }];
     this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
     this.setpoints = this.upkeep = none;
+    const { sample, delay, wholeParts } = loop.realism;
+    this.cyclic = [sample, delay, wholeParts].some(Boolean)
+      ? null
+      : { phase: () => this.#phase(), skipped: (duration) => this.#postponeDwells(duration) };
+  }
+
+  #phase(): number[] {
+    const { dwells, cutAt, follower } = this.#law.memory();
+    const dwellsLeft = dwells.map((dwell, machine) => {
+      const left = dwell ? dwell[1] - this.twin.time : 0;
+      return left > 0
+        ? Math.round(left / this.loop.policy.plant.machines[machine]!.minDwell / DWELL_GRAIN)
+        : 0;
+    });
+    return addNumbers(follower, [
+      ...this.setpoints,
+      ...this.upkeep,
+      ...dwellsLeft,
+      Number(cutAt === null),
+    ]);
+  }
+
+  #postponeDwells(duration: number): void {
+    const memory = this.#law.memory();
+    this.#law.recall({
+      ...memory,
+      dwells: memory.dwells.map((dwell) => dwell && [dwell[0], dwell[1] + duration]),
+    });
   }
 
   plan(): number {

@@ -1,6 +1,6 @@
 // A policy or rule together with the plant that it is simulated on: all that is needed to start runs.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
-import type { Plant } from '../../model/plant/plant.js';
+import type { Plant, Rule } from '../../model/plant/plant.js';
 import { byKind, type Strategy } from '../../model/policy/strategy.js';
 import type { RandomStreams } from '../engine/random.js';
 import { isClosedLoop, type Realism } from '../engine/realism.js';
@@ -11,18 +11,32 @@ import { ruleNavigators } from './rules/navigator.js';
 import { SegmentDriver } from './segment-driver.js';
 import { tableNavigators } from './tables/navigator.js';
 
+/**
+ * The rule that holds each stock midway between its min and its max. A surrogate cannot keep in step with the real
+ * plant's swings, so swings of its own would only add noise and work.
+ */
+function withoutGaps(rule: Rule): Rule {
+  const run = rule.run.map((line) => ({
+    ...line,
+    below: (line.below + (line.restartBelow ?? line.below)) / 2,
+    restartBelow: null,
+  }));
+  return { ...rule, run };
+}
+
 function driversFor(
   strategy: Strategy,
   realism: Realism,
-  averaged?: Plant,
+  surrogate?: Plant,
 ): (twin: SimulatedPlant, random: RandomStreams) => Driver {
-  if (!averaged && isClosedLoop(realism)) {
+  if (!surrogate && isClosedLoop(strategy.plant, realism)) {
     const loop = new LoopPlan(strategy, realism);
     return (twin, random) => new LoopDriver(loop, twin, random);
   }
   const navigatorFor = byKind(strategy, {
-    tables: (policy) => tableNavigators(policy, averaged),
-    rule: ({ plant, rule }) => ruleNavigators({ plant: averaged ?? plant, rule }),
+    tables: (policy) => tableNavigators(policy, surrogate),
+    rule: (policy) =>
+      ruleNavigators(surrogate ? { plant: surrogate, rule: withoutGaps(policy.rule) } : policy),
   });
   return (twin) => new SegmentDriver(navigatorFor(twin), twin);
 }
@@ -32,11 +46,11 @@ export class Scenario {
   readonly initial: PlantState;
   readonly #driverFor: ReturnType<typeof driversFor>;
 
-  /** An `averaged` plant takes the place of the strategy's own, and is always under ideal control. */
-  constructor(strategy: Strategy, realism: Realism = {}, averaged?: Plant) {
-    this.model = new PlantModel(averaged ?? realism.actual ?? strategy.plant, realism);
+  /** A `surrogate` plant takes the place of the strategy's own, and is always under ideal control. */
+  constructor(strategy: Strategy, realism: Realism = {}, surrogate?: Plant) {
+    this.model = new PlantModel(surrogate ?? realism.actual ?? strategy.plant, realism);
     this.initial = initialState(this.model.plant);
-    this.#driverFor = driversFor(strategy, realism, averaged);
+    this.#driverFor = driversFor(strategy, realism, surrogate);
   }
 
   start(random: RandomStreams, state = this.initial): Run {

@@ -40,6 +40,17 @@ export class CostMeter {
     this.weight *= decay;
   }
 
+  /** Pays for the last `period`, before which the costs were `earlier`, this many `times` more. */
+  repeatSince(earlier: number[], period: number, times: number): void {
+    const z = this.discount * period;
+    // The sum of e^(−z·k) for k from 1 to `times`.
+    const factor = z === 0 ? times : -Math.expm1(-z * times) / Math.expm1(z);
+    this.costs.forEach(
+      (cost, part) => (this.costs[part] = cost + factor * (cost - earlier[part]!)),
+    );
+    this.weight *= Math.exp(-z * times);
+  }
+
   /** Adds the cost of a piece that lies on one side of 0, and returns the discount factor over its duration. */
   #add(stock: Stock, start: number, end: number, duration: number, weight: number): number {
     // With z = discount × duration: the means of e^(−z·s) and of s·e^(−z·s) for s from 0 to 1.

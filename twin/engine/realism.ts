@@ -12,7 +12,10 @@ export interface Realism {
   repairs?: 'exponential' | 'lognormal' | 'fixed';
   /** The standard deviation of a lognormal repair time, as a share of its mean. Default 0.5. */
   repairSpread?: number;
-  /** Control as the live controller does, with deadbands and `min_dwell`. Each option below implies this. */
+  /**
+   * Control as the live controller does, with deadbands and `min_dwell`. Each option below implies this, and
+   * so does a plant that states either.
+   */
   closedLoop?: boolean;
   wholeParts?: boolean;
   /** The time between two readings of the levels. */
@@ -27,8 +30,20 @@ export interface Realism {
 
 export const DEFAULT_REPAIR_SPREAD = 0.5;
 
-export function isClosedLoop({ closedLoop, wholeParts, sample, delay, actual }: Realism): boolean {
-  return [closedLoop, wholeParts, sample, delay, actual].some(Boolean);
+/** The keys by which the plant file restricts switching, which ideal control and the solver ignore. */
+export function switchingLimitsOf({ machines, stocks }: Plant): string[] {
+  return [
+    ...(machines.some(({ minDwell }) => minDwell > 0) ? ['min_dwell'] : []),
+    ...(stocks.some(({ deadband }) => (deadband ?? 0) > 0) ? ['deadband'] : []),
+  ];
+}
+
+/** A plant that restricts switching is always in closed loop: it could not reach the cost of ideal control. */
+export function isClosedLoop(
+  plant: Plant,
+  { closedLoop, wholeParts, sample, delay, actual }: Realism,
+): boolean {
+  return [closedLoop, wholeParts, sample, delay, actual, ...switchingLimitsOf(plant)].some(Boolean);
 }
 
 /** By stock: the standard deviation of a reading. */

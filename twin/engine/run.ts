@@ -3,6 +3,7 @@
 import { produces, type MachineEvent } from '../../model/plant/automaton.js';
 import { flowsIn } from '../../model/plant/physics.js';
 import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
+import { LapSkipper, type Cyclic } from './limit-cycle.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
 import { tallyPiece, type Tally } from './tally.js';
 
@@ -17,6 +18,8 @@ export interface Driver {
   readonly upkeep: number[];
   /** True if the driver tallies the demand itself, part by part. */
   readonly countsDemand?: boolean;
+  /** Set if the driver can go round a limit cycle whose laps may be skipped. */
+  readonly cyclic?: Cyclic | null;
   /** Plans a segment, and returns the longest that it may last. */
   plan: () => number;
   /**
@@ -55,8 +58,15 @@ export class Run {
     return (this.meter = new CostMeter(stocks, discount ?? 0));
   }
 
-  runUntil(end: number): void {
-    while (this.twin.time < end) this.go(this.driver.plan(), end);
+  /** `goesOn` is called after each segment, and can end the run early. */
+  runUntil(end: number, goesOn?: () => boolean): void {
+    const { twin, driver } = this;
+    const skipper = driver.cyclic && new LapSkipper(twin, driver.cyclic, this.tally, this.meter);
+    while (twin.time < end) {
+      if (this.go(driver.plan(), end) === NO_EVENT) skipper?.note(end);
+      else skipper?.restart();
+      if (goesOn?.() === false) return;
+    }
   }
 
   /**

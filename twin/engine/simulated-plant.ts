@@ -184,6 +184,26 @@ export class SimulatedPlant implements PlantState {
     return due;
   }
 
+  hazardsLeft(): number[] {
+    return [...this.#hazardLeft];
+  }
+
+  /**
+   * Repeats the last `period`, before which `hazardsLeft` were `earlier`, as often as fits before the next jump
+   * and before `end`. Returns how often. Under Weibull lives no two periods use up the same hazard.
+   */
+  repeatSince(earlier: number[], period: number, end: number): number {
+    if (this.#ageing) return 0;
+    const used = this.#hazardLeft.map((left, jump) => earlier[jump]! - left);
+    const fitting = used.map((own, jump) => (own > 0 ? this.#hazardLeft[jump]! / own : Infinity));
+    const times = Math.floor(Math.min((end - this.time) / period, ...fitting));
+    used.forEach(
+      (own, jump) => (this.#hazardLeft[jump] = Math.max(0, this.#hazardLeft[jump]! - times * own)),
+    );
+    this.time += times * period;
+    return times;
+  }
+
   take(jump: number): Transition | null {
     const transition = applyJump(this.plant, this, this.model.jumps[jump]!);
     this.#hazardLeft[jump] = this.#draw(jump);

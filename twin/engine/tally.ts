@@ -40,23 +40,42 @@ export function emptyTally({ stocks, machines }: Plant): Tally {
   };
 }
 
+const LISTS = [
+  'held',
+  'owed',
+  'demanded',
+  'filled',
+  'upTime',
+  'failures',
+  'changes',
+  'paid',
+] as const;
+
+export function copyOfTally(tally: Tally): Tally {
+  const copy = { ...tally };
+  for (const key of LISTS) copy[key] = [...tally[key]];
+  return copy;
+}
+
+/** Adds what the tally has gained since it was `earlier`, this many `times` more. */
+export function repeatSince(tally: Tally, earlier: Tally, times: number): void {
+  const repeated = (now: number, before: number): number => now + times * (now - before);
+  tally.time = repeated(tally.time, earlier.time);
+  tally.regimeChanges = repeated(tally.regimeChanges, earlier.regimeChanges);
+  for (const key of LISTS)
+    tally[key] = tally[key].map((now, index) => repeated(now, earlier[key][index]!));
+}
+
 export function sumOfTallies(tallies: Tally[]): Tally {
   return tallies.reduce((total, tally) => {
-    const add = (
-      key: { [K in keyof Tally]: Tally[K] extends number[] ? K : never }[keyof Tally],
-    ): number[] => total[key].map((value, index) => value + tally[key][index]!);
-    return {
+    const both = {
+      ...total,
       time: total.time + tally.time,
-      held: add('held'),
-      owed: add('owed'),
-      demanded: add('demanded'),
-      filled: add('filled'),
-      upTime: add('upTime'),
-      failures: add('failures'),
-      changes: add('changes'),
-      paid: add('paid'),
       regimeChanges: total.regimeChanges + tally.regimeChanges,
     };
+    for (const key of LISTS)
+      both[key] = total[key].map((value, index) => value + tally[key][index]!);
+    return both;
   });
 }
 

@@ -1,5 +1,5 @@
-// The averaged plant as a control variate. A run of the real plant is lucky or unlucky in its slow
-// disruptions. The averaged plant meets the same ones, and a far longer run of it shows how large the luck was.
+// A surrogate plant as a control variate. A run of the real plant is lucky or unlucky in its costly
+// disruptions. The surrogate meets the same ones, and a far longer run of it shows how large the luck was.
 import { sum } from '../../model/support/numbers.js';
 import type { Tally } from '../engine/tally.js';
 import { estimateOf } from './outcome.js';
@@ -7,7 +7,7 @@ import type { Replication } from './replication.js';
 
 type Figure = (replication: Replication) => number;
 
-/** An averaged plant that costs over this many times as much as the real plant would add more noise than it removes. */
+/** A surrogate that costs over this many times as much as the real plant would add more noise than it removes. */
 const MOST_COST_RATIO = 2;
 /** A regression on few runs adds noise of its own, so it must narrow the interval to this share, or less. */
 const MOST_WIDTH_REGRESSED = 0.6;
@@ -46,7 +46,7 @@ function regressed(values: number[], lucks: number[]): number[] {
 function correctorFor(all: Replication[]): (figureOf: Figure) => number[] {
   const subtracted = (figureOf: Figure): number[] =>
     lucksOf(all, figureOf).map((luck, run) => figureOf(all[run]!) - luck);
-  // Jams can cost more while a slow machine is down, which the averaged plant does not show. That cost grows
+  // Jams can cost more while a slow machine is down, which an averaged plant does not show. That cost grows
   // with the time down.
   const upLucks = lucksOf(all, upShareOf);
   const costs = subtracted(costOf);
@@ -82,7 +82,7 @@ export function withoutLuck(all: Replication[]): Replication[] {
 
 /**
  * Whether the runs have met their share of the costly events, within noise and precision. Until then the
- * correction would rest on the averaged plant alone.
+ * correction would rest on the surrogate alone.
  */
 export function isTypical(all: Replication[], precision: number): boolean {
   if (!hasUsableControl(all)) return true;

@@ -6,7 +6,7 @@ import { meanLives } from '../../model/plant/wear.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { largest, sum } from '../../model/support/numbers.js';
-import type { Realism } from '../engine/realism.js';
+import { switchingLimitsOf, type Realism } from '../engine/realism.js';
 import { DISCOUNTED_HORIZON, type Effort, type Task } from './replication.js';
 import { averagingOf, weightyCyclesOf } from './time-scales.js';
 
@@ -17,9 +17,11 @@ const MAX_FIRST_EVENTS = 20_000;
 const CYCLES_IN_A_RUN = 8;
 /** The most disruptions that a run takes on for the sake of a rare one. */
 const MAX_EVENTS_AWAITING = 500_000;
-/** The averaged plant's long run has this many disruptions for each of the real plant's, up to `MAX_BOOST`. */
-const AVERAGED_SHARE = 0.5;
-/** The most times as long as the real plant's run that the averaged plant's long run can be. */
+/** About how many times as fast as the closed loop ideal control is simulated. */
+const IDEAL_SPEED_UP = 32;
+/** A surrogate's long run takes this share of the work of the real plant's run. */
+const SURROGATE_SHARE = 0.5;
+/** A surrogate's long run is at most this many times as long as the real plant's run. */
 const MAX_BOOST = 1000;
 const MAX_STEPS_PER_CYCLE = 200_000;
 
@@ -72,19 +74,25 @@ export function effortFor({ discount }: Plant, span: number, enough: number): Ef
   };
 }
 
-/** As `effortFor`, with the effort for the averaged plant where the time scales lie far enough apart. */
-export function effortsFor(
+/**
+ * A plant that is far quicker to simulate under ideal control, and meets the same costly disruptions: the averaged
+ * plant or, where switching is restricted, the plant itself. `span` and `enough` are as for `effortFor`.
+ */
+export function surrogateFor(
   plant: Plant,
+  { actual }: Realism,
   span: number,
   enough: number,
-): Effort & Pick<Task, 'averaged'> {
-  const effort = effortFor(plant, span, enough);
+): Task['surrogate'] {
   const averaging = averagingOf(plant);
-  if (!averaging) return effort;
-  const boost = Math.min(AVERAGED_SHARE * averaging.speedUp, MAX_BOOST);
+  const isRestricted = switchingLimitsOf(plant).length > 0;
+  // Ideal control cannot steer a plant other than the planned one.
+  if (actual || (!averaging && !isRestricted)) return undefined;
+  const speedUp = (averaging?.speedUp ?? 1) * (isRestricted ? IDEAL_SPEED_UP : 1);
+  const boost = Math.min(SURROGATE_SHARE * speedUp, MAX_BOOST);
   return {
-    ...effort,
-    averaged: { plant: averaging.plant, effort: effortFor(plant, boost * span, boost * enough) },
+    plant: averaging?.plant ?? plant,
+    effort: effortFor(plant, boost * span, boost * enough),
   };
 }
 

@@ -64,10 +64,10 @@ export function forecast(strategy: Strategy, from: Query, options: ForecastOptio
     const { twin } = run;
     const lowest = [...twin.levels];
     times.forEach((time, index) => {
-      while (twin.time < time) {
-        run.go(run.driver.plan(), time);
+      run.runUntil(time, () => {
         twin.levels.forEach((level, stock) => (lowest[stock] = Math.min(lowest[stock]!, level)));
-      }
+        return true;
+      });
       twin.levels.forEach((level, stock) => (levels[stock]![index]![number] = level));
     });
     lowest.forEach((level, stock) => (backlogs[stock]! += Number(level < -ROUNDING_LEVEL)));

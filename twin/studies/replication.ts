@@ -24,8 +24,8 @@ export interface Task extends Effort {
   seed: number;
   /** The numbers of the replications to run. A number gives the same random streams under every strategy. */
   numbers: number[];
-  /** The plant with its fast disruptions averaged, and the effort of its long run. */
-  averaged?: { plant: Plant; effort: Effort };
+  /** A like plant that is quicker to simulate and serves as a control variate, and the effort of its long run. */
+  surrogate?: { plant: Plant; effort: Effort };
 }
 
 export interface Replication {
@@ -36,7 +36,7 @@ export interface Replication {
   lateRate: number;
   tally: Tally;
   steps: number;
-  /** Runs of the averaged plant: `paired` on this replication's random streams, and `long` on other streams. */
+  /** Runs of the surrogate: `paired` on this replication's random streams, and `long` on other streams. */
   control?: { paired: Replication; long: Replication };
 }
 
@@ -126,15 +126,15 @@ function replicate(
 }
 
 export function doTask(task: Task): Replication[] {
-  const { strategy, realism, seed, numbers, averaged } = task;
+  const { strategy, realism, seed, numbers, surrogate } = task;
   const scenario = new Scenario(strategy, realism);
-  if (!averaged) return numbers.map((number) => replicate(scenario, task, number));
-  const steady = new Scenario(strategy, realism, averaged.plant);
+  if (!surrogate) return numbers.map((number) => replicate(scenario, task, number));
+  const quick = new Scenario(strategy, realism, surrogate.plant);
   return numbers.map((number) => ({
     ...replicate(scenario, task, number),
     control: {
-      paired: replicate(steady, task, number),
-      long: replicate(steady, { seed, ...averaged.effort }, -1 - number),
+      paired: replicate(quick, task, number),
+      long: replicate(quick, { seed, ...surrogate.effort }, -1 - number),
     },
   }));
 }

@@ -2,27 +2,23 @@
 // chosen for the user.
 import { failureCycle } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { nameOf, type Strategy } from '../../model/policy/strategy.js';
+import { nameOf, solvedCostOf, type Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
+import { formatNumber, formatPercent, listOf } from '../../model/support/format.js';
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
-import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
+import { checkRealism, isClosedLoop, switchingLimitsOf, type Realism } from '../engine/realism.js';
 import { isTypical, withoutLuck } from './control-variate.js';
 import {
-  effortsFor,
+  effortFor,
   firstSpan,
   leastSpan,
+  surrogateFor,
   refuseEndlessDetail,
   timeBetweenDisruptions,
 } from './effort.js';
 import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
-import {
-  doOnThisThread,
-  type Effort,
-  type Replication,
-  type Task,
-  type Work,
-} from './replication.js';
+import { doOnThisThread, type Replication, type Task, type Work } from './replication.js';
 
 export interface SimulateOptions extends Realism {
   seed?: number;
@@ -68,13 +64,10 @@ const MAX_ROUNDS = 40;
 const MAX_STEPS = { ideal: 1e9, loop: 5e7 };
 const TASKS_PER_POLICY = 8;
 
-function tasksFor(strategy: Strategy, realism: Realism, seed: number, effort: Effort): Task[] {
+function tasksFor(shared: Omit<Task, 'numbers'>): Task[] {
   const size = REPLICATIONS / TASKS_PER_POLICY;
   return Array.from({ length: TASKS_PER_POLICY }, (_, task) => ({
-    strategy,
-    realism,
-    seed,
-    ...effort,
+    ...shared,
     numbers: Array.from({ length: size }, (_unused, index) => task * size + index),
   }));
 }
@@ -107,6 +100,25 @@ function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
     );
 }
 
+/** Warns where the solver's cost rests on switching that the plant does not allow. */
+function reachWarnings(
+  strategy: Strategy,
+  { cost }: Outcome,
+  { closedLoop: _, ...untidy }: Realism,
+): string[] {
+  const [solved, limits] = [solvedCostOf(strategy), switchingLimitsOf(strategy.plant)];
+  // Other realism, or planning each wear level apart, could be the cause of the difference.
+  const isConfounded =
+    Object.values(untidy).some((value) => Boolean(value) && value !== 'exponential') ||
+    strategy.plant.machines.some(({ wear }) => wear?.planning === 'per_level');
+  if (!solved || limits.length === 0 || isConfounded) return [];
+  if (cost.mean - 1.5 * cost.halfWidth <= solved.cost + solved.error) return [];
+  const excess = solved.cost > 0 ? `${formatPercent(cost.mean / solved.cost - 1)} more` : 'more';
+  return [
+    `the solver's cost of ${formatNumber(solved.cost, 5)} needs faster switching than the plant's ${listOf(limits)} ${limits.length > 1 ? 'allow' : 'allows'}; live, its policy costs ${excess}, and a tuned rule may do better`,
+  ];
+}
+
 export function checkedPrecision(precision = DEFAULT_PRECISION): number {
   if (precision >= PRECISIONS.least && precision <= PRECISIONS.most) return precision;
   throw new HedgelineError('the precision must be from 0.01% to 50%');
@@ -133,16 +145,23 @@ export function* comparing(
   const [seed, precision] = [checkedSeed(options.seed), checkedPrecision(options.precision)];
   const realism = checkedRealism(strategies[0]!.plant, options);
   const plant = realism.actual ?? strategies[0]!.plant;
-  const maxSteps = MAX_STEPS[isClosedLoop(realism) ? 'loop' : 'ideal'];
+  const maxSteps =
+    MAX_STEPS[strategies.some((own) => isClosedLoop(own.plant, realism)) ? 'loop' : 'ideal'];
   const enough = Math.max(
     firstSpan(plant),
     (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
   );
 
   for (let round = 1, span = firstSpan(plant); ; round++) {
-    const effort = effortsFor(plant, span, enough);
+    const effort = effortFor(plant, span, enough);
     const results = yield strategies.flatMap((strategy) =>
-      tasksFor(strategy, realism, seed, effort),
+      tasksFor({
+        strategy,
+        realism,
+        seed,
+        ...effort,
+        surrogate: surrogateFor(strategy.plant, realism, span, enough),
+      }),
     );
     const raw = strategies.map((_, index) =>
       results.slice(index * TASKS_PER_POLICY, (index + 1) * TASKS_PER_POLICY).flat(),
@@ -187,6 +206,9 @@ export function* comparing(
         lost[index]
           ? `under ${policy} a backlog or a stock grows without end, so it has no long-run cost; the one shown is that of these runs`
           : [],
+      ),
+      ...strategies.flatMap((strategy, index) =>
+        reachWarnings(strategy, outcomes[index]!, realism),
       ),
       ...rarityWarnings(plant, REPLICATIONS * span),
     ];

@@ -5,8 +5,9 @@ import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
+import { switchingLimitsOf } from '../engine/realism.js';
 import { costWithoutLuck } from './control-variate.js';
-import { effortsFor, firstSpan, timeBetweenDisruptions } from './effort.js';
+import { effortFor, surrogateFor, firstSpan, timeBetweenDisruptions } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import type { Task, Work } from './replication.js';
 import {
@@ -17,13 +18,8 @@ import {
   type Box,
   type Point,
 } from './response-surface.js';
-import {
-  checkedPrecision,
-  checkedRealism,
-  comparing,
-  type Comparison,
-  type SimulateOptions,
-} from './simulate.js';
+import { checkedPrecision, checkedRealism, comparing, type SimulateOptions } from './simulate.js';
+import { withSwitching, type LiveComparison } from './switching.js';
 
 export interface Span {
   from: number;
@@ -53,7 +49,7 @@ export interface Tuning {
   values: number[];
   stages: Stage[];
   /** Compares the tuned rule, which comes first, with the rule as it is written. */
-  confirmation: Comparison;
+  confirmation: LiveComparison;
 }
 
 const MAX_TUNED_PARAMS = 12;
@@ -67,6 +63,8 @@ const SHRINK = { inside: 0.55, onEdge: 0.85 };
  * Few are needed, as near the optimum the cost rises only with the square of a level's error.
  */
 const DISRUPTIONS = { first: 2000, most: 50_000 };
+/** The share of those that a closed loop takes on itself, where its ideal surrogate meets many more. */
+const CLOSED_LOOP_SHARE = 0.25;
 
 class Search {
   readonly #rules = new Map<string, RulePolicy | null>();
@@ -128,6 +126,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   const stream = new RandomStreams(seed).streamFor(keyOf('design'));
   const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
   const mostDisruptions = Math.max(DISRUPTIONS.first, (DISRUPTIONS.most * 0.01) / precision);
+  const share = switchingLimitsOf(plant).length > 0 && !realism.actual ? CLOSED_LOOP_SHARE : 1;
 
   const stages: Stage[] = [];
   let best: Point = spans.map(() => 0.5);
@@ -146,11 +145,8 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
         'hardly any values in these ranges make a valid plant; check them with --set',
       );
     }
-    const effort = effortsFor(
-      plant,
-      Math.max(disruptions * timeBetweenDisruptions(plant), firstSpan(plant)),
-      0,
-    );
+    const span = Math.max(share * disruptions * timeBetweenDisruptions(plant), firstSpan(plant));
+    const effort = effortFor(plant, span, 0);
     // Numbers below `REPLICATIONS` are kept for the confirmation, whose random streams the search must not see.
     const numbers = [REPLICATIONS + stages.length];
     const results = yield points.map((point): Task => ({
@@ -158,6 +154,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
       realism,
       seed,
       ...effort,
+      surrogate: surrogateFor(search.ruleAt(point)!.plant, realism, span, 0),
       numbers,
     }));
     const costs = results.map(([replication]) =>
@@ -186,10 +183,8 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   }
 
   settings.onProgress?.(MAX_STAGES + 1, MAX_STAGES + 1);
-  const confirmation = yield* comparing([search.ruleAt(best)!, written], {
-    ...realism,
-    seed,
-    precision,
-  });
+  const rules = [search.ruleAt(best)!, written];
+  const options = { ...realism, seed, precision };
+  const confirmation = withSwitching(yield* comparing(rules, options), rules, options);
   return { values: search.valuesAt(best), stages, confirmation };
 }
