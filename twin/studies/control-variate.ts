@@ -80,6 +80,12 @@ export function withoutLuck(all: Replication[]): Replication[] {
   }));
 }
 
+/** How many times as long as the real plant's runs those of the surrogate were; 1 if they are of no use. */
+export function boostOf(all: Replication[]): number {
+  const [{ tally, control }] = all as [Replication];
+  return hasUsableControl(all) ? control!.long.tally.time / tally.time : 1;
+}
+
 /**
  * Whether the runs have met their share of the costly events, within noise and precision. Until then the
  * correction would rest on the surrogate alone.

@@ -15,6 +15,8 @@ const MEAN_STRETCHES = 2;
 const MAX_FIRST_EVENTS = 20_000;
 /** A run spans this many of a plant's longest cycles, if that is affordable. */
 const CYCLES_IN_A_RUN = 8;
+/** Fewer cycles than this, in each replication, often miss the long stops that cause the backlog. */
+const CYCLES_TO_TRUST = 128;
 /** The most disruptions that a run takes on for the sake of a rare one. */
 const MAX_EVENTS_AWAITING = 500_000;
 /** About how many times as fast as the closed loop ideal control is simulated. */
@@ -52,13 +54,14 @@ export function firstSpan(plant: Plant): number {
 }
 
 /**
- * The shortest span to trust: several cycles of each disruption that matters, since no number of jams says
- * anything about rare breakdowns. A disruption that is too rare to come once in a run is not waited for.
+ * The shortest span to trust: many cycles of each disruption that matters, since no number of jams says anything
+ * about rare breakdowns. A surrogate whose run is `boost` times as long takes on most of those cycles. A
+ * disruption that is too rare to come once in a run is not waited for.
  */
-export function leastSpan(plant: Plant): number {
+export function leastSpan(plant: Plant, boost: number): number {
   const longest = MAX_EVENTS_AWAITING * timeBetweenDisruptions(plant);
-  const cycles = weightyCyclesOf(plant).filter((cycle) => cycle <= longest);
-  return Math.min(CYCLES_IN_A_RUN * largest(cycles), longest);
+  const cycle = largest(weightyCyclesOf(plant).filter((own) => own <= longest));
+  return Math.min(Math.max(CYCLES_IN_A_RUN, CYCLES_TO_TRUST / boost) * cycle, longest);
 }
 
 /**

@@ -8,7 +8,7 @@ import { formatNumber, formatPercent, listOf } from '../../model/support/format.
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
 import { checkRealism, isClosedLoop, switchingLimitsOf, type Realism } from '../engine/realism.js';
-import { isTypical, withoutLuck } from './control-variate.js';
+import { boostOf, isTypical, withoutLuck } from './control-variate.js';
 import {
   effortFor,
   firstSpan,
@@ -184,14 +184,11 @@ export function* comparing(
       const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
       return Math.max(
         imprecision,
+        leastSpan(plant, boostOf(raw[index]!)) / span,
         isSettled ? 0 : diverges(raw[index]!) ? GROWTH.most : GROWTH.least,
       );
     });
-    const need = largest([
-      ...needs,
-      leastSpan(plant) / span,
-      isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions,
-    ]);
+    const need = largest([...needs, isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions]);
     const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
     if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
       options.onProgress?.(outcomes);

@@ -31,6 +31,7 @@ describe('simulate --rule', () => {
       'saving',
       'split',
       'fill_rate',
+      'switches_per_hour',
       'stocks',
       'machines',
     ]);

@@ -5,35 +5,18 @@ import { limitToFlow } from '../../../model/plant/flow-limits.js';
 import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
 import { ModeSpace } from '../../../model/plant/mode-space.js';
 import type { Mode } from '../../../model/plant/modes.js';
-import { ceilingOf, driftOf, floorOf, speedAt } from '../../../model/plant/physics.js';
+import { ceilingOf, driftOf, floorOf } from '../../../model/plant/physics.js';
 import type { Plant } from '../../../model/plant/plant.js';
 import { choiceAheadIn, SegmentEnd } from '../../../model/policy/tables/ahead.js';
 import { tableIn } from '../../../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
 import type { Regions } from '../../../model/policy/tables/regions.js';
 import type { Segment } from '../segment-driver.js';
+import { roughTable, withRates } from './rough-table.js';
 import type { TableMotion } from './sliding.js';
 
 /** The part of a segment that does not depend on where the segment ends. */
 type Dynamics = Pick<Segment, 'motion' | 'upkeep'>;
-
-/** The table with other rates in its actions. A machine whose rate changes no longer swings. */
-function withRates(table: Table, ratesFor: (rates: number[]) => number[]): Table {
-  const actions = table.actions.map((action): Action => {
-    const rates = ratesFor(action.rates);
-    const swings = action.swings.filter(({ machine }) => rates[machine] === action.rates[machine]);
-    return { ...action, rates, swings };
-  });
-  return { ...table, actions };
-}
-
-/** Cuts each of the rates that were planned for one plant to the top of the same speed band in another. */
-function withinSpeeds(planned: Plant, { machines }: Plant, rates: number[]): number[] {
-  return planned.machines.map((machine, index) => {
-    const band = machine.speeds.indexOf(speedAt(machine, rates[index]!));
-    return Math.min(rates[index]!, machines[index]!.speeds[band]!.upTo);
-  });
-}
 
 export class ModeMotions {
   readonly rates: Regions;
@@ -55,11 +38,12 @@ export class ModeMotions {
 
   constructor(
     private readonly policy: Policy,
-    private readonly plant: Plant,
+    private readonly surrogate: Plant | undefined,
     private readonly mode: Mode,
     private readonly table: Table,
   ) {
     const { axes } = policy;
+    const plant = surrogate ?? policy.plant;
     const none = plant.machines.map(() => 0);
     this.#chosenUpkeep = [...none];
     this.#jumps = jumpsOf(plant);
@@ -92,10 +76,10 @@ export class ModeMotions {
     this.segments = Array.from({ length: 2 * this.breakpoints.length + 1 }, () => undefined);
   }
 
-  /** The motions at these levels. A table heeds empty and full stocks only at the speeds it was solved for. */
+  /** The motions at these levels. A surrogate's rough table does not itself heed empty and full stocks. */
   at(levels: number[]): ModeMotions {
-    const { policy, plant, mode } = this;
-    if (plant === policy.plant) return this;
+    const { policy, surrogate: plant, mode } = this;
+    if (!plant) return this;
     let limits = 0;
     for (let index = 0; index < levels.length; index++) {
       const stock = plant.stocks[index]!;
@@ -143,7 +127,7 @@ export class ModeMotions {
     const jumpRates = this.#jumps.map((jump) =>
       jump.kind === 'end' && produces(this.mode.machines[jump.index]!.status)
         ? motion.failureRates[jump.index]!
-        : jumpRate(this.plant, this.mode, jump, this.#anyAction, upkeep),
+        : jumpRate(this.surrogate ?? this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
     );
     return { motion: { drifts: this.#byStock(motion.along, motion.across), jumpRates }, upkeep };
   }
@@ -159,7 +143,7 @@ export class MotionCache {
 
   constructor(
     readonly policy: Policy,
-    private readonly plant: Plant,
+    private readonly surrogate?: Plant,
   ) {
     this.#space = new ModeSpace(policy.plant);
   }
@@ -172,12 +156,9 @@ export class MotionCache {
   #add(index: number): ModeMotions {
     if (++this.#count % MOST_MODES === 0) this.#byMode = [];
     const mode = this.#space.modeAt(index);
-    const { policy, plant } = this;
+    const { policy, surrogate } = this;
     const solved = tableIn(policy, mode);
-    const table =
-      plant === policy.plant
-        ? solved
-        : withRates(solved, (rates) => withinSpeeds(policy.plant, plant, rates));
-    return (this.#byMode[index] = new ModeMotions(policy, plant, mode, table));
+    const table = surrogate ? roughTable(solved, policy.plant, surrogate) : solved;
+    return (this.#byMode[index] = new ModeMotions(policy, surrogate, mode, table));
   }
 }

@@ -1,4 +1,5 @@
 // The segments of the stocks' path under a policy's tables.
+import type { Plant } from '../../../model/plant/plant.js';
 import type { Policy } from '../../../model/policy/tables/policy.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
 import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
@@ -68,12 +69,12 @@ class TwoStockNavigator implements Navigator {
   }
 }
 
-/** Makes a navigator for each run. All share one cache. `plant` may be slower than the policy's own. */
+/** Makes a navigator for each run. All share one cache. */
 export function tableNavigators(
   policy: Policy,
-  plant = policy.plant,
+  surrogate?: Plant,
 ): (twin: SimulatedPlant) => Navigator {
-  const cache = new MotionCache(policy, plant);
+  const cache = new MotionCache(policy, surrogate);
   const Kind = policy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
   return (twin) => new Kind(cache, twin);
 }
