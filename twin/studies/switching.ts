@@ -17,7 +17,7 @@ export interface LiveComparison extends Comparison {
 }
 
 /** The run that counts switches ends at either limit. A count needs far fewer disruptions than a cost. */
-const LIMITS = { disruptions: 4000, steps: 30_000 };
+const LIMITS = { disruptions: 2000, steps: 8000 };
 const WARM_UP = 1 / 8;
 
 function countedRateOf(strategy: Strategy, options: SimulateOptions): number {
