@@ -1,6 +1,5 @@
 // The ideal driver, for tables and rules alike: it sees the levels exactly, and acts at once.
 import { countAtOrBelow } from '../../model/support/numbers.js';
-import type { Cyclic } from '../engine/limit-cycle.js';
 import type { Driver } from '../engine/run.js';
 import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
 
@@ -22,8 +21,6 @@ export function positionAmong(breakpoints: Float64Array, level: number): number 
 /** Gives the segment that starts in the plant's present state. */
 export interface Navigator {
   segment: () => Segment;
-  /** All that the navigator remembers. Set if its hysteresis can keep the stocks in a limit cycle. */
-  readonly memory?: boolean[] | null;
   arrived?: (elapsed: number) => void;
   jumped: () => void;
 }
@@ -32,7 +29,6 @@ export class SegmentDriver implements Driver {
   motion: Motion = { drifts: [], jumpRates: [] };
   setpoints: number[] = [];
   upkeep: number[] = [];
-  readonly cyclic: Cyclic | null;
   #targets: number[] = [];
   /** The stock that reaches its target first. */
   #first = -1;
@@ -40,10 +36,7 @@ export class SegmentDriver implements Driver {
   constructor(
     private readonly navigator: Navigator,
     private readonly twin: SimulatedPlant,
-  ) {
-    const { memory } = navigator;
-    this.cyclic = memory ? { phase: () => [...this.setpoints, ...memory.map(Number)] } : null;
-  }
+  ) {}
 
   plan(): number {
     const { motion, setpoints, upkeep, targets } = this.navigator.segment();

@@ -1,4 +1,4 @@
-// Between two jumps, a plant often settles into a limit cycle: a machine stops and restarts round one
+// Between two jumps, a closed loop often settles into a limit cycle: a machine stops and restarts round one
 // level, thousands of times. Every lap is the same, so all laps up to the next jump are taken in one step.
 import type { CostMeter } from './cost-meter.js';
 import type { SimulatedPlant } from './simulated-plant.js';
@@ -9,7 +9,7 @@ export interface Cyclic {
   /** The same numbers at the same point of any two laps. */
   phase: () => number[];
   /** Called after the plant's clock was put forward by whole laps. */
-  skipped?: (duration: number) => void;
+  skipped: (duration: number) => void;
 }
 
 /** The first mark is set this many segments after a jump, and each later mark after twice as many (Brent's method). */
@@ -83,7 +83,7 @@ export class LapSkipper {
     const period = twin.time - mark.time;
     const laps = twin.repeatSince(mark.hazardsLeft, period, end);
     if (laps === 0) return;
-    this.driver.skipped?.(laps * period);
+    this.driver.skipped(laps * period);
     if (tally) repeatSince(tally, mark.tally!, laps);
     meter?.repeatSince(mark.costs!, period, laps);
   }

@@ -44,10 +44,10 @@ it.each([
       ),
   ],
   [
-    'an ideal min/max rule',
+    'a min/max rule with a discount',
     () =>
       ruleIn(
-        tinyPlant({ plant: 'discount: 0.002/h' }),
+        tinyPlant({ plant: 'discount: 0.002/h', stock: 'deadband: 1' }),
         'run press { below: 1, restart_below: 0.9 }',
       ),
   ],

@@ -73,7 +73,6 @@ function branchOf(known: CacheNode, branch: number): CacheNode {
 class RuleNavigator implements Navigator {
   /** By switch: whether it is high. Only the switches with hysteresis are kept up to date. */
   readonly #latched: boolean[];
-  readonly memory: boolean[] | null;
   /** The branch of the present mode. */
   #inMode: CacheNode;
 
@@ -82,7 +81,6 @@ class RuleNavigator implements Navigator {
     private readonly twin: SimulatedPlant,
   ) {
     this.#latched = cache.switches.map(() => false);
-    this.memory = cache.latching.length > 0 ? this.#latched : null;
     this.#inMode = cache.branchFor(twin);
   }
 
