@@ -7,7 +7,8 @@ import { meanLives } from '../../model/plant/wear.js';
 import { formatNumber, formatRate } from '../../model/support/format.js';
 import { largest } from '../../model/support/numbers.js';
 import { frozenAt, isPlannedPerLevel } from '../per-level.js';
-import { marginsOf } from './margins.js';
+import { unblockedMargins } from './flow-balance.js';
+import { boundedBuffers, marginsOf } from './margins.js';
 
 /** A margin this small is rounding, not spare capacity. */
 const NO_MARGIN = 1e-9;
@@ -88,6 +89,17 @@ export function senseProblems(plant: Plant): PlantProblem[] {
   ];
 }
 
+/** What would let a stock's demand be met. A buffer is named if the machines alone could keep up. */
+function remedyFor(plant: Plant, stock: number): string {
+  const [buffer] = boundedBuffers(plant);
+  const { spare } = unblockedMargins(plant)[stock]!;
+  const { demand } = meanFlows(plant.stocks[stock]!);
+  if (buffer === undefined || spare <= demand * NO_MARGIN)
+    return 'add capacity or supply, shorten repairs or lower the demand';
+  const { name } = plant.stocks[buffer]!;
+  return `the machines could sustain ${formatRate(demand + spare, plant.timeUnit, 4)}, but they wait for each other at ${name}; raise the capacity of ${name}, shorten repairs or lower the demand`;
+}
+
 function longRunProblems(plant: Plant, when = ''): PlantProblem[] {
   const rate = (value: number): string => formatRate(value, plant.timeUnit, 4);
   const severity = plant.discount === null ? 'error' : 'warning';
@@ -105,7 +117,7 @@ function longRunProblems(plant: Plant, when = ''): PlantProblem[] {
       problems.push({
         severity,
         message: `${when}demand cannot be met in the long run: the machines sustain ${rate(Math.max(0, demand + spare))}, ${gap} the ${mean}demand of ${rate(demand)}`,
-        help: 'the backlog would grow for ever: add capacity or supply, shorten repairs or lower the demand',
+        help: `the backlog would grow for ever: ${remedyFor(plant, index)}`,
         place: { kind: 'stock', name, key: 'demand' },
         isLongRun: true,
       });

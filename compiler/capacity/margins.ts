@@ -13,10 +13,15 @@ import { unblockedMargins, type Margin } from './flow-balance.js';
 
 /** The grids to solve on, as halvings of the coarsest step. With extrapolation they give about four digits. */
 const HALVINGS = [1, 3, 5, 6];
+/**
+ * The share of the flow that a full buffer is charged. In a roomy buffer all high levels give the same output, and
+ * policy iteration would wander among them for ever.
+ */
+const TIE_BREAK = 1e-6;
 const NO_CHARGES = { low: 0, high: 0 };
 
 /** The stocks that can both starve and block machines. */
-function boundedBuffers({ stocks }: Plant): number[] {
+export function boundedBuffers({ stocks }: Plant): number[] {
   return stocks.flatMap(({ backlogCost, capacity }, stock) =>
     backlogCost === null && capacity !== null ? [stock] : [],
   );
@@ -30,7 +35,8 @@ function spareBeyond(plant: Plant, buffer: number, margins: Margin[]): number {
     costRateOf: (solved, { regimes }, { rates }) => -driftOf(solved, 1, regimes, rates),
   });
   const { capacity } = plant.stocks[buffer]!;
-  problem.plant.stocks[0] = { ...problem.plant.stocks[0]!, holdingCost: 0 };
+  const holdingCost = (TIE_BREAK * problem.scales.stocks[0]!.flow) / capacity!;
+  problem.plant.stocks[0] = { ...problem.plant.stocks[0]!, holdingCost };
   const range = { from: 0, to: capacity! };
   const solutions: ChainSolution[] = [];
   for (const halvings of HALVINGS) {
