@@ -1,12 +1,12 @@
 import { HedgelineError } from '../model/support/errors.js';
 
-const USUAL_CAUSE =
-  'this happens when demand leaves almost no spare capacity, or when rates differ by many powers of ten';
+const UNKNOWN_CAUSE =
+  'nothing in the plant accounts for this, so it is a fault of Hedgeline; please report it with the plant file';
 
 export class NoConvergenceError extends HedgelineError {
   override name = 'NoConvergenceError';
 
-  constructor(cause: string, help = USUAL_CAUSE) {
+  constructor(cause: string, help = UNKNOWN_CAUSE) {
     super(`the solver did not converge: ${cause}; ${help}`);
   }
 }

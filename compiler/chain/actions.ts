@@ -52,7 +52,7 @@ function bandChoices(plant: Plant, mode: Mode): Band[][] {
 }
 
 /** Machines that move the stocks in the same direction are interchangeable within their bands. */
-function groupsOf({ machines }: Plant, mode: Mode): number[][] {
+export function groupsOf({ machines }: Plant, mode: Mode): number[][] {
   const groups = new Map<string, number[]>();
   machines.forEach((machine, index) => {
     if (!produces(mode.machines[index]!.status)) return;

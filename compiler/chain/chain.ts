@@ -8,7 +8,7 @@
 import { ceilingOf, floorOf, stockCostRate } from '../../model/plant/physics.js';
 import type { Plant, Stock } from '../../model/plant/plant.js';
 import type { Point } from '../../model/policy/tables/regions.js';
-import { nodeNearestZero, placeAmong, type Levels } from './grid.js';
+import { nodeNearest, placeAmong, type Levels } from './grid.js';
 import type { Scales } from './scales.js';
 import { ceilingBit, floorBit, type Transitions } from './transitions.js';
 
@@ -78,6 +78,11 @@ export class Chain {
   readonly reference: number;
   /** By state: the policy's action. */
   readonly choices: Int32Array;
+  /**
+   * By state: about how long the chain stays there under its policy, discounted, from the initial state.
+   * Evaluating a policy fills it in. It is empty with one stock.
+   */
+  readonly occupancy: Float64Array;
 
   constructor(
     readonly problem: Problem,
@@ -91,13 +96,21 @@ export class Chain {
     this.lineCount = second.levels.length;
     this.stateCount = this.nodeCount * this.lineCount * problem.transitions.modeCount;
     this.discount = problem.plant.discount ?? 0;
-    this.reference = this.stateAt(nodeNearestZero(second.levels), nodeNearestZero(first.levels), 0);
+    this.reference = this.stateAt(nodeNearest(second.levels, 0), nodeNearest(first.levels, 0), 0);
     this.choices = new Int32Array(this.stateCount).fill(-1);
+    this.occupancy = new Float64Array(this.lineCount > 1 ? this.stateCount : 0);
   }
 
   get start(): Point {
     const [first, second] = this.problem.plant.stocks;
     return [first!.initial, this.dimensions > 1 ? second!.initial : 0];
+  }
+
+  get stateNearStart(): number {
+    const [node, line] = this.start.map((level, axis) =>
+      nodeNearest(this.axes[axis]!.levels, level),
+    );
+    return this.stateAt(line!, node!, 0);
   }
 
   stateAt(line: number, node: number, mode: number): number {

@@ -58,15 +58,15 @@ export function fixedLevels(grid: FixedGrid): Levels {
   return levels;
 }
 
-export function nodeNearestZero(levels: Levels): number {
-  const { below, share } = placeAmong(levels, 0);
+export function nodeNearest(levels: Levels, level: number): number {
+  const { below, share } = placeAmong(levels, level);
   return share > 0.5 ? below + 1 : below;
 }
 
 /** Keeps one level in every `ratio`, and always both ends and the level nearest 0. */
 export function coarsen(levels: Levels, ratio: number): Levels {
   const kept = [levels[0]!];
-  for (let node = nodeNearestZero(levels) % ratio || ratio; node < levels.length - 1; node += ratio)
+  for (let node = nodeNearest(levels, 0) % ratio || ratio; node < levels.length - 1; node += ratio)
     kept.push(levels[node]!);
   return Float64Array.from([...kept, levels.at(-1)!]);
 }

@@ -17,7 +17,7 @@ const MODES_PER_BLOCK = 8;
 const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
 
 /** The stock along which thresholds are given: that with the highest demand × backlog cost. */
-function mainStockOf({ stocks }: Plant): number {
+export function mainStockOf({ stocks }: Plant): number {
   const urgency = (stock: Plant['stocks'][0]): number =>
     meanFlows(stock).demand * (stock.backlogCost ?? 0);
   return stocks.indexOf(stocks.toSorted((a, b) => urgency(b) - urgency(a) || byName(a, b))[0]!);
@@ -39,8 +39,8 @@ function inSolvingOrder(plant: Plant, firstStock: number): Plant {
   };
 }
 
-function blockSizeOf({ count, radices }: ModeSpace): number {
-  if (count <= MODES_SOLVED_TOGETHER) return count;
+function blockSizeOf({ count, radices }: ModeSpace, dimensions: number): number {
+  if (dimensions === 1 && count <= MODES_SOLVED_TOGETHER) return count;
   let size = 1;
   for (const radix of radices) {
     if (size * radix > MODES_PER_BLOCK) break;
@@ -70,6 +70,6 @@ export function problemOf(written: Plant, margins: Margin[], options: ProblemOpt
       costRateOf: costRateOf && ((mode, action) => costRateOf(plant, mode, action)),
     }),
     scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
-    blockSize: blockSizeOf(lumpedSpaceOf(plant)),
+    blockSize: blockSizeOf(lumpedSpaceOf(plant), dimensions),
   };
 }

@@ -1,6 +1,7 @@
 // Policy evaluation: solves ρ·w − A·w + J = g for the chain's present policy. The symbols, and the
 // vector u that holds both w and J, are defined in ../chain/chain.ts.
 import type { Chain } from '../chain/chain.js';
+import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import { Generator } from '../linear/generator.js';
 import { Gmres } from '../linear/gmres.js';
@@ -17,8 +18,11 @@ const LEAST_DISCOUNT_PER_MEMORY = 1e-2;
 
 /** The largest relative error accepted when rounding keeps GMRES from reaching its aim. */
 const WORST_ERROR = 1e-7;
-/** The factor by which a rough evaluation aims to reduce the error. */
-const ROUGH_REDUCTION = 1e-2;
+/**
+ * By the number of stocks: the factor by which a rough evaluation aims to reduce the error. All that a small
+ * buffer is worth can lie in the values' fifth digit, and a policy chosen from rougher values can be far worse.
+ */
+const ROUGH_REDUCTIONS = [1e-2, 1e-5];
 
 export function discountsOf(
   { discount, problem: { scales } }: Chain,
@@ -41,9 +45,17 @@ export function weightAt(chain: Chain, line: number, node: number): number {
   return 1 / (1 + remoteness(chain, 0, node) + remoteness(chain, 1, line)) ** 2;
 }
 
-export function refuseInaccurate(error: number, size: number, aim: number): void {
+export function refuseInaccurate(
+  { problem }: Chain,
+  error: number,
+  size: number,
+  aim: number,
+): void {
   if (!(error <= Math.max(WORST_ERROR, aim) * size)) {
-    throw new NoConvergenceError("a policy's cost could not be computed accurately");
+    throw new NoConvergenceError(
+      "a policy's cost could not be computed accurately",
+      difficultyOf(problem),
+    );
   }
 }
 
@@ -54,14 +66,10 @@ export class Evaluation {
   readonly #generator: Generator;
   readonly #inverse: Preconditioner;
   readonly #gmres: Gmres;
-  /**
-   * The preconditioner's solution for a cost rate of 1 in every state. With one line it is
-   * 1/discount everywhere, and is stored as a single number.
-   */
-  readonly #unitResponse: Float64Array;
   readonly #scratch: Float64Array;
   readonly #costRates: Float64Array;
   #discount: number;
+  readonly #inverseDiscount: number;
 
   /**
    * `isWarm`: the first policy comes from a coarser grid, and so is nearly right. `aim`: the
@@ -78,8 +86,7 @@ export class Evaluation {
     this.#discount = isWarm ? slight : safe;
     this.#generator = new Generator(chain, chain.lineCount);
     this.#inverse = preconditionerOf(this.#generator, safe);
-    this.#unitResponse =
-      chain.lineCount > 1 ? new Float64Array(chain.stateCount) : Float64Array.of(1 / safe);
+    this.#inverseDiscount = safe;
     this.#scratch = new Float64Array(chain.stateCount);
     this.#costRates = new Float64Array(chain.stateCount);
     this.#gmres = new Gmres({
@@ -114,15 +121,11 @@ export class Evaluation {
    */
   #precondition(vector: Float64Array): void {
     const { reference, problem } = this.chain;
-    const response = this.#unitResponse;
     const answer = this.#scratch;
     this.#inverse.solve(vector, answer);
-    // Where `response` is a single number, the mask turns every index into 0.
-    const mask = response.length > 1 ? -1 : 0;
-    const gain = answer[reference]! / response[reference & mask]!;
-    const offset = gain * problem.scales.time;
-    for (let state = 0; state < vector.length; state++)
-      vector[state] = answer[state]! - gain * response[state & mask]! + offset;
+    // The inverse turns a cost rate of 1 in every state into values of 1/discount in every state.
+    const offset = answer[reference]! * (this.#inverseDiscount * problem.scales.time - 1);
+    for (let state = 0; state < vector.length; state++) vector[state] = answer[state]! + offset;
   }
 
   /**
@@ -133,7 +136,6 @@ export class Evaluation {
     const fromNode = lineCount > 1 ? 0 : Math.floor(firstChanged / problem.transitions.modeCount);
     this.#generator.followChain(fromNode);
     this.#inverse.factor(fromNode);
-    if (lineCount > 1) this.#inverse.solve(this.#scratch.fill(1), this.#unitResponse);
     this.chain.fillCostRates(this.#costRates);
   }
 
@@ -143,14 +145,15 @@ export class Evaluation {
    */
   approach(u: Float64Array): number {
     const size = this.#gmres.norm(u);
-    return this.#gmres.approach(this.#costRates, u, this.aim * size, ROUGH_REDUCTION) / size;
+    const reduction = ROUGH_REDUCTIONS[this.chain.dimensions - 1]!;
+    return this.#gmres.approach(this.#costRates, u, this.aim * size, reduction) / size;
   }
 
   /** An accurate evaluation, with the plant's own discount: turns `u` into the policy's values. */
   settle(u: Float64Array): void {
     this.#discount = this.chain.discount;
     const error = this.#gmres.solve(this.#costRates, u, this.aim * this.#gmres.norm(u));
-    refuseInaccurate(error, this.#gmres.norm(u), this.aim);
+    refuseInaccurate(this.chain, error, this.#gmres.norm(u), this.aim);
   }
 
   /** The values of one axis's edge charges alone, under the policy that `u` was last evaluated for. */

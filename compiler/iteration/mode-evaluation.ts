@@ -114,7 +114,7 @@ export class ModeEvaluation implements PolicyEvaluation {
       this.#step(u, FULL_REDUCTION);
       if (step > 0 && !(this.#error < STALL_RATIO * before)) break;
     }
-    refuseInaccurate(this.#error, this.#size, this.aim);
+    refuseInaccurate(this.chain, this.#error, this.#size, this.aim);
   }
 
   edgeValues(_axis: 0 | 1, u: Float64Array): Float64Array {

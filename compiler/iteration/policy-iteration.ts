@@ -1,6 +1,7 @@
 // Howard's policy iteration on one grid.
 import type { Chain } from '../chain/chain.js';
 import { upkeepOf, type ModeActions } from '../chain/transitions.js';
+import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import { Evaluation, type PolicyEvaluation } from './evaluation.js';
 import { Hamiltonian } from './hamiltonian.js';
@@ -40,6 +41,8 @@ const MAX_ROUNDS = 200;
 const ROUGH_ROUNDS = 40;
 /** Hedging points' moves are halved only in the rounds before this one, also to ensure an end. */
 const DAMPED_ROUNDS = 6;
+/** The share by which a steady cost may change. The first rounds also settle thresholds that the cost hardly shows. */
+const STEADY = { share: 1e-5, afterRounds: 10 };
 /**
  * The default accuracy: far finer than the grid's own error, and enough to extrapolate thresholds.
  * It is finest for a direct solve, where more digits take no more time.
@@ -91,6 +94,16 @@ function improve(hamiltonian: Hamiltonian): number {
   return firstChanged;
 }
 
+/**
+ * Whether the last two rounds have both left the cost as it was. With two stocks, the actions at levels that
+ * the plant never reaches can take dozens of rounds more, each of which moves a border by one step.
+ */
+function isCostSteady({ dimensions }: Chain, costs: number[]): boolean {
+  if (dimensions === 1 || costs.length < STEADY.afterRounds) return false;
+  const last = costs.slice(-3);
+  return Math.max(...last) - Math.min(...last) < STEADY.share * Math.abs(last[2]!);
+}
+
 export function solveChain(
   chain: Chain,
   { guess, accuracy = fullAccuracyOf(chain), onRound }: ChainOptions = {},
@@ -113,6 +126,7 @@ export function solveChain(
       transitions.modes[mode]!,
       chain.choices[hamiltonian.state]!,
     );
+  const costs: number[] = [];
   // The loop ends only when accurately evaluated values change no action, or when the changes no
   // longer move the values.
   for (let round = 0, isSettled = false; ; round++) {
@@ -120,15 +134,26 @@ export function solveChain(
     const before = round > 0 && round < DAMPED_ROUNDS ? earlier : undefined;
     before?.set(chain.choices);
     const isSparse: boolean = !isSettled && sampleGapOf(chain) > 1;
-    const firstChanged: number = isSparse ? improveSparsely(chain, bestAt) : improve(hamiltonian);
+    // A policy that the chain came with is evaluated before it is improved.
+    const isGiven = round === 0 && chain.choices[0]! >= 0;
+    const firstChanged: number = isGiven
+      ? 0
+      : isSparse
+        ? improveSparsely(chain, bestAt)
+        : improve(hamiltonian);
     const hasChanged = firstChanged >= 0;
     if (before && hasChanged) halveHedgingMoves(chain, before, firstChanged);
     if (!hasChanged && isSettled) break;
     if (round === MAX_ROUNDS) {
-      throw new NoConvergenceError(`the policy still changed after ${MAX_ROUNDS} rounds`);
+      throw new NoConvergenceError(
+        `the policy still changed after ${MAX_ROUNDS} rounds`,
+        difficultyOf(chain.problem),
+      );
     }
     if (hasChanged) evaluation.prepare(firstChanged);
-    const hasMoved: boolean = hasChanged && evaluation.approach(values) > accuracy.noDifference;
+    const move = hasChanged ? evaluation.approach(values) : 0;
+    costs.push(chain.costFrom(values, 0, chain.start));
+    const hasMoved: boolean = move > accuracy.noDifference && !isCostSteady(chain, costs);
     const wasSettled: boolean = isSettled;
     isSettled = !hasMoved || round >= ROUGH_ROUNDS;
     const hadTrueDiscount = evaluation.isTrueDiscount;

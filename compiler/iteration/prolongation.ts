@@ -1,6 +1,7 @@
 // Interpolates values from one grid to another, and extrapolates from two grids toward step 0.
+import { clamp } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
-import { placeAmong } from '../chain/grid.js';
+import { nodeNearest, placeAmong } from '../chain/grid.js';
 
 /** A chain with its values: the vector u of ../chain/chain.ts. */
 export interface GridValues {
@@ -68,4 +69,28 @@ export function extrapolated(fine: GridValues, coarse: GridValues, share: number
     values: excess,
   });
   return { chain: fine.chain, values };
+}
+
+/**
+  Gives each state of `chain` the action of the nearest state of `known`, which has the same ends. An end has
+ * actions of its own, so it stands only for itself. With two stocks this is a better start than the policy that
+ * interpolated values suggest: their error along one stock can outweigh all that the other stock is worth.
+ */
+export function copyPolicy(chain: Chain, known: Chain): void {
+  const { modeCount } = chain.problem.transitions;
+  const [nodes, lines] = chain.axes.map(({ levels }, axis) => {
+    const last = known.axes[axis]!.levels.length - 1;
+    return Array.from(levels, (level, node) => {
+      if (node === 0 || node === levels.length - 1) return node && last;
+      return clamp(nodeNearest(known.axes[axis]!.levels, level), 1, last - 1);
+    });
+  });
+  let state = 0;
+  for (const line of lines!) {
+    for (const node of nodes!) {
+      const first = known.stateAt(line, node, 0);
+      for (let mode = 0; mode < modeCount; mode++)
+        chain.choices[state++] = known.choices[first + mode]!;
+    }
+  }
 }

@@ -10,7 +10,7 @@ import type { Generator } from './generator.js';
  * Inverts in place the size × size M-matrix stored from `start`. Its diagonal is implied by
  * `rowSums`, and is not read.
  */
-function invertMMatrix(
+export function invertMMatrix(
   matrix: Float64Array,
   start: number,
   size: number,

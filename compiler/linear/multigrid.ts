@@ -2,10 +2,15 @@
 // a sweep carries information only a short way along the second, too little when the discount is
 // small. So a multigrid merges neighbouring lines in pairs, repeatedly, down to one line, and each
 // coarser generator corrects the error that the sweeps leave on the finer one.
+//
+// The two states of a pair are weighted by the time that the chain spends in each. With any other
+// weights, the merged chain drifts otherwise than the real one, and where time scales lie far apart
+// its correction adds more error than it removes. The same levels find those times (multilevel
+// aggregation, after Horton and Leutenegger).
 import { Generator } from './generator.js';
 import { LevelCorrection } from './level-correction.js';
 import { LineSolver } from './line-solver.js';
-import { LineSweeper } from './line-sweeper.js';
+import { LineSweeper, type Starts } from './line-sweeper.js';
 
 export interface Preconditioner {
   /**
@@ -18,7 +23,7 @@ export interface Preconditioner {
 }
 
 export function preconditionerOf(generator: Generator, discount: number): Preconditioner {
-  if (generator.lineCount > 1) return new Multigrid(generator, discount);
+  if (generator.lineCount > 1) return multigridOf(generator, discount);
   const lines = new LineSolver(generator, discount);
   if (generator.chain.problem.blockSize === generator.modeCount) return lines;
   const correction = new LevelCorrection(generator, discount);
@@ -35,22 +40,78 @@ export function preconditionerOf(generator: Generator, discount: number): Precon
   };
 }
 
+/** The chain also starts in every other state, this often in all, so that no state's occupancy is 0. */
+const STRAY_STARTS = 1e-6;
+
+/** The finest level, whose occupancy is the chain's own. */
+function multigridOf(generator: Generator, discount: number): Preconditioner {
+  const { chain } = generator;
+  const starts = { state: chain.stateNearStart, elsewhere: STRAY_STARTS / chain.stateCount };
+  const finest = new Multigrid(generator, discount, chain.occupancy, starts);
+  let isFirst = true;
+  return {
+    // Each factoring also improves the occupancy, which the first one starts from nothing.
+    factor: () => {
+      if (isFirst) finest.factor();
+      isFirst = false;
+      finest.factor();
+    },
+    solve: (rightSide, x) => finest.solve(rightSide, x),
+  };
+}
+
+/** The coarsest level, of one line. */
+function lastLevelOf(
+  generator: Generator,
+  discount: number,
+  occupancy: Float64Array,
+  starts: Starts,
+): Preconditioner {
+  const [sweeper, inverse] = [
+    new LineSweeper(generator, discount),
+    preconditionerOf(generator, discount),
+  ];
+  return {
+    factor: () => {
+      sweeper.factor();
+      sweeper.sweepOccupancy(starts, occupancy, 'ahead');
+      inverse.factor(0);
+    },
+    solve: (rightSide, x) => inverse.solve(rightSide, x),
+  };
+}
+
 class Multigrid implements Preconditioner {
   readonly #sweeper: LineSweeper;
   readonly #merged: Generator;
   readonly #coarser: Preconditioner;
   readonly #mergedRightSide: Float64Array;
   readonly #mergedSolution: Float64Array;
+  readonly #mergedOccupancy: Float64Array;
   /** By state: its weight in the pair of states that are merged. A pair's weights add up to 1. */
   readonly #weights: Float64Array;
 
   constructor(
     private readonly generator: Generator,
     discount: number,
+    private readonly occupancy: Float64Array,
+    private readonly starts: Starts,
   ) {
     this.#sweeper = new LineSweeper(generator, discount);
     this.#merged = new Generator(generator.chain, Math.ceil(generator.lineCount / 2));
-    this.#coarser = preconditionerOf(this.#merged, discount);
+    this.#mergedOccupancy = new Float64Array(this.#merged.stateCount);
+    const line = Math.floor(starts.state / generator.lineStride);
+    const coarser = [
+      this.#merged,
+      discount,
+      this.#mergedOccupancy,
+      {
+        state: starts.state - (line - (line >> 1)) * generator.lineStride,
+        elsewhere: 2 * starts.elsewhere,
+      },
+    ] as const;
+    this.#coarser =
+      this.#merged.lineCount > 1 ? new Multigrid(...coarser) : lastLevelOf(...coarser);
     this.#mergedRightSide = new Float64Array(this.#merged.stateCount);
     this.#mergedSolution = new Float64Array(this.#merged.stateCount);
     this.#weights = new Float64Array(generator.stateCount);
@@ -58,66 +119,57 @@ class Multigrid implements Preconditioner {
 
   factor(): void {
     this.#sweeper.factor();
-    this.#weigh(this.#weights);
+    this.#sweeper.sweepOccupancy(this.starts, this.occupancy, 'ahead');
+    this.#sweeper.sweepOccupancy(this.starts, this.occupancy, 'back');
+    this.#weigh();
     this.#merge(this.#weights, this.#merged);
     this.#coarser.factor(0);
+    this.#shareOutOccupancy();
   }
 
   solve(rightSide: Float64Array, x: Float64Array): void {
     const { lineCount, lineStride } = this.generator;
-    const solution = this.#mergedSolution;
-    this.#sweeper.sweep(rightSide, x.fill(0), 'ahead');
-    this.#restrictResidual(x, this.#mergedRightSide.fill(0));
-    this.#coarser.solve(this.#mergedRightSide, solution);
+    const [weights, merged, solution] = [
+      this.#weights,
+      this.#mergedRightSide.fill(0),
+      this.#mergedSolution,
+    ];
     for (let line = 0, state = 0; line < lineCount; line++) {
       const first = (line >> 1) * lineStride;
-      for (let pair = first; pair < first + lineStride; pair++) x[state++]! += solution[pair]!;
+      for (let pair = first; pair < first + lineStride; pair++, state++)
+        merged[pair]! += weights[state]! * rightSide[state]!;
     }
+    this.#coarser.solve(merged, solution);
+    for (let line = 0; line < lineCount; line++) {
+      const first = (line >> 1) * lineStride;
+      x.set(solution.subarray(first, first + lineStride), line * lineStride);
+    }
+    this.#sweeper.sweep(rightSide, x, 'ahead');
     this.#sweeper.sweep(rightSide, x, 'back');
   }
 
-  /**
-   * Restricts the residual to the merged lines. After one sweep from x = 0, the residual is just
-   * the terms that were still 0 when each state was solved: the line ahead, and the earlier modes.
-   */
-  #restrictResidual(x: Float64Array, merged: Float64Array): void {
-    const { lineCount, lineStride, modeCount, jumpsPerMode, targets, jumpRates, rows, aheads } =
-      this.generator;
-    const weights = this.#weights;
-    for (let line = 0; line < lineCount; line++) {
-      const toAhead = line < lineCount - 1 ? lineStride : 0;
-      const toPair = ((line >> 1) - line) * lineStride;
-      for (let first = line * lineStride; first < (line + 1) * lineStride; first += modeCount) {
-        for (let mode = 0; mode < modeCount; mode++) {
-          const state = first + mode;
-          let residual = aheads[state]! * x[state + toAhead]!;
-          for (let jump = 0; jump < jumpsPerMode; jump++) {
-            const target = targets[mode * jumpsPerMode + jump]!;
-            if (target < mode)
-              residual += jumpRates[rows[state]! * jumpsPerMode + jump]! * x[first + target]!;
-          }
-          merged[state + toPair]! += weights[state]! * residual;
-        }
+  /** Adds up each pair's occupancy, and weighs each state by its share. */
+  #weigh(): void {
+    const { stateCount, lineStride } = this.generator;
+    const [occupancy, weights, merged] = [this.occupancy, this.#weights, this.#mergedOccupancy];
+    for (let lower = 0, pair = 0; lower < stateCount; lower += 2 * lineStride) {
+      const isPair = lower + lineStride < stateCount;
+      for (let state = lower; state < lower + lineStride; state++, pair++) {
+        const upper = isPair ? occupancy[state + lineStride]! : 0;
+        const both = (merged[pair] = occupancy[state]! + upper);
+        weights[state] = occupancy[state]! / both;
+        if (isPair) weights[state + lineStride] = upper / both;
       }
     }
   }
 
-  /**
-   * Weighs each state by how long the chain stays on its line, so a state that holds the second
-   * stock still weighs most.
-   */
-  #weigh(weights: Float64Array): void {
-    const { stateCount, lineStride, aheads, backs, chain } = this.generator;
-    const least = 1 / chain.problem.scales.time;
-    weights.fill(1);
-    for (let lower = 0; lower + lineStride < stateCount; lower += 2 * lineStride) {
-      for (let state = lower; state < lower + lineStride; state++) {
-        const upper = state + lineStride;
-        const leavesLower = least + aheads[state]! + backs[state]!;
-        const leavesUpper = least + aheads[upper]! + backs[upper]!;
-        weights[state] = leavesUpper / (leavesLower + leavesUpper);
-        weights[upper] = 1 - weights[state]!;
-      }
+  #shareOutOccupancy(): void {
+    const { lineCount, lineStride } = this.generator;
+    const [occupancy, weights, merged] = [this.occupancy, this.#weights, this.#mergedOccupancy];
+    for (let line = 0, state = 0; line < lineCount; line++) {
+      const first = (line >> 1) * lineStride;
+      for (let pair = first; pair < first + lineStride; pair++, state++)
+        occupancy[state] = weights[state]! * merged[pair]!;
     }
   }
 
