@@ -4,13 +4,15 @@ import type { Plant } from '../model/plant/plant.js';
 import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
 import type { Policy, Table } from '../model/policy/tables/policy.js';
 import { HedgelineError } from '../model/support/errors.js';
+import { largest, sum } from '../model/support/numbers.js';
 import { feasibilityProblems } from './capacity/feasibility.js';
 import { marginsOf } from './capacity/margins.js';
 import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
 import { sizeProblems } from './limits.js';
-import { needlessMaintenanceProblems } from './needless-maintenance.js';
+import { needlessMaintenanceProblems } from './warnings/needless-maintenance.js';
+import { joinedPolicy, partsOf } from './parts.js';
 import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
 import { fixedPlans, solveOnFixedGrid } from './refinement/fixed-grid.js';
 import {
@@ -19,10 +21,12 @@ import {
   type GridResult,
   type OnGrid,
 } from './refinement/refinement.js';
+import { summaryOf, type LevelError } from './refinement/threshold-error.js';
+import { errorsThatMatter, unsettledLevelProblems } from './warnings/unsettled-levels.js';
 import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
 
 export interface SolveProgress extends GridProgress {
-  /** With `planning: per_level`, each wear level is a part of its own. They count from 1. */
+  /** Each stock that no machine links to another is a part, and with `planning: per_level` so is each wear level. They count from 1. */
   part: number;
   parts: number;
 }
@@ -38,7 +42,7 @@ export interface SolveOptions {
 
 export interface Solution {
   policy: Policy;
-  /** The number of states of the finest grid; with `planning: per_level`, summed over the wear levels. */
+  /** The number of states of the finest grid; summed over the parts. */
   states: number;
   seconds: number;
   /**
@@ -51,6 +55,8 @@ export interface Solution {
 
 const DEFAULT_TOLERANCE = 0.005;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
+
+const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
 
 /** What keeps a checked plant from being solved, or from being solved well. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
@@ -67,30 +73,33 @@ export function solveGrid(
   if (!(tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most)) {
     throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
   }
-  const isFixed = Object.keys(grid).length > 0;
-  const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed });
-  return isFixed
+
+  const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed({ grid }) });
+  return isFixed({ grid })
     ? solveOnFixedGrid(problem, fixedPlans(problem, grid), onGrid)
     : solveToTolerance(problem, tolerance, onGrid);
 }
 
-/** The cheapest policy for a plant. Throws a HedgelineError if there is none, or none is found. */
-export function solve(plant: Plant, options: SolveOptions = {}): Solution {
-  const warnings = solvingProblems(plant);
-  throwIfAnyError(warnings);
+/** A policy with the figures of its solve. */
+type Found = Omit<Solution, 'seconds'>;
 
-  const startMs = performance.now();
+/** Solves a plant that is all of one piece, or one part of a plant with `stockCount` stocks. */
+function solvePiece(
+  plant: Plant,
+  options: SolveOptions,
+  stockCount: number,
+  nextGrids: () => OnGrid,
+): Found {
   const modes = lumpedSpaceOf(plant).all();
-  const combinations = levelCombinations(plant);
+
   const tables: Table[] = [];
   let head: Omit<Policy, 'tables'> | undefined;
-  let [states, thresholdError] = [0, 0];
-  for (const [index, wears] of combinations.entries()) {
-    const result = solveGrid(frozenAt(plant, wears), options, (progress) =>
-      options.onProgress?.({ ...progress, part: index + 1, parts: combinations.length }),
-    );
-    // The first part has every machine new, as at the start, so it gives the policy's cost and axes.
-    head ??= { plant, ...costOf(result), axes: axesOf(plant, result) };
+  let states = 0;
+  const levelErrors: LevelError[][] = [];
+  for (const wears of levelCombinations(plant)) {
+    const result = solveGrid(frozenAt(plant, wears), options, nextGrids());
+    // The first solve has every machine new, as at the start, so it gives the policy's cost and axes.
+    head ??= { plant, ...costOf(result), axes: axesOf(plant, result, stockCount) };
     const tableOf = tableMaker(plant, head.axes, result);
     for (const [number, mode] of modes.entries()) {
       const isOwn = plant.machines.every(
@@ -99,10 +108,39 @@ export function solve(plant: Plant, options: SolveOptions = {}): Solution {
       if (isOwn) tables[number] = tableOf(mode);
     }
     states += result.finest.chain.stateCount;
-    thresholdError = Math.max(thresholdError, result.thresholdError);
+    levelErrors.push(result.levelErrors);
   }
-  const seconds = (performance.now() - startMs) / 1000;
   const policy = { ...head!, tables };
-  warnings.push(...needlessMaintenanceProblems(policy));
-  return { policy, states, seconds, thresholdError, warnings };
+  const met = errorsThatMatter(policy, levelErrors.flat());
+  return {
+    policy,
+    states,
+    thresholdError: summaryOf(met, plant.stocks.length),
+    warnings: [...unsettledLevelProblems(policy, met), ...needlessMaintenanceProblems(policy)],
+  };
+}
+
+/** The cheapest policy for a plant. Throws a HedgelineError if there is none, or none is found. */
+export function solve(plant: Plant, options: SolveOptions = {}): Solution {
+  const warnings = solvingProblems(plant);
+  throwIfAnyError(warnings);
+
+  const startMs = performance.now();
+  const parts = isFixed(options) ? null : partsOf(plant);
+  const pieces = parts?.map((part) => part.plant) ?? [plant];
+  const count = sum(pieces.map((piece) => levelCombinations(piece).length));
+  let started = 0;
+  const nextGrids = (): OnGrid => {
+    const part = ++started;
+    return (progress) => options.onProgress?.({ ...progress, part, parts: count });
+  };
+  const found = pieces.map((piece) => solvePiece(piece, options, plant.stocks.length, nextGrids));
+  const policies = found.map(({ policy }) => policy);
+  return {
+    policy: parts ? joinedPolicy(plant, parts, policies) : policies[0]!,
+    states: sum(found.map(({ states }) => states)),
+    seconds: (performance.now() - startMs) / 1000,
+    thresholdError: largest(found.map(({ thresholdError }) => thresholdError)),
+    warnings: [...warnings, ...found.flatMap((own) => own.warnings)],
+  };
 }

@@ -13,7 +13,7 @@ import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf } from '../thresholds/zoning.js';
 import { chargesUntilReturn } from './range.js';
 import type { GridResult, OnGrid } from './refinement.js';
-import { thresholdErrorOf } from './threshold-error.js';
+import { levelErrorsOf } from './threshold-error.js';
 
 const LEAST_LEVELS = 5;
 /** By the number of stocks: grids are coarsened until they have at most this many nodes. */
@@ -151,6 +151,6 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
     zonings,
     values: finest.values,
     error: Math.abs(finest.cost - coarse.cost) / (ratio - 1) + edgeCost,
-    thresholdError: thresholdErrorOf(finest.chain, zonings, zoningsOf(coarse, null, sound)),
+    levelErrors: levelErrorsOf(finest.chain, zonings, zoningsOf(coarse, null, sound)),
   };
 }

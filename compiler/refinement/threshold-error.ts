@@ -5,6 +5,7 @@ import { sectionOf, type Regions } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
 import { stepAt } from '../chain/grid.js';
+import { landmarksOf } from '../thresholds/landmarks.js';
 import type { Zoning } from '../thresholds/zoning.js';
 
 /**
@@ -13,13 +14,15 @@ import type { Zoning } from '../thresholds/zoning.js';
  */
 const UNSEEN_STEPS = 0.2;
 
-/** A few round levels of a stock, from empty to well stocked. */
-export function landmarksOf({ problem }: Chain, axis: number): number[] {
-  const { capacity, backlogCost } = problem.plant.stocks[axis]!;
-  const round = (level: number): number => Number(level.toPrecision(1));
-  const { shortestStop } = problem.scales.stocks[axis]!;
-  const full = Math.min(round(2 * shortestStop), capacity ?? Infinity);
-  return [backlogCost === null ? 0 : -round(shortestStop), round(full / 4), full];
+export interface LevelError {
+  /** The machine's name. */
+  machine: string;
+  /** The threshold's level along `axis`, and the other stock's level. */
+  axis: number;
+  level: number;
+  other: number;
+  /** As a share of the machine's levels in the same mode. */
+  error: number;
 }
 
 function changesIn(
@@ -73,27 +76,40 @@ function errorsOf(
   });
 }
 
-/**
- * The thresholds' error, relative to the levels in their mode. With one stock it is the largest
- * error. With two it is the 90th percentile, each stock's thresholds being read at the other's
- * landmarks. The largest would mislead there: where a switching curve runs nearly parallel to a
- * stock's axis, a tiny shift of the curve moves the threshold far.
- */
-export function thresholdErrorOf(chain: Chain, fine: Zoning[], coarse: Zoning[]): number {
+/** Each threshold's error. With two stocks, each stock's thresholds are read at the other's landmarks. */
+export function levelErrorsOf(chain: Chain, fine: Zoning[], coarse: Zoning[]): LevelError[] {
   const { plant, scales } = chain.problem;
   const highest = largest(fine.map(({ rates }) => rates.lines[0]!.thresholds.at(-1)?.level ?? 0));
-  const errors = plant.machines.map(controlledStockOf).flatMap((axis, machine) => {
-    const others = chain.dimensions > 1 ? landmarksOf(chain, 1 - axis) : [0];
-    const leastSize = chain.dimensions > 1 ? scales.stocks[axis]!.shortestStop : highest / 8;
+  const landmarks = chain.dimensions > 1 ? [0, 1].map((axis) => landmarksOf(chain, axis)) : [];
+  return plant.machines.map(controlledStockOf).flatMap((axis, machine) => {
+    const { name } = plant.machines[machine]!;
+    const size = (landmarks[axis]?.at(-1) ?? 0) / 2;
+    const leastSize =
+      chain.dimensions > 1 ? Math.max(size, scales.stocks[axis]!.shortestStop) : highest / 8;
     return fine.flatMap((zoning, mode) =>
-      others.flatMap((other) => {
+      (landmarks[1 - axis] ?? [0]).flatMap((other) => {
         const before = levelsOf(coarse[mode]!, machine, axis, other);
         return levelsOf(zoning, machine, axis, other).flatMap((levels, kind) =>
-          errorsOf(chain, axis, levels, before[kind]!, leastSize),
+          errorsOf(chain, axis, levels, before[kind]!, leastSize).map((error, index) => ({
+            machine: name,
+            axis,
+            level: levels[index]!,
+            other,
+            error,
+          })),
         );
       }),
     );
   });
-  if (chain.dimensions === 1) return largest(errors);
-  return errors.sort((a, b) => a - b)[Math.ceil(0.9 * errors.length) - 1] ?? 0;
+}
+
+/**
+ * One figure for all the errors: with one stock the largest, and with two the 90th percentile. The largest would
+ * mislead there: where a switching curve runs nearly parallel to a stock's axis, a tiny shift of the curve moves
+ * the threshold far.
+ */
+export function summaryOf(errors: LevelError[], dimensions: number): number {
+  const sizes = errors.map(({ error }) => error);
+  if (dimensions === 1) return largest(sizes);
+  return sizes.sort((a, b) => a - b)[Math.ceil(0.9 * sizes.length) - 1] ?? 0;
 }

@@ -11,9 +11,9 @@ import { roundToDigits } from '../../model/support/numbers.js';
 import { stepAt, type Range } from '../chain/grid.js';
 import { isPlannedPerLevel } from '../per-level.js';
 import { negligibleCost, type GridResult } from '../refinement/refinement.js';
-import { landmarksOf } from '../refinement/threshold-error.js';
+import { landmarksOf } from './landmarks.js';
 
-const COST_DIGITS = 8;
+export const COST_DIGITS = 8;
 /**
  * By the number of stocks: the spacing, in asinh(level/core), of the levels whose costs are saved.
  */
@@ -23,11 +23,12 @@ function costLevelsOf(
   { finest: { chain } }: GridResult,
   axis: number,
   { from, to }: Range,
+  stockCount: number,
 ): number[] {
   const { plant, scales } = chain.problem;
   if (plant.discount === null) return [];
   const { core } = scales.stocks[axis]!;
-  const spacing = COST_SPACINGS[chain.dimensions - 1]!;
+  const spacing = COST_SPACINGS[stockCount - 1]!;
   const stepsTo = (level: number): number =>
     Math.ceil(Math.asinh(Math.abs(level) / core) / spacing);
   const sideTo = (end: number, steps: number): number[] =>
@@ -57,7 +58,8 @@ function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: numbe
   return roundToDigits(DEADBAND_SHARE * Math.min(size, ceilingOf(plant.stocks[axis]!)), 2);
 }
 
-export function axesOf(plant: Plant, result: GridResult): Axis[] {
+/** `stockCount` is that of the whole plant, of which `plant` may be a part. */
+export function axesOf(plant: Plant, result: GridResult, stockCount: number): Axis[] {
   const { chain } = result.finest;
   return result.sound.map((range, axis) => {
     const { name, deadband } = chain.problem.plant.stocks[axis]!;
@@ -68,7 +70,7 @@ export function axesOf(plant: Plant, result: GridResult): Axis[] {
       step: roundToDigits(stepAt(chain.axes[axis]!.levels, 0), 3),
       deadband: deadband ?? defaultDeadband(result, axis),
       landmarks: landmarksOf(chain, axis),
-      costLevels: costLevelsOf(result, axis, range),
+      costLevels: costLevelsOf(result, axis, range, stockCount),
     };
   });
 }

@@ -75,7 +75,7 @@ function holdBetween(
 }
 
 /** The cost has a kink at 0, so a hedging point within one step of 0 is moved onto 0. */
-function snappedToZero(envelope: Envelope, along: Line): Line {
+export function snappedToZero(envelope: Envelope, along: Line): Line {
   const { levels } = envelope.hamiltonian.chain.axes[0];
   const zero = levels.indexOf(0);
   if (zero < 1 || zero > levels.length - 2) return along;
@@ -113,8 +113,7 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
 }
 
 /** Completes a traced line of the machines' rates with the choices exactly on its thresholds. */
-export function withHolds(envelope: Envelope, traced: Line): Line {
-  const along = snappedToZero(envelope, traced);
+export function withHolds(envelope: Envelope, along: Line): Line {
   along.thresholds.forEach((threshold, index) => {
     const [below, above] = [along.zones[index]!, along.zones[index + 1]!];
     if (!attracts(envelope, 0, below, above)) return;

@@ -5,9 +5,13 @@ import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/n
 import { stepAt, type Levels, type Range } from '../chain/grid.js';
 import type { Hamiltonian } from '../iteration/hamiltonian.js';
 import { Envelope, extendLine, LEVEL_DIGITS, type Choices, type Span } from './envelope.js';
+import { withHedgingPoints } from './hedging-points.js';
 
-/** Thresholds of the two grids that are more steps apart than this are taken to be unrelated. */
-const MOST_STEPS_MOVED = 12;
+/**
+ * Thresholds of the two grids are taken to be unrelated if they are further apart than this many steps, and than
+ * this share of the level. At a high load, the upwind scheme's diffusion moves a hedging point by many steps.
+ */
+const FURTHEST_MOVE = { steps: 12, share: 1 / 3 };
 
 export function spanOf(levels: Levels, range: Range | undefined): Span {
   if (!range) return { first: 0, last: 0 };
@@ -22,7 +26,10 @@ export function spanOf(levels: Levels, range: Range | undefined): Span {
  * is within a step of 0, or would cross 0, is kept within half a step of it.
  */
 function extrapolatedLevel(level: number, move: number, step: number): number {
-  if (!(Math.abs(move) <= MOST_STEPS_MOVED * step)) return level;
+  if (
+    !(Math.abs(move) <= Math.max(FURTHEST_MOVE.steps * step, FURTHEST_MOVE.share * Math.abs(level)))
+  )
+    return level;
   const isCaught = Math.abs(level) <= step || level * (level + move) < 0;
   return roundToDigits(
     isCaught ? clamp(level + move, -step / 2, step / 2) : level + move,
@@ -36,8 +43,8 @@ export class Tracer {
 
   constructor(
     private readonly fine: Hamiltonian,
-    /** The Hamiltonian of the grid with twice the step, or null for no extrapolation. */
-    private readonly coarse: Hamiltonian | null,
+    /** The grid with twice the step, and the share of a move that is still to come; null for no extrapolation. */
+    private readonly coarse: { hamiltonian: Hamiltonian; share: number } | null,
     private readonly sound: Range,
     private readonly mode: number,
     private readonly choices: Choices,
@@ -57,7 +64,7 @@ export class Tracer {
     // The coarse grid's line at the same level, or its two lines on either side.
     const earlier = [line >> 1, (line + 1) >> 1].map((index) => {
       if (!this.#coarseLines.has(index))
-        this.#coarseLines.set(index, this.#trace(this.coarse!, index));
+        this.#coarseLines.set(index, this.#trace(this.coarse!.hamiltonian, index));
       return this.#coarseLines.get(index)!;
     });
     const along: Line = { thresholds: [], zones: [traced.zones[0]!] };
@@ -67,7 +74,11 @@ export class Tracer {
         sum(earlier.map((other) => level - this.#nearest(other, change, level))) / earlier.length;
       extendLine(
         along,
-        extrapolatedLevel(level, move, stepAt(this.fine.chain.axes[0].levels, level)),
+        extrapolatedLevel(
+          level,
+          this.coarse!.share * move,
+          stepAt(this.fine.chain.axes[0].levels, level),
+        ),
         traced.zones[index + 1]!,
       );
     });
@@ -75,11 +86,14 @@ export class Tracer {
   }
 
   #trace(hamiltonian: Hamiltonian, line: number): Line {
-    const { axes, nodeCount } = hamiltonian.chain;
+    const { axes, nodeCount, dimensions } = hamiltonian.chain;
     const { first, last } = spanOf(axes[0].levels, this.sound);
     // The end nodes have a slope on one side only.
     const nodes = { first: Math.max(first, 1), last: Math.min(last, nodeCount - 2) };
-    return new Envelope(hamiltonian, this.mode, line, this.choices).trace(nodes);
+    const envelope = new Envelope(hamiltonian, this.mode, line, this.choices);
+    const traced = envelope.trace(nodes);
+    // Choices of upkeep all have the same drift, so only rates have hedging points.
+    return dimensions === 1 ? withHedgingPoints(envelope, traced) : traced;
   }
 
   /** The level of the line's threshold with this `change` that is nearest `level`, or Infinity. */

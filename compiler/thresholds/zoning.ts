@@ -1,18 +1,26 @@
 // Turns a grid's values into each mode's regions: the zones of stock levels in which each action is
 // cheapest.
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Table } from '../../model/policy/tables/policy.js';
 import type { Regions } from '../../model/policy/tables/regions.js';
+import { groupsOf } from '../chain/actions.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
-import { borderLine, withHolds } from './holding.js';
+import { borderLine, snappedToZero, withHolds } from './holding.js';
+import { monotoneLines } from './monotone.js';
 import { regionsOf } from './strips.js';
 import { spanOf, Tracer } from './tracing.js';
 
 /** One mode's actions and the regions in which they apply: a policy's table without its costs. */
 export type Zoning = Omit<Table, 'costs'>;
+
+/** The grid with twice the step, and the share of the change since that grid which is still to come. */
+export interface Coarser extends GridValues {
+  share: number;
+}
 
 /** Keeps only the actions that are chosen somewhere. */
 function withActions(
@@ -42,11 +50,15 @@ function withActions(
  * extrapolated. Changes of action outside the ranges `sound` are artefacts of the grid's edges, so
  * the outermost action inside a range continues beyond it.
  */
-export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Range[]): Zoning[] {
+export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range[]): Zoning[] {
   const { chain } = fine;
   const { plant, transitions } = chain.problem;
   const lines = spanOf(chain.axes[1].levels, sound[1]);
-  const hamiltonians = [new Hamiltonian(fine), coarse && new Hamiltonian(coarse)] as const;
+  const modes = lumpedSpaceOf(plant).all();
+  const hamiltonians = [
+    new Hamiltonian(fine),
+    coarse && { hamiltonian: new Hamiltonian(coarse), share: coarse.share },
+  ] as const;
   return transitions.modes.map(({ first, candidates, upkeep: digits }, mode) => {
     const rateChange = (below: number, above: number): string =>
       candidates[below]!.rates.map((from, machine) => {
@@ -55,8 +67,17 @@ export function zoningsOf(fine: GridValues, coarse: GridValues | null, sound: Ra
       }).join();
     const speeds = { first, count: candidates.length, stride: 1 };
     const tracer = new Tracer(...hamiltonians, sound[0]!, mode, speeds, rateChange);
+    const envelopes = Array.from({ length: lines.last - lines.first + 1 }, (_, index) =>
+      tracer.envelopeAt(lines.first + index),
+    );
+    const traced = envelopes.map((envelope) =>
+      snappedToZero(envelope, tracer.lineAt(envelope.line)),
+    );
+    const ordered = monotoneLines(envelopes, traced, groupsOf(plant, modes[mode]!), sound[0]!).map(
+      (along, index) => withHolds(envelopes[index]!, along),
+    );
     const rates = regionsOf(chain, lines, {
-      along: (line) => withHolds(tracer.envelopeAt(line), tracer.lineAt(line)),
+      along: (line) => ordered[line - lines.first]!,
       border: (line, lower, upper) => borderLine(tracer.envelopeAt(line), lower, upper),
     });
     const upkeep = plant.machines.map((_, machine) => {

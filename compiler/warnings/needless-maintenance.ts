@@ -1,13 +1,13 @@
 // Warns of a policy that asks for maintenance on a machine that is as new.
-import { definitionOf, wearLevels } from '../model/plant/automaton.js';
-import { lumpedSpaceOf } from '../model/plant/mode-space.js';
-import type { Machine } from '../model/plant/plant.js';
-import type { PlantProblem } from '../model/plant/problems.js';
-import { meanLives } from '../model/plant/wear.js';
-import type { Policy } from '../model/policy/tables/policy.js';
-import { piecesIn, type Point, type Regions } from '../model/policy/tables/regions.js';
-import { visitsOf } from '../model/policy/tables/visits/visits.js';
-import { kindsOf } from '../model/words/machines.js';
+import { definitionOf, wearLevels } from '../../model/plant/automaton.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
+import type { Machine } from '../../model/plant/plant.js';
+import type { PlantProblem } from '../../model/plant/problems.js';
+import { meanLives } from '../../model/plant/wear.js';
+import type { Policy } from '../../model/policy/tables/policy.js';
+import { piecesIn, type Point, type Regions } from '../../model/policy/tables/regions.js';
+import { visitsOf } from '../../model/policy/tables/visits/visits.js';
+import { kindsOf } from '../../model/words/machines.js';
 
 /** A wear level whose mean life is at least this share of a new machine's is no worse than new. */
 const AS_NEW = 0.999;

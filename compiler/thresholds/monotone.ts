@@ -1,0 +1,188 @@
+// Holds traced thresholds to the order that an optimal policy is known to have (Veatch and Wein, 1994).
+// A machine that is stopped stays stopped with more of any stock, except the stock that it takes from.
+// The tracing alone can break that order where two actions all but tie, as at an empty buffer, or where
+// the steps along one stock dwarf the whole of the other.
+import { effectOn, inputStocksOf } from '../../model/plant/flows.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { Action } from '../../model/policy/tables/policy.js';
+import { zoneAt, type Line } from '../../model/policy/tables/regions.js';
+import { countAtOrBelow, sum } from '../../model/support/numbers.js';
+import type { Problem } from '../chain/chain.js';
+import type { Levels, Range } from '../chain/grid.js';
+import { extendLine, type Envelope } from './envelope.js';
+
+/** Machines that move the stocks in the same direction, and the level on each line at which the last stops. */
+interface Group {
+  machines: number[];
+  /** 1 if the group runs below its level of the first stock, and -1 if above. */
+  side: number;
+  /** By line: the level, times `side`. */
+  stops: number[];
+}
+
+const runs = (machines: number[], { rates }: Action): boolean =>
+  machines.some((machine) => rates[machine]! > 0);
+
+const sideOf = ({ machines }: Plant, group: number[], axis: number): number =>
+  effectOn(axis, machines[group[0]!]!) < 0 ? -1 : 1;
+
+/**
+ * The one level, times `side`, that best divides a line into running and stopped: that which contradicts
+ * the fewest nodes. `running` is by zone.
+ */
+function stopLevelOf(
+  { thresholds }: Line,
+  running: boolean[],
+  side: number,
+  levels: Levels,
+): number {
+  const ends = [-Infinity, ...thresholds.map(({ level }) => level), Infinity];
+  const zones = running.map((isRunning, zone) => ({
+    isRunning,
+    end: side > 0 ? ends[zone + 1]! : -ends[zone]!,
+    // A zone between two nodes still counts for a little.
+    nodes: countAtOrBelow(levels, ends[zone + 1]!) - countAtOrBelow(levels, ends[zone]!) + 0.5,
+  }));
+  let [best, bestScore, score] = [-Infinity, 0, 0];
+  for (const { isRunning, end, nodes } of side > 0 ? zones : zones.toReversed()) {
+    score += isRunning ? nodes : -nodes;
+    if (score > bestScore) [best, bestScore] = [end, score];
+  }
+  return best;
+}
+
+/** The ascending values nearest to `values`, by pooling neighbours that are out of order at their median. */
+function ascending(values: number[]): number[] {
+  const pools: number[][] = [];
+  const medianOf = (pool: number[]): number => pool[pool.length >> 1]!;
+  for (const value of values) {
+    let pool = [value];
+    while (pools.length > 0 && medianOf(pools.at(-1)!) > medianOf(pool))
+      pool = [...pools.pop()!, ...pool].sort((a, b) => (a < b ? -1 : Number(a > b)));
+    pools.push(pool);
+  }
+  return pools.flatMap((pool) => pool.map(() => medianOf(pool)));
+}
+
+/**
+ * The level of the first stock below which a group surely runs. An item made now ends a backlog sooner than
+ * an item made later, unless its input has another use, or a discount rewards putting off the upkeep. Beside
+ * another supplier, a group with no input may still leave a small backlog to that supplier.
+ */
+function surelyRunsBelow({ plant, scales }: Problem, group: number[], sound: Range): number {
+  const { machines, stocks, discount } = plant;
+  const own = machines[group[0]!]!;
+  const [input] = inputStocksOf(own);
+  const rivals = machines.filter((machine) =>
+    input === undefined
+      ? effectOn(0, machine) > 0 && inputStocksOf(machine).length > 0
+      : effectOn(input, machine) < 0 && effectOn(0, machine) > effectOn(0, own),
+  );
+  const interest = ((discount ?? 0) * scales.upkeepCostRate) / scales.stocks[0]!.flow;
+  if (effectOn(0, own) <= 0 || 2 * interest > stocks[0]!.backlogCost!) return -Infinity;
+  if (input === undefined) return rivals.length > 0 ? sound.from : 0;
+  return rivals.length > 0 || stocks[input]!.backlogCost !== null ? -Infinity : 0;
+}
+
+/** What the groups are to do in one zone. */
+interface Orders {
+  /** The groups that may run, and those of them that must reach the top of their slowest band if they can. */
+  allowed: Group[];
+  urged: Group[];
+}
+
+/** The choice that meets the orders best. A tie goes to the fewest changes from `traced`, and then to the cost. */
+function choiceFor(
+  envelope: Envelope,
+  level: number,
+  traced: Action,
+  { allowed, urged }: Orders,
+): number {
+  const { plant, transitions } = envelope.hamiltonian.chain.problem;
+  const { candidates } = transitions.modes[envelope.mode]!;
+  const [mayRun, mustRun] = [allowed, urged].map((groups) =>
+    groups.flatMap(({ machines }) => machines),
+  );
+  const effortOf = (machine: number, rate: number): number =>
+    Math.min(1, rate / plant.machines[machine]!.speeds.find(({ upTo }) => upTo > 0)!.upTo);
+  const options = envelope.costsAt(level).flatMap((cost, choice) => {
+    const { rates } = candidates[choice]!;
+    if (cost === Infinity || rates.some((rate, machine) => rate > 0 && !mayRun!.includes(machine)))
+      return [];
+    const effort = sum(mustRun!.map((machine) => effortOf(machine, rates[machine]!)));
+    const changes = rates.filter((rate, machine) => rate !== traced.rates[machine]).length;
+    return [{ choice, cost, effort, changes }];
+  });
+  options.sort((a, b) => b.effort - a.effort || a.changes - b.changes || a.cost - b.cost);
+  return options[0]?.choice ?? 0;
+}
+
+function lineWith(
+  envelope: Envelope,
+  traced: Line,
+  groups: Group[],
+  index: number,
+  sound: Range,
+): Line {
+  const { axes, problem } = envelope.hamiltonian.chain;
+  const { candidates } = problem.transitions.modes[envelope.mode]!;
+  // On the second stock's floor or capacity, a group may be throttled to hold the stock there, unless it runs on
+  // the next line inward too.
+  const inward = axes[1].limits[envelope.line] ? (index === 0 ? 1 : index - 1) : index;
+  const stops = groups.flatMap(({ side, stops }) => [side * stops[index]!, side * stops[inward]!]);
+  const levels = [...new Set([...traced.thresholds.map(({ level }) => level), ...stops])]
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  const choiceIn = (from: number, to = Infinity): number => {
+    const runningOn = (line: number): Group[] =>
+      groups.filter(({ side, stops }) => (side > 0 ? from < stops[line]! : -from <= stops[line]!));
+    const allowed = runningOn(index);
+    const choice = traced.zones[zoneAt(traced, from)]!;
+    const action = candidates[choice]!;
+    const isInOrder = groups.every(
+      (group) => runs(group.machines, action) === allowed.includes(group),
+    );
+    if (isInOrder && (inward === index || action.holds.length === 0)) return choice;
+    const urged = runningOn(inward).filter((group) => allowed.includes(group));
+    const middle = (Math.max(from, sound.from) + Math.min(to, sound.to)) / 2;
+    return choiceFor(envelope, middle, action, { allowed, urged });
+  };
+  const along: Line = { thresholds: [], zones: [choiceIn(-Infinity, levels[0])] };
+  levels.forEach((level, at) => extendLine(along, level, choiceIn(level, levels[at + 1])));
+  return along;
+}
+
+/**
+ * The lines `traced`, changed where they break the order. They are consecutive lines of one mode, each with
+ * its envelope; `members` are the machines of each group.
+ */
+export function monotoneLines(
+  envelopes: Envelope[],
+  traced: Line[],
+  members: number[][],
+  sound: Range,
+): Line[] {
+  const { problem, axes } = envelopes[0]!.hamiltonian.chain;
+  const { candidates } = problem.transitions.modes[envelopes[0]!.mode]!;
+  const groups = members.map((machines): Group => {
+    const [side, across] = [0, 1].map((axis) => sideOf(problem.plant, machines, axis)) as [
+      number,
+      number,
+    ];
+    const least = surelyRunsBelow(problem, machines, sound);
+    const stops = traced.map((along) => {
+      const running = along.zones.map((choice) => runs(machines, candidates[choice]!));
+      // Where the group surely runs, the tracing has no say.
+      const lowest = zoneAt(along, least);
+      const rest = { thresholds: along.thresholds.slice(lowest), zones: along.zones.slice(lowest) };
+      const nodes = axes[0].levels.filter((level) => level >= least);
+      return Math.max(least, stopLevelOf(rest, running.slice(lowest), side, nodes));
+    });
+    return {
+      machines,
+      side,
+      stops: across < 0 ? ascending(stops) : ascending(stops.toReversed()).reverse(),
+    };
+  });
+  return traced.map((along, index) => lineWith(envelopes[index]!, along, groups, index, sound));
+}
