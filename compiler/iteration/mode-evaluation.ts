@@ -4,7 +4,7 @@ import type { Chain } from '../chain/chain.js';
 import { CoarseLevel } from '../linear/modes/coarse-level.js';
 import { newRows, type Rows } from '../linear/modes/mode-generator.js';
 import { ModeSolver } from '../linear/modes/mode-solver.js';
-import { PolicyRuns, usualRatesOf } from '../linear/modes/policy-runs.js';
+import { PolicyRuns } from '../linear/modes/policy-runs.js';
 import { discountsOf, refuseInaccurate, weightAt, type PolicyEvaluation } from './evaluation.js';
 
 /**
@@ -79,7 +79,7 @@ export class ModeEvaluation implements PolicyEvaluation {
     this.#weights = chain.axes[0].levels.map((_, node) => weightAt(chain, 0, node));
     this.#solver = new ModeSolver(
       generator,
-      new CoarseLevel(generator, usualRatesOf(transitions), safe),
+      new CoarseLevel(generator, this.#policy.usualRates(), safe),
       { node: this.#referenceNode, time: scales.time },
       this.#weights,
     );

@@ -6,7 +6,7 @@ import { problemOf } from '../../compiler/chain/problem.js';
 import { Hamiltonian } from '../../compiler/iteration/hamiltonian.js';
 import { solveChain } from '../../compiler/iteration/policy-iteration.js';
 import { groupsOf } from '../../compiler/linear/modes/aggregation.js';
-import { usualRatesOf, PolicyRuns } from '../../compiler/linear/modes/policy-runs.js';
+import { PolicyRuns } from '../../compiler/linear/modes/policy-runs.js';
 import { fixedPlans } from '../../compiler/refinement/fixed-grid.js';
 import { zoningsOf } from '../../compiler/thresholds/zoning.js';
 import { parsePlant } from '../../dsl/check/plant.js';
@@ -46,9 +46,8 @@ describe('time scales that differ by 500,000', () => {
   );
 
   it('have their jams merged first, and no modes that differ in anything slower', () => {
-    const chain = chainOf('', false);
-    const { targets } = new PolicyRuns(chain).generator;
-    expect(groupsOf(targets, usualRatesOf(chain.problem.transitions))).toEqual(
+    const policy = new PolicyRuns(chainOf('', false));
+    expect(groupsOf(policy.generator.targets, policy.usualRates())).toEqual(
       Array.from({ length: 9 }, (_, group) => [0, 1, 2, 3].map((jams) => 4 * group + jams)),
     );
   });

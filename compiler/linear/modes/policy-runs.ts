@@ -1,6 +1,5 @@
 // A chain's policy as runs of nodes with one action, and the residual of its equation.
 import type { Chain } from '../../chain/chain.js';
-import type { Transitions } from '../../chain/transitions.js';
 import { modeGeneratorOf, type ModeGenerator, type Rows, Run } from './mode-generator.js';
 
 /** By mode: the nodes at which its action changes. */
@@ -13,18 +12,6 @@ function changesIn(choices: Int32Array, modeCount: number): number[][] {
   return changes;
 }
 
-/** By mode, then jump: its highest rate while no upkeep is asked for. */
-export function usualRatesOf({ modes, jumpsPerMode, jumpRates }: Transitions): Float64Array[] {
-  return modes.map(({ first, candidates }) => {
-    const rates = new Float64Array(jumpsPerMode);
-    for (let action = first; action < first + candidates.length; action++) {
-      for (let jump = 0; jump < jumpsPerMode; jump++)
-        rates[jump] = Math.max(rates[jump]!, jumpRates[action * jumpsPerMode + jump]!);
-    }
-    return rates;
-  });
-}
-
 export class PolicyRuns {
   readonly generator: ModeGenerator;
   /** By mode, then run. */
@@ -34,7 +21,12 @@ export class PolicyRuns {
     const { modes, targets, jumpsPerMode } = chain.problem.transitions;
     this.generator = modeGeneratorOf(
       chain.axes[0],
-      modes.map((_, mode) => [...targets.subarray(mode * jumpsPerMode, (mode + 1) * jumpsPerMode)]),
+      // Identical machines' jumps lead to the same mode, and count as one jump here.
+      modes.map((_, mode) =>
+        [...new Set(targets.subarray(mode * jumpsPerMode, (mode + 1) * jumpsPerMode))].filter(
+          (target) => target !== mode,
+        ),
+      ),
     );
     this.#actions = modes.map(() => []);
   }
@@ -52,15 +44,34 @@ export class PolicyRuns {
       if (ends.every(isKnown)) return;
       this.#actions[mode] = actions;
       runs[mode] = ends.map((end, at) =>
-        this.#runOf(actions[at]!, at > 0 ? ends[at - 1]! : 0, end),
+        this.#runOf(mode, actions[at]!, at > 0 ? ends[at - 1]! : 0, end),
       );
     });
   }
 
-  #runOf(action: number, from: number, to: number): Run {
-    const { drifts, jumpRates, jumpsPerMode } = this.chain.problem.transitions;
-    const drift = drifts[0][action]!;
-    const rates = jumpRates.subarray(action * jumpsPerMode, (action + 1) * jumpsPerMode);
+  /** By mode, then jump: its highest rate while no upkeep is asked for. */
+  usualRates(): Float64Array[] {
+    return this.chain.problem.transitions.modes.map(({ first, candidates }, mode) =>
+      candidates
+        .map((_, candidate) => this.#ratesOf(mode, first + candidate))
+        .reduce((highest, rates) => highest.map((rate, jump) => Math.max(rate, rates[jump]!))),
+    );
+  }
+
+  #ratesOf(mode: number, action: number): Float64Array {
+    const { targets, jumpRates, jumpsPerMode } = this.chain.problem.transitions;
+    const distinct = this.generator.targets[mode]!;
+    const rates = new Float64Array(distinct.length);
+    for (let jump = 0; jump < jumpsPerMode; jump++) {
+      const at = distinct.indexOf(targets[mode * jumpsPerMode + jump]!);
+      if (at >= 0) rates[at]! += jumpRates[action * jumpsPerMode + jump]!;
+    }
+    return rates;
+  }
+
+  #runOf(mode: number, action: number, from: number, to: number): Run {
+    const drift = this.chain.problem.transitions.drifts[0][action]!;
+    const rates = this.#ratesOf(mode, action);
     return new Run(from, to, rates).moving(Math.max(0, drift), Math.max(0, -drift), 0);
   }
 
