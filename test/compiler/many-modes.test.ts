@@ -8,7 +8,7 @@ import { solveChain } from '../../compiler/iteration/policy-iteration.js';
 import { groupsOf } from '../../compiler/linear/modes/aggregation.js';
 import { PolicyRuns } from '../../compiler/linear/modes/policy-runs.js';
 import { fixedPlans } from '../../compiler/refinement/fixed-grid.js';
-import { zoningsOf } from '../../compiler/thresholds/zoning.js';
+import { Envelope } from '../../compiler/thresholds/envelope.js';
 import { parsePlant } from '../../dsl/check/plant.js';
 
 /** Jams of seconds beside wear of months: 2 × 2 × 3 × 3 modes. */
@@ -73,11 +73,19 @@ describe('looking at only some nodes', () => {
   });
 
   it('finds the thresholds that a look at every node finds', () => {
-    const sound = [{ from: -60_000, to: 60_000 }];
+    const traced = (hamiltonian: Hamiltonian) =>
+      chain.problem.transitions.modes.flatMap(({ first, candidates, upkeep }, mode) =>
+        [{ count: candidates.length, stride: 1 }, ...upkeep].map(({ count, stride }) =>
+          new Envelope(hamiltonian, mode, 0, { first, count, stride }).trace({
+            first: 1,
+            last: chain.nodeCount - 2,
+          }),
+        ),
+      );
     // A chain with no policy offers no runs to skip.
     const unsolved = new Chain(chain.problem, [chain.axes[0]]);
-    expect(zoningsOf(solution, null, sound)).toEqual(
-      zoningsOf({ chain: unsolved, values }, null, sound),
+    expect(traced(new Hamiltonian(solution))).toEqual(
+      traced(new Hamiltonian({ chain: unsolved, values })),
     );
   });
 });
