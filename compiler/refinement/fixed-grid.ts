@@ -22,6 +22,7 @@ const COARSEST_NODES = [100, 400];
  * With one stock and more levels than this, each coarser grid keeps a quarter of them, not half.
  */
 const LONG_LINE = 200;
+const SETTLED_NODES = 4;
 /**
  * By the number of stocks: the accuracy of the coarser grids, and of the last. Nothing is
  * so the last grid needs only the digits that are printed. But one stock can have so
@@ -33,15 +34,15 @@ const ACCURACIES: { coarse: Accuracy; last: Accuracy }[] = [
 ];
 
 /**
- * With one stock, moving a threshold by one of n nodes changes the values by about 1/n² of their size. A
- * coarser grid need be no more accurate than that.
+ * With one stock, moving a threshold by k of n nodes changes the values by about (k/n)² of their size. A
+ * coarser grid may stop once its thresholds move by no more than `SETTLED_NODES`.
  */
 function coarseAccuracyOf(rung: AxisPlan[]): Accuracy {
   const { coarse } = ACCURACIES[rung.length - 1]!;
-  const oneNode = rung.length > 1 ? 0 : rung[0]!.levels.length ** -2;
+  const slight = rung.length > 1 ? 0 : (SETTLED_NODES / rung[0]!.levels.length) ** 2;
   return {
-    noDifference: Math.max(coarse.noDifference, oneNode),
-    aim: Math.max(coarse.aim, oneNode / 10),
+    noDifference: Math.max(coarse.noDifference, slight),
+    aim: Math.max(coarse.aim, slight / 100),
   };
 }
 
