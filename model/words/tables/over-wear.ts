@@ -1,8 +1,10 @@
 // The rules of a plant with many wear levels in brief: modes that differ only in wear make one case.
+import { rankOf } from '../../plant/automaton.js';
 import type { Mode } from '../../plant/modes.js';
 import type { Plant } from '../../plant/plant.js';
 import { listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
+import { kindsOf } from '../machines.js';
 import { describeCase, describeWear } from '../modes.js';
 import { textOf, type Clause } from './clause.js';
 import type { ClausesOfMode } from './clauses.js';
@@ -49,30 +51,56 @@ function conditionOf(plant: Plant, own: Mode[], all: Mode[]): string {
   return words.length > 0 ? `${words.join(' ')}, ` : '';
 }
 
+/** A case's clauses. Of identical machines in the same state, the first one's upkeep stands for all. */
+function clausesOfCase(plant: Plant, own: ClausesOfMode[], identical: number[][]): string[] {
+  const modes = own.map(({ mode }) => mode);
+  const peers = identical.flatMap((members) =>
+    groupedBy(members, (member) => modes[0]!.machines[member]!.status),
+  );
+  const instances = own.flatMap(({ mode, clauses }) => clauses.map((clause) => ({ clause, mode })));
+  return groupedBy(instances, ({ clause }) => clause.upkeepOf ?? -1)
+    .sort(([a], [b]) => (a!.clause.upkeepOf ?? -1) - (b!.clause.upkeepOf ?? -1))
+    .flatMap((ofOne) => {
+      const machine = ofOne[0]!.clause.upkeepOf ?? -1;
+      const [first = machine, ...others] = peers.find((members) => members.includes(machine)) ?? [];
+      if (first !== machine) return [];
+      return [
+        ...groupedBy(ofOne, ({ clause }) => clause.form).map(
+          (same) =>
+            conditionOf(
+              plant,
+              same.map(({ mode }) => mode),
+              modes,
+            ) + spanning(same),
+        ),
+        ...(others.length > 0
+          ? [`likewise for ${listOf(others.map((other) => plant.machines[other]!.name))}`]
+          : []),
+      ];
+    });
+}
+
+/** Identical machines that wear have modes of their own. Of cases that differ only in which one is stopped, one is given. */
 export function describeOverWear(
   plant: Plant,
   byMode: ClausesOfMode[],
 ): { title: string; clauses: string[] }[] {
-  return groupedBy(byMode, ({ mode }) =>
+  const identical = kindsOf(plant).flatMap(({ machine, members }) =>
+    machine.wear ? [members] : [],
+  );
+  const isInOrder = ({ mode: { machines } }: ClausesOfMode): boolean =>
+    identical.every((members) =>
+      members
+        .slice(1)
+        .every(
+          (member, at) =>
+            rankOf(machines[members[at]!]!.status) <= rankOf(machines[member]!.status),
+        ),
+    );
+  return groupedBy(byMode.filter(isInOrder), ({ mode }) =>
     [...mode.machines.map(({ status }) => status), ...mode.regimes].join(),
-  ).map((own) => {
-    const modes = own.map(({ mode }) => mode);
-    const instances = own.flatMap(({ mode, clauses }) =>
-      clauses.map((clause) => ({ clause, mode })),
-    );
-    const forms = groupedBy(instances, ({ clause }) => clause.form).sort(
-      ([a], [b]) => (a!.clause.upkeepOf ?? -1) - (b!.clause.upkeepOf ?? -1),
-    );
-    return {
-      title: describeCase(plant, modes[0]!, 'counted', []),
-      clauses: forms.map(
-        (same) =>
-          conditionOf(
-            plant,
-            same.map(({ mode }) => mode),
-            modes,
-          ) + spanning(same),
-      ),
-    };
-  });
+  ).map((own) => ({
+    title: describeCase(plant, own[0]!.mode, 'counted', []),
+    clauses: clausesOfCase(plant, own, identical),
+  }));
 }

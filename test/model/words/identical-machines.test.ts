@@ -99,3 +99,15 @@ it('names machines once in a rule, where it treats them alike', () => {
     'each of 5 looms runs full below 8 cloth, then stops',
   ]);
 });
+
+it('gives one case for identical machines that wear, whichever of them is down', () => {
+  const press = `max_rate: 1/h, mttr: 2 h
+    wear { shape: 3, scale: 60 h, repair_efficiency: 20%, levels: 2 }
+    maintenance { requested_rate: 1/h, duration: 1 h, from_wear: 2 }`;
+  const solution = solve(plantOf(2.2, [[numbered('press', 3), press]]), { tolerance: 0.2 });
+  const words = solutionInWords(solution, false);
+  expect(words.match(/^\S.* down(?=:)/gm)).toEqual(['press3 down', 'press2 and press3 down']);
+  expect(words).toMatch(/^all up: each of 3 presses runs full below [\d.]+…[\d.]+ cloth/m);
+  expect(words).toMatch(/maintenance of press1 is .*;\n +likewise for press2 and press3$/m);
+  expect(words).not.toContain('maintenance of press2');
+});

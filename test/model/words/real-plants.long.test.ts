@@ -44,7 +44,7 @@ it('two wearing presses have short rules, whose ranges are those of all wear lev
   expectTwinWithin(solution.policy);
   const words = solutionInWords(solution, false);
   expect(words.split('\n').length).toBeLessThan(45);
-  expect(words).not.toMatch(/-\d{3},\d{3}|more cases/);
+  expect(words).not.toMatch(/below -[\d,]{6}|more cases/);
 
   const numberOf = (text: string) => Number(text.replaceAll(',', ''));
   const stops = describePolicy(solution.policy)

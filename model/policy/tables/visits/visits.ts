@@ -7,8 +7,10 @@ import { samplePath, type SamplePath } from './sample-path.js';
 
 /** The plant practically never visits levels beyond which it spends less than this share of its time. */
 const NEVER = 1e-6;
-/** Fewer points of the path say nothing of a tail. */
-const FEWEST_POINTS = 10;
+/** A tail starts where about this share of the time lies further out. */
+const TAIL_SHARE = 0.1;
+/** Fewer points of the path may all belong to one excursion, and say little of a tail. */
+const FEWEST_POINTS = 30;
 const FEWEST_POINTS_IN_A_STRIP = 300;
 
 export type Span = [lowest: number, highest: number];
@@ -27,7 +29,7 @@ function tailEnd(
 ): number {
   let total = 0;
   for (const duration of durations) total += duration;
-  let [end, centre] = [-Infinity, 0];
+  let [end, centre, root] = [-Infinity, 0, 0];
   for (let beyond = points, from = -Infinity; beyond.length >= FEWEST_POINTS;) {
     let [time, moment] = [0, 0];
     for (const point of beyond) {
@@ -37,12 +39,13 @@ function tailEnd(
     const mean = moment / time;
     if (from === -Infinity) centre = mean;
     else end = Math.max(end, from + (mean - from) * Math.log(time / total / NEVER));
+    if (time > TAIL_SHARE * total) root = mean;
     const further = beyond.filter((point) => sign * levels[point]! > mean);
     if (further.length === beyond.length) break;
     [beyond, from] = [further, mean];
   }
-  // A short path may show little of a longer tail, so the end is at least twice as far out as the path went.
-  for (const point of points) end = Math.max(end, 2 * sign * levels[point]! - centre);
+  // A short path may show little of a longer tail, so the end is at least twice as far into it as the path went.
+  for (const point of points) end = Math.max(end, 2 * sign * levels[point]! - root);
   // The start comes only once, so half the tail's length from there is enough.
   return sign * Math.max(end, sign * start + (end - centre) / 2);
 }
