@@ -95,23 +95,18 @@ export function thresholdsVisited(policy: Policy, state: PlantState): Threshold[
   );
 }
 
-/** An axis's landmarks, with any that the plant never visits moved to a round level that it does. */
+/** An axis's landmarks, with any that the stock cannot reach lowered to a round level that it can. */
 export function landmarksVisited(policy: Policy, axis: number): number[] {
   const landmarks = policy.axes[axis]?.landmarks;
   if (!landmarks) return [0];
-  const visits = visitsOf(policy);
-  const moved = landmarks.map((level) => {
-    if (visits.has(axis, level)) return level;
-    const end = clamp(level, ...visits.spanOf(axis));
-    return visits.has(axis, towardZero(end)) ? towardZero(end) : end;
-  });
-  return [...new Set(moved)];
+  const reach = visitsOf(policy).reachOf(axis);
+  return [...new Set(landmarks.map((level) => (level > reach ? roundedDown(reach) : level)))];
 }
 
-function towardZero(level: number): number {
+function roundedDown(level: number): number {
   if (level === 0) return 0;
   const unit = 10 ** Math.floor(Math.log10(Math.abs(level)));
-  return roundToDigits(Math.trunc(level / unit) * unit, 1);
+  return roundToDigits(Math.floor(level / unit) * unit, 1);
 }
 
 /** The levels of the first stock at which a mode's words have a change. */

@@ -22,7 +22,9 @@ export interface SamplePath {
   modes: Set<number>;
 }
 
-const JUMPS = 10_000;
+/** A path grows with the number of machines, whose deepest backlogs need many of them down at once. */
+const jumpsFor = ({ machines }: Plant): number => 2500 * Math.max(machines.length, 4);
+
 /** Stocks that circle a corner of the table are left there once the second has turned back so often in a mode. */
 const MOST_TURNS_IN_A_MODE = 3;
 const MOST_STRIDES_IN_A_MODE = 200;
@@ -102,7 +104,8 @@ function pathAt(
   const counts = new Map<string, number>();
   let [first, second] = pointOf(policy, initialState(plant).levels);
   let station = stationAt(0);
-  for (let made = 0, strides = 0, turns = 0, heading = 0; made < JUMPS;) {
+  const length = jumpsFor(plant);
+  for (let made = 0, strides = 0, turns = 0, heading = 0; made < length;) {
     const stride = station.flow.strideFrom(first, second);
     if (stride.across * heading < 0) turns++;
     heading = stride.across || heading;
@@ -150,10 +153,10 @@ export function samplePath(policy: Policy): SamplePath | null {
   const rates = [...cycleRatesOf(policy.plant, lumpedSpaceOf(policy.plant).groups)].filter(
     ([, rate]) => rate > 0,
   );
-  const paces = new Map<string, number>();
+  const [paces, length] = [new Map<string, number>(), jumpsFor(policy.plant)];
   for (let attempt = 0; attempt < MOST_PATHS; attempt++) {
     const { counts, ...path } = pathAt(policy, paces);
-    if (sum([...counts.values()]) < JUMPS) return null;
+    if (sum([...counts.values()]) < length) return null;
     const rarest = Math.min(
       ...rates
         .filter(([cycle]) => (counts.get(cycle) ?? 0) < 2 * FEWEST_OF_A_CYCLE)
@@ -163,7 +166,7 @@ export function samplePath(policy: Policy): SamplePath | null {
     if (shortfall <= 1) return path;
     // The next path should last `2 * shortfall` times as long, with an equal share of its jumps for each cycle.
     for (const [cycle, count] of counts) {
-      const pace = JUMPS / counts.size / (2 * shortfall * count);
+      const pace = length / counts.size / (2 * shortfall * count);
       paces.set(cycle, (paces.get(cycle) ?? 1) * Math.min(1, pace));
     }
   }

@@ -60,8 +60,9 @@ export class Visits {
 
   /** Whether the plant visits a level of an axis, at any level of the other axis or near the level `other`. */
   has(axis: number, level: number, other?: number): boolean {
-    if (level > this.#reachOf(axis)) return false;
-    if (level >= this.#stockOf(axis).initial && this.#isReachEnough(axis)) return true;
+    if (level > this.reachOf(axis)) return false;
+    const [low, high] = this.#coreOf(axis);
+    if (level >= low && level <= high) return true;
     const [lowest, highest] = this.spanOf(axis, other);
     return level >= lowest && level <= highest;
   }
@@ -87,13 +88,21 @@ export class Visits {
     return this.policy.plant.stocks[this.policy.axes[axis]!.stock]!;
   }
 
-  #reachOf(axis: number): number {
+  /** The highest level that the stock can come to at all. */
+  reachOf(axis: number): number {
     return (this.#reach[axis] ??= highestReachable(this.policy, axis));
   }
 
-  /** A single stock rises to its highest hedging point, unless an inflow can lift it further. */
-  #isReachEnough(axis: number): boolean {
-    return this.policy.axes.length === 1 && this.#reachOf(axis) < Infinity;
+  /**
+   * The levels that count as visited without a path: the initial level, and the landmarks, which are a stop or two
+   * from 0. A single stock also rises to its highest hedging point, unless an inflow can lift it further.
+   */
+  #coreOf(axis: number): Span {
+    const { axes } = this.policy;
+    const levels = [this.#stockOf(axis).initial, ...axes[axis]!.landmarks];
+    const reach = this.reachOf(axis);
+    const isReached = axes.length === 1 && reach < Infinity;
+    return [Math.min(...levels), isReached ? reach : Math.min(reach, Math.max(...levels))];
   }
 
   /** A strip is the levels of an axis that are nearest to one of its landmarks; -1 if there is no such axis. */
@@ -104,7 +113,7 @@ export class Visits {
 
   #estimate(axis: number, strip: number): Span {
     const stock = this.#stockOf(axis);
-    const [lowest, highest] = strip < 0 ? [floorOf(stock), this.#reachOf(axis)] : this.spanOf(axis);
+    const [lowest, highest] = strip < 0 ? [floorOf(stock), this.reachOf(axis)] : this.spanOf(axis);
     const path = this.#sample();
     if (!path) return [lowest, highest];
     const { levels, durations } = path;
@@ -114,9 +123,10 @@ export class Visits {
     if (points.length < FEWEST_POINTS_IN_A_STRIP) return [lowest, highest];
     const endTo = (sign: number): number =>
       tailEnd(levels[axis]!, durations, points, sign, stock.initial);
+    const [low, high] = this.#coreOf(axis);
     return [
-      Math.max(lowest, Math.min(endTo(-1), stock.initial)),
-      this.#isReachEnough(axis) ? highest : Math.min(highest, Math.max(endTo(1), stock.initial)),
+      low === lowest ? low : Math.max(lowest, Math.min(endTo(-1), low)),
+      high === highest ? high : Math.min(highest, Math.max(endTo(1), high)),
     ];
   }
 }
