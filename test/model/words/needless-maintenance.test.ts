@@ -1,6 +1,6 @@
 // The warning of maintenance on a machine that is as new.
 import { expect, it } from 'vitest';
-import { needlessMaintenanceProblems } from '../../../compiler/needless-maintenance.js';
+import { needlessMaintenanceProblems } from '../../../compiler/warnings/needless-maintenance.js';
 import { parsePlant, solve, trace } from '../../../index.js';
 import { edited, exampleText, tinyPlant } from '../../support/plants.js';
 
