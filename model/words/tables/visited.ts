@@ -126,12 +126,13 @@ export function levelsSaid(policy: Policy, state: PlantState): number[] {
 
 /** The sentence that goes with words that leave something out. */
 export function describeLeftOut(policy: Policy): string {
+  const about = (level: number): string => `about ${formatNumber(roundToDigits(level, 2))}`;
   const beyond = policy.axes.flatMap(({ stock }, axis) => {
     const own = policy.plant.stocks[stock]!;
     const [lowest, highest] = visitsOf(policy).spanOf(axis);
     const ends = [
-      ...(lowest > floorOf(own) ? [`below about ${formatNumber(roundToDigits(lowest, 2))}`] : []),
-      ...(highest < ceilingOf(own) ? [`above ${formatNumber(roundToDigits(highest, 3))}`] : []),
+      ...(lowest > floorOf(own) ? [`below ${about(lowest)}`] : []),
+      ...(highest < ceilingOf(own) ? [`above ${about(highest)}`] : []),
     ];
     return ends.length > 0 ? `${listOf(ends, 'or')} ${own.name}` : [];
   });

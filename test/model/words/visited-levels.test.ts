@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { initialState } from '../../../model/plant/modes.js';
 import { visitsOf } from '../../../model/policy/tables/visits/visits.js';
 import { changesIn, viewOf } from '../../../model/words/view.js';
-import { decide, describePolicy, parsePolicy, serializePolicy } from '../../../index.js';
+import { decide, describePolicy, parsePolicy, serializePolicy, trace } from '../../../index.js';
 import { policyOf, tinyPlant } from '../../support/plants.js';
 import { rig } from '../../support/rig.js';
 import { randomOf } from '../../support/seeded.js';
@@ -77,7 +77,7 @@ describe('a table that stops the press below `deep` parts, and runs it again bet
       leavesOut: true,
     });
     const view = viewOf(policy, initialState(policy.plant));
-    expect(view.left_out).toMatch(/never reaches: below about -\d\d or above 3 parts\.$/);
+    expect(view.left_out).toMatch(/never reaches: below about -\d\d or above about 3 parts\.$/);
     expect(view.bands[0].rows[0].segments.map(({ label }) => label)).toEqual(['full', 'stop']);
     expect(changesIn(policy, initialState(policy.plant), 'counted')).toMatchObject([{ level: 3 }]);
   });
@@ -130,4 +130,30 @@ it('says where a machine stops, even at a level that the plant cannot reach', ()
   const { clauses } = describePolicy(policy).find(({ title }) => title === 'other down')!;
   const [, stop] = /^press runs full below ([\d.]+) parts, then stops$/.exec(clauses[0])!;
   expect(Number(stop)).toBeGreaterThan(1.1 * visitsOf(policy).spanOf(0)[1]);
+});
+
+it.each([
+  [
+    'a dwell far longer than a repair',
+    '',
+    'max_rate: 2/h, mtbf: 40 h, mttr: 0.25 h, min_dwell: 12 h',
+  ],
+  [
+    'a dwell that delays a slower speed',
+    '',
+    'speed eco { up_to: 0.9/h, mtbf: 400 h }, speed full { up_to: 2/h, mtbf: 40 h }, mttr: 3 h, min_dwell: 4 h',
+  ],
+  [
+    'a wide deadband',
+    'deadband: 60',
+    'speed eco { up_to: 0.5/h, mtbf: 400 h }, speed full { up_to: 3/h, mtbf: 40 h }, mttr: 0.5 h',
+  ],
+])('counts the levels that the live controller comes to with %s', (_, stock, machine) => {
+  const policy = policyOf(tinyPlant({ stock, machine }), {}, 0.05);
+  const { header, rows } = trace([policy], { horizon: 5000 });
+  const levels = [...rows].map((row) => Number(row[header.indexOf('parts_level')]));
+  const [lowest, highest] = visitsOf(policy).spanOf(0);
+  expect(levels.length).toBeGreaterThan(100);
+  expect(Math.min(...levels)).toBeGreaterThanOrEqual(lowest);
+  expect(Math.max(...levels)).toBeLessThanOrEqual(highest + 1e-9);
 });

@@ -1,6 +1,7 @@
 // How high a stock can ever rise under a policy's tables.
+import { outputStocksOf } from '../../../plant/flows.js';
 import { lumpedSpaceOf } from '../../../plant/mode-space.js';
-import { ceilingOf, driftOf, floorOf } from '../../../plant/physics.js';
+import { ceilingOf, driftOf, floorOf, topRate } from '../../../plant/physics.js';
 import type { Policy } from '../policy.js';
 import { piecesIn, type Point, type Stretch } from '../regions.js';
 
@@ -11,17 +12,28 @@ export function highestReachable({ plant, axes, tables }: Policy, axis: number):
     return [first!, second];
   });
   const { stock } = axes[axis]!;
+  // A dwell delays every change but a stop, so a machine that should slow down may still be at its top rate.
+  const liveRates = (rates: number[]): number[] =>
+    plant.machines.map((machine, index) =>
+      machine.minDwell > 0 && rates[index]! > 0 && outputStocksOf(machine).includes(stock)
+        ? topRate(machine)
+        : rates[index]!,
+    );
   const rising = lumpedSpaceOf(plant)
     .all()
     .flatMap(({ regimes }, mode): Stretch[] => {
       const { actions, rates } = tables[mode]!;
-      const rises = actions.map((action) => driftOf(plant, stock, regimes, action.rates) > 0);
+      const rises = actions.map(
+        (action) => driftOf(plant, stock, regimes, liveRates(action.rates)) > 0,
+      );
       return piecesIn(rates, floors!, ceilings!).flatMap((piece) =>
         rises[piece[0]!.choice] ? piece[axis]! : [],
       );
     })
     .sort((a, b) => (a.low === b.low ? 0 : a.low - b.low));
-  let highest = plant.stocks[stock]!.initial;
+  const { initial, deadband } = plant.stocks[stock]!;
+  // At a hedging point of 0, the level swings up by a deadband.
+  let highest = deadband ? Math.max(initial, deadband) : initial;
   for (const { low, high } of rising) if (low <= highest) highest = Math.max(highest, high);
   return Math.min(highest, ceilings![axis]!);
 }

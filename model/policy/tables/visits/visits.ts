@@ -121,8 +121,9 @@ export class Visits {
       (point) => strip < 0 || this.#stripOf(1 - axis, levels[1 - axis]![point]!) === strip,
     );
     if (points.length < FEWEST_POINTS_IN_A_STRIP) return [lowest, highest];
+    // Live, a machine switches up to a deadband later than on the path.
     const endTo = (sign: number): number =>
-      tailEnd(levels[axis]!, durations, points, sign, stock.initial);
+      tailEnd(levels[axis]!, durations, points, sign, stock.initial) + sign * (stock.deadband ?? 0);
     const [low, high] = this.#coreOf(axis);
     return [
       low === lowest ? low : Math.max(lowest, Math.min(endTo(-1), low)),
