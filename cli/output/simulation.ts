@@ -12,6 +12,7 @@ import {
 } from '../../model/support/format.js';
 import { sum } from '../../model/support/numbers.js';
 import { describeCriterion } from '../../model/words/cost.js';
+import { kindsOf } from '../../model/words/machines.js';
 import { titleOf } from '../../model/words/view.js';
 import { COST_PARTS } from '../../twin/engine/cost-meter.js';
 import { switchingLimitsOf } from '../../twin/engine/realism.js';
@@ -22,6 +23,11 @@ import { textTable } from './text-table.js';
 type LiveOutcome = LiveComparison['outcomes'][number];
 
 const HOURS_A_DAY = 24;
+
+/** A range where the shares differ, as a rule may work identical machines unequally. */
+function describeShares(shares: number[]): string {
+  return [...new Set([Math.min(...shares), Math.max(...shares)].map(formatPercent))].join('…');
+}
 
 function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): string[] {
   const row = (label: string, cellOf: (outcome: LiveOutcome) => string): string[] => [
@@ -37,8 +43,12 @@ function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): s
     ...plant.stocks.map(({ name }) =>
       row(`mean stock of ${name}`, ({ stocks }) => formatNumber(stocks[name]!.meanStock, 3)),
     ),
-    ...plant.machines.map(({ name }) =>
-      row(`availability of ${name}`, ({ machines }) => formatPercent(machines[name]!.availability)),
+    ...kindsOf(plant).map(({ name, members }) =>
+      row(`availability of ${name}`, ({ machines }) =>
+        describeShares(
+          members.map((member) => machines[plant.machines[member]!.name]!.availability),
+        ),
+      ),
     ),
     row(`failures per ${plant.timeUnit}`, ({ machines }) =>
       formatNumber(sum(Object.values(machines).map(({ failureRate }) => failureRate)), 3),

@@ -37,3 +37,11 @@ it("solve shows the plant's warning once, and then the policy's at its line", as
   ]);
   expect(JSON.parse(stdout).warnings).toHaveLength(2);
 });
+
+it('simulate gives identical machines one row of availability', async () => {
+  const { stdout } = await run('simulate', 'looms.plant', '--precision', '20%', '--threads', '1');
+  expect(stdout.match(/^availability of .*/gm)).toEqual([
+    expect.stringMatching(/ each of 4 looms +(89|90)[\d.]*%(…90[\d.]*%)?$/),
+    expect.stringMatching(/ press +9[\d.]+%$/),
+  ]);
+});
