@@ -135,8 +135,9 @@ function Rules({ modes, modeCount }: ReportContent): JSX.Element {
       {leftOut && <p class="note">{leftOut}</p>}
       {modes.length < modeCount && (
         <p class="note">
-          These are the commonest of the plant's {formatNumber(modeCount)} combinations of states.
-          The dashboard shows every one.
+          These are {modes.length} of the plant's {formatNumber(modeCount)} combinations of states:
+          the one in which it starts, and some that differ from that in one machine or regime. The
+          dashboard shows every one.
         </p>
       )}
     </section>
