@@ -5,7 +5,7 @@ import { throwIfAnyError } from '../model/plant/problems.js';
 import type { Query } from '../model/policy/query.js';
 import type { Strategy } from '../model/policy/strategy.js';
 import { forecast } from '../twin/studies/forecast.js';
-import { simulate } from '../twin/studies/simulate.js';
+import { simulateBriefly } from '../twin/studies/simulate.js';
 
 const OUTLOOK_PRECISION = 0.03;
 
@@ -28,7 +28,7 @@ export function forecastView(strategy: Strategy, from: Query, horizon: number): 
 export function outlookOf(strategy: Strategy): Outlook {
   const plant = { ...strategy.plant, discount: null };
   throwIfAnyError(feasibilityProblems(plant));
-  const { cost, fillRate, machines } = simulate(
+  const { cost, fillRate, machines } = simulateBriefly(
     { ...strategy, plant },
     { precision: OUTLOOK_PRECISION },
   );

@@ -10,13 +10,13 @@ import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
 import { changesIn, typicalNaming } from '../model/words/view.js';
 import { switchingLimitsOf } from '../twin/engine/realism.js';
-import { simulate } from '../twin/studies/simulate.js';
+import { simulateBriefly } from '../twin/studies/simulate.js';
 import { varied, type PlantText } from './plants/variation.js';
 
 const MOST_MODES = 12;
 const SIMULATED_PRECISION = 0.02;
 
-/** The initial mode, and some modes that differ from it in one component. A plant spends most of its time in these. */
+/** The initial mode, and some modes that differ from it in one component. */
 export function mainModes(plant: Plant): Mode[] {
   const space = lumpedSpaceOf(plant);
   let stride = 1;
@@ -61,7 +61,7 @@ export function costOf(strategy: Strategy): WhatIf['present'] {
   const criterion = describeCriterion(strategy.plant);
   const solved = solvedCostOf(strategy);
   if (solved && switchingLimitsOf(strategy.plant).length === 0) return { ...solved, criterion };
-  const { mean, halfWidth } = simulate(strategy, { precision: SIMULATED_PRECISION }).cost;
+  const { mean, halfWidth } = simulateBriefly(strategy, { precision: SIMULATED_PRECISION }).cost;
   return { cost: mean, error: halfWidth, criterion };
 }
 

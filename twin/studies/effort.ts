@@ -25,6 +25,8 @@ const IDEAL_SPEED_UP = 32;
 const SURROGATE_SHARE = 0.5;
 /** A surrogate's long run is at most this many times as long as the real plant's run. */
 const MAX_BOOST = 1000;
+/** The share of the usual disruptions that a closed loop takes on itself, where its ideal surrogate meets many more. */
+const CLOSED_LOOP_SHARE = 0.25;
 const MAX_STEPS_PER_CYCLE = 200_000;
 
 /** The mean length of each of the plant's cycles: failures, wear, routine maintenance and regimes. */
@@ -97,6 +99,11 @@ export function surrogateFor(
     plant: averaging?.plant ?? plant,
     effort: effortFor(plant, boost * span, boost * enough),
   };
+}
+
+/** The share of the usual number of disruptions that the real plant's runs must meet. */
+export function ownShareOf(plant: Plant, { actual }: Realism): number {
+  return switchingLimitsOf(plant).length > 0 && !actual ? CLOSED_LOOP_SHARE : 1;
 }
 
 /**

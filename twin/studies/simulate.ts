@@ -13,6 +13,7 @@ import {
   effortFor,
   firstSpan,
   leastSpan,
+  ownShareOf,
   surrogateFor,
   refuseEndlessDetail,
   timeBetweenDisruptions,
@@ -135,18 +136,20 @@ export function checkedRealism(plant: Plant, options: Realism): Realism {
 
 /**
  * Simulates strategies in ever longer rounds, until the precision is reached. Their plants may differ only in
- * the levels in their rules.
+ * the levels in their rules. `maxLoopSteps` limits a round's work in closed loop.
  */
 export function* comparing(
   strategies: Strategy[],
   options: SimulateOptions = {},
+  maxLoopSteps = MAX_STEPS.loop,
 ): Work<Comparison> {
   if (strategies.length === 0) throw new HedgelineError('there is no policy to simulate');
   const [seed, precision] = [checkedSeed(options.seed), checkedPrecision(options.precision)];
   const realism = checkedRealism(strategies[0]!.plant, options);
   const plant = realism.actual ?? strategies[0]!.plant;
-  const maxSteps =
-    MAX_STEPS[strategies.some((own) => isClosedLoop(own.plant, realism)) ? 'loop' : 'ideal'];
+  const isLoop = strategies.some((own) => isClosedLoop(own.plant, realism));
+  const maxSteps = isLoop ? maxLoopSteps : MAX_STEPS.ideal;
+  const leastDisruptions = LEAST_DISRUPTIONS * ownShareOf(plant, realism);
   const enough = Math.max(
     firstSpan(plant),
     (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
@@ -188,7 +191,7 @@ export function* comparing(
         isSettled ? 0 : diverges(raw[index]!) ? GROWTH.most : GROWTH.least,
       );
     });
-    const need = largest([...needs, isPatienceOut ? 0 : LEAST_DISRUPTIONS / disruptions]);
+    const need = largest([...needs, isPatienceOut ? 0 : leastDisruptions / disruptions]);
     const affordable = maxSteps / largest(all.map((own) => sum(own.map(({ steps }) => steps))));
     if (need > 1 && affordable >= GROWTH.least && round < MAX_ROUNDS) {
       options.onProgress?.(outcomes);
@@ -223,4 +226,13 @@ export function* comparing(
 export function simulate(strategy: Strategy, options: SimulateOptions = {}): Simulation {
   const { outcomes, ...rest } = doOnThisThread(comparing([strategy], options));
   return { ...outcomes[0]!, ...rest };
+}
+
+/** The steps in closed loop, times the number of machines, that take some ten seconds. */
+const BRIEF_LOOP_WORK = 2e6;
+
+/** As `simulate`, for somebody who waits: a slow closed loop gives a wider interval instead of taking minutes. */
+export function simulateBriefly(strategy: Strategy, options: SimulateOptions): Outcome {
+  const steps = BRIEF_LOOP_WORK / strategy.plant.machines.length;
+  return doOnThisThread(comparing([strategy], options, steps)).outcomes[0]!;
 }

@@ -5,9 +5,14 @@ import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
-import { switchingLimitsOf } from '../engine/realism.js';
 import { costWithoutLuck } from './control-variate.js';
-import { effortFor, surrogateFor, firstSpan, timeBetweenDisruptions } from './effort.js';
+import {
+  effortFor,
+  firstSpan,
+  ownShareOf,
+  surrogateFor,
+  timeBetweenDisruptions,
+} from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import type { Task, Work } from './replication.js';
 import {
@@ -63,8 +68,6 @@ const SHRINK = { inside: 0.55, onEdge: 0.85 };
  * Few are needed, as near the optimum the cost rises only with the square of a level's error.
  */
 const DISRUPTIONS = { first: 2000, most: 50_000 };
-/** The share of those that a closed loop takes on itself, where its ideal surrogate meets many more. */
-const CLOSED_LOOP_SHARE = 0.25;
 
 class Search {
   readonly #rules = new Map<string, RulePolicy | null>();
@@ -126,7 +129,7 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   const stream = new RandomStreams(seed).streamFor(keyOf('design'));
   const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
   const mostDisruptions = Math.max(DISRUPTIONS.first, (DISRUPTIONS.most * 0.01) / precision);
-  const share = switchingLimitsOf(plant).length > 0 && !realism.actual ? CLOSED_LOOP_SHARE : 1;
+  const share = ownShareOf(plant, realism);
 
   const stages: Stage[] = [];
   let best: Point = spans.map(() => 0.5);

@@ -99,7 +99,7 @@ it.each([
   const rates = world.sentOn('/setpoint').map(({ json }) => json.rate);
   const switches = rates.filter((rate, index) => index > 0 && rate !== rates[index - 1]).length;
 
-  const { cost, machines } = simulate(strategy, { precision: 0.03 });
+  const { cost, machines } = simulate(strategy, { precision: 0.015 });
   expect(live.halfWidth).toBeLessThan(0.15 * live.mean);
   expectWithin(live, cost.mean);
   expect(switches / hours / machines.press.changeRate).toBeCloseTo(1, 1);

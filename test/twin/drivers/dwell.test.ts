@@ -4,6 +4,8 @@ import { compare } from '../../../app/simulate/compare.js';
 import { Scenario } from '../../../twin/drivers/scenario.js';
 import { RandomStreams } from '../../../twin/engine/random.js';
 import { emptyTally } from '../../../twin/engine/tally.js';
+import { doOnThisThread } from '../../../twin/studies/replication.js';
+import { comparing } from '../../../twin/studies/simulate.js';
 import { exampleText, policyOf, tinyPlant } from '../../support/plants.js';
 import { RELIABLE, ruleIn } from '../../support/studies.js';
 
@@ -73,4 +75,19 @@ it.each([
     meter.weight,
   ];
   expect(totalsOf(skipping)).toEqual(totalsOf(stepping).map((total) => expect.closeTo(total, 5)));
+});
+
+it('leaves most failures to the surrogate, and keeps to a limit on the work in closed loop', () => {
+  const rule = ruleIn(
+    tinyPlant({ machine: 'max_rate: 4/h, mtbf: 10 h, mttr: 1 h, min_dwell: 2 h' }),
+    'run press { below: 3 }',
+  );
+  const [full, brief] = [undefined, 1000].map((steps) =>
+    doOnThisThread(comparing([rule], { precision: 0.5 }, steps)),
+  );
+  expect(full.warnings).toEqual([]);
+  expect(full.failures).toBeGreaterThanOrEqual(5000);
+  expect(full.failures).toBeLessThan(20_000);
+  expect(brief.warnings).toEqual([expect.stringContaining('limit on work')]);
+  expect(brief.failures).toBeLessThan(1000);
 });
