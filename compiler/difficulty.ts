@@ -30,7 +30,7 @@ function marginCause({ plant, scales }: Problem): string | undefined {
 function timeCause({ plant }: Problem): string | undefined {
   const times = plant.machines
     .flatMap((machine) => [
-      { what: `a life of ${machine.name}`, time: failureCycle(machine) },
+      { what: `the time between failures of ${machine.name}`, time: failureCycle(machine) },
       ...recoveryRatesOf(machine).map((rate) => ({
         what: `a stop of ${machine.name}`,
         time: 1 / rate,
@@ -40,7 +40,7 @@ function timeCause({ plant }: Problem): string | undefined {
     .sort((a, b) => a.time - b.time);
   const [shortest, longest] = [times[0], times.at(-1)];
   if (!shortest || !longest || longest.time < FAR_APART * shortest.time) return undefined;
-  return `${longest.what} lasts ${formatNumber(longest.time / shortest.time, 2)} times as long as ${shortest.what}, so check their units, or leave out the shortest stops and lower that machine's rate instead`;
+  return `${longest.what} is ${formatNumber(longest.time / shortest.time, 2)} times as long as ${shortest.what}, so check their units, or leave out the shortest stops and lower that machine's rate instead`;
 }
 
 /** The cause and its remedy, or undefined if the plant shows none. */

@@ -10,7 +10,8 @@ import { marginsOf } from './capacity/margins.js';
 import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
-import { sizeProblems } from './limits.js';
+import { MAX_STATES, sizeProblems } from './limits.js';
+import { longDwellProblems } from './warnings/long-dwell.js';
 import { needlessMaintenanceProblems } from './warnings/needless-maintenance.js';
 import { joinedPolicy, partsOf } from './parts.js';
 import { frozenAt, isPlannedPerLevel, levelCombinations } from './per-level.js';
@@ -22,6 +23,7 @@ import {
   type OnGrid,
 } from './refinement/refinement.js';
 import { summaryOf, type LevelError } from './refinement/threshold-error.js';
+import { roughCostProblems } from './warnings/rough-cost.js';
 import { errorsThatMatter, unsettledLevelProblems } from './warnings/unsettled-levels.js';
 import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
 
@@ -32,7 +34,7 @@ export interface SolveProgress extends GridProgress {
 }
 
 export interface SolveOptions {
-  /** The relative error allowed in the cost. Default 0.005. */
+  /** The relative error allowed in the cost. Default 0.005, which a very hard plant may miss with a warning. */
   tolerance?: number;
   /** By stock: solve the one chain on this grid, without refinement. */
   grid?: Record<string, FixedGrid>;
@@ -54,6 +56,8 @@ export interface Solution {
 }
 
 const DEFAULT_TOLERANCE = 0.005;
+/** By the number of stocks: how far to refine if no tolerance is asked for. The next grid would take about a minute. */
+const DEFAULT_MOST_STATES = [MAX_STATES, 1_500_000];
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
@@ -61,15 +65,19 @@ const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).leng
 /** What keeps a checked plant from being solved, or from being solved well. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
   const tooLarge = sizeProblems(plant);
-  return tooLarge.length > 0 ? tooLarge : [...feasibilityProblems(plant), ...actionProblems(plant)];
+  return tooLarge.length > 0
+    ? tooLarge
+    : [...feasibilityProblems(plant), ...actionProblems(plant), ...longDwellProblems(plant)];
 }
 
 /** Solves on a fixed grid, or refines to the tolerance. No machine of the plant may be planned per level. */
 export function solveGrid(
   plant: Plant,
-  { tolerance = DEFAULT_TOLERANCE, grid = {} }: SolveOptions,
+  { tolerance: asked, grid = {} }: SolveOptions,
   onGrid: OnGrid,
 ): GridResult {
+  const tolerance = asked ?? DEFAULT_TOLERANCE;
+  const mostStates = asked === undefined ? DEFAULT_MOST_STATES[plant.stocks.length - 1]! : Infinity;
   if (!(tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most)) {
     throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
   }
@@ -77,7 +85,7 @@ export function solveGrid(
   const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed({ grid }) });
   return isFixed({ grid })
     ? solveOnFixedGrid(problem, fixedPlans(problem, grid), onGrid)
-    : solveToTolerance(problem, tolerance, onGrid);
+    : solveToTolerance(problem, { tolerance, mostStates }, onGrid);
 }
 
 /** A policy with the figures of its solve. */
@@ -116,7 +124,13 @@ function solvePiece(
     policy,
     states,
     thresholdError: summaryOf(met, plant.stocks.length),
-    warnings: [...unsettledLevelProblems(policy, met), ...needlessMaintenanceProblems(policy)],
+    warnings: [
+      ...(options.tolerance === undefined && !isFixed(options)
+        ? roughCostProblems(policy, DEFAULT_TOLERANCE)
+        : []),
+      ...unsettledLevelProblems(policy, met),
+      ...needlessMaintenanceProblems(policy),
+    ],
   };
 }
 

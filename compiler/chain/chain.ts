@@ -10,7 +10,7 @@ import type { Plant, Stock } from '../../model/plant/plant.js';
 import type { Point } from '../../model/policy/tables/regions.js';
 import { nodeNearest, placeAmong, type Levels } from './grid.js';
 import type { Scales } from './scales.js';
-import { ceilingBit, floorBit, type Transitions } from './transitions.js';
+import { ceilingBit, floorBit, openBit, type Transitions } from './transitions.js';
 
 export interface Problem {
   /** The plant, with its stocks in the order of the axes. */
@@ -30,6 +30,11 @@ export interface EdgeCharges {
 export interface AxisPlan {
   levels: Levels;
   charges: EdgeCharges;
+  /**
+   * Whether steady rates may hold the stock at any level, as by default, or only at 0 and at its capacity. Where a
+   * step dwarfs the other stock, a chain that may hold anywhere throttles machines only to avoid the steps' noise.
+   */
+  holdsAnywhere?: boolean;
 }
 
 export interface GridAxis extends AxisPlan {
@@ -39,13 +44,19 @@ export interface GridAxis extends AxisPlan {
   /** By level: the stock's cost rate, and its `floorBit` or `ceilingBit` if the level is on that limit. */
   costRates: Float64Array;
   limits: Uint8Array;
+  /** By level: `limits`, or else its `openBit` if it has one. */
+  bars: Uint8Array;
 }
 
 /**
  * An end of the grid that is the stock's own floor or capacity has no charge: only surplus inflow is lost
  * there.
  */
-function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: AxisPlan): GridAxis {
+function gridAxisOf(
+  stock: Stock | null,
+  axis: number,
+  { levels, charges, holdsAnywhere = true }: AxisPlan,
+): GridAxis {
   const count = levels.length;
   const limits = new Uint8Array(count);
   const [perStepUp, perStepDown, costRates] = [
@@ -61,7 +72,10 @@ function gridAxisOf(stock: Stock | null, axis: number, { levels, charges }: Axis
     if (levels[count - 1]! >= ceilingOf(stock)) limits[count - 1] = ceilingBit(axis);
   }
   const edges = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
-  return { levels, charges: edges, perStepUp, perStepDown, costRates, limits };
+  const bars = limits.map((limit, node) =>
+    limit || holdsAnywhere || levels[node] === 0 ? limit : openBit(axis),
+  );
+  return { levels, charges: edges, perStepUp, perStepDown, costRates, limits, bars };
 }
 
 const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high: 0 } };

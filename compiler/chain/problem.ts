@@ -1,9 +1,10 @@
 // Puts a plant in the form that the solver works on.
 import { withStocksRenumbered } from '../../model/plant/flows.js';
-import { lumpedSpaceOf, type ModeSpace } from '../../model/plant/mode-space.js';
+import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { failureCycle, meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { recoveryRatesOf } from '../../model/plant/stops.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import type { Margin } from '../capacity/flow-balance.js';
 import type { Problem } from './chain.js';
@@ -12,6 +13,8 @@ import { buildTransitions } from './transitions.js';
 
 /** Up to this many modes, solving them all together is quicker than iterating. */
 const MODES_SOLVED_TOGETHER = 32;
+/** The same where the slowest stop outlasts the quickest this many times, and iterating takes far more steps. */
+const STIFF = { ratio: 1000, modes: 64 };
 const MODES_PER_BLOCK = 8;
 
 const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
@@ -39,8 +42,11 @@ function inSolvingOrder(plant: Plant, firstStock: number): Plant {
   };
 }
 
-function blockSizeOf({ count, radices }: ModeSpace, dimensions: number): number {
-  if (dimensions === 1 && count <= MODES_SOLVED_TOGETHER) return count;
+function blockSizeOf(plant: Plant, dimensions: number): number {
+  const { count, radices } = lumpedSpaceOf(plant);
+  const rates = plant.machines.flatMap(recoveryRatesOf);
+  const isStiff = Math.max(...rates) > STIFF.ratio * Math.min(...rates);
+  if (dimensions === 1 && count <= (isStiff ? STIFF.modes : MODES_SOLVED_TOGETHER)) return count;
   let size = 1;
   for (const radix of radices) {
     if (size * radix > MODES_PER_BLOCK) break;
@@ -70,6 +76,6 @@ export function problemOf(written: Plant, margins: Margin[], options: ProblemOpt
       costRateOf: costRateOf && ((mode, action) => costRateOf(plant, mode, action)),
     }),
     scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
-    blockSize: blockSizeOf(lumpedSpaceOf(plant), dimensions),
+    blockSize: blockSizeOf(plant, dimensions),
   };
 }

@@ -48,8 +48,8 @@ export interface Transitions {
   /** By axis, then action. The second is all 0 where there is one stock. */
   drifts: [Float64Array, Float64Array];
   /**
-   * By action: the stocks' limits at which the action is not allowed, as a mask of `floorBit` and
-   * `ceilingBit`.
+   * By action: the stocks' limits at which the action is not allowed, as a mask of `floorBit`,
+   * `ceilingBit` and `openBit`.
    */
   barredAt: Uint8Array;
   eventCostRates: Float64Array;
@@ -59,6 +59,9 @@ export interface Transitions {
 
 export const floorBit = (axis: number): number => 1 << (2 * axis);
 export const ceilingBit = (axis: number): number => 2 << (2 * axis);
+
+/** A level at which the chain may not hold the stock with steady rates; see `AxisPlan.holdsAnywhere`. */
+export const openBit = (axis: number): number => 16 << axis;
 
 export function candidateOf({ first, candidates }: ModeActions, action: number): Action {
   return candidates[(action - first) % candidates.length]!;
@@ -183,6 +186,8 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
       transitions.drifts[axis]![action] = drift;
       transitions.barredAt[action]! |= barsOf(plant, candidate, axis, drift);
     }
+    for (const axis of candidate.swings.length === 0 ? candidate.holds : [])
+      transitions.barredAt[action]! |= openBit(axis);
     let costRate = 0;
     jumps.forEach((jump, column) => {
       const rate = jumpRate(plant, mode, jump, candidate, upkeep);

@@ -58,7 +58,7 @@ export class Hamiltonian {
     const here = values[state]!;
     this.#line = line;
     this.#node = node;
-    this.#limits = along.limits[node]!;
+    this.#limits = along.bars[node]!;
     this.#slopeUp =
       node === nodeCount - 1
         ? along.charges.high
@@ -69,7 +69,7 @@ export class Hamiltonian {
         : (here - values[state - modeCount]!) * along.perStepDown[node]!;
     if (lineCount > 1) {
       const across = axes[1];
-      this.#limits |= across.limits[line]!;
+      this.#limits |= across.bars[line]!;
       this.#slopeAhead =
         line === lineCount - 1
           ? across.charges.high
@@ -95,6 +95,8 @@ export class Hamiltonian {
     const { axes, nodeCount, lineCount } = this.chain;
     const node = this.#node;
     const line = this.#line;
+    // Only the chain is kept from holding a stock between its limits.
+    this.#limits = axes[0].limits[node]! | axes[1].limits[line]!;
     if (node > 0 && node < nodeCount - 1) {
       const upShare =
         axes[0].perStepUp[node]! / (axes[0].perStepUp[node]! + axes[0].perStepDown[node]!);

@@ -41,8 +41,11 @@ const MAX_ROUNDS = 200;
 const ROUGH_ROUNDS = 40;
 /** Hedging points' moves are halved only in the rounds before this one, also to ensure an end. */
 const DAMPED_ROUNDS = 6;
-/** The share by which a steady cost may change. The first rounds also settle thresholds that the cost hardly shows. */
-const STEADY = { share: 1e-5, afterRounds: 10 };
+/**
+ * The share by which a steady cost may change. The first rounds also settle thresholds that the cost hardly shows. After
+ * those the share doubles every few rounds, as rounding can keep all but tied actions changing places for ever.
+ */
+const STEADY = { afterRounds: 10, share: 1e-5, doublingRounds: 2, mostShare: 1e-3 };
 /**
  * The default accuracy: far finer than the grid's own error, and enough to extrapolate thresholds.
  * It is finest for a direct solve, where more digits take no more time.
@@ -101,7 +104,9 @@ function improve(hamiltonian: Hamiltonian): number {
 function isCostSteady({ dimensions }: Chain, costs: number[]): boolean {
   if (dimensions === 1 || costs.length < STEADY.afterRounds) return false;
   const last = costs.slice(-3);
-  return Math.max(...last) - Math.min(...last) < STEADY.share * Math.abs(last[2]!);
+  const doublings = (costs.length - STEADY.afterRounds) / STEADY.doublingRounds;
+  const share = Math.min(STEADY.share * 2 ** doublings, STEADY.mostShare);
+  return Math.max(...last) - Math.min(...last) < share * Math.abs(last[2]!);
 }
 
 export function solveChain(

@@ -21,10 +21,25 @@ export function shareToCome(costs: number[], dimensions: number): number {
   return (ratio + 1) / (2 * ratio - 1);
 }
 
-/** The error of the last of the extrapolated costs. It takes three, since two can agree by chance. */
-export function errorOf(estimates: number[], dimensions: number): number {
+/**
+ * By whether the grids are fitted: the shares of the last two changes of the estimate, and of the last change of the
+ * grids' own cost, that the estimate may still be off by. Richardson's error falls to a quarter with each grid. On
+ * fitted grids the curve's falls to an eighth, but for the noise of thresholds that move from level to level.
+ */
+const DOUBTS = {
+  stretched: { last: 1, earlier: 1 / 4, raw: 0 },
+  fitted: { last: 1 / 4, earlier: 1 / 32, raw: 0.04 },
+};
+
+/** The error of the last of the extrapolated `estimates`. It takes three, since two can agree by chance. */
+export function errorOf(estimates: number[], costs: number[], isFitted: boolean): number {
   if (estimates.length < 3) return Infinity;
-  const [third, second, last] = estimates.slice(-3) as [number, number, number];
-  // The error is of second order in the step, or of third once the curve is fitted.
-  return Math.max(Math.abs(last - second), Math.abs(second - third) / (dimensions === 1 ? 4 : 8));
+  const changeOf = (values: number[], at: number): number =>
+    Math.abs(values.at(at)! - values.at(at - 1)!);
+  const { last, earlier, raw } = DOUBTS[isFitted ? 'fitted' : 'stretched'];
+  return Math.max(
+    last * changeOf(estimates, -1),
+    earlier * changeOf(estimates, -2),
+    raw * changeOf(costs, -1),
+  );
 }

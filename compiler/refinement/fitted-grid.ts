@@ -16,6 +16,12 @@ const EVEN_STEPS = 0.4;
 /** The share of the other steps that follows the time spent, for thresholds that matter little to the cost. */
 const TIME_SHARE = 0.3;
 
+/**
+ * The first stock's least number of steps, for each time that its mean speed exceeds its margin. The steps' noise grows with
+ * that speed, and at a high load it would drown the margin.
+ */
+const NOISE_STEPS = { perMargin: 8, most: 100 };
+
 /** By step along one axis. */
 interface Profile {
   errors: number[];
@@ -57,6 +63,17 @@ const sharesOf = (parts: number[]): number[] => {
   const total = sum(parts);
   return parts.map((part) => (total > 0 ? part / total : 1 / parts.length));
 };
+
+function stepsAgainstNoise({ occupancy, choices, problem }: Chain): number {
+  const [drifts] = problem.transitions.drifts;
+  let [distance, duration] = [0, 0];
+  occupancy.forEach((time, state) => {
+    distance += time * Math.abs(drifts[choices[state]!]!);
+    duration += time;
+  });
+  const steps = (NOISE_STEPS.perMargin * distance) / duration / problem.scales.stocks[0]!.spare;
+  return clamp(steps || 0, 0, NOISE_STEPS.most);
+}
 
 /** The levels between `marks` that share out the `weights` of their steps equally. */
 function dividedEvenly(marks: number[], weights: number[], steps: number): number[] {
@@ -113,6 +130,11 @@ export function spacingsFittedTo(pilot: GridValues): Spacing[] {
     FIRST_CELLS / LEAST_STEPS,
   );
   return axes.map((axis) =>
-    spacingOf(pilot.chain, axis, profiles[axis]!, axis === 0 ? steps : FIRST_CELLS / steps),
+    spacingOf(
+      pilot.chain,
+      axis,
+      profiles[axis]!,
+      axis === 0 ? Math.max(steps, stepsAgainstNoise(pilot.chain)) : FIRST_CELLS / steps,
+    ),
   );
 }

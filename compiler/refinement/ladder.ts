@@ -1,4 +1,5 @@
 // A ladder of grids over one range of levels, each with half the last one's step.
+import { actionProblems } from '../chain/action-limits.js';
 import { Chain, type Problem } from '../chain/chain.js';
 import { stretchedLevels, type Range } from '../chain/grid.js';
 import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
@@ -6,20 +7,32 @@ import { copyPolicy, valuesOn, type GridValues } from '../iteration/prolongation
 import { spacingsFittedTo, type Spacing } from './fitted-grid.js';
 import { chargesUntilReturn, widened } from './range.js';
 
+/** A first grid of stretched levels. */
+interface Stretch {
+  /** By axis: how often the coarsest step is already halved. */
+  halvings: number[];
+  /** The width of the evenly spaced part, in the stock's `core`. */
+  coreShare: number;
+}
+
+const ONE_STOCK: Stretch = { halvings: [2], coreShare: 1 };
+/** Both stocks start with the same steps, or the pilot would keep its items where the grid is finer. */
+const FITTED: Stretch = { halvings: [1, 1], coreShare: 1 };
 /**
- * By the number of stocks, then by axis: how often the first stretched grid's step is already halved. The cost has
- * its sharp kink along the first axis, so the second makes do with longer steps.
+ * Under a steep discount the cost arises near the start, and says little of the levels at which the plant will run.
+ * The levels then crowd near 0, and most along the first stock, where the cost has its sharp kink.
  */
-const FIRST_HALVINGS = [[2], [1, 0]];
-/** By the number of stocks: the width of the evenly spaced part of a stretched grid, in the stock's `core`. */
-const CORE_SHARES = [1, 0.5];
-/**
- * If discount × the time of a stop exceeds this, the cost arises near the start, and says little of the levels at
- * which the plant will run. The stretched grid is then kept, and is fine enough.
- */
+const NEAR_ZERO: Stretch = { halvings: [1, 0], coreShare: 0.5 };
+/** A discount is steep if its rate × the time of a stop exceeds this. */
 const STEEP_DISCOUNT = 0.05;
-/** With two stocks: the pilot grids, as halvings of the first step. Each is fitted to the one before. */
-const PILOTS = [1, 1];
+
+/** The pilot grids, as halvings of the first step, and the first grid itself. Each is fitted to the one before. */
+const PILOTS = [1, 1, 0];
+
+function stretchFor({ plant, scales }: Problem): Stretch {
+  if (plant.stocks.length === 1) return ONE_STOCK;
+  return (plant.discount ?? 0) * scales.time > STEEP_DISCOUNT ? NEAR_ZERO : FITTED;
+}
 
 export class Ladder {
   #spacings: Spacing[];
@@ -29,24 +42,26 @@ export class Ladder {
     sound: Range[],
     private readonly onRound: (states: number) => void,
   ) {
+    const stretch = stretchFor(problem);
     this.#spacings = sound.map(
       (range, axis) => (halvings) =>
         stretchedLevels(
           widened(range, 1.5),
-          problem.scales.stocks[axis]!.core * CORE_SHARES[sound.length - 1]!,
-          FIRST_HALVINGS[sound.length - 1]![axis]! + halvings,
+          problem.scales.stocks[axis]!.core * stretch.coreShare,
+          stretch.halvings[axis]! + halvings,
           problem.plant.stocks[axis]!.capacity,
         ),
     );
   }
 
+  get isFitted(): boolean {
+    return stretchFor(this.problem) === FITTED;
+  }
+
   /** Solves the coarsest grid. With two stocks, that first fits the ladder's levels to the plant. */
   solveFirst(): ChainSolution {
     let solution = this.solve(0);
-    const { chain } = solution;
-    const isFitted =
-      chain.dimensions > 1 && chain.discount * this.problem.scales.time < STEEP_DISCOUNT;
-    for (const halvings of isFitted ? [...PILOTS, 0] : []) {
+    for (const halvings of this.isFitted ? PILOTS : []) {
       this.#spacings = spacingsFittedTo(solution);
       solution = this.solve(halvings, solution);
     }
@@ -54,10 +69,12 @@ export class Ladder {
   }
 
   solve(halvings: number, guess?: GridValues): ChainSolution {
+    // Switching between two bands does as well as a steady rate between them, unless the faster band fails less.
+    const holdsAnywhere = !this.isFitted || actionProblems(this.problem.plant).length > 0;
     const plans = this.#spacings.map((levelsAfter, axis) => {
       const levels = levelsAfter(halvings);
       const range = { from: levels[0]!, to: levels.at(-1)! };
-      return { levels, charges: chargesUntilReturn(this.problem, axis, range) };
+      return { levels, charges: chargesUntilReturn(this.problem, axis, range), holdsAnywhere };
     });
     const chain = new Chain(this.problem, plans);
     if (guess && chain.dimensions > 1) copyPolicy(chain, guess.chain);

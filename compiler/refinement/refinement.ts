@@ -33,6 +33,13 @@ export interface GridProgress {
   cost: CostEstimate | null;
 }
 
+export interface Effort {
+  /** The relative error to aim at. */
+  tolerance: number;
+  /** Rather than go beyond so many states, refinement settles for an error up to `LOOSEST_ERROR`. */
+  mostStates: number;
+}
+
 export type OnGrid = (progress: GridProgress) => void;
 
 /**
@@ -50,6 +57,12 @@ const THRESHOLD_GOALS = [
   [{ tolerances: 4, mostStates: 250_000 }],
 ];
 const MAX_WIDENINGS = 4;
+const LOOSEST_ERROR = 0.05;
+/**
+ * The share of a fitted grid's edge cost that counts. Its long outer steps carry the stock to the edges far more often
+ * than the plant goes there, and a wider range would only add more such steps.
+ */
+const FITTED_EDGE_SHARE = 0.05;
 /** The share of the tolerance allowed for the cost charged at the grid's edges. */
 const EDGE_SHARE = 0.02;
 
@@ -67,12 +80,24 @@ function lazily<Given extends unknown[], Result>(
   return () => (result ??= make(...given));
 }
 
+/** The axes along which the cost charged at the grid's edges is more than its share of the tolerance. */
+function narrowAxesOf(
+  { chain, cost }: ChainSolution,
+  edgeCosts: number[],
+  tolerance: number,
+): number[] {
+  const allowed = EDGE_SHARE * tolerance * cost + negligibleCost(chain.problem);
+  return [...edgeCosts.keys()].filter((axis) => edgeCosts[axis]! > allowed / edgeCosts.length);
+}
+
+/** Refines the grid over the ranges `sound`. Gives the axes whose ranges are too narrow instead, if there are any. */
 function refine(
   problem: Problem,
   sound: Range[],
-  tolerance: number,
+  effort: Effort,
   onGrid: OnGrid,
-): GridResult & { edgeCosts: number[] } {
+): GridResult | number[] {
+  const { tolerance } = effort;
   let cost: CostEstimate | null = null;
   const ladder = new Ladder(problem, sound, (states) => onGrid({ states, cost }));
   let coarse = ladder.solveFirst();
@@ -87,7 +112,7 @@ function refine(
     const { values } = extrapolated(fine, coarse, share);
     const value = fine.chain.costFrom(values, 0, fine.chain.start);
     estimates.push(value);
-    const error = errorOf(estimates, sound.length);
+    const error = errorOf(estimates, costs, ladder.isFitted);
     if (error < Infinity) cost = { value, error };
     const zonings = lazily(
       zoningsOf,
@@ -96,26 +121,35 @@ function refine(
       sound,
     );
     const nextStates = 2 ** sound.length * fine.chain.stateCount;
-    if (error <= (1 - EDGE_SHARE) * tolerance * value + negligibleCost(problem)) {
+    const isSpent = nextStates > effort.mostStates && error <= LOOSEST_ERROR * value;
+    if (isSpent || error <= (1 - EDGE_SHARE) * tolerance * value + negligibleCost(problem)) {
       const levelErrors = levelErrorsOf(fine.chain, zonings(), coarseZonings());
       // A backlog in the outer half of the range is too rare for its thresholds to be worth a finer grid.
       const nearer = levelErrors.filter(({ axis, level }) => level >= sound[axis]!.from / 2);
       const thresholdError = summaryOf(nearer, sound.length);
       const areThresholdsSettled = THRESHOLD_GOALS[sound.length - 1]!.every(
         ({ tolerances, mostStates }) =>
-          thresholdError <= tolerances * tolerance || nextStates > mostStates,
+          isSpent || thresholdError <= tolerances * tolerance || nextStates > mostStates,
       );
-      // The coarser grid has more numerical diffusion, so its edge costs err on the safe side.
-      if (areThresholdsSettled)
+      if (areThresholdsSettled) {
+        // The coarser grid has more numerical diffusion, so its edge costs err on the safe side.
+        const edgeCosts = ladder.isFitted
+          ? fine.edgeCosts().map((own) => FITTED_EDGE_SHARE * own)
+          : coarse.edgeCosts();
+        const narrow = [
+          ...narrowAxesOf(fine, edgeCosts, tolerance),
+          ...axesWithoutStop(fine.chain, zonings()),
+        ];
+        if (narrow.length > 0) return narrow;
         return {
           finest: fine,
           sound,
           zonings: zonings(),
           values,
-          error,
+          error: error + sum(edgeCosts),
           levelErrors,
-          edgeCosts: coarse.edgeCosts(),
         };
+      }
     }
     if (nextStates > MAX_STATES) {
       throw new NoConvergenceError(
@@ -135,21 +169,15 @@ function refine(
 
 export function solveToTolerance(
   problem: Problem,
-  tolerance: number,
+  effort: Effort,
   onGrid: OnGrid = () => undefined,
 ): GridResult {
   let sound = problem.plant.stocks.map((_, axis) => firstSoundRange(problem, axis));
   for (let widenings = 0; widenings <= MAX_WIDENINGS; widenings++) {
-    const { edgeCosts, ...result } = refine(problem, sound, tolerance, onGrid);
-    const allowed = EDGE_SHARE * tolerance * result.finest.cost + negligibleCost(problem);
-    const unstopped = axesWithoutStop(result.finest.chain, result.zonings);
-    const isNarrow = (axis: number): boolean =>
-      edgeCosts[axis]! > allowed / sound.length || unstopped.includes(axis);
-    if (!sound.some((_, axis) => isNarrow(axis))) {
-      return { ...result, error: result.error + sum(edgeCosts) };
-    }
+    const result = refine(problem, sound, effort, onGrid);
+    if (!Array.isArray(result)) return result;
     sound = sound.map((range, axis) =>
-      isNarrow(axis) ? withinLimits(problem, axis, widened(range, 4)) : range,
+      result.includes(axis) ? withinLimits(problem, axis, widened(range, 4)) : range,
     );
   }
   throw new NoConvergenceError('no range of stock levels is wide enough', difficultyOf(problem));

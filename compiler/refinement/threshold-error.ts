@@ -1,7 +1,12 @@
 // Estimates how far thresholds are from their limit as the step goes to 0. The error is at worst
 // first order, so a threshold is taken to be off by as much as it moved in the last refinement.
 import { controlledStockOf } from '../../model/plant/flows.js';
-import { sectionOf, type Regions } from '../../model/policy/tables/regions.js';
+import {
+  piecesIn,
+  sectionOf,
+  type Point,
+  type Regions,
+} from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
 import { stepAt } from '../chain/grid.js';
@@ -13,6 +18,8 @@ import type { Zoning } from '../thresholds/zoning.js';
  * error.
  */
 const UNSEEN_STEPS = 0.2;
+/** The shifts of a switching curve, along both stocks, that are tried in turn. */
+const CURVE_SHIFTS = [0.05, 0.1, 0.2];
 
 export interface LevelError {
   /** The machine's name. */
@@ -25,55 +32,40 @@ export interface LevelError {
   error: number;
 }
 
-function changesIn(
-  regions: Regions,
-  axis: number,
-  other: number,
-  valueOf: (choice: number) => number,
-): number[] {
+/** One thing that a policy decides for a machine, its rate or its upkeep, in one mode. */
+interface Control {
+  regions: Regions;
+  valueOf: (choice: number) => number;
+}
+
+function controlsOf({ actions, rates, upkeep }: Zoning, machine: number): Control[] {
+  const own = upkeep[machine];
+  return [
+    { regions: rates, valueOf: (choice) => actions[choice]!.rates[machine]! },
+    ...(own ? [{ regions: own, valueOf: (choice: number) => choice }] : []),
+  ];
+}
+
+/** The control's thresholds along `axis`, with the other stock at level `other`. */
+function levelsOf({ regions, valueOf }: Control, axis: number, other: number): number[] {
   const { thresholds, zones } = sectionOf(regions, axis, [other, other]);
   return thresholds
     .filter((_, index) => valueOf(zones[index]!) !== valueOf(zones[index + 1]!))
     .map(({ level }) => level);
 }
 
-/**
- * Two lists of thresholds along `axis`, with the other stock at level `other`: where the machine's
- * rate changes, and where its upkeep does.
- */
-function levelsOf(
-  { actions, rates, upkeep }: Zoning,
-  machine: number,
-  axis: number,
-  other: number,
-): number[][] {
-  const own = upkeep[machine];
-  return [
-    changesIn(rates, axis, other, (choice) => actions[choice]!.rates[machine]!),
-    own ? changesIn(own, axis, other, (choice) => choice) : [],
-  ];
-}
-
-function errorsOf(
-  chain: Chain,
-  axis: number,
-  fine: number[],
-  coarse: number[],
-  leastSize: number,
-): number[] {
-  const { core } = chain.problem.scales.stocks[axis]!;
-  return fine.map((level) => {
-    // A relative error has no meaning at 0, so levels near 0 are measured against other lengths.
-    const size = Math.max(
-      Math.abs(level),
-      Math.abs(fine.at(-1)!),
-      leastSize,
-      level === 0 ? core / 2 : core / 40,
-    );
-    const move = Math.min(size, ...coarse.map((earlier) => Math.abs(earlier - level)));
-    const step = stepAt(chain.axes[axis]!.levels, level);
-    return (move + (level === 0 ? step : UNSEEN_STEPS * step)) / size;
-  });
+/** Whether the control changes within `share` of `sizes` of a point. */
+function changesNear(
+  { regions, valueOf }: Control,
+  point: Point,
+  sizes: Point,
+  share: number,
+): boolean {
+  const [from, to] = [-share, share].map((way): Point => [
+    point[0] + way * sizes[0],
+    point[1] + way * sizes[1],
+  ]);
+  return new Set(piecesIn(regions, from!, to!).map(([first]) => valueOf(first!.choice))).size > 1;
 }
 
 /** Each threshold's error. With two stocks, each stock's thresholds are read at the other's landmarks. */
@@ -81,33 +73,66 @@ export function levelErrorsOf(chain: Chain, fine: Zoning[], coarse: Zoning[]): L
   const { plant, scales } = chain.problem;
   const highest = largest(fine.map(({ rates }) => rates.lines[0]!.thresholds.at(-1)?.level ?? 0));
   const landmarks = chain.dimensions > 1 ? [0, 1].map((axis) => landmarksOf(chain, axis)) : [];
-  return plant.machines.map(controlledStockOf).flatMap((axis, machine) => {
-    const { name } = plant.machines[machine]!;
-    const size = (landmarks[axis]?.at(-1) ?? 0) / 2;
-    const leastSize =
-      chain.dimensions > 1 ? Math.max(size, scales.stocks[axis]!.shortestStop) : highest / 8;
-    return fine.flatMap((zoning, mode) =>
-      (landmarks[1 - axis] ?? [0]).flatMap((other) => {
-        const before = levelsOf(coarse[mode]!, machine, axis, other);
-        return levelsOf(zoning, machine, axis, other).flatMap((levels, kind) =>
-          errorsOf(chain, axis, levels, before[kind]!, leastSize).map((error, index) => ({
-            machine: name,
-            axis,
-            level: levels[index]!,
-            other,
-            error,
+  const leastSizes = scales.stocks.map(({ shortestStop }, axis) =>
+    chain.dimensions > 1 ? Math.max(landmarks[axis]!.at(-1)! / 2, shortestStop) : highest / 8,
+  );
+
+  const errorsOf = (
+    now: Control,
+    before: Control,
+    axis: number,
+    other: number,
+  ): Omit<LevelError, 'machine'>[] => {
+    const [levels, earlier] = [levelsOf(now, axis, other), levelsOf(before, axis, other)];
+    const { core } = scales.stocks[axis]!;
+    return levels.map((level) => {
+      // A relative error has no meaning at 0, so levels near 0 are measured against other lengths.
+      const size = Math.max(
+        Math.abs(level),
+        Math.abs(levels.at(-1)!),
+        leastSizes[axis]!,
+        level === 0 ? core / 2 : core / 40,
+      );
+      const move = Math.min(size, ...earlier.map((one) => Math.abs(one - level)));
+      const step = stepAt(chain.axes[axis]!.levels, level);
+      const error = (move + (level === 0 ? step : UNSEEN_STEPS * step)) / size;
+      if (chain.dimensions === 1) return { axis, level, other, error };
+      // Where a switching curve runs nearly parallel to the axis, a tiny shift of the curve moves the threshold far.
+      const otherSize = Math.max(Math.abs(other), landmarks[1 - axis]!.at(-1)!);
+      const [point, sizes]: [Point, Point] =
+        axis === 0
+          ? [
+              [level, other],
+              [size, otherSize],
+            ]
+          : [
+              [other, level],
+              [otherSize, size],
+            ];
+      const shift = CURVE_SHIFTS.find(
+        (share) => share < error && changesNear(before, point, sizes, share),
+      );
+      return { axis, level, other, error: shift ?? error };
+    });
+  };
+
+  return plant.machines.flatMap((machine, index) => {
+    const axis = controlledStockOf(machine);
+    return fine.flatMap((zoning, mode) => {
+      const before = controlsOf(coarse[mode]!, index);
+      return controlsOf(zoning, index).flatMap((now, kind) =>
+        (landmarks[1 - axis] ?? [0]).flatMap((other) =>
+          errorsOf(now, before[kind]!, axis, other).map((found) => ({
+            ...found,
+            machine: machine.name,
           })),
-        );
-      }),
-    );
+        ),
+      );
+    });
   });
 }
 
-/**
- * One figure for all the errors: with one stock the largest, and with two the 90th percentile. The largest would
- * mislead there: where a switching curve runs nearly parallel to a stock's axis, a tiny shift of the curve moves
- * the threshold far.
- */
+/** One figure for all the errors: with one stock the largest, and with two the 90th percentile. */
 export function summaryOf(errors: LevelError[], dimensions: number): number {
   const sizes = errors.map(({ error }) => error);
   if (dimensions === 1) return largest(sizes);

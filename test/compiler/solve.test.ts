@@ -35,7 +35,7 @@ describe('what must not matter', () => {
     const plant = parsePlant(tinyPlant({ top }));
     const problem = problemOf(plant, marginsOf(plant), { maySwing: true });
     const [direct, iterated] = [16, 2].map((blockSize) =>
-      solveToTolerance({ ...problem, blockSize }, 0.02),
+      solveToTolerance({ ...problem, blockSize }, { tolerance: 0.02, mostStates: Infinity }),
     );
     expect(iterated.finest.cost / direct.finest.cost).toBeCloseTo(1, 8);
     for (const mode of direct.zonings.keys()) {
