@@ -1,12 +1,13 @@
 // The solver's speed and memory. Every solve is a fresh process.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decide } from '../dist/model/policy/tables/decision.js';
 import { ModeSpace } from '../dist/model/plant/mode-space.js';
 import { parsePolicy } from '../dist/model/policy/policy-file.js';
-import { median, pathOf, printTable, pythonWith, scratchFolder } from './support/basics.js';
+import { median, pathOf, printTable, pythonWith } from './support/basics.js';
+import { CLI, fileOf, flagsOf, folder, POLICY, solved } from './support/solving.js';
 
 const TARGETS = {
   /** On each of the fixed grids. */
@@ -40,52 +41,11 @@ const SAME_COST = 1e-6;
 const ROUNDS = 3;
 const PEER_LIMIT_SECONDS = 120;
 
-const folder = scratchFolder();
-const [CLI, POLICY] = [pathOf('dist/cli/main.js'), join(folder, 'policy.json')];
 const textOf = (name) => readFileSync(pathOf(`examples/${name}.plant`), 'utf8');
-const flagsOf = (grids) => grids.flatMap((grid) => ['--grid', grid]);
+
 const seconds = (value) => `${value.toPrecision(value < 100 ? 2 : 3)} s`;
 const count = (value) => Math.round(value).toLocaleString('en');
 const times = (value) => `${value.toFixed(1)} times`;
-
-function fileOf(text) {
-  writeFileSync(join(folder, 'bench.plant'), text);
-  return join(folder, 'bench.plant');
-}
-
-/** `hedgeline solve`, with the whole command's time and its peak memory. */
-function solved(text, grids = [], rounds = ROUNDS) {
-  const peak = `data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS * 1024))`;
-  const runs = Array.from({ length: rounds }, () => {
-    const args = [
-      '--import',
-      peak,
-      CLI,
-      'solve',
-      fileOf(text),
-      '--json',
-      '-o',
-      POLICY,
-      ...flagsOf(grids),
-    ];
-    const startMs = performance.now();
-    const output = execFileSync(process.execPath, args, {
-      encoding: 'utf8',
-      maxBuffer: 1e9,
-      stdio: ['ignore', 'pipe', 'ignore'],
-    });
-    const [result, bytes] = output
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-    return { ...result, bytes, whole: (performance.now() - startMs) / 1000 };
-  });
-  return {
-    ...runs[0],
-    seconds: median(runs.map((run) => run.seconds)),
-    whole: median(runs.map((run) => run.whole)),
-  };
-}
 
 /** The peer's name, time and cost on an exported chain. A peer that is stopped at the limit gives no cost. */
 async function peerOn(peerModule, chain, limitSeconds, ...startValues) {
