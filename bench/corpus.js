@@ -1,4 +1,4 @@
-// Solves each plant of the corpus at real scales, with no settings, as a whole command.
+// Solves each plant of the corpus at real scales, with no settings, as a whole command. Times are processor times.
 import { capacityOf, parsePlant } from '../dist/index.js';
 import { median, printTable, quantile } from './support/basics.js';
 import { CORPUS_SIZE, corpusPlant } from './support/corpus.js';
@@ -9,11 +9,11 @@ const TARGETS = { quickSeconds: 10, quickShare: 0.95, mostSeconds: 60, mostBytes
 function outcomeOf(seed) {
   const { family, text } = corpusPlant(seed, (own) => capacityOf(parsePlant(own)));
   try {
-    const { whole, bytes, warnings } = solved(text, [], 1);
+    const { processor, bytes, warnings, cost, error } = solved(text, [], 1);
     const isUnsettled = warnings.some((warning) => warning.includes('not settled'));
-    return { seed, family, seconds: whole, bytes, isUnsettled };
-  } catch (error) {
-    return { seed, family, failure: `${error.stderr || error.message}\n${text}` };
+    return { seed, family, seconds: processor, bytes, isUnsettled, error: error / cost };
+  } catch (failure) {
+    return { seed, family, failure: `${failure.stderr || failure.message}\n${text}` };
   }
 }
 
@@ -28,6 +28,7 @@ function rowOf(name, outcomes) {
       (time) => `${time?.toFixed(1)} s`,
     ),
     `${Math.round(Math.max(...done.map(({ bytes }) => bytes)) / 1e6)} MB`,
+    `${(100 * Math.max(...done.map(({ error }) => error))).toFixed(1)}%`,
     String(done.filter(({ isUnsettled }) => isUnsettled).length),
   ];
 }
@@ -40,7 +41,17 @@ export function measure(count = CORPUS_SIZE, first = 0) {
   const families = [...new Set(outcomes.map(({ family }) => family))];
   printTable(
     'Plants at real scales',
-    ['Family', 'Plants', 'Failed', 'Median', '95% within', 'Longest', 'Most memory', 'Unsettled'],
+    [
+      'Family',
+      'Plants',
+      'Failed',
+      'Median',
+      '95% within',
+      'Longest',
+      'Most memory',
+      'Largest error',
+      'Unsettled',
+    ],
     [
       ...families.map((name) =>
         rowOf(
@@ -53,7 +64,7 @@ export function measure(count = CORPUS_SIZE, first = 0) {
   );
   const slow = outcomes.filter(({ seconds }) => !(seconds < TARGETS.quickSeconds));
   console.log(
-    `Not solved within ${TARGETS.quickSeconds} s: ${slow.map(({ seed }) => `plant ${seed}`).join(', ') || 'none'}.\n`,
+    `Not solved within ${TARGETS.quickSeconds} s: ${slow.map(({ seed, seconds }) => `plant ${seed} (${seconds?.toFixed(0)} s)`).join(', ') || 'none'}.\n`,
   );
   return [
     slow.length > Math.floor((1 - TARGETS.quickShare) * outcomes.length + 1e-9) &&

@@ -15,9 +15,9 @@ export function fileOf(text) {
   return join(folder, 'bench.plant');
 }
 
-/** `hedgeline solve`, with the whole command's time and its peak memory. */
+/** `hedgeline solve`, with the whole command's time, its processor time and its peak memory. */
 export function solved(text, grids = [], rounds = ROUNDS) {
-  const peak = `data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS * 1024))`;
+  const peak = `data:text/javascript,process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))`;
   const runs = Array.from({ length: rounds }, () => {
     const args = [
       '--import',
@@ -36,11 +36,16 @@ export function solved(text, grids = [], rounds = ROUNDS) {
       maxBuffer: 1e9,
       stdio: ['ignore', 'pipe', 'pipe'],
     });
-    const [result, bytes] = output
+    const [result, { maxRSS, userCPUTime, systemCPUTime }] = output
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line));
-    return { ...result, bytes, whole: (performance.now() - startMs) / 1000 };
+    return {
+      ...result,
+      bytes: maxRSS * 1024,
+      processor: (userCPUTime + systemCPUTime) / 1e6,
+      whole: (performance.now() - startMs) / 1000,
+    };
   });
   return {
     ...runs[0],

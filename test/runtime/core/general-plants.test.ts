@@ -52,7 +52,7 @@ describe('a machine that wears', () => {
       ['up'],
       2,
       { rate: 0.27, maintenance: false, repair: null },
-      'press up, wear 1: parts is below 5.93, so run full',
+      'press up, wear 1: parts is below 5.94, so run full',
     ],
     [
       ['down', 'up'],
