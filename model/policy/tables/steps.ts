@@ -2,7 +2,7 @@
 import { floorOf, speedNameAt } from '../../plant/physics.js';
 import { ownAxis } from './axes.js';
 import type { Policy, Table } from './policy.js';
-import { sectionOf, type Line, type Point } from './regions.js';
+import { choiceOn, sectionOf, type Line, type Point } from './regions.js';
 
 /** A range of levels with one command. It ends at the level `below`, which is null for the last step. */
 export interface Step {
@@ -53,16 +53,22 @@ function stepsAlong(
   );
 }
 
-/** A machine's rates along its own axis. `point` gives the other stock's level. */
+/**
+ * A machine's rates along its own axis. `point` gives the other stock's level. A machine that runs only while its
+ * stock is empty, to feed the next machine directly, gets a first step that ends at 0.
+ */
 export function stepsOf(policy: Policy, table: Table, machine: number, point: Point): RateStep[] {
-  const section = rateSection(policy, table, ownAxis(policy, machine), point);
-  return stepsAlong(section, (choice) => table.actions[choice]!.rates[machine]!).map(
-    ([rate, below]) => ({
-      rate,
-      speed: speedNameAt(policy.plant.machines[machine]!, rate),
-      below,
-    }),
-  );
+  const axis = ownAxis(policy, machine);
+  const rateOf = (choice: number): number => table.actions[choice]!.rates[machine]!;
+  const steps = stepsAlong(rateSection(policy, table, axis, point), rateOf);
+  const floor = floorOf(policy.plant.stocks[policy.axes[axis]!.stock]!);
+  const whileEmpty = rateOf(choiceOn(sectionOf(table.rates, axis, point), floor));
+  if (floor === 0 && whileEmpty > 0 && steps[0]![0] === 0) steps.unshift([whileEmpty, floor]);
+  return steps.map(([rate, below]) => ({
+    rate,
+    speed: speedNameAt(policy.plant.machines[machine]!, rate),
+    below,
+  }));
 }
 
 /** A machine's upkeep along its own axis; empty where the machine has no choice. */

@@ -3,8 +3,8 @@ import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.j
 import { controlledStockOf } from '../../plant/flows.js';
 import { lumpedSpaceOf } from '../../plant/mode-space.js';
 import type { Mode } from '../../plant/modes.js';
-import { driftOf } from '../../plant/physics.js';
-import type { Machine, Plant } from '../../plant/plant.js';
+import { driftOf, floorOf } from '../../plant/physics.js';
+import type { Machine, Plant, Stock } from '../../plant/plant.js';
 import { ownAxis, pointOf } from '../../policy/tables/axes.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
@@ -35,12 +35,14 @@ export interface ModeClauses {
 const endsOf = (steps: Step[]): number[] => steps.flatMap(({ below }) => below ?? []);
 
 /** `s` is the verbs' ending: "s" for one machine, and empty for several. */
-function describeRates(steps: RateStep[], stock: string, format: LevelFormat, s: string): string {
+function describeRates(steps: RateStep[], own: Stock, format: LevelFormat, s: string): string {
+  const stock = own.name;
   return steps
     .map(({ speed, below }, index) => {
       const doing = speed === null ? `stop${s}` : `run${s} ${speed}`;
       if (steps.length === 1) return speed === null ? `stay${s} idle` : `always ${doing}`;
       if (below === null) return `then ${doing}`;
+      if (index === 0 && below === floorOf(own)) return `${doing} while ${stock} is empty`;
       if (index === 0) return `${doing} below ${format(below)} ${stock}`;
       return `${speed ?? 'idle'} up to ${format(below)}`;
     })
@@ -111,7 +113,8 @@ function describeHolding(
 function clausesAlong(scene: Scene, axis: number, reading: Reading): ModeClauses {
   const { policy, mode, table, naming } = scene;
   const { plant } = policy;
-  const stock = plant.stocks[policy.axes[axis]!.stock]!.name;
+  const made = plant.stocks[policy.axes[axis]!.stock]!;
+  const stock = made.name;
   const all = plant.machines.flatMap((own, machine) => {
     if (ownAxis(policy, machine) !== axis) return [];
     const state = definitionOf(mode.machines[machine]!.status);
@@ -125,7 +128,7 @@ function clausesAlong(scene: Scene, axis: number, reading: Reading): ModeClauses
   const format = levelFormatter(all.flatMap(({ rates }) => endsOf(rates)));
   const running = groupedBy(
     all.filter(({ state }) => state.produces),
-    ({ rates }) => describeRates(rates, stock, format, ''),
+    ({ rates }) => describeRates(rates, made, format, ''),
   ).map((alike) => {
     const { name, s } = subjectOf(
       plant,
@@ -133,7 +136,7 @@ function clausesAlong(scene: Scene, axis: number, reading: Reading): ModeClauses
       naming,
       alike.map(({ machine }) => machine),
     );
-    return clauseOf(format, (say) => `${name} ${describeRates(alike[0]!.rates, stock, say, s)}`);
+    return clauseOf(format, (say) => `${name} ${describeRates(alike[0]!.rates, made, say, s)}`);
   });
   const choosing = all.filter(({ state, upkeep }) => state.upkeep && upkeep.length > 0);
   const upkeep = onceForIdentical(
