@@ -10,7 +10,7 @@ import { marginsOf } from './capacity/margins.js';
 import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
-import { MAX_STATES, sizeProblems } from './limits.js';
+import { sizeProblems } from './limits.js';
 import { longDwellProblems } from './warnings/long-dwell.js';
 import { needlessMaintenanceProblems } from './warnings/needless-maintenance.js';
 import { joinedPolicy, partsOf } from './parts.js';
@@ -56,8 +56,11 @@ export interface Solution {
 }
 
 const DEFAULT_TOLERANCE = 0.005;
-/** By the number of stocks: how far to refine if no tolerance is asked for. The next grid would take about a minute. */
-const DEFAULT_MOST_STATES = [MAX_STATES, 1_500_000];
+/**
+ * With two stocks and no tolerance asked for: the most states, times the modes that are solved together, of a grid
+ * that takes under half a minute.
+ */
+const DEFAULT_MOST_WORK = 4e6;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
@@ -77,12 +80,14 @@ export function solveGrid(
   onGrid: OnGrid,
 ): GridResult {
   const tolerance = asked ?? DEFAULT_TOLERANCE;
-  const mostStates = asked === undefined ? DEFAULT_MOST_STATES[plant.stocks.length - 1]! : Infinity;
+
   if (!(tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most)) {
     throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
   }
 
   const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed({ grid }) });
+  const isLimited = asked === undefined && plant.stocks.length > 1;
+  const mostStates = isLimited ? DEFAULT_MOST_WORK / problem.blockSize : Infinity;
   return isFixed({ grid })
     ? solveOnFixedGrid(problem, fixedPlans(problem, grid), onGrid)
     : solveToTolerance(problem, { tolerance, mostStates }, onGrid);
