@@ -5,7 +5,7 @@ import { formatNumber } from '../model/support/format.js';
 import type { Problem } from './chain/chain.js';
 
 /** Beyond these, solving may fail: a margin as a share of its flow, and the ratio of two times. */
-const SLIM_MARGIN = 0.02;
+const SLIM_MARGIN = 0.03;
 const FAR_APART = 1e6;
 
 const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;

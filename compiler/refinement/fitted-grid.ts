@@ -17,7 +17,7 @@ const EVEN_STEPS = 0.4;
 const TIME_SHARE = 0.3;
 
 /**
- * The first stock's least number of steps, for each time that its mean speed exceeds its margin. The steps' noise grows with
+ * The steps that one stock can have beside the least of the other, for each time that the first stock's mean speed exceeds its margin. The steps' noise grows with
  * that speed, and at a high load it would drown the margin.
  */
 const NOISE_STEPS = { perMargin: 8, most: 100 };
@@ -124,17 +124,9 @@ export function spacingsFittedTo(pilot: GridValues): Spacing[] {
     number,
     number,
   ];
-  const steps = clamp(
-    Math.sqrt(FIRST_CELLS) * (first / second || 1),
-    LEAST_STEPS,
-    FIRST_CELLS / LEAST_STEPS,
-  );
+  const cells = Math.max(FIRST_CELLS, LEAST_STEPS * stepsAgainstNoise(pilot.chain));
+  const steps = clamp(Math.sqrt(cells) * (first / second || 1), LEAST_STEPS, cells / LEAST_STEPS);
   return axes.map((axis) =>
-    spacingOf(
-      pilot.chain,
-      axis,
-      profiles[axis]!,
-      axis === 0 ? Math.max(steps, stepsAgainstNoise(pilot.chain)) : FIRST_CELLS / steps,
-    ),
+    spacingOf(pilot.chain, axis, profiles[axis]!, axis === 0 ? steps : cells / steps),
   );
 }
