@@ -72,9 +72,9 @@ function gridAxisOf(
     if (levels[count - 1]! >= ceilingOf(stock)) limits[count - 1] = ceilingBit(axis);
   }
   const edges = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
-  const bars = limits.map((limit, node) =>
-    limit || holdsAnywhere || levels[node] === 0 ? limit : openBit(axis),
-  );
+  const bars = holdsAnywhere
+    ? limits
+    : limits.map((limit, node) => (limit || levels[node] === 0 ? limit : openBit(axis)));
   return { levels, charges: edges, perStepUp, perStepDown, costRates, limits, bars };
 }
 
@@ -120,7 +120,9 @@ export class Chain {
     return [first!.initial, this.dimensions > 1 ? second!.initial : 0];
   }
 
+  /** The average cost does not depend on the start, so the reference state stands for it. */
   get stateNearStart(): number {
+    if (this.discount === 0) return this.reference;
     const [node, line] = this.start.map((level, axis) =>
       nodeNearest(this.axes[axis]!.levels, level),
     );

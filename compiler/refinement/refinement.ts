@@ -132,7 +132,7 @@ function refine(
           isSpent || thresholdError <= tolerances * tolerance || nextStates > mostStates,
       );
       if (areThresholdsSettled) {
-        // The coarser grid has more numerical diffusion, so its edge costs err on the safe side.
+        // A coarser stretched grid has more numerical diffusion, so its edge costs err on the safe side.
         const edgeCosts = ladder.isFitted
           ? fine.edgeCosts().map((own) => FITTED_EDGE_SHARE * own)
           : coarse.edgeCosts();

@@ -19,14 +19,14 @@ function usualLevelOf(chain: Chain, axis: number): number {
 
 /**
  * From empty or owing to well stocked. The flow during the quickest repair sets their size, unless the plant
- * usually holds far more.
+ * usually holds far more, and not just because it starts with more.
  */
 export function landmarksOf(chain: Chain, axis: number): number[] {
-  const { capacity, backlogCost } = chain.problem.plant.stocks[axis]!;
+  const { capacity, backlogCost, initial } = chain.problem.plant.stocks[axis]!;
   const round = (level: number): number => Number(level.toPrecision(1));
   const { shortestStop } = chain.problem.scales.stocks[axis]!;
   const usual = usualLevelOf(chain, axis);
-  const size = usual > 6 * shortestStop ? usual : 2 * shortestStop;
+  const size = usual > 6 * shortestStop && usual > initial ? usual : 2 * shortestStop;
   const full = Math.min(round(size), capacity ?? Infinity);
   return [backlogCost === null ? 0 : -round(size / 2), round(full / 4), full];
 }

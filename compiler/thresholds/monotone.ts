@@ -2,13 +2,14 @@
 // A machine that is stopped stays stopped with more of any stock, except the stock that it takes from.
 // The tracing alone can break that order where two actions all but tie, as at an empty buffer, or where
 // the steps along one stock dwarf the whole of the other.
-import { effectOn, inputStocksOf } from '../../model/plant/flows.js';
-import type { Plant } from '../../model/plant/plant.js';
+import { effectOn } from '../../model/plant/flows.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { zoneAt, type Line } from '../../model/policy/tables/regions.js';
-import { countAtOrBelow, sum } from '../../model/support/numbers.js';
-import type { Problem } from '../chain/chain.js';
+import { countAtOrBelow, largest, sum } from '../../model/support/numbers.js';
+
 import type { Levels, Range } from '../chain/grid.js';
+import { runsFreely, slowestRateOf, surelyRunsBelow } from './dominance.js';
 import { extendLine, type Envelope } from './envelope.js';
 
 /** Machines that move the stocks in the same direction, and the level on each line at which the last stops. */
@@ -22,6 +23,9 @@ interface Group {
 
 const runs = (machines: number[], { rates }: Action): boolean =>
   machines.some((machine) => rates[machine]! > 0);
+
+const bandTopOf = ({ speeds }: Machine, rate: number): number =>
+  speeds.find(({ upTo }) => upTo >= rate)?.upTo ?? rate;
 
 const sideOf = ({ machines }: Plant, group: number[], axis: number): number =>
   effectOn(axis, machines[group[0]!]!) < 0 ? -1 : 1;
@@ -64,26 +68,6 @@ function ascending(values: number[]): number[] {
   return pools.flatMap((pool) => pool.map(() => medianOf(pool)));
 }
 
-/**
- * The level of the first stock below which a group surely runs. An item made now ends a backlog sooner than
- * an item made later, unless its input has another use, or a discount rewards putting off the upkeep. Beside
- * another supplier, a group with no input may still leave a small backlog to that supplier.
- */
-function surelyRunsBelow({ plant, scales }: Problem, group: number[], sound: Range): number {
-  const { machines, stocks, discount } = plant;
-  const own = machines[group[0]!]!;
-  const [input] = inputStocksOf(own);
-  const rivals = machines.filter((machine) =>
-    input === undefined
-      ? effectOn(0, machine) > 0 && inputStocksOf(machine).length > 0
-      : effectOn(input, machine) < 0 && effectOn(0, machine) > effectOn(0, own),
-  );
-  const interest = ((discount ?? 0) * scales.upkeepCostRate) / scales.stocks[0]!.flow;
-  if (effectOn(0, own) <= 0 || 2 * interest > stocks[0]!.backlogCost!) return -Infinity;
-  if (input === undefined) return rivals.length > 0 ? sound.from : 0;
-  return rivals.length > 0 || stocks[input]!.backlogCost !== null ? -Infinity : 0;
-}
-
 /** What the groups are to do in one zone. */
 interface Orders {
   /** The groups that may run, and those of them that must reach the top of their slowest band if they can. */
@@ -100,16 +84,29 @@ function choiceFor(
 ): number {
   const { plant, transitions } = envelope.hamiltonian.chain.problem;
   const { candidates } = transitions.modes[envelope.mode]!;
-  const [mayRun, mustRun] = [allowed, urged].map((groups) =>
-    groups.flatMap(({ machines }) => machines),
-  );
-  const effortOf = (machine: number, rate: number): number =>
-    Math.min(1, rate / plant.machines[machine]!.speeds.find(({ upTo }) => upTo > 0)!.upTo);
+  // No machine takes on more risk of failing than it was traced to, unless its group would otherwise stand still.
+  const most = plant.machines.map((machine, index) => {
+    const group = allowed.find(({ machines }) => machines.includes(index));
+    if (!group) return 0;
+    const isNeeded =
+      !runs(group.machines, traced) &&
+      !group.machines.some((member) => runsFreely(plant.machines[member]!));
+    const mayRun = runsFreely(machine) || isNeeded || traced.rates[index]! > 0;
+    return mayRun ? Math.max(slowestRateOf(machine), bandTopOf(machine, traced.rates[index]!)) : 0;
+  });
+  // Of the machines that fail more for running, one is enough.
+  const effortOf = ({ machines }: Group, rates: number[]): number => {
+    const effortsOf = (members: number[]): number[] =>
+      members.map((machine) =>
+        Math.min(1, rates[machine]! / slowestRateOf(plant.machines[machine]!)),
+      );
+    const free = machines.filter((machine) => runsFreely(plant.machines[machine]!));
+    return free.length > 0 ? sum(effortsOf(free)) : largest(effortsOf(machines));
+  };
   const options = envelope.costsAt(level).flatMap((cost, choice) => {
     const { rates } = candidates[choice]!;
-    if (cost === Infinity || rates.some((rate, machine) => rate > 0 && !mayRun!.includes(machine)))
-      return [];
-    const effort = sum(mustRun!.map((machine) => effortOf(machine, rates[machine]!)));
+    if (cost === Infinity || rates.some((rate, machine) => rate > most[machine]!)) return [];
+    const effort = sum(urged.map((group) => effortOf(group, rates)));
     const changes = rates.filter((rate, machine) => rate !== traced.rates[machine]).length;
     return [{ choice, cost, effort, changes }];
   });
@@ -175,7 +172,7 @@ export function monotoneLines(
       // Where the group surely runs, the tracing has no say.
       const lowest = zoneAt(along, least);
       const rest = { thresholds: along.thresholds.slice(lowest), zones: along.zones.slice(lowest) };
-      const nodes = axes[0].levels.filter((level) => level >= least);
+      const nodes = axes[0].levels.subarray(countAtOrBelow(axes[0].levels, least));
       return Math.max(least, stopLevelOf(rest, running.slice(lowest), side, nodes));
     });
     return {

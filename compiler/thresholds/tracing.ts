@@ -1,5 +1,6 @@
 // Finds the thresholds on two grids and extrapolates them to step 0. Like the values, they have an
 // error that is first order in the step.
+import { ceilingOf } from '../../model/plant/physics.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import { clamp, countAtOrBelow, roundToDigits, sum } from '../../model/support/numbers.js';
 import { stepAt, type Levels, type Range } from '../chain/grid.js';
@@ -72,13 +73,15 @@ export class Tracer {
       const change = this.changeOf(traced.zones[index]!, traced.zones[index + 1]!);
       const move =
         sum(earlier.map((other) => level - this.#nearest(other, change, level))) / earlier.length;
+      const { axes, problem } = this.fine.chain;
+      const moved = extrapolatedLevel(
+        level,
+        this.coarse!.share * move,
+        stepAt(axes[0].levels, level),
+      );
       extendLine(
         along,
-        extrapolatedLevel(
-          level,
-          this.coarse!.share * move,
-          stepAt(this.fine.chain.axes[0].levels, level),
-        ),
+        Math.min(moved, ceilingOf(problem.plant.stocks[0]!)),
         traced.zones[index + 1]!,
       );
     });

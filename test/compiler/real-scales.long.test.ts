@@ -9,9 +9,10 @@ function expectSound(text: string, { onTwin = true } = {}) {
   const { policy } = solve(parsePlant(text));
   expect(policy.error, text).toBeLessThan(0.005 * policy.cost);
   expect([...breaksOfOrder(policy), ...stopsInDeepBacklog(policy)], text).toEqual([]);
-  if (!onTwin) return;
+  if (!onTwin) return policy;
   const { cost } = simulate(policy, { precision: 0.04 });
   expect(Math.abs(cost.mean - policy.cost), text).toBeLessThan(1.5 * cost.halfWidth + policy.error);
+  return policy;
 }
 
 describe('the twin confirms', () => {
@@ -20,9 +21,7 @@ describe('the twin confirms', () => {
     (name) => expectSound(realScaleText(name)),
   );
 
-  it.each([2, 4, 17, 22, 23])('plant %d of the corpus', (seed) =>
-    expectSound(corpusText(seed)),
-  );
+  it.each([2, 4, 17, 22, 23])('plant %d of the corpus', (seed) => expectSound(corpusText(seed)));
 });
 
 describe('the rules are in order, at any level, in', () => {
@@ -47,4 +46,28 @@ it('says that machines run while their buffer is empty, if that is the only time
   expect(describePolicy(policy)[0].clauses.join('; ')).toMatch(
     /filler1 runs at [\d.]+\/h while wip is empty, then stops/,
   );
+});
+
+describe('a spare machine that is dear to run leaves a small backlog to the main machine, as the twin confirms', () => {
+  const dear =
+    'speed idle { up_to: 0/h, mtbf: 0 } speed run { up_to: 80/h, mtbf: 20 h } repair fix { mttr: 2 h, cost: 4000 }';
+  const parts =
+    'plant spare { } stock parts { demand: 60/h, holding_cost: 0.02/h, backlog_cost: 0.1/h }';
+  const main = 'makes: parts, max_rate: 120/h, mtbf: 40 h, mttr: 4 h';
+  it.each([
+    ['beside it', `machine main { ${main} } machine spare { makes: parts, ${dear} }`],
+    [
+      'on the same buffer',
+      `stock wip { holding_cost: 0.005/h, capacity: 200 } machine saw { makes: wip, max_rate: 125/h, mtbf: 0 }
+      machine main { takes: wip, ${main} } machine spare { takes: wip, makes: parts, ${dear} }`,
+    ],
+  ])('%s', (_where, machines) => {
+    const policy = expectSound(`${parts} ${machines}`);
+    const stocks = Object.fromEntries(
+      policy.plant.stocks.map(({ name }) => [name, name === 'wip' ? 100 : -50]),
+    );
+    expect(decide(policy, { stocks, machines: { main: 'down' } }).machines.spare.rate).toBe(0);
+    const atFullBuffer = { ...stocks, ...('wip' in stocks && { wip: 200 }) };
+    expect(decide(policy, { stocks: atFullBuffer }).machines.spare.rate).toBe(0);
+  });
 });

@@ -199,7 +199,7 @@ it('the demo: break, repair, pause, a what-if, and another example with its wear
   await sees(page, /is asked for above 0\.4/);
   await page.getByLabel(/^State of/).selectOption('down');
   await sees(page, 'press always gets the rush repair');
-  await sees(page, /left out for levels .* or above 6\.\d+ parts/);
+  await sees(page, /left out for levels .* or above about 6\.\d+ parts/);
   await page.getByRole('combobox', { name: 'Simulated plant' }).selectOption('five-machine-line');
   await sees(page, 'by rule base_stock');
   // A request may be on its way when its plant is replaced.

@@ -24,7 +24,7 @@ it('Node-RED and small PLC programs', () => {
     ),
   ).toEqual(['up', 'down', 'up', 'down', null, 'up']);
   expect(lastSent(plant)).toEqual(['press/speed', 2]);
-  plant.deliver('store/pallets', 534 / 48);
+  plant.deliver('store/pallets', 535 / 48);
   // 100/h holds the stock: 1.67 a minute, rounded down.
   expect(lastSent(plant)).toEqual(['press/speed', 1.6]);
 });
