@@ -5,7 +5,7 @@ import { renderReport } from '../dashboard/report/report.js';
 import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import { initialState } from '../model/plant/modes.js';
 import { policyChecksum } from '../model/policy/policy-file.js';
-import { ruleNameOf, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
+import { ruleNameOf, type Strategy } from '../model/policy/strategy.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { roundToDigits, sum } from '../model/support/numbers.js';
 import { describeCriterion } from '../model/words/cost.js';
@@ -17,6 +17,7 @@ import { forecastView } from './forecast-views.js';
 import { refuseUnknownParams } from './plants/param-names.js';
 import { paramsOf, type PlantText } from './plants/variation.js';
 import { compare } from './simulate/compare.js';
+import { describePrediction } from './simulate/prediction.js';
 import type { ThreadOptions } from './simulate/threads.js';
 import { packagePath } from './support/package-path.js';
 import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
@@ -96,7 +97,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     plant,
     checksum: policyChecksum(strategy),
     criterion: describeCriterion(plant),
-    predicted: solvedCostOf(strategy),
+    prediction: describePrediction(strategy),
     policies: outcomes.map((outcome, index) => ({
       ...outcome,
       name: titleOf(strategies[index]!),

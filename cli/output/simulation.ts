@@ -1,6 +1,6 @@
 // Simulations and tunings in words, and as JSON.
 import type { TuneOptions, TuneResult } from '../../app/simulate/tune.js';
-import { isPlannedPerLevel } from '../../compiler/per-level.js';
+import { describePrediction } from '../../app/simulate/prediction.js';
 import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import { solvedCostOf, type Strategy } from '../../model/policy/strategy.js';
 import {
@@ -96,12 +96,7 @@ export function comparisonInWords(strategies: Strategy[], comparison: LiveCompar
   const [first] = strategies as [Strategy];
   const { plant } = first;
   const names = strategies.map(titleOf);
-  const solved = solvedCostOf(first);
-  const assumptions = [
-    ...(plant.machines.some(isPlannedPerLevel) ? ['stays at wear level 1'] : []),
-    ...(switchingLimitsOf(plant).length > 0 ? ['can switch at any moment'] : []),
-  ];
-  const proviso = assumptions.length > 0 ? `, for a plant that ${listOf(assumptions)}` : '';
+  const prediction = describePrediction(first);
   return [
     `${plant.name}, simulated:`,
     '',
@@ -111,7 +106,7 @@ export function comparisonInWords(strategies: Strategy[], comparison: LiveCompar
       comparison.outcomes.map(({ policy }) => policy),
       names,
     ),
-    ...(solved ? [`The solver predicted ${formatNumber(solved.cost, 5)}${proviso}.`] : []),
+    ...(prediction ? [prediction] : []),
   ].join('\n');
 }
 

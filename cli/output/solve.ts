@@ -7,7 +7,7 @@ import { initialState } from '../../model/plant/modes.js';
 import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { stepsIn } from '../../model/policy/tables/thresholds.js';
-import { countOf, formatNumber } from '../../model/support/format.js';
+import { countOf, formatNumber, formatShare } from '../../model/support/format.js';
 import { roundToDigits } from '../../model/support/numbers.js';
 import { describeCriterion } from '../../model/words/cost.js';
 import { describeKinds } from '../../model/words/machines.js';
@@ -95,7 +95,7 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     ...(isPerLevel
       ? ['That is for a plant that stays at wear level 1; `simulate` gives the cost as it wears.']
       : []),
-    `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatNumber(100 * thresholdError, 1)}%.`,
+    `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatShare(thresholdError, 1)}.`,
   ].join('\n');
 }
 

@@ -32,8 +32,8 @@ export interface ReportContent {
   checksum: string;
   /** The cost criterion, in words. */
   criterion: string;
-  /** The cost that the solver predicted; null if the policy was not solved for. */
-  predicted: { cost: number; error: number } | null;
+  /** A sentence on the cost that the solver predicted; null if the policy was not solved for. */
+  prediction: string | null;
   policies: ComparedPolicy[];
   runs: number;
   warnings: string[];

@@ -83,7 +83,7 @@ function Verdict({
   );
 }
 
-function Costs({ policies, criterion, predicted, runs, warnings }: ReportContent): JSX.Element {
+function Costs({ policies, criterion, prediction, runs, warnings }: ReportContent): JSX.Element {
   const row = (label: string, cellOf: (own: ComparedPolicy) => string): string[] => [
     label,
     ...policies.map(cellOf),
@@ -107,9 +107,9 @@ function Costs({ policies, criterion, predicted, runs, warnings }: ReportContent
         ]}
       />
       <p class="note">
-        Costs are {criterion}. They come from {countOf(runs, 'simulated run')}, in which every
-        policy meets the same failures; ± is the 95% interval.
-        {predicted && ` The solver predicted ${formatNumber(predicted.cost, 5)}.`}{' '}
+        The table gives the cost {criterion}. Its figures come from {countOf(runs, 'simulated run')}
+        {policies.length > 1 && ', in which every policy meets the same failures'}; ± is the 95% interval.
+        {prediction && ` ${prediction}`}{' '}
         {warnings.map((warning) => `${capitalised(warning)}. `)}
       </p>
     </section>
@@ -135,9 +135,9 @@ function Rules({ modes, modeCount }: ReportContent): JSX.Element {
       {leftOut && <p class="note">{leftOut}</p>}
       {modes.length < modeCount && (
         <p class="note">
-          These are {modes.length} of the plant's {formatNumber(modeCount)} combinations of states:
-          the one in which it starts, and some that differ from that in one machine or regime. The
-          dashboard shows every one.
+          These rules are for {modes.length} of the plant's {formatNumber(modeCount)} combinations of states:
+          the one in which it starts{modes.length > 1 && ', and the main ones near it'}. The
+          dashboard shows every combination.
         </p>
       )}
     </section>

@@ -262,7 +262,7 @@ it('the report stands alone, with rules, plots, the saving and sensitivity', asy
   const text = await page.locator('main').innerText();
   expect(text).toMatch(/Against rule published, the optimal policy saves [56]\.\d%/);
   expect(text).toContain(
-    "These are 3 of the plant's 4 combinations of states: the one in which it starts,",
+    "These rules are for 3 of the plant's 4 combinations of states: the one in which it starts,",
   );
   expect(text).toContain('main runs full below 4.9 parts, economical up to 9.9, then stops');
   expect(text).toMatch(/\n100\t992\t8(\.0\d)?\t13.1\t13.1\n[^]*\n10 h\t619\t/);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { report } from '../../../app/report.js';
 import { compare } from '../../../app/simulate/compare.js';
 import { tune } from '../../../app/simulate/tune.js';
 import { costOf } from '../../../app/what-if.js';
@@ -57,6 +58,12 @@ describe('a solved policy that min_dwell holds back', () => {
         expect.stringContaining("needs faster switching than the plant's min_dwell allows"),
       ],
     });
+  });
+
+  it("is told apart from the solver's cost in the report", async () => {
+    expect(await report(policy, { precision: 0.1, threads: 1 })).toMatch(
+      /The solver predicted [\d.]+, for a plant that can switch at any moment\./,
+    );
   });
 
   it('has its live cost in a what-if', () => {
