@@ -40,11 +40,11 @@ function nounOf(machines: Machine[], members: number[]): string {
   const isIn = (word: string, machine: number): boolean =>
     wordsIn(machines[machine]!.name.toLowerCase()).includes(word.toLowerCase());
   const shared = wordsIn(name).filter((word) => members.every((member) => isIn(word, member)));
-  if (shared.length === 0) return `machines like ${name}`;
   const bearers = [...machines.keys()].filter((machine) =>
     shared.every((word) => isIn(word, machine)),
   );
-  return pluralOf(shared.join(' ')) + (bearers.length > members.length ? ` like ${name}` : '');
+  const noun = pluralOf(shared.join(' ') || 'machine');
+  return bearers.length > members.length ? `${noun} like ${name}` : noun;
 }
 
 const KNOWN = new WeakMap<Plant, Kind[]>();

@@ -25,9 +25,9 @@ it.each([
   [['Press_1', 'press2', 'press_c'], [], 'each of 3 Presses'],
   [['north_assembly', 'south_assembly', 'assembly3'], [], 'each of 3 assemblies'],
   [numbered('loom', 3), ['loom4'], 'each of 3 looms like loom1'],
-  [['loom1', 'loom_2', 'north', 'south'], [], 'each of 4 machines like loom1'],
-  [numbered('m', 3), [], 'each of 3 machines like m1'],
-  [numbered('織機', 3), [], 'each of 3 machines like 織機1'],
+  [['loom1', 'loom_2', 'north', 'south'], ['saw'], 'each of 4 machines like loom1'],
+  [numbered('m', 3), [], 'each of 3 machines'],
+  [numbered('織機', 3), ['saw'], 'each of 3 machines like 織機1'],
   [['north', 'south'], [], 'each of north and south'],
 ])('%j beside %j are "%s"', (names, unlike, words) => {
   const plant = plantOf(1, [
