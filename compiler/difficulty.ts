@@ -1,14 +1,12 @@
 // What in a plant makes it hard to solve. An error blames only what the plant's own numbers show.
 import { failureCycle, meanFlows } from '../model/plant/physics.js';
 import { recoveryRatesOf } from '../model/plant/stops.js';
-import { formatNumber } from '../model/support/format.js';
+import { formatNumber, formatShare } from '../model/support/format.js';
 import type { Problem } from './chain/chain.js';
 
 /** Beyond these, solving may fail: a margin as a share of its flow, and the ratio of two times. */
 const SLIM_MARGIN = 0.03;
 const FAR_APART = 1e6;
-
-const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;
 
 function marginCause({ plant, scales }: Problem): string | undefined {
   return plant.stocks.flatMap((stock, index) => {
@@ -16,11 +14,11 @@ function marginCause({ plant, scales }: Problem): string | undefined {
     const { demand, inflow } = meanFlows(stock);
     const kept = stock.capacity === null ? inflow - stock.disposal : 0;
     if (demand > 0 && spare < SLIM_MARGIN * demand) {
-      const margin = spare > 0 ? `only ${percent(spare / demand)}` : 'nothing';
+      const margin = spare > 0 ? `only ${formatShare(spare / demand)}` : 'nothing';
       return `the machines have ${margin} to spare over the demand for ${stock.name}, so add capacity or lower the demand`;
     }
     if (kept > 0 && drain < SLIM_MARGIN * kept) {
-      const margin = drain > 0 ? `only ${percent(drain / kept)}` : 'no';
+      const margin = drain > 0 ? `only ${formatShare(drain / kept)}` : 'no';
       return `${stock.name} can be used up ${margin} faster than it comes in, so give it a capacity or more disposal`;
     }
     return [];

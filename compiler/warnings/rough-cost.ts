@@ -1,7 +1,7 @@
 // Warns of a cost that refinement left less exact than it aimed at, to spare the user a long wait.
 import type { PlantProblem } from '../../model/plant/problems.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
-import { formatNumber } from '../../model/support/format.js';
+import { formatShare } from '../../model/support/format.js';
 
 /** The error is stored to two digits, so one just within the tolerance can read this much larger. */
 const ROUNDING = 1.05;
@@ -11,12 +11,11 @@ export function roughCostProblems(
   tolerance: number,
 ): PlantProblem[] {
   if (error <= ROUNDING * tolerance * cost) return [];
-  const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;
   return [
     {
       severity: 'warning',
-      message: `the expected cost is good to only ${percent(error / cost)}, since a finer grid would take long`,
-      help: `to wait for the usual accuracy, give --tolerance ${percent(tolerance)}`,
+      message: `the expected cost is good to only ${formatShare(error / cost)}, since a finer grid would take long`,
+      help: `to wait for the usual accuracy, give --tolerance ${formatShare(tolerance)}`,
       place: { kind: 'plant', name: plant.name },
     },
   ];

@@ -52,6 +52,19 @@ export function recoveryRatesOf(machine: Machine): number[] {
     .flatMap(({ ways }) => ways.map(({ rate }) => rate));
 }
 
+/** A dwell up to this share of the plant's shortest stop changes the stocks' paths, and so the cost, little. */
+const SHORT_DWELL = 0.1;
+
+/**
+ * The machines whose `min_dwell` is too long to ignore. Every machine's stops count, since one machine may have to
+ * make up for another. Where nothing ever stops, any dwell is long.
+ */
+export function machinesWithLongDwell({ machines }: Plant): Machine[] {
+  const ways = machines.flatMap(stopsOf).flatMap((stop) => stop.ways);
+  const longestShort = ways.length > 0 ? SHORT_DWELL / largest(ways.map(({ rate }) => rate)) : 0;
+  return machines.filter(({ minDwell }) => minDwell > longestShort);
+}
+
 /** A typical size of a stock: the largest demand during the quickest repair, or during one time unit if there is none. */
 export function demandInAStop({ stocks, machines }: Plant): number {
   const quickest = largest(machines.flatMap(recoveryRatesOf));

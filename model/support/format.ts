@@ -34,6 +34,11 @@ export function formatPercent(share: number): string {
   return `${formatFixed(100 * share, 1)}%`;
 }
 
+/** For a share that may be tiny, such as an error, which `formatPercent` would round to 0%. */
+export function formatShare(share: number, significantDigits = 2): string {
+  return `${formatNumber(100 * share, significantDigits)}%`;
+}
+
 /** Such as "12.3 ± 1.5": the mean has no more digits than its confidence interval supports. */
 export function describeEstimate({ mean, halfWidth }: { mean: number; halfWidth: number }): string {
   if (halfWidth <= 1e-9 * Math.abs(mean)) return formatNumber(mean, 5);

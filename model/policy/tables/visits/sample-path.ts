@@ -6,8 +6,8 @@ import { applyJump, jumpsOf, transitionOf, type Jump } from '../../../plant/jump
 import { lumpedSpaceOf } from '../../../plant/mode-space.js';
 import { initialState, type Mode } from '../../../plant/modes.js';
 import { topRate } from '../../../plant/physics.js';
-import type { Machine, Plant } from '../../../plant/plant.js';
-import { stopsOf } from '../../../plant/stops.js';
+import type { Plant } from '../../../plant/plant.js';
+import { machinesWithLongDwell, stopsOf } from '../../../plant/stops.js';
 import { largest, sum } from '../../../support/numbers.js';
 import { pointOf } from '../axes.js';
 import type { Policy } from '../policy.js';
@@ -31,13 +31,6 @@ const MOST_STRIDES_IN_A_MODE = 200;
 /** The path must last long enough for the rarest cycle to come about so often. */
 const FEWEST_OF_A_CYCLE = 30;
 const MOST_PATHS = 5;
-/** The path ignores dwells, so a dwell may be at most this share of its machine's shortest stop. */
-const MOST_DWELL = 0.1;
-
-function hasLongDwell(machine: Machine): boolean {
-  const recoveries = stopsOf(machine).flatMap(({ ways }) => ways.map(({ rate }) => rate));
-  return machine.minDwell > (recoveries.length > 0 ? MOST_DWELL / largest(recoveries) : 0);
-}
 
 /**
  * A cycle is one way for a group of identical machines to stop and come back, or the round of a stock's regimes.
@@ -157,7 +150,7 @@ function pathAt(
  * alike. That keeps the machine's availability and only widens the stocks' swings, so the path errs on the safe side.
  */
 export function samplePath(policy: Policy): SamplePath | null {
-  if (policy.plant.machines.some(hasLongDwell)) return null;
+  if (machinesWithLongDwell(policy.plant).length > 0) return null;
   const rates = [...cycleRatesOf(policy.plant, lumpedSpaceOf(policy.plant).groups)].filter(
     ([, rate]) => rate > 0,
   );
