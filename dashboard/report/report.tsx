@@ -108,9 +108,9 @@ function Costs({ policies, criterion, prediction, runs, warnings }: ReportConten
       />
       <p class="note">
         The table gives the cost {criterion}. Its figures come from {countOf(runs, 'simulated run')}
-        {policies.length > 1 && ', in which every policy meets the same failures'}; ± is the 95% interval.
-        {prediction && ` ${prediction}`}{' '}
-        {warnings.map((warning) => `${capitalised(warning)}. `)}
+        {policies.length > 1 && ', in which every policy meets the same failures'}; ± is the 95%
+        interval.
+        {prediction && ` ${prediction}`} {warnings.map((warning) => `${capitalised(warning)}. `)}
       </p>
     </section>
   );
@@ -135,9 +135,9 @@ function Rules({ modes, modeCount }: ReportContent): JSX.Element {
       {leftOut && <p class="note">{leftOut}</p>}
       {modes.length < modeCount && (
         <p class="note">
-          These rules are for {modes.length} of the plant's {formatNumber(modeCount)} combinations of states:
-          the one in which it starts{modes.length > 1 && ', and the main ones near it'}. The
-          dashboard shows every combination.
+          These rules are for {modes.length} of the plant's {formatNumber(modeCount)} combinations
+          of states: the one in which it starts{modes.length > 1 && ', and the main ones near it'}.
+          The dashboard shows every combination.
         </p>
       )}
     </section>
