@@ -1,26 +1,27 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import { causeOf, HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { decodeText } from '../../model/support/text.js';
 
 /** Reads no more than the limit, even from a pipe that never ends. */
 export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
-  let bytes: Buffer;
+  // Node's own `buffer(stream)` detaches an ArrayBuffer. V8 then checks for that at every access to any typed
+  // array in the process, and the solver's loops take half as long again.
+  const chunks: Buffer[] = [];
   try {
     // For `-`, descriptor 0 is standard input.
-    bytes = await buffer(
-      createReadStream(path, {
-        fd: path === '-' ? 0 : undefined,
-        end: maxBytes,
-        highWaterMark: 1 << 20,
-      }),
-    );
+    const stream = createReadStream(path, {
+      fd: path === '-' ? 0 : undefined,
+      end: maxBytes,
+      highWaterMark: 1 << 20,
+    });
+    for await (const chunk of stream) chunks.push(chunk as Buffer);
   } catch (error) {
     throw new HedgelineError(`cannot read ${path}: ${causeOf(error)}`);
   }
+  const bytes = Buffer.concat(chunks);
   if (bytes.length > maxBytes) {
     throw new HedgelineError(
       `${path} is over the limit of ${formatNumber(maxBytes)} bytes; is it the right file?`,

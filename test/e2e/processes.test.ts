@@ -185,3 +185,18 @@ it('run follows a rule, and forecasts from the state that it sees', async () => 
   ];
   expect(statuses).toEqual([400, 404]);
 });
+
+it('solve detaches no ArrayBuffer, after which V8 would check every access to a typed array', async () => {
+  const traced = async (...args: string[]) =>
+    (
+      await startProcess(process.execPath, ['--trace-protector-invalidation', ...args], {
+        cwd: scratchFolder(),
+      }).ended
+    ).stdout;
+  const detaching =
+    'const bytes = new ArrayBuffer(8); structuredClone(bytes, { transfer: [bytes] })';
+  expect(await traced('-e', detaching)).toContain('ArrayBufferDetaching');
+  const output = await traced(CLI, 'solve', examplePath('single'));
+  expect(output).toContain('Expected cost');
+  expect(output).not.toContain('ArrayBufferDetaching');
+});
