@@ -15,8 +15,13 @@ export function halveHedgingMoves(chain: Chain, before: Int32Array, firstChanged
   const { modeCount } = problem.transitions;
   const drifts = problem.transitions.drifts[0];
   for (let held = firstChanged; held < choices.length; held++) {
-    if (before[held] === choices[held] || drifts[before[held]!] !== 0) continue;
+    if (before[held] === choices[held]) continue;
     const stride = Math.sign(drifts[choices[held]!]!) * modeCount;
+    const drift = drifts[before[held]!]!;
+    // Where no action holds the stock cheaply, the chain holds it by stepping between two nodes.
+    const wasHeld =
+      drift === 0 || (drift * stride < 0 && drifts[before[held - stride]!]! * stride > 0);
+    if (!wasHeld) continue;
     let end = held;
     while (before[end] !== choices[end] && drifts[choices[end]!]! * stride > 0) end += stride;
     const nodes = (end - held) / stride;

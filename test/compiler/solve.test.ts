@@ -109,6 +109,15 @@ describe('hard plants', () => {
     }
   });
 
+  it('settles in a few rounds a hedging point that the chain holds by stepping to and fro', () => {
+    const rounds = new Map<number, number>();
+    solve(parsePlant(exampleText('machining')), {
+      grid: { parts: { from: -160, to: 48, step: 0.003328 } },
+      onProgress: ({ states }) => void rounds.set(states, (rounds.get(states) ?? 0) + 1),
+    });
+    expect(Math.max(...rounds.values())).toBeLessThanOrEqual(5);
+  });
+
   it('produces flat out at the deepest backlog', () => {
     expect(query(policyOf(exampleText('machining')), { stocks: { parts: -1e9 } })).toMatchObject({
       machines: { main: { rate: 1.2 }, support: { rate: 0.65 } },
