@@ -5,8 +5,8 @@ import type { Machine } from '../../model/plant/plant.js';
 import type { PlantProblem } from '../../model/plant/problems.js';
 import { meanLives } from '../../model/plant/wear.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
-import { piecesIn, type Point, type Regions } from '../../model/policy/tables/regions.js';
-import { visitsOf } from '../../model/policy/tables/visits/visits.js';
+import { piecesIn, type Regions } from '../../model/policy/tables/regions.js';
+import { visitsOf, type Span } from '../../model/policy/tables/visits/visits.js';
 import { kindsOf } from '../../model/words/machines.js';
 
 /** A wear level whose mean life is at least this share of a new machine's is no worse than new. */
@@ -20,11 +20,16 @@ function firstWornLevel({ wear }: Machine): number {
 }
 
 function asksWhereVisited(policy: Policy, regions: Regions): boolean {
-  const asksWithin = (from: Point, to: Point): boolean =>
-    piecesIn(regions, from, to).some(([first]) => first!.choice === 1);
-  if (!asksWithin([-Infinity, -Infinity], [Infinity, Infinity])) return false;
-  const [first, second = [0, 0]] = policy.axes.map((_, axis) => visitsOf(policy).spanOf(axis));
-  return asksWithin([first![0], second[0]], [first![1], second[1]]);
+  const asksWithin = (spanOf: (axis: number) => Span): boolean => {
+    const [first, second = [0, 0]] = policy.axes.map((_, axis) => spanOf(axis));
+    return piecesIn(regions, [first![0], second[0]], [first![1], second[1]]).some(
+      ([along]) => along!.choice === 1,
+    );
+  };
+  if (!asksWithin(() => [-Infinity, Infinity])) return false;
+  // The core lies within the span, and needs no path.
+  const visits = visitsOf(policy);
+  return asksWithin((axis) => visits.coreOf(axis)) || asksWithin((axis) => visits.spanOf(axis));
 }
 
 function helpFor(machine: Machine): string {

@@ -22,6 +22,9 @@ export interface SamplePath {
   modes: Set<number>;
 }
 
+/** Every path starts with all machines up and new. */
+export const INITIAL_MODE = 0;
+
 /** A path grows with the number of machines, whose deepest backlogs need many of them down at once. */
 const jumpsFor = ({ machines }: Plant): number => 2500 * Math.max(machines.length, 4);
 
@@ -103,7 +106,7 @@ function pathAt(
   const durations: number[] = [];
   const counts = new Map<string, number>();
   let [first, second] = pointOf(policy, initialState(plant).levels);
-  let station = stationAt(0);
+  let station = stationAt(INITIAL_MODE);
   const length = jumpsFor(plant);
   for (let made = 0, strides = 0, turns = 0, heading = 0; made < length;) {
     const stride = station.flow.strideFrom(first, second);

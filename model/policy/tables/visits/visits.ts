@@ -3,7 +3,7 @@ import { floorOf } from '../../../plant/physics.js';
 import type { Stock } from '../../../plant/plant.js';
 import type { Policy } from '../policy.js';
 import { highestReachable } from './reach.js';
-import { samplePath, type SamplePath } from './sample-path.js';
+import { INITIAL_MODE, samplePath, type SamplePath } from './sample-path.js';
 
 /** The plant practically never visits levels beyond which it spends less than this share of its time. */
 const NEVER = 1e-6;
@@ -61,7 +61,7 @@ export class Visits {
   /** Whether the plant visits a level of an axis, at any level of the other axis or near the level `other`. */
   has(axis: number, level: number, other?: number): boolean {
     if (level > this.reachOf(axis)) return false;
-    const [low, high] = this.#coreOf(axis);
+    const [low, high] = this.coreOf(axis);
     if (level >= low && level <= high) return true;
     const [lowest, highest] = this.spanOf(axis, other);
     return level >= lowest && level <= highest;
@@ -77,7 +77,7 @@ export class Visits {
 
   /** Whether the plant comes to a mode of `lumpedSpaceOf` at least once in some thousands of stops. */
   isUsual(mode: number): boolean {
-    return this.#sample()?.modes.has(mode) ?? true;
+    return mode === INITIAL_MODE || (this.#sample()?.modes.has(mode) ?? true);
   }
 
   #sample(): SamplePath | null {
@@ -97,7 +97,7 @@ export class Visits {
    * The levels that count as visited without a path: the initial level, and the landmarks, which are a stop or two
    * from 0. A single stock also rises to its highest hedging point, unless an inflow can lift it further.
    */
-  #coreOf(axis: number): Span {
+  coreOf(axis: number): Span {
     const { axes } = this.policy;
     const levels = [this.#stockOf(axis).initial, ...axes[axis]!.landmarks];
     const reach = this.reachOf(axis);
@@ -124,7 +124,7 @@ export class Visits {
     // Live, a machine switches up to a deadband later than on the path.
     const endTo = (sign: number): number =>
       tailEnd(levels[axis]!, durations, points, sign, stock.initial) + sign * (stock.deadband ?? 0);
-    const [low, high] = this.#coreOf(axis);
+    const [low, high] = this.coreOf(axis);
     return [
       low === lowest ? low : Math.max(lowest, Math.min(endTo(-1), low)),
       high === highest ? high : Math.min(highest, Math.max(endTo(1), high)),
