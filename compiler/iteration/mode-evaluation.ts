@@ -1,9 +1,10 @@
 // Policy evaluation for one stock and many modes, by iterative refinement: each step finds the residual of
 // the present values, and solves for their error.
+import { sum } from '../../model/support/numbers.js';
 import type { Chain } from '../chain/chain.js';
 import { CoarseLevel } from '../linear/modes/coarse-level.js';
 import { newRows, type Rows } from '../linear/modes/mode-generator.js';
-import { ModeSolver } from '../linear/modes/mode-solver.js';
+import { ModeSolver, type ModeSolution } from '../linear/modes/mode-solver.js';
 import { PolicyRuns } from '../linear/modes/policy-runs.js';
 import { discountsOf, refuseInaccurate, weightAt, type PolicyEvaluation } from './evaluation.js';
 
@@ -29,16 +30,28 @@ function readRow(vector: Float64Array, mode: number, modeCount: number, row: Flo
   for (let node = 0; node < row.length; node++) row[node] = vector[node * modeCount + mode]!;
 }
 
-/** Adds `change` to `row`, and copies the sum to the mode's place in a vector in the chain's order. */
+/**
+ * Adds one mode's `change` to `row`, and copies the sum to the mode's place in a vector in the chain's order.
+ * Returns the change's weighted square.
+ */
 function updateRow(
   row: Float64Array,
-  change: Float64Array,
-  vector: Float64Array,
+  change: ModeSolution,
   mode: number,
-  modeCount: number,
-): void {
-  for (let node = 0; node < row.length; node++)
-    vector[node * modeCount + mode] = row[node]! += change[node]!;
+  vector: Float64Array,
+  weights: Float64Array,
+): number {
+  const { shift } = change;
+  const modeCount = change.swept.length;
+  const swept = change.swept[mode]!;
+  const correction = change.corrections[mode]!;
+  let total = 0;
+  for (let node = 0; node < row.length; node++) {
+    const added = swept[node]! + (correction[node]! + shift);
+    vector[node * modeCount + mode] = row[node]! += added;
+    total += weights[node]! * added * added;
+  }
+  return total;
 }
 
 function weightedSquare(row: Float64Array, weights: Float64Array): number {
@@ -122,9 +135,7 @@ export class ModeEvaluation implements PolicyEvaluation {
     this.#policy.residual(rows, 0, 0, true, this.#residual);
     const allowed = Math.max(1e-9, this.aim / 100) * this.#size;
     const values = new Float64Array(u.length);
-    this.#solver
-      .solve(this.#residual, allowed, EDGE_REDUCTION)
-      .solution.forEach((row, mode) => updateRow(rows[mode]!, row, values, mode, rows.length));
+    this.#update(rows, this.#solver.solve(this.#residual, allowed, EDGE_REDUCTION), values);
     return values;
   }
 
@@ -134,16 +145,17 @@ export class ModeEvaluation implements PolicyEvaluation {
     const offset =
       values[0]![this.#referenceNode]! * (1 / this.chain.problem.scales.time - this.#discount);
     this.#policy.residual(values, this.#discount, offset, false, this.#residual);
-    const { solution, error } = this.#solver.solve(
-      this.#residual,
-      this.aim * this.#size,
-      reduction,
-    );
-    solution.forEach((change, mode) => updateRow(values[mode]!, change, u, mode, values.length));
-    const change = this.#norm(solution);
+    const solution = this.#solver.solve(this.#residual, this.aim * this.#size, reduction);
+    const change = this.#update(values, solution, u);
     if (!(change < SAME_SIZE * this.#size)) this.#size = this.#norm(values);
-    this.#error = error;
+    this.#error = solution.error;
     return change;
+  }
+
+  /** Adds `change` to `rows`, and copies the sums to `vector`. Returns the norm of the change. */
+  #update(rows: Rows, change: ModeSolution, vector: Float64Array): number {
+    const squares = rows.map((row, mode) => updateRow(row, change, mode, vector, this.#weights));
+    return Math.sqrt(sum(squares) / rows.length);
   }
 
   /** The weighted norm over the nodes, as a root mean square over the modes. */

@@ -1,13 +1,14 @@
 // Howard's policy iteration on one grid.
 import type { Chain } from '../chain/chain.js';
-import { upkeepOf, type ModeActions } from '../chain/transitions.js';
 import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import { Evaluation, type PolicyEvaluation } from './evaluation.js';
 import { Hamiltonian } from './hamiltonian.js';
+import { HamiltonianBounds } from './hamiltonian-bounds.js';
+import { improve } from './improvement.js';
+import { improveLine } from './line-improvement.js';
 import { ModeEvaluation } from './mode-evaluation.js';
 import { halveHedgingMoves } from './overshoot.js';
-import { improveSparsely, sampleGapOf } from './sparse-improvement.js';
 import type { GridValues } from './prolongation.js';
 
 /** A solved chain, whose `choices` are the optimal policy. */
@@ -57,47 +58,6 @@ function fullAccuracyOf({ dimensions, problem }: Chain): Accuracy {
 }
 
 /**
- * The rates and each machine's upkeep are separate terms of the Hamiltonian, so each is minimised
- * on its own.
- */
-function bestAction(hamiltonian: Hamiltonian, actions: ModeActions, current: number): number {
-  const { first, candidates, upkeep } = actions;
-  let best = candidates.length > 1 ? hamiltonian.cheapest(first, candidates.length, 1) : first;
-  if (current >= 0 && best !== current) {
-    const kept = first + ((current - first) % candidates.length);
-    if (!hamiltonian.beats(best, kept)) best = kept;
-  }
-  for (let at = 0; at < upkeep.length; at++) {
-    const digit = upkeep[at]!;
-    const challenger = hamiltonian.cheapest(best, digit.count, digit.stride);
-    const kept = best + (current < 0 ? 0 : upkeepOf(actions, digit, current) * digit.stride);
-    best = hamiltonian.beats(challenger, kept) ? challenger : kept;
-  }
-  return best;
-}
-
-/** Policy improvement. Returns the first state whose action changed, or -1 if none did. */
-function improve(hamiltonian: Hamiltonian): number {
-  const { lineCount, nodeCount, problem, choices } = hamiltonian.chain;
-  const { modes } = problem.transitions;
-  let firstChanged = -1;
-  for (let line = 0, state = 0; line < lineCount; line++) {
-    for (let node = 0; node < nodeCount; node++) {
-      for (let mode = 0; mode < modes.length; mode++, state++) {
-        const actions = modes[mode]!;
-        const best =
-          actions.count === 1
-            ? actions.first
-            : bestAction(hamiltonian.moveTo(line, node, mode), actions, choices[state]!);
-        if (best !== choices[state] && firstChanged < 0) firstChanged = state;
-        choices[state] = best;
-      }
-    }
-  }
-  return firstChanged;
-}
-
-/**
  * Whether the last two rounds have both left the cost as it was. With two stocks, the actions at levels that
  * the plant never reaches can take dozens of rounds more, each of which moves a border by one step.
  */
@@ -124,13 +84,8 @@ export function solveChain(
       ? new ModeEvaluation(chain, guess !== undefined, accuracy.aim, values)
       : new Evaluation(chain, guess !== undefined, accuracy.aim);
   const hamiltonian = new Hamiltonian({ chain, values });
+  const bounds = chain.lineCount === 1 ? new HamiltonianBounds({ chain, values }) : undefined;
   const earlier = chain.lineCount === 1 ? new Int32Array(chain.stateCount) : undefined;
-  const bestAt = (node: number, mode: number): number =>
-    bestAction(
-      hamiltonian.moveTo(0, node, mode),
-      transitions.modes[mode]!,
-      chain.choices[hamiltonian.state]!,
-    );
   const costs: number[] = [];
   // The loop ends only when accurately evaluated values change no action, or when the changes no
   // longer move the values.
@@ -138,13 +93,12 @@ export function solveChain(
     onRound?.();
     const before = round > 0 && round < DAMPED_ROUNDS ? earlier : undefined;
     before?.set(chain.choices);
-    const isSparse: boolean = !isSettled && sampleGapOf(chain) > 1;
     // A policy that the chain came with is evaluated before it is improved.
     const isGiven = round === 0 && chain.choices[0]! >= 0;
     const firstChanged: number = isGiven
       ? 0
-      : isSparse
-        ? improveSparsely(chain, bestAt)
+      : bounds
+        ? improveLine(hamiltonian, bounds)
         : improve(hamiltonian);
     const hasChanged = firstChanged >= 0;
     if (before && hasChanged) halveHedgingMoves(chain, before, firstChanged);
@@ -163,7 +117,7 @@ export function solveChain(
     isSettled = !hasMoved || round >= ROUGH_ROUNDS;
     const hadTrueDiscount = evaluation.isTrueDiscount;
     if (isSettled) evaluation.settle(values);
-    if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount && !isSparse))) break;
+    if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount))) break;
   }
   const edgeCost = (axis: 0 | 1): number =>
     Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));

@@ -4,9 +4,13 @@ import { marginsOf } from '../../compiler/capacity/margins.js';
 import { Chain } from '../../compiler/chain/chain.js';
 import { problemOf } from '../../compiler/chain/problem.js';
 import { Hamiltonian } from '../../compiler/iteration/hamiltonian.js';
+import { HamiltonianBounds } from '../../compiler/iteration/hamiltonian-bounds.js';
+import { improve } from '../../compiler/iteration/improvement.js';
+import { improveLine } from '../../compiler/iteration/line-improvement.js';
 import { solveChain } from '../../compiler/iteration/policy-iteration.js';
 import { groupsOf } from '../../compiler/linear/modes/aggregation.js';
 import { PolicyRuns } from '../../compiler/linear/modes/policy-runs.js';
+import { sweepOrderOf } from '../../compiler/linear/modes/sweep-order.js';
 import { fixedPlans } from '../../compiler/refinement/fixed-grid.js';
 import { Envelope } from '../../compiler/thresholds/envelope.js';
 import { parsePlant } from '../../dsl/check/plant.js';
@@ -53,6 +57,21 @@ describe('time scales that differ by 500,000', () => {
   });
 });
 
+describe('a sweep', () => {
+  it('takes the modes with an even number of machines down before their neighbours', () => {
+    const targets = Array.from({ length: 8 }, (_, mode) => [1, 2, 4].map((bit) => mode ^ bit));
+    const order = sweepOrderOf(targets);
+    expect(order.toSorted()).toEqual([...targets.keys()]);
+    for (const even of [0, 3, 5, 6]) {
+      for (const odd of targets[even]) expect(order.indexOf(even)).toBeLessThan(order.indexOf(odd));
+    }
+  });
+
+  it('takes the new machine first, and then goes against the direction of wear', () => {
+    expect(sweepOrderOf([[1], [2], [3], [4], [0]])).toEqual([0, 4, 3, 2, 1]);
+  });
+});
+
 describe('looking at only some nodes', () => {
   const solution = solveChain(chainOf(', discount: 8%/year', false));
   const { chain, values } = solution;
@@ -70,6 +89,22 @@ describe('looking at only some nodes', () => {
       );
     });
     expect(improvable).toEqual([]);
+  });
+
+  it.each([
+    ['the optimal values', () => 0],
+    ['values with a ripple', (state: number) => 1e-4 * Math.sin(state / 300)],
+    ['values that are off in single states', (state: number) => (state % 211 === 0 ? 0.01 : 0)],
+  ])('chooses what a look at every node chooses, from %s', (_, errorAt) => {
+    const [bisected, visited] = [0, 1].map(() => ({
+      chain: new Chain(chain.problem, [chain.axes[0]]),
+      values: values.map((value, state) => value * (1 + errorAt(state))),
+    }));
+    for (const own of [bisected, visited]) own.chain.choices.set(chain.choices);
+    expect(improveLine(new Hamiltonian(bisected), new HamiltonianBounds(bisected))).toBe(
+      improve(new Hamiltonian(visited)),
+    );
+    expect(bisected.chain.choices).toEqual(visited.chain.choices);
   });
 
   it('finds the thresholds that a look at every node finds', () => {

@@ -3,11 +3,12 @@
 // the merged modes, and GMRES speeds up the cycles.
 //
 // A sweep reads the old values only of the modes that some jump leads back to, against the order of the
-// sweep. Those feedback modes determine all the rest, so GMRES works on them alone. With wear they are few.
+// sweep. Those feedback modes determine all the rest, so GMRES works on them alone. With wear they are few,
+// and otherwise about half of all.
 import { Gmres } from '../gmres.js';
 import type { CoarseLevel } from './coarse-level.js';
 import { addOver, newRows, rowsIn, type ModeGenerator, type Rows } from './mode-generator.js';
-import { isSweptBefore, ModeSweeper } from './mode-sweeper.js';
+import { ModeSweeper } from './mode-sweeper.js';
 
 /** How J is held in u. */
 export interface Gauge {
@@ -15,6 +16,14 @@ export interface Gauge {
   node: number;
   /** τ. */
   time: number;
+}
+
+/** A mode's solution is the sum of its two rows and `shift`. The caller adds them up, in a pass that it makes anyway. */
+export interface ModeSolution {
+  swept: Rows;
+  corrections: Rows;
+  shift: number;
+  error: number;
 }
 
 /** Writes `fresh` − `old` to `result`. */
@@ -54,10 +63,12 @@ export class ModeSolver {
     private readonly gauge: Gauge,
     weights: Float64Array,
   ) {
-    const { targets, nodeCount } = generator;
+    const { targets, order, nodeCount } = generator;
     this.#sweeper = new ModeSweeper(generator);
+    const turns = new Int32Array(order.length);
+    order.forEach((mode, turn) => (turns[mode] = turn));
     this.#laggedJumps = targets.map((own, mode) =>
-      [...own.keys()].filter((jump) => isSweptBefore(mode, own[jump]!)),
+      [...own.keys()].filter((jump) => turns[mode]! < turns[own[jump]!]!),
     );
     const read = this.#laggedJumps.flatMap((jumps, mode) =>
       jumps.map((jump) => targets[mode]![jump]!),
@@ -73,8 +84,9 @@ export class ModeSolver {
     for (const row of rowsIn(allWeights, nodeCount)) row.set(shared);
     this.#gmres = new Gmres({
       // A cycle with no right side changes the values by minus the preconditioned matrix times them.
+      // GMRES is given that change as its product, and so finds minus the solution.
       apply: (values, result) => this.#cycle(null, values, result),
-      precondition: negate,
+      precondition: () => undefined,
       weights: allWeights,
       isDirect: false,
     });
@@ -91,19 +103,18 @@ export class ModeSolver {
    * Runs GMRES at most once, to reduce the error by the factor `reduction`, but not below `allowed`. Errors
    * are weighted norms over the nodes, as a root mean square over the modes. The solution is overwritten by the next call.
    */
-  solve(rightSide: Rows, allowed: number, reduction: number): { solution: Rows; error: number } {
+  solve(rightSide: Rows, allowed: number, reduction: number): ModeSolution {
     const values = this.#values.fill(0);
     this.#cycle(rightSide, values, this.#change);
     let error = this.#gmres.norm(this.#change);
     if (error > allowed) {
       this.#gmres.reduce(this.#change, values, Math.max(allowed / 2, reduction * error));
+      negate(values);
       this.#cycle(rightSide, values, this.#change);
       error = this.#gmres.norm(this.#change);
     }
-    this.#swept.forEach((row, mode) =>
-      addShifted(row, this.coarse.correctionOf(mode), this.#shift),
-    );
-    return { solution: this.#swept, error };
+    const corrections = this.#swept.map((_, mode) => this.coarse.correctionOf(mode));
+    return { swept: this.#swept, corrections, shift: this.#shift, error };
   }
 
   /** Writes how one cycle would change the feedback modes' `values`. */

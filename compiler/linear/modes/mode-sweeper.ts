@@ -1,15 +1,7 @@
 // Line Gauss–Seidel for ρ − A (discount minus generator). Each mode is solved exactly along the stock,
 // as a tridiagonal system, with the latest values of the other modes.
 import type { GridAxis } from '../../chain/chain.js';
-import { addOver, newRows, type ModeGenerator, type Rows, type Run } from './mode-generator.js';
-
-/**
- * Wear leads only to later modes, and maintenance back to earlier ones. So a sweep takes mode 0, in which
- * all is new, and then the others from last to first.
- */
-export function isSweptBefore(mode: number, other: number): boolean {
-  return other !== 0 && (mode === 0 || mode > other);
-}
+import { newRows, rowAfter, type ModeGenerator, type Rows, type Run } from './mode-generator.js';
 
 export class ModeSweeper {
   /** 1 over each pivot, once the nodes below are eliminated. */
@@ -37,8 +29,7 @@ export class ModeSweeper {
 
   /** Improves `x` toward the solution for `rightSide` + `offset`. A null right side is 0. */
   sweep(rightSide: Rows | null, offset: number, x: Rows): void {
-    for (let mode = x.length; mode > 0; mode--)
-      this.#solveRow(mode % x.length, rightSide, offset, x);
+    for (const mode of this.generator.order) this.#solveRow(mode, rightSide, offset, x);
   }
 
   #solveRow(mode: number, rightSide: Rows | null, offset: number, x: Rows): void {
@@ -51,10 +42,8 @@ export class ModeSweeper {
     else row.fill(0);
     for (let at = 0; at < runs.length; at++) {
       const run = runs[at]!;
-      for (let jump = 0; jump < targets.length; jump++) {
-        if (run.rates[jump]! > 0) addOver(run, row, run.rates[jump]!, x[targets[jump]!]!);
-      }
-      eliminate(axis, run, inverses, offset, row);
+      for (let jump = 2; jump < targets.length; jump += 2) addJumpPair(run, jump, targets, x, row);
+      eliminate(axis, run, targets, x, inverses, offset, row);
     }
     for (let at = runs.length - 1; at >= 0; at--) substitute(axis, runs[at]!, inverses, row);
   }
@@ -87,13 +76,32 @@ function factorRun(
   return escape;
 }
 
+/** Adds the terms of `jump` and of the next jump. */
+function addJumpPair(run: Run, jump: number, targets: number[], x: Rows, row: Float64Array): void {
+  const { from, to } = run;
+  const rate = run.rateOf(jump);
+  const nextRate = run.rateOf(jump + 1);
+  const after = rowAfter(jump, targets, x);
+  const afterNext = rowAfter(jump + 1, targets, x);
+  for (let node = from; node < to; node++)
+    row[node]! += rate * after[node]! + nextRate * afterNext[node]!;
+}
+
+/** Also adds the terms of the first two jumps, which takes no time while each node waits for the node below. */
 function eliminate(
   { perStepUp, perStepDown }: GridAxis,
-  { from, to, falling, diffusion }: Run,
+  run: Run,
+  targets: number[],
+  x: Rows,
   inverses: Float64Array,
   offset: number,
   row: Float64Array,
 ): void {
+  const { from, to, falling, diffusion } = run;
+  const rate = run.rateOf(0);
+  const nextRate = run.rateOf(1);
+  const after = rowAfter(0, targets, x);
+  const afterNext = rowAfter(1, targets, x);
   let below = from > 0 ? row[from - 1]! : 0;
   for (let node = from; node < to; node++) {
     const inverse = inverses[node]!;
@@ -101,7 +109,8 @@ function eliminate(
     const down =
       (diffusion > 0 ? falling + 0.5 * diffusion * (perStep + perStepUp[node]!) : falling) *
       perStep;
-    row[node] = below = (row[node]! + offset) * inverse + down * inverse * below;
+    const known = row[node]! + offset + rate * after[node]! + nextRate * afterNext[node]!;
+    row[node] = below = known * inverse + down * inverse * below;
   }
 }
 

@@ -1,6 +1,6 @@
 // A chain's policy as runs of nodes with one action, and the residual of its equation.
 import type { Chain } from '../../chain/chain.js';
-import { modeGeneratorOf, type ModeGenerator, type Rows, Run } from './mode-generator.js';
+import { modeGeneratorOf, rowAfter, type ModeGenerator, type Rows, Run } from './mode-generator.js';
 
 /** By mode: the nodes at which its action changes. */
 function changesIn(choices: Int32Array, modeCount: number): number[][] {
@@ -98,10 +98,8 @@ export class PolicyRuns {
           u[mode]!,
           row,
         );
-        for (let jump = 0; jump < targets.length; jump++) {
-          if (run.rates[jump]! > 0)
-            addJump(run, run.rates[jump]!, u[mode]!, u[targets[jump]!]!, row);
-        }
+        for (let jump = 0; jump < targets.length; jump += 2)
+          addJumpPair(run, jump, targets, u, u[mode]!, row);
       }
       row[0]! += runs[0]!.falling * axis.charges.low;
       row[nodeCount - 1]! += runs.at(-1)!.rising * axis.charges.high;
@@ -128,12 +126,22 @@ function writeSteps(
   }
 }
 
-function addJump(
-  { from, to }: Run,
-  rate: number,
+/** Adds the terms of `jump` and of the next jump. `own` is the mode's row of `u`. */
+function addJumpPair(
+  run: Run,
+  jump: number,
+  targets: number[],
+  u: Rows,
   own: Float64Array,
-  target: Float64Array,
   result: Float64Array,
 ): void {
-  for (let node = from; node < to; node++) result[node]! += rate * (target[node]! - own[node]!);
+  const { from, to } = run;
+  const rate = run.rateOf(jump);
+  const nextRate = run.rateOf(jump + 1);
+  const after = rowAfter(jump, targets, u);
+  const afterNext = rowAfter(jump + 1, targets, u);
+  for (let node = from; node < to; node++) {
+    const here = own[node]!;
+    result[node]! += rate * (after[node]! - here) + nextRate * (afterNext[node]! - here);
+  }
 }
