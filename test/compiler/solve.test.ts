@@ -262,7 +262,7 @@ describe('refusals', () => {
   });
 
   it('fails when it cannot converge', () => {
-    const machine = 'max_rate: 2.000001/h, mtbf: 1 h, mttr: 1 h';
+    const machine = 'max_rate: 2.00000001/h, mtbf: 1 h, mttr: 1 h';
     expect(() => policyOf(tinyPlant({ machine }))).toThrow(NoConvergenceError);
   });
 

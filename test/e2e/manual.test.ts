@@ -60,15 +60,21 @@ it("the manual's commands print what it shows, and its program runs", async () =
   );
 });
 
-/** The tutorial up to its saved policy. */
-async function tutorialFolder() {
+/** Follows the tutorial up to its saved policy, and gives the files that it leaves. */
+async function followTutorial() {
   const cwd = folderWith({ 'stops.csv': read('examples/stops.csv') });
   const [fit, init, ...rest] = snippets('console', [TUTORIAL]);
   for (const snippet of [fit, init]) await expectAsShown(snippet, cwd);
   const [plant, block] = [join(cwd, 'shop.plant'), /^machine [^]*/m];
   writeFileSync(plant, readFileSync(plant, 'utf8').replace(block, block.exec(fit)![0]));
   for (const snippet of rest) await expectAsShown(snippet, cwd);
+  return Object.fromEntries(readdirSync(cwd).map((name) => [name, readFileSync(join(cwd, name))]));
+}
 
+let tutorialFiles: Record<string, Buffer> | undefined;
+
+async function tutorialFolder() {
+  const cwd = folderWith((tutorialFiles ??= await followTutorial()));
   const port = String(await freePort());
   const commands = snippets('sh', [TUTORIAL])
     .flatMap((snippet) => snippet.trim().split('\n'))

@@ -39,7 +39,9 @@ it("solve shows the plant's warning once, and then the policy's at its line", as
 });
 
 it('simulate gives identical machines one row of availability', async () => {
-  const { stdout } = await run('simulate', 'looms.plant', '--precision', '20%', '--threads', '1');
+  // With much to spare a backlog is rare, and its cost takes long to estimate.
+  const options = ['--set', 'top=0.3', '--precision', '20%', '--threads', '1'];
+  const { stdout } = await run('simulate', 'looms.plant', ...options);
   expect(stdout.match(/^availability of .*/gm)).toEqual([
     expect.stringMatching(/ each of 4 looms +(89|90)[\d.]*%(…90[\d.]*%)?$/),
     expect.stringMatching(/ press +9[\d.]+%$/),

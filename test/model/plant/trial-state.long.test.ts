@@ -34,24 +34,33 @@ const defined = [
   ],
 ].reduce((text, [from, to]) => edited(text, from, to), named);
 
-/** The files that the type checker finds fault with. */
+function programOf(automaton: string, project: string) {
+  const folder = join(ROOT, project);
+  const { config } = ts.readConfigFile(join(folder, 'tsconfig.json'), ts.sys.readFile);
+  const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, folder);
+  const host = ts.createCompilerHost(options);
+  host.readFile = (path) => (relative(path, AUTOMATON) === '' ? automaton : ts.sys.readFile(path));
+  return ts.createProgram(fileNames, options, host);
+}
+
+/** The files that the type checker finds fault with. A file that projects share is checked in the first. */
 function flagged(automaton: string, projects: string[]) {
-  const files = projects.flatMap((project) => {
-    const folder = join(ROOT, project);
-    const { config } = ts.readConfigFile(join(folder, 'tsconfig.json'), ts.sys.readFile);
-    const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, folder);
-    const host = ts.createCompilerHost(options);
-    host.readFile = (path) =>
-      relative(path, AUTOMATON) === '' ? automaton : ts.sys.readFile(path);
-    return ts.createProgram(fileNames, options, host).getSemanticDiagnostics();
-  });
-  return [
-    ...new Set(files.map(({ file }) => relative(ROOT, file.fileName).replaceAll(sep, '/'))),
-  ].sort();
+  const isFaulty = new Map<string, boolean>();
+  for (const project of projects) {
+    const program = programOf(automaton, project);
+    for (const file of program.getSourceFiles()) {
+      const path = relative(ROOT, file.fileName).replaceAll(sep, '/');
+      if (!isFaulty.has(path)) isFaulty.set(path, program.getSemanticDiagnostics(file).length > 0);
+    }
+  }
+  return [...isFaulty.keys()].filter((path) => isFaulty.get(path)).sort();
 }
 
 it('flags a state that is named and not defined', () => {
-  expect(flagged(named, ['dashboard/web'])).toContain('model/plant/automaton.ts');
+  const program = programOf(named, 'dashboard/web');
+  expect(program.getSemanticDiagnostics(program.getSourceFile(AUTOMATON)!)).toContainEqual(
+    expect.objectContaining({ messageText: expect.stringContaining('jammed') }),
+  );
 });
 
 it('then flags each place that must say something of its own about the state', () => {
