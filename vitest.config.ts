@@ -1,5 +1,6 @@
 import { relative, resolve, sep } from 'node:path';
 import { defineConfig, type Plugin } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const ROOT = import.meta.dirname;
 const BUILT =
@@ -19,11 +20,23 @@ const useTheBuild: Plugin = {
   },
 };
 
+const SLOW = /\.long\.test\.ts$|\/test\/e2e\//;
+
+/** A slow file that starts last leaves a core idle. On a fresh clone, Vitest knows only the files' sizes. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rankOf = ({ moduleId }: TestSpecification) => (SLOW.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
+  }
+}
+
 export default defineConfig({
   plugins: [useTheBuild],
   // The limits only end a test that hangs; no test measures time.
   test: {
-    maxWorkers: 2,
+    // One more than two cores need, since many tests mostly wait for a broker, a disk or a process.
+    maxWorkers: 3,
+    sequence: { sequencer: SlowFirst },
     // A new process for each file would load and warm up the same code again.
     isolate: false,
     globalSetup: 'test/support/build.ts',
