@@ -33,7 +33,9 @@ export class HamiltonianBounds {
     const actions = this.#transitions.modes[mode]!;
     const { first, count, candidates, upkeep, controlled } = actions;
     if (count === 1) return true;
-    this.#boundSlope(mode, low, high);
+    // Upkeep leaves the drift as it is, so the slope counts only where there is a choice of rates.
+    if (candidates.length > 1) this.#boundSlope(mode, low, high);
+    else this.#leastSlope = this.#mostSlope = 0;
     for (let at = 0; at < controlled.length; at++)
       this.#boundGain(controlled[at]!, mode, low, high);
     // The rates and each machine's upkeep are separate terms, so a rival need differ in only one of them.

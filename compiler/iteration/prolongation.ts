@@ -54,7 +54,8 @@ function addValues(
 }
 
 export function valuesOn(chain: Chain, known: GridValues): Float64Array {
-  return addValues({ chain, values: new Float64Array(chain.stateCount) }, 1, known);
+  // Fresh memory that is read before it is written costs two page faults a page, and filling it costs one.
+  return addValues({ chain, values: new Float64Array(chain.stateCount).fill(0) }, 1, known);
 }
 
 /**

@@ -1,5 +1,5 @@
 // A chain's policy as runs of nodes with one action, and the residual of its equation.
-import type { Chain } from '../../chain/chain.js';
+import type { Chain, GridAxis } from '../../chain/chain.js';
 import { modeGeneratorOf, rowAfter, type ModeGenerator, type Rows, Run } from './mode-generator.js';
 
 /** By mode: the nodes at which its action changes. */
@@ -89,16 +89,8 @@ export class PolicyRuns {
       for (let at = 0; at < runs.length; at++) {
         const run = runs[at]!;
         const constant = (edgesOnly ? 0 : eventCostRates[this.#actions[mode]![at]!]!) - offset;
-        writeSteps(
-          run,
-          run.rising > 0 ? axis.perStepUp : axis.perStepDown,
-          costRates,
-          constant,
-          discount,
-          u[mode]!,
-          row,
-        );
-        for (let jump = 0; jump < targets.length; jump += 2)
+        writeResidual(axis, run, mode, targets, u, costRates, constant, discount, row);
+        for (let jump = 2; jump < targets.length; jump += 2)
           addJumpPair(run, jump, targets, u, u[mode]!, row);
       }
       row[0]! += runs[0]!.falling * axis.charges.low;
@@ -107,22 +99,33 @@ export class PolicyRuns {
   }
 }
 
-function writeSteps(
-  { from, to, rising, falling }: Run,
-  perStep: Float64Array,
+/** Writes the residual over a run, with the terms of only the first two jumps. */
+function writeResidual(
+  { perStepUp, perStepDown }: GridAxis,
+  run: Run,
+  mode: number,
+  targets: number[],
+  u: Rows,
   costRates: Float64Array,
   constant: number,
   discount: number,
-  values: Float64Array,
   result: Float64Array,
 ): void {
+  const { from, to, rising, falling } = run;
   const step = rising > 0 ? 1 : -1;
+  const perStep = rising > 0 ? perStepUp : perStepDown;
   const speed = rising + falling;
+  const own = u[mode]!;
+  const rate = run.rateOf(0);
+  const nextRate = run.rateOf(1);
+  const after = rowAfter(0, targets, u);
+  const afterNext = rowAfter(1, targets, u);
   for (let node = from; node < to; node++) {
-    const here = values[node]!;
-    const rate = speed * perStep[node]!;
-    const next = rate > 0 ? node + step : node;
-    result[node] = costRates[node]! + constant - discount * here + rate * (values[next]! - here);
+    const here = own[node]!;
+    const stepRate = speed * perStep[node]!;
+    const steps = stepRate * (own[stepRate > 0 ? node + step : node]! - here);
+    const jumps = rate * (after[node]! - here) + nextRate * (afterNext[node]! - here);
+    result[node] = costRates[node]! + constant - discount * here + steps + jumps;
   }
 }
 
