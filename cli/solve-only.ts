@@ -1,4 +1,4 @@
-// The program with only `solve` in it. The build replaces this module by a bundle: see scripts/solve-bundle.js.
+// The program with only `solve` in it. The build makes a bundle of this module: see scripts/solve-bundle.js.
 import { addSolve } from './commands/solve.js';
 import { runProgram } from './program.js';
 

@@ -30,12 +30,14 @@ const SOURCES = [
   'twin',
 ];
 const SOLVE_BUNDLE = 'scripts/solve-bundle.js';
+const SOLVE_BYTECODE = 'scripts/solve-bytecode.js';
 const SETTINGS = [
   'package.json',
   'package-lock.json',
   'tsconfig.json',
   'vite.config.ts',
   SOLVE_BUNDLE,
+  SOLVE_BYTECODE,
 ];
 const BUILD_STAMP = 'dist/.built-from';
 
@@ -99,7 +101,8 @@ function filesUnder(path) {
 }
 
 function fingerprint() {
-  const hash = createHash('sha256');
+  // The saved bytecode fits only one version of Node.
+  const hash = createHash('sha256').update(process.version);
   for (const file of [...SOURCES, ...SETTINGS].flatMap(filesUnder))
     hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
@@ -112,6 +115,7 @@ function build() {
   run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', '.', '--noCheck']);
   run(process.execPath, ['node_modules/vite/bin/vite.js', 'build']);
   run(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--config', SOLVE_BUNDLE]);
+  run(process.execPath, [SOLVE_BYTECODE]);
   chmodSync('dist/cli/main.js', 0o755);
   writeFileSync(BUILD_STAMP, fingerprint());
 }

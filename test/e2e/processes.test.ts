@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
@@ -199,4 +199,30 @@ it('solve detaches no ArrayBuffer, after which V8 would check every access to a 
   const output = await traced(CLI, 'solve', examplePath('single'));
   expect(output).toContain('Expected cost');
   expect(output).not.toContain('ArrayBufferDetaching');
+});
+
+it('the saved bytecode of solve is accepted by the Node that built it', async () => {
+  const script = `
+    import { readFileSync } from 'node:fs';
+    import { BYTECODE, compileBundle } from '${pathToFileURL(`${ROOT}dist/cli/solve-bundle.js`)}';
+    console.log(compileBundle(readFileSync(BYTECODE)).cachedDataRejected);`;
+  const { stdout } = await startProcess(process.execPath, ['--input-type=module', '-e', script])
+    .ended;
+  expect(stdout).toBe('false\n');
+});
+
+it('solve prints the same where there is no bytecode for its Node', async () => {
+  const folder = scratchFolder();
+  for (const file of [
+    'package.json',
+    'dist/cli/main.js',
+    'dist/cli/solve-bundle.js',
+    'dist/cli/solve-only.cjs',
+  ])
+    cpSync(join(ROOT, file), join(folder, file));
+  const solvedBy = (cli: string) =>
+    startProcess(process.execPath, [cli, 'solve', examplePath('single')], { cwd: folder }).ended;
+  const without = await solvedBy(join(folder, 'dist/cli/main.js'));
+  expect(without.stdout).toContain('Expected cost');
+  expect(without).toEqual(await solvedBy(CLI));
 });
