@@ -56,6 +56,7 @@ export class Envelope {
 
   trace(nodes: Span): Line {
     const { first, count, stride } = this.choices;
+    if (count === 1) return { thresholds: [], zones: [0] };
     const along: Line = { thresholds: [], zones: [] };
     for (let node = nodes.first, runEnd = node; node <= nodes.last; node++) {
       const hamiltonian = this.hamiltonian.moveTo(this.line, node, this.mode).centre();

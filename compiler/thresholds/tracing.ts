@@ -16,8 +16,9 @@ const FURTHEST_MOVE = { steps: 12, share: 1 / 3 };
 
 export function spanOf(levels: Levels, range: Range | undefined): Span {
   if (!range) return { first: 0, last: 0 };
+  const atOrBelow = countAtOrBelow(levels, range.from);
   return {
-    first: levels.findIndex((level) => level >= range.from),
+    first: levels[atOrBelow - 1] === range.from ? atOrBelow - 1 : atOrBelow,
     last: countAtOrBelow(levels, range.to) - 1,
   };
 }
