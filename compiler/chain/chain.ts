@@ -19,6 +19,8 @@ export interface Problem {
   scales: Scales;
   /** How many consecutive modes the line solver treats together. */
   blockSize: number;
+  /** The first axis is the first stock plus this many times the second: 0, but see ../refinement/echelon.ts. */
+  shear: number;
 }
 
 /** The cost of each item that drifts past the low or the high end of the grid. */
@@ -102,8 +104,10 @@ export class Chain {
     readonly problem: Problem,
     plans: AxisPlan[],
   ) {
+    const stockAlong = (axis: number): Stock | null =>
+      plans[axis] && (axis > 0 || problem.shear === 0) ? problem.plant.stocks[axis]! : null;
     const axisAt = (axis: number): GridAxis =>
-      gridAxisOf(plans[axis] ? problem.plant.stocks[axis]! : null, axis, plans[axis] ?? NO_AXIS);
+      gridAxisOf(stockAlong(axis), axis, plans[axis] ?? NO_AXIS);
     this.dimensions = plans.length;
     const [first, second] = (this.axes = [axisAt(0), axisAt(1)]);
     this.nodeCount = first.levels.length;
@@ -115,9 +119,22 @@ export class Chain {
     this.occupancy = new Float64Array(this.lineCount > 1 ? this.stateCount : 0);
   }
 
+  /** The initial state's place along the axes. */
   get start(): Point {
     const [first, second] = this.problem.plant.stocks;
-    return [first!.initial, this.dimensions > 1 ? second!.initial : 0];
+    const across = this.dimensions > 1 ? second!.initial : 0;
+    return [first!.initial + this.problem.shear * across, across];
+  }
+
+  firstLevelAt(line: number, node: number): number {
+    return this.axes[0].levels[node]! - this.problem.shear * this.axes[1].levels[line]!;
+  }
+
+  /** On an echelon axis, which knows no limit of its own: the first stock's `ceilingBit` where that stock is full. */
+  echelonBarsAt(line: number, node: number): number {
+    return this.firstLevelAt(line, node) >= ceilingOf(this.problem.plant.stocks[0]!)
+      ? ceilingBit(0)
+      : 0;
   }
 
   /** The average cost does not depend on the start, so the reference state stands for it. */
@@ -163,7 +180,15 @@ export class Chain {
 
   fillStockCostRates(rates: Float64Array): Float64Array {
     const [first, second] = this.axes;
-    return this.fillByNode(rates, (line, node) => first.costRates[node]! + second.costRates[line]!);
+    const { shear, plant } = this.problem;
+    return this.fillByNode(
+      rates,
+      (line, node) =>
+        (shear === 0
+          ? first.costRates[node]!
+          : stockCostRate(plant.stocks[0]!, this.firstLevelAt(line, node))) +
+        second.costRates[line]!,
+    );
   }
 
   fillCostRates(rates: Float64Array): void {

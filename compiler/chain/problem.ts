@@ -77,5 +77,6 @@ export function problemOf(written: Plant, margins: Margin[], options: ProblemOpt
     }),
     scales: scalesOf(plant, firstStock === 0 ? margins : margins.toReversed()),
     blockSize: blockSizeOf(plant, dimensions),
+    shear: 0,
   };
 }

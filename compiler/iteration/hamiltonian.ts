@@ -70,6 +70,7 @@ export class Hamiltonian {
     if (lineCount > 1) {
       const across = axes[1];
       this.#limits |= across.bars[line]!;
+      if (this.chain.problem.shear !== 0) this.#limits |= this.chain.echelonBarsAt(line, node);
       this.#slopeAhead =
         line === lineCount - 1
           ? across.charges.high

@@ -140,7 +140,7 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
 
   const sound = plans.map(({ levels }) => ({ from: levels[0]! / 1.5, to: levels.at(-1)! }));
   const zonings = zoningsOf(finest, null, sound);
-  const [short] = axesWithoutStop(finest.chain, zonings);
+  const [short] = axesWithoutStop(problem.plant, sound, zonings);
   if (short !== undefined) {
     throw new HedgelineError(
       `the grid of ${problem.plant.stocks[short]!.name} ends below the level at which the machines would stop; raise its upper end`,

@@ -3,79 +3,119 @@ import { actionProblems } from '../chain/action-limits.js';
 import { Chain, type Problem } from '../chain/chain.js';
 import { stretchedLevels, type Range } from '../chain/grid.js';
 import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
-import { copyPolicy, valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { copyPolicy, extrapolated, valuesOn, type GridValues } from '../iteration/prolongation.js';
+import { axisRangesOf, echelonProblemOf } from './echelon.js';
+import { errorOf, shareToCome, type CostEstimate } from './extrapolation.js';
 import { spacingsFittedTo, type Spacing } from './fitted-grid.js';
-import { chargesUntilReturn, widened } from './range.js';
+import { edgeChargesOf, widened } from './range.js';
 
 /** A first grid of stretched levels. */
 interface Stretch {
   /** By axis: how often the coarsest step is already halved. */
   halvings: number[];
+  /** By axis: how many times as far as its sound range the grid reaches. */
+  reach: number[];
   /** The width of the evenly spaced part, in the stock's `core`. */
   coreShare: number;
+  /** The pilot grids, as halvings of the first step, and the first grid itself. Each is fitted to the one before. */
+  pilots: number[];
 }
 
-const ONE_STOCK: Stretch = { halvings: [2], coreShare: 1 };
-/** Both stocks start with the same steps, or the pilot would keep its items where the grid is finer. */
-const FITTED: Stretch = { halvings: [1, 1], coreShare: 1 };
+const ONE_STOCK: Stretch = { halvings: [2], reach: [1.5], coreShare: 1, pilots: [] };
+/**
+ * A pilot keeps its items where the grid is finer, or has room, and the next grid is fitted to that. So both stocks
+ * start with the same steps, and a buffer has room for the far larger hedge that a pilot's noise calls for.
+ */
+const FITTED: Stretch = { halvings: [1, 1], reach: [1.5, 6], coreShare: 1, pilots: [1, 1, 0] };
 /**
  * Under a steep discount the cost arises near the start, and says little of the levels at which the plant will run.
  * The levels then crowd near 0, and most along the first stock, where the cost has its sharp kink.
  */
-const NEAR_ZERO: Stretch = { halvings: [1, 0], coreShare: 0.5 };
+const NEAR_ZERO: Stretch = { halvings: [1, 0], reach: [1.5, 1.5], coreShare: 0.5, pilots: [] };
 /** A discount is steep if its rate × the time of a stop exceeds this. */
 const STEEP_DISCOUNT = 0.05;
-
-/** The pilot grids, as halvings of the first step, and the first grid itself. Each is fitted to the one before. */
-const PILOTS = [1, 1, 0];
 
 function stretchFor({ plant, scales }: Problem): Stretch {
   if (plant.stocks.length === 1) return ONE_STOCK;
   return (plant.discount ?? 0) * scales.time > STEEP_DISCOUNT ? NEAR_ZERO : FITTED;
 }
 
+/** A solved grid, with what it and the one before say of step 0. */
+export interface Rung {
+  fine: ChainSolution;
+  coarse: ChainSolution;
+  /** The share of the change from `coarse` to `fine` that is still to come. */
+  share: number;
+  /** The values on the fine grid, extrapolated to step 0. */
+  values: Float64Array;
+  /** Its error is infinite on the first two rungs. */
+  cost: CostEstimate;
+}
+
 export class Ladder {
+  readonly isFitted: boolean;
+  /** The lowest rung so far. */
+  rung: Rung;
+  readonly #holdsAnywhere: boolean;
+  readonly #costs: number[] = [];
+  readonly #estimates: number[] = [];
   #spacings: Spacing[];
 
+  /** Solves the two coarsest grids. With two stocks, that first fits the ladder's levels to the plant. */
   constructor(
     private readonly problem: Problem,
     sound: Range[],
     private readonly onRound: (states: number) => void,
   ) {
-    const stretch = stretchFor(problem);
-    this.#spacings = sound.map(
-      (range, axis) => (halvings) =>
+    const { halvings, reach, coreShare, pilots } = stretchFor(problem);
+    this.isFitted = pilots.length > 0;
+    // Switching between two bands does as well as a steady rate between them, unless the faster band fails less.
+    this.#holdsAnywhere = !this.isFitted || actionProblems(problem.plant).length > 0;
+    const ranges = sound.map((range, axis) => widened(range, reach[axis]!));
+    this.#spacings = axisRangesOf(problem, ranges).map(
+      (range, axis) => (more) =>
         stretchedLevels(
-          widened(range, 1.5),
-          problem.scales.stocks[axis]!.core * stretch.coreShare,
-          stretch.halvings[axis]! + halvings,
-          problem.plant.stocks[axis]!.capacity,
+          range,
+          problem.scales.stocks[axis]!.core * coreShare,
+          halvings[axis]! + more,
+          axis === 0 && problem.shear !== 0 ? null : problem.plant.stocks[axis]!.capacity,
         ),
     );
-  }
-
-  get isFitted(): boolean {
-    return stretchFor(this.problem) === FITTED;
-  }
-
-  /** Solves the coarsest grid. With two stocks, that first fits the ladder's levels to the plant. */
-  solveFirst(): ChainSolution {
-    let solution = this.solve(0);
-    for (const halvings of this.isFitted ? PILOTS : []) {
-      this.#spacings = spacingsFittedTo(solution);
-      solution = this.solve(halvings, solution);
+    let first = this.#solve(0);
+    for (const more of pilots) {
+      this.#spacings = spacingsFittedTo(first);
+      first = this.#solve(more, first);
     }
-    return solution;
+    this.#costs.push(first.cost);
+    this.rung = this.#rungBelow(first, first);
   }
 
-  solve(halvings: number, guess?: GridValues): ChainSolution {
-    // Switching between two bands does as well as a steady rate between them, unless the faster band fails less.
-    const holdsAnywhere = !this.isFitted || actionProblems(this.problem.plant).length > 0;
-    const plans = this.#spacings.map((levelsAfter, axis) => {
-      const levels = levelsAfter(halvings);
-      const range = { from: levels[0]!, to: levels.at(-1)! };
-      return { levels, charges: chargesUntilReturn(this.problem, axis, range), holdsAnywhere };
-    });
+  /** Solves the next finer grid. */
+  descend(): void {
+    const { fine, coarse } = this.rung;
+    this.rung = this.#rungBelow(fine, extrapolated(fine, coarse, 1 / 2));
+  }
+
+  #rungBelow(coarse: ChainSolution, guess: GridValues): Rung {
+    const fine = this.#solve(this.#costs.length, guess);
+    this.#costs.push(fine.cost);
+    const share = shareToCome(this.#costs, fine.chain.dimensions);
+    const { values } = extrapolated(fine, coarse, share);
+    const value = fine.chain.costFrom(values, 0, fine.chain.start);
+    // An estimate from grids that are far too coarse can be negative, and would overstate the later error.
+    this.#estimates.push(Math.max(value, 0));
+    const error = errorOf(this.#estimates, this.#costs, this.isFitted);
+    return { fine, coarse, share, values, cost: { value, error } };
+  }
+
+  #solve(halvings: number, guess?: GridValues): ChainSolution {
+    const levels = this.#spacings.map((levelsAfter) => levelsAfter(halvings));
+    const ranges = levels.map((own) => ({ from: own[0]!, to: own.at(-1)! }));
+    const plans = edgeChargesOf(this.problem, ranges).map((charges, axis) => ({
+      levels: levels[axis]!,
+      charges,
+      holdsAnywhere: this.#holdsAnywhere,
+    }));
     const chain = new Chain(this.problem, plans);
     if (guess && chain.dimensions > 1) copyPolicy(chain, guess.chain);
     return solveChain(chain, {
@@ -83,4 +123,30 @@ export class Ladder {
       onRound: () => this.onRound(chain.stateCount),
     });
   }
+}
+
+/**
+ * The steps' noise only adds cost, so of two like grids the cheaper is the truer. An echelon grid is tried where halving
+ * the step leaves less than `noisy` of the cost, and is kept if it leaves less than `better` on the first two rungs.
+ */
+const COST_SHARES = { noisy: 0.7, better: 0.85 };
+
+/** A ladder over the stocks' own levels, or over the echelon stock where that is plainly truer. */
+export function bestLadderOf(
+  problem: Problem,
+  sound: Range[],
+  onRound: (states: number) => void,
+): Ladder {
+  const plain = new Ladder(problem, sound, onRound);
+  const isNoisy =
+    plain.isFitted && plain.rung.fine.cost < COST_SHARES.noisy * plain.rung.coarse.cost;
+  const sheared = isNoisy ? echelonProblemOf(problem) : null;
+  if (!sheared) return plain;
+  const echelon = new Ladder(sheared, sound, onRound);
+  const isBetter = (): boolean =>
+    echelon.rung.fine.cost < COST_SHARES.better * plain.rung.fine.cost;
+  if (!isBetter()) return plain;
+  plain.descend();
+  echelon.descend();
+  return isBetter() ? echelon : plain;
 }

@@ -76,3 +76,17 @@ export function chargesUntilReturn(
     high: holdingCostOf(problem, axis) * discounted(to, drain),
   };
 }
+
+/**
+ * By axis: the charges for grids over `ranges`. An item that an edge of the second axis holds back on an echelon grid
+ * is gained or lost by the first stock, so it bears that stock's charge too.
+ */
+export function edgeChargesOf(problem: Problem, ranges: Range[]): EdgeCharges[] {
+  const charges = ranges.map((range, axis) => chargesUntilReturn(problem, axis, range));
+  if (problem.shear === 0) return charges;
+  const [first, second] = charges as [EdgeCharges, EdgeCharges];
+  return [
+    first,
+    { low: second.low + problem.shear * first.high, high: second.high + problem.shear * first.low },
+  ];
+}

@@ -6,11 +6,12 @@ import type { Range } from '../chain/grid.js';
 import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import type { ChainSolution } from '../iteration/policy-iteration.js';
-import { extrapolated, type GridValues } from '../iteration/prolongation.js';
+import type { GridValues } from '../iteration/prolongation.js';
 import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf, type Zoning } from '../thresholds/zoning.js';
-import { errorOf, shareToCome, type CostEstimate } from './extrapolation.js';
-import { Ladder } from './ladder.js';
+import { inStockLevels } from './echelon.js';
+import type { CostEstimate } from './extrapolation.js';
+import { bestLadderOf, type Rung } from './ladder.js';
 import { firstSoundRange, widened, withinLimits } from './range.js';
 import { levelErrorsOf, summaryOf, type LevelError } from './threshold-error.js';
 
@@ -72,14 +73,6 @@ export function negligibleCost({ plant, scales }: Problem): number {
   return (1e-10 * costRate) / (plant.discount ?? 1);
 }
 
-function lazily<Given extends unknown[], Result>(
-  make: (...given: Given) => Result,
-  ...given: Given
-): () => Result {
-  let result: Result | undefined;
-  return () => (result ??= make(...given));
-}
-
 /** The axes along which the cost charged at the grid's edges is more than its share of the tolerance. */
 function narrowAxesOf(
   { chain, cost }: ChainSolution,
@@ -90,6 +83,26 @@ function narrowAxesOf(
   return [...edgeCosts.keys()].filter((axis) => edgeCosts[axis]! > allowed / edgeCosts.length);
 }
 
+/** Returns a function that traces a rung's zonings when first called: any rung may turn out to be the last. */
+function lazyZoningsOf(
+  problem: Problem,
+  { fine, coarse, share }: Rung,
+  sound: Range[],
+): () => Zoning[] {
+  // Only the values are kept, not the solvers' memory.
+  const [own, coarser] = [fine, coarse].map(({ chain, values }) => ({ chain, values })) as [
+    GridValues,
+    GridValues,
+  ];
+  let zonings: Zoning[] | undefined;
+  return () =>
+    (zonings ??= zoningsOf(
+      inStockLevels(problem, own),
+      { ...inStockLevels(problem, coarser), share },
+      sound,
+    ));
+}
+
 /** Refines the grid over the ranges `sound`. Gives the axes whose ranges are too narrow instead, if there are any. */
 function refine(
   problem: Problem,
@@ -98,32 +111,21 @@ function refine(
   onGrid: OnGrid,
 ): GridResult | number[] {
   const { tolerance } = effort;
-  let cost: CostEstimate | null = null;
-  const ladder = new Ladder(problem, sound, (states) => onGrid({ states, cost }));
-  let coarse = ladder.solveFirst();
-  let guess: GridValues = coarse;
-  const [costs, estimates]: [number[], number[]] = [[coarse.cost], []];
-  // Lazy, because only the last grids' zonings are needed, and any grid may turn out to be last.
-  let coarseZonings = lazily(zoningsOf, coarse, null, sound);
-  for (let refinements = 1; ; refinements++) {
-    const fine = ladder.solve(refinements, guess);
-    costs.push(fine.cost);
-    const share = shareToCome(costs, sound.length);
-    const { values } = extrapolated(fine, coarse, share);
-    const value = fine.chain.costFrom(values, 0, fine.chain.start);
-    estimates.push(value);
-    const error = errorOf(estimates, costs, ladder.isFitted);
-    if (error < Infinity) cost = { value, error };
-    const zonings = lazily(
-      zoningsOf,
-      fine,
-      { chain: coarse.chain, values: coarse.values, share },
-      sound,
-    );
+  let known: CostEstimate | null = null;
+  const ladder = bestLadderOf(problem, sound, (states) => onGrid({ states, cost: known }));
+  let zonings = lazyZoningsOf(problem, ladder.rung, sound);
+  for (;;) {
+    ladder.descend();
+    const { fine, coarse, values, cost } = ladder.rung;
+    const { value, error } = cost;
+    if (error < Infinity) known = cost;
+    const coarseZonings = zonings;
+    zonings = lazyZoningsOf(problem, ladder.rung, sound);
     const nextStates = 2 ** sound.length * fine.chain.stateCount;
     const isSpent = nextStates > effort.mostStates && error <= LOOSEST_ERROR * value;
     if (isSpent || error <= (1 - EDGE_SHARE) * tolerance * value + negligibleCost(problem)) {
-      const levelErrors = levelErrorsOf(fine.chain, zonings(), coarseZonings());
+      const best = inStockLevels(problem, { chain: fine.chain, values });
+      const levelErrors = levelErrorsOf(best.chain, zonings(), coarseZonings());
       // A backlog in the outer half of the range is too rare for its thresholds to be worth a finer grid.
       const nearer = levelErrors.filter(({ axis, level }) => level >= sound[axis]!.from / 2);
       const thresholdError = summaryOf(nearer, sound.length);
@@ -138,14 +140,14 @@ function refine(
           : coarse.edgeCosts();
         const narrow = [
           ...narrowAxesOf(fine, edgeCosts, tolerance),
-          ...axesWithoutStop(fine.chain, zonings()),
+          ...axesWithoutStop(problem.plant, sound, zonings()),
         ];
         if (narrow.length > 0) return narrow;
         return {
-          finest: fine,
+          finest: { ...fine, ...inStockLevels(problem, fine) },
           sound,
           zonings: zonings(),
-          values,
+          values: best.values,
           error: error + sum(edgeCosts),
           levelErrors,
         };
@@ -162,8 +164,6 @@ function refine(
           .join('; '),
       );
     }
-    guess = extrapolated(fine, coarse, 1 / 2);
-    [coarse, coarseZonings] = [fine, zonings];
   }
 }
 

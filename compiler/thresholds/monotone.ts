@@ -11,6 +11,7 @@ import { countAtOrBelow, largest, sum } from '../../model/support/numbers.js';
 import type { Levels, Range } from '../chain/grid.js';
 import { runsFreely, slowestRateOf, surelyRunsBelow } from './dominance.js';
 import { extendLine, type Envelope } from './envelope.js';
+import { furtherStops, type StopCurve } from './stop-curves.js';
 
 /** Machines that move the stocks in the same direction, and the level on each line at which the last stops. */
 interface Group {
@@ -149,6 +150,19 @@ function lineWith(
   return along;
 }
 
+/** Consecutive lines of one mode, and their levels of the second stock. */
+export interface Sheet {
+  levels: Levels;
+  lines: Line[];
+}
+
+/** The lines as two grids gave them, before extrapolation, and the share of their move that is still to come. */
+export interface Unmoved {
+  fine: Sheet;
+  coarse: Sheet;
+  share: number;
+}
+
 /**
  * The lines `traced`, changed where they break the order. They are consecutive lines of one mode, each with
  * its envelope; `members` are the machines of each group.
@@ -158,6 +172,7 @@ export function monotoneLines(
   traced: Line[],
   members: number[][],
   sound: Range,
+  unmoved: Unmoved | null,
 ): Line[] {
   const { problem, axes } = envelopes[0]!.hamiltonian.chain;
   const { candidates } = problem.transitions.modes[envelopes[0]!.mode]!;
@@ -167,19 +182,35 @@ export function monotoneLines(
       number,
     ];
     const least = surelyRunsBelow(problem, machines, sound);
-    const stops = traced.map((along) => {
+    const stopOf = (along: Line): number => {
       const running = along.zones.map((choice) => runs(machines, candidates[choice]!));
       // Where the group surely runs, the tracing has no say.
       const lowest = zoneAt(along, least);
       const rest = { thresholds: along.thresholds.slice(lowest), zones: along.zones.slice(lowest) };
       const nodes = axes[0].levels.subarray(countAtOrBelow(axes[0].levels, least));
       return Math.max(least, stopLevelOf(rest, running.slice(lowest), side, nodes));
-    });
-    return {
-      machines,
-      side,
-      stops: across < 0 ? ascending(stops) : ascending(stops.toReversed()).reverse(),
     };
+    const inOrder = (stops: number[]): number[] =>
+      across < 0 ? ascending(stops) : ascending(stops.toReversed()).reverse();
+    const stops = inOrder(traced.map(stopOf));
+    if (!unmoved || effectOn(1, problem.plant.machines[machines[0]!]!) <= 0)
+      return { machines, side, stops };
+    const curveOf = ({ levels, lines }: Sheet): StopCurve => ({
+      levels,
+      stops: inOrder(lines.map(stopOf)),
+    });
+    const nodes = axes[0].levels
+      .filter((level) => level >= sound.from && level <= sound.to)
+      .map((level) => side * level)
+      .sort();
+    const moved = furtherStops(
+      stops,
+      curveOf(unmoved.fine),
+      curveOf(unmoved.coarse),
+      unmoved.share,
+      nodes,
+    );
+    return { machines, side, stops: inOrder(moved.map((stop) => Math.max(least, stop))) };
   });
   return traced.map((along, index) => lineWith(envelopes[index]!, along, groups, index, sound));
 }

@@ -27,7 +27,7 @@ export function spanOf(levels: Levels, range: Range | undefined): Span {
  * Extrapolates a threshold by `move`. Thresholds tend to stick at the cost's kink at 0, so one that
  * is within a step of 0, or would cross 0, is kept within half a step of it.
  */
-function extrapolatedLevel(level: number, move: number, step: number): number {
+export function extrapolatedLevel(level: number, move: number, step: number): number {
   if (
     !(Math.abs(move) <= Math.max(FURTHEST_MOVE.steps * step, FURTHEST_MOVE.share * Math.abs(level)))
   )
@@ -41,7 +41,8 @@ function extrapolatedLevel(level: number, move: number, step: number): number {
 
 /** Traces one set of choices in one mode, line by line. */
 export class Tracer {
-  readonly #coarseLines = new Map<number, Line>();
+  /** By line, of the fine grid and of the coarse one. */
+  readonly #traced: [Line[], Line[]] = [[], []];
 
   constructor(
     private readonly fine: Hamiltonian,
@@ -60,15 +61,20 @@ export class Tracer {
     return new Envelope(this.fine, this.mode, line, this.choices);
   }
 
+  unmovedLineAt(line: number): Line {
+    return (this.#traced[0][line] ??= this.#trace(this.fine, line));
+  }
+
+  coarseLineAt(line: number): Line {
+    return (this.#traced[1][line] ??= this.#trace(this.coarse!.hamiltonian, line));
+  }
+
+  /** The line's thresholds, extrapolated along the line. */
   lineAt(line: number): Line {
-    const traced = this.#trace(this.fine, line);
+    const traced = this.unmovedLineAt(line);
     if (!this.coarse) return traced;
     // The coarse grid's line at the same level, or its two lines on either side.
-    const earlier = [line >> 1, (line + 1) >> 1].map((index) => {
-      if (!this.#coarseLines.has(index))
-        this.#coarseLines.set(index, this.#trace(this.coarse!.hamiltonian, index));
-      return this.#coarseLines.get(index)!;
-    });
+    const earlier = [line >> 1, (line + 1) >> 1].map((index) => this.coarseLineAt(index));
     const along: Line = { thresholds: [], zones: [traced.zones[0]!] };
     traced.thresholds.forEach(({ level }, index) => {
       const change = this.changeOf(traced.zones[index]!, traced.zones[index + 1]!);

@@ -2,15 +2,17 @@
 // cheapest.
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
+import { ceilingOf } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
 import type { Table } from '../../model/policy/tables/policy.js';
-import type { Regions } from '../../model/policy/tables/regions.js';
+import type { Line, Regions } from '../../model/policy/tables/regions.js';
 import { groupsOf } from '../chain/actions.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
 import { borderLine, snappedToZero, withHolds } from './holding.js';
-import { monotoneLines } from './monotone.js';
+import { monotoneLines, type Sheet } from './monotone.js';
 import { regionsOf } from './strips.js';
 import { spanOf, Tracer } from './tracing.js';
 
@@ -45,6 +47,12 @@ function withActions(
   };
 }
 
+function sheetOf({ axes }: Chain, range: Range, lineAt: (line: number) => Line): Sheet {
+  const { first, last } = spanOf(axes[1].levels, range);
+  const levels = axes[1].levels.subarray(first, last + 1);
+  return { levels, lines: Array.from(levels, (_, index) => lineAt(first + index)) };
+}
+
 /**
  * By mode: its zoning. `coarse` has every other level of `fine`; without it nothing is
  * extrapolated. Changes of action outside the ranges `sound` are artefacts of the grid's edges, so
@@ -73,9 +81,21 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
     const traced = envelopes.map((envelope) =>
       snappedToZero(envelope, tracer.lineAt(envelope.line)),
     );
-    const ordered = monotoneLines(envelopes, traced, groupsOf(plant, modes[mode]!), sound[0]!).map(
-      (along, index) => withHolds(envelopes[index]!, along),
-    );
+    const unmoved =
+      coarse && chain.dimensions > 1
+        ? {
+            fine: sheetOf(chain, sound[1]!, (line) => tracer.unmovedLineAt(line)),
+            coarse: sheetOf(coarse.chain, sound[1]!, (line) => tracer.coarseLineAt(line)),
+            share: coarse.share,
+          }
+        : null;
+    const ordered = monotoneLines(
+      envelopes,
+      traced,
+      groupsOf(plant, modes[mode]!),
+      sound[0]!,
+      unmoved,
+    ).map((along, index) => withHolds(envelopes[index]!, along));
     const rates = regionsOf(chain, lines, {
       along: (line) => ordered[line - lines.first]!,
       border: (line, lower, upper) => borderLine(tracer.envelopeAt(line), lower, upper),
@@ -97,12 +117,15 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
 }
 
 /**
- * The axes of the stocks without a capacity that some machine still fills at the top of the range,
+ * The axes of the stocks that some machine still fills at the top of a range below their capacity,
  * a sign that the range is too short. A machine that takes from another stock does not count: it
  * may be right never to stop moving items to where they are cheaper to hold.
  */
-export function axesWithoutStop({ problem }: Chain, zonings: Zoning[]): number[] {
-  const { machines, stocks } = problem.plant;
+export function axesWithoutStop(
+  { machines, stocks }: Plant,
+  sound: Range[],
+  zonings: Zoning[],
+): number[] {
   const axes = zonings.flatMap(({ actions, rates: { across, lines } }) => {
     const { rates } = actions[lines[across.zones.at(-1)!]!.zones.at(-1)!]!;
     return machines
@@ -110,5 +133,5 @@ export function axesWithoutStop({ problem }: Chain, zonings: Zoning[]): number[]
       .flatMap(outputStocksOf)
       .filter((stock) => stocks[stock]!.holdingCost > 0);
   });
-  return [...new Set(axes)].filter((axis) => stocks[axis]!.capacity === null);
+  return [...new Set(axes)].filter((axis) => sound[axis]!.to < ceilingOf(stocks[axis]!));
 }
