@@ -150,6 +150,16 @@ export class Chain {
     return (line * this.nodeCount + node) * this.problem.transitions.modeCount + mode;
   }
 
+  /** By level of one axis: the `occupancy` of all its states. */
+  timesAlong(axis: number): number[] {
+    const stride = axis === 0 ? this.stateAt(0, 1, 0) : this.stateAt(1, 0, 0);
+    const times = new Array<number>(this.axes[axis]!.levels.length).fill(0);
+    this.occupancy.forEach(
+      (time, state) => (times[Math.floor(state / stride) % times.length]! += time),
+    );
+    return times;
+  }
+
   /** Gives all modes of each node the same value. */
   fillByNode(vector: Float64Array, valueAt: (line: number, node: number) => number): Float64Array {
     const { modeCount } = this.problem.transitions;

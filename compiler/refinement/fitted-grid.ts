@@ -37,15 +37,11 @@ function profileOf({ chain, values }: GridValues, axis: 0 | 1): Profile {
   const { modeCount, drifts } = chain.problem.transitions;
   const stride = axis === 0 ? modeCount : chain.stateAt(1, 0, 0);
   const steps = levels.length - 1;
-  const [errors, times] = [0, 1].map(() => new Array<number>(steps).fill(0)) as [
-    number[],
-    number[],
-  ];
+  const errors = new Array<number>(steps).fill(0);
   chain.occupancy.forEach((time, state) => {
     const node = Math.floor(state / stride) % levels.length;
     const drift = drifts[axis][chain.choices[state]!]!;
-    times[Math.max(node - 1, 0)]! += time / 2;
-    times[Math.min(node, steps - 1)]! += time / 2;
+
     const step = drift > 0 ? node : node - 1;
     if (drift === 0 || step < 0 || step >= steps) return;
     const inner = clamp(node, 1, steps - 1);
@@ -55,6 +51,11 @@ function profileOf({ chain, values }: GridValues, axis: 0 | 1): Profile {
       (values[middle + stride]! - values[middle]!) * up -
       (values[middle]! - values[middle - stride]!) * down;
     errors[step]! += (time * Math.abs(drift * bend)) / perStepUp[step]! / (1 / up + 1 / down);
+  });
+  const times = errors.map(() => 0);
+  chain.timesAlong(axis).forEach((time, node) => {
+    times[Math.max(node - 1, 0)]! += time / 2;
+    times[Math.min(node, steps - 1)]! += time / 2;
   });
   return { errors, times };
 }

@@ -27,6 +27,8 @@ const ONE_STOCK: Stretch = { halvings: [2], reach: [1.5], coreShare: 1, pilots: 
  * start with the same steps, and a buffer has room for the far larger hedge that a pilot's noise calls for.
  */
 const FITTED: Stretch = { halvings: [1, 1], reach: [1.5, 6], coreShare: 1, pilots: [1, 1, 0] };
+/** An echelon grid's first pilot is far from the plant's levels, so it takes one pilot more. */
+const ECHELON: Stretch = { ...FITTED, reach: [1.5, 1.5], pilots: [1, 1, 1, 0] };
 /**
  * Under a steep discount the cost arises near the start, and says little of the levels at which the plant will run.
  * The levels then crowd near 0, and most along the first stock, where the cost has its sharp kink.
@@ -35,7 +37,8 @@ const NEAR_ZERO: Stretch = { halvings: [1, 0], reach: [1.5, 1.5], coreShare: 0.5
 /** A discount is steep if its rate × the time of a stop exceeds this. */
 const STEEP_DISCOUNT = 0.05;
 
-function stretchFor({ plant, scales }: Problem): Stretch {
+function stretchFor({ plant, scales, shear }: Problem): Stretch {
+  if (shear !== 0) return ECHELON;
   if (plant.stocks.length === 1) return ONE_STOCK;
   return (plant.discount ?? 0) * scales.time > STEEP_DISCOUNT ? NEAR_ZERO : FITTED;
 }

@@ -1,7 +1,9 @@
 // Where the zones on both sides push the stock toward a threshold, the stock stays on it (a sliding
 // mode). This file finds the cheapest way to hold it there: steady rates where they are as good,
 // and otherwise a swing, in which a machine switches back and forth between two rates.
+import { effectOn } from '../../model/plant/flows.js';
 import { ceilingOf } from '../../model/plant/physics.js';
+import type { Action } from '../../model/policy/tables/policy.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
 import { extendLine, type Envelope } from './envelope.js';
@@ -98,8 +100,17 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   const { levels } = axes[0];
   const level = ceilingOf(problem.plant.stocks[0]!);
   if (levels.at(-1)! < level) return;
-  const costs = envelope.costsAtNode(levels.length - 1);
   const below = along.zones.at(-1)!;
+  const { candidates } = problem.transitions.modes[envelope.mode]!;
+  // A machine that works on the other stock alone stays stopped, as its stop was extrapolated, and costs are not.
+  const restarts = ({ rates }: Action): boolean =>
+    problem.plant.machines.some(
+      (machine, at) =>
+        effectOn(0, machine) === 0 && rates[at]! > 0 && candidates[below]!.rates[at] === 0,
+    );
+  const costs = envelope
+    .costsAtNode(levels.length - 1)
+    .map((cost, choice) => (restarts(candidates[choice]!) ? Infinity : cost));
   if (costs[below]! < Infinity && driftOf(envelope, 0, below) < 0) return;
   const possible = costs.flatMap((cost, choice) => (cost < Infinity ? [choice] : []));
   const [cheapest] = possible.toSorted((a, b) => costs[a]! - costs[b]!);

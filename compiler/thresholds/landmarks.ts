@@ -8,11 +8,7 @@ const WELL_STOCKED = 0.75;
 /** 0 with one stock, whose occupancy is not known. */
 function usualLevelOf(chain: Chain, axis: number): number {
   const { levels } = chain.axes[axis]!;
-  const stride = axis === 0 ? chain.stateAt(0, 1, 0) : chain.stateAt(1, 0, 0);
-  const times = new Array<number>(levels.length).fill(0);
-  chain.occupancy.forEach(
-    (time, state) => (times[Math.floor(state / stride) % levels.length]! += time),
-  );
+  const times = chain.timesAlong(axis);
   let left = WELL_STOCKED * sum(times);
   return left > 0 ? levels[times.findIndex((time) => (left -= time) <= 0)]! : 0;
 }

@@ -1,9 +1,8 @@
 // Extrapolates the curve on which a group of machines stops filling the second stock. Thresholds are extrapolated
 // along their own lines, which misses the move of a curve that runs nearly along the lines, or leaves them.
-import { roundToDigits } from '../../model/support/numbers.js';
+import { clamp, roundToDigits } from '../../model/support/numbers.js';
 import { stepAt, type Levels } from '../chain/grid.js';
 import { LEVEL_DIGITS } from './envelope.js';
-import { extrapolatedLevel } from './tracing.js';
 
 /** A group runs on each line up to its stop. `levels` are the lines' own, ascending, and the stops descend. */
 export interface StopCurve {
@@ -13,6 +12,8 @@ export interface StopCurve {
 
 /** A curve is only known to half a line's step, so a move of fewer steps than this may be no move at all. */
 const LEAST_STEPS = 2;
+/** The most that a curve is moved, as a share of its level. */
+const FURTHEST_SHARE = 1 / 2;
 
 /**
  * The place along `places` at which the descending `values` fall to `value`; ±Infinity if that is beyond an end.
@@ -41,9 +42,10 @@ export function furtherStops(
   let lowest = Infinity;
   const after = before.map((level, at) => {
     const move = level - crossingOf(coarse.levels, coarse.stops, nodes[at]!);
-    const step = stepAt(fine.levels, level);
-    const moved =
-      Math.abs(move) >= LEAST_STEPS * step ? extrapolatedLevel(level, share * move, step) : level;
+    const most = FURTHEST_SHARE * Math.abs(level);
+    const hasMoved =
+      Number.isFinite(move) && Math.abs(move) >= LEAST_STEPS * stepAt(fine.levels, level);
+    const moved = hasMoved ? level + clamp(share * move, -most, most) : level;
     return (lowest = Math.min(lowest, moved));
   });
   return fine.stops.map((stop, line) => {

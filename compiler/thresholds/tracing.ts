@@ -27,7 +27,7 @@ export function spanOf(levels: Levels, range: Range | undefined): Span {
  * Extrapolates a threshold by `move`. Thresholds tend to stick at the cost's kink at 0, so one that
  * is within a step of 0, or would cross 0, is kept within half a step of it.
  */
-export function extrapolatedLevel(level: number, move: number, step: number): number {
+function extrapolatedLevel(level: number, move: number, step: number): number {
   if (
     !(Math.abs(move) <= Math.max(FURTHEST_MOVE.steps * step, FURTHEST_MOVE.share * Math.abs(level)))
   )

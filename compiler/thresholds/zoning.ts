@@ -11,6 +11,7 @@ import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
+import type { Span } from './envelope.js';
 import { borderLine, snappedToZero, withHolds } from './holding.js';
 import { monotoneLines, type Sheet } from './monotone.js';
 import { regionsOf } from './strips.js';
@@ -47,8 +48,7 @@ function withActions(
   };
 }
 
-function sheetOf({ axes }: Chain, range: Range, lineAt: (line: number) => Line): Sheet {
-  const { first, last } = spanOf(axes[1].levels, range);
+function sheetOf({ axes }: Chain, { first, last }: Span, lineAt: (line: number) => Line): Sheet {
   const levels = axes[1].levels.subarray(first, last + 1);
   return { levels, lines: Array.from(levels, (_, index) => lineAt(first + index)) };
 }
@@ -84,8 +84,13 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
     const unmoved =
       coarse && chain.dimensions > 1
         ? {
-            fine: sheetOf(chain, sound[1]!, (line) => tracer.unmovedLineAt(line)),
-            coarse: sheetOf(coarse.chain, sound[1]!, (line) => tracer.coarseLineAt(line)),
+            fine: sheetOf(chain, lines, (line) => tracer.unmovedLineAt(line)),
+            // A coarser grid hedges more, often beyond the sound range.
+            coarse: sheetOf(
+              coarse.chain,
+              { first: lines.first >> 1, last: coarse.chain.lineCount - 1 },
+              (line) => tracer.coarseLineAt(line),
+            ),
             share: coarse.share,
           }
         : null;
