@@ -207,3 +207,13 @@ it('settles for a rougher cost rather than a grid that is too large, with its er
   ]);
   expect(roughCostProblems(exact, 1e-5)).toEqual([]);
 });
+
+it("refuses a grid that ends below a roomy buffer's capacity while its machine still runs", () => {
+  const plant = parsePlant(`plant roomy { time_unit: h }
+    stock parts { demand: 1/h, holding_cost: 1/h, backlog_cost: 1000/h, capacity: 10000 }
+    machine press { makes: parts, max_rate: 1.5/h, mtbf: 10 h, mttr: 2 h }`);
+  const grid = { parts: { from: -40, to: 2, step: 0.5 } };
+  expect(() => solve(plant, { grid })).toThrow(
+    /ends below the level at which the machines would stop/,
+  );
+});

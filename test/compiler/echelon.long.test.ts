@@ -1,0 +1,56 @@
+// Lines whose filler has little to spare, where the noise of a grid's steps can drown the margin.
+import { describe, expect, it } from 'vitest';
+import { decide, parsePlant, simulate, solve } from '../../index.js';
+import { averageCostAt, averageOptimum, shortfallLaw } from '../support/closed-forms.js';
+import { breaksOfOrder, stopsInDeepBacklog } from '../support/monotonicity.js';
+
+function solvedInOrder(text: string) {
+  const { policy } = solve(parsePlant(text));
+  expect([...breaksOfOrder(policy), ...stopsInDeepBacklog(policy)]).toEqual([]);
+  return policy;
+}
+
+const fillerRate = (policy, parts: number, wip: number) =>
+  decide(policy, { stocks: { parts, wip } }).machines.filler.rate;
+
+// A filler that barely keeps up holds the sum of both stocks constant. The packer is then a machine on its own, and
+// whatever it falls short of its hedging point waits as wip.
+describe('a line whose reliable filler has 0.2% to spare has a closed form', () => {
+  const packer = {
+    top: 160,
+    demand: 100,
+    failure: 1 / 20,
+    repair: 1 / 2,
+    holding: 0.01,
+    backlog: 0.2,
+    discount: null,
+  };
+  const { decay, belowShare } = shortfallLaw(packer);
+
+  it.each([
+    ['as it is', 1, Infinity],
+    ['with scrap', 0.8, Infinity],
+    ['with too little room for parts', 1, 150],
+  ])('%s', (_name, good, capacity) => {
+    const policy = solvedInOrder(`plant line { time_unit: h }
+      stock wip { holding_cost: 0.004/h }
+      stock parts { demand: 100/h, holding_cost: 0.01/h, backlog_cost: 0.2/h${capacity < Infinity ? `, capacity: ${capacity}` : ''} }
+      machine filler { makes: wip, max_rate: ${100.2 / good}/h, mtbf: 0 }
+      machine packer { makes: parts, takes: wip, max_rate: ${160 / good}/h, yield: ${100 * good}%, mtbf: 20 h, mttr: 2 h }`);
+    const level = Math.min(averageOptimum(packer).level, capacity);
+    const cost = averageCostAt(packer, level) + (0.004 * belowShare) / decay / good;
+    expect(Math.abs(policy.cost / cost - 1)).toBeLessThan(0.005);
+    const rates = [0.9, 1.1].map((share) => fillerRate(policy, 100, (share * level - 100) / good));
+    expect(rates).toEqual([100.2 / good, 0]);
+  });
+});
+
+it("moves a filler's stop toward its limit, where the finest grid would hold a quarter too much", () => {
+  const policy = solvedInOrder(`plant line { time_unit: h }
+    stock wip { holding_cost: 0.00143/h }
+    stock parts { demand: 2410/h, holding_cost: 0.0124/h, backlog_cost: 1.03/h, capacity: 231 }
+    machine packer { makes: parts, takes: wip, max_rate: 4900/h, mtbf: 0.169 h, mttr: 0.0194 h }
+    machine filler { makes: wip, max_rate: 3060/h, mtbf: 0.147 h, mttr: 0.0287 h }`);
+  const { cost } = simulate(policy, { precision: 0.03 });
+  expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth + policy.error);
+});
