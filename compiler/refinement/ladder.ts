@@ -4,7 +4,7 @@ import { Chain, type Problem } from '../chain/chain.js';
 import { stretchedLevels, type Range } from '../chain/grid.js';
 import { solveChain, type ChainSolution } from '../iteration/policy-iteration.js';
 import { copyPolicy, extrapolated, valuesOn, type GridValues } from '../iteration/prolongation.js';
-import { axisRangesOf, echelonProblemOf } from './echelon.js';
+import { axisRangesOf } from './echelon.js';
 import { errorOf, shareToCome, type CostEstimate } from './extrapolation.js';
 import { spacingsFittedTo, type Spacing } from './fitted-grid.js';
 import { edgeChargesOf, widened } from './range.js';
@@ -55,8 +55,9 @@ export interface Rung {
   cost: CostEstimate;
 }
 
+export const isFitted = (problem: Problem): boolean => stretchFor(problem).pilots.length > 0;
+
 export class Ladder {
-  readonly isFitted: boolean;
   /** The lowest rung so far. */
   rung: Rung;
   readonly #holdsAnywhere: boolean;
@@ -71,9 +72,8 @@ export class Ladder {
     private readonly onRound: (states: number) => void,
   ) {
     const { halvings, reach, coreShare, pilots } = stretchFor(problem);
-    this.isFitted = pilots.length > 0;
     // Switching between two bands does as well as a steady rate between them, unless the faster band fails less.
-    this.#holdsAnywhere = !this.isFitted || actionProblems(problem.plant).length > 0;
+    this.#holdsAnywhere = !isFitted(problem) || actionProblems(problem.plant).length > 0;
     const ranges = sound.map((range, axis) => widened(range, reach[axis]!));
     this.#spacings = axisRangesOf(problem, ranges).map(
       (range, axis) => (more) =>
@@ -107,7 +107,7 @@ export class Ladder {
     const value = fine.chain.costFrom(values, 0, fine.chain.start);
     // An estimate from grids that are far too coarse can be negative, and would overstate the later error.
     this.#estimates.push(Math.max(value, 0));
-    const error = errorOf(this.#estimates, this.#costs, this.isFitted);
+    const error = errorOf(this.#estimates, this.#costs, isFitted(this.problem));
     return { fine, coarse, share, values, cost: { value, error } };
   }
 
@@ -126,30 +126,4 @@ export class Ladder {
       onRound: () => this.onRound(chain.stateCount),
     });
   }
-}
-
-/**
- * The steps' noise only adds cost, so of two like grids the cheaper is the truer. An echelon grid is tried where halving
- * the step leaves less than `noisy` of the cost, and is kept if it leaves less than `better` on the first two rungs.
- */
-const COST_SHARES = { noisy: 0.7, better: 0.85 };
-
-/** A ladder over the stocks' own levels, or over the echelon stock where that is plainly truer. */
-export function bestLadderOf(
-  problem: Problem,
-  sound: Range[],
-  onRound: (states: number) => void,
-): Ladder {
-  const plain = new Ladder(problem, sound, onRound);
-  const isNoisy =
-    plain.isFitted && plain.rung.fine.cost < COST_SHARES.noisy * plain.rung.coarse.cost;
-  const sheared = isNoisy ? echelonProblemOf(problem) : null;
-  if (!sheared) return plain;
-  const echelon = new Ladder(sheared, sound, onRound);
-  const isBetter = (): boolean =>
-    echelon.rung.fine.cost < COST_SHARES.better * plain.rung.fine.cost;
-  if (!isBetter()) return plain;
-  plain.descend();
-  echelon.descend();
-  return isBetter() ? echelon : plain;
 }

@@ -9,9 +9,10 @@ import type { ChainSolution } from '../iteration/policy-iteration.js';
 import type { GridValues } from '../iteration/prolongation.js';
 import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf, type Zoning } from '../thresholds/zoning.js';
+import { bestLadderOf } from './best-ladder.js';
 import { inStockLevels } from './echelon.js';
 import type { CostEstimate } from './extrapolation.js';
-import { bestLadderOf, type Rung } from './ladder.js';
+import { isFitted, type Rung } from './ladder.js';
 import { firstSoundRange, widened, withinLimits } from './range.js';
 import { levelErrorsOf, summaryOf, type LevelError } from './threshold-error.js';
 
@@ -135,7 +136,7 @@ function refine(
       );
       if (areThresholdsSettled) {
         // A coarser stretched grid has more numerical diffusion, so its edge costs err on the safe side.
-        const edgeCosts = ladder.isFitted
+        const edgeCosts = isFitted(problem)
           ? fine.edgeCosts().map((own) => FITTED_EDGE_SHARE * own)
           : coarse.edgeCosts();
         const narrow = [
