@@ -23,6 +23,8 @@ const WORST_ERROR = 1e-7;
  * buffer is worth can lie in the values' fifth digit, and a policy chosen from rougher values can be far worse.
  */
 const ROUGH_REDUCTIONS = [1e-2, 1e-5];
+/** A larger relative error is reduced as far as this one would be, or a poor start could lead to ever poorer policies. */
+const LARGEST_COUNTED_ERROR = 0.1;
 
 export function discountsOf(
   { discount, problem: { scales } }: Chain,
@@ -146,7 +148,9 @@ export class Evaluation {
   approach(u: Float64Array): number {
     const size = this.#gmres.norm(u);
     const reduction = ROUGH_REDUCTIONS[this.chain.dimensions - 1]!;
-    return this.#gmres.approach(this.#costRates, u, this.aim * size, reduction) / size;
+    const targetFor = (error: number): number =>
+      Math.max(this.aim * size, reduction * Math.min(error, LARGEST_COUNTED_ERROR * size));
+    return this.#gmres.approach(this.#costRates, u, targetFor) / size;
   }
 
   /** An accurate evaluation, with the plant's own discount: turns `u` into the policy's values. */

@@ -52,12 +52,12 @@ export class Gmres {
   }
 
   /**
-   * Runs at most one cycle, which aims to reduce the error of `x` by the factor `reduction`, but not
-   * below `allowed`. Returns the estimated error before the cycle.
+   * Runs at most one cycle, unless the estimated error of `x` is already within what `targetFor` gives for it.
+   * Returns that error as it was before the cycle.
    */
-  approach(rightSide: Float64Array, x: Float64Array, allowed: number, reduction: number): number {
+  approach(rightSide: Float64Array, x: Float64Array, targetFor: (error: number) => number): number {
     const error = this.#begin(rightSide, x);
-    if (error > allowed) this.#cycle(x, error, Math.max(allowed, reduction * error));
+    if (error > targetFor(error)) this.#cycle(x, error, targetFor(error));
     return error;
   }
 
