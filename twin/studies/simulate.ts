@@ -58,6 +58,11 @@ const LEAST_DISRUPTIONS = 20_000;
  * take.
  */
 const PATIENCE = 64;
+/**
+ * Runs that have all missed a rare, dear backlog agree closely too. The simulation waits for backlogs for this multiple
+ * of that time, divided by the precision: the rarer they are, the less of the cost they can be.
+ */
+const BACKLOG_PATIENCE = 0.5;
 /** Each round starts afresh, with from `least` to `most` times the work of the round before. */
 const GROWTH = { least: 2, most: 32, margin: 1.25 };
 const MAX_ROUNDS = 40;
@@ -81,6 +86,16 @@ function isWarm(replications: Replication[], precision: number): boolean {
   const change = estimateOf(replications.map(({ earlyRate, lateRate }) => lateRate - earlyRate));
   const rate = estimateOf(replications.map(({ lateRate }) => lateRate)).mean;
   return Math.abs(change.mean) <= 1.5 * change.halfWidth + (precision / 10) * rate;
+}
+
+/** Whether some run met no backlog of a stock that can have one, and nor did its surrogate's long run. */
+function lacksBacklogs({ stocks }: Plant, replications: Replication[]): boolean {
+  return replications.some(({ tally, control }) =>
+    stocks.some(
+      ({ backlogCost }, stock) =>
+        backlogCost !== null && !(tally.owed[stock] || control?.long.tally.owed[stock]),
+    ),
+  );
 }
 
 /** Detects a backlog or a stock that grows steadily: every run then costs over twice as much late as early. */
@@ -178,12 +193,19 @@ export function* comparing(
     const disruptions =
       (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
     const isPatienceOut = span >= PATIENCE * enough;
+
     const lost = raw.map((own) => isPatienceOut && plant.discount === null && diverges(own));
     const needs = outcomes.map(({ cost }, index) => {
       if (lost[index]) return 0;
+      // A closed loop is too slow to wait.
+      const awaitsBacklogs =
+        !isLoop &&
+        span * boostOf(raw[index]!) < (BACKLOG_PATIENCE / precision) * enough &&
+        lacksBacklogs(plant, raw[index]!);
       const isSettled =
         (effort.shortRuns > 0 || isWarm(all[index]!, precision)) &&
-        isTypical(raw[index]!, precision);
+        isTypical(raw[index]!, precision) &&
+        !awaitsBacklogs;
       const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
       return Math.max(
         imprecision,
