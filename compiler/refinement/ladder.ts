@@ -17,25 +17,28 @@ interface Stretch {
   reach: number[];
   /** The width of the evenly spaced part, in the stock's `core`. */
   coreShare: number;
-  /** The pilot grids, as halvings of the first step, and the first grid itself. Each is fitted to the one before. */
-  pilots: number[];
+  /** The number of pilot grids. Each has half the first step, and is fitted to the one before. */
+  pilots: number;
 }
 
-const ONE_STOCK: Stretch = { halvings: [2], reach: [1.5], coreShare: 1, pilots: [] };
+const ONE_STOCK: Stretch = { halvings: [2], reach: [1.5], coreShare: 1, pilots: 0 };
 /**
  * A pilot keeps its items where the grid is finer, or has room, and the next grid is fitted to that. So both stocks
  * start with the same steps, and a buffer has room for the far larger hedge that a pilot's noise calls for.
  */
-const FITTED: Stretch = { halvings: [1, 1], reach: [1.5, 6], coreShare: 1, pilots: [1, 1, 0] };
+const FITTED: Stretch = { halvings: [1, 1], reach: [1.5, 6], coreShare: 1, pilots: 3 };
 /** An echelon grid's first pilot is far from the plant's levels, so it takes one pilot more. */
-const ECHELON: Stretch = { ...FITTED, reach: [1.5, 1.5], pilots: [1, 1, 1, 0] };
+const ECHELON: Stretch = { ...FITTED, reach: [1.5, 1.5], pilots: 4 };
 /**
  * Under a steep discount the cost arises near the start, and says little of the levels at which the plant will run.
  * The levels then crowd near 0, and most along the first stock, where the cost has its sharp kink.
  */
-const NEAR_ZERO: Stretch = { halvings: [1, 0], reach: [1.5, 1.5], coreShare: 0.5, pilots: [] };
+const NEAR_ZERO: Stretch = { halvings: [1, 0], reach: [1.5, 1.5], coreShare: 0.5, pilots: 0 };
 /** A discount is steep if its rate × the time of a stop exceeds this. */
 const STEEP_DISCOUNT = 0.05;
+
+/** A later pilot is fitted to better knowledge, so it replaces an earlier one unless it costs this many times as much. */
+const WORSE_FIT = 1.1;
 
 function stretchFor({ plant, scales, shear }: Problem): Stretch {
   if (shear !== 0) return ECHELON;
@@ -55,7 +58,7 @@ export interface Rung {
   cost: CostEstimate;
 }
 
-export const isFitted = (problem: Problem): boolean => stretchFor(problem).pilots.length > 0;
+export const isFitted = (problem: Problem): boolean => stretchFor(problem).pilots > 0;
 
 export class Ladder {
   /** The lowest rung so far. */
@@ -84,13 +87,24 @@ export class Ladder {
           axis === 0 && problem.shear !== 0 ? null : problem.plant.stocks[axis]!.capacity,
         ),
     );
-    let first = this.#solve(0);
-    for (const more of pilots) {
-      this.#spacings = spacingsFittedTo(first);
-      first = this.#solve(more, first);
-    }
+    const pilot = pilots > 0 ? this.#fit(pilots) : undefined;
+    const first = this.#solve(0, pilot);
     this.#costs.push(first.cost);
-    this.rung = this.#rungBelow(first, first);
+    this.rung = this.#rungBelow(first, pilot ?? first);
+  }
+
+  /** Takes the spacings of the best pilot, and returns that pilot. Where noise rules the pilots, the fits do not settle. */
+  #fit(pilots: number): ChainSolution {
+    let pilot = this.#solve(0);
+    let best: { pilot: ChainSolution; spacings: Spacing[] } | undefined;
+    for (let count = 0; count < pilots; count++) {
+      this.#spacings = spacingsFittedTo(pilot);
+      pilot = this.#solve(1, pilot);
+      if (!best || pilot.cost < WORSE_FIT * best.pilot.cost)
+        best = { pilot, spacings: this.#spacings };
+    }
+    this.#spacings = best!.spacings;
+    return best!.pilot;
   }
 
   /** Solves the next finer grid. */
