@@ -3,6 +3,7 @@ import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import type { Plant } from '../model/plant/plant.js';
 import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
 import type { Policy, Table } from '../model/policy/tables/policy.js';
+import { tablesFit } from '../model/policy/tables/soundness.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { largest, sum } from '../model/support/numbers.js';
 import { feasibilityProblems } from './capacity/feasibility.js';
@@ -10,6 +11,7 @@ import { marginsOf } from './capacity/margins.js';
 import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
+import { NoConvergenceError } from './errors.js';
 import { sizeProblems } from './limits.js';
 import { longDwellProblems } from './warnings/long-dwell.js';
 import { needlessMaintenanceProblems } from './warnings/needless-maintenance.js';
@@ -124,6 +126,8 @@ function solvePiece(
     levelErrors.push(result.levelErrors);
   }
   const policy = { ...head!, tables };
+  // Tables that a saved policy may not have must not steer a machine either.
+  if (!tablesFit(policy)) throw new NoConvergenceError('the thresholds are out of order');
   const met = errorsThatMatter(policy, levelErrors.flat());
   return {
     policy,

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 
-const { BYTECODE, compileBundle } = /** @type {typeof import('../cli/solve-bundle.js')} */ (
+const { BYTECODE, compileBundle, sealed } = /** @type {typeof import('../cli/solve-bundle.js')} */ (
   await import(new URL('../dist/cli/solve-bundle.js', import.meta.url).href)
 );
 
@@ -11,4 +11,4 @@ const { BYTECODE, compileBundle } = /** @type {typeof import('../cli/solve-bundl
 setFlagsFromString('--no-lazy');
 const script = compileBundle();
 setFlagsFromString('--lazy');
-writeFileSync(BYTECODE, script.createCachedData());
+writeFileSync(BYTECODE, sealed(script.createCachedData()));

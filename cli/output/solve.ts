@@ -21,6 +21,9 @@ import {
 import { describeOverWear } from '../../model/words/tables/over-wear.js';
 import { describeLeftOut } from '../../model/words/tables/visited.js';
 
+/** A level that may be off by this share has no accuracy worth stating. */
+const MEANINGLESS_ERROR = 0.5;
+
 /** With several stocks, each mode takes more lines. */
 const MODES_SHOWN = { oneStock: 16, several: 8 };
 /** With fewer combinations of wear levels, ranges over wear are no shorter than the modes themselves. */
@@ -95,7 +98,9 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     ...(isPerLevel
       ? ['That is for a plant that stays at wear level 1; `simulate` gives the cost as it wears.']
       : []),
-    `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatShare(thresholdError, 1)}.`,
+    thresholdError < MEANINGLESS_ERROR
+      ? `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatShare(thresholdError, 1)}.`
+      : 'Some levels have not settled.',
   ].join('\n');
 }
 

@@ -7,9 +7,12 @@ import { echelonProblemOf } from './echelon.js';
 import { isFitted, Ladder } from './ladder.js';
 
 /** Echelon grids are tried where halving the step leaves less than this share of the cost. */
-const NOISY = 0.7;
-/** They are kept if they leave less than `better` of the plain grids' cost on two rungs, or `sure` on the first. */
-const COST_SHARES = { better: 0.85, sure: 0.3 };
+const NOISY = 0.8;
+/**
+ * They are kept if they leave less than `sure` of the plain grids' cost on the first rung, or `better` on two. On the
+ * second, any gain will do, unless their extrapolated cost is `slower` times the plain one, a sign that they will fall behind.
+ */
+const COST_SHARES = { sure: 0.3, better: 0.9, slower: 1.25 };
 
 /** A ladder that drowns in its noise may not converge, and then the other one still can. */
 function tried<Result>(work: () => Result): Result | NoConvergenceError {
@@ -29,7 +32,9 @@ function truerOf(plain: Ladder, echelon: Ladder): Ladder {
   const share = (): number => echelon.rung.fine.cost / plain.rung.fine.cost;
   if (share() < COST_SHARES.sure) return echelon;
   if (share() >= COST_SHARES.better || !descends(echelon)) return plain;
-  return !descends(plain) || share() < COST_SHARES.better ? echelon : plain;
+  if (!descends(plain) || share() < COST_SHARES.better) return echelon;
+  const keepsPace = echelon.rung.cost.value < COST_SHARES.slower * plain.rung.cost.value;
+  return share() < 1 && keepsPace ? echelon : plain;
 }
 
 export function bestLadderOf(

@@ -9,6 +9,8 @@ export interface CostEstimate {
 /** The bounds on how many times larger one change of the cost may be than the next, for a curve to be fitted. */
 const RATIOS = { least: 1.6, most: 20 };
 
+const shareFor = (ratio: number): number => (ratio + 1) / (2 * ratio - 1);
+
 /**
  * The share of the cost's last change that is still to come. For an error in proportion to the step h it is 1
  * (Richardson). With two stocks, the steps of one add variance while those of the other cost throughput, so the
@@ -18,7 +20,7 @@ export function shareToCome(costs: number[], dimensions: number): number {
   if (dimensions === 1 || costs.length < 3) return 1;
   const [third, second, last] = costs.slice(-3) as [number, number, number];
   const ratio = clamp((third - second) / (second - last) || 2, RATIOS.least, RATIOS.most);
-  return (ratio + 1) / (2 * ratio - 1);
+  return shareFor(ratio);
 }
 
 /**
@@ -30,6 +32,15 @@ const DOUBTS = {
   stretched: { last: 1, earlier: 1 / 4, raw: 0 },
   fitted: { last: 1 / 4, earlier: 1 / 32, raw: 0.04 },
 };
+
+/**
+ * The least error of an estimate on which refinement stops short. The curve through the grids is then far from its
+ * end: what it leaves out goes as the square of the `rest` that it adds, and is as large if the curve did not fit.
+ */
+export function errorWhenShort(value: number, rest: number, share: number): number {
+  const didFit = share < shareFor(RATIOS.least);
+  return didFit ? rest ** 2 / value : Math.abs(rest);
+}
 
 /** The error of the last of the extrapolated `estimates`. It takes three, since two can agree by chance. */
 export function errorOf(estimates: number[], costs: number[], isFitted: boolean): number {

@@ -41,7 +41,6 @@ function profileOf({ chain, values }: GridValues, axis: 0 | 1): Profile {
   chain.occupancy.forEach((time, state) => {
     const node = Math.floor(state / stride) % levels.length;
     const drift = drifts[axis][chain.choices[state]!]!;
-
     const step = drift > 0 ? node : node - 1;
     if (drift === 0 || step < 0 || step >= steps) return;
     const inner = clamp(node, 1, steps - 1);

@@ -11,7 +11,7 @@ import { MAX_STATES } from '../limits.js';
 import { axesWithoutStop, zoningsOf, type Zoning } from '../thresholds/zoning.js';
 import { bestLadderOf } from './best-ladder.js';
 import { inStockLevels } from './echelon.js';
-import type { CostEstimate } from './extrapolation.js';
+import { errorWhenShort, type CostEstimate } from './extrapolation.js';
 import { isFitted, type Rung } from './ladder.js';
 import { firstSoundRange, widened, withinLimits } from './range.js';
 import { levelErrorsOf, summaryOf, type LevelError } from './threshold-error.js';
@@ -117,14 +117,15 @@ function refine(
   let zonings = lazyZoningsOf(problem, ladder.rung, sound);
   for (;;) {
     ladder.descend();
-    const { fine, coarse, values, cost } = ladder.rung;
+    const { fine, coarse, share, values, cost } = ladder.rung;
     const { value, error } = cost;
     if (error < Infinity) known = cost;
     const coarseZonings = zonings;
     zonings = lazyZoningsOf(problem, ladder.rung, sound);
     const nextStates = 2 ** sound.length * fine.chain.stateCount;
     const isSpent = nextStates > effort.mostStates && error <= LOOSEST_ERROR * value;
-    if (isSpent || error <= (1 - EDGE_SHARE) * tolerance * value + negligibleCost(problem)) {
+    const isMet = error <= (1 - EDGE_SHARE) * tolerance * value + negligibleCost(problem);
+    if (isSpent || isMet) {
       const best = inStockLevels(problem, { chain: fine.chain, values });
       const levelErrors = levelErrorsOf(best.chain, zonings(), coarseZonings());
       // A backlog in the outer half of the range is too rare for its thresholds to be worth a finer grid.
@@ -149,7 +150,9 @@ function refine(
           sound,
           zonings: zonings(),
           values: best.values,
-          error: error + sum(edgeCosts),
+          error:
+            Math.max(error, isMet ? 0 : errorWhenShort(value, fine.cost - value, share)) +
+            sum(edgeCosts),
           levelErrors,
         };
       }

@@ -3,7 +3,6 @@
 // and otherwise a swing, in which a machine switches back and forth between two rates.
 import { effectOn } from '../../model/plant/flows.js';
 import { ceilingOf } from '../../model/plant/physics.js';
-import type { Action } from '../../model/policy/tables/policy.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
 import { extendLine, type Envelope } from './envelope.js';
@@ -92,6 +91,20 @@ export function snappedToZero(envelope: Envelope, along: Line): Line {
 }
 
 /**
+ * `costs`, with Infinity for each choice that starts or, unless it must, stops the machines that work on the second
+ * stock alone. Where those stop was extrapolated, and costs are not.
+ */
+function inKeepingWith({ hamiltonian, mode }: Envelope, costs: number[], below: number): number[] {
+  const { plant, transitions } = hamiltonian.chain.problem;
+  const runs = (choice: number): boolean =>
+    transitions.modes[mode]!.candidates[choice]!.rates.some(
+      (rate, at) => rate > 0 && effectOn(0, plant.machines[at]!) === 0,
+    );
+  const kept = costs.map((cost, choice) => (runs(choice) === runs(below) ? cost : Infinity));
+  return kept.some(Number.isFinite) ? kept : costs;
+}
+
+/**
  * Adds a threshold at the stock's capacity, where needed. At the capacity the cheapest feasible
  * action applies, and above it the action that lowers the stock fastest.
  */
@@ -100,17 +113,13 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   const { levels } = axes[0];
   const level = ceilingOf(problem.plant.stocks[0]!);
   if (levels.at(-1)! < level) return;
+  // Extrapolation can carry a threshold up to the capacity, where the one added here takes its place.
+  while ((along.thresholds.at(-1)?.level ?? -Infinity) >= level) {
+    along.thresholds.pop();
+    along.zones.pop();
+  }
   const below = along.zones.at(-1)!;
-  const { candidates } = problem.transitions.modes[envelope.mode]!;
-  // A machine that works on the other stock alone stays stopped, as its stop was extrapolated, and costs are not.
-  const restarts = ({ rates }: Action): boolean =>
-    problem.plant.machines.some(
-      (machine, at) =>
-        effectOn(0, machine) === 0 && rates[at]! > 0 && candidates[below]!.rates[at] === 0,
-    );
-  const costs = envelope
-    .costsAtNode(levels.length - 1)
-    .map((cost, choice) => (restarts(candidates[choice]!) ? Infinity : cost));
+  const costs = inKeepingWith(envelope, envelope.costsAtNode(levels.length - 1), below);
   if (costs[below]! < Infinity && driftOf(envelope, 0, below) < 0) return;
   const possible = costs.flatMap((cost, choice) => (cost < Infinity ? [choice] : []));
   const [cheapest] = possible.toSorted((a, b) => costs[a]! - costs[b]!);

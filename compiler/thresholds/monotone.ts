@@ -7,7 +7,6 @@ import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { countAtOrBelow, largest, sum } from '../../model/support/numbers.js';
-
 import type { Levels, Range } from '../chain/grid.js';
 import { runsFreely, slowestRateOf, surelyRunsBelow } from './dominance.js';
 import { extendLine, type Envelope } from './envelope.js';

@@ -1,6 +1,7 @@
 // Lines whose filler has little to spare, where the noise of a grid's steps can drown the margin.
 import { describe, expect, it } from 'vitest';
 import { decide, parsePlant, simulate, solve } from '../../index.js';
+import { tablesFit } from '../../model/policy/tables/soundness.js';
 import { averageCostAt, averageOptimum, shortfallLaw } from '../support/closed-forms.js';
 import { breaksOfOrder, stopsInDeepBacklog } from '../support/monotonicity.js';
 
@@ -53,4 +54,46 @@ it("moves a filler's stop toward its limit, where the finest grid would hold a q
     machine filler { makes: wip, max_rate: 3060/h, mtbf: 0.147 h, mttr: 0.0287 h }`);
   const { cost } = simulate(policy, { precision: 0.03 });
   expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth + policy.error);
+});
+
+const lineWith = (
+  blanks: string,
+  parts: string,
+  press: string,
+  welder: string,
+) => `plant line { time_unit: h }
+  stock blanks { ${blanks} }
+  stock parts { demand: 600/h, holding_cost: 0.01/h, backlog_cost: 0.3/h, ${parts} }
+  machine press { makes: blanks, ${press} }
+  machine welder { makes: parts, takes: blanks, ${welder} }`;
+
+it('saves a policy that opens, where a threshold is extrapolated up to the capacity', () => {
+  const policy = solvedInOrder(
+    lineWith(
+      'holding_cost: 0.006/h, capacity: 1500',
+      'capacity: 180',
+      'max_rate: 684/h, mtbf: 5 h, mttr: 0.5 h',
+      'max_rate: 960/h, mtbf: 3 h, mttr: 0.3 h',
+    ),
+  );
+  expect(tablesFit(policy)).toBe(true);
+});
+
+it('stops a filler at one level while the other stock is full, the same as just below', () => {
+  const policy = solvedInOrder(
+    lineWith(
+      'holding_cost: 0.002/h',
+      'capacity: 300',
+      'max_rate: 630/h, mtbf: 2 h, mttr: 3 min',
+      'max_rate: 1000/h, mtbf: 5 h, mttr: 0.5 h',
+    ),
+  );
+  const [below, full] = [299.999, 300].map((parts) =>
+    Array.from(
+      { length: 300 },
+      (_, blanks) => decide(policy, { stocks: { parts, blanks } }).machines.press.rate > 0,
+    ),
+  );
+  expect(full).toEqual(below);
+  expect(full.lastIndexOf(true) + 1).toBe(full.indexOf(false));
 });

@@ -71,3 +71,9 @@ describe('a spare machine that is dear to run leaves a small backlog to the main
     expect(decide(policy, { stocks: atFullBuffer }).machines.spare.rate).toBe(0);
   });
 });
+
+it('keeps the hedge in cheap returns at a load of 98%, where a plain grid would keep it in parts', () => {
+  // The twin gives 287 ± 6 for this policy, and 379 for the plain grid's.
+  const policy = expectSound(corpusText(99), { onTwin: false });
+  expect(Math.abs(policy.cost - 287)).toBeLessThan(6);
+});

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
@@ -203,15 +203,14 @@ it('solve detaches no ArrayBuffer, after which V8 would check every access to a 
 
 it('the saved bytecode of solve is accepted by the Node that built it', async () => {
   const script = `
-    import { readFileSync } from 'node:fs';
-    import { BYTECODE, compileBundle } from '${pathToFileURL(`${ROOT}dist/cli/solve-bundle.js`)}';
-    console.log(compileBundle(readFileSync(BYTECODE)).cachedDataRejected);`;
+    import { compileBundle, savedBytecode } from '${pathToFileURL(`${ROOT}dist/cli/solve-bundle.js`)}';
+    console.log(compileBundle(savedBytecode()).cachedDataRejected);`;
   const { stdout } = await startProcess(process.execPath, ['--input-type=module', '-e', script])
     .ended;
   expect(stdout).toBe('false\n');
 });
 
-it('solve prints the same where there is no bytecode for its Node', async () => {
+it('solve prints the same where its bytecode is missing or damaged, and never runs it stale', async () => {
   const folder = scratchFolder();
   for (const file of [
     'package.json',
@@ -225,4 +224,17 @@ it('solve prints the same where there is no bytecode for its Node', async () => 
   const without = await solvedBy(join(folder, 'dist/cli/main.js'));
   expect(without.stdout).toContain('Expected cost');
   expect(without).toEqual(await solvedBy(CLI));
+
+  const cache = readdirSync(join(ROOT, 'dist/cli')).find((name) => name.includes(process.version));
+  const [bytecode, copy] = [
+    readFileSync(join(ROOT, 'dist/cli', cache)),
+    join(folder, 'dist/cli', cache),
+  ];
+  writeFileSync(copy, Buffer.from(bytecode).fill(0, 50_000, 54_096));
+  expect(await solvedBy(join(folder, 'dist/cli/main.js'))).toEqual(without);
+
+  const bundle = join(folder, 'dist/cli/solve-only.cjs');
+  writeFileSync(copy, bytecode);
+  writeFileSync(bundle, readFileSync(bundle, 'utf8').replaceAll('Expected cost', 'Expected COST'));
+  expect((await solvedBy(join(folder, 'dist/cli/main.js'))).stdout).toContain('Expected COST');
 });
