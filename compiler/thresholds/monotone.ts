@@ -70,7 +70,7 @@ function ascending(values: number[]): number[] {
 
 /** What the groups are to do in one zone. */
 interface Orders {
-  /** The groups that may run, and those of them that must reach the top of their slowest band if they can. */
+  /** The groups that are to run, and those of them that must reach the top of their slowest band if they can. */
   allowed: Group[];
   urged: Group[];
 }
@@ -108,9 +108,12 @@ function choiceFor(
     if (cost === Infinity || rates.some((rate, machine) => rate > most[machine]!)) return [];
     const effort = sum(urged.map((group) => effortOf(group, rates)));
     const changes = rates.filter((rate, machine) => rate !== traced.rates[machine]).length;
-    return [{ choice, cost, effort, changes }];
+    const idle = allowed.filter(({ machines }) => !runs(machines, candidates[choice]!)).length;
+    return [{ choice, cost, effort, idle, changes }];
   });
-  options.sort((a, b) => b.effort - a.effort || a.changes - b.changes || a.cost - b.cost);
+  options.sort(
+    (a, b) => b.effort - a.effort || a.idle - b.idle || a.changes - b.changes || a.cost - b.cost,
+  );
   return options[0]?.choice ?? 0;
 }
 
