@@ -70,7 +70,7 @@ function ascending(values: number[]): number[] {
 
 /** What the groups are to do in one zone. */
 interface Orders {
-  /** The groups that are to run, and those of them that must reach the top of their slowest band if they can. */
+  /** The groups that may run, and those of them that must reach the top of their slowest band if they can. */
   allowed: Group[];
   urged: Group[];
 }
@@ -108,12 +108,9 @@ function choiceFor(
     if (cost === Infinity || rates.some((rate, machine) => rate > most[machine]!)) return [];
     const effort = sum(urged.map((group) => effortOf(group, rates)));
     const changes = rates.filter((rate, machine) => rate !== traced.rates[machine]).length;
-    const idle = allowed.filter(({ machines }) => !runs(machines, candidates[choice]!)).length;
-    return [{ choice, cost, effort, idle, changes }];
+    return [{ choice, cost, effort, changes }];
   });
-  options.sort(
-    (a, b) => b.effort - a.effort || a.idle - b.idle || a.changes - b.changes || a.cost - b.cost,
-  );
+  options.sort((a, b) => b.effort - a.effort || a.changes - b.changes || a.cost - b.cost);
   return options[0]?.choice ?? 0;
 }
 
@@ -133,12 +130,19 @@ function lineWith(
   const levels = [...new Set([...traced.thresholds.map(({ level }) => level), ...stops])]
     .filter(Number.isFinite)
     .sort((a, b) => a - b);
+  // A group that runs on this line alone is not forced to, so once it has stopped it must stay stopped.
+  const [started, stopped] = [new Set<Group>(), new Set<Group>()];
   const choiceIn = (from: number, to = Infinity): number => {
     const runningOn = (line: number): Group[] =>
       groups.filter(({ side, stops }) => (side > 0 ? from < stops[line]! : -from <= stops[line]!));
-    const allowed = runningOn(index);
     const choice = traced.zones[zoneAt(traced, from)]!;
     const action = candidates[choice]!;
+    for (const group of groups) {
+      const isFree = group.side > 0 && inward !== index && !runningOn(inward).includes(group);
+      if (runs(group.machines, action)) started.add(group);
+      else if (isFree && started.has(group)) stopped.add(group);
+    }
+    const allowed = runningOn(index).filter((group) => !stopped.has(group));
     const isInOrder = groups.every(
       (group) => runs(group.machines, action) === allowed.includes(group),
     );
