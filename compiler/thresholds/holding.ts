@@ -91,17 +91,20 @@ export function snappedToZero(envelope: Envelope, along: Line): Line {
 }
 
 /**
- * `costs`, with Infinity for each choice that starts or, unless it must, stops the machines that work on the second
- * stock alone. Where those stop was extrapolated, and costs are not.
+ * The costs on the grid's last node, with Infinity for each choice that starts the machines that work on the second stock
+ * alone: where they stop was extrapolated, and costs are not. `kept` also bars stopping them, unless nothing else is left.
  */
-function inKeepingWith({ hamiltonian, mode }: Envelope, costs: number[], below: number): number[] {
-  const { plant, transitions } = hamiltonian.chain.problem;
+function costsAtCapacity(envelope: Envelope, below: number): { allowed: number[]; kept: number[] } {
+  const { problem, nodeCount } = envelope.hamiltonian.chain;
   const runs = (choice: number): boolean =>
-    transitions.modes[mode]!.candidates[choice]!.rates.some(
-      (rate, at) => rate > 0 && effectOn(0, plant.machines[at]!) === 0,
+    problem.transitions.modes[envelope.mode]!.candidates[choice]!.rates.some(
+      (rate, at) => rate > 0 && effectOn(0, problem.plant.machines[at]!) === 0,
     );
-  const kept = costs.map((cost, choice) => (runs(choice) === runs(below) ? cost : Infinity));
-  return kept.some(Number.isFinite) ? kept : costs;
+  const allowed = envelope
+    .costsAtNode(nodeCount - 1)
+    .map((cost, choice) => (runs(choice) && !runs(below) ? Infinity : cost));
+  const kept = allowed.map((cost, choice) => (runs(choice) === runs(below) ? cost : Infinity));
+  return { allowed, kept: kept.some(Number.isFinite) ? kept : allowed };
 }
 
 /**
@@ -119,12 +122,14 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
     along.zones.pop();
   }
   const below = along.zones.at(-1)!;
-  const costs = inKeepingWith(envelope, envelope.costsAtNode(levels.length - 1), below);
+  const { allowed, kept: costs } = costsAtCapacity(envelope, below);
   if (costs[below]! < Infinity && driftOf(envelope, 0, below) < 0) return;
-  const possible = costs.flatMap((cost, choice) => (cost < Infinity ? [choice] : []));
-  const [cheapest] = possible.toSorted((a, b) => costs[a]! - costs[b]!);
+  const possible = allowed.flatMap((cost, choice) => (cost < Infinity ? [choice] : []));
+  const byCost = (a: number, b: number): number =>
+    costs[a]! - costs[b]! || allowed[a]! - allowed[b]!;
+  const [cheapest] = possible.toSorted(byCost);
   const [steepest] = possible.toSorted(
-    (a, b) => driftOf(envelope, 0, a) - driftOf(envelope, 0, b) || costs[a]! - costs[b]!,
+    (a, b) => driftOf(envelope, 0, a) - driftOf(envelope, 0, b) || byCost(a, b),
   );
   const on = driftOf(envelope, 0, cheapest!) > 0 ? cheapest! : cheapestHold(envelope, costs, [0]);
   if (below === steepest && (on ?? below) === below) return;

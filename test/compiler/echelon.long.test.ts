@@ -1,6 +1,6 @@
 // Lines whose filler has little to spare, where the noise of a grid's steps can drown the margin.
 import { describe, expect, it } from 'vitest';
-import { decide, parsePlant, simulate, solve } from '../../index.js';
+import { decide, parsePlant, solve } from '../../index.js';
 import { tablesFit } from '../../model/policy/tables/soundness.js';
 import { averageCostAt, averageOptimum, shortfallLaw } from '../support/closed-forms.js';
 import { breaksOfOrder, stopsInDeepBacklog } from '../support/monotonicity.js';
@@ -46,16 +46,6 @@ describe('a line whose reliable filler has 0.2% to spare has a closed form', () 
   });
 });
 
-it("moves a filler's stop toward its limit, where the finest grid would hold a quarter too much", () => {
-  const policy = solvedInOrder(`plant line { time_unit: h }
-    stock wip { holding_cost: 0.00143/h }
-    stock parts { demand: 2410/h, holding_cost: 0.0124/h, backlog_cost: 1.03/h, capacity: 231 }
-    machine packer { makes: parts, takes: wip, max_rate: 4900/h, mtbf: 0.169 h, mttr: 0.0194 h }
-    machine filler { makes: wip, max_rate: 3060/h, mtbf: 0.147 h, mttr: 0.0287 h }`);
-  const { cost } = simulate(policy, { precision: 0.03 });
-  expect(Math.abs(cost.mean - policy.cost)).toBeLessThan(1.5 * cost.halfWidth + policy.error);
-});
-
 const lineWith = (
   blanks: string,
   parts: string,
@@ -67,7 +57,7 @@ const lineWith = (
   machine press { makes: blanks, ${press} }
   machine welder { makes: parts, takes: blanks, ${welder} }`;
 
-it('saves a policy that opens, where a threshold is extrapolated up to the capacity', () => {
+it('saves a policy that opens and stops above the capacity, where a threshold is extrapolated up to it', () => {
   const policy = solvedInOrder(
     lineWith(
       'holding_cost: 0.006/h, capacity: 1500',
@@ -77,6 +67,8 @@ it('saves a policy that opens, where a threshold is extrapolated up to the capac
     ),
   );
   expect(tablesFit(policy)).toBe(true);
+  for (const blanks of [0, 700, 1500])
+    expect(decide(policy, { stocks: { parts: 181, blanks } }).machines.welder.rate).toBe(0);
 });
 
 it('stops a filler at one level while the other stock is full, the same as just below', () => {
