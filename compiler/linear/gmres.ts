@@ -57,7 +57,8 @@ export class Gmres {
    */
   approach(rightSide: Float64Array, x: Float64Array, targetFor: (error: number) => number): number {
     const error = this.#begin(rightSide, x);
-    if (error > targetFor(error)) this.#cycle(x, error, targetFor(error));
+    const target = targetFor(error);
+    if (error > target) this.#cycle(x, error, target);
     return error;
   }
 

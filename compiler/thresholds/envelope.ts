@@ -125,12 +125,18 @@ export class Envelope {
   }
 }
 
-/** Makes `choice` apply above `level`, and drops any thresholds at or above that level. */
-export function extendLine({ thresholds, zones }: Line, level: number, choice: number): void {
+/** Drops any thresholds at or above `level`. */
+export function cutLineAt({ thresholds, zones }: Line, level: number): void {
   while ((thresholds.at(-1)?.level ?? -Infinity) >= level) {
     thresholds.pop();
     zones.pop();
   }
+}
+
+/** Makes `choice` apply above `level`, in place of whatever did. */
+export function extendLine(along: Line, level: number, choice: number): void {
+  const { thresholds, zones } = along;
+  cutLineAt(along, level);
   if (zones.at(-1) === choice) return;
   thresholds.push({ level, on: null });
   zones.push(choice);

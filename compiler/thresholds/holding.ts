@@ -5,7 +5,7 @@ import { effectOn } from '../../model/plant/flows.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
-import { extendLine, type Envelope } from './envelope.js';
+import { cutLineAt, extendLine, type Envelope } from './envelope.js';
 
 const TIE = 1e-9;
 
@@ -117,10 +117,7 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   const level = ceilingOf(problem.plant.stocks[0]!);
   if (levels.at(-1)! < level) return;
   // Extrapolation can carry a threshold up to the capacity, where the one added here takes its place.
-  while ((along.thresholds.at(-1)?.level ?? -Infinity) >= level) {
-    along.thresholds.pop();
-    along.zones.pop();
-  }
+  cutLineAt(along, level);
   const below = along.zones.at(-1)!;
   const { allowed, kept: costs } = costsAtCapacity(envelope, below);
   if (costs[below]! < Infinity && driftOf(envelope, 0, below) < 0) return;

@@ -193,7 +193,6 @@ export function* comparing(
     const disruptions =
       (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
     const isPatienceOut = span >= PATIENCE * enough;
-
     const lost = raw.map((own) => isPatienceOut && plant.discount === null && diverges(own));
     const needs = outcomes.map(({ cost }, index) => {
       if (lost[index]) return 0;
