@@ -18,6 +18,6 @@ it('waits for a rare, dear backlog, where runs that all miss it would agree on t
     { length: 100 },
     (_, index) => simulate(policy, { precision: 0.1, seed: index + 1 }).cost,
   ).filter(({ mean, halfWidth }) => Math.abs(mean - exact) <= halfWidth);
-  // Two standard deviations below the 90 that the manual states.
+  // The runs' costs are skewed, so 95 is out of reach. Runs that do not wait for a backlog cover about 63.
   expect(covering.length).toBeGreaterThanOrEqual(84);
 });
