@@ -19,7 +19,7 @@ const MOST_NUMBERED = 1e15;
 /** A machine's states and wear levels, times what can be chosen in each. */
 function settingsOf(machine: Machine): number {
   const choices = statusesOf(machine).map(
-    (status) => (produces(status) ? machine.speeds.length : 1) * upkeepChoices(machine, status),
+    (status) => (produces(status) ? machine.speeds.length : 1) * upkeepChoices(machine, { status }),
   );
   return wearLevels(machine) * sum(choices);
 }

@@ -6,6 +6,7 @@ import { historiesOf, type HistoryOptions } from '../../fit/reading/log-history.
 import { readStopLog, type ReadingOptions } from '../../fit/reading/stop-log.js';
 import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
 import type { MachineHistory } from '../../fit/spells.js';
+import { controlledStockOf } from '../../model/plant/flows.js';
 import { topRate } from '../../model/plant/physics.js';
 import { toName, type Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
@@ -60,7 +61,10 @@ function fitAll(
       (known && `${topRate(known)}/${plant!.timeUnit}`);
     const setting = {
       name,
-      makes: toName(options.makes ?? plant?.stocks[known!.makes]!.name ?? 'parts', 's'),
+      makes: toName(
+        options.makes ?? plant?.stocks[controlledStockOf(known!)]!.name ?? 'parts',
+        's',
+      ),
       takes: plant?.stocks[known!.takes ?? -1]?.name ?? null,
       yield: known?.yield ?? 1,
       rateOf: (speed?: string) => (speed === undefined ? top : rates.get(speed.toLowerCase())),

@@ -124,7 +124,7 @@ function rulesAsJson(policy: Policy, { mode, title, clauses }: ModeRules): objec
       stepsIn(policy, start, machine).upkeep.map(({ upkeep, below }) => {
         const { maintenance, repair } = commandFor(
           plant.machines[machine]!,
-          mode.machines[machine]!.status,
+          mode.machines[machine]!,
           0,
           upkeep,
         );

@@ -34,7 +34,9 @@ function optionsOf(machine: Machine, rates: number[]): Option[][] {
   };
   return Array.from({ length: levels }, (_, below) =>
     rates.flatMap((rate) =>
-      upkeepValues(machine, INITIAL_STATUS).map((upkeep) => optionAt(levels - below, rate, upkeep)),
+      upkeepValues(machine, { status: INITIAL_STATUS }).map((upkeep) =>
+        optionAt(levels - below, rate, upkeep),
+      ),
     ),
   );
 }

@@ -35,7 +35,7 @@ export interface Scales {
 
 function highestHazard(machine: Machine, { hazard }: Transition): number {
   return largest(
-    upkeepValues(machine, INITIAL_STATUS).flatMap((upkeep) =>
+    upkeepValues(machine, { status: INITIAL_STATUS }).flatMap((upkeep) =>
       machine.speeds.flatMap(({ upTo }) =>
         Array.from({ length: wearLevels(machine) }, (_, level) =>
           hazard(machine, upkeep, level + 1, upTo),

@@ -121,7 +121,7 @@ function modeActionsOf(
       const machines = group.filter((machine) => mode.machines[machine]!.status === status);
       const { wear } = mode.machines[group[0]!]!;
       const choices =
-        machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, status, wear) : 1;
+        machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, { status, wear }) : 1;
       if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
       count *= choices;
     }

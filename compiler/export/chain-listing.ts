@@ -107,7 +107,7 @@ export class ChainListing {
     const { rates } = candidateOf(actions, action);
     const upkeep = allUpkeepOf(plant, actions, action);
     return plant.machines.map((machine, index) =>
-      commandFor(machine, this.modes[mode]!.machines[index]!.status, rates[index]!, upkeep[index]),
+      commandFor(machine, this.modes[mode]!.machines[index]!, rates[index]!, upkeep[index]),
     );
   }
 }

@@ -38,6 +38,7 @@ function settingsOf({ name, speeds, repairs, maintenance }: Machine): Setting[] 
         rate: speed.upTo,
         request,
         repair,
+        service: 0,
       })),
     ),
   );

@@ -18,6 +18,7 @@ const UPKEEP_COLUMNS: Record<
 > = {
   request: { setting: 'maintenance', cellOf: (_, choice) => choice === 1 },
   repair: { setting: 'repair', cellOf: ({ repairs }, choice) => repairs[choice]!.name },
+  service: { setting: 'crew', cellOf: (_, choice) => choice === 0 },
 };
 
 /** Joins neighbouring stretches that have the same value. */

@@ -3,9 +3,11 @@
 // loop both use it.
 import { z } from 'zod';
 import { produces } from '../plant/automaton.js';
+import { withinCrews } from '../plant/crews.js';
 import { limitToFlow } from '../plant/flow-limits.js';
 import type { PlantState } from '../plant/modes.js';
-import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
+import { allowedRate, ceilingOf, floorOf, topRate } from '../plant/physics.js';
+import { plantAt } from '../plant/week.js';
 import {
   trackerMemorySchema,
   type FeedbackPolicy,
@@ -103,7 +105,7 @@ export class ControlLaw {
    * null means local control, and counts as 0: such a machine cannot be relied on to feed or drain a stock.
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): ControlOutput {
-    const state = this.#stillAtLimits(read, deadbands);
+    const state = this.#withStarts(this.#stillAtLimits(read, deadbands));
     const intent = this.#tracker.follow(state, deadbands);
     let dueAt = Infinity;
     const due = intent.rates.map((rate, machine) => {
@@ -123,7 +125,12 @@ export class ControlLaw {
       const rate = (waitsForDwell ? intent.rates : rates)[machine]!;
       return { by: 'policy', reason: intent.reasonFor(machine, rate), waitsForDwell };
     };
-    return { rates, upkeep: intent.upkeep, dueAt, reasonFor };
+    return {
+      rates,
+      upkeep: withinCrews(plantAt(this.policy.plant, state), state, intent.upkeep),
+      dueAt,
+      reasonFor,
+    };
   }
 
   /**
@@ -135,9 +142,23 @@ export class ControlLaw {
   }
 
   #limit(state: PlantState, wanted: number[]): number[] {
-    const rates = limitToFlow(this.policy.plant, state, wanted);
-    this.#cutAt = rates === wanted ? null : [...state.levels];
+    const plant = plantAt(this.policy.plant, state);
+    const allowed = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
+    const rates = limitToFlow(plant, state, allowed);
+    this.#cutAt = rates === allowed ? null : [...state.levels];
     return rates;
+  }
+
+  /** The state, with each machine that has a start cost marked as running if it was last given a rate. */
+  #withStarts(state: PlantState): PlantState {
+    const { machines } = this.policy.plant;
+    if (!machines.some(({ startCost }) => startCost)) return state;
+    const conditions = state.machines.map(({ isRunning: _, ...condition }, machine) =>
+      machines[machine]!.startCost && produces(condition.status) && this.#rates[machine]! > 0
+        ? { ...condition, isRunning: true }
+        : condition,
+    );
+    return { ...state, machines: conditions };
   }
 
   /** A stock that starves or blocks a machine counts as empty or full until it has moved by its deadband. */

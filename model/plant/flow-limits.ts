@@ -5,6 +5,7 @@ import { controlledStockOf, effectOn, inputStocksOf, outputStocksOf } from './fl
 import type { PlantState } from './modes.js';
 import { ceilingOf, driftOf, floorOf } from './physics.js';
 import type { Plant } from './plant.js';
+import { plantAt } from './week.js';
 
 /** Where machines form a loop with scrap, the rates converge only geometrically, over many passes. */
 const MAX_PASSES = 500;
@@ -17,17 +18,31 @@ function violatesLimit(
   rates: number[],
 ): boolean {
   const level = levels[stock]!;
-  if (level <= floorOf(plant.stocks[stock]!)) return driftOf(plant, stock, regimes, rates) < 0;
-  if (level < ceilingOf(plant.stocks[stock]!)) return false;
-  // An overflow from outside inflow alone is simply lost, and blocks no machine.
-  const isFilled = plant.machines.some(
-    (machine, index) => effectOn(stock, machine) > 0 && rates[index]! > 0,
+  const way =
+    level <= floorOf(plant.stocks[stock]!) ? -1 : level < ceilingOf(plant.stocks[stock]!) ? 0 : 1;
+  return (
+    way !== 0 &&
+    way * driftOf(plant, stock, regimes, rates) > 0 &&
+    isPushed(plant, stock, rates, way)
   );
-  return isFilled && driftOf(plant, stock, regimes, rates) > 0;
+}
+
+/**
+ * Whether some machine fills a stock (`way` 1), or takes from it (-1). Only then does the stock's limit hold anything
+ * back: inflow that overflows a stock by itself is simply lost, and so is demand that finds it empty.
+ */
+export function isPushed(
+  { machines }: Plant,
+  stock: number,
+  rates: number[],
+  way: number,
+): boolean {
+  return machines.some((machine, index) => way * effectOn(stock, machine) > 0 && rates[index]! > 0);
 }
 
 /** Whether `rates` neither take a stock below its floor nor overfill one. */
-export function flowsThrough(plant: Plant, state: PlantState, rates: number[]): boolean {
+export function flowsThrough(written: Plant, state: PlantState, rates: number[]): boolean {
+  const plant = plantAt(written, state);
   for (let stock = 0; stock < plant.stocks.length; stock++) {
     if (violatesLimit(plant, stock, state, rates)) return false;
   }
@@ -70,11 +85,12 @@ export interface Balance {
  * pro rata.
  */
 export function balanceFlows(
-  plant: Plant,
+  written: Plant,
   state: PlantState,
   below: number[],
   above: number[],
 ): Balance {
+  const plant = plantAt(written, state);
   const { machines, stocks } = plant;
   const [inputs, outputs] = [machines.map(inputStocksOf), machines.map(outputStocksOf)];
   const least = outputs.map((filled, index) =>
@@ -126,11 +142,18 @@ export function balanceFlows(
   };
 }
 
-/** The `wanted` rates, cut where machines are starved or blocked. Returns the same array if none is cut. */
+/**
+ * The `wanted` rates, cut where machines are starved or blocked. A machine that would get less than its `min_rate`
+ * stops, the last first, and leaves its share to the others. Returns the same array if none is cut.
+ */
 export function limitToFlow(plant: Plant, state: PlantState, wanted: number[]): number[] {
-  return flowsThrough(plant, state, wanted)
-    ? wanted
-    : balanceFlows(plant, state, wanted, wanted).rates;
+  if (flowsThrough(plant, state, wanted)) return wanted;
+  const { rates } = balanceFlows(plant, state, wanted, wanted);
+  const slow = plant.machines.findLastIndex(
+    ({ minRate = 0 }, machine) =>
+      rates[machine]! > 0 && rates[machine]! < Math.min(minRate, wanted[machine]!),
+  );
+  return slow < 0 ? rates : limitToFlow(plant, state, wanted.with(slow, 0));
 }
 
 /** The stock that holds a machine back. */

@@ -10,8 +10,8 @@ export interface Flow {
 
 /** A machine's flows, with its inputs first. */
 export function flowsOf({ makes, takes, yield: good }: Machine): Flow[] {
-  const output = { stock: makes, perItem: good };
-  return takes === null ? [output] : [{ stock: takes, perItem: -1 }, output];
+  const outputs = makes === null ? [] : [{ stock: makes, perItem: good }];
+  return takes === null ? outputs : [{ stock: takes, perItem: -1 }, ...outputs];
 }
 
 /** A stock's `perItem` in `flowsOf`, or 0. It avoids building that list, as it runs for every drift. */
@@ -35,7 +35,12 @@ export function outputStocksOf(machine: Machine): number[] {
 
 /** The stock whose level a machine's thresholds refer to. */
 export function controlledStockOf(machine: Machine): number {
-  return machine.makes;
+  return machine.makes ?? machine.takes!;
+}
+
+/** Whether what the machine takes is gone. It then runs above its thresholds, where others run below theirs. */
+export function disposes(machine: Machine): boolean {
+  return machine.makes === null;
 }
 
 /** The same machine in a plant whose stocks are numbered otherwise. */
@@ -44,5 +49,9 @@ export function withStocksRenumbered(
   renumber: (stock: number) => number,
 ): Machine {
   const { makes, takes } = machine;
-  return { ...machine, makes: renumber(makes), takes: takes === null ? null : renumber(takes) };
+  return {
+    ...machine,
+    makes: makes === null ? null : renumber(makes),
+    takes: takes === null ? null : renumber(takes),
+  };
 }

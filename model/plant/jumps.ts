@@ -1,9 +1,10 @@
 // The random events that change a plant's mode: the machines' transitions, and changes of regime.
 import {
+  canMake,
   definitionOf,
+  endOf,
   MACHINE_STATUSES,
   wearAfter,
-  type Interruption,
   type Transition,
 } from './automaton.js';
 import type { Mode } from './modes.js';
@@ -15,7 +16,7 @@ export interface Jump {
   kind: 'end' | 'interruption' | 'regime';
   /** The index of the machine or, for a change of regime, of the stock. */
   index: number;
-  interruption: Interruption | null;
+  interruption: Transition | null;
 }
 
 /** How fast the machines run. */
@@ -32,7 +33,7 @@ export function jumpsOf({ machines, stocks }: Plant): Jump[] {
     kind: Jump['kind'],
     parts: Part[],
     has: (part: Part) => boolean,
-    interruption: Interruption | null = null,
+    interruption: Transition | null = null,
   ): Jump[] => parts.flatMap((part, index) => (has(part) ? [{ kind, index, interruption }] : []));
   const interruptions = new Set(
     MACHINE_STATUSES.flatMap((status) => definitionOf(status).interruptions),
@@ -40,7 +41,7 @@ export function jumpsOf({ machines, stocks }: Plant): Jump[] {
   return [
     ...where('end', machines, () => true),
     ...[...interruptions].flatMap((interruption) =>
-      where('interruption', machines, definitionOf(interruption.to).appliesTo, interruption),
+      where('interruption', machines, (machine) => canMake(machine, interruption), interruption),
     ),
     ...where('regime', stocks, ({ regimes }) => regimes.length > 1),
   ];
@@ -49,9 +50,9 @@ export function jumpsOf({ machines, stocks }: Plant): Jump[] {
 /** What a jump does to its machine in a mode. Null for a change of regime, and for a jump that cannot happen. */
 export function transitionOf(mode: Mode, { kind, index, interruption }: Jump): Transition | null {
   if (kind === 'regime') return null;
-  const { end, interruptions } = definitionOf(mode.machines[index]!.status);
-  if (interruption === null) return end;
-  return interruptions.includes(interruption) ? interruption : null;
+  const condition = mode.machines[index]!;
+  if (interruption === null) return endOf(condition);
+  return definitionOf(condition.status).interruptions.includes(interruption) ? interruption : null;
 }
 
 /**
@@ -70,7 +71,7 @@ export function meanOver(
   return valueAt(own.low) + highShare * (valueAt(own.high) - valueAt(own.low));
 }
 
-/** The hazard of a jump in a mode, per time unit. `upkeep` is by machine. */
+/** The hazard of a jump in a mode, per time unit. `upkeep` is by machine. A plant with calendars must come from `plantAt`. */
 export function jumpRate(
   plant: Plant,
   mode: Mode,
@@ -81,8 +82,8 @@ export function jumpRate(
   const { kind, index } = jump;
   if (kind === 'regime') return 1 / plant.stocks[index]!.regimes[mode.regimes[index]!]!.lasts;
   const transition = transitionOf(mode, jump);
-  if (!transition) return 0;
   const machine = plant.machines[index]!;
+  if (!transition || machine.isClosed) return 0;
   const { wear } = mode.machines[index]!;
   if (running.swings.length === 0)
     return transition.hazard(machine, upkeep[index]!, wear, running.rates[index]!);
@@ -101,6 +102,9 @@ export function applyJump(plant: Plant, mode: Mode, jump: Jump): Transition | nu
     const condition = mode.machines[index]!;
     condition.wear = wearAfter(plant.machines[index]!, transition, condition.wear);
     condition.status = transition.to;
+    if (transition.failure) condition.failure = transition.failure;
+    else if (condition.failure) delete condition.failure;
+    if (condition.isRunning) delete condition.isRunning;
   } else {
     mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
   }
@@ -111,5 +115,5 @@ export function applyJump(plant: Plant, mode: Mode, jump: Jump): Transition | nu
 export function canHappen(plant: Plant, mode: Mode, jump: Jump): boolean {
   if (jump.kind === 'regime') return true;
   const transition = transitionOf(mode, jump);
-  return transition !== null && definitionOf(transition.to).appliesTo(plant.machines[jump.index]!);
+  return transition !== null && canMake(plant.machines[jump.index]!, transition);
 }

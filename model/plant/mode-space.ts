@@ -2,7 +2,7 @@
 // stock's regime, then each machine's wear. Mode 0 is how a plant starts. Policy files depend on these numbers.
 import { canonicalJson } from '../support/json.js';
 import { multisets } from '../support/numbers.js';
-import { INITIAL_STATUS, rankOf, statusesOf, wearLevels, type MachineStatus } from './automaton.js';
+import { INITIAL_STATUS, situationsOf, wearLevels, type Situation } from './automaton.js';
 import type { MachineCondition, Mode } from './modes.js';
 import type { Machine, Plant } from './plant.js';
 
@@ -33,18 +33,33 @@ export function lumpedSpaceOf(plant: Plant): ModeSpace {
   return new ModeSpace(plant, alikeMachines(plant));
 }
 
-/** A simulated plant may stop in a way that the planned plant cannot. That counts as the planned plant's first stop. */
-function plannedRankOf({ status }: MachineCondition, statuses: MachineStatus[]): number {
-  const rank = rankOf(status, statuses);
-  return rank < 0 ? 1 : rank;
+/**
+ * A situation's place among a machine's. A simulated plant may stop in a way that the planned plant cannot, and that
+ * counts as the planned plant's first stop.
+ */
+export function plannedRankOf(
+  { status, failure = 0, isRunning = false }: Situation,
+  situations: Situation[],
+): number {
+  for (let rank = 0; rank < situations.length; rank++) {
+    const own = situations[rank]!;
+    if (
+      own.status === status &&
+      (own.failure ?? 0) === failure &&
+      (own.isRunning ?? false) === isRunning
+    )
+      return rank;
+  }
+  const alike = situations.findIndex((own) => own.status === status);
+  return alike < 0 ? 1 : alike;
 }
 
 export class ModeSpace {
   readonly count: number;
   /** How many values each digit takes, the lowest digit first. */
   readonly radices: number[];
-  /** By group: the states that its machines have. */
-  readonly #statuses: MachineStatus[][];
+  /** By group: the situations that its machines have. */
+  readonly #situations: Situation[][];
   /** What one step of each digit adds to a mode's number. */
   readonly #strides: number[] = [];
 
@@ -53,10 +68,10 @@ export class ModeSpace {
     { machines, stocks }: Plant,
     readonly groups: number[][] = machines.map((_, index) => [index]),
   ) {
-    this.#statuses = groups.map(([first]) => statusesOf(machines[first!]!));
+    this.#situations = groups.map(([first]) => situationsOf(machines[first!]!));
     this.radices = [
       ...groups.map(({ length }, group) =>
-        multisets(length + 1, this.#statuses[group]!.length - 1),
+        multisets(length + 1, this.#situations[group]!.length - 1),
       ),
       ...stocks.map(({ regimes }) => Math.max(regimes.length, 1)),
       ...machines.map(wearLevels),
@@ -87,19 +102,19 @@ export class ModeSpace {
    */
   #digitOf(group: number, machines: MachineCondition[]): number {
     const members = this.groups[group]!;
-    const statuses = this.#statuses[group]!;
-    if (members.length === 1) return plannedRankOf(machines[members[0]!]!, statuses);
+    const situations = this.#situations[group]!;
+    if (members.length === 1) return plannedRankOf(machines[members[0]!]!, situations);
     let digit = 0;
-    for (let rank = statuses.length - 1, count = 0; rank > 0; rank--) {
+    for (let rank = situations.length - 1, count = 0; rank > 0; rank--) {
       for (const member of members)
-        if (plannedRankOf(machines[member]!, statuses) === rank) count++;
-      digit += multisets(count, statuses.length - rank);
+        if (plannedRankOf(machines[member]!, situations) === rank) count++;
+      digit += multisets(count, situations.length - rank);
     }
     return digit;
   }
 
   /**
-   * The mode with this number. Within a group, states go to the machines in the order of `MACHINE_STATUSES`.
+   * The mode with this number. Within a group, situations go to the machines in the order of `situationsOf`.
    */
   modeAt(index: number): Mode {
     const digits = this.radices.map(
@@ -110,12 +125,12 @@ export class ModeSpace {
       .slice(firstWear)
       .map((wear): MachineCondition => ({ status: INITIAL_STATUS, wear: wear + 1 }));
     this.groups.forEach((members, group) => {
-      const statuses = this.#statuses[group]!;
-      for (let rank = 1, rest = digits[group]!; rank < statuses.length; rank++) {
-        const size = statuses.length - rank;
+      const situations = this.#situations[group]!;
+      for (let rank = 1, rest = digits[group]!; rank < situations.length; rank++) {
+        const size = situations.length - rank;
         let count = 0;
         for (; multisets(count + 1, size) <= rest; count++)
-          machines[members.at(-1 - count)!]!.status = statuses[rank]!;
+          Object.assign(machines[members.at(-1 - count)!]!, situations[rank]);
         rest -= multisets(count, size);
       }
     });
@@ -128,11 +143,13 @@ export class ModeSpace {
    */
   placesIn({ machines }: Mode): number[] {
     const places = machines.map((_, machine) => machine);
-    const rankAt = (machine: number): number => rankOf(machines[machine]!.status);
-    for (const members of this.groups)
+    this.groups.forEach((members, group) => {
+      const rankAt = (machine: number): number =>
+        plannedRankOf(machines[machine]!, this.#situations[group]!);
       members
         .toSorted((a, b) => rankAt(a) - rankAt(b))
         .forEach((machine, at) => (places[machine] = members[at]!));
+    });
     return places;
   }
 

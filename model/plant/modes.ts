@@ -1,14 +1,21 @@
 // A plant's state is hybrid: the stocks' levels are its continuous part, and its mode is the discrete part.
-import { INITIAL_STATUS, type MachineStatus } from './automaton.js';
+import { INITIAL_STATUS, type Situation } from './automaton.js';
 import type { Plant } from './plant.js';
 
-export interface MachineCondition {
-  status: MachineStatus;
+export interface MachineCondition extends Situation {
   /** The wear level; 1 is new. */
   wear: number;
 }
 
-export interface Mode {
+/** When it is. Only a plant with calendars needs to know. */
+export interface Moment {
+  /** The time since a Monday at 00:00 on the plant's clock, in its time unit. Left out, it is 0. */
+  time?: number;
+  /** The names of the calendars that a date closes now. */
+  holidays?: string[];
+}
+
+export interface Mode extends Moment {
   machines: MachineCondition[];
   /** For each stock, the index of its regime; 0 where it has none. */
   regimes: number[];
@@ -16,6 +23,11 @@ export interface Mode {
 
 export interface PlantState extends Mode {
   levels: number[];
+}
+
+/** A copy that shares nothing with `mode` that a jump changes. */
+export function copyOfMode({ machines, regimes }: Mode): Mode {
+  return { machines: machines.map((condition) => ({ ...condition })), regimes: [...regimes] };
 }
 
 export function initialState({ machines, stocks }: Plant): PlantState {

@@ -1,11 +1,26 @@
 // What machines and stocks do at given rates. The solver and the twin both read it from here.
 import { largest, sum } from '../support/numbers.js';
+import { failureKindsOf, failureLawOf } from './failures.js';
 import { effectOn } from './flows.js';
 import type { Machine, Plant, Regime, Speed, Stock } from './plant.js';
 import { meanLives } from './wear.js';
+import { stockOverWeek } from './week.js';
 
-export function topRate(machine: Machine): number {
-  return machine.speeds.at(-1)!.upTo;
+/** The highest rate at any time of the week. For that of one moment, ask a machine of `plantAt`. */
+export function topRate({ speeds, during }: Machine): number {
+  const top = speeds.at(-1)!.upTo;
+  return during
+    ? largest(
+        during.map(({ maxRate = 0 }) => maxRate),
+        top,
+      )
+    : top;
+}
+
+/** The highest rate, up to `wanted`, that a machine can be set to. Below its `min_rate`, that is 0. */
+export function allowedRate(machine: Machine, wanted: number): number {
+  const rate = machine.isClosed ? 0 : Math.min(wanted, topRate(machine));
+  return rate < (machine.minRate ?? 0) ? 0 : rate;
 }
 
 /** The speed band that a rate lies in. The lowest band includes standing idle. */
@@ -21,12 +36,30 @@ export function speedNameAt(machine: Machine, rate: number): string | null {
   return rate > 0 ? speedAt(machine, rate).name : null;
 }
 
-export function failureRateAt(machine: Machine, rate: number, wear: number): number {
-  const { failureRate, failureFactor } = speedAt(machine, rate);
-  return (failureRate ?? 1 / meanLives(machine.wear!)[wear - 1]!) * failureFactor;
+/** The hazard of one kind of failure. */
+export function failureRateAt(machine: Machine, rate: number, wear: number, failure = 0): number {
+  const speed = speedAt(machine, rate);
+  const own =
+    failure === 0
+      ? (speed.failureRate ?? 1 / meanLives(machine.wear!)[wear - 1]!)
+      : machine.moreFailures![failure - 1]!.failureRates[machine.speeds.indexOf(speed)]!;
+  const hazard = own * speed.failureFactor;
+  if (!failureLawOf(machine, failure).failsRunning) return hazard;
+  return rate > 0 ? (hazard * rate) / speed.upTo : 0;
 }
 
-/** MTBF plus MTTR of a new machine at its top rate, with its first repair; infinite if it never fails. */
+/** The hazard of a failure of any kind. */
+export function totalFailureRateAt(machine: Machine, rate: number, wear: number): number {
+  if (!machine.moreFailures) return failureRateAt(machine, rate, wear);
+  return sum(failureKindsOf(machine).map((failure) => failureRateAt(machine, rate, wear, failure)));
+}
+
+/** What the items that are worked at these rates cost per time unit. */
+export function itemCostRate({ machines }: Plant, rates: ArrayLike<number>): number {
+  return machines.reduce((total, { itemCost = 0 }, index) => total + itemCost * rates[index]!, 0);
+}
+
+/** MTBF plus MTTR of a new machine at its top rate, for its first failure and repair; infinite if it never fails. */
 export function failureCycle(machine: Machine): number {
   return 1 / failureRateAt(machine, topRate(machine), 1) + 1 / (machine.repairs[0]?.rate ?? 0);
 }
@@ -37,18 +70,31 @@ export function flowsIn(stock: Stock, regime: number): Flows {
   return regime < stock.regimes.length ? stock.regimes[regime]! : stock;
 }
 
+/** Every demand and inflow that a stock can have, in any regime and at any time of the week. */
+export function allFlowsOf(stock: Stock): Flows[] {
+  return stockOverWeek(stock).flatMap(({ form }): Flows[] =>
+    form.regimes.length > 0 ? form.regimes : [form],
+  );
+}
+
 /** The most that can flow into and out of a stock in a time unit. */
 export function topFlowOf({ stocks, machines }: Plant, stock: number): number {
   const own = stocks[stock]!;
   return (
     sum(machines.map((machine) => Math.abs(effectOn(stock, machine)) * topRate(machine))) +
-    largest([own, ...own.regimes].map(({ demand, inflow }) => demand + inflow)) +
+    largest(allFlowsOf(own).map(({ demand, inflow }) => demand + inflow)) +
     own.disposal
   );
 }
 
-/** A stock's long-run mean demand and inflow, over its regimes. */
+/** A stock's long-run mean demand and inflow, over its regimes and over the week. */
 export function meanFlows(stock: Stock): Flows {
+  if (stock.during) {
+    const forms = stockOverWeek(stock);
+    const meanOf = (key: keyof Flows): number =>
+      sum(forms.map(({ form, share }) => share * meanFlows(form)[key]));
+    return { demand: meanOf('demand'), inflow: meanOf('inflow') };
+  }
   if (stock.regimes.length === 0) return stock;
   const total = (valueOf: (regime: Regime) => number): number =>
     stock.regimes.reduce((sum, regime) => sum + regime.lasts * valueOf(regime), 0);
@@ -62,7 +108,7 @@ export function meanFlows(stock: Stock): Flows {
 /** Rates that balance to within rounding hold a stock still. */
 const BALANCE_TOLERANCE = 1e-9;
 
-/** How fast a stock's level would move while the machines run at `rates`, if it had no limits. */
+/** How fast a stock's level would move while the machines run at `rates`, if it had no limits. A plant with calendars must come from `plantAt`. */
 export function driftOf(
   plant: Plant,
   stockIndex: number,

@@ -2,12 +2,16 @@
 // view, which holds as long as every stop leads straight back to running.
 import { largest } from '../support/numbers.js';
 import {
+  canMake,
   definitionOf,
+  endOf,
   INITIAL_STATUS,
+  situationAfter,
   transitionsFrom,
   upkeepChoices,
+  waitingChoice,
   wearLevels,
-  type MachineStatus,
+  type Situation,
   type Transition,
 } from './automaton.js';
 import { meanFlows } from './physics.js';
@@ -20,17 +24,18 @@ export interface Stop {
   ways: { rate: number; cost: number }[];
 }
 
-/** The values that a machine's upkeep can have in a state. */
-export function upkeepValues(machine: Machine, status: MachineStatus): number[] {
-  return Array.from({ length: upkeepChoices(machine, status) }, (_, upkeep) => upkeep);
+/** The values that a machine's upkeep can have in a situation, other than to wait for its crew. */
+export function upkeepValues(machine: Machine, situation: Situation): number[] {
+  const length = waitingChoice(machine, situation) ?? upkeepChoices(machine, situation);
+  return Array.from({ length }, (_, upkeep) => upkeep);
 }
 
 export function stopsOf(machine: Machine): Stop[] {
   return transitionsFrom(INITIAL_STATUS)
-    .filter(({ to }) => definitionOf(to).appliesTo(machine))
+    .filter((start) => canMake(machine, start))
     .map((start) => {
-      const { end } = definitionOf(start.to);
-      const ways = upkeepValues(machine, start.to).map((upkeep) => ({
+      const end = endOf(situationAfter(start));
+      const ways = upkeepValues(machine, situationAfter(start)).map((upkeep) => ({
         rate: end.hazard(machine, upkeep, 1, 0),
         cost: start.cost(machine, 0) + end.cost(machine, upkeep),
       }));
@@ -41,8 +46,8 @@ export function stopsOf(machine: Machine): Stop[] {
 /** The hazard of each stop other than a failure, under a choice of upkeep, at the last wear level. */
 export function interruptionRatesOf(machine: Machine, upkeep: number): number[] {
   return definitionOf(INITIAL_STATUS)
-    .interruptions.filter(({ to }) => definitionOf(to).appliesTo(machine))
-    .map(({ hazard }) => hazard(machine, upkeep, wearLevels(machine)));
+    .interruptions.filter((start) => canMake(machine, start) && !definitionOf(start.to).isBreakdown)
+    .map(({ hazard }) => hazard(machine, upkeep, wearLevels(machine), 0));
 }
 
 /** The hazard of coming back up, for each way in which the machine can break down and be repaired. */

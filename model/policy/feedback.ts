@@ -10,13 +10,15 @@ export interface FeedbackPolicy {
   readonly plant: Plant;
   /** By stock: the range of its levels, and its deadband. */
   readonly scales: LevelScale[];
+  /** The times of the week at which the policy or its plant changes, ascending from 0. See `nextStartAfter`. */
+  readonly slots: number[];
   /** Starts to apply the policy to one run of the plant. */
   tracker: () => PolicyTracker;
   /** The thresholds that apply in a state, machine by machine. Each is for the other stocks' present levels. */
   thresholdsIn: (state: PlantState) => Threshold[];
   /**
    * How long a tracker's answer is sure to stay the same while the levels move at `drifts`. Both lists are by
-   * stock.
+   * stock. The end of the week's present slot is not counted.
    */
   timeToChange: (state: PlantState, drifts: number[], deadbands: number[]) => number;
 }

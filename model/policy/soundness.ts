@@ -76,6 +76,15 @@ export function soundStrategy(value: unknown, refuse: Refuse): Strategy {
 function machinesFit({ machines, stocks }: Plant): boolean {
   return machines.every(
     (machine) =>
+      flowsOf(machine).length > 0 &&
+      (machine.moreFailures ?? []).every(
+        ({ failureRates }) =>
+          machine.failureName !== undefined &&
+          machine.repairs.length > 0 &&
+          failureRates.length === machine.speeds.length,
+      ) &&
+      (machine.minRate ?? 0) <= topRate(machine) &&
+      (machine.startCost === undefined || machine.minRate !== undefined) &&
       flowsOf(machine).every(({ stock }) => stock < stocks.length) &&
       (machine.fallback ?? 0) <= topRate(machine) &&
       firstWearToMaintain(machine) <= wearLevels(machine) &&

@@ -34,6 +34,10 @@ export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = 
     label: (name) => `${name}: maintenance`,
     styleOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
   }),
+  service: () => ({
+    label: (name) => `${name}: crew`,
+    styleOf: (waits) => ({ label: waits ? 'wait' : 'maintain', shade: 1 - waits }),
+  }),
   repair: ({ repairs }) => ({
     label: (name) => `${name}: repair`,
     styleOf: (repair) => ({

@@ -32,6 +32,8 @@ export function describeThreshold(
       return `${name} restart${s}`;
     case 'request':
       return `${change.upkeep === 1 ? 'maintain' : 'do not maintain'} ${name}`;
+    case 'service':
+      return `${name} ${change.upkeep === 0 ? `get${s}` : `wait${s} for`} the crew`;
     case 'repair':
       return `${repairs[change.upkeep]!.name} repair of ${name}`;
   }

@@ -87,6 +87,7 @@ function describeGrounds(
 /** The phrase for each kind of upkeep; null where there is nothing to say. */
 const UPKEEP_WORDS: Record<UpkeepKind, (machine: Machine, choice: number) => string | null> = {
   request: (_, choice) => (choice === 1 ? 'ask for maintenance' : null),
+  service: (_, choice) => (choice === 0 ? null : 'wait for the crew'),
   repair: ({ repairs }, choice) => `use the ${repairs[choice]!.name} repair`,
 };
 

@@ -178,7 +178,7 @@ export class Decider {
         const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
         return { by: 'override', override, limit, lastStop: null };
       };
-      return { command: commandFor(machine, status, rates[index]!, upkeep[index]), reason };
+      return { command: commandFor(machine, { status }, rates[index]!, upkeep[index]), reason };
     });
   }
 
@@ -204,7 +204,7 @@ export class Decider {
     return plant.machines.map((machine, index) => {
       if (asked[index] === null) return null;
       const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index] ?? null];
-      const command = commandFor(machine, presumedStatus(inputs, index), rates[index]!);
+      const command = commandFor(machine, { status: presumedStatus(inputs, index) }, rates[index]!);
       this.#law.note(index, command.rate, nowMs);
       const isCut = rates[index]! < wanted[index]!;
       if (isCut) mark('cut while a signal is unknown');

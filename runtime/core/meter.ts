@@ -45,7 +45,11 @@ function costOfChange(
   if (!transition || ![before, after].every((status) => definitionOf(status).appliesTo(machine)))
     return 0;
   const repair = machine.repairs.findIndex(({ name }) => name === command?.repair);
-  const choices = { request: Number(command?.maintenance ?? false), repair: Math.max(repair, 0) };
+  const choices = {
+    request: Number(command?.maintenance ?? false),
+    repair: Math.max(repair, 0),
+    service: 0,
+  };
   return transition.cost(machine, upkeepIn(before, choices));
 }
 

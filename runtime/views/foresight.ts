@@ -88,7 +88,7 @@ function foresee(decider: Decider, start: PlantState, clockMs: number): (Change 
     plant.machines.forEach((machine, index) => {
       const command = commandFor(
         machine,
-        inputs.statuses[index]!,
+        { status: inputs.statuses[index]! },
         rates[index]!,
         steering.upkeep[index],
       );

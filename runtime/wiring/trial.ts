@@ -88,7 +88,7 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
     });
   const writes = plant.machines.flatMap((machine, index) => {
     const setpoint = {
-      ...commandFor(machine, 'up', topRate(machine)),
+      ...commandFor(machine, { status: 'up' }, topRate(machine)),
       ...{
         unit: rateUnit(plant),
         reason: `a sample for ${quote(machine.name)}`,

@@ -128,7 +128,9 @@ export class LoopDriver implements Driver {
     this.countsDemand = this.#parts !== null;
     this.#noise = random.streamFor(keyOf('noise'));
     this.#seen = { machines: twin.machines, regimes: twin.regimes, levels: [...twin.levels] };
-    this.#orders = [{ dueAt: 0, rates: none, upkeep: { request: none, repair: none } }];
+    this.#orders = [
+      { dueAt: 0, rates: none, upkeep: { request: none, repair: none, service: none } },
+    ];
     this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
     this.setpoints = this.upkeep = none;
     const { sample, delay, wholeParts } = loop.realism;
@@ -237,7 +239,7 @@ export class LoopDriver implements Driver {
     this.#orders.push({
       dueAt: time + (this.loop.realism.delay ?? 0),
       rates,
-      upkeep: { request, repair },
+      upkeep: { request, repair, service: ofKind('service') },
     });
   }
 

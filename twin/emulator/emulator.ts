@@ -198,7 +198,11 @@ export class Emulator {
 
   #motion(): Motion {
     const upkeep = this.#setpoints.map(({ maintenance, repair }, machine) =>
-      upkeepIn(this.#twin.machines[machine]!.status, { request: Number(maintenance), repair }),
+      upkeepIn(this.#twin.machines[machine]!.status, {
+        request: Number(maintenance),
+        repair,
+        service: 0,
+      }),
     );
     const wanted = this.#twin.ratesAt(this.#setpoints.map(({ rate }) => rate));
     return this.#twin.motionUnder(

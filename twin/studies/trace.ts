@@ -48,7 +48,7 @@ function stateCells({ twin, driver }: Run): Cell[] {
       const { status, wear } = twin.machines[index]!;
       const { rate, maintenance, repair } = commandFor(
         machine,
-        status,
+        { status },
         driver.setpoints[index]!,
         driver.upkeep[index],
       );

@@ -3,6 +3,7 @@ import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
 import { ceilingOf, floorOf, topRate } from '../../plant/physics.js';
 import { demandInAStop, recoveryRatesOf } from '../../plant/stops.js';
+import { periodsOf } from '../../plant/week.js';
 import { largest, roundToDigits } from '../../support/numbers.js';
 import { readAhead, type FeedbackPolicy, type LevelScale, type Threshold } from '../feedback.js';
 import { DEADBAND_SHARE } from '../levels.js';
@@ -65,6 +66,7 @@ export function ruleFeedback(policy: RulePolicy): FeedbackPolicy {
   return {
     plant,
     scales: plant.stocks.map((_, stock) => scaleOf(policy, stock)),
+    slots: periodsOf(plant).map(({ from }) => from),
     tracker: () => new RuleTracker(policy, logic),
     thresholdsIn: (state) => thresholdsOfRule(policy, state),
     timeToChange: ({ levels }, drifts, deadbands) =>

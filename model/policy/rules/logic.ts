@@ -85,6 +85,7 @@ export class RuleLogic {
             mend.find((line, index) => line.machine === machine && !highs[firstMend + index])
               ?.repair ?? 0
           );
+        case 'service':
         case null:
           return 0;
       }

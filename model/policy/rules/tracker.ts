@@ -34,8 +34,8 @@ export class RuleTracker implements PolicyTracker {
     const rates = logic.rates(state, highs);
     const upkeep = logic.upkeep(state, highs);
     const reasonFor = (machine: number, rate: number): Reason => {
-      const { status, wear } = state.machines[machine]!;
-      const hasChoice = upkeepChoices(policy.plant.machines[machine]!, status, wear) > 1;
+      const hasChoice =
+        upkeepChoices(policy.plant.machines[machine]!, state.machines[machine]!) > 1;
       return {
         mode: state,
         rule: policy.rule.name,

@@ -1,9 +1,11 @@
 // A table's commands and cost in one state, with no deadbands and no memory.
 
-import { commandFor, type Command } from '../../plant/command.js';
+import { commandsFor, type Command } from '../../plant/command.js';
+import { withinCrews } from '../../plant/crews.js';
 import { limitToFlow } from '../../plant/flow-limits.js';
 import type { PlantState } from '../../plant/modes.js';
-import { ceilingOf, floorOf } from '../../plant/physics.js';
+import { allowedRate, ceilingOf, floorOf } from '../../plant/physics.js';
+import { plantAt } from '../../plant/week.js';
 import { clamp, interpolate } from '../../support/numbers.js';
 import { pointOf } from './axes.js';
 import { tableIn } from './mode-tables.js';
@@ -33,20 +35,18 @@ export function costFrom(policy: Policy, state: PlantState): number {
 
 /** By machine: the table's command. A machine that swings between two rates is given the lower rate. */
 export function decide(policy: Policy, state: PlantState): Command[] {
-  const { plant } = policy;
+  const plant = plantAt(policy.plant, state);
   const table = tableIn(policy, state);
   const point = pointOf(policy, state.levels);
   const action = table.actions[choiceAt(table.rates, point)]!;
   let wanted = action.rates;
   for (const { machine, low } of action.swings) wanted = wanted.with(machine, low);
-  const rates = limitToFlow(plant, state, wanted);
-  return plant.machines.map((machine, index) => {
-    const upkeep = table.upkeep[index];
-    return commandFor(
-      machine,
-      state.machines[index]!.status,
-      rates[index]!,
-      upkeep ? choiceAt(upkeep, point) : 0,
-    );
-  });
+  wanted = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
+  const upkeep = table.upkeep.map((regions) => (regions ? choiceAt(regions, point) : 0));
+  return commandsFor(
+    plant,
+    state,
+    limitToFlow(plant, state, wanted),
+    withinCrews(plant, state, upkeep),
+  );
 }

@@ -10,6 +10,7 @@ export function tableFeedback(policy: Policy): FeedbackPolicy {
   return {
     plant: policy.plant,
     scales: scalesOfTables(policy),
+    slots: policy.slots ?? [0],
     tracker: () => new TableTracker(policy),
     thresholdsIn: (state) => thresholdsOfTable(policy, state),
     timeToChange: (state, drifts, deadbands) => timeToChangeIn(policy, state, drifts, deadbands),

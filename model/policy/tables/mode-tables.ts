@@ -1,6 +1,7 @@
 // A policy's table for any mode. A policy stores one table for each lumped mode, which identical machines share.
 import { lumpedSpaceOf, ModeSpace } from '../../plant/mode-space.js';
-import type { Mode } from '../../plant/modes.js';
+import type { Mode, Moment } from '../../plant/modes.js';
+import { stretchAt } from '../../plant/week.js';
 import type { Policy, Table } from './policy.js';
 
 const MOST_KEPT = 4096;
@@ -19,6 +20,17 @@ export function withPlaces<Own extends Omit<Table, 'costs'>>(table: Own, places:
   };
 }
 
+/** The number of the slot of the week whose tables apply. */
+export function slotAt({ plant, slots }: Policy, { time = 0 }: Moment): number {
+  return slots ? stretchAt(plant, slots, time) : 0;
+}
+
+/** The mode of each of a policy's tables, with the time at which its slot starts if the plant is weekly. */
+export function modesOfTables({ plant, slots }: Pick<Policy, 'plant' | 'slots'>): Mode[] {
+  const modes = lumpedSpaceOf(plant).all();
+  return slots?.flatMap((time) => modes.map((mode) => ({ ...mode, time }))) ?? modes;
+}
+
 class ModeTables {
   readonly #all: ModeSpace;
   readonly #own: ModeSpace;
@@ -30,11 +42,15 @@ class ModeTables {
   }
 
   tableIn(mode: Mode): Table {
-    const index = this.#all.indexOf(mode);
+    const slot = slotAt(this.policy, mode);
+    const index = slot * this.#all.count + this.#all.indexOf(mode);
     if (this.#own.count === this.#all.count) return this.policy.tables[index]!;
     let table = this.#kept.get(index);
     if (table) return table;
-    table = withPlaces(this.policy.tables[this.#own.indexOf(mode)]!, this.#own.placesIn(mode));
+    table = withPlaces(
+      this.policy.tables[slot * this.#own.count + this.#own.indexOf(mode)]!,
+      this.#own.placesIn(mode),
+    );
     if (this.#kept.size >= MOST_KEPT) this.#kept.clear();
     this.#kept.set(index, table);
     return table;

@@ -58,7 +58,14 @@ export const policySchema = z.strictObject({
   error: z.number().nonnegative(),
   /** The stock that customers draw on comes first. */
   axes: z.array(axis).min(1).max(2),
-  /** One table for each mode of `lumpedSpaceOf`. `tableIn` gives the table of any mode. */
+  /**
+   * For a weekly plant: the times of the week from which each set of tables applies, ascending from 0. Every change of
+   * a calendar is one of them.
+   */
+  slots: z.array(z.number().nonnegative()).min(2).optional(),
+  /** By stock: the backlog cost that its `fill_rate` implies, or null. `cost` leaves it out. */
+  impliedBacklogCosts: z.array(z.number().nonnegative().nullable()).optional(),
+  /** One table for each mode of `lumpedSpaceOf`, slot after slot. `tableIn` gives the table of any mode. */
   tables: z.array(table),
 });
 

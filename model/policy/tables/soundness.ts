@@ -2,11 +2,12 @@
 import { upkeepChoices } from '../../plant/automaton.js';
 import { lumpedSpaceOf } from '../../plant/mode-space.js';
 import { topRate } from '../../plant/physics.js';
+import { periodsOf, weekOf } from '../../plant/week.js';
 import { axisOf } from './axes.js';
 import type { Action, Policy, Table } from './policy.js';
 import { isSound } from './regions.js';
 
-export function tablesFit({ plant, axes, tables }: Policy): boolean {
+export function tablesFit({ plant, axes, slots, tables }: Policy): boolean {
   const { machines, stocks } = plant;
   const space = lumpedSpaceOf(plant);
   const isRate = (rate: number, machine: number): boolean =>
@@ -24,14 +25,18 @@ export function tablesFit({ plant, axes, tables }: Policy): boolean {
     actions.every(actionFits) &&
     isSound(rates, actions.length) &&
     upkeep.length === machines.length &&
-    space.modeAt(mode).machines.every(({ status, wear }, machine) => {
+    space.modeAt(mode % space.count).machines.every((condition, machine) => {
       const regions = upkeep[machine];
-      return !regions || isSound(regions, upkeepChoices(machines[machine]!, status, wear));
+      return !regions || isSound(regions, upkeepChoices(machines[machine]!, condition));
     });
   return (
     axes.length === stocks.length &&
     stocks.every((_, stock) => axisOf({ axes }, stock) >= 0) &&
-    tables.length === space.count &&
+    (slots ?? [0]).every(
+      (start, slot, all) => start > (all[slot - 1] ?? -1) && start < weekOf(plant),
+    ) &&
+    periodsOf(plant).every(({ from }) => (slots ?? [0]).includes(from)) &&
+    tables.length === space.count * (slots?.length ?? 1) &&
     tables.every(tableFits)
   );
 }

@@ -7,13 +7,14 @@ import { ceilingOf, floorOf } from '../../plant/physics.js';
 import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
 import { pointOf } from './axes.js';
 import { Latch } from './latch.js';
-import { tableIn } from './mode-tables.js';
+import { slotAt, tableIn } from './mode-tables.js';
 import type { Policy, Swing, Table } from './policy.js';
 import { reasonForChoice } from './reasons.js';
 import type { Point } from './regions.js';
 
 interface Memory {
   mode: number;
+  slot: number;
   /** The mode that has the number `mode`. All reasons share this object, so that its description is cached. */
   own: Mode;
   table: Table;
@@ -37,9 +38,10 @@ export class TableTracker implements PolicyTracker {
 
   memory(): TrackerMemory | null {
     if (!this.#memory) return null;
-    const { mode, rates, upkeep, high } = this.#memory;
+    const { mode, slot, rates, upkeep, high } = this.#memory;
     return {
       mode,
+      ...(slot > 0 ? { slot } : {}),
       rates: rates.memory(),
       upkeep: upkeep.map((latch) => latch?.memory() ?? null),
       high: [...high],
@@ -48,7 +50,7 @@ export class TableTracker implements PolicyTracker {
 
   recall(kept: TrackerMemory): void {
     if (Array.isArray(kept)) return;
-    const memory = this.#memoryOf(kept.mode);
+    const memory = this.#memoryOf(kept.mode, kept.slot ?? 0);
     memory.rates.recall(kept.rates);
     kept.upkeep.forEach((latch, machine) => latch && memory.upkeep[machine]?.recall(latch));
     memory.high = new Set(kept.high);
@@ -56,7 +58,7 @@ export class TableTracker implements PolicyTracker {
 
   follow(state: PlantState, deadbands: number[]): Intent {
     const { policy } = this;
-    const memory = this.#memoryOf(this.#space.indexOf(state));
+    const memory = this.#memoryOf(this.#space.indexOf(state), slotAt(policy, state));
     const { table } = memory;
     const point = pointOf(policy, state.levels);
     const widths = pointOf(policy, deadbands);
@@ -78,14 +80,16 @@ export class TableTracker implements PolicyTracker {
     };
   }
 
-  #memoryOf(mode: number): Memory {
-    if (this.#memory?.mode === mode) return this.#memory;
-    const own = this.#space.modeAt(mode);
+  #memoryOf(mode: number, slot: number): Memory {
+    if (this.#memory?.mode === mode && this.#memory.slot === slot) return this.#memory;
+    const { slots } = this.policy;
+    const own = { ...this.#space.modeAt(mode), ...(slots ? { time: slots[slot]! } : {}) };
     const table = tableIn(this.policy, own);
 
     const { actions, rates, upkeep } = table;
     return (this.#memory = {
       mode,
+      slot,
       own,
       table,
       rates: new Latch(rates, (choice) => actions[choice]!.holds),

@@ -24,6 +24,7 @@ function describeUpkeepLines(
     request: rule.maintain
       .filter((line) => line.machine === machine && wear >= line.fromWear)
       .map(({ above }) => `maintenance of ${name} is asked for${where('above', above)}`),
+    service: [],
     repair: rule.mend
       .filter((line) => line.machine === machine)
       .map(

@@ -28,6 +28,7 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
   const upkeepLines: Record<UpkeepKind, { machine: number }[]> = {
     request: rule.maintain,
     repair: rule.mend,
+    service: [],
   };
   return thresholdsByStock(policy, state).flatMap((thresholds, stock) => {
     const isOwn = ({ machine }: { machine: number }): boolean =>

@@ -68,6 +68,7 @@ const UPKEEP_CLAUSES: Record<UpkeepKind, UpkeepClause> = {
         : `${steps[0]!.upkeep === 1 ? 'always' : 'never'} asked for`;
     return `maintenance of ${name} is ${when}`;
   },
+  service: (_machine, { name, s }) => `${name} need${s} the crew`,
   repair(machine, subject, steps, stock, format) {
     const repairs = steps.map(({ upkeep, below }, index) => {
       const { name } = machine.repairs[upkeep]!;

@@ -64,7 +64,10 @@ export class ModeMotions {
             {
               machine,
               regions,
-              count: upkeepChoices(plant.machines[machine]!, mode.machines[machine]!.status),
+              count: upkeepChoices(plant.machines[machine]!, {
+                ...mode.machines[machine]!,
+                wear: undefined,
+              }),
             },
           ]
         : [],
