@@ -37,6 +37,7 @@ const RUN_OPTIONS = checks.optional<RunOptions>({
   live: checks.BOOLEAN,
   repeatMs: checks.NUMBER,
   plantSpeed: checks.NUMBER,
+  twinClock: checks.BOOLEAN,
   unwired: checks.BOOLEAN,
   rebirth: checks.BOOLEAN,
   reorderMs: checks.NUMBER,

@@ -26,7 +26,14 @@ interface Options
     BrokerFlags,
     Pick<
       RunOptions,
-      'broker' | 'brokerPort' | 'brokerHost' | 'live' | 'unwired' | 'rebirth' | 'sparkplugHost'
+      | 'broker'
+      | 'brokerPort'
+      | 'brokerHost'
+      | 'live'
+      | 'unwired'
+      | 'twinClock'
+      | 'rebirth'
+      | 'sparkplugHost'
     > {
   repeat?: number;
   reorderTimeout?: number;
@@ -99,6 +106,7 @@ export function addRun(program: Command): void {
       parseSpanMs,
     )
     .option('--unwired', "use Hedgeline's own topics, as a twin does, whatever the wiring says")
+    .option('--twin-clock', 'follow the clock of `hedgeline twin`, and not the wall clock')
     .option('--broker <url>', "the plant's MQTT broker (default: an embedded one)")
     .addOption(
       new Option('--broker-port <n>', "the embedded broker's port")

@@ -11,6 +11,7 @@ const URGENT = [
   'lost',
   'writer',
   'frozen',
+  'clock',
 ] as const;
 
 export const ALARM_KINDS = [
@@ -24,12 +25,13 @@ export const ALARM_KINDS = [
   'policy',
   'failures',
   'repairs',
+  'kind',
 ] as const;
 
 export type AlarmKind = (typeof ALARM_KINDS)[number];
 
 /** Alarms about one controller. All others are about the plant, and pass from the leader to each standby. */
-const LOCAL: AlarmKind[] = ['broker', 'rival', 'fault', 'journal', 'handover', 'policy'];
+const LOCAL: AlarmKind[] = ['broker', 'rival', 'fault', 'journal', 'handover', 'policy', 'clock'];
 
 export function isShared(kind: AlarmKind): boolean {
   return !LOCAL.includes(kind);

@@ -1,5 +1,7 @@
 // The MQTT topics and payloads that pass between a plant and its controller.
+import type { MachineStatus } from '../plant/automaton.js';
 import type { Command } from '../plant/command.js';
+import { failureLawOf, failureNamesOf } from '../plant/failures.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import { formatNumber, quote, quoteValue } from '../support/format.js';
 import { isRecord, parseJson } from '../support/json.js';
@@ -16,6 +18,7 @@ export const topics = {
     `hedgeline/${plant.name}/stock/${stock.name}/regime`,
   setpoint: (plant: Named, machine: Named): string =>
     `hedgeline/${plant.name}/machine/${machine.name}/setpoint`,
+  clock: (plant: Named): string => `hedgeline/${plant.name}/clock`,
   status: (plant: Named): string => `hedgeline/${plant.name}/status`,
   handover: (plant: Named): string => `hedgeline/${plant.name}/handover`,
 };
@@ -23,6 +26,17 @@ export const topics = {
 export const DEFAULT_REPEAT_MS = 5000;
 /** A setpoint is valid for this many repeat periods. */
 export const VALID_PERIODS = 3;
+
+/** What a machine may say on its `state` topic, in place of a bare state. */
+export interface StateMessage {
+  state: MachineStatus;
+  /** While it is down: the name of one of its `failure` blocks. Left out or null, the kind is inferred. */
+  failure?: string | null;
+  wear?: number;
+  /** The rate at which it really runs. */
+  rate?: number;
+  ts?: number;
+}
 
 export interface Setpoint extends Command {
   /** The unit of `rate`, such as "1/h". */
@@ -131,10 +145,22 @@ export function fieldOf(document: unknown, key: string): Field | Malformed {
 export interface ReceivedSetpoint {
   rate: number;
   maintenance: boolean;
-  /** An index into the machine's repairs; 0 if the setpoint names none. */
+  /** An index into the repairs of the kind `failure`; 0 if the setpoint names none. */
   repair: number;
+  /** The kind of failure that the controller takes the machine to have, which may be a wrong guess. Left out, the first. */
+  failure?: number;
+  /** For a machine with a crew: the indexes of the machines that the crew should serve. Left out if the setpoint does not say. */
+  serve?: number[];
   /** A duration and not a deadline, so that the sender's and the receiver's clocks need not agree. */
   validForMs: number;
+}
+
+/** The index of each named machine; -1 for anything but a machine that shares the crew. */
+function crewMatesNamed({ machines }: Plant, { crew }: Machine, names: unknown): number[] {
+  if (!crew || !Array.isArray(names)) return [-1];
+  return names.map((name) =>
+    machines.findIndex((other) => other.name === name && other.crew?.name === crew.name),
+  );
 }
 
 export function decodeSetpoint(
@@ -152,17 +178,29 @@ export function decodeSetpoint(
     valid_until: validUntil,
     maintenance,
     repair: named = null,
+    failure: kind = null,
+    serve = null,
   } = field.fields;
   if (unit !== rateUnit(plant)) {
     return { malformed: `its unit is ${quoteValue(unit)}, and the plant's is ${rateUnit(plant)}` };
   }
-  const repair = named === null ? 0 : machine.repairs.findIndex(({ name }) => name === named);
+  const failure = kind === null ? 0 : failureNamesOf(machine).findIndex((name) => name === kind);
+  if (failure < 0) return { malformed: `${machine.name} has no failure ${quoteValue(kind)}` };
+  const served = serve === null ? null : crewMatesNamed(plant, machine, serve);
+  if (served?.includes(-1))
+    return {
+      malformed: `its "serve" is not a list of machines that share the crew of ${machine.name}`,
+    };
+  const { repairs } = failureLawOf(machine, failure);
+  const repair = named === null ? 0 : repairs.findIndex(({ name }) => name === named);
   if (repair < 0) return { malformed: `${machine.name} has no repair ${quoteValue(named)}` };
   const hasSpan = typeof validUntil === 'number' && field.ts !== null;
   return {
     rate,
     maintenance: maintenance === true,
     repair,
+    ...(failure > 0 ? { failure } : {}),
+    ...(served ? { serve: served } : {}),
     validForMs: hasSpan ? validUntil - field.ts! : VALID_PERIODS * DEFAULT_REPEAT_MS,
   };
 }

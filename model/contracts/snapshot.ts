@@ -13,11 +13,46 @@ const control = z
 
 const machineSchema = z.object({
   name: z.string(),
-  makes: z.string(),
+  makes: z.string().nullable().describe('Null for a machine that disposes of what it takes.'),
   takes: z.string().nullable(),
-  top_rate: z.number(),
+  top_rate: z.number().describe('As it is now, where a `during` block changes it.'),
+  min_rate: z.number().optional().describe('It runs at 0, or at this rate or more.'),
   can_fail: z.boolean(),
   status,
+  closed: z
+    .object({
+      holiday: z.boolean().describe('Whether a `closed` date is the cause.'),
+      opens: z
+        .string()
+        .nullable()
+        .describe('Such as "Mon 06:00", with the date if that is over six days away.'),
+      opens_in: z.number().nullable().describe("In the plant's time unit."),
+    })
+    .nullable()
+    .optional()
+    .describe(
+      'Only for a machine with a calendar. Null while that is open, or the time is unknown.',
+    ),
+  failure: z
+    .object({
+      kind: z.string(),
+      inferred: z
+        .boolean()
+        .describe("True if it is guessed from the stop's length, and not reported."),
+    })
+    .nullable()
+    .optional()
+    .describe('Only for a machine with `failure` blocks. Null while it is not down.'),
+  failure_kinds: z.array(z.string()).optional(),
+  crew: z
+    .object({
+      name: z.string(),
+      duty: z
+        .enum(['served', 'waiting'])
+        .nullable()
+        .describe('Null while it needs no crew, or that is unknown.'),
+    })
+    .optional(),
   wear: z.object({ level: z.number().nullable(), of: z.number() }).nullable(),
   setpoint: commandSchema.nullable().describe('Null while nothing is commanded.'),
   sent: z.boolean().describe('Whether this controller publishes that setpoint.'),
@@ -34,6 +69,12 @@ const stockSchema = z.object({
   level,
   heard_at: z.number().nullable().describe('When the last reading that was used arose.'),
   has_backlog: z.boolean(),
+  lost_sales: z
+    .number()
+    .optional()
+    .describe(
+      'Only where demand that finds no stock is lost: an estimate of the items lost, over the time of `totals`.',
+    ),
   capacity: z.number().nullable(),
   demand: z.number(),
   inflow: z.number(),
@@ -45,6 +86,22 @@ const stockSchema = z.object({
 export const plantSnapshotSchema = z.object({
   name: z.string(),
   time_unit: z.enum(TIME_UNITS),
+  currency: z.string().optional(),
+  clock: z
+    .object({
+      source: z.enum(['wall', 'twin']),
+      timezone: z.string().nullable().describe("Null on a twin's clock."),
+      time: z
+        .number()
+        .nullable()
+        .describe(
+          "Since Monday 00:00, in the plant's time unit. Null while a twin's clock is unknown.",
+        ),
+      words: z.string().nullable().describe('Such as "Fri 18:00".'),
+      holidays: z.array(z.string()).describe('The calendars that a `closed` date closes now.'),
+    })
+    .optional()
+    .describe('Only for a plant with calendars.'),
   policy: z.string().describe('Its checksum.'),
   rule: z.string().nullable().describe('Null where the optimal policy is in control.'),
   control,
@@ -58,6 +115,14 @@ export const plantSnapshotSchema = z.object({
       since: z.number(),
       time: z.number().describe("For how long the state was known, in the plant's time unit."),
       cost_rate: z.number(),
+      item_cost_rate: z
+        .number()
+        .optional()
+        .describe(
+          'This and the next two are parts of `cost_rate`, where the plant has such costs.',
+        ),
+      start_cost_rate: z.number().optional(),
+      lost_sale_cost_rate: z.number().optional(),
       fill_rate: z.number().nullable(),
     })
     .nullable(),
@@ -75,6 +140,10 @@ export const plantSummarySchema = z.object({
   headline: z.string(),
   stocks: z.array(z.object({ name: z.string(), level })),
   machines: z.array(status),
+  closed: z
+    .array(z.boolean())
+    .optional()
+    .describe('By machine. Only while some machine is closed.'),
 });
 
 export const demoSchema = z.object({

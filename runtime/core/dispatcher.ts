@@ -87,6 +87,8 @@ export class Dispatcher {
       speed: command.speed,
       maintenance: command.maintenance,
       repair: command.repair,
+      failure: command.failure,
+      serve: command.serve,
       reason: this.explain(machine, order),
       seq: this.outputs[machine]!.seq,
       ts: now.wallMs,

@@ -15,6 +15,8 @@ export interface ControllerOptions {
   repeatMs?: number;
   /** How many times faster than real time the plant runs; it shortens `min_dwell` for a twin. */
   plantSpeed?: number;
+  /** Take the time of the week and the speed from a twin's messages, and not from the wall clock. */
+  twinClock?: boolean;
   /** Ask senders for a rebirth even in shadow mode. */
   rebirth?: boolean;
 }

@@ -9,7 +9,7 @@ import type {
   StockSnapshot,
 } from '../../model/contracts/snapshot.js';
 import { produces } from '../../model/plant/automaton.js';
-import { controlledStockOf, inputStocksOf } from '../../model/plant/flows.js';
+import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -94,7 +94,7 @@ function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
         : "nothing is commanded while the plant's state is unknown";
     return {
       name: machine.name,
-      makes: stocks[controlledStockOf(machine)]!.name,
+      makes: stocks[outputStocksOf(machine)[0] ?? -1]?.name ?? null,
       takes: stocks[inputStocksOf(machine)[0] ?? -1]?.name ?? null,
       top_rate: topRate(machine),
       can_fail: machine.repairs.length > 0,
