@@ -5,6 +5,7 @@ import {
   duration,
   naming,
   oneOf,
+  other,
   plain,
   rate,
   type BlockSpec,
@@ -35,6 +36,26 @@ const REPAIR = {
   mttr: { ...duration('positive', 'the mean time to repair', '2 h'), inverse: 'repair_rate' },
 };
 
+const FAILURE_LAW = {
+  fails: oneOf(
+    ['always', 'running'],
+    'whether it can fail at any time, or only while it runs',
+    'running',
+  ),
+  life_spread: plain(
+    'nonnegative',
+    'the standard deviation of the time to a failure, over its mean',
+    '50%',
+  ),
+  repair_spread: plain(
+    'nonnegative',
+    'the standard deviation of the time to repair, over its mean',
+    '50%',
+  ),
+};
+
+const ITEM_COST = plain('nonnegative', 'the cost of each item worked, good or not', '1.5');
+
 const FLOWS = {
   demand: rate('nonnegative', 'the outflow to customers', '100/h'),
   inflow: rate('nonnegative', 'the arrivals of returned products', '20/h'),
@@ -48,7 +69,24 @@ export const BLOCKS = {
     keys: {
       time_unit: oneOf(TIME_UNITS, 'the unit of every printed or published rate and time', 'h'),
       discount: rate('positive', 'the rate at which future cost is discounted', '8%/year'),
+      timezone: other('the time zone that calendars follow', '"Europe/Berlin"'),
+      currency: other('how reports name amounts of money', '"EUR"'),
     },
+  },
+  calendar: {
+    meaning: 'hours that repeat every week',
+    parent: null,
+    exampleName: 'two_shifts',
+    keys: {
+      open: other('the days and hours', '"Mon-Fri 06:00-22:00"'),
+      closed: other('the dates on which it does not open', '["2026-12-24..2027-01-02"]'),
+    },
+  },
+  crew: {
+    meaning: 'people who repair and maintain several machines',
+    parent: null,
+    exampleName: 'fitters',
+    keys: { size: plain('count', 'how many machines it works on at once', '1') },
   },
   stock: {
     meaning: 'items that are held or owed',
@@ -57,6 +95,12 @@ export const BLOCKS = {
     keys: {
       holding_cost: rate('nonnegative', 'the cost of an item in stock, per time', '0.02/h'),
       backlog_cost: rate('nonnegative', 'the cost of an item owed, per time', '0.5/h'),
+      lost_sale_cost: plain(
+        'nonnegative',
+        'the cost of an item of demand that finds no stock, and is lost',
+        '9',
+      ),
+      fill_rate: plain('share', 'the share of demand to meet at once', '99%'),
       ...FLOWS,
       disposal: rate('nonnegative', 'the part of the inflow that is scrapped', '2/h'),
       capacity: plain('positive', 'the most that the stock holds', '500'),
@@ -70,6 +114,18 @@ export const BLOCKS = {
     exampleName: 'peak',
     keys: { ...FLOWS, lasts: duration('positive', 'the mean time that it lasts', '5 days') },
   },
+  during: {
+    meaning: 'values that hold while a calendar is open',
+    about: ['calendar'],
+    parent: ['stock', 'machine'],
+    exampleName: 'peak',
+    keys: {
+      demand: { ...FLOWS.demand, within: 'stock' },
+      inflow: { ...FLOWS.inflow, within: 'stock' },
+      item_cost: { ...ITEM_COST, within: 'machine' },
+      max_rate: { ...rate('nonnegative', 'its top rate', '80/h'), within: 'machine' },
+    },
+  },
   machine: {
     meaning: 'what fills a stock, and can fail',
     parent: null,
@@ -79,8 +135,14 @@ export const BLOCKS = {
       takes: naming('stock', 'the stock that it draws on', 'blanks'),
       yield: plain('positive share', 'the share of its output that is good', '95%'),
       max_rate: rate('positive', 'its top rate', '120/h'),
+      min_rate: rate('nonnegative', 'its lowest rate other than 0', '60/h'),
+      item_cost: ITEM_COST,
+      start_cost: plain('nonnegative', 'the cost of each start', '150'),
       ...FAILURE,
       ...REPAIR,
+      ...FAILURE_LAW,
+      crew: naming('crew', 'the crew that repairs and maintains it', 'fitters'),
+      calendar: naming('calendar', 'the hours in which it works', 'two_shifts'),
       min_dwell: duration('nonnegative', 'the least time between two setpoint changes', '5 min'),
       fallback: {
         ...rate('nonnegative', "the rate to command while the plant's state is unknown", '0/h'),
@@ -101,9 +163,15 @@ export const BLOCKS = {
       },
     },
   },
+  failure: {
+    meaning: 'one of several ways to fail, with its own clock and repair',
+    parent: 'machine',
+    exampleName: 'jam',
+    keys: { ...FAILURE, ...REPAIR, ...FAILURE_LAW },
+  },
   repair: {
     meaning: 'a way to repair the machine',
-    parent: 'machine',
+    parent: ['machine', 'failure'],
     exampleName: 'rush',
     keys: { ...REPAIR, cost: plain('nonnegative', 'the cost of one repair', '500') },
   },
@@ -184,12 +252,23 @@ export function isKind(word: string): word is Kind {
   return Object.hasOwn(BLOCKS, word);
 }
 
-export function kindsIn(parent: Kind | null): Kind[] {
-  return (Object.keys(BLOCKS) as Kind[]).filter((kind) => BLOCKS[kind].parent === parent);
+/** The kinds of block that may contain a kind; just null for one at the top of a file. */
+export function parentsOf(kind: Kind): (string | null)[] {
+  const { parent }: BlockSpec = BLOCKS[kind];
+  return [parent].flat();
 }
 
-export function keysOf(kind: Kind): ReadonlyMap<string, KeySpec> {
-  return new Map(Object.entries<KeySpec>(BLOCKS[kind].keys));
+export function kindsIn(parent: Kind | null): Kind[] {
+  return (Object.keys(BLOCKS) as Kind[]).filter((kind) => parentsOf(kind).includes(parent));
+}
+
+/** A kind's keys: all of them, or those that it takes inside `parent`. */
+export function keysOf(kind: Kind, parent?: string | null): ReadonlyMap<string, KeySpec> {
+  return new Map(
+    Object.entries<KeySpec>(BLOCKS[kind].keys).filter(
+      ([, { within }]) => !parent || (within ?? parent) === parent,
+    ),
+  );
 }
 
 export const TOP_LEVEL_KINDS = kindsIn(null);

@@ -1,6 +1,7 @@
 // How a block and its keys are described.
 
-export type Named = 'stock' | 'machine' | 'speed' | 'repair' | 'sender';
+export type Named =
+  'stock' | 'machine' | 'speed' | 'repair' | 'sender' | 'crew' | 'calendar' | 'failure';
 
 export type Bounds = 'any' | 'nonnegative' | 'positive' | 'share' | 'positive share' | 'count';
 
@@ -19,6 +20,8 @@ export interface KeySpec {
   choices?: readonly string[];
   /** Whether its value may use `speed`. */
   knowsSpeed?: boolean;
+  /** For a kind of block with several parents: the one in which it takes this key. */
+  within?: string;
 }
 
 export interface BlockSpec {
@@ -30,8 +33,8 @@ export interface BlockSpec {
   about?: Named[];
   /** The words that the block's name may be. */
   choices?: readonly string[];
-  /** The kind of block that contains this kind; null at the top of a file. */
-  parent: string | null;
+  /** The kind or kinds of block that contain this kind; null at the top of a file. */
+  parent: string | readonly string[] | null;
   /**
    * A sample name, shown in messages. Null for a kind that takes no name and may appear only once.
    */

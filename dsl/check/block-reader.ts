@@ -86,6 +86,15 @@ export class BlockReader<K extends Kind> {
     this.context.reporter.error(this.spanOf(key), message, help);
   }
 
+  warn(key: KeyOf<K>, message: string, help: string): void {
+    this.context.reporter.warning(this.spanOf(key), message, help);
+  }
+
+  /** The first of the keys that is given. */
+  firstOf<Key extends KeyOf<K>>(...keys: Key[]): Key | undefined {
+    return keys.find((key) => this.has(key));
+  }
+
   /** Reports an error unless one of the keys is given. The help suggests the first key. */
   require(...keys: [KeyOf<K>, ...KeyOf<K>[]]): void {
     if (keys.some((key) => this.has(key))) return;
@@ -150,7 +159,10 @@ export class BlockReader<K extends Kind> {
 
   text(key: KeyOf<K>): string | null {
     const value = this.value(key);
-    if (!value) return null;
+    return value ? this.textFrom(key, value) : null;
+  }
+
+  textFrom(key: KeyOf<K>, value: Value): string {
     if (value.type === 'string' && value.text !== '') return value.text;
     return this.#wrongType(key, value, 'some text in double quotes', '');
   }

@@ -1,213 +1,75 @@
-// Checks a `machine` block, with its speeds, repairs, maintenance and wear.
-import type { Machine, Maintenance, Repair, Speed, Wear } from '../../model/plant/plant.js';
-import { countOf, formatNumber } from '../../model/support/format.js';
+// Checks a `machine` block: what it works on, the rates that it can run at, and when.
+import type { Calendar, Crew, Machine, Speed } from '../../model/plant/plant.js';
+import { formatNumber } from '../../model/support/format.js';
 import { closestTo } from '../../model/support/spelling.js';
 import type { BlockReader } from './block-reader.js';
-
-const DEFAULT_WEAR_LEVELS = 20;
-const MAX_WEAR_LEVELS = 1000;
+import { duringBlocksOf, overlapOf, type Calendars, type During } from './calendar.js';
+import { checkFailures } from './failures.js';
+import { given, unlessEmpty, unlessZero } from './optional.js';
+import type { Shared } from './shared.js';
+import { checkOwnFailureRate, checkSpeeds } from './speeds.js';
+import { checkMaintenance, checkWear } from './upkeep.js';
 
 type MachineReader = BlockReader<'machine'>;
 
-/** The failure rate that a block gives at `speed`; null if it gives none. */
-function failureRateOf(reader: BlockReader<'machine' | 'speed'>, speed: number): number | null {
-  reader.atMostOne('failure_rate', 'mtbf');
-  // A NaN speed has already been reported. Using 1 in its place lets the rest be checked.
-  const usable = Number.isNaN(speed) ? 1 : speed;
-  const rate = reader.number('failure_rate', usable);
-  const mtbf = reader.number('mtbf', usable);
-  if (mtbf !== 0) return mtbf === null ? rate : 1 / mtbf;
-  reader.context.reporter.warning(
-    reader.spanOf('mtbf'),
-    'an mtbf of 0 means that it never fails',
-    'write `failure_rate: 0` if that is meant',
-  );
-  return 0;
+/** What a machine may name. */
+export interface MachineSurroundings {
+  stockNames: string[];
+  crews: Shared<'crew', Crew>;
+  calendars: Calendars;
 }
 
-function repairRateOf(reader: BlockReader<'machine' | 'repair'>): number {
-  reader.require('mttr', 'repair_rate');
-  reader.atMostOne('mttr', 'repair_rate');
-  const mttr = reader.number('mttr');
-  return reader.number('repair_rate') ?? 1 / (mttr ?? NaN);
+function rateText({ context }: MachineReader, rate: number): string {
+  return `${formatNumber(rate)}/${context.evaluator.timeUnit}`;
 }
 
-function inheritedFailureRate(machine: MachineReader, speed: number): number | null {
-  if (machine.inner('wear').length > 0) return null;
-  machine.require('mtbf', 'failure_rate');
-  return failureRateOf(machine, speed) ?? NaN;
-}
-
-function checkSpeed(reader: BlockReader<'speed'>, machine: MachineReader): Speed {
-  const upTo = reader.requiredNumber('up_to');
-  reader.atMostOne('failure_rate', 'mtbf', 'failure_factor');
-  return {
-    name: reader.name,
-    upTo,
-    failureRate: failureRateOf(reader, upTo) ?? inheritedFailureRate(machine, upTo),
-    failureFactor: reader.number('failure_factor', Number.isNaN(upTo) ? 1 : upTo) ?? 1,
-  };
-}
-
-function checkSpeeds(machine: MachineReader): Speed[] {
-  const readers = machine.inner('speed');
-  if (readers.length === 0) {
-    const upTo = machine.requiredNumber('max_rate');
-    return [
-      { name: 'full', upTo, failureRate: inheritedFailureRate(machine, upTo), failureFactor: 1 },
-    ];
-  }
-  if (machine.has('max_rate')) {
-    machine.error(
-      'max_rate',
-      'a machine with speed blocks takes no max_rate',
-      'remove it: the highest up_to is the top rate',
-    );
-  }
-  const speeds = readers.map((reader) => checkSpeed(reader, machine));
-  const namesByTop = new Map<number, string>();
-  speeds.forEach(({ name, upTo }, index) => {
-    const earlier = namesByTop.get(upTo);
-    if (earlier !== undefined) {
-      readers[index]!.error(
-        'up_to',
-        `speed ${earlier} already goes up to this rate`,
-        'give each speed its own up_to',
-      );
-    }
-    if (!Number.isNaN(upTo)) namesByTop.set(upTo, name);
-  });
-  if (speeds.every(({ upTo }) => upTo === 0)) {
-    readers[0]!.error(
-      'up_to',
-      `machine ${machine.name} has no speed above 0`,
-      'add a speed at which it produces',
-    );
-  }
-  return speeds.sort((a, b) => a.upTo - b.upTo);
-}
-
-/**
- * Reports a failure rate on the machine that a wear block, or every speed's own rate, overrides.
- */
-function checkOwnFailureRate(machine: MachineReader): void {
-  const key = (['failure_rate', 'mtbf'] as const).find((candidate) => machine.has(candidate));
-  if (!key) return;
-  const speeds = machine.inner('speed');
-  if (machine.inner('wear').length > 0) {
-    machine.error(
-      key,
-      `a machine that wears takes no ${key}`,
-      'remove it: the wear block gives the failure rate',
-    );
-  } else if (
-    speeds.length > 0 &&
-    speeds.every((speed) => speed.has('failure_rate') || speed.has('mtbf'))
-  ) {
-    failureRateOf(machine, NaN);
-    machine.context.reporter.warning(
-      machine.spanOf(key),
-      `this ${key} is never used`,
-      'remove it: every speed has its own',
-    );
-  }
-}
-
-function checkRepairs(machine: MachineReader, speeds: Speed[]): Repair[] {
-  const readers = machine.inner('repair');
-  const shortKey = (['mttr', 'repair_rate'] as const).find((key) => machine.has(key));
-  if (readers.length === 0) {
-    const neverFails = speeds.every(({ failureRate }) => failureRate === 0);
-    return neverFails && !shortKey
-      ? []
-      : [{ name: 'standard', rate: repairRateOf(machine), cost: 0 }];
-  }
-  if (shortKey) {
-    machine.error(
-      shortKey,
-      `a machine with repair blocks takes no ${shortKey}`,
-      'move it into a repair block of its own',
-    );
-  }
-  return readers.map((reader) => ({
-    name: reader.name,
-    rate: repairRateOf(reader),
-    cost: reader.number('cost') ?? 0,
-  }));
-}
-
-function checkFromWear(reader: BlockReader<'maintenance'>, wear: Wear | null): number {
-  const fromWear = reader.number('from_wear');
-  if (fromWear === null) return 1;
-  if (!wear) {
+function checkStocks(
+  reader: MachineReader,
+  stockNames: string[],
+): Pick<Machine, 'makes' | 'takes' | 'yield'> {
+  if (!reader.has('takes')) reader.require('makes');
+  const makes = reader.reference('makes', 'stock', stockNames);
+  const takes = reader.reference('takes', 'stock', stockNames);
+  if (takes === makes && makes !== null && makes >= 0) {
     reader.error(
-      'from_wear',
-      'from_wear needs wear levels, and this machine does not wear',
-      'give the machine a `wear { … }` block, or remove from_wear',
+      'takes',
+      'a machine cannot take from the stock that it makes',
+      'name another stock, or leave takes out',
     );
-    return NaN;
   }
-  if (!(fromWear > wear.levels)) return fromWear;
-  reader.error(
-    'from_wear',
-    `this machine has only ${countOf(wear.levels, 'wear level')}, so maintenance could never be asked for`,
-    `name a level up to ${formatNumber(wear.levels)}, or give the wear block more levels`,
-  );
-  return NaN;
-}
-
-function checkMaintenance(reader: BlockReader<'maintenance'>, wear: Wear | null): Maintenance {
-  const fromWear = checkFromWear(reader, wear);
-  const routineRate = reader.number('routine_rate') ?? 0;
-  const requestedRate = reader.requiredNumber('requested_rate');
-  if (requestedRate < routineRate) {
+  const isDisposer = makes === null && takes !== null;
+  if (isDisposer && reader.has('yield'))
     reader.error(
-      'requested_rate',
-      'requested_rate is below routine_rate',
-      'maintenance that is asked for must not come later than it would unasked',
+      'yield',
+      'a machine that makes nothing has no yield',
+      'add the stock that it `makes`, or remove yield if it only disposes of what it takes',
     );
-  }
-  return {
-    routineRate,
-    requestedRate,
-    duration: reader.requiredNumber('duration'),
-    cost: reader.number('cost') ?? 0,
-    ...(fromWear > 1 ? { fromWear } : {}),
-  };
+  return { makes: isDisposer ? null : (makes ?? -1), takes, yield: reader.number('yield') ?? 1 };
 }
 
-function checkWear(reader: BlockReader<'wear'>): Wear {
-  reader.atMostOne('failure_times', 'levels');
-  const items = reader.items('failure_times');
-  const times = items.map((item) => reader.numberFrom('failure_times', item));
-  const outOfOrder = items[times.findIndex((time, index) => time < (times[index - 1] ?? 0))];
-  if (outOfOrder) {
-    reader.context.reporter.error(
-      outOfOrder.span,
-      'failure_times must not go down',
-      'each counts from when the machine was new, not from the failure before',
-    );
-  }
-  const hasTimes = reader.has('failure_times');
-  const levels = reader.number('levels') ?? (hasTimes ? times.length + 1 : DEFAULT_WEAR_LEVELS);
-  if (levels > MAX_WEAR_LEVELS) {
+function checkStarts(
+  reader: MachineReader,
+  speeds: Speed[],
+): Pick<Machine, 'minRate' | 'startCost'> {
+  const top = speeds.at(-1)!.upTo;
+  const minRate = unlessZero(reader.number('min_rate'));
+  const startCost = unlessZero(reader.number('start_cost'));
+  if (minRate !== null && minRate > top)
     reader.error(
-      hasTimes ? 'failure_times' : 'levels',
-      `this makes ${formatNumber(levels)} wear levels, and the limit is ${formatNumber(MAX_WEAR_LEVELS)}`,
-      'use fewer: the last level stands for all later ones',
+      'min_rate',
+      `min_rate is above the machine's top rate, ${rateText(reader, top)}`,
+      `lower it; \`min_rate: ${rateText(reader, top)}\` makes an on/off machine`,
     );
-  }
-  return {
-    shape: reader.requiredNumber('shape'),
-    scale: reader.requiredNumber('scale'),
-    repairEfficiency: reader.requiredNumber('repair_efficiency'),
-    failureTimes: hasTimes ? times : null,
-    levels,
-    planning: reader.choice('planning', ['joint', 'per_level'] as const) ?? 'joint',
-  };
+  if (startCost !== null && startCost > 0 && minRate === null)
+    reader.error(
+      'start_cost',
+      'start_cost needs a min_rate above 0, or the machine could crawl and never stop',
+      `add the lowest rate that it runs at${Number.isNaN(top) ? '' : `; \`min_rate: ${rateText(reader, top)}\` makes an on/off machine`}`,
+    );
+  return given({ minRate, startCost });
 }
 
-function checkFallback(reader: MachineReader, speeds: Speed[]): number | null {
+function checkFallback(reader: MachineReader, speeds: Speed[], minRate = 0): number | null {
   const value = reader.value('fallback');
   if (value?.type === 'name' && value.text === 'release') return null;
   if (
@@ -226,34 +88,78 @@ function checkFallback(reader: MachineReader, speeds: Speed[]): number | null {
       'lower it, or write `fallback: release` to command nothing',
     );
   }
+  if (fallback !== null && fallback > 0 && fallback < minRate) {
+    reader.error(
+      'fallback',
+      "fallback is below the machine's min_rate",
+      `write 0, or a rate from ${rateText(reader, minRate)} up`,
+    );
+  }
   return fallback;
 }
 
-export function checkMachine(reader: MachineReader, stockNames: string[]): Machine {
-  reader.require('makes');
-  const makes = reader.reference('makes', 'stock', stockNames) ?? -1;
-  const takes = reader.reference('takes', 'stock', stockNames);
-  if (takes === makes && makes >= 0) {
+function checkDuring(
+  { reader, calendar }: During,
+  machine: MachineReader,
+  { minRate = 0, calendar: hours }: { minRate?: number; calendar?: Calendar },
+): NonNullable<Machine['during']>[number] {
+  const maxRate = reader.number('max_rate');
+  if (maxRate !== null && machine.inner('speed').length > 0)
     reader.error(
-      'takes',
-      'a machine cannot take from the stock that it makes',
-      'name another stock, or leave takes out',
+      'max_rate',
+      'a machine with speed blocks takes no max_rate, in a during block either',
+      'remove it; to stop the machine at some hours, give it a `calendar`',
     );
-  }
+  else if (maxRate !== null && maxRate > 0 && maxRate < minRate)
+    reader.error(
+      'max_rate',
+      `this max_rate is below the machine's min_rate, ${rateText(machine, minRate)}`,
+      'raise it, lower the min_rate, or write 0 if the machine cannot run then',
+    );
+  if (hours?.open.length && calendar.open.length > 0 && overlapOf(hours, calendar) === undefined)
+    reader.context.reporter.warning(
+      reader.head.span,
+      `this block is never used: ${machine.name} is closed whenever ${calendar.name} is open`,
+      `remove it, or add those hours to calendar ${hours.name}`,
+    );
+  return { calendar, ...given({ itemCost: reader.number('item_cost'), maxRate }) };
+}
+
+export function checkCrew(reader: BlockReader<'crew'>): Crew {
+  return { name: reader.name, size: reader.requiredNumber('size') };
+}
+
+export function checkMachine(
+  reader: MachineReader,
+  { stockNames, crews, calendars }: MachineSurroundings,
+): Machine {
+  const stocks = checkStocks(reader, stockNames);
   checkOwnFailureRate(reader);
-  const speeds = checkSpeeds(reader);
+  const failures = checkFailures(reader, checkSpeeds(reader));
   const wear = reader.inner('wear').map(checkWear)[0] ?? null;
+  const maintenance =
+    reader.inner('maintenance').map((inner) => checkMaintenance(inner, wear))[0] ?? null;
+  const starts = checkStarts(reader, failures.speeds);
+  const [crew, calendar] = [crews.of(reader), calendars.of(reader)];
+  if (crew && failures.repairs.length === 0 && !maintenance)
+    reader.warn(
+      'crew',
+      'this crew is never called',
+      'remove it: the machine never fails, and has no maintenance',
+    );
+  const during = duringBlocksOf(reader, calendars).map((block) =>
+    checkDuring(block, reader, { ...starts, calendar }),
+  );
   return {
     name: reader.name,
-    makes,
-    takes,
-    yield: reader.number('yield') ?? 1,
-    speeds,
-    repairs: checkRepairs(reader, speeds),
-    maintenance:
-      reader.inner('maintenance').map((inner) => checkMaintenance(inner, wear))[0] ?? null,
+    ...stocks,
+    ...failures,
+    maintenance,
     wear,
     minDwell: reader.number('min_dwell') ?? 0,
-    fallback: checkFallback(reader, speeds),
+    fallback: checkFallback(reader, failures.speeds, starts.minRate),
+    ...given({ itemCost: unlessZero(reader.number('item_cost')) }),
+    ...starts,
+    ...given({ crew, calendar, during: unlessEmpty(during) }),
   };
 }

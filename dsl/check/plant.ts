@@ -7,10 +7,13 @@ import { diagnosticAt, renderDiagnostics, Reporter, type Diagnostic } from '../d
 import { Source, textOf, type Span } from '../source.js';
 import { parseFile } from '../syntax/parser.js';
 import type { Block, PlantFile } from '../syntax/tree.js';
-import { readersOf } from './block-reader.js';
+import { readersOf, type BlockReader } from './block-reader.js';
+import { checkCalendar, checkTimezone } from './calendar.js';
 import { Evaluator } from './evaluator.js';
-import { checkMachine } from './machine.js';
+import { checkCrew, checkMachine } from './machine.js';
+import { given } from './optional.js';
 import { resolveParams, type ParamOverrides } from './params.js';
+import { Shared } from './shared.js';
 import { checkRead } from './wiring/read.js';
 import { checkRule } from './rule.js';
 import { checkStock } from './stock.js';
@@ -94,6 +97,21 @@ export function evaluatorFor(
   return evaluator;
 }
 
+const LONGEST_CURRENCY = 12;
+
+/** A code such as EUR needs no quotes. */
+function checkCurrency(header: BlockReader<'plant'>): string | null {
+  const value = header.value('currency');
+  const text = value?.type === 'name' ? value.text : header.text('currency');
+  if (text && (text.length > LONGEST_CURRENCY || /[\p{C}\p{Zl}\p{Zp}]|^\s*$/u.test(text)))
+    header.error(
+      'currency',
+      `currency must be a code or a sign, of up to ${LONGEST_CURRENCY} characters`,
+      'write it like `currency: "EUR"` or `currency: "$"`',
+    );
+  return text;
+}
+
 function buildPlant(
   file: PlantFile,
   blocks: Block[],
@@ -103,14 +121,27 @@ function buildPlant(
   const context = { reporter, evaluator: evaluatorFor(file, blocks, set, reporter) };
   const { timeUnit } = context.evaluator;
   const header = readersOf('plant', blocks, context)[0];
-  const stocks = readersOf('stock', blocks, context).map(checkStock);
+
   // A syntax error may have hidden a block. The name '' stands for such blocks, and stops
   // references to them from being reported as unknown.
   const lost = file.isDamaged ? [''] : [];
+  const discount = header?.number('discount') ?? null;
+  const calendars = new Shared(
+    'calendar',
+    readersOf('calendar', blocks, context),
+    checkCalendar,
+    lost,
+  );
+  const crews = new Shared('crew', readersOf('crew', blocks, context), checkCrew, lost);
+  const stocks = readersOf('stock', blocks, context).map((reader) =>
+    checkStock(reader, calendars, discount !== null),
+  );
   const stockNames = [...stocks.map(({ name }) => name), ...lost];
   const machines = readersOf('machine', blocks, context).map((reader) =>
-    checkMachine(reader, stockNames),
+    checkMachine(reader, { stockNames, crews, calendars }),
   );
+  calendars.warnOfUnused();
+  crews.warnOfUnused();
   const targets = { stocks, machines, lost };
   const senders: Senders = new Map(lost.map((name) => [name, undefined]));
   const senderReaders = readersOf('sender', blocks, context);
@@ -122,7 +153,7 @@ function buildPlant(
   return {
     name: header?.name ?? '',
     timeUnit,
-    discount: header?.number('discount') ?? null,
+    discount,
     stocks,
     machines,
     rules: readersOf('rule', blocks, context).map((reader) =>
@@ -130,6 +161,10 @@ function buildPlant(
     ),
     reads,
     writes: checkWrites(readersOf('write', blocks, context), targets),
+    ...given({
+      timezone: header && checkTimezone(header),
+      currency: header && checkCurrency(header),
+    }),
   };
 }
 

@@ -1,7 +1,7 @@
 // Checks that blocks, names and keys appear only where the table in ../blocks.ts allows them.
 import { listOf } from '../../model/support/format.js';
 import { closestTo, suggest } from '../../model/support/spelling.js';
-import { BLOCKS, isKind, keysOf, kindsIn, type Kind } from '../blocks.js';
+import { BLOCKS, isKind, keysOf, kindsIn, parentsOf, type Kind } from '../blocks.js';
 import type { Reporter } from '../diagnostics.js';
 import { locate } from '../source.js';
 import type { Block, Name, Property } from '../syntax/tree.js';
@@ -35,7 +35,7 @@ function kindOf(
   const allowed = kindsIn(parent);
   if (isKind(text)) {
     if (allowed.includes(text)) return text;
-    const help = `move it: it belongs ${placeOf(BLOCKS[text].parent)}`;
+    const help = `move it: it belongs ${listOf(parentsOf(text).map(placeOf), 'or')}`;
     return reporter.error(span, `a ${text} block cannot stand ${placeOf(parent)}`, help);
   }
   const help = allowed.length > 0 ? suggest(text, allowed) : `a ${parent} block holds only keys`;
@@ -57,19 +57,23 @@ function hasRightName({ kind: kindName, name }: Block, kind: Kind, reporter: Rep
   return false;
 }
 
-function helpForKey(text: string, kind: Kind): string {
-  const keys = [...keysOf(kind).keys()];
+function helpForKey(text: string, kind: Kind, parent: Kind | null): string {
+  const keys = [...keysOf(kind, parent).keys()];
+  const within = keysOf(kind).get(text)?.within;
+  if (within) return `${text} belongs in the ${kind} block of a ${within}`;
   if (kindsIn(kind).some((inner) => inner === text))
     return `${text} is a block: write it with \`{ … }\` and no colon`;
-  const owners = [...kindsIn(kind), ...kindsIn(null)].filter((owner) => keysOf(owner).has(text));
+  const owners = [...kindsIn(kind), ...kindsIn(null)].filter((owner) =>
+    keysOf(owner, kind).has(text),
+  );
   if (owners.length > 0) return `${text} belongs in a ${listOf(owners, 'or')} block`;
   return keys.length > 0
     ? suggest(text, keys)
     : `a ${kind} block holds only ${listOf(kindsIn(kind))} blocks`;
 }
 
-function checkKeys(block: Block, kind: Kind, reporter: Reporter): Property[] {
-  const keys = keysOf(kind);
+function checkKeys(block: Block, kind: Kind, parent: Kind | null, reporter: Reporter): Property[] {
+  const keys = keysOf(kind, parent);
   const given = new Map<string, Property>();
   const meant: Property[] = [];
   for (const property of block.properties) {
@@ -80,7 +84,11 @@ function checkKeys(block: Block, kind: Kind, reporter: Reporter): Property[] {
     } else if (keys.has(text)) {
       given.set(text, property);
     } else if (!reporter.isFull) {
-      reporter.error(span, `unknown key ${text} in a ${kind} block`, helpForKey(text, kind));
+      reporter.error(
+        span,
+        `unknown key ${text} in a ${kind} block`,
+        helpForKey(text, kind, parent),
+      );
       const closest = closestTo(text, keys.keys());
       if (closest !== undefined) meant.push({ key: { text: closest, span }, value: null });
     }
@@ -107,7 +115,7 @@ export function checkStructure(blocks: Block[], parent: Kind | null, reporter: R
     return {
       ...block,
       kind: { ...block.kind, text: kind },
-      properties: checkKeys(block, kind, reporter),
+      properties: checkKeys(block, kind, parent, reporter),
       blocks: checkStructure(block.blocks, kind, reporter),
     };
   });

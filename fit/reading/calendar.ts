@@ -2,6 +2,11 @@
 import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
 import { countAtOrBelow } from '../../model/support/numbers.js';
+import {
+  MINUTES_PER_DAY,
+  parseClosedDays,
+  parseOpeningHours,
+} from '../../model/support/week-time.js';
 import { DAY_MS, timestampIn } from './timestamps.js';
 
 export interface CalendarOptions {
@@ -18,44 +23,31 @@ export type OpenTime = (wallMs: number) => number;
 
 type Span = [fromMs: number, toMs: number];
 
-const DAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'];
-
-function shiftOf(text: string): { days: number[]; hours: Span } {
-  const fault = new HedgelineError(
-    `cannot read the opening hours ${quote(text)}; write them like "Mon-Fri 06:00-22:00"`,
-  );
-  const [, names = '', from = '0:00', to = '24:00'] =
-    /^([a-z, -]*?) ?(?:(\d\d?(?::\d\d)?) ?- ?(\d\d?(?::\d\d)?))?$/.exec(
-      text.toLowerCase().replace(/–/g, '-').trim(),
-    ) ?? [];
-  const days = (names || 'sun-sat').split(',').flatMap((range) => {
-    const [first = -1, last = first] = range
-      .split('-')
-      .map((name) => DAYS.indexOf(name.trim().slice(0, 3)));
-    if (first < 0 || last < 0) throw fault;
-    return Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
+/** `day` is 0 for Monday, and `hours` count from its midnight. */
+function shiftsOf(text: string): { day: number; hours: Span }[] {
+  const shifts = parseOpeningHours(text);
+  if (!shifts)
+    throw new HedgelineError(
+      `cannot read the opening hours ${quote(text)}; write them like "Mon-Fri 06:00-22:00"`,
+    );
+  return shifts.map((shift) => {
+    const day = Math.floor(shift[0] / MINUTES_PER_DAY);
+    return {
+      day: day % 7,
+      hours: shift.map((minute) => (minute - day * MINUTES_PER_DAY) * 60_000) as Span,
+    };
   });
-  const [fromMs, toMs] = [from, to].map(
-    (time) => timestampIn(time.includes(':') ? time : `${time}:00`, 'day')?.timeMs ?? NaN,
-  ) as Span;
-  if (
-    Number.isNaN(fromMs + toMs) ||
-    (names === '' && !/\d/.test(text)) ||
-    (names === '' && /[a-z]/i.test(text))
-  )
-    throw fault;
-  return { days, hours: [fromMs, toMs > fromMs ? toMs : toMs + DAY_MS] };
 }
 
 function closureOf(text: string): Span {
-  const [first = null, last = first] = text
-    .split('..')
-    .map((date) => (/^\d{4}-/.test(date) ? (timestampIn(date, 'day')?.dayMs ?? null) : null));
-  if (first === null || last === null || last < first)
+  const closure = parseClosedDays(text, (date) =>
+    /^\d{4}-/.test(date) ? (timestampIn(date, 'day')?.dayMs ?? null) : null,
+  );
+  if (!closure)
     throw new HedgelineError(
       `cannot read the closed days ${quote(text)}; write them like 2026-12-24..2027-01-02`,
     );
-  return [first, last];
+  return closure;
 }
 
 /** Null for a plant that is always open. A shift belongs to the day on which it starts. */
@@ -65,14 +57,14 @@ export function openTimeOf(
 ): OpenTime | null {
   if (open.length + closed.length === 0) return null;
   const shifts = (open.length > 0 ? open : ['sun-sat'])
-    .map(shiftOf)
+    .flatMap(shiftsOf)
     .sort((a, b) => a.hours[0] - b.hours[0]);
   const closures = closed.map(closureOf);
   const [starts, ends, before]: [number[], number[], number[]] = [[], [], [0]];
   for (let dayMs = fromMs - (fromMs % DAY_MS) - DAY_MS; dayMs <= toMs; dayMs += DAY_MS) {
     if (closures.some(([first, last]) => dayMs >= first && dayMs <= last)) continue;
-    for (const { hours } of shifts.filter(({ days }) =>
-      days.includes(new Date(dayMs).getUTCDay()),
+    for (const { hours } of shifts.filter(
+      ({ day }) => (day + 1) % 7 === new Date(dayMs).getUTCDay(),
     )) {
       const [start, end] = [Math.max(dayMs + hours[0], ends.at(-1) ?? -Infinity), dayMs + hours[1]];
       if (end <= start) continue;

@@ -1,0 +1,152 @@
+// Checks `calendar` blocks, the `during` blocks that follow them, and the plant's time zone.
+import type { Calendar } from '../../model/plant/plant.js';
+import { isOpenAt, MINUTES_PER_WEEK } from '../../model/plant/week.js';
+import { listOf, quote } from '../../model/support/format.js';
+import { closestTo } from '../../model/support/spelling.js';
+import {
+  formatWeekTime,
+  parseClosedDays,
+  parseOpeningHours,
+} from '../../model/support/week-time.js';
+import { keysOf, type KeyOf } from '../blocks.js';
+import type { BlockReader } from './block-reader.js';
+import type { Shared } from './shared.js';
+
+export type Calendars = Shared<'calendar', Calendar>;
+
+const HOURS_HELP =
+  'write them like "Mon-Fri 06:00-22:00", on the 24-hour clock; for several, write a list in `[ ]`';
+
+/** What `parse` makes of each text that a key lists. `mistake` gives the message and help for one that it cannot read. */
+function parsedItems<Item>(
+  reader: BlockReader<'calendar'>,
+  key: KeyOf<'calendar'>,
+  parse: (text: string) => Item | null,
+  mistake: (text: string) => [message: string, help: string],
+): Item[] {
+  return reader.items(key).flatMap((value) => {
+    const text = reader.textFrom(key, value);
+    const item = parse(text);
+    if (item === null && text !== '') reader.context.reporter.error(value.span, ...mistake(text));
+    return item === null ? [] : [item];
+  });
+}
+
+function mistakeInDates(text: string): [message: string, help: string] {
+  const turned = text.split('..').reverse().join('..');
+  return parseClosedDays(turned)
+    ? [
+        `the closed days ${quote(text)} end before they start`,
+        'put the earlier date first, and check the years',
+      ]
+    : [
+        `cannot read the closed days ${quote(text)}`,
+        'write a date that exists, like "2026-12-24", or a range like "2026-12-24..2027-01-02"',
+      ];
+}
+
+export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
+  const help =
+    'give its hours, such as `open: "Mon-Fri 06:00-22:00"`, or `open: "Mon-Sun"` for all week';
+  if (!reader.has('open')) reader.missing('open hours, so it is never open', help);
+  else if (reader.value('open') && reader.items('open').length === 0)
+    reader.error('open', `calendar ${reader.name} is never open`, help);
+  const shifts = parsedItems(reader, 'open', parseOpeningHours, (text) => [
+    `cannot read the opening hours ${quote(text)}`,
+    HOURS_HELP,
+  ]);
+  const isoDate = (ms: number): string => new Date(ms).toISOString().slice(0, 10);
+  return {
+    name: reader.name,
+    open: shifts
+      .flat()
+      .map(([from, to]): [number, number] => [
+        from % MINUTES_PER_WEEK,
+        (from % MINUTES_PER_WEEK) + to - from,
+      ])
+      .sort((a, b) => a[0] - b[0] || a[1] - b[1]),
+    closed: parsedItems(reader, 'closed', parseClosedDays, mistakeInDates).map(([first, last]) => [
+      isoDate(first),
+      isoDate(last),
+    ]),
+  };
+}
+
+/** A minute of the week at which both calendars are open. */
+export function overlapOf(one: Calendar, other: Calendar): number | undefined {
+  return [...one.open, ...other.open]
+    .map(([from]) => from)
+    .sort((a, b) => a - b)
+    .find((minute) => isOpenAt(one, minute) && isOpenAt(other, minute));
+}
+
+export interface During {
+  reader: BlockReader<'during'>;
+  calendar: Calendar;
+}
+
+/** The `during` blocks of a stock or a machine, each with its calendar. */
+export function duringBlocksOf(
+  owner: BlockReader<'stock'> | BlockReader<'machine'>,
+  calendars: Calendars,
+): During[] {
+  const keys = [...keysOf('during', owner.kind).keys()] as [KeyOf<'during'>];
+  const blocks = owner.inner('during').flatMap((reader) => {
+    if (reader.name === '') return [];
+    if (!reader.firstOf(...keys))
+      reader.missing(
+        listOf(keys, 'or'),
+        'say what changes while the calendar is open, or remove the block',
+      );
+    const calendar = calendars.named(reader.head, reader);
+    return calendar ? [{ reader, calendar }] : [];
+  });
+  blocks.forEach(({ reader, calendar }, index) => {
+    for (const key of keys.filter((candidate) => reader.has(candidate))) {
+      const first = blocks
+        .slice(0, index)
+        .find(
+          (earlier) =>
+            earlier.reader.has(key) &&
+            earlier.calendar !== calendar &&
+            overlapOf(earlier.calendar, calendar) !== undefined,
+        );
+      if (first)
+        reader.warn(
+          key,
+          `${first.calendar.name} and ${calendar.name} are both open at ${formatWeekTime(overlapOf(first.calendar, calendar)!)}, and the ${key} of ${first.calendar.name} then counts`,
+          'the first block wins: swap them if this one should, or keep the calendars apart',
+        );
+    }
+  });
+  return blocks;
+}
+
+function helpForZone(text: string): string {
+  const zones = Intl.supportedValuesOf('timeZone');
+  const cityOf = (zone: string): string => zone.split('/').at(-1)!;
+  const city = closestTo(cityOf(text).replaceAll(' ', '_'), zones.map(cityOf));
+  const closest = zones.find((zone) => cityOf(zone) === city);
+  return closest
+    ? `did you mean "${closest}"?`
+    : 'name a region and a city, such as "Europe/Berlin" or "America/Chicago"';
+}
+
+export function checkTimezone(header: BlockReader<'plant'>): string | undefined {
+  const text = header.text('timezone');
+  if (!text) return undefined;
+  try {
+    new Intl.DateTimeFormat('en', { timeZone: text });
+  } catch {
+    header.error('timezone', `unknown time zone ${quote(text)}`, helpForZone(text));
+    return text;
+  }
+  // Abbreviations are ambiguous: Intl takes BST for Bangladesh. Offsets never change to summer time, and Node 20 refuses them.
+  if (/^([+\-−].*|(?!utc|gmt)[a-z]{2,4})$/i.test(text))
+    header.error(
+      'timezone',
+      `${quote(text)} does not say when summer time starts and ends`,
+      helpForZone(''),
+    );
+  return text;
+}
