@@ -36,8 +36,8 @@ function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): s
   ];
   const rows = [
     row('cost', ({ cost }) => describeEstimate(cost)),
-    ...COST_PARTS.filter((part) => outcomes.some(({ split }) => split[part] > 0)).map((part) =>
-      row(`  ${part}`, ({ split }) => formatNumber(split[part], 4)),
+    ...COST_PARTS.filter((part) => outcomes.some(({ split }) => split[part])).map((part) =>
+      row(`  ${part.replace('_', ' ')}`, ({ split }) => formatNumber(split[part] ?? 0, 4)),
     ),
     row('fill rate', ({ fillRate }) => formatPercent(fillRate)),
     ...plant.stocks.map(({ name }) =>

@@ -1,81 +1,21 @@
 // The closed loop: the live controller's own control law drives the simulated plant, from readings that may
 // be sampled, noisy and late.
 import { ControlLaw } from '../../model/control/control-law.js';
-import { definitionOf, type UpkeepKind } from '../../model/plant/automaton.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
-import { demandInAStop } from '../../model/plant/stops.js';
-import { readAhead, type FeedbackPolicy } from '../../model/policy/feedback.js';
-import { deadbandOf } from '../../model/policy/levels.js';
-import { byKind, feedbackOf, type Strategy } from '../../model/policy/strategy.js';
+import { topRate } from '../../model/plant/physics.js';
+import { readAhead } from '../../model/policy/feedback.js';
 import type { Cyclic } from '../engine/limit-cycle.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
-import { noiseLevels, type Realism } from '../engine/realism.js';
-import type { Driver } from '../engine/run.js';
-import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
-import type { Tally } from '../engine/tally.js';
+import type { Books, Driver } from '../engine/run.js';
+import { NO_MOTION, type Motion, type SimulatedPlant } from '../engine/simulated-plant.js';
+import { FailureGuesser } from './failure-guesser.js';
+import type { LoopPlan } from './loop-plan.js';
+import { isOrdered, noOrders, upkeepOrders, upkeepUnder, type Orders } from './orders.js';
 import { WholeParts } from './whole-parts.js';
-
-/**
- * As a share of `demandInAStop`. With no deadband at all, a loop that reads continuously would switch without
- * end.
- */
-const LEAST_DEADBAND = 1e-4;
 
 /** Two moments are at the same point of a dwell if they differ by less than this share of it. */
 const DWELL_GRAIN = 1e-5;
-
-/** A rule's `restart_below` takes the place of a deadband, so its gap has the same `least` width. */
-function withLeastGaps(strategy: Strategy, least: number): Strategy {
-  return byKind<Strategy>(strategy, {
-    tables: (policy) => policy,
-    rule({ plant, rule }) {
-      const run = rule.run.map((line) =>
-        line.restartBelow === null || line.restartBelow === line.below
-          ? line
-          : { ...line, restartBelow: Math.min(line.restartBelow, line.below - least) },
-      );
-      return { plant, rule: { ...rule, run } };
-    },
-  });
-}
-
-/** What all runs of one closed loop share. */
-export class LoopPlan {
-  readonly policy: FeedbackPolicy;
-  /** By stock: the deadband, and the standard deviation of a reading's noise. */
-  readonly deadbands: number[];
-  readonly noises: number[];
-
-  constructor(
-    strategy: Strategy,
-    readonly realism: Realism,
-  ) {
-    const { plant } = strategy;
-    const least = LEAST_DEADBAND * demandInAStop(plant);
-    this.policy = feedbackOf(withLeastGaps(strategy, least));
-    this.noises = noiseLevels(plant, realism);
-    this.deadbands = this.noises.map((noise, stock) =>
-      Math.max(deadbandOf(this.policy, stock, Boolean(realism.wholeParts) && noise === 0), least),
-    );
-  }
-}
-
-/**
- * Setpoints by machine, which take effect at `dueAt`. A delay in telemetry is simulated as an equal delay in
- * setpoints.
- */
-interface Orders {
-  dueAt: number;
-  rates: number[];
-  /** Kept by kind, because under a delay the machine may be in another state when the orders arrive. */
-  upkeep: Record<UpkeepKind, number[]>;
-}
-
-function isSame(a: number[], b: number[]): boolean {
-  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
-  return true;
-}
 
 /** Appends all values in a tracker's memory. They are rounded, as remembered levels differ slightly from lap to lap. */
 function addNumbers(memory: unknown, numbers: number[]): number[] {
@@ -94,7 +34,8 @@ export class LoopDriver implements Driver {
   readonly #law: ControlLaw;
   readonly #parts: WholeParts | null;
   readonly #noise: Stream;
-  /** What the control law sees: the plant's true mode, and the levels as last read. */
+  readonly #guesser: FailureGuesser | null;
+  /** What the control law sees: the plant's mode, as reported or inferred, and the levels as last read. */
   readonly #seen: PlantState;
   /** A queue: the first orders are in force, and the rest are still delayed. */
   readonly #orders: Orders[];
@@ -110,6 +51,8 @@ export class LoopDriver implements Driver {
    */
   #sample = -1;
   #endsOnSample = 0;
+  /** Samples are counted from this time. */
+  readonly #startedAt: number;
   #dwellDueAt = Infinity;
   /**
    * The exact time at which this segment is due to end, so that rounding cannot fall short of it; NaN if an
@@ -121,17 +64,26 @@ export class LoopDriver implements Driver {
     private readonly loop: LoopPlan,
     private readonly twin: SimulatedPlant,
     random: RandomStreams,
+    start: PlantState,
   ) {
     const none = twin.machines.map(() => 0);
     this.#law = new ControlLaw(loop.policy);
+    start.machines.forEach(({ isRunning }, machine) => {
+      if (isRunning) this.#law.note(machine, topRate(twin.now.machines[machine]!), -Infinity);
+    });
+    this.#startedAt = twin.time;
+    this.#guesser = loop.guesses && new FailureGuesser(loop.guesses, twin);
     this.#parts = loop.realism.wholeParts ? new WholeParts(twin, random) : null;
     this.countsDemand = this.#parts !== null;
     this.#noise = random.streamFor(keyOf('noise'));
-    this.#seen = { machines: twin.machines, regimes: twin.regimes, levels: [...twin.levels] };
-    this.#orders = [
-      { dueAt: 0, rates: none, upkeep: { request: none, repair: none, service: none } },
-    ];
-    this.motion = { drifts: twin.levels.map(() => 0), jumpRates: [] };
+    this.#seen = {
+      machines: twin.machines,
+      regimes: twin.regimes,
+      levels: [...twin.levels],
+      time: 0,
+    };
+    this.#orders = [noOrders(twin.plant)];
+    this.motion = { ...NO_MOTION, drifts: twin.levels.map(() => 0) };
     this.setpoints = this.upkeep = none;
     const { sample, delay, wholeParts } = loop.realism;
     this.cyclic = [sample, delay, wholeParts].some(Boolean)
@@ -152,6 +104,7 @@ export class LoopDriver implements Driver {
       ...this.upkeep,
       ...dwellsLeft,
       Number(cutAt === null),
+      ...(this.#guesser?.phase() ?? []),
     ]);
   }
 
@@ -174,14 +127,17 @@ export class LoopDriver implements Driver {
     [this.#obeyed, this.#wasOnALimit] = [orders, isOnALimit];
 
     const { sample: period, wholeParts } = this.loop.realism;
-    const toEvent = this.#parts?.timeToNext() ?? (period ? Infinity : this.#quietTime());
+    const toEvent = Math.min(
+      this.#parts?.timeToNext() ?? (period ? Infinity : this.#quietTime()),
+      this.#guesser?.plan(this.upkeep) ?? Infinity,
+    );
     let sampleAt = Infinity;
     if (period) {
       // Samples without noise are skipped for as long as they cannot change the decision.
       const mayPass = isFresh && !wholeParts && !this.loop.noises.some(Boolean);
       this.#endsOnSample =
         this.#sample + Math.max(1, mayPass ? Math.ceil(this.#quietTime() / period) : 1);
-      sampleAt = this.#endsOnSample * period;
+      sampleAt = this.#startedAt + this.#endsOnSample * period;
     }
     const dueAt = Math.min(sampleAt, this.#dwellDueAt, this.#orders[1]?.dueAt ?? Infinity);
     this.#endsAt = toEvent < dueAt - time ? NaN : dueAt;
@@ -189,7 +145,30 @@ export class LoopDriver implements Driver {
   }
 
   #quietTime(): number {
-    return this.loop.policy.timeToChange(this.twin, this.motion.drifts, this.loop.deadbands);
+    const { policy, deadbands, hasMinRate } = this.loop;
+    const state = { ...this.#seen, levels: this.twin.levels };
+    if (!hasMinRate) return policy.timeToChange(state, this.motion.drifts, deadbands);
+    const { rates } = this.#orders.at(-1)!;
+    state.machines = state.machines.map((condition, machine) =>
+      policy.plant.machines[machine]!.startCost && rates[machine]! > 0
+        ? { ...condition, isRunning: true }
+        : condition,
+    );
+    return Math.min(
+      policy.timeToChange(state, this.motion.drifts, deadbands),
+      this.#timeToClearALimit(),
+    );
+  }
+
+  /** A machine that was starved or blocked to below its `min_rate` starts again once the stock has moved by its deadband. */
+  #timeToClearALimit(): number {
+    const { levels, model } = this.twin;
+    return this.motion.drifts.reduce((soonest, drift, stock) => {
+      const [level, deadband] = [levels[stock]!, this.loop.deadbands[stock]!];
+      const clear = drift > 0 ? model.floors[stock]! + deadband : model.ceilings[stock]! - deadband;
+      const isAhead = (clear - readAhead(level, drift, deadband)) * drift > 0;
+      return isAhead ? Math.min(soonest, (clear - level) / drift) : soonest;
+    }, Infinity);
   }
 
   /** Returns whether the levels were read at this very moment. */
@@ -208,11 +187,12 @@ export class LoopDriver implements Driver {
       );
       return true;
     }
-    const isOnSample = time === this.#endsOnSample * realism.sample;
-    const sample = isOnSample ? this.#endsOnSample : Math.floor(time / realism.sample);
+    const isOnSample = time === this.#startedAt + this.#endsOnSample * realism.sample;
+    const since = time - this.#startedAt;
+    const sample = isOnSample ? this.#endsOnSample : Math.floor(since / realism.sample);
     if (sample <= this.#sample) return false;
     this.#sample = sample;
-    const ago = time - sample * realism.sample;
+    const ago = since - sample * realism.sample;
     levels.forEach((level, stock) => {
       seen[stock] =
         level - drifts[stock]! * ago + (noises[stock] ? noises[stock] * this.#noise.normal() : 0);
@@ -221,41 +201,26 @@ export class LoopDriver implements Driver {
   }
 
   #steer(): void {
-    const { machines, time } = this.twin;
-    const { rates, upkeep, dueAt } = this.#law.steer(this.#seen, this.loop.deadbands, time);
+    const { twin, loop } = this;
+    const seen = this.#seen;
+    seen.time = twin.slotStart;
+    if (this.#guesser) seen.machines = this.#guesser.conditions();
+    const { rates, upkeep: chosen, dueAt } = this.#law.steer(seen, loop.deadbands, twin.time);
     this.#dwellDueAt = dueAt;
-    const ofKind = (kind: UpkeepKind): number[] =>
-      upkeep.map((choice, machine) =>
-        definitionOf(machines[machine]!.status).upkeep === kind ? choice : 0,
-      );
-    const [request, repair] = [ofKind('request'), ofKind('repair')];
-    const last = this.#orders.at(-1)!;
-    if (
-      isSame(rates, last.rates) &&
-      isSame(request, last.upkeep.request) &&
-      isSame(repair, last.upkeep.repair)
-    )
-      return;
-    this.#orders.push({
-      dueAt: time + (this.loop.realism.delay ?? 0),
-      rates,
-      upkeep: { request, repair, service: ofKind('service') },
-    });
+    const upkeep = upkeepOrders(loop.policy.plant, seen, twin, chosen);
+    if (!isOrdered(this.#orders.at(-1)!, rates, upkeep))
+      this.#orders.push({ dueAt: twin.time + (loop.realism.delay ?? 0), rates, upkeep });
   }
 
-  #obey({ rates: setpoints, upkeep: ordered }: Orders): void {
+  #obey(orders: Orders): void {
     const { twin } = this;
-    const wanted = twin.ratesAt(setpoints);
-    const rates = this.#parts?.start(wanted) ?? limitToFlow(twin.plant, twin, wanted);
-    const upkeep = twin.machines.map(({ status }, machine) => {
-      const kind = definitionOf(status).upkeep;
-      return kind === null ? 0 : ordered[kind][machine]!;
-    });
-    this.setpoints = setpoints;
-    this.upkeep = upkeep;
-    const { drifts, jumpRates } = twin.motionUnder({ rates, swings: [] }, upkeep);
-    // Whole parts move in steps.
-    this.motion = { drifts: this.#parts ? drifts.fill(0) : drifts, jumpRates };
+    const wanted = twin.ratesAt(orders.rates);
+    const rates = this.#parts?.start(wanted) ?? limitToFlow(twin.now, twin, wanted);
+    this.setpoints = orders.rates;
+    this.upkeep = upkeepUnder(orders, twin.now, twin);
+    const motion = twin.motionUnder({ rates, swings: [] }, this.upkeep);
+    // Whole parts move in steps, and are lost one by one.
+    this.motion = this.#parts ? { ...motion, drifts: motion.drifts.fill(0), lost: null } : motion;
   }
 
   /** Whether any stock is empty or full or, with whole parts, within one part of that. */
@@ -268,9 +233,10 @@ export class LoopDriver implements Driver {
     );
   }
 
-  moved(elapsed: number, isWhole: boolean, tally: Tally | null): void {
+  moved(elapsed: number, isWhole: boolean, books: Books): void {
     if (isWhole && !Number.isNaN(this.#endsAt)) this.twin.time = this.#endsAt;
-    this.#parts?.move(elapsed, tally);
+    this.#parts?.move(elapsed, books);
+    this.#guesser?.moved(elapsed);
   }
 
   jumped(): void {

@@ -1,7 +1,7 @@
 // The ideal driver, for tables and rules alike: it sees the levels exactly, and acts at once.
 import { countAtOrBelow } from '../../model/support/numbers.js';
 import type { Driver } from '../engine/run.js';
-import type { Motion, SimulatedPlant } from '../engine/simulated-plant.js';
+import { NO_MOTION, type Motion, type SimulatedPlant } from '../engine/simulated-plant.js';
 
 /** A straight piece of the stocks' path. */
 export interface Segment {
@@ -26,7 +26,7 @@ export interface Navigator {
 }
 
 export class SegmentDriver implements Driver {
-  motion: Motion = { drifts: [], jumpRates: [] };
+  motion = NO_MOTION;
   setpoints: number[] = [];
   upkeep: number[] = [];
   #targets: number[] = [];

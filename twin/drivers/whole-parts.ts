@@ -2,9 +2,10 @@
 // stays in its input stock until the machine has finished it.
 import { flowsOf, type Flow } from '../../model/plant/flows.js';
 import { flowsIn } from '../../model/plant/physics.js';
+import { LOST_SALES } from '../engine/cost-meter.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
+import type { Books } from '../engine/run.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
-import type { Tally } from '../engine/tally.js';
 
 /** Flows whose parts finish within this share of a part of each other finish at the same moment. */
 const SAME_MOMENT = 1e-9;
@@ -45,7 +46,7 @@ export class WholeParts {
 
   /** A machine with nothing to take, or no room for its part, stands idle. Returns the machines' rates. */
   start(wanted: number[]): number[] {
-    const { plant, regimes } = this.twin;
+    const { now: plant, regimes } = this.twin;
     const rates = wanted.map(
       (rate, machine) => (this.#rates[machine] = this.#canWork(machine) ? rate : 0),
     );
@@ -64,12 +65,12 @@ export class WholeParts {
     );
   }
 
-  move(elapsed: number, tally: Tally | null): void {
+  move(elapsed: number, books: Books): void {
     for (let flow = 0; flow < this.#left.length; flow++) {
       if (this.#rates[flow] === 0) continue;
       const left = (this.#left[flow]! -= elapsed * this.#rates[flow]!);
       if (left <= SAME_MOMENT)
-        this.#left[flow] = this.#deliver(flow, tally) ? left + 1 : 2 * SAME_MOMENT;
+        this.#left[flow] = this.#deliver(flow, books) ? left + 1 : 2 * SAME_MOMENT;
     }
   }
 
@@ -77,7 +78,7 @@ export class WholeParts {
    * Completes one part of a flow. Returns false if another machine has just taken the last part, or the last
    * room.
    */
-  #deliver(flow: number, tally: Tally | null): boolean {
+  #deliver(flow: number, books: Books): boolean {
     const { plant, levels, model } = this.twin;
     if (flow < plant.machines.length) {
       if (!this.#canWork(flow)) return false;
@@ -93,11 +94,14 @@ export class WholeParts {
       if (levels[stock]! + 1 <= model.ceilings[stock]!) levels[stock]!++;
       return true;
     }
+    const { tally } = books;
     if (tally) {
       tally.demanded[stock]!++;
       if (levels[stock]! >= 1) tally.filled[stock]!++;
     }
-    levels[stock]!--;
+    const { lostSaleCost } = plant.stocks[stock]!;
+    if (lostSaleCost !== undefined && levels[stock]! < 1) books.pay(LOST_SALES, lostSaleCost);
+    else levels[stock]!--;
     return true;
   }
 }

@@ -1,15 +1,39 @@
 // Integrates discounted cost exactly along straight pieces of the stocks' paths.
-import type { Stock } from '../../model/plant/plant.js';
+import type { Plant, Stock } from '../../model/plant/plant.js';
 
-export const COST_PARTS = ['holding', 'backlog', 'repair', 'maintenance'] as const;
-export const [HOLDING, BACKLOG, REPAIR, MAINTENANCE] = [0, 1, 2, 3] as const;
+export const COST_PARTS = [
+  'holding',
+  'backlog',
+  'repair',
+  'maintenance',
+  'items',
+  'starts',
+  'lost_sales',
+] as const;
+export const [HOLDING, BACKLOG, REPAIR, MAINTENANCE, ITEMS, STARTS, LOST_SALES] = [
+  0, 1, 2, 3, 4, 5, 6,
+] as const;
+
+export type CostPart = (typeof COST_PARTS)[number];
+
+/** The parts that results list for a plant: the first four always, and the others where it has them. */
+export function costPartsOf({ machines, stocks }: Plant): CostPart[] {
+  const has: Partial<Record<CostPart, boolean>> = {
+    items: machines.some((machine) =>
+      [machine, ...(machine.during ?? [])].some(({ itemCost }) => itemCost),
+    ),
+    starts: machines.some(({ startCost }) => startCost),
+    lost_sales: stocks.some(({ lostSaleCost }) => lostSaleCost !== undefined),
+  };
+  return COST_PARTS.filter((part) => has[part] ?? true);
+}
 
 /** Below this value of discount × duration, the closed forms lose digits, and their Taylor series are used. */
 const SMALL_DECAY = 1e-4;
 
 export class CostMeter {
   /** In the order of `COST_PARTS`. */
-  readonly costs = [0, 0, 0, 0];
+  readonly costs = COST_PARTS.map(() => 0);
   /** The discount factor for a cost that is paid now. */
   weight = 1;
 
@@ -20,6 +44,12 @@ export class CostMeter {
 
   pay(part: number, cost: number): void {
     this.costs[part]! += this.weight * cost;
+  }
+
+  /** Pays at a steady `rate` over the `duration` of the next `move`. */
+  payOver(part: number, rate: number, duration: number): void {
+    const { discount } = this;
+    this.pay(part, rate * (discount > 0 ? -Math.expm1(-discount * duration) / discount : duration));
   }
 
   /** Adds the holding and backlog cost of a straight path. `from` and `to` are levels by stock. */

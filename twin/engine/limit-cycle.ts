@@ -46,7 +46,7 @@ export class LapSkipper {
     this.#mark = null;
   }
 
-  /** Called after a segment that no jump ended. If it closed a lap, skips the whole laps before a jump or `end`. */
+  /** Called after a segment that no jump or new slot ended. If it closed a lap, skips the whole laps before a jump or `end`. */
   note(end: number): void {
     const { twin, tally, meter } = this;
     if (this.#mark && this.#isBackAt(this.#mark)) {

@@ -7,16 +7,22 @@ import { suggest } from '../../model/support/spelling.js';
 
 /** Times are in the plant's time unit. */
 export interface Realism {
-  /** Machines that wear fail by their Weibull law at their true virtual age, not by wear level. */
+  /**
+   * With `weibull`, machines that wear fail by their Weibull law at their true virtual age, not by wear level.
+   * `exponential` overrules the plant's `life_spread`.
+   */
   lifetimes?: 'exponential' | 'weibull';
+  /** Overrules the plant's `repair_spread`. */
   repairs?: 'exponential' | 'lognormal' | 'fixed';
-  /** The standard deviation of a lognormal repair time, as a share of its mean. Default 0.5. */
+  /** The standard deviation of a lognormal repair time, as a share of its mean. Default: the plant's, or 0.5. */
   repairSpread?: number;
   /**
    * Control as the live controller does, with deadbands and `min_dwell`. Each option below implies this, and
-   * so does a plant that states either.
+   * so does a plant that states either, or a `min_rate`.
    */
   closedLoop?: boolean;
+  /** Machines report only that they are down, and the controller infers the kind of failure from the stop's length. */
+  inferFailures?: boolean;
   wholeParts?: boolean;
   /** The time between two readings of the levels. */
   sample?: number;
@@ -38,12 +44,21 @@ export function switchingLimitsOf({ machines, stocks }: Plant): string[] {
   ];
 }
 
-/** A plant that restricts switching is always in closed loop: it could not reach the cost of ideal control. */
+/** Ideal control holds a level at any mean rate and with no starts, which such a machine cannot do. */
+export function hasMinRate({ machines }: Plant): boolean {
+  return machines.some(({ minRate }) => minRate);
+}
+
+/** A plant that restricts switching or rates is always in closed loop: it could not reach the cost of ideal control. */
 export function isClosedLoop(
   plant: Plant,
-  { closedLoop, wholeParts, sample, delay, actual }: Realism,
+  { closedLoop, inferFailures, wholeParts, sample, delay, actual }: Realism,
 ): boolean {
-  return [closedLoop, wholeParts, sample, delay, actual, ...switchingLimitsOf(plant)].some(Boolean);
+  return (
+    [closedLoop, inferFailures, wholeParts, sample, delay, actual].some(Boolean) ||
+    switchingLimitsOf(plant).length > 0 ||
+    hasMinRate(plant)
+  );
 }
 
 /** By stock: the standard deviation of a reading. */
@@ -64,6 +79,9 @@ function shapeOf(plant: Plant): string {
     ...plant.stocks,
     ...plant.machines,
     ...plant.machines.flatMap(({ repairs }) => repairs),
+    ...plant.machines.flatMap(({ moreFailures = [] }) =>
+      moreFailures.flatMap((own) => [own, ...own.repairs]),
+    ),
   ];
   return [plant.timeUnit, ...parts.map(({ name }) => name), ...new ModeSpace(plant).radices].join();
 }
@@ -95,6 +113,10 @@ export function checkRealism(plant: Plant, realism: Realism): void {
     [
       lifetimes === 'weibull' && plant.machines.every(({ wear }) => !wear),
       'Weibull lifetimes need a machine with a wear block',
+    ],
+    [
+      Boolean(realism.inferFailures) && plant.machines.every(({ moreFailures }) => !moreFailures),
+      'there is no kind of failure to infer: no machine has several `failure` blocks',
     ],
     [
       actual !== undefined && shapeOf(actual) !== shapeOf(plant),

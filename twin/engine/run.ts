@@ -1,8 +1,10 @@
 // One run of a simulated plant. A driver plans its motion, segment by segment, and the run records costs and
 // totals.
-import { produces, type MachineEvent } from '../../model/plant/automaton.js';
-import { flowsIn } from '../../model/plant/physics.js';
-import { CostMeter, MAINTENANCE, REPAIR } from './cost-meter.js';
+import { canRun, type MachineEvent } from '../../model/plant/automaton.js';
+import { flowsIn, itemCostRate } from '../../model/plant/physics.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { CostMeter, ITEMS, LOST_SALES, MAINTENANCE, REPAIR, STARTS } from './cost-meter.js';
 import { LapSkipper, type Cyclic } from './limit-cycle.js';
 import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
 import { tallyPiece, type Tally } from './tally.js';
@@ -26,8 +28,15 @@ export interface Driver {
    * Called after a segment, before any jump is taken. `isWhole` says that the segment lasted as long as
    * planned.
    */
-  moved: (elapsed: number, isWhole: boolean, tally: Tally | null) => void;
+  moved: (elapsed: number, isWhole: boolean, books: Books) => void;
+  /** Called after a jump, and when a new slot of the week begins. */
   jumped: () => void;
+}
+
+/** Where a run's costs and totals go. */
+export interface Books {
+  readonly tally: Tally | null;
+  pay: (part: number, cost: number) => void;
 }
 
 const COST_PART_OF: Record<MachineEvent, number> = {
@@ -37,18 +46,22 @@ const COST_PART_OF: Record<MachineEvent, number> = {
   maintained: MAINTENANCE,
 };
 
-export class Run {
+export class Run implements Books {
   steps = 0;
   /** Costs are metered, and totals tallied, only while these are set. */
   meter: CostMeter | null = null;
   tally: Tally | null = null;
   readonly #from: number[];
   #setpoints: number[];
+  /** By machine: whether it worked in the last segment that took any time. */
+  readonly #isRunning: boolean[];
 
   constructor(
     readonly twin: SimulatedPlant,
     readonly driver: Driver,
+    start: PlantState,
   ) {
+    this.#isRunning = start.machines.map(({ isRunning = false }) => isRunning);
     this.#from = [...twin.levels];
     this.#setpoints = [];
   }
@@ -63,7 +76,8 @@ export class Run {
     const { twin, driver } = this;
     const skipper = driver.cyclic && new LapSkipper(twin, driver.cyclic, this.tally, this.meter);
     while (twin.time < end) {
-      if (this.go(driver.plan(), end) === NO_EVENT) skipper?.note(end);
+      const { slot } = twin;
+      if (this.go(driver.plan(), end) === NO_EVENT && twin.slot === slot) skipper?.note(end);
       else skipper?.restart();
       if (goesOn?.() === false) return;
     }
@@ -75,7 +89,7 @@ export class Run {
    */
   go(longest: number, end: number): number {
     const { twin, driver } = this;
-    const { levels, time } = twin;
+    const { levels, time, now, slot } = twin;
     const from = this.#from;
     for (let stock = 0; stock < levels.length; stock++) from[stock] = levels[stock]!;
     const duration = Math.min(longest, end - time, twin.timeToLimit(driver.motion));
@@ -83,34 +97,56 @@ export class Run {
     const elapsed = jump === NO_EVENT ? duration : twin.time - time;
     if (jump === NO_EVENT && duration === end - time) twin.time = end;
     this.steps++;
+    if (twin.model.hasRunningCosts && elapsed > 0) this.#payForRunning(now, elapsed);
     this.meter?.move(from, levels, elapsed);
-    if (this.tally) this.#tallySegment(this.tally, elapsed);
-    driver.moved(elapsed, jump === NO_EVENT && duration === longest, this.tally);
+    if (this.tally) this.#tallySegment(this.tally, now, elapsed);
+    driver.moved(elapsed, jump === NO_EVENT && duration === longest, this);
     if (jump !== NO_EVENT) this.#take(jump);
+    else if (twin.slot !== slot) driver.jumped();
     return jump;
   }
 
-  #tallySegment(tally: Tally, elapsed: number): void {
-    const { plant, levels, machines, regimes } = this.twin;
-    const { setpoints, countsDemand } = this.driver;
+  /** Pays for the starts, items and lost sales of a segment. `now` is the plant as it was during it. */
+  #payForRunning(now: Plant, elapsed: number): void {
+    const { rates, lost } = this.driver.motion;
+    for (let machine = 0; machine < rates.length; machine++) {
+      const isRunning = rates[machine]! > 0;
+      if (isRunning && !this.#isRunning[machine])
+        this.pay(STARTS, now.machines[machine]!.startCost ?? 0);
+      this.#isRunning[machine] = isRunning;
+    }
+    this.#payOver(ITEMS, itemCostRate(now, rates), elapsed);
+    lost?.forEach((rate, stock) =>
+      this.#payOver(LOST_SALES, rate * (now.stocks[stock]!.lostSaleCost ?? 0), elapsed),
+    );
+  }
+
+  #tallySegment(tally: Tally, now: Plant, elapsed: number): void {
+    const { levels, machines, regimes } = this.twin;
+    const { setpoints, countsDemand, motion } = this.driver;
     tally.time += elapsed;
     for (let stock = 0; stock < levels.length; stock++) {
       const inStock = tallyPiece(tally, stock, this.#from[stock]!, levels[stock]!, elapsed);
       if (countsDemand) continue;
-      const { demand } = flowsIn(plant.stocks[stock]!, regimes[stock]!);
+      const { demand } = flowsIn(now.stocks[stock]!, regimes[stock]!);
       tally.demanded[stock]! += demand * elapsed;
-      tally.filled[stock]! += demand * inStock;
+      tally.filled[stock]! += (motion.lost ? demand - motion.lost[stock]! : demand) * inStock;
     }
     const before = this.#setpoints.length > 0 ? this.#setpoints : setpoints;
     for (let machine = 0; machine < machines.length; machine++) {
-      if (produces(machines[machine]!.status)) tally.upTime[machine]! += elapsed;
+      if (canRun(now.machines[machine]!, machines[machine]!)) tally.upTime[machine]! += elapsed;
       const setpoint = setpoints[machine]!;
       if (Math.abs(setpoint - before[machine]!) > 1e-9 * setpoint) tally.changes[machine]!++;
     }
     this.#setpoints = setpoints;
   }
 
-  #pay(part: number, cost: number): void {
+  #payOver(part: number, rate: number, duration: number): void {
+    this.meter?.payOver(part, rate, duration);
+    if (this.tally) this.tally.paid[part]! += rate * duration;
+  }
+
+  pay(part: number, cost: number): void {
     this.meter?.pay(part, cost);
     if (this.tally) this.tally.paid[part]! += cost;
   }
@@ -124,7 +160,7 @@ export class Run {
         twin.plant.machines[jump.index]!,
         this.driver.upkeep[jump.index]!,
       );
-      if (cost > 0) this.#pay(COST_PART_OF[transition.event], cost);
+      if (cost > 0) this.pay(COST_PART_OF[transition.event], cost);
       if (tally && transition.event === 'failure') tally.failures[jump.index]!++;
     } else if (tally) {
       tally.regimeChanges++;

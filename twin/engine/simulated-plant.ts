@@ -1,109 +1,86 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
-import {
-  MACHINE_STATUSES,
-  produces,
-  rankOf,
-  type MachineEvent,
-  type Transition,
-} from '../../model/plant/automaton.js';
-import {
-  applyJump,
-  jumpRate,
-  jumpsOf,
-  transitionOf,
-  type Jump,
-  type Running,
-} from '../../model/plant/jumps.js';
+import { produces, type MachineEvent, type Transition } from '../../model/plant/automaton.js';
+import { applyJump, jumpRate, transitionOf, type Running } from '../../model/plant/jumps.js';
 import type { MachineCondition, PlantState } from '../../model/plant/modes.js';
-import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
+import { allowedRate, driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { Ageing } from './ageing.js';
-import { keyOf, type RandomStreams, type Stream } from './random.js';
-import { DEFAULT_REPAIR_SPREAD, type Realism } from './realism.js';
+import { stretchAt, weekOf } from '../../model/plant/week.js';
+import { Clocks } from './clocks.js';
+import type { PlantModel } from './plant-model.js';
+import type { RandomStreams } from './random.js';
 
-/** How the plant moves while its mode and its setpoints stay as they are. */
+export { NO_EVENT } from './clocks.js';
+export { PlantModel } from './plant-model.js';
+
+/** How the plant moves while its mode, its setpoints and the slot of the week stay as they are. */
 export interface Motion {
   /** By stock. */
   drifts: number[];
   /** By jump: its hazard rate. */
   jumpRates: number[];
+  /** By machine: the rate at which it really works. */
+  rates: number[];
+  /** By stock: the demand that is lost in a time unit. Null if none is. */
+  lost: number[] | null;
 }
 
-export const NO_EVENT = -1;
-
-/** Names a jump's random stream. Changing a name changes every seeded result. */
-function streamNameOf({ stocks, machines }: Plant, { kind, index, interruption }: Jump): string {
-  if (kind === 'regime') return `regime ${stocks[index]!.name}`;
-  return `${interruption?.event ?? 'status'} ${machines[index]!.name}`;
-}
-
-/** What all runs of a plant share. */
-export class PlantModel {
-  readonly jumps: Jump[];
-  readonly keys: number[];
-  readonly floors: number[];
-  readonly ceilings: number[];
-  /** Whether any stock can run empty or full. */
-  readonly hasLimits: boolean;
-
-  constructor(
-    readonly plant: Plant,
-    readonly realism: Realism = {},
-  ) {
-    this.jumps = jumpsOf(plant);
-    this.keys = this.jumps.map((jump) => keyOf(streamNameOf(plant, jump)));
-    this.floors = plant.stocks.map(floorOf);
-    this.ceilings = plant.stocks.map(ceilingOf);
-    this.hasLimits = [...this.floors, ...this.ceilings].some(Number.isFinite);
-  }
-}
+export const NO_MOTION: Motion = { drifts: [], jumpRates: [], rates: [], lost: null };
 
 export class SimulatedPlant implements PlantState {
-  time = 0;
+  /** Since a Monday at 00:00. */
+  time: number;
   readonly plant: Plant;
+  /** The plant as it is at this time of the week, with no calendars. */
+  now: Plant;
+  /** Which of the model's `slots` it is, and when that ends; never, if there is only one. */
+  slot = 0;
+  slotEndsAt = Infinity;
   readonly levels: number[];
   readonly machines: MachineCondition[];
   readonly regimes: number[];
-  /**
-   * By jump: the cumulative hazard left until it next happens. That is used up at the jump's present rate, so
-   * a change of speed or of repair moves the event without a new random draw.
-   */
-  readonly #hazardLeft: number[];
-  readonly #streams: (Stream | undefined)[] = [];
-  /** By machine; null unless some have true Weibull lives. */
-  readonly #ageing: (Ageing | null)[] | null;
+  readonly #clocks: Clocks;
+  /** The whole weeks that have passed. Slots are counted, as a large time has too few digits to find them by. */
+  #weeks = 0;
 
+  /** Lives and repairs with a spread start at their beginning, unless the plant is found `isUnderWay`. */
   constructor(
     readonly model: PlantModel,
-    private readonly random: RandomStreams,
+    random: RandomStreams,
     start: PlantState,
+    isUnderWay = false,
   ) {
-    const { plant, jumps, realism } = model;
-    this.plant = plant;
+    this.plant = this.now = model.plant;
+    this.time = start.time ?? 0;
     this.levels = [...start.levels];
-    this.machines = start.machines.map(({ status, wear }) => ({ status, wear }));
+    this.machines = start.machines.map(({ status, wear, failure }) =>
+      failure ? { status, wear, failure } : { status, wear },
+    );
     this.regimes = [...start.regimes];
-    this.#hazardLeft = jumps.map((_, jump) => this.#draw(jump));
-    this.#ageing =
-      realism.lifetimes === 'weibull'
-        ? plant.machines.map(
-            ({ wear }, machine) => wear && new Ageing(wear, this.machines[machine]!.wear),
-          )
-        : null;
+    this.#clocks = new Clocks(model, random, this.machines, isUnderWay);
+    this.setTime(this.time);
   }
 
-  #draw(jump: number): number {
-    const { keys, realism } = this.model;
-    // Each state of a machine has a stream of its own, so that its n-th repair is as long under every policy.
-    const own = jump < this.machines.length ? rankOf(this.machines[jump]!.status) : 0;
-    const stream = (this.#streams[MACHINE_STATUSES.length * jump + own] ??= this.random.streamFor(
-      keys[jump]! + own,
-    ));
-    if ((realism.repairs ?? 'exponential') === 'exponential' || this.eventOf(jump) !== 'repaired')
-      return stream.exponential();
-    return realism.repairs === 'fixed'
-      ? 1
-      : stream.lognormal(realism.repairSpread ?? DEFAULT_REPAIR_SPREAD);
+  /** Puts the plant's clock forward or back, with no time passing for the machines and stocks. */
+  setTime(time: number): void {
+    const { plant, slots } = this.model;
+    const slot = slots.length > 1 ? stretchAt(plant, slots, time) : 0;
+    const week = weekOf(plant);
+    this.time = time;
+    this.#weeks = Math.round((time - (slots[slot]! + (slots[slot + 1] ?? week)) / 2) / week);
+    this.#enter(slot);
+  }
+
+  #enter(slot: number): void {
+    const { plant, slots, plantsBySlot } = this.model;
+    const week = weekOf(plant);
+    this.slot = slot;
+    this.now = plantsBySlot[slot]!;
+    if (slots.length > 1) this.slotEndsAt = this.#weeks * week + (slots[slot + 1] ?? week);
+  }
+
+  /** The time of the week at which the present slot began. A policy decides by it as it would by `time`. */
+  get slotStart(): number {
+    return this.model.slots[this.slot]!;
   }
 
   /** What a jump would now do to its machine; undefined for a change of regime. */
@@ -113,29 +90,41 @@ export class SimulatedPlant implements PlantState {
 
   /** What machines would do at these setpoints, if their stocks let them. */
   ratesAt(setpoints: number[]): number[] {
-    return this.plant.machines.map((machine, index) =>
-      produces(this.machines[index]!.status) ? Math.min(setpoints[index]!, topRate(machine)) : 0,
+    return this.now.machines.map((machine, index) =>
+      produces(this.machines[index]!.status) ? allowedRate(machine, setpoints[index]!) : 0,
     );
   }
 
-  /** The motion at these rates. A full stock does not rise: inflow that does not fit is lost. */
+  /**
+   * The motion at these rates. Inflow that does not fit into a full stock is lost, and so is demand that finds a
+   * stock with a `lost_sale_cost` empty. `upkeep` must be `withinCrews`.
+   */
   motionUnder(running: Running, upkeep: number[]): Motion {
-    const { plant } = this;
-    return {
-      drifts: this.levels.map((level, stock) =>
-        Math.min(
-          driftOf(plant, stock, this.regimes, running.rates),
-          level < this.model.ceilings[stock]! ? Infinity : 0,
-        ),
+    const { now, levels } = this;
+    const drifts = levels.map((level, stock) =>
+      Math.min(
+        driftOf(now, stock, this.regimes, running.rates),
+        level < this.model.ceilings[stock]! ? Infinity : 0,
       ),
-      jumpRates: this.model.jumps.map((jump) => jumpRate(plant, this, jump, running, upkeep)),
-    };
+    );
+    let lost: number[] | null = null;
+    for (let stock = 0; stock < levels.length; stock++) {
+      if (levels[stock]! > 0 || drifts[stock]! >= 0) continue;
+      if (now.stocks[stock]!.lostSaleCost === undefined) continue;
+      (lost ??= levels.map(() => 0))[stock] = -drifts[stock]!;
+      drifts[stock] = 0;
+    }
+    const jumpRates = this.model.jumps.map((jump) => jumpRate(now, this, jump, running, upkeep));
+    return { drifts, jumpRates, rates: running.rates, lost };
   }
 
-  /** The time until some stock runs empty or full. A stock that is already at the limit does not count. */
+  /**
+   * The longest that a motion can last: until some stock runs empty or full, or the slot of the week ends. A stock that
+   * is already at the limit does not count.
+   */
   timeToLimit({ drifts }: Motion): number {
     const { floors, ceilings, hasLimits } = this.model;
-    let soonest = Infinity;
+    let soonest = this.slotEndsAt - this.time;
     for (let stock = 0; hasLimits && stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
       const room = (drift > 0 ? ceilings[stock]! : floors[stock]!) - this.levels[stock]!;
@@ -144,34 +133,15 @@ export class SimulatedPlant implements PlantState {
     return soonest;
   }
 
-  #ageingOf(jump: number): Ageing | null {
-    return this.#ageing !== null && this.eventOf(jump) === 'failure' ? this.#ageing[jump]! : null;
-  }
-
   /**
-   * Moves on by `duration`, or to the first jump before that. Returns that jump or `NO_EVENT`; the caller
-   * must `take` it.
+   * Moves on by `duration`, which is at most `timeToLimit`, or to the first jump before that. Returns that jump or
+   * `NO_EVENT`; the caller must `take` it.
    */
-  advance({ drifts, jumpRates }: Motion, duration: number): number {
-    const hazardLeft = this.#hazardLeft;
-    let due = NO_EVENT;
-    let elapsed = duration;
-    for (let jump = 0; jump < hazardLeft.length; jump++) {
-      const ageing = this.#ageingOf(jump);
-      const wait = ageing
-        ? ageing.timeToAccumulate(hazardLeft[jump]!, jumpRates[jump]!)
-        : hazardLeft[jump]! / jumpRates[jump]!;
-      if (wait < elapsed) {
-        elapsed = wait;
-        due = jump;
-      }
-    }
-    for (let jump = 0; jump < hazardLeft.length; jump++) {
-      const ageing = this.#ageingOf(jump);
-      const used = ageing ? ageing.runFor(elapsed, jumpRates[jump]!) : jumpRates[jump]! * elapsed;
-      hazardLeft[jump] = used < hazardLeft[jump]! ? hazardLeft[jump]! - used : 0;
-    }
+  advance({ drifts, jumpRates, rates }: Motion, duration: number): number {
+    const elapsed = this.#clocks.run(jumpRates, duration, this.now.machines, rates);
+    const endsSlot = elapsed >= this.slotEndsAt - this.time;
     this.time += elapsed;
+    if (endsSlot || this.time >= this.slotEndsAt) this.#turn();
     const { floors, ceilings, hasLimits } = this.model;
     for (let stock = 0; stock < drifts.length; stock++) {
       const drift = drifts[stock]!;
@@ -181,33 +151,40 @@ export class SimulatedPlant implements PlantState {
         hasLimits && drift !== 0 && (limit - this.levels[stock]!) / drift <= elapsed;
       this.levels[stock] = isAtLimit ? limit : this.levels[stock]! + drift * elapsed;
     }
-    return due;
+    return this.#clocks.due;
+  }
+
+  #turn(): void {
+    this.time = this.slotEndsAt;
+    const next = (this.slot + 1) % this.model.slots.length;
+    if (next === 0) this.#weeks++;
+    this.#enter(next);
   }
 
   hazardsLeft(): number[] {
-    return [...this.#hazardLeft];
+    return [...this.#clocks.left];
   }
 
   /**
-   * Repeats the last `period`, before which `hazardsLeft` were `earlier`, as often as fits before the next jump
-   * and before `end`. Returns how often. Under Weibull lives no two periods use up the same hazard.
+   * Repeats the last `period`, before which `hazardsLeft` were `earlier`, as often as fits before the next jump,
+   * the end of the slot and `end`. Returns how often.
    */
   repeatSince(earlier: number[], period: number, end: number): number {
-    if (this.#ageing) return 0;
-    const used = this.#hazardLeft.map((left, jump) => earlier[jump]! - left);
-    const fitting = used.map((own, jump) => (own > 0 ? this.#hazardLeft[jump]! / own : Infinity));
-    const times = Math.floor(Math.min((end - this.time) / period, ...fitting));
-    used.forEach(
-      (own, jump) => (this.#hazardLeft[jump] = Math.max(0, this.#hazardLeft[jump]! - times * own)),
+    if (!this.#clocks.isSteady) return 0;
+    const { left } = this.#clocks;
+    const used = left.map((own, jump) => earlier[jump]! - own);
+    const fitting = used.map((own, jump) => (own > 0 ? left[jump]! / own : Infinity));
+    const times = Math.floor(
+      Math.min((Math.min(end, this.slotEndsAt) - this.time) / period, ...fitting),
     );
-    this.time += times * period;
+    used.forEach((own, jump) => (left[jump] = Math.max(0, left[jump]! - times * own)));
+    this.time = Math.min(this.time + times * period, this.slotEndsAt);
     return times;
   }
 
   take(jump: number): Transition | null {
     const transition = applyJump(this.plant, this, this.model.jumps[jump]!);
-    this.#hazardLeft[jump] = this.#draw(jump);
-    this.#ageingOf(jump)?.comeUp(this.machines[jump]!.wear);
+    this.#clocks.restart(jump, transition);
     return transition;
   }
 }

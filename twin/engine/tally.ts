@@ -12,11 +12,11 @@ export interface Tally {
   owed: number[];
   demanded: number[];
   filled: number[];
-  /** By machine: its time up, its failures, and the changes of its setpoint. */
+  /** By machine: its time up while open, its failures, and the changes of its setpoint. */
   upTime: number[];
   failures: number[];
   changes: number[];
-  /** What the machines' transitions cost, in the order of `COST_PARTS`. */
+  /** What was paid other than for the stocks' levels, in the order of `COST_PARTS`. */
   paid: number[];
   regimeChanges: number;
 }

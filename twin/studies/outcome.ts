@@ -1,7 +1,8 @@
 // Combines a policy's replications into estimates.
-import type { Plant } from '../../model/plant/plant.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
+import { machineOverWeek } from '../../model/plant/week.js';
 import { clamp, sum } from '../../model/support/numbers.js';
-import { COST_PARTS } from '../engine/cost-meter.js';
+import { COST_PARTS, costPartsOf, type CostPart } from '../engine/cost-meter.js';
 import { sumOfTallies } from '../engine/tally.js';
 import type { Replication } from './replication.js';
 
@@ -26,10 +27,13 @@ export interface Outcome {
    * What the first policy saves against this policy, paired on the same failures; null for the first policy.
    */
   saving: Estimate | null;
-  split: Record<(typeof COST_PARTS)[number], number>;
+  /** Items, starts and lost sales are listed only for a plant that has them. */
+  split: Record<'holding' | 'backlog' | 'repair' | 'maintenance', number> &
+    Partial<Record<CostPart, number>>;
   /** The share of the demand that is met from stock at once. */
   fillRate: number;
   stocks: Record<string, { meanStock: number; meanBacklog: number }>;
+  /** `availability` is a share of the time that the machine is open. */
   machines: Record<string, { availability: number; failureRate: number; changeRate: number }>;
 }
 
@@ -38,6 +42,10 @@ export function estimateOf(values: number[]): Estimate {
   const mean = sum(values) / values.length;
   const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) };
+}
+
+function openShareOf(machine: Machine): number {
+  return 1 - sum(machineOverWeek(machine).map(({ form, share }) => (form.isClosed ? share : 0)));
 }
 
 export function outcomeOf(
@@ -51,9 +59,8 @@ export function outcomeOf(
   const { time } = tally;
   // A control variate can take a figure that is close to a bound just past it.
   const perTime = (total: number): number => Math.max(0, total / time);
-  const [holding, backlog, repair, maintenance] = COST_PARTS.map((_, part) =>
-    Math.max(0, sum(own.map(({ costs }) => costs[part]!)) / own.length),
-  ) as [number, number, number, number];
+  const meanCostOf = (part: CostPart): number =>
+    Math.max(0, sum(own.map(({ costs }) => costs[COST_PARTS.indexOf(part)]!)) / own.length);
   return {
     policy,
     cost: estimateOf(totals),
@@ -61,7 +68,9 @@ export function outcomeOf(
       own === first
         ? null
         : estimateOf(totals.map((total, index) => total - sum(first[index]!.costs))),
-    split: { holding, backlog, repair, maintenance },
+    split: Object.fromEntries(
+      costPartsOf(plant).map((part) => [part, meanCostOf(part)]),
+    ) as Outcome['split'],
     fillRate: sum(tally.demanded) > 0 ? clamp(sum(tally.filled) / sum(tally.demanded), 0, 1) : 1,
     stocks: Object.fromEntries(
       plant.stocks.map(({ name }, stock) => [
@@ -70,10 +79,10 @@ export function outcomeOf(
       ]),
     ),
     machines: Object.fromEntries(
-      plant.machines.map(({ name }, machine) => [
-        name,
+      plant.machines.map((stated, machine) => [
+        stated.name,
         {
-          availability: perTime(tally.upTime[machine]!),
+          availability: perTime(tally.upTime[machine]!) / openShareOf(stated),
           failureRate: perTime(tally.failures[machine]!),
           changeRate: perTime(tally.changes[machine]!),
         },

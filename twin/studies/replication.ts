@@ -4,6 +4,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { sum } from '../../model/support/numbers.js';
 import { Scenario } from '../drivers/scenario.js';
+import { COST_PARTS } from '../engine/cost-meter.js';
 import { RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
 import type { Run } from '../engine/run.js';
@@ -55,7 +56,7 @@ function discountedByStretches(
   runs: number,
 ): { costs: number[]; steps: number } {
   const length = 1 / scenario.model.plant.discount!;
-  const costs = [0, 0, 0, 0];
+  const costs = COST_PARTS.map(() => 0);
   let steps = 0;
   for (let number = 0; number < runs; number++) {
     const run = scenario.start(randomOf(number));
@@ -89,10 +90,15 @@ function replicate(
   number: number,
 ): Replication {
   const { plant } = scenario.model;
-  // A long-run average does not depend on the initial levels, and levels of 0 need the shortest warm-up.
+  // A long-run average does not depend on the initial levels, and levels of 0 need the shortest warm-up. Nor
+  // should it depend on machines with fixed lives all being new at once.
   const isMetered = plant.discount !== null && shortRuns === 0;
   const levels = isMetered ? scenario.initial.levels : plant.stocks.map(() => 0);
-  const run = scenario.start(new RandomStreams(seed, number, -1), { ...scenario.initial, levels });
+  const run = scenario.start(
+    new RandomStreams(seed, number, -1),
+    { ...scenario.initial, levels },
+    !isMetered,
+  );
   const meter = isMetered ? run.meterCost() : null;
   run.runUntil(WARM_UP * horizon);
   const halves = [tallyUntil(run, horizon / 2), tallyUntil(run, horizon)];

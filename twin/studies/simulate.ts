@@ -142,11 +142,14 @@ export function checkedPrecision(precision = DEFAULT_PRECISION): number {
 
 /** Checks the options of realism, and returns only those, as plain data that can be sent to a thread. */
 export function checkedRealism(plant: Plant, options: Realism): Realism {
-  const { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual } =
-    options;
+  const { lifetimes, repairs, repairSpread, closedLoop, inferFailures } = options;
+  const { wholeParts, sample, delay, noise, actual } = options;
   checkRealism(plant, options);
   refuseEndlessDetail(actual ?? plant, options);
-  return { lifetimes, repairs, repairSpread, closedLoop, wholeParts, sample, delay, noise, actual };
+  return {
+    ...{ lifetimes, repairs, repairSpread, closedLoop, inferFailures },
+    ...{ wholeParts, sample, delay, noise, actual },
+  };
 }
 
 /**

@@ -1,12 +1,14 @@
 // The motions that a policy's tables give. They are computed once for all runs, and only for the modes that
 // runs reach.
-import { produces, upkeepChoices } from '../../../model/plant/automaton.js';
+import { upkeepChoices } from '../../../model/plant/automaton.js';
+import { withinCrews } from '../../../model/plant/crews.js';
 import { limitToFlow } from '../../../model/plant/flow-limits.js';
-import { jumpRate, jumpsOf, type Jump } from '../../../model/plant/jumps.js';
+import { jumpRate, jumpsOf, transitionOf, type Jump } from '../../../model/plant/jumps.js';
 import { ModeSpace } from '../../../model/plant/mode-space.js';
 import type { Mode } from '../../../model/plant/modes.js';
 import { ceilingOf, driftOf, floorOf } from '../../../model/plant/physics.js';
 import type { Plant } from '../../../model/plant/plant.js';
+import { plantAt } from '../../../model/plant/week.js';
 import { choiceAheadIn, SegmentEnd } from '../../../model/policy/tables/ahead.js';
 import { tableIn } from '../../../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
@@ -28,7 +30,12 @@ export class ModeMotions {
   readonly #segmentEnd = new SegmentEnd();
   /** For each machine that has a choice of upkeep. */
   readonly #upkeep: { machine: number; regions: Regions; count: number }[];
+  /** The plant in the mode's slot of the week. */
+  readonly #now: Plant;
   readonly #jumps: Jump[];
+  /** The first stock's floor if demand is lost there, and a cache of what becomes of each motion that pushes against it. */
+  readonly #lossLevel: number;
+  readonly #onFloor = new WeakMap<TableMotion, TableMotion>();
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
   /** A cache by motion, then by all machines' upkeep encoded as one number. */
@@ -43,7 +50,8 @@ export class ModeMotions {
     private readonly table: Table,
   ) {
     const { axes } = policy;
-    const plant = surrogate ?? policy.plant;
+    const plant = (this.#now = plantAt(surrogate ?? policy.plant, mode));
+    this.#lossLevel = plant.stocks[axes[0]!.stock]!.lostSaleCost === undefined ? -Infinity : 0;
     const none = plant.machines.map(() => 0);
     this.#chosenUpkeep = [...none];
     this.#jumps = jumpsOf(plant);
@@ -53,8 +61,8 @@ export class ModeMotions {
       const [along = 0, across = 0] = axes.map(({ stock }) =>
         driftOf(plant, stock, mode.regimes, action.rates),
       );
-      const failureRates = mode.machines.map(({ status }, machine) =>
-        produces(status) ? jumpRate(plant, mode, this.#jumps[machine]!, action, none) : 0,
+      const failureRates = this.#jumps.map((jump) =>
+        this.#isFailure(jump) ? jumpRate(plant, mode, jump, action, none) : 0,
       );
       return { along, across, rates: action.rates, failureRates };
     });
@@ -75,8 +83,14 @@ export class ModeMotions {
     const levels = [table.rates, ...table.upkeep].flatMap(
       (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
     );
-    this.breakpoints = Float64Array.from(new Set(levels)).sort();
+    this.breakpoints = Float64Array.from(new Set([...levels, this.#lossLevel]))
+      .filter(Number.isFinite)
+      .sort();
     this.segments = Array.from({ length: 2 * this.breakpoints.length + 1 }, () => undefined);
+  }
+
+  #isFailure(jump: Jump): boolean {
+    return transitionOf(this.mode, jump)?.event === 'failure';
   }
 
   /** The motions at these levels. A surrogate's rough table does not itself heed empty and full stocks. */
@@ -98,7 +112,8 @@ export class ModeMotions {
   }
 
   /** The segment from these levels to where the rates, or any machine's upkeep, next change. */
-  segmentFrom(first: number, second: number, motion: TableMotion): Segment {
+  segmentFrom(first: number, second: number, free: TableMotion): Segment {
+    const motion = first <= this.#lossLevel && free.along < 0 ? this.#heldOnFloor(free) : free;
     const end = this.#segmentEnd;
     let key = 0;
     end.clear(motion);
@@ -111,7 +126,7 @@ export class ModeMotions {
     }
     let byUpkeep = this.#dynamics.get(motion);
     if (!byUpkeep) this.#dynamics.set(motion, (byUpkeep = []));
-    const dynamics = (byUpkeep[key] ??= this.#dynamicsOf(motion, [...this.#chosenUpkeep]));
+    const dynamics = (byUpkeep[key] ??= this.#dynamicsOf(motion, motion.along - free.along));
     return {
       motion: dynamics.motion,
       setpoints: motion.rates,
@@ -120,19 +135,30 @@ export class ModeMotions {
     };
   }
 
+  #heldOnFloor(free: TableMotion): TableMotion {
+    let held = this.#onFloor.get(free);
+    if (!held) this.#onFloor.set(free, (held = { ...free, along: 0 }));
+    return held;
+  }
+
   #byStock(ofFirst: number, ofSecond: number): number[] {
     const { axes } = this.policy;
     if (axes.length === 1) return [ofFirst];
     return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
   }
 
-  #dynamicsOf(motion: TableMotion, upkeep: number[]): Dynamics {
-    const jumpRates = this.#jumps.map((jump) =>
-      jump.kind === 'end' && produces(this.mode.machines[jump.index]!.status)
-        ? motion.failureRates[jump.index]!
-        : jumpRate(this.surrogate ?? this.policy.plant, this.mode, jump, this.#anyAction, upkeep),
+  #dynamicsOf({ along, across, rates, failureRates }: TableMotion, lost: number): Dynamics {
+    const upkeep = withinCrews(this.#now, this.mode, [...this.#chosenUpkeep]);
+    const jumpRates = this.#jumps.map((jump, number) =>
+      this.#isFailure(jump)
+        ? failureRates[number]!
+        : jumpRate(this.#now, this.mode, jump, this.#anyAction, upkeep),
     );
-    return { motion: { drifts: this.#byStock(motion.along, motion.across), jumpRates }, upkeep };
+    const drifts = this.#byStock(along, across);
+    return {
+      motion: { drifts, jumpRates, rates, lost: lost > 0 ? this.#byStock(lost, 0) : null },
+      upkeep,
+    };
   }
 }
 
@@ -146,22 +172,28 @@ export class MotionCache {
 
   constructor(
     readonly policy: Policy,
+    private readonly slots: number[],
     private readonly surrogate?: Plant,
   ) {
     this.#space = new ModeSpace(policy.plant);
   }
 
-  motionsIn(mode: Mode): ModeMotions {
-    const index = this.#space.indexOf(mode);
+  motionsIn(mode: Mode, slot: number): ModeMotions {
+    const index = this.#space.indexOf(mode) * this.slots.length + slot;
     return this.#byMode[index] ?? this.#add(index);
   }
 
   #add(index: number): ModeMotions {
     if (++this.#count % MOST_MODES === 0) this.#byMode = [];
-    const mode = this.#space.modeAt(index);
-    const { policy, surrogate } = this;
+    const { policy, slots, surrogate } = this;
+    const mode = {
+      ...this.#space.modeAt(Math.floor(index / slots.length)),
+      time: slots[index % slots.length],
+    };
     const solved = tableIn(policy, mode);
-    const table = surrogate ? roughTable(solved, policy.plant, surrogate) : solved;
+    const table = surrogate
+      ? roughTable(solved, plantAt(policy.plant, mode), plantAt(surrogate, mode))
+      : solved;
     return (this.#byMode[index] = new ModeMotions(policy, surrogate, mode, table));
   }
 }

@@ -18,7 +18,7 @@ class OneStockNavigator implements Navigator {
     private readonly cache: MotionCache,
     private readonly twin: SimulatedPlant,
   ) {
-    this.#inMode = cache.motionsIn(twin);
+    this.#inMode = cache.motionsIn(twin, twin.slot);
   }
 
   segment(): Segment {
@@ -32,7 +32,7 @@ class OneStockNavigator implements Navigator {
   }
 
   jumped(): void {
-    this.#inMode = this.cache.motionsIn(this.twin);
+    this.#inMode = this.cache.motionsIn(this.twin, this.twin.slot);
   }
 }
 
@@ -45,9 +45,9 @@ class TwoStockNavigator implements Navigator {
     private readonly cache: MotionCache,
     private readonly twin: SimulatedPlant,
   ) {
-    this.#inMode = cache.motionsIn(twin);
+    this.#inMode = cache.motionsIn(twin, twin.slot);
     this.#motion = this.#inMode.motions[0]!;
-    this.#zenoGuard = new ZenoGuard(cache.policy.axes, twin.machines.length);
+    this.#zenoGuard = new ZenoGuard(cache.policy.axes, this.#motion);
   }
 
   segment(): Segment {
@@ -64,17 +64,18 @@ class TwoStockNavigator implements Navigator {
   }
 
   jumped(): void {
-    this.#inMode = this.cache.motionsIn(this.twin);
+    this.#inMode = this.cache.motionsIn(this.twin, this.twin.slot);
     this.#zenoGuard.restart();
   }
 }
 
-/** Makes a navigator for each run. All share one cache. */
+/** Makes a navigator for each run. All share one cache. `slots` are those of the runs' `PlantModel`. */
 export function tableNavigators(
   policy: Policy,
+  slots: number[],
   surrogate?: Plant,
 ): (twin: SimulatedPlant) => Navigator {
-  const cache = new MotionCache(policy, surrogate);
+  const cache = new MotionCache(policy, slots, surrogate);
   const Kind = policy.axes.length === 1 ? OneStockNavigator : TwoStockNavigator;
   return (twin) => new Kind(cache, twin);
 }

@@ -9,7 +9,7 @@ import { zoneAt, type Line, type Regions } from '../../../model/policy/tables/re
 export interface TableMotion extends Heading {
   /** By machine. */
   rates: number[];
-  /** By machine; 0 for a machine that is not up. */
+  /** By jump; 0 for a jump that is no failure, and so does not depend on the rates. */
   failureRates: number[];
 }
 
@@ -22,9 +22,7 @@ function mixOf(rising: TableMotion, falling: TableMotion, axis: 'along' | 'acros
     along: axis === 'along' ? 0 : mix(rising.along, falling.along),
     across: axis === 'across' ? 0 : mix(rising.across, falling.across),
     rates: rising.rates.map((rate, machine) => mix(rate, falling.rates[machine]!)),
-    failureRates: rising.failureRates.map((rate, machine) =>
-      mix(rate, falling.failureRates[machine]!),
-    ),
+    failureRates: rising.failureRates.map((rate, jump) => mix(rate, falling.failureRates[jump]!)),
   };
 }
 

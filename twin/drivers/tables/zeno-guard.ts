@@ -25,10 +25,10 @@ export class ZenoGuard {
 
   constructor(
     private readonly axes: Axis[],
-    machineCount: number,
+    { rates, failureRates }: TableMotion,
   ) {
-    this.#hazards = Array.from({ length: machineCount }, () => 0);
-    this.#worked = [...this.#hazards];
+    this.#hazards = failureRates.map(() => 0);
+    this.#worked = rates.map(() => 0);
   }
 
   restart(): void {
@@ -51,10 +51,10 @@ export class ZenoGuard {
       this.#displacement[axis]! += move;
       this.#pathLength[axis]! += Math.abs(move);
     }
-    for (let machine = 0; machine < failureRates.length; machine++) {
-      this.#hazards[machine]! += duration * failureRates[machine]!;
+    for (let jump = 0; jump < failureRates.length; jump++)
+      this.#hazards[jump]! += duration * failureRates[jump]!;
+    for (let machine = 0; machine < rates.length; machine++)
       this.#worked[machine]! += duration * rates[machine]!;
-    }
     if (++this.#segments < SEGMENTS_WATCHED) return;
 
     const circles = this.axes.every(({ stock, step }, axis) => {
