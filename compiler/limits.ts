@@ -1,5 +1,6 @@
 // How large a plant may be. Sizes are worked out, and refused, before anything is allocated.
-import { produces, statusesOf, upkeepChoices, wearLevels } from '../model/plant/automaton.js';
+import { produces, situationsOf, upkeepChoices, wearLevels } from '../model/plant/automaton.js';
+import { failsWithRate } from '../model/plant/failures.js';
 import { lumpedSpaceOf, ModeSpace } from '../model/plant/mode-space.js';
 import type { Machine, Plant } from '../model/plant/plant.js';
 import type { PlantProblem } from '../model/plant/problems.js';
@@ -16,10 +17,15 @@ export const MAX_STATES = 12_000_000;
  */
 const MOST_NUMBERED = 1e15;
 
-/** A machine's states and wear levels, times what can be chosen in each. */
+/** A machine's situations and wear levels, times what can be chosen in each. */
 function settingsOf(machine: Machine): number {
-  const choices = statusesOf(machine).map(
-    (status) => (produces(status) ? machine.speeds.length : 1) * upkeepChoices(machine, { status }),
+  // A stop is a choice of its own for a machine that has a least rate, or that pays or risks something for each item.
+  const stops =
+    machine.minRate || machine.itemCost || machine.during || failsWithRate(machine) ? 1 : 0;
+  const choices = situationsOf(machine).map(
+    (situation) =>
+      (produces(situation.status) ? machine.speeds.length + stops : 1) *
+      upkeepChoices(machine, situation),
   );
   return wearLevels(machine) * sum(choices);
 }

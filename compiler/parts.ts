@@ -1,9 +1,10 @@
-// Two stocks that no machine links are two plants. Each is solved alone, on a grid of its own scale, and their
+// Two stocks that no machine or crew links are two plants. Each is solved alone, on a grid of its own scale, and their
 // tables are joined.
+import { crewsOf, type CrewDuty } from '../model/plant/crews.js';
 import { controlledStockOf, flowsOf, withStocksRenumbered } from '../model/plant/flows.js';
-import { lumpedSpaceOf } from '../model/plant/mode-space.js';
+
 import type { Plant } from '../model/plant/plant.js';
-import { tableIn } from '../model/policy/tables/mode-tables.js';
+import { modesOfTables, tableIn } from '../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../model/policy/tables/policy.js';
 import type { Line, Regions } from '../model/policy/tables/regions.js';
 import { roundToDigits, sum } from '../model/support/numbers.js';
@@ -21,6 +22,9 @@ export interface Part {
 export function partsOf(plant: Plant): [Part, Part] | null {
   if (plant.stocks.length !== 2 || plant.machines.some((machine) => flowsOf(machine).length > 1))
     return null;
+  const stocksServed = ({ machines }: CrewDuty): number =>
+    new Set(machines.map((machine) => controlledStockOf(plant.machines[machine]!))).size;
+  if (crewsOf(plant).some((duty) => stocksServed(duty) > 1)) return null;
   const partWith = (stock: number): Part => {
     const machines = [...plant.machines.keys()].filter(
       (machine) => controlledStockOf(plant.machines[machine]!) === stock,
@@ -84,22 +88,31 @@ function joinedTable(parts: [Part, Part], [first, second]: [Table, Table]): Tabl
 
 /** The whole plant's policy, from the policies of its `parts`. */
 export function joinedPolicy(plant: Plant, parts: [Part, Part], policies: Policy[]): Policy {
-  const tables = lumpedSpaceOf(plant)
-    .all()
-    .map((mode) => {
-      const own = parts.map(({ machines, stock }, part) =>
-        tableIn(policies[part]!, {
-          machines: machines.map((machine) => mode.machines[machine]!),
-          regimes: [mode.regimes[stock]!],
-        }),
-      );
-      return joinedTable(parts, own as [Table, Table]);
-    });
+  const starts = [...new Set(policies.flatMap((policy) => policy.slots ?? []))].sort(
+    (a, b) => a - b,
+  );
+  const week = starts.length > 0 ? { slots: starts } : {};
+  const implied = plant.stocks.map(
+    (_, stock) =>
+      policies[parts.findIndex((part) => part.stock === stock)]!.impliedBacklogCosts?.[0] ?? null,
+  );
+  const tables = modesOfTables({ plant, ...week }).map((mode) => {
+    const own = parts.map(({ machines, stock }, part) =>
+      tableIn(policies[part]!, {
+        machines: machines.map((machine) => mode.machines[machine]!),
+        regimes: [mode.regimes[stock]!],
+        time: mode.time,
+      }),
+    );
+    return joinedTable(parts, own as [Table, Table]);
+  });
   return {
     plant,
     cost: roundToDigits(sum(policies.map(({ cost }) => cost)), COST_DIGITS),
     error: roundToDigits(sum(policies.map(({ error }) => error)), 2),
     axes: policies.map(({ axes }, part) => ({ ...axes[0]!, stock: parts[part]!.stock })),
+    ...week,
+    ...(implied.some((cost) => cost !== null) ? { impliedBacklogCosts: implied } : {}),
     tables,
   };
 }

@@ -1,7 +1,7 @@
 // `planning: per_level` solves each wear level alone, as if it lasted for ever.
 import { firstWearToMaintain, wearLevels } from '../model/plant/automaton.js';
-import { failureRateAt } from '../model/plant/physics.js';
 import type { Machine, Plant } from '../model/plant/plant.js';
+import { meanLives } from '../model/plant/wear.js';
 
 export function isPlannedPerLevel({ wear }: Machine): boolean {
   return wear?.planning === 'per_level';
@@ -26,8 +26,7 @@ export function frozenAt(plant: Plant, wears: number[]): Plant {
     if (!isPlannedPerLevel(machine)) return machine;
     const speeds = machine.speeds.map((speed) => ({
       ...speed,
-      failureRate: failureRateAt(machine, speed.upTo, wears[index]!),
-      failureFactor: 1,
+      failureRate: speed.failureRate ?? 1 / meanLives(machine.wear!)[wears[index]! - 1]!,
     }));
     const frozen = { ...machine, speeds, wear: null };
     // The frozen machine counts as at level 1, so a `fromWear` that is kept bars every request.

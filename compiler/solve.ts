@@ -2,7 +2,8 @@
 import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import type { Plant } from '../model/plant/plant.js';
 import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
-import type { Policy, Table } from '../model/policy/tables/policy.js';
+import { isWeekly, plantAt, stretchAt } from '../model/plant/week.js';
+import type { Axis, Policy, Table } from '../model/policy/tables/policy.js';
 import { tablesFit } from '../model/policy/tables/soundness.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { largest, sum } from '../model/support/numbers.js';
@@ -12,6 +13,7 @@ import { actionProblems } from './chain/action-limits.js';
 import type { FixedGrid } from './chain/grid.js';
 import { problemOf } from './chain/problem.js';
 import { NoConvergenceError } from './errors.js';
+import { hasFillRate, meetingFillRates } from './fill-rate.js';
 import { sizeProblems } from './limits.js';
 import { longDwellProblems } from './warnings/long-dwell.js';
 import { needlessMaintenanceProblems } from './warnings/needless-maintenance.js';
@@ -27,7 +29,9 @@ import {
 import { summaryOf, type LevelError } from './refinement/threshold-error.js';
 import { roughCostProblems } from './warnings/rough-cost.js';
 import { errorsThatMatter, unsettledLevelProblems } from './warnings/unsettled-levels.js';
-import { axesOf, costOf, tableMaker } from './thresholds/assemble-policy.js';
+import { solvedOnGrid, type Solved } from './solved.js';
+import { solveWeek } from './week/solve-week.js';
+import { weeklyProblems } from './week/limits.js';
 
 export interface SolveProgress extends GridProgress {
   /** Each stock that no machine links to another is a part, and with `planning: per_level` so is each wear level. They count from 1. */
@@ -63,36 +67,54 @@ const DEFAULT_TOLERANCE = 0.005;
  * that takes under half a minute.
  */
 const DEFAULT_MOST_WORK = 4e6;
+/** A fill rate changes with the first power of a threshold's error, and the cost only with its square. */
+const FILL_RATE_TOLERANCE = 0.001;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
 
 /** What keeps a checked plant from being solved, or from being solved well. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
-  const tooLarge = sizeProblems(plant);
+  const tooLarge = [...sizeProblems(plant), ...weeklyProblems(plant)].slice(0, 1);
   return tooLarge.length > 0
     ? tooLarge
     : [...feasibilityProblems(plant), ...actionProblems(plant), ...longDwellProblems(plant)];
 }
 
-/** Solves on a fixed grid, or refines to the tolerance. No machine of the plant may be planned per level. */
-export function solveGrid(
-  plant: Plant,
-  { tolerance: asked, grid = {} }: SolveOptions,
-  onGrid: OnGrid,
-): GridResult {
-  const tolerance = asked ?? DEFAULT_TOLERANCE;
+function toleranceOf({ tolerance = DEFAULT_TOLERANCE }: SolveOptions): number {
+  if (tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most) return tolerance;
+  throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
+}
 
-  if (!(tolerance >= TOLERANCES.least && tolerance <= TOLERANCES.most)) {
-    throw new HedgelineError('the tolerance must be from 0.0001% to 20%');
-  }
-
+/** Solves on a fixed grid, or refines to the tolerance. The plant is not weekly, and no machine is planned per level. */
+export function solveGrid(written: Plant, options: SolveOptions, onGrid: OnGrid): GridResult {
+  const { tolerance: asked, grid = {} } = options;
+  const [plant, tolerance] = [plantAt(written, {}), toleranceOf(options)];
   const problem = problemOf(plant, marginsOf(plant), { maySwing: !isFixed({ grid }) });
   const isLimited = asked === undefined && plant.stocks.length > 1;
   const mostStates = isLimited ? DEFAULT_MOST_WORK / problem.blockSize : Infinity;
   return isFixed({ grid })
     ? solveOnFixedGrid(problem, fixedPlans(problem, grid), onGrid)
     : solveToTolerance(problem, { tolerance, mostStates }, onGrid);
+}
+
+/** Solves a plant in which no machine is planned per level. `implied` is by stock, if any has a fill rate. */
+function solveLevel(
+  plant: Plant,
+  options: SolveOptions,
+  onGrid: OnGrid,
+): { solved: Solved; implied?: (number | null)[] } {
+  if (isWeekly(plant) && isFixed(options))
+    throw new HedgelineError('a plant with a calendar has no one grid; leave the grid out');
+  const solveFor = (priced: Plant, own = options): Solved =>
+    isWeekly(priced)
+      ? solveWeek(priced, toleranceOf(options), onGrid)
+      : solvedOnGrid(solveGrid(priced, own, onGrid));
+  if (!hasFillRate(plant)) return { solved: solveFor(plant) };
+  const isQuick = plant.stocks.length === 1 && options.tolerance === undefined;
+  return meetingFillRates(plant, (priced) =>
+    solveFor(priced, isQuick ? { ...options, tolerance: FILL_RATE_TOLERANCE } : options),
+  );
 }
 
 /** A policy with the figures of its solve. */
@@ -107,25 +129,38 @@ function solvePiece(
 ): Found {
   const modes = lumpedSpaceOf(plant).all();
 
-  const tables: Table[] = [];
+  /** By mode: the starts of its slots, and its table in each. Each wear level that is planned alone has its own. */
+  const byMode: { starts: number[]; tables: Table[] }[] = [];
   let head: Omit<Policy, 'tables'> | undefined;
   let states = 0;
   const levelErrors: LevelError[][] = [];
   for (const wears of levelCombinations(plant)) {
-    const result = solveGrid(frozenAt(plant, wears), options, nextGrids());
+    const { solved, implied } = solveLevel(frozenAt(plant, wears), options, nextGrids());
+    const axes: Axis[] = head?.axes ?? solved.axesOf(plant, stockCount);
     // The first solve has every machine new, as at the start, so it gives the policy's cost and axes.
-    head ??= { plant, ...costOf(result), axes: axesOf(plant, result, stockCount) };
-    const tableOf = tableMaker(plant, head.axes, result);
+    head ??= {
+      plant,
+      cost: solved.cost,
+      error: solved.error,
+      axes,
+      ...(implied ? { impliedBacklogCosts: implied } : {}),
+    };
+    const starts = solved.slots.map(({ from }) => from);
+    const makers = solved.slots.map(({ tablesOf }) => tablesOf(plant, axes));
     for (const [number, mode] of modes.entries()) {
       const isOwn = plant.machines.every(
         (machine, at) => !isPlannedPerLevel(machine) || mode.machines[at]!.wear === wears[at],
       );
-      if (isOwn) tables[number] = tableOf(mode);
+      if (isOwn) byMode[number] = { starts, tables: makers.map((tableOf) => tableOf(mode)) };
     }
-    states += result.finest.chain.stateCount;
-    levelErrors.push(result.levelErrors);
+    states += solved.states;
+    levelErrors.push(solved.levelErrors);
   }
-  const policy = { ...head!, tables };
+  const slots = [...new Set(byMode.flatMap(({ starts }) => starts))].sort((a, b) => a - b);
+  const tables = slots.flatMap((time) =>
+    byMode.map(({ starts, tables: own }) => own[stretchAt(plant, starts, time)]!),
+  );
+  const policy = { ...head!, ...(slots.length > 1 ? { slots } : {}), tables };
   // Tables that a saved policy may not have must not steer a machine either.
   if (!tablesFit(policy)) throw new NoConvergenceError('the thresholds are out of order');
   const met = errorsThatMatter(policy, levelErrors.flat());

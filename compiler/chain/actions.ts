@@ -1,70 +1,16 @@
-// The candidate actions in a mode. Once each machine's speed band is chosen, the failure rates are fixed and
-// only the drifts can vary. The Hamiltonian is linear in each drift on each side of 0. So the candidates are
+// The candidate actions in a mode. Once each machine's speed band is chosen, the drifts, failure rates and item
+// costs are linear in the rates, and so is the Hamiltonian on each side of a drift of 0. So the candidates are
 // the corners of each choice of bands, and the points at which one degree of freedom (a `Lever`) holds one
 // stock still, or two hold both stocks.
-import { produces } from '../../model/plant/automaton.js';
-import { effectOn, flowsOf } from '../../model/plant/flows.js';
+import { failureKindsOf } from '../../model/plant/failures.js';
+import { effectOn } from '../../model/plant/flows.js';
 import { meanOver } from '../../model/plant/jumps.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { driftOf, failureRateAt } from '../../model/plant/physics.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Action, Swing } from '../../model/policy/tables/policy.js';
 import { roundToDigits } from '../../model/support/numbers.js';
-
-interface Band {
-  /** The band's lower end. It is not part of the band, except for the lowest band's 0. */
-  above: number;
-  upTo: number;
-  /** The lowest rate in the band that is itself a candidate. */
-  least: number;
-}
-
-const STOPPED: Band = { above: 0, upTo: 0, least: 0 };
-
-function bandsOf({ speeds }: Machine): Band[] {
-  return speeds.map(({ upTo }, index) => ({
-    above: speeds[index - 1]?.upTo ?? 0,
-    upTo,
-    least: index === 0 ? 0 : upTo,
-  }));
-}
-
-/**
- * Every way to give each machine a band. Of two identical machines the earlier is never the slower, which
- * avoids ties.
- */
-function bandChoices(plant: Plant, mode: Mode): Band[][] {
-  const designs = plant.machines.map((machine, index) =>
-    JSON.stringify([mode.machines[index], { ...machine, name: '', minDwell: 0, fallback: null }]),
-  );
-  return plant.machines.reduce<Band[][]>(
-    (choices, machine, index) => {
-      const bands = produces(mode.machines[index]!.status) ? bandsOf(machine) : [STOPPED];
-      const lastIdentical = designs.slice(0, index).lastIndexOf(designs[index]!);
-      return choices.flatMap((chosen) =>
-        bands
-          .filter(({ upTo }) => upTo <= (chosen[lastIdentical]?.upTo ?? Infinity))
-          .map((band) => [...chosen, band]),
-      );
-    },
-    [[]],
-  );
-}
-
-/** Machines that move the stocks in the same direction are interchangeable within their bands. */
-export function groupsOf({ machines }: Plant, mode: Mode): number[][] {
-  const groups = new Map<string, number[]>();
-  machines.forEach((machine, index) => {
-    if (!produces(mode.machines[index]!.status)) return;
-    const flows = flowsOf(machine);
-    // With a single flow, its size does not change the direction.
-    const direction = JSON.stringify(
-      flows.length === 1 ? [flows[0]!.stock, Math.sign(flows[0]!.perItem)] : flows,
-    );
-    groups.set(direction, [...(groups.get(direction) ?? []), index]);
-  });
-  return [...groups.values()];
-}
+import { bandChoices, bandsOf, type Band } from './bands.js';
 
 /**
  * One degree of freedom. Either all machines of a group go the same share of the way through their
@@ -78,16 +24,18 @@ interface Lever {
 
 /**
  * Whether `low` and `high` are neighbours on the lower convex hull of the failure rate, so that no speed
- * between them fails less than their mix.
+ * between them fails less than their mix. With several kinds of failure, that depends on what each costs.
  */
 function isOnLowerHull(machine: Machine, wear: number, low: number, high: number): boolean {
+  if (machine.moreFailures) return true;
   const [atLow, atHigh] = [failureRateAt(machine, low, wear), failureRateAt(machine, high, wear)];
   return machine.speeds.every(
     ({ upTo }) =>
       upTo <= low ||
       upTo >= high ||
+      upTo < (machine.minRate ?? 0) ||
       failureRateAt(machine, upTo, wear) >=
-        atLow + ((atHigh - atLow) * (upTo - low)) / (high - low),
+        (1 - SAME_HAZARD) * (atLow + ((atHigh - atLow) * (upTo - low)) / (high - low)),
   );
 }
 
@@ -141,12 +89,20 @@ class Candidates {
     if (swings.every(({ machine }) => this.#swingPays(action, machine))) this.actions.push(action);
   }
 
-  #swingPays(action: Action, machine: number): boolean {
-    const failureRate = (rate: number): number =>
-      failureRateAt(this.plant.machines[machine]!, rate, this.mode.machines[machine]!.wear);
-    return meanOver(action, machine, failureRate) < failureRate(action.rates[machine]!);
+  /** Whether the machine cannot run steadily at its mean rate, or fails more if it does. */
+  #swingPays(action: Action, index: number): boolean {
+    const [machine, mean] = [this.plant.machines[index]!, action.rates[index]!];
+    if (mean < (machine.minRate ?? 0)) return true;
+    return failureKindsOf(machine).some((failure) => {
+      const hazard = (rate: number): number =>
+        failureRateAt(machine, rate, this.mode.machines[index]!.wear, failure);
+      return meanOver(action, index, hazard) < (1 - SAME_HAZARD) * hazard(mean);
+    });
   }
 }
+
+/** Hazards that differ by less than this share differ only by rounding. */
+const SAME_HAZARD = 1e-12;
 
 /** A lever this near to one of its ends is a corner, and a candidate already. */
 const END_SLACK = 1e-10;
@@ -169,12 +125,13 @@ function swingsFrom(
   bands: Band[],
   corner: number[],
 ): Lever[] {
-  return group.flatMap((machine) =>
-    plant.machines[machine]!.speeds.map(({ upTo }) => ({
-      machine,
-      low: corner[machine]!,
-      high: upTo,
-    }))
+  // A swing through a standstill would pay for a start each time.
+  const able = group.filter(
+    (machine) => corner[machine]! > 0 || !plant.machines[machine]!.startCost,
+  );
+  return able.flatMap((machine) =>
+    [...new Set(bandsOf(plant.machines[machine]!).flatMap(({ least, upTo }) => [least, upTo]))]
+      .map((high) => ({ machine, low: corner[machine]!, high }))
       .filter(
         ({ low, high }) =>
           high > bands[machine]!.upTo &&
@@ -185,7 +142,10 @@ function swingsFrom(
 }
 
 function cornersOf(groups: number[][], bands: Band[]): number[][] {
-  return groups.reduce(
+  const movable = groups.filter((group) =>
+    group.some((machine) => bands[machine]!.least < bands[machine]!.upTo),
+  );
+  return movable.reduce(
     (corners, group) =>
       corners.flatMap((corner) => [
         corner,
@@ -205,9 +165,8 @@ export function candidatesIn(
   dimensions: number,
   maySwing: boolean,
 ): Action[] {
-  const groups = groupsOf(plant, mode);
   const candidates = new Candidates(plant, mode, dimensions);
-  for (const bands of bandChoices(plant, mode)) {
+  for (const { bands, groups } of bandChoices(plant, mode)) {
     const steady = groups.map((group): Lever => ({
       group,
       moves: group.map((machine) => ({

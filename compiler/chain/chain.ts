@@ -40,6 +40,8 @@ export interface AxisPlan {
 }
 
 export interface GridAxis extends AxisPlan {
+  /** The part of `charges` that stands in for levels beyond the grid, and is no cost of the plant's. */
+  truncation: EdgeCharges;
   /** By level: 1/h toward each neighbour, and 0 at the ends. */
   perStepUp: Float64Array;
   perStepDown: Float64Array;
@@ -51,8 +53,8 @@ export interface GridAxis extends AxisPlan {
 }
 
 /**
- * An end of the grid that is the stock's own floor or capacity has no charge: only surplus inflow is lost
- * there.
+ * An end of the grid that is the stock's own floor or capacity has no charge but for the sales that are
+ * lost there.
  */
 function gridAxisOf(
   stock: Stock | null,
@@ -73,11 +75,12 @@ function gridAxisOf(
     if (levels[0]! <= floorOf(stock)) limits[0] = floorBit(axis);
     if (levels[count - 1]! >= ceilingOf(stock)) limits[count - 1] = ceilingBit(axis);
   }
-  const edges = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
+  const truncation = { low: limits[0] ? 0 : charges.low, high: limits.at(-1) ? 0 : charges.high };
+  const edges = limits[0] ? { ...truncation, low: stock?.lostSaleCost ?? 0 } : truncation;
   const bars = holdsAnywhere
     ? limits
     : limits.map((limit, node) => (limit || levels[node] === 0 ? limit : openBit(axis)));
-  return { levels, charges: edges, perStepUp, perStepDown, costRates, limits, bars };
+  return { levels, charges: edges, truncation, perStepUp, perStepDown, costRates, limits, bars };
 }
 
 const NO_AXIS: AxisPlan = { levels: new Float64Array(1), charges: { low: 0, high: 0 } };
@@ -173,10 +176,14 @@ export class Chain {
   }
 
   /** Adds the part of g that is charged for leaving the grid along one axis. */
-  addEdgeCostRates(axis: 0 | 1, rates: Float64Array): Float64Array {
+  addEdgeCostRates(
+    axis: 0 | 1,
+    rates: Float64Array,
+    charges = this.axes[axis].charges,
+  ): Float64Array {
     const { modeCount } = this.problem.transitions;
     const drifts = this.problem.transitions.drifts[axis];
-    const { charges, levels } = this.axes[axis];
+    const { levels } = this.axes[axis];
     const span = (levels.length - 1) * (axis === 0 ? modeCount : this.stateAt(1, 0, 0));
     for (let other = 0; other < this.axes[1 - axis]!.levels.length; other++) {
       const first = axis === 0 ? this.stateAt(other, 0, 0) : this.stateAt(0, other, 0);

@@ -81,6 +81,19 @@ export function placeAmong(levels: Levels, level: number): { below: number; shar
   return { below, share: (level - levels[below]!) / (levels[below + 1]! - levels[below]!) };
 }
 
+/** The four nodes around `level`, from `first` on, and their weights in the cubic through them. */
+export function cubicAt(levels: Levels, level: number): { first: number; weights: number[] } {
+  const first = clamp(countAtOrBelow(levels, level) - 2, 0, levels.length - 4);
+  const near = Array.from(levels.subarray(first, first + 4));
+  const weights = near.map((own) =>
+    near.reduce(
+      (weight, other) => (other === own ? weight : (weight * (level - other)) / (own - other)),
+      1,
+    ),
+  );
+  return { first, weights };
+}
+
 export function stepAt(levels: Levels, level: number): number {
   const node = clamp(countAtOrBelow(levels, level), 1, levels.length - 1);
   return levels[node]! - levels[node - 1]!;

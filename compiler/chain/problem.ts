@@ -9,6 +9,7 @@ import type { Action } from '../../model/policy/tables/policy.js';
 import type { Margin } from '../capacity/flow-balance.js';
 import type { Problem } from './chain.js';
 import { scalesOf } from './scales.js';
+import { switchingMachines } from './starts.js';
 import { buildTransitions } from './transitions.js';
 
 /** Up to this many modes, solving them all together is quicker than iterating. */
@@ -19,11 +20,15 @@ const MODES_PER_BLOCK = 8;
 
 const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
 
-/** The stock along which thresholds are given: that with the highest demand × backlog cost. */
+/** The stock along which thresholds are given: that with the highest demand × backlog cost, or else × cost of a lost sale. */
 export function mainStockOf({ stocks }: Plant): number {
   const urgency = (stock: Plant['stocks'][0]): number =>
     meanFlows(stock).demand * (stock.backlogCost ?? 0);
-  return stocks.indexOf(stocks.toSorted((a, b) => urgency(b) - urgency(a) || byName(a, b))[0]!);
+  const loss = (stock: Plant['stocks'][0]): number =>
+    meanFlows(stock).demand * (stock.lostSaleCost ?? 0);
+  return stocks.indexOf(
+    stocks.toSorted((a, b) => urgency(b) - urgency(a) || loss(b) - loss(a) || byName(a, b))[0]!,
+  );
 }
 
 /**
@@ -31,7 +36,7 @@ export function mainStockOf({ stocks }: Plant): number {
  * modes share the line solver's blocks. The order does not depend on the plant file's order, so no decision
  * does either.
  */
-function inSolvingOrder(plant: Plant, firstStock: number): Plant {
+export function inSolvingOrder(plant: Plant, firstStock: number): Plant {
   const renumber = (stock: number): number => (stock === firstStock ? 0 : 1);
   return {
     ...plant,
@@ -42,10 +47,11 @@ function inSolvingOrder(plant: Plant, firstStock: number): Plant {
   };
 }
 
-function blockSizeOf(plant: Plant, dimensions: number): number {
+export function blockSizeOf(plant: Plant, dimensions: number): number {
   const { count, radices } = lumpedSpaceOf(plant);
   const rates = plant.machines.flatMap(recoveryRatesOf);
-  const isStiff = Math.max(...rates) > STIFF.ratio * Math.min(...rates);
+  const isStiff =
+    Math.max(...rates) > STIFF.ratio * Math.min(...rates) || switchingMachines(plant).length > 0;
   if (dimensions === 1 && count <= (isStiff ? STIFF.modes : MODES_SOLVED_TOGETHER)) return count;
   let size = 1;
   for (const radix of radices) {

@@ -2,10 +2,11 @@
 // users need give none.
 import { INITIAL_STATUS, wearLevels, type Transition } from '../../model/plant/automaton.js';
 import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
-import { meanFlows, topRate } from '../../model/plant/physics.js';
+import { allFlowsOf, meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
 import { recoveryRatesOf, stopsOf, upkeepValues } from '../../model/plant/stops.js';
 import { meanLives } from '../../model/plant/wear.js';
+import { machineOverWeek } from '../../model/plant/week.js';
 import { largest, sum } from '../../model/support/numbers.js';
 import { SECONDS_PER } from '../../model/support/time.js';
 import type { Margin } from '../capacity/flow-balance.js';
@@ -21,6 +22,10 @@ export interface StockScales extends Margin {
   tail: number;
   /** The decay length of surpluses that inflow builds up; 0 where there is no inflow. */
   surge: number;
+  /** The largest economic lot of a machine with a start cost; 0 where there is none. */
+  lot: number;
+  /** The cost rate of an item that is short: its backlog cost, or a lost sale spread over a typical shortage. */
+  shortageCost: number;
 }
 
 export interface Scales {
@@ -31,6 +36,8 @@ export interface Scales {
   memory: number;
   /** The most that repairs and maintenance can cost per time unit. */
   upkeepCostRate: number;
+  /** A bound on what the work on one good item can cost. */
+  itemCost: number;
 }
 
 function highestHazard(machine: Machine, { hazard }: Transition): number {
@@ -90,7 +97,7 @@ function decayLength(variance: number, margin: number, discount: number): number
 }
 
 function peakOf(stock: Stock, key: 'demand' | 'inflow'): number {
-  return largest((stock.regimes.length > 0 ? stock.regimes : [stock]).map((flows) => flows[key]));
+  return largest(allFlowsOf(stock).map((flows) => flows[key]));
 }
 
 export function scalesOf(plant: Plant, margins: Margin[]): Scales {
@@ -114,7 +121,7 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
           varianceOf(
             Math.min(
               topRate(machine),
-              (2 * peakDemand) / effectOn(controlledStockOf(machine), machine),
+              (2 * peakDemand) / Math.abs(effectOn(controlledStockOf(machine), machine)),
             ),
             starts,
             ends,
@@ -123,6 +130,7 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
       ),
     ) + sum(deviations.map(({ excess, time, share }) => 2 * share * excess * excess * time));
 
+  const startCost = sum(machines.map((machine) => machine.startCost ?? 0));
   const byStock = stocks.map((stock, index): StockScales => {
     const { spare, drain } = margins[index]!;
     const inflow = peakOf(stock, 'inflow') - stock.disposal;
@@ -133,19 +141,37 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
     );
     const lengthAgainst = (margin: number): number =>
       Math.max(longestRun, decayLength(variance, margin, discount));
+    const { holdingCost, backlogCost, lostSaleCost, capacity } = stock;
+    // Lost sales never pile up, so with no margin only the holding cost bounds the hedge.
+    const mostTail =
+      lostSaleCost === undefined
+        ? Infinity
+        : Math.max(
+            longestRun,
+            Math.min(Math.sqrt((variance * lostSaleCost) / holdingCost) || 0, capacity ?? Infinity),
+          );
+    const tail =
+      peakOf(stock, 'demand') > 0 ? Math.min(lengthAgainst(spare), mostTail) : longestRun;
+    const lotCost = Math.min(holdingCost || Infinity, backlogCost ?? Infinity);
     return {
       spare,
       drain,
       flow,
       core: flow / (sum(endRates) + discount),
       shortestStop: flow / (largest(endRates) + discount),
-      tail: peakOf(stock, 'demand') > 0 ? lengthAgainst(spare) : longestRun,
+      tail,
       surge: inflow > 0 ? lengthAgainst(drain) : 0,
+      lot: Math.sqrt((2 * startCost * flow) / lotCost),
+      shortageCost: backlogCost ?? ((lostSaleCost ?? 0) * flow) / tail,
     };
   });
   const time = 1 / (slowest + discount);
   const memories = [
-    ...byStock.flatMap(({ tail, spare, surge, drain }) => [tail / spare, surge / drain]),
+    ...byStock.flatMap(({ tail, spare, surge, drain, lot, flow }, index) => [
+      tail / (stocks[index]!.lostSaleCost === undefined ? spare : Math.max(spare, variance / tail)),
+      surge / drain,
+      lot / flow,
+    ]),
     ...deviations.map((deviation) => deviation.time),
     ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : 0)),
   ];
@@ -154,5 +180,14 @@ export function scalesOf(plant: Plant, margins: Margin[]): Scales {
     time,
     memory: largest(memories.filter(Number.isFinite), time),
     upkeepCostRate: sum(stops.map(({ starts, ends, cost }) => cost / (1 / starts + 1 / ends))),
+    itemCost: sum(
+      machines.flatMap((machine) =>
+        largest(
+          machineOverWeek(machine).map(
+            ({ form }) => (form.itemCost ?? 0) / Math.abs(effectOn(controlledStockOf(form), form)),
+          ),
+        ),
+      ),
+    ),
   };
 }

@@ -1,6 +1,6 @@
 // A plant's transition rates: for each mode and action, the drifts and the jumps to other modes.
-import { MACHINE_STATUSES, upkeepChoices } from '../../model/plant/automaton.js';
-import { effectOn } from '../../model/plant/flows.js';
+import { failureKindsOf } from '../../model/plant/failures.js';
+import { isPushed } from '../../model/plant/flow-limits.js';
 import {
   applyJump,
   canHappen,
@@ -11,18 +11,22 @@ import {
   type Jump,
 } from '../../model/plant/jumps.js';
 import { lumpedSpaceOf, type ModeSpace } from '../../model/plant/mode-space.js';
-import type { Mode } from '../../model/plant/modes.js';
-import { driftOf, failureRateAt } from '../../model/plant/physics.js';
+import { copyOfMode, type Mode } from '../../model/plant/modes.js';
+import { driftOf, failureRateAt, itemCostRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { candidatesIn } from './actions.js';
+import {
+  modeAfterSwitch,
+  needsSwitch,
+  switchCost,
+  switchingMachines,
+  switchRateOf,
+} from './starts.js';
+import { upkeepChoicesIn, type UpkeepChoices } from './upkeep.js';
 
-/**
- * One digit of an action's number: a choice of upkeep in one mode, shared by identical `machines` in the same
- * state. Each step of the digit adds `stride` to the number.
- */
-export interface UpkeepDigit {
-  machines: number[];
+/** One digit of an action's number, with `count` values. Each step of the digit adds `stride` to the number. */
+export interface UpkeepDigit extends UpkeepChoices {
   count: number;
   stride: number;
 }
@@ -41,6 +45,7 @@ export interface ModeActions {
 /** Flat arrays for the solver's loops. Actions are numbered consecutively across all modes. */
 export interface Transitions {
   modeCount: number;
+  /** The plant's own jumps, and after them the switches of ./starts.ts. */
   jumpsPerMode: number;
   modes: ModeActions[];
   /** By mode × jump: the mode that the jump leads to. */
@@ -75,7 +80,9 @@ export function upkeepOf({ first }: ModeActions, digit: UpkeepDigit, action: num
 export function allUpkeepOf(plant: Plant, actions: ModeActions, action: number): number[] {
   const upkeep = plant.machines.map(() => 0);
   for (const digit of actions.upkeep)
-    for (const machine of digit.machines) upkeep[machine] = upkeepOf(actions, digit, action);
+    digit.choices[upkeepOf(actions, digit, action)]!.forEach(
+      (own, place) => (upkeep[digit.machines[place]!] = own),
+    );
   return upkeep;
 }
 
@@ -87,7 +94,7 @@ export interface TransitionOptions {
    * only by stepping between two nodes, at a cost that may hide the benefit until the grid is very fine.
    */
   maySwing: boolean;
-  /** A cost rate to use in place of that of repairs and maintenance. */
+  /** A cost rate to use in place of that of items, starts, repairs and maintenance. */
   costRateOf?: (mode: Mode, action: Action) => number;
 }
 
@@ -96,9 +103,15 @@ function distinctCandidates(plant: Plant, mode: Mode, options: TransitionOptions
   for (const action of candidatesIn(plant, mode, options.dimensions, options.maySwing)) {
     const effect = [
       ...plant.stocks.map((_, stock) => driftOf(plant, stock, mode.regimes, action.rates)),
-      ...plant.machines.map((machine, index) =>
-        meanOver(action, index, (rate) => failureRateAt(machine, rate, mode.machines[index]!.wear)),
+      ...plant.machines.flatMap((machine, index) =>
+        failureKindsOf(machine).map((failure) =>
+          meanOver(action, index, (rate) =>
+            failureRateAt(machine, rate, mode.machines[index]!.wear, failure),
+          ),
+        ),
       ),
+      itemCostRate(plant, action.rates),
+      ...switchingMachines(plant).map((machine) => Math.sign(action.rates[machine]!)),
     ]
       .map((value) => value.toPrecision(11))
       .join();
@@ -115,38 +128,38 @@ function modeActionsOf(
   candidates: Action[],
 ): ModeActions {
   let count = candidates.length;
-  const upkeep: UpkeepDigit[] = [];
-  for (const group of groups) {
-    for (const status of MACHINE_STATUSES) {
-      const machines = group.filter((machine) => mode.machines[machine]!.status === status);
-      const { wear } = mode.machines[group[0]!]!;
-      const choices =
-        machines.length > 0 ? upkeepChoices(plant.machines[group[0]!]!, { status, wear }) : 1;
-      if (choices > 1) upkeep.push({ machines, count: choices, stride: count });
-      count *= choices;
-    }
-  }
+  const upkeep = upkeepChoicesIn(plant, groups, mode).map((own): UpkeepDigit => {
+    const stride = count;
+    count *= own.choices.length;
+    return { ...own, count: own.choices.length, stride };
+  });
   return { first, candidates, upkeep, count, controlled: [] };
 }
 
 function barsOf(plant: Plant, { rates }: Action, axis: number, drift: number): number {
-  const isFilled = plant.machines.some(
-    (machine, index) => effectOn(axis, machine) > 0 && rates[index]! > 0,
-  );
-  return drift < 0 ? floorBit(axis) : drift > 0 && isFilled ? ceilingBit(axis) : 0;
+  if (!isPushed(plant, axis, rates, Math.sign(drift))) return 0;
+  return drift < 0 ? floorBit(axis) : ceilingBit(axis);
 }
 
-export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32Array {
-  const targets = new Int32Array(space.count * jumps.length);
-  space.all().forEach(({ machines, regimes }, index) => {
+/** By mode × jump: the mode that it leads to. The switches of the machines in `switching` follow the jumps. */
+export function targetsOf(
+  plant: Plant,
+  space: ModeSpace,
+  jumps: Jump[],
+  switching: number[] = [],
+): Int32Array {
+  const width = jumps.length + switching.length;
+  const targets = new Int32Array(space.count * width);
+  space.all().forEach((before, index) => {
     jumps.forEach((jump, column) => {
-      const mode = {
-        machines: machines.map(({ status, wear }) => ({ status, wear })),
-        regimes: regimes.slice(),
-      };
+      const mode = copyOfMode(before);
       if (canHappen(plant, mode, jump)) applyJump(plant, mode, jump);
-      targets[index * jumps.length + column] = space.indexOf(mode);
+      targets[index * width + column] = space.indexOf(mode);
     });
+    switching.forEach(
+      (machine, at) =>
+        (targets[index * width + jumps.length + at] = modeAfterSwitch(space, before, machine)),
+    );
   });
   return targets;
 }
@@ -154,6 +167,8 @@ export function targetsOf(plant: Plant, space: ModeSpace, jumps: Jump[]): Int32A
 export function buildTransitions(plant: Plant, options: TransitionOptions): Transitions {
   const space = lumpedSpaceOf(plant);
   const jumps = jumpsOf(plant);
+  const [switching, switchRate] = [switchingMachines(plant), switchRateOf(plant)];
+  const width = jumps.length + switching.length;
   const all = space.all();
   let actionCount = 0;
   const modes = all.map((mode) => {
@@ -169,13 +184,13 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
   });
   const transitions: Transitions = {
     modeCount: space.count,
-    jumpsPerMode: jumps.length,
+    jumpsPerMode: width,
     modes,
-    targets: targetsOf(plant, space, jumps),
+    targets: targetsOf(plant, space, jumps, switching),
     drifts: [new Float64Array(actionCount), new Float64Array(actionCount)],
     barredAt: new Uint8Array(actionCount),
     eventCostRates: new Float64Array(actionCount),
-    jumpRates: new Float64Array(actionCount * jumps.length),
+    jumpRates: new Float64Array(actionCount * width),
   };
 
   const fillIn = (mode: Mode, actions: ModeActions, action: number): void => {
@@ -188,11 +203,16 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
     }
     for (const axis of candidate.swings.length === 0 ? candidate.holds : [])
       transitions.barredAt[action]! |= openBit(axis);
-    let costRate = 0;
+    let costRate = itemCostRate(plant, candidate.rates);
     jumps.forEach((jump, column) => {
       const rate = jumpRate(plant, mode, jump, candidate, upkeep);
-      transitions.jumpRates[action * jumps.length + column] = rate;
+      transitions.jumpRates[action * width + column] = rate;
       costRate += rate * jumpCost(plant, mode, jump, upkeep);
+    });
+    switching.forEach((machine, at) => {
+      if (!needsSwitch(mode, machine, candidate.rates[machine]!)) return;
+      transitions.jumpRates[action * width + jumps.length + at] = switchRate;
+      costRate += switchRate * switchCost(plant, mode, machine);
     });
     transitions.eventCostRates[action] = options.costRateOf?.(mode, candidate) ?? costRate;
   };
@@ -201,11 +221,11 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
       fillIn(all[mode]!, actions, actions.first + offset);
     }
     const rates = transitions.jumpRates.subarray(
-      actions.first * jumps.length,
-      (actions.first + actions.count) * jumps.length,
+      actions.first * width,
+      (actions.first + actions.count) * width,
     );
-    actions.controlled = [...jumps.keys()].filter((jump) =>
-      rates.some((rate, at) => at % jumps.length === jump && rate !== rates[jump]),
+    actions.controlled = [...Array(width).keys()].filter((jump) =>
+      rates.some((rate, at) => at % width === jump && rate !== rates[jump]),
     );
   });
   return transitions;

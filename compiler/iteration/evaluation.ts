@@ -160,11 +160,10 @@ export class Evaluation {
     refuseInaccurate(this.chain, error, this.#gmres.norm(u), this.aim);
   }
 
-  /** The values of one axis's edge charges alone, under the policy that `u` was last evaluated for. */
-  edgeValues(axis: 0 | 1, u: Float64Array): Float64Array {
+  /** The values of other `costRates`, by state, under the policy that `u` was last evaluated for. */
+  valuesOf(costRates: Float64Array, u: Float64Array): Float64Array {
     const values = new Float64Array(u.length);
-    const charges = this.chain.addEdgeCostRates(axis, new Float64Array(u.length));
-    this.#gmres.solve(charges, values, Math.max(1e-9, this.aim / 100) * this.#gmres.norm(u));
+    this.#gmres.solve(costRates, values, Math.max(1e-9, this.aim / 100) * this.#gmres.norm(u));
     return values;
   }
 }

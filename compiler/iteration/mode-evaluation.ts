@@ -15,8 +15,8 @@ import { discountsOf, refuseInaccurate, weightAt, type PolicyEvaluation } from '
 const ROUGH_REDUCTION = { warm: 0.1, cold: 1e-3 };
 /** The same for an accurate step. Beyond ten digits, a step would only chase its own rounding errors. */
 const FULL_REDUCTION = 1e-10;
-/** The edges' cost is only an estimate of an error, so a few digits of it are enough. */
-const EDGE_REDUCTION = 1e-4;
+/** Other cost rates only estimate an error or a share, so a few digits of their values are enough. */
+const OTHER_REDUCTION = 1e-5;
 /** The values' norm is worked out again only if they change by more than this share of it. */
 const SAME_SIZE = 0.01;
 const MAX_STEPS = 40;
@@ -130,12 +130,12 @@ export class ModeEvaluation implements PolicyEvaluation {
     refuseInaccurate(this.chain, this.#error, this.#size, this.aim);
   }
 
-  edgeValues(_axis: 0 | 1, u: Float64Array): Float64Array {
+  valuesOf(costRates: Float64Array, u: Float64Array): Float64Array {
     const rows = newRows(this.#policy.generator);
-    this.#policy.residual(rows, 0, 0, true, this.#residual);
+    this.#residual.forEach((row, mode) => readRow(costRates, mode, rows.length, row));
     const allowed = Math.max(1e-9, this.aim / 100) * this.#size;
     const values = new Float64Array(u.length);
-    this.#update(rows, this.#solver.solve(this.#residual, allowed, EDGE_REDUCTION), values);
+    this.#update(rows, this.#solver.solve(this.#residual, allowed, OTHER_REDUCTION), values);
     return values;
   }
 
@@ -144,7 +144,7 @@ export class ModeEvaluation implements PolicyEvaluation {
     const values = this.#values;
     const offset =
       values[0]![this.#referenceNode]! * (1 / this.chain.problem.scales.time - this.#discount);
-    this.#policy.residual(values, this.#discount, offset, false, this.#residual);
+    this.#policy.residual(values, this.#discount, offset, this.#residual);
     const solution = this.#solver.solve(this.#residual, this.aim * this.#size, reduction);
     const change = this.#update(values, solution, u);
     if (!(change < SAME_SIZE * this.#size)) this.#size = this.#norm(values);

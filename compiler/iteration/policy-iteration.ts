@@ -17,6 +17,8 @@ export interface ChainSolution extends GridValues {
   cost: number;
   /** By axis: how much of that cost is charged at the grid's edges. */
   edgeCosts: () => number[];
+  /** What the cost would be under the same policy with other cost rates, by state. */
+  costWith: (costRates: Float64Array) => number;
 }
 
 /** Tolerances, relative to the size of the values. */
@@ -119,12 +121,19 @@ export function solveChain(
     if (isSettled) evaluation.settle(values);
     if (!hasMoved && (wasSettled || (hasChanged && hadTrueDiscount))) break;
   }
+  const costWith = (costRates: Float64Array): number =>
+    chain.costFrom(evaluation.valuesOf(costRates, values), 0, chain.start);
   const edgeCost = (axis: 0 | 1): number =>
-    Math.abs(chain.costFrom(evaluation.edgeValues(axis, values), 0, chain.start));
+    Math.abs(
+      costWith(
+        chain.addEdgeCostRates(axis, new Float64Array(values.length), chain.axes[axis].truncation),
+      ),
+    );
   return {
     chain,
     values,
     cost: chain.costFrom(values, 0, chain.start),
+    costWith,
     edgeCosts: () => (chain.dimensions === 1 ? [edgeCost(0)] : [edgeCost(0), edgeCost(1)]),
   };
 }

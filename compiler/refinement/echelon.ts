@@ -3,25 +3,27 @@
 // to spare, the noise drowns their margin. The cure is a chain whose first axis is the echelon stock itself.
 import { effectOn } from '../../model/plant/flows.js';
 import { ceilingOf, meanFlows, topRate } from '../../model/plant/physics.js';
-import { clamp, countAtOrBelow } from '../../model/support/numbers.js';
+import type { Stock } from '../../model/plant/plant.js';
+import { clamp } from '../../model/support/numbers.js';
 import { Chain, type Problem } from '../chain/chain.js';
-import { nodeNearest, type Levels, type Range } from '../chain/grid.js';
+import { cubicAt, nodeNearest, type Range } from '../chain/grid.js';
 import type { GridValues } from '../iteration/prolongation.js';
 
 /** A sum of drifts that is this small beside its terms is 0 but for rounding. */
 const CANCELLED = 1e-10;
 
 /**
- * The problem with the echelon stock as its first axis. Null if no machine links the stocks, or if inflow can be
- * lost at a capacity: the echelon stock's drift would then depend on the levels.
+ * The problem with the echelon stock as its first axis. Null if no machine links the stocks, or if sales or
+ * inflow can be lost at a limit: the echelon stock's drift would then depend on the levels.
  */
 export function echelonProblemOf(problem: Problem): Problem | null {
   const { plant, transitions } = problem;
   const [link] = plant.machines
     .filter((machine) => effectOn(0, machine) * effectOn(1, machine) < 0)
     .sort((a, b) => topRate(b) - topRate(a));
-  if (!link || plant.stocks.some((stock) => stock.capacity !== null && meanFlows(stock).inflow > 0))
-    return null;
+  const loses = (stock: Stock): boolean =>
+    stock.lostSaleCost !== undefined || (stock.capacity !== null && meanFlows(stock).inflow > 0);
+  if (!link || plant.stocks.some(loses)) return null;
   const shear = -effectOn(0, link) / effectOn(1, link);
   const [first, second] = transitions.drifts;
   const summed = first.map((drift, action) => {
@@ -36,22 +38,6 @@ export function axisRangesOf({ shear }: Problem, ranges: Range[]): Range[] {
   if (shear === 0) return ranges;
   const [first, second] = ranges as [Range, Range];
   return [{ from: first.from + shear * second.from, to: first.to + shear * second.to }, second];
-}
-
-/**
- * The four nodes around `level`, from `first` on, and their weights in the cubic through them. Thresholds follow from
- * small differences between slopes, and the slopes of straight pieces would be too rough for that.
- */
-function cubicAt(levels: Levels, level: number): { first: number; weights: number[] } {
-  const first = clamp(countAtOrBelow(levels, level) - 2, 0, levels.length - 4);
-  const near = Array.from(levels.subarray(first, first + 4));
-  const weights = near.map((own) =>
-    near.reduce(
-      (weight, other) => (other === own ? weight : (weight * (level - other)) / (own - other)),
-      1,
-    ),
-  );
-  return { first, weights };
 }
 
 /** A grid's values and occupancy on a chain of the `plain` problem, whose axes are the stocks' own levels. */
@@ -75,6 +61,7 @@ export function inStockLevels(plain: Problem, grid: GridValues): GridValues {
         along.levels[0]!,
         along.levels.at(-1)!,
       );
+      // Thresholds follow from small differences between slopes, and those of straight pieces would be too rough.
       const { first, weights } = cubicAt(along.levels, echelon);
       const state = chain.stateAt(line, node, 0);
       weights.forEach((weight, at) => {

@@ -148,6 +148,7 @@ export function solveOnFixedGrid(problem: Problem, plans: AxisPlan[], onGrid: On
   }
   return {
     finest,
+    measure: (figureOf) => figureOf(finest),
     sound,
     zonings,
     values: finest.values,

@@ -10,9 +10,9 @@ import type { Range } from '../chain/grid.js';
  */
 const LEAST_HOLDING_SHARE = 1e-3;
 
-function holdingCostOf({ plant }: Problem, axis: number): number {
+function holdingCostOf({ plant, scales }: Problem, axis: number): number {
   const dearest = largest(
-    plant.stocks.map(({ holdingCost, backlogCost }) => holdingCost || (backlogCost ?? 0)),
+    plant.stocks.map(({ holdingCost }, own) => holdingCost || scales.stocks[own]!.shortageCost),
   );
   return plant.stocks[axis]!.holdingCost || LEAST_HOLDING_SHARE * dearest;
 }
@@ -32,19 +32,23 @@ export function widened({ from, to }: Range, factor: number): Range {
  */
 export function firstSoundRange(problem: Problem, axis: number): Range {
   const { plant, scales } = problem;
-  const { initial, holdingCost, backlogCost, capacity } = plant.stocks[axis]!;
-  const { surge } = scales.stocks[axis]!;
+  const { initial, holdingCost, backlogCost, lostSaleCost = 0, capacity } = plant.stocks[axis]!;
+  const { surge, lot, spare } = scales.stocks[axis]!;
   // The longest tail of any stock: a buffer guards against the backlog of the stock that it feeds.
   const tail = largest(scales.stocks.map((stock) => stock.tail));
   const start = plant.discount === null ? 0 : initial;
   const holding = holdingCostOf(problem, axis);
-  const hedge = (Math.log1p(plant.stocks[0]!.backlogCost! / holding) + 6) * tail;
+  // Where the machines fall behind, an item is worth keeping for as long as that costs less than the sale that it saves.
+  const reserve = (2 * lostSaleCost * Math.max(0, -spare)) / holding;
+  const hedge =
+    (Math.log1p(scales.stocks[0]!.shortageCost / holding) + 6) * tail + reserve + 2 * lot;
   // To spare the machines, any level may pay whose cost rate is below that of their upkeep.
   const to = Math.max(start, 0) + Math.max(hedge, 16 * surge) + scales.upkeepCostRate / holding;
   return withinLimits(problem, axis, {
     from:
       Math.min(start, 0) -
       16 * scales.stocks[axis]!.tail -
+      2 * lot -
       scales.upkeepCostRate / (backlogCost ?? 1),
     to: holdingCost === 0 ? (capacity ?? to) : to,
   });
@@ -52,7 +56,7 @@ export function firstSoundRange(problem: Problem, axis: number): Range {
 
 /**
  * The charge for each item that leaves the grid: its holding or backlog cost until the stock is
- * back at 0. A backlogged item is also charged the upkeep that making it causes; otherwise standing
+ * back at 0. A backlogged item is also charged what making it costs; otherwise standing
  * idle at the lower edge would look cheap.
  */
 export function chargesUntilReturn(
@@ -62,7 +66,7 @@ export function chargesUntilReturn(
 ): EdgeCharges {
   const { plant, scales } = problem;
   const backlogCost = plant.stocks[axis]!.backlogCost ?? 0;
-  const { spare, drain, flow } = scales.stocks[axis]!;
+  const { spare, drain, flow, surge } = scales.stocks[axis]!;
   const discount = plant.discount ?? 0;
   const discounted = (distance: number, speed: number): number => {
     if (discount === 0) return Math.abs(distance) / (speed > 0 ? speed : flow);
@@ -70,10 +74,10 @@ export function chargesUntilReturn(
       ? -Math.expm1((-discount * Math.abs(distance)) / speed) / discount
       : 1 / discount;
   };
-  const remaking = spare > 0 ? scales.upkeepCostRate / Math.min(spare, flow) : 0;
+  const remaking = spare > 0 ? scales.upkeepCostRate / Math.min(spare, flow) + scales.itemCost : 0;
   return {
     low: Math.min(backlogCost * discounted(from, spare) + remaking, backlogCost / discount || 0),
-    high: holdingCostOf(problem, axis) * discounted(to, drain),
+    high: holdingCostOf(problem, axis) * discounted(to, drain) + (surge > 0 ? scales.itemCost : 0),
   };
 }
 

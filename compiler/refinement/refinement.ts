@@ -18,6 +18,8 @@ import { levelErrorsOf, summaryOf, type LevelError } from './threshold-error.js'
 
 export interface GridResult {
   finest: ChainSolution;
+  /** A figure of a solved chain, extrapolated like the cost. */
+  measure: (figureOf: (solution: ChainSolution) => number) => number;
   /** By axis: the part of the grid that its edges do not disturb. */
   sound: Range[];
   zonings: Zoning[];
@@ -70,7 +72,7 @@ const EDGE_SHARE = 0.02;
 
 /** A cost below this is rounding error, as where nothing ever fails. */
 export function negligibleCost({ plant, scales }: Problem): number {
-  const costRate = plant.stocks[0]!.backlogCost! * scales.stocks[0]!.core;
+  const costRate = scales.stocks[0]!.shortageCost * scales.stocks[0]!.core;
   return (1e-10 * costRate) / (plant.discount ?? 1);
 }
 
@@ -147,6 +149,7 @@ function refine(
         if (narrow.length > 0) return narrow;
         return {
           finest: { ...fine, ...inStockLevels(problem, fine) },
+          measure: (figureOf) => (1 + share) * figureOf(fine) - share * figureOf(coarse),
           sound,
           zonings: zonings(),
           values: best.values,

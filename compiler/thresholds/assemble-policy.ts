@@ -8,10 +8,21 @@ import { withPlaces } from '../../model/policy/tables/mode-tables.js';
 import type { Axis, Table } from '../../model/policy/tables/policy.js';
 import { sectionOf, type Point } from '../../model/policy/tables/regions.js';
 import { roundToDigits } from '../../model/support/numbers.js';
+import type { Chain, Problem } from '../chain/chain.js';
 import { stepAt, type Range } from '../chain/grid.js';
+import type { GridValues } from '../iteration/prolongation.js';
 import { isPlannedPerLevel } from '../per-level.js';
-import { negligibleCost, type GridResult } from '../refinement/refinement.js';
+import type { CostEstimate } from '../refinement/extrapolation.js';
+import { negligibleCost } from '../refinement/refinement.js';
 import { landmarksOf } from './landmarks.js';
+import type { Zoning } from './zoning.js';
+
+/** The finest grid, with the part of it that its edges do not disturb, and its zonings. */
+interface Traced {
+  chain: Chain;
+  sound: Range[];
+  zonings: Zoning[];
+}
 
 export const COST_DIGITS = 8;
 /**
@@ -20,7 +31,7 @@ export const COST_DIGITS = 8;
 const COST_SPACINGS = [1 / 12, 1 / 6];
 
 function costLevelsOf(
-  { finest: { chain } }: GridResult,
+  chain: Chain,
   axis: number,
   { from, to }: Range,
   stockCount: number,
@@ -50,7 +61,7 @@ function costLevelsOf(
  * A small share of the highest threshold, or of the flow during the quickest repair if that is
  * larger, and never of more than the capacity.
  */
-function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: number): number {
+function defaultDeadband({ chain, zonings }: Traced, axis: number): number {
   const { plant, scales } = chain.problem;
   const highest =
     axis === 0 ? sectionOf(zonings[0]!.rates, 0, [0, 0]).thresholds.at(-1) : undefined;
@@ -59,8 +70,8 @@ function defaultDeadband({ finest: { chain }, zonings }: GridResult, axis: numbe
 }
 
 /** `stockCount` is that of the whole plant, of which `plant` may be a part. */
-export function axesOf(plant: Plant, result: GridResult, stockCount: number): Axis[] {
-  const { chain } = result.finest;
+export function axesOf(plant: Plant, result: Traced, stockCount: number): Axis[] {
+  const { chain } = result;
   return result.sound.map((range, axis) => {
     const { name, deadband } = chain.problem.plant.stocks[axis]!;
     return {
@@ -70,7 +81,7 @@ export function axesOf(plant: Plant, result: GridResult, stockCount: number): Ax
       step: roundToDigits(stepAt(chain.axes[axis]!.levels, 0), 3),
       deadband: deadband ?? defaultDeadband(result, axis),
       landmarks: landmarksOf(chain, axis),
-      costLevels: costLevelsOf(result, axis, range, stockCount),
+      costLevels: costLevelsOf(chain, axis, range, stockCount),
     };
   });
 }
@@ -79,22 +90,26 @@ function tidyCost(cost: number, negligible: number): number {
   return cost > negligible ? roundToDigits(cost, COST_DIGITS) : 0;
 }
 
-export function costOf(result: GridResult): { cost: number; error: number } {
-  const { chain } = result.finest;
-  const cost = tidyCost(
-    chain.costFrom(result.values, 0, chain.start),
-    negligibleCost(chain.problem),
-  );
-  const error = cost === 0 ? 0 : roundToDigits(result.error + cost * 10 ** (1 - COST_DIGITS), 2);
+export function tidyEstimate(
+  estimate: CostEstimate,
+  problem: Problem,
+): { cost: number; error: number } {
+  const cost = tidyCost(estimate.value, negligibleCost(problem));
+  const error = cost === 0 ? 0 : roundToDigits(estimate.error + cost * 10 ** (1 - COST_DIGITS), 2);
   return { cost, error };
 }
 
 /**
  * Returns a function from a mode, in the plant file's order of machines, to its table. For machines
- * planned per wear level, `result` must be the solution for the mode's wear levels.
+ * planned per wear level, the values and zonings must be those for the mode's wear levels.
  */
-export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mode: Mode) => Table {
-  const solved = result.finest.chain.problem.plant;
+export function tableMaker(
+  plant: Plant,
+  axes: Axis[],
+  { chain, values }: GridValues,
+  zonings: Zoning[],
+): (mode: Mode) => Table {
+  const solved = chain.problem.plant;
   const space = lumpedSpaceOf(solved);
   const written = solved.machines.map(({ name }) =>
     plant.machines.findIndex((machine) => machine.name === name),
@@ -103,23 +118,23 @@ export function tableMaker(plant: Plant, axes: Axis[], result: GridResult): (mod
     axes[axis]?.costLevels.length ? axes[axis].costLevels : [0],
   );
   const points = seconds!.flatMap((second) => firsts!.map((first): Point => [first, second]));
-  const readers = points.map((point) => result.finest.chain.costReader(point));
-  const negligible = negligibleCost(result.finest.chain.problem);
+  const readers = points.map((point) => chain.costReader(point));
+  const negligible = negligibleCost(chain.problem);
   return (mode) => {
     const solvedMode = {
       machines: written.map((machine) => {
-        const { status, wear } = mode.machines[machine]!;
-        return { status, wear: isPlannedPerLevel(plant.machines[machine]!) ? 1 : wear };
+        const condition = mode.machines[machine]!;
+        return isPlannedPerLevel(plant.machines[machine]!) ? { ...condition, wear: 1 } : condition;
       }),
       regimes: axes.map(({ stock }) => mode.regimes[stock]!),
     };
     const [index, places] = [space.indexOf(solvedMode), space.placesIn(solvedMode)];
     return {
       ...withPlaces(
-        result.zonings[index]!,
+        zonings[index]!,
         plant.machines.map((_, machine) => places[written.indexOf(machine)]!),
       ),
-      costs: readers.map((read) => tidyCost(read(result.values, index), negligible)),
+      costs: readers.map((read) => tidyCost(read(values, index), negligible)),
     };
   };
 }

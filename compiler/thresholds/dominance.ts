@@ -1,18 +1,19 @@
 // Where running is known to be at least as good as stopping, whatever the grid says.
-import { effectOn, inputStocksOf } from '../../model/plant/flows.js';
-import { failureRateAt } from '../../model/plant/physics.js';
+import { disposes, effectOn, inputStocksOf } from '../../model/plant/flows.js';
+import { totalFailureRateAt } from '../../model/plant/physics.js';
 import type { Machine } from '../../model/plant/plant.js';
 import type { Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 
 /** The top of the slowest band in which a machine makes anything. */
-export function slowestRateOf({ speeds }: Machine): number {
-  return speeds.find(({ upTo }) => upTo > 0)!.upTo;
+export function slowestRateOf({ speeds, minRate = 0 }: Machine): number {
+  return speeds.find(({ upTo }) => upTo > 0 && upTo >= minRate)?.upTo ?? 0;
 }
 
-/** Whether a machine fails no more in that band than when stopped, so that running it risks nothing. */
+/** Whether a machine costs and fails no more in that band than when stopped, so that running it risks nothing. */
 export function runsFreely(machine: Machine): boolean {
-  return failureRateAt(machine, slowestRateOf(machine), 1) <= failureRateAt(machine, 0, 1);
+  const hazardAt = (rate: number): number => totalFailureRateAt(machine, rate, 1);
+  return !machine.itemCost && !machine.minRate && hazardAt(slowestRateOf(machine)) <= hazardAt(0);
 }
 
 /**
@@ -22,6 +23,11 @@ export function runsFreely(machine: Machine): boolean {
 export function surelyRunsBelow({ plant, scales }: Problem, group: number[], sound: Range): number {
   const { machines, stocks, discount } = plant;
   const [made, own] = [stocks[0]!, machines[group[0]!]!];
+  // The arguments below hold only where an item costs the same whenever it is made, and is surely sold.
+  const hasPrices = machines.some(
+    (machine) => machine.itemCost ?? machine.minRate ?? machine.week ?? disposes(machine),
+  );
+  if (hasPrices || stocks.some(({ lostSaleCost }) => lostSaleCost !== undefined)) return -Infinity;
   const [input] = inputStocksOf(own);
   const others = machines.filter(
     (machine, index) => effectOn(0, machine) > 0 && !group.includes(index),

@@ -2,7 +2,7 @@
 // mode). This file finds the cheapest way to hold it there: steady rates where they are as good,
 // and otherwise a swing, in which a machine switches back and forth between two rates.
 import { effectOn } from '../../model/plant/flows.js';
-import { ceilingOf } from '../../model/plant/physics.js';
+import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
 import { cutLineAt, extendLine, type Envelope } from './envelope.js';
@@ -134,6 +134,31 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   along.zones.push(steepest!);
 }
 
+/**
+ * Adds a threshold at the floor of a stock that loses sales, where needed. A machine that is too dear to build up stock
+ * may still be worth running there.
+ */
+function startAtFloor(envelope: Envelope, along: Line): void {
+  const level = floorOf(envelope.hamiltonian.chain.problem.plant.stocks[0]!);
+  if (level === -Infinity) return;
+  const passed = zoneAt(along, level);
+  along.thresholds.splice(0, passed);
+  along.zones.splice(0, passed);
+  const [above, costs] = [along.zones[0]!, envelope.costsAtNode(0)];
+  const cheapest = costs.indexOf(Math.min(...costs));
+  if (
+    costs[above]! - costs[cheapest]! <= TIE * Math.abs(costs[cheapest]!) ||
+    driftOf(envelope, 0, above) > 0
+  )
+    return;
+  const on = attracts(envelope, 0, cheapest, above)
+    ? (cheapestHold(envelope, costs, [0]) ?? cheapest)
+    : cheapest;
+  if (on === above) return;
+  along.thresholds.unshift({ level, on });
+  along.zones.unshift(on);
+}
+
 /** Completes a traced line of the machines' rates with the choices exactly on its thresholds. */
 export function withHolds(envelope: Envelope, along: Line): Line {
   along.thresholds.forEach((threshold, index) => {
@@ -144,6 +169,7 @@ export function withHolds(envelope: Envelope, along: Line): Line {
     const fitting = threshold.level === 0 ? costs : inLineWith(envelope, costs, 0, below, above);
     threshold.on = holdBetween(envelope, fitting, below, above, threshold.level === 0);
   });
+  startAtFloor(envelope, along);
   endAtCapacity(envelope, along);
   return along;
 }

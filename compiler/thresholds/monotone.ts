@@ -1,13 +1,15 @@
 // Holds traced thresholds to the order that an optimal policy is known to have (Veatch and Wein, 1994).
-// A machine that is stopped stays stopped with more of any stock, except the stock that it takes from.
+// A machine that is stopped stays stopped with more of any stock, except the stock that it takes from; one that
+// disposes of items keeps running with more of any stock.
 // The tracing alone can break that order where two actions all but tie, as at an empty buffer, or where
 // the steps along one stock dwarf the whole of the other.
-import { effectOn } from '../../model/plant/flows.js';
+import { disposes, effectOn } from '../../model/plant/flows.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { countAtOrBelow, largest, sum } from '../../model/support/numbers.js';
 import type { Levels, Range } from '../chain/grid.js';
+import { switchingMachines } from '../chain/starts.js';
 import { runsFreely, slowestRateOf, surelyRunsBelow } from './dominance.js';
 import { extendLine, type Envelope } from './envelope.js';
 import { furtherStops, type StopCurve } from './stop-curves.js';
@@ -28,7 +30,7 @@ const bandTopOf = ({ speeds }: Machine, rate: number): number =>
   speeds.find(({ upTo }) => upTo >= rate)?.upTo ?? rate;
 
 const sideOf = ({ machines }: Plant, group: number[], axis: number): number =>
-  effectOn(axis, machines[group[0]!]!) < 0 ? -1 : 1;
+  effectOn(axis, machines[group[0]!]!) < 0 || disposes(machines[group[0]!]!) ? -1 : 1;
 
 /**
  * The one level, times `side`, that best divides a line into running and stopped: that which contradicts
@@ -181,6 +183,8 @@ export function monotoneLines(
   unmoved: Unmoved | null,
 ): Line[] {
   const { problem, axes } = envelopes[0]!.hamiltonian.chain;
+  // A start is worth its cost only if the run will be long, which follows no such order.
+  if (switchingMachines(problem.plant).length > 0) return traced;
   const { candidates } = problem.transitions.modes[envelopes[0]!.mode]!;
   const groups = members.map((machines): Group => {
     const [side, across] = [0, 1].map((axis) => sideOf(problem.plant, machines, axis)) as [

@@ -6,12 +6,12 @@ import { ceilingOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Table } from '../../model/policy/tables/policy.js';
 import type { Line, Regions } from '../../model/policy/tables/regions.js';
-import { groupsOf } from '../chain/actions.js';
+import { groupsOf } from '../chain/bands.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
-import type { Span } from './envelope.js';
+import { extendLine, type Span } from './envelope.js';
 import { borderLine, snappedToZero, withHolds } from './holding.js';
 import { monotoneLines, type Sheet } from './monotone.js';
 import { regionsOf } from './strips.js';
@@ -46,6 +46,13 @@ function withActions(
     actions: used.map((choice) => candidates[choice]!),
     rates: { across, lines: renumbered },
   };
+}
+
+/** A line of other choices, without the thresholds at which those do not change. */
+function mapped({ thresholds, zones }: Line, choiceFor: (choice: number) => number): Line {
+  const along: Line = { thresholds: [], zones: [choiceFor(zones[0]!)] };
+  thresholds.forEach(({ level }, below) => extendLine(along, level, choiceFor(zones[below + 1]!)));
+  return along;
 }
 
 function sheetOf({ axes }: Chain, { first, last }: Span, lineAt: (line: number) => Line): Sheet {
@@ -105,9 +112,8 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
       along: (line) => ordered[line - lines.first]!,
       border: (line, lower, upper) => borderLine(tracer.envelopeAt(line), lower, upper),
     });
-    const upkeep = plant.machines.map((_, machine) => {
-      const digit = digits.find(({ machines }) => machines.includes(machine));
-      if (!digit) return null;
+    const upkeep = plant.machines.map((): Regions | null => null);
+    for (const digit of digits) {
       const own = new Tracer(
         ...hamiltonians,
         sound[0]!,
@@ -115,8 +121,12 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
         { ...digit, first },
         (from, to) => `${from} ${to}`,
       );
-      return regionsOf(chain, lines, { along: (line) => own.lineAt(line), border: () => null });
-    });
+      digit.machines.forEach((machine, place) => {
+        const along = (line: number): Line =>
+          mapped(own.lineAt(line), (choice) => digit.choices[choice]![place]!);
+        upkeep[machine] = regionsOf(chain, lines, { along, border: () => null });
+      });
+    }
     return { ...withActions(chain, mode, rates), upkeep };
   });
 }

@@ -142,6 +142,8 @@ const machine = z.strictObject({
     .optional(),
   /** Set only by `plantAt`, while the machine's calendar is closed. */
   isClosed: z.literal(true).optional(),
+  /** Set only by `plantAt`, so that machines that differ at other times are never taken for identical. */
+  week: z.string().optional(),
 });
 
 const rule = z.strictObject({

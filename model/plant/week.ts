@@ -77,6 +77,7 @@ function machineWhile(machine: Machine, isOpen: IsOpen): Machine {
   const maxRate = blocks.find((block) => block.maxRate !== undefined)?.maxRate;
   return {
     ...own,
+    week: JSON.stringify([calendar, during, own.itemCost, own.speeds]),
     ...(itemCost === undefined ? {} : { itemCost }),
     ...(maxRate === undefined ? {} : { speeds: [{ ...own.speeds[0]!, upTo: maxRate }] }),
     ...(calendar && !isOpen(calendar) ? { isClosed: true } : {}),

@@ -77,19 +77,19 @@ export class PolicyRuns {
 
   /**
    * Writes g − (discount·u − A·u + offset) to `result`. Each term is a rate times a difference of values, so
-   * that large rates do not magnify rounding errors. With `edgesOnly`, g is only the charges at the edges.
+   * that large rates do not magnify rounding errors.
    */
-  residual(u: Rows, discount: number, offset: number, edgesOnly: boolean, result: Rows): void {
+  residual(u: Rows, discount: number, offset: number, result: Rows): void {
     const { axis, nodeCount } = this.generator;
     const { eventCostRates } = this.chain.problem.transitions;
-    const costRates = edgesOnly ? new Float64Array(nodeCount) : axis.costRates;
+
     this.generator.runs.forEach((runs, mode) => {
       const targets = this.generator.targets[mode]!;
       const row = result[mode]!;
       for (let at = 0; at < runs.length; at++) {
         const run = runs[at]!;
-        const constant = (edgesOnly ? 0 : eventCostRates[this.#actions[mode]![at]!]!) - offset;
-        writeResidual(axis, run, mode, targets, u, costRates, constant, discount, row);
+        const constant = eventCostRates[this.#actions[mode]![at]!]! - offset;
+        writeResidual(axis, run, mode, targets, u, constant, discount, row);
         for (let jump = 2; jump < targets.length; jump += 2)
           addJumpPair(run, jump, targets, u, u[mode]!, row);
       }
@@ -101,12 +101,11 @@ export class PolicyRuns {
 
 /** Writes the residual over a run, with the terms of only the first two jumps. */
 function writeResidual(
-  { perStepUp, perStepDown }: GridAxis,
+  { perStepUp, perStepDown, costRates }: GridAxis,
   run: Run,
   mode: number,
   targets: number[],
   u: Rows,
-  costRates: Float64Array,
   constant: number,
   discount: number,
   result: Float64Array,

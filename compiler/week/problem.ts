@@ -1,0 +1,88 @@
+// A weekly plant in the form that the march works on: one problem for each period, and the steps to take in it.
+import { allFlowsOf, topFlowOf } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { periodsOf, timeOfMinute, weekOf } from '../../model/plant/week.js';
+import { largest, sum } from '../../model/support/numbers.js';
+import { marginsOf } from '../capacity/margins.js';
+import type { Problem } from '../chain/chain.js';
+import type { Range } from '../chain/grid.js';
+import { inSolvingOrder } from '../chain/problem.js';
+import { scalesOf } from '../chain/scales.js';
+import { shortestRunOf, switchingMachines } from '../chain/starts.js';
+import { buildTransitions } from '../chain/transitions.js';
+import { firstSoundRange, withinLimits } from '../refinement/range.js';
+
+/** A period of the week, with the number of steps that the coarsest march takes in it. */
+export interface Stage {
+  from: number;
+  to: number;
+  problem: Problem;
+  steps: number;
+}
+
+export interface WeeklyProblem {
+  stages: Stage[];
+  /** The width of the evenly spaced part of the grid. */
+  core: number;
+  /** A first guess at the levels that the stock stays within. */
+  sound: Range;
+}
+
+/** The coarsest step is an hour, halved until it is at most these shares of a period, a run and the time to a jump. */
+const LONGEST_STEP = { minutes: 60, period: 1 / 2, run: 1 / 4, jump: 0.75 };
+
+/** The grid is evenly spaced for this share of the demand in the longest period. */
+const EVEN_SHARE = 1 / 8;
+
+function highestHazardOf({ plant, transitions: { jumpsPerMode, jumpRates } }: Problem): number {
+  const own = jumpsPerMode - switchingMachines(plant).length;
+  let highest = 0;
+  for (let first = 0; first < jumpRates.length; first += jumpsPerMode)
+    highest = Math.max(highest, sum(Array.from(jumpRates.subarray(first, first + own))));
+  return highest;
+}
+
+function stepsOver(length: number, problem: Problem): number {
+  const { plant, transitions } = problem;
+  const hasChoice = transitions.modes.some(({ candidates }) => candidates.length > 1);
+  // A step that fills the stock's room many times over would tell nothing.
+  const filling = (plant.stocks[0]!.capacity ?? Infinity) / topFlowOf(plant, 0);
+  const longest = Math.min(
+    LONGEST_STEP.period * length,
+    hasChoice ? Math.min(LONGEST_STEP.run * shortestRunOf(plant), filling) : Infinity,
+    LONGEST_STEP.jump / highestHazardOf(problem),
+  );
+  let step = timeOfMinute(plant, LONGEST_STEP.minutes);
+  while (step > longest) step /= 2;
+  return Math.ceil(length / step - 1e-9);
+}
+
+/** The plant has one stock. */
+export function weeklyProblemOf(written: Plant): WeeklyProblem {
+  const plant = inSolvingOrder(written, 0);
+  const scales = scalesOf(plant, marginsOf(written));
+  const problems = new Map<Plant, Problem>();
+  const stages = periodsOf(plant).map(({ from, to, plant: now }): Stage => {
+    const problem = problems.get(now) ?? {
+      plant: now,
+      transitions: buildTransitions(now, { dimensions: 1, maySwing: true }),
+      scales,
+      blockSize: 1,
+      shear: 0,
+    };
+    problems.set(now, problem);
+    return { from, to, problem, steps: stepsOver(to - from, problem) };
+  });
+  const flow = largest(
+    allFlowsOf(plant.stocks[0]!).flatMap(({ demand, inflow }) => [demand, inflow]),
+  );
+  const swing = flow * weekOf(plant);
+  const { problem } = stages[0]!;
+  const steady = firstSoundRange(problem, 0);
+  const even = EVEN_SHARE * flow * largest(stages.map(({ from, to }) => to - from));
+  return {
+    stages,
+    core: Math.min(Math.max(scales.stocks[0]!.core, even), plant.stocks[0]!.capacity ?? Infinity),
+    sound: withinLimits(problem, 0, { from: steady.from - swing, to: steady.to + swing }),
+  };
+}

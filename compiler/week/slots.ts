@@ -1,0 +1,99 @@
+// Cuts the week into slots, each with tables of its own: one more march, which stops every so often to trace thresholds.
+import { MINUTES_PER_WEEK, timeOfMinute } from '../../model/plant/week.js';
+import type { Line } from '../../model/policy/tables/regions.js';
+import { largest } from '../../model/support/numbers.js';
+import type { Range } from '../chain/grid.js';
+import { switchingMachines } from '../chain/starts.js';
+import { extrapolated, type GridValues } from '../iteration/prolongation.js';
+import { zoningsOf, type Zoning } from '../thresholds/zoning.js';
+import type { March } from './march.js';
+import type { WeeklyProblem } from './problem.js';
+
+export interface Slot {
+  from: number;
+  /** At the slot's start, extrapolated to step 0. Without a discount, all slots share one, as only J counts. */
+  values: GridValues;
+  /** By mode. */
+  zonings: Zoning[];
+}
+
+const SLOT_MINUTES = 15;
+/** Slots are longer where the week would otherwise have more tables than this. A discounted table also holds its costs. */
+const MOST_TABLES = { average: 30_000, discounted: 10_000 };
+/** A slot goes on while its thresholds move by less than this share of their size. */
+const SLIGHT_MOVE = 0.01;
+
+const linesOf = ({ rates, upkeep }: Zoning): Line[] =>
+  [rates, ...upkeep].flatMap((regions) => regions?.lines ?? []);
+const levelsIn = (zonings: Zoning[]): number[] =>
+  zonings.flatMap(linesOf).flatMap(({ thresholds }) => thresholds.map(({ level }) => level));
+const shapeOf = (zonings: Zoning[]): string =>
+  JSON.stringify(zonings, (key, value: unknown) => (key === 'level' ? 0 : value));
+
+function areAlike(one: Zoning[], other: Zoning[], leastSize: number): boolean {
+  const others = levelsIn(other);
+  return (
+    levelsIn(one).every(
+      (level, at) =>
+        Math.abs(level - others[at]!) <= SLIGHT_MOVE * largest([Math.abs(level), leastSize]),
+    ) && shapeOf(one) === shapeOf(other)
+  );
+}
+
+/**
+ * The slots, from a settled march and the one with twice its steps. A slot has the thresholds of its end,
+ * so that a stock that follows them is where it should be by then. But just before closing no start pays, so a plant
+ * with start costs gets those of each slot's middle.
+ */
+export function slotsOf(
+  { stages }: WeeklyProblem,
+  sound: Range,
+  [coarse, fine]: [March, March],
+): Slot[] {
+  const slots: Slot[] = [];
+  const { plant, transitions, scales } = stages[0]!.problem;
+  const mostTables = plant.discount === null ? MOST_TABLES.average : MOST_TABLES.discounted;
+  const slotLength = timeOfMinute(
+    plant,
+    SLOT_MINUTES *
+      Math.ceil((transitions.modeCount * MINUTES_PER_WEEK) / SLOT_MINUTES / mostTables),
+  );
+  const isTracedMidway = switchingMachines(plant).length > 0;
+  for (const march of [coarse, fine]) march.rewind();
+  for (const [stage, { from, to }] of [...stages.entries()].reverse()) {
+    const steps = coarse.stepsIn(stage);
+    const stride = Math.max(isTracedMidway ? 2 : 1, Math.round((steps * slotLength) / (to - from)));
+    let left = steps;
+    const now = (): number => (left === 0 ? from : from + ((to - from) * left) / steps);
+    const goBackTo = (step: number): void => {
+      coarse.back(stage, left - step);
+      fine.back(stage, 2 * (left - step));
+      left = step;
+    };
+    const both = (): [GridValues, GridValues] => [
+      fine.valuesAt(stage, now()),
+      coarse.valuesAt(stage, now()),
+    ];
+    let open: Slot | null = null;
+    while (left > 0) {
+      const start = Math.max(0, left - stride);
+      if (isTracedMidway) goBackTo(Math.floor((left + start) / 2));
+      const [own, coarser] = both();
+      const zonings = zoningsOf(own, { ...coarser, share: 1 }, [sound]);
+      goBackTo(start);
+      // A discounted cost changes from slot to slot, even where the thresholds do not.
+      if (
+        open &&
+        plant.discount === null &&
+        areAlike(open.zonings, zonings, scales.stocks[0]!.shortestStop)
+      ) {
+        open.from = now();
+        continue;
+      }
+      const values =
+        (plant.discount === null ? slots[0]?.values : null) ?? extrapolated(...both(), 1);
+      slots.push((open = { from: now(), zonings, values }));
+    }
+  }
+  return slots.reverse();
+}

@@ -1,0 +1,157 @@
+// Solves a weekly plant with one stock: marches on ever finer grids, until the cost is known to the tolerance.
+import { meanFlows } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { throwIfAnyError } from '../../model/plant/problems.js';
+import { formatNumber } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
+import type { Range } from '../chain/grid.js';
+import { difficultyOf } from '../difficulty.js';
+import { NoConvergenceError } from '../errors.js';
+import type { CostEstimate } from '../refinement/extrapolation.js';
+import { widened, withinLimits } from '../refinement/range.js';
+import { negligibleCost, type OnGrid } from '../refinement/refinement.js';
+import type { Solved } from '../solved.js';
+import { axesOf, tableMaker, tidyEstimate } from '../thresholds/assemble-policy.js';
+import { axesWithoutStop } from '../thresholds/zoning.js';
+import { levelsAt, March, NO_SURCHARGE } from './march.js';
+import { weeklyProblemOf, type WeeklyProblem } from './problem.js';
+import { slotsOf } from './slots.js';
+import type { Surcharge } from './step.js';
+
+/** It takes three marches to know the error. */
+const LEAST_HALVINGS = 2;
+/** Steps × levels × actions in one week. The most is a few seconds' work; a finer march is made unasked while it is `quick`. */
+const WORK = { quick: 1e7, most: 1e9 };
+/** The share of the tolerance to which each march settles. */
+const SETTLED = 0.02;
+const MAX_WIDENINGS = 4;
+/** A surcharge of this share of the backlog cost, either way, shows how much backlog a policy has. */
+const PROBE = 0.05;
+
+function workOf(problem: WeeklyProblem, sound: Range, halvings: number): number {
+  const options = problem.stages.map(
+    ({ steps, problem: { transitions } }) =>
+      steps *
+      sum(
+        transitions.modes.map(
+          ({ candidates, upkeep }) => candidates.length + sum(upkeep.map(({ count }) => count)),
+        ),
+      ),
+  );
+  return sum(options) * 2 ** halvings * levelsAt(problem, sound, halvings).length;
+}
+
+function refuseIfTooLong(plant: Plant, problem: WeeklyProblem): void {
+  const excess = workOf(problem, problem.sound, LEAST_HALVINGS) / WORK.most;
+  if (excess <= 1) return;
+  const steps = sum(problem.stages.map((stage) => stage.steps));
+  throwIfAnyError([
+    {
+      severity: 'error',
+      message: `the plant is too large to solve over a week: ${formatNumber(problem.stages[0]!.problem.transitions.modeCount)} modes in ${formatNumber(steps)} steps of time are ${formatNumber(excess, 2)} times the limit`,
+      help: 'the shortest stops set the step, so leave those out and lower the rate instead; or describe small machines together as one, or write a `rule` and find its levels with `hedgeline tune`',
+      place: { kind: 'plant', name: plant.name },
+    },
+  ]);
+}
+
+/** The two finest marches, coarser first, and the cost that they point to at step 0. */
+function marchesTo(
+  problem: WeeklyProblem,
+  sound: Range,
+  tolerance: number,
+  onGrid: OnGrid,
+): { marches: [March, March]; cost: CostEstimate } {
+  const negligible = negligibleCost(problem.stages[0]!.problem);
+  let known: CostEstimate | null = null;
+  const settled = (march: March): March =>
+    march.settle(SETTLED * tolerance, () =>
+      onGrid({ states: march.chains[0]!.stateCount, cost: known }),
+    );
+  let fine = settled(new March(problem, sound, 0));
+  for (let halvings = 1, earlier = Infinity; ; halvings++) {
+    const coarse = fine;
+    fine = settled(new March(problem, sound, halvings, coarse));
+    const value = 2 * fine.cost() - coarse.cost();
+    const cost = {
+      value,
+      error: Math.abs(value - earlier) + 3 * SETTLED * tolerance * Math.abs(value),
+    };
+    earlier = value;
+    if (halvings < LEAST_HALVINGS) continue;
+    known = cost;
+    const isMet = cost.error <= tolerance * value + negligible;
+    if (workOf(problem, sound, halvings + 1) > (isMet ? WORK.quick : WORK.most))
+      return { marches: [coarse, fine], cost };
+  }
+}
+
+/** How fast the cost grows with a surcharge, which is the mean of what that charges for. */
+function slopeOf(
+  [coarse, fine]: [March, March],
+  key: keyof Surcharge,
+  size: number,
+  aim: number,
+): number {
+  const [rough, finer] = [coarse, fine].map((march) => {
+    const [more, less] = [size, -size].map((own) =>
+      march
+        .with({ ...NO_SURCHARGE, [key]: own })
+        .settle(aim, () => undefined)
+        .cost(),
+    );
+    return (more! - less!) / (2 * size);
+  });
+  return 2 * finer! - rough!;
+}
+
+/** Null if a machine still runs at the top of the range. */
+function solvedWithin(
+  plant: Plant,
+  problem: WeeklyProblem,
+  sound: Range,
+  tolerance: number,
+  onGrid: OnGrid,
+): Solved | null {
+  const { marches, cost } = marchesTo(problem, sound, tolerance, onGrid);
+  const [chain] = marches[1].chains;
+  const { scales } = chain!.problem;
+  const slots = slotsOf(problem, sound, marches);
+  if (
+    slots.some(({ zonings }) => axesWithoutStop(chain!.problem.plant, [sound], zonings).length > 0)
+  )
+    return null;
+  const { backlogCost } = plant.stocks[0]!;
+  return {
+    ...tidyEstimate(cost, chain!.problem),
+    states: chain!.stateCount,
+    levelErrors: [],
+    axesOf: (whole, stockCount) =>
+      axesOf(whole, { chain: chain!, sound: [sound], zonings: slots[0]!.zonings }, stockCount),
+    slots: slots.map(({ from, zonings, values }) => ({
+      from,
+      tablesOf: (whole, axes) => tableMaker(whole, axes, values, zonings),
+    })),
+    shortageOf() {
+      const [size, aim] = [PROBE * backlogCost!, PROBE * SETTLED * tolerance];
+      const { demand } = meanFlows(plant.stocks[0]!);
+      return {
+        owed: slopeOf(marches, 'owed', size, aim),
+        unmet:
+          slopeOf(marches, 'unmet', (size * scales.stocks[0]!.shortestStop) / demand, aim) / demand,
+      };
+    },
+  };
+}
+
+export function solveWeek(plant: Plant, tolerance: number, onGrid: OnGrid): Solved {
+  const problem = weeklyProblemOf(plant);
+  refuseIfTooLong(plant, problem);
+  const first = problem.stages[0]!.problem;
+  for (let widenings = 0; widenings <= MAX_WIDENINGS; widenings++) {
+    const sound = withinLimits(first, 0, widened(problem.sound, 4 ** widenings));
+    const solved = solvedWithin(plant, problem, sound, tolerance, onGrid);
+    if (solved) return solved;
+  }
+  throw new NoConvergenceError('no range of stock levels is wide enough', difficultyOf(first));
+}
