@@ -1,15 +1,17 @@
 // The demo: a controller and an emulated plant in one process, and the dashboard's controls over that plant.
 import { existsSync, readdirSync } from 'node:fs';
-import { parse } from 'node:path';
+import { join, parse } from 'node:path';
 import type { DemoControls } from '../model/contracts/control-room.js';
 import { Refusal } from '../model/contracts/operations.js';
 import type { Log, OpenLink } from '../model/contracts/ports.js';
 import type { DemoState } from '../model/contracts/snapshot.js';
+import { needsClock } from '../model/contracts/twin-clock.js';
 import type { Plant } from '../model/plant/plant.js';
 import { quote } from '../model/support/format.js';
 import { suggest } from '../model/support/spelling.js';
 import { systemClock } from '../runtime/system-clock.js';
-import { Emulator, emulatorSpeed, type EmulatorOptions } from '../twin/emulator/emulator.js';
+import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';
+import { emulatorSpeed } from '../twin/emulator/speed.js';
 import { loadStrategy, type LoadedStrategy } from './plants/load-strategy.js';
 import type { LoadListener, ParamValues } from './plants/loading.js';
 import type { JobListener } from './run/jobs/process.js';
@@ -20,13 +22,14 @@ import { packagePath } from './support/package-path.js';
 
 const LOAD_LIMIT_MS = 120_000;
 
-const EXAMPLES = readdirSync(packagePath('examples'))
-  .filter((file) => file.endsWith('.plant'))
-  .map((file) => parse(file).name);
-
-function examplePath(name: string): string {
-  return packagePath('examples', `${name}.plant`);
-}
+const EXAMPLE_PATHS = new Map(
+  [packagePath('examples'), packagePath('examples', 'machines')].flatMap((folder) =>
+    readdirSync(folder)
+      .filter((file) => file.endsWith('.plant'))
+      .map((file) => [parse(file).name, join(folder, file)]),
+  ),
+);
+const EXAMPLES = [...EXAMPLE_PATHS.keys()];
 
 class Demo implements DemoControls {
   #twin: Emulator;
@@ -63,11 +66,11 @@ class Demo implements DemoControls {
     runner!.handle({ type: 'speed', speed: this.#twin.isPaused ? 0 : this.#twin.speed });
   }
 
-  force(machine: string, state: 'up' | 'down'): void {
+  force(machine: string, state: 'up' | 'down', failure?: string): void {
     const index = this.#plant.machines.findIndex(({ name }) => name === machine.normalize());
     if (index < 0)
       throw new Refusal('unknown', `${this.#plant.name} has no machine ${quote(machine)}`);
-    this.#twin.force(index, state);
+    this.#twin.force(index, state, failure);
   }
 
   stop = async (): Promise<void> => {
@@ -89,10 +92,16 @@ class Demo implements DemoControls {
         'request',
         `there is no example ${quote(example)}; ${suggest(example, EXAMPLES)}`,
       );
-    const loaded = await this.#loads.run('load', { path: examplePath(example), mayUseRule: true });
+    const loaded = await this.#loads.run('load', {
+      path: EXAMPLE_PATHS.get(example)!,
+      mayUseRule: true,
+    });
     const speed = emulatorSpeed(loaded.strategy.plant, undefined);
     await this.#twin.stop();
-    await this.running.restartWith([loaded], { plantSpeed: speed });
+    await this.running.restartWith([loaded], {
+      plantSpeed: speed,
+      twinClock: needsClock(loaded.strategy.plant),
+    });
     if (!this.#isStopped) [this.#twin, this.example] = [this.#play(speed), example];
   }
 }
@@ -113,7 +122,7 @@ export async function loadDemo(
 ): Promise<DemoPlant> {
   const name = plant ?? 'machining';
   const isExample = plant === undefined || (!existsSync(plant) && EXAMPLES.includes(plant));
-  const path = isExample ? examplePath(name) : name;
+  const path = isExample ? EXAMPLE_PATHS.get(name)! : name;
   const loaded = await loadStrategy({ path, set, rule, mayUseRule: true }, listener);
   return {
     loaded,
@@ -124,16 +133,26 @@ export async function loadDemo(
 
 export async function startDemo(
   { loaded, example, speed }: DemoPlant,
-  { seed, ...options }: RunOptions & { log: Log; seed?: number },
+  {
+    seed,
+    inferFailures,
+    ...options
+  }: RunOptions & Pick<EmulatorOptions, 'seed' | 'inferFailures'> & { log: Log },
   jobListener: JobListener,
 ): Promise<Service> {
   const { service } = await startService(
     [loaded],
-    { ...options, live: true, unwired: true, plantSpeed: speed },
+    {
+      ...options,
+      live: true,
+      unwired: true,
+      plantSpeed: speed,
+      twinClock: needsClock(loaded.strategy.plant),
+    },
     {
       jobListener,
       demoFor: (running, openLink) =>
-        new Demo(running, { openLink, log: options.log }, example, { speed, seed }),
+        new Demo(running, { openLink, log: options.log }, example, { speed, seed, inferFailures }),
     },
   );
   return service;

@@ -28,12 +28,15 @@ export function forecastView(strategy: Strategy, from: Query, horizon: number): 
 export function outlookOf(strategy: Strategy): Outlook {
   const plant = { ...strategy.plant, discount: null };
   throwIfAnyError(feasibilityProblems(plant));
-  const { cost, fillRate, machines } = simulateBriefly(
+  const { cost, split, fillRate, machines } = simulateBriefly(
     { ...strategy, plant },
     { precision: OUTLOOK_PRECISION },
   );
   return {
     cost_rate: { mean: cost.mean, half_width: cost.halfWidth },
+    item_cost_rate: split.items,
+    start_cost_rate: split.starts,
+    lost_sale_cost_rate: split.lost_sales,
     fill_rate: fillRate,
     availability: Object.fromEntries(
       Object.entries(machines).map(([name, own]) => [name, own.availability]),

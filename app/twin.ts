@@ -5,6 +5,7 @@ import { HedgelineError } from '../model/support/errors.js';
 import { mqttLinks, type BrokerAccess } from '../runtime/mqtt/link.js';
 import { systemClock } from '../runtime/system-clock.js';
 import { Emulator, type EmulatorOptions } from '../twin/emulator/emulator.js';
+import { checkRealism } from '../twin/engine/realism.js';
 import { checkedOptions } from './support/checked-options.js';
 import * as checks from './support/type-checks.js';
 
@@ -27,6 +28,7 @@ const TWIN_OPTIONS: checks.TypeChecks<TwinOptions> = {
     speed: checks.NUMBER,
     seed: checks.NUMBER,
     waitsForControl: checks.BOOLEAN,
+    inferFailures: checks.BOOLEAN,
     log: checks.FUNCTION,
   }),
 };
@@ -35,8 +37,10 @@ const TWIN_OPTIONS: checks.TypeChecks<TwinOptions> = {
 export function startTwin(plant: Plant, options: TwinOptions): Twin {
   const settings = checkedOptions('startTwin', options, TWIN_OPTIONS);
   const { broker, log = () => undefined } = settings;
+  const sound = soundPlant(plant, (cause) => new HedgelineError(`the plant ${cause}`));
+  checkRealism(sound, { inferFailures: settings.inferFailures });
   const emulator = new Emulator(
-    soundPlant(plant, (cause) => new HedgelineError(`the plant ${cause}`)),
+    sound,
     { openLink: mqttLinks(broker, settings, log), clock: systemClock, log },
     settings,
   );

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { describeSpan } from '../../model/support/format.js';
 import {
+  inferFailuresOption,
   parsePort,
   ruleOption,
   seedOption,
@@ -15,6 +16,7 @@ interface Options extends SetOption, ServingFlags {
   brokerPort: number;
   speed?: number;
   seed?: number;
+  inferFailures?: boolean;
   rule?: string;
 }
 
@@ -23,12 +25,16 @@ async function demo(plant: string | undefined, options: Options): Promise<void> 
   const { loadDemo, startDemo } = await import('../../app/demo.js');
   const { showJobs, showLoading } = await import('../output/loading.js');
 
-  const { seed, brokerPort } = options;
+  const { seed, inferFailures, brokerPort } = options;
   const serving = await servingOptionsOf({ ...options, log: options.log ?? 'text' });
   const demoPlant = await loadDemo(plant, options, showLoading);
   const { strategy } = demoPlant.loaded;
   await runUntilInterrupted(async () => {
-    const service = await startDemo(demoPlant, { ...serving, brokerPort, seed }, showJobs);
+    const service = await startDemo(
+      demoPlant,
+      { ...serving, brokerPort, seed, inferFailures },
+      showJobs,
+    );
     const rule = ruleNameOf(strategy);
     const byRule = rule === null ? '' : ` by rule ${rule}`;
     print(
@@ -47,6 +53,7 @@ export function addDemo(program: Command): void {
     .addOption(ruleOption())
     .addOption(speedOption())
     .addOption(seedOption())
+    .addOption(inferFailuresOption())
     .addOption(setOption())
     .addOption(
       new Option('--broker-port <n>', "the broker's port")

@@ -1,11 +1,18 @@
 import type { Command } from 'commander';
 import type { TwinOptions } from '../../app/twin.js';
 import { describeSpan } from '../../model/support/format.js';
-import { seedOption, setOption, speedOption, type SetOption } from '../options/common.js';
+import {
+  inferFailuresOption,
+  seedOption,
+  setOption,
+  speedOption,
+  type SetOption,
+} from '../options/common.js';
 import { addBrokerAccess } from '../options/live.js';
 import { print, runUntilInterrupted } from '../output/terminal.js';
 
 async function playPlant(file: string, options: SetOption & TwinOptions): Promise<void> {
+  const { needsClock } = await import('../../model/contracts/twin-clock.js');
   const { hasWiring } = await import('../../model/plant/wiring.js');
   const { loggerFor } = await import('../output/logger.js');
   const { brokerAccessOf } = await import('../options/secrets.js');
@@ -24,6 +31,10 @@ async function playPlant(file: string, options: SetOption & TwinOptions): Promis
       print(
         "A twin keeps off the real plant's topics, and uses Hedgeline's own: give `run` --unwired.",
       );
+    if (needsClock(plant))
+      print(
+        "This plant's policy goes by the clock, and a twin has its own: give `run` --twin-clock.",
+      );
     return Promise.resolve(twin);
   });
 }
@@ -36,6 +47,7 @@ export function addTwin(program: Command): void {
     .requiredOption('--broker <url>', 'the MQTT broker, such as mqtt://localhost:1883')
     .addOption(speedOption())
     .addOption(seedOption())
+    .addOption(inferFailuresOption())
     .addOption(setOption());
   addBrokerAccess(command).action(playPlant);
 }

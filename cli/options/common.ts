@@ -83,6 +83,13 @@ export function seedOption(): Option {
   );
 }
 
+export function inferFailuresOption(): Option {
+  return new Option(
+    '--infer-failures',
+    'report no kind of failure, so that the controller must infer it',
+  );
+}
+
 export function speedOption(): Option {
   return new Option(
     '--speed <n>',

@@ -90,7 +90,8 @@ const VIEWS = [
   route({
     method: 'GET',
     path: '/api/plants/:plant/history',
-    summary: 'Levels, the thresholds that applied, and the states of the machines',
+    summary:
+      'Levels, the thresholds that applied, the states of the machines, and when they were closed',
     query: z
       .strictObject({
         from: time,
@@ -153,7 +154,8 @@ const VIEWS = [
   route({
     method: 'POST',
     path: '/api/plants/:plant/what-if',
-    summary: 'Thresholds and cost with other values, beside the present ones. It changes nothing',
+    summary:
+      'Thresholds, at this time of the week, and cost with other values, beside the present ones. It changes nothing',
     body: z.strictObject({ set: z.record(z.string().max(200), z.string().max(200)) }),
     answer: whatIfSchema,
     run: ({ room, params, body }) => room.studies.whatIf(params.plant, body.set),
@@ -176,7 +178,9 @@ const ACTIONS = [
       rate: z
         .number()
         .nullable()
-        .describe("In the plant's time unit. Null releases it to local control."),
+        .describe(
+          "In the plant's time unit. 0, or from its `min_rate` up. Null releases it to local control.",
+        ),
       minutes: z.number().describe('Up to 7 days.'),
       who,
       why: z.string().describe('Up to 500 characters.'),
@@ -236,10 +240,16 @@ const ACTIONS = [
     method: 'PUT',
     path: '/api/demo/machines/:machine',
     summary: 'Break or repair a simulated machine',
-    body: z.strictObject({ state: z.enum(['up', 'down']) }),
+    body: z.strictObject({
+      state: z.enum(['up', 'down']),
+      failure: z
+        .string()
+        .optional()
+        .describe('With `down`: the name of one of its `failure` blocks. Default: the first.'),
+    }),
     answer: demoSchema,
     run: ({ room, params, body }) => {
-      demoOf(room).force(params.machine, body.state);
+      demoOf(room).force(params.machine, body.state, body.failure);
       return demoOf(room).state();
     },
   }),

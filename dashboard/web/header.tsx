@@ -2,7 +2,7 @@
 // connection to the controller is lost.
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { PlantSummary } from '../../model/contracts/snapshot.js';
+import type { PlantSnapshot, PlantSummary } from '../../model/contracts/snapshot.js';
 import { countOf } from '../../model/support/format.js';
 import { token } from './api.js';
 import { DemoBar } from './demo-bar.js';
@@ -16,6 +16,11 @@ const MEANINGS: Record<PlantSummary['control'], string> = {
   shadow: 'Nothing is sent',
   standby: 'Another controller is in charge',
 };
+
+function describeClock({ source, words, timezone }: NonNullable<PlantSnapshot['clock']>): string {
+  if (words === null) return "The twin's time is unknown";
+  return source === 'twin' ? `${words}, simulated` : `${words}, ${timezone!}`;
+}
 
 export function Header({
   feed,
@@ -33,6 +38,7 @@ export function Header({
     own?.control === 'live' &&
     feed.plant?.name === own.name &&
     feed.plant.alarms.some(({ kind, acknowledged }) => kind === 'lost' && !acknowledged);
+  const clock = feed.link === 'open' && feed.plant?.name === own?.name && feed.plant?.clock;
   const others = all.filter((plant) => plant !== own && needsAttention(plant)).length;
   const title = place.plant ?? 'All plants';
   const sign =
@@ -68,6 +74,11 @@ export function Header({
           </nav>
         )}
         <div class="row end">
+          {clock && (
+            <span class="note" data-clock>
+              {describeClock(clock)}
+            </span>
+          )}
           {own && needsAttention(own) && (
             <a class={`chip ${own.concern}`} href={addressOf(own.name)}>
               <Sign of={own.concern}>{CONCERN_WORDS[own.concern]}</Sign>

@@ -26,9 +26,17 @@ export function needsAttention({ concern }: PlantSummary): boolean {
   return ORDER.indexOf(concern) <= ORDER.indexOf('warning');
 }
 
+/** A closed machine is neither up nor down. */
+function describeMachinesUp({ machines, closed = [] }: PlantSummary): string {
+  const open = machines.filter((_, machine) => !closed[machine]);
+  if (open.length === 0) return 'closed';
+  if (open.includes(null)) return 'unknown';
+  const up = `${open.filter(produces).length} of ${open.length}`;
+  return open.length === machines.length ? up : `${up}, ${machines.length - open.length} closed`;
+}
+
 function Row({ plant }: { plant: PlantSummary }): JSX.Element {
-  const { name, concern, headline, stocks, machines, control } = plant;
-  const up = machines.filter(produces).length;
+  const { name, concern, headline, stocks, control } = plant;
   return (
     <tr class={concern}>
       <th scope="row">
@@ -42,7 +50,7 @@ function Row({ plant }: { plant: PlantSummary }): JSX.Element {
           {concern === 'none' ? '' : headline}
         </div>
       </td>
-      <td>{machines.includes(null) ? 'unknown' : `${up} of ${machines.length}`}</td>
+      <td>{describeMachinesUp(plant)}</td>
       <td>
         <div class="brief">
           {stocks.map((stock) => `${stock.name} ${describeLevel(stock.level)}`).join(', ')}

@@ -11,13 +11,14 @@ export interface ViewProps {
   feed: Feed;
 }
 
-type Signed = MachineStatus | PlantSummary['concern'] | 'unknown' | 'over';
+export type Signed = MachineStatus | PlantSummary['concern'] | 'closed' | 'unknown' | 'over';
 
 /** The symbol of each status, so that no status is shown by colour alone. */
 export const SIGNS: Record<Signed, string> = {
   up: '●',
   down: '■',
   maintenance: '◆',
+  closed: '○',
   unknown: '?',
   alarm: '▲',
   waiting: '?',

@@ -39,7 +39,8 @@ export interface Studies {
 export interface DemoControls {
   state: () => DemoState;
   change: (wanted: { example?: string; speed?: number; paused?: boolean }) => Promise<void>;
-  force: (machine: string, state: 'up' | 'down') => void;
+  /** `failure` names a kind of failure; left out, it is the machine's first. */
+  force: (machine: string, state: 'up' | 'down', failure?: string) => void;
 }
 
 export interface ControlRoom {

@@ -67,6 +67,12 @@ export const forecastViewSchema = z.object({
 
 export const outlookSchema = z.object({
   cost_rate: estimate.describe('In the long run, per time unit, with no discount.'),
+  item_cost_rate: z
+    .number()
+    .optional()
+    .describe('This and the next two are parts of `cost_rate`, where the plant has such costs.'),
+  start_cost_rate: z.number().optional(),
+  lost_sale_cost_rate: z.number().optional(),
   fill_rate: z.number(),
   availability: z.record(z.string(), z.number()),
 });
@@ -125,6 +131,10 @@ export const historySchema = z.object({
           share: z.number().describe('Under 1 where stops too short to show are taken together.'),
         }),
       ),
+      calendar: z
+        .array(z.object({ ts: z.number(), closed: z.boolean() }))
+        .optional()
+        .describe('Only for a machine with a calendar. Each holds until the next.'),
     }),
   ),
 });

@@ -1,20 +1,23 @@
 // A simulated plant on a broker. Like a real plant, it reports states and levels, obeys setpoints, and knows
 // nothing of any policy. A machine without a valid setpoint stands idle.
-import { decodeSetpoint, topics, type ReceivedSetpoint } from '../../model/contracts/messages.js';
+import { decodeSetpoint, topics, type StateMessage } from '../../model/contracts/messages.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
-import { definitionOf, produces, upkeepIn, wearLevels } from '../../model/plant/automaton.js';
+import { TWIN_CLOCK_PERIOD_MS, twinTimeMessage } from '../../model/contracts/twin-clock.js';
+import { definitionOf, produces } from '../../model/plant/automaton.js';
+import { failureNamesOf } from '../../model/plant/failures.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { initialState } from '../../model/plant/modes.js';
-import { failureRateAt, topRate } from '../../model/plant/physics.js';
-import type { Plant } from '../../model/plant/plant.js';
-import { interruptionRatesOf, recoveryRatesOf } from '../../model/plant/stops.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { formatNumber } from '../../model/support/format.js';
-import { roundToDigits, sum } from '../../model/support/numbers.js';
+import { quote } from '../../model/support/format.js';
+import { roundToDigits } from '../../model/support/numbers.js';
 import { Rejections } from '../../model/support/rejections.js';
-import { SECONDS_PER, toMilliseconds } from '../../model/support/time.js';
+import { suggest } from '../../model/support/spelling.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
 import { NO_EVENT, PlantModel, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
+import { Setpoints } from './setpoints.js';
+import { emulatorSpeed } from './speed.js';
 
 export interface EmulatorOptions {
   /** Simulated seconds per real second. By default, a speed at which failures can be watched. */
@@ -22,60 +25,23 @@ export interface EmulatorOptions {
   seed?: number;
   /** If set, simulated time stands still until the first setpoint arrives. */
   waitsForControl?: boolean;
+  /** If set, a machine does not say which kind of failure it has, so that the controller must infer that. */
+  inferFailures?: boolean;
 }
-
-type Setpoint = Omit<ReceivedSetpoint, 'validForMs'> & { expiresAtMs: number };
-
-const RELEASED: Setpoint = { rate: 0, maintenance: false, repair: 0, expiresAtMs: Infinity };
 
 const LEVEL_PERIOD_MS = 50;
 /**
- * States are repeated for late subscribers. They are not retained, so that a twin leaves nothing on the
- * broker.
+ * States are repeated for late subscribers, together with the time. They are not retained, so that a twin leaves
+ * nothing on the broker.
  */
-const STATE_PERIOD_MS = 500;
-const SECONDS_BETWEEN_FAILURES = 8;
-const LEAST_SECONDS_PER_REPAIR = 1;
-const MAX_EVENTS_PER_SECOND = 1000;
+const STATE_PERIOD_MS = TWIN_CLOCK_PERIOD_MS;
 
-/**
- * The plant's highest rate of events: failures at the last wear level, changes of regime and, if
- * `withInterruptions`, maintenance that is always asked for.
- */
-function eventsPerSecond(
-  { machines, stocks, timeUnit }: Plant,
-  withInterruptions: boolean,
-): number {
-  const rates = [
-    ...machines.map((machine) => failureRateAt(machine, topRate(machine), wearLevels(machine))),
-    ...(withInterruptions ? machines.flatMap((machine) => interruptionRatesOf(machine, 1)) : []),
-    ...stocks.map(({ regimes }) => regimes.length / sum(regimes.map(({ lasts }) => lasts)) || 0),
-  ];
-  return sum(rates) / SECONDS_PER[timeUnit];
-}
-
-function watchableSpeed(plant: Plant): number {
-  const repairSeconds = plant.machines
-    .flatMap(recoveryRatesOf)
-    .map((rate) => SECONDS_PER[plant.timeUnit] / rate);
-  const speed = Math.min(
-    1 / eventsPerSecond(plant, false) / SECONDS_BETWEEN_FAILURES,
-    Math.min(...repairSeconds) / LEAST_SECONDS_PER_REPAIR,
-  );
-  return Number.isFinite(speed) ? roundToDigits(speed, 2) : SECONDS_PER.h;
-}
-
-/**
- * The speed that an emulator of this plant runs at: `asked` if it is in range, or a default if it is not
- * given.
- */
-export function emulatorSpeed(plant: Plant, asked: number | undefined): number {
-  const speed = asked ?? watchableSpeed(plant);
-  const most = Math.min(MAX_EVENTS_PER_SECOND / eventsPerSecond(plant, true), 1e12);
-  if (speed > 0 && speed <= most) return speed;
-  throw new HedgelineError(
-    `the speed must be above 0 and, for this plant, at most ${formatNumber(most)}`,
-  );
+function failureNamed(machine: Machine, name: string): number {
+  const names = failureNamesOf(machine);
+  const failure = names.indexOf(name.normalize());
+  if (failure >= 0) return failure;
+  const help = names.length > 0 ? suggest(name, names) : 'it has no failure blocks';
+  throw new HedgelineError(`${machine.name} has no failure ${quote(name)}; ${help}`);
 }
 
 export class Emulator {
@@ -83,7 +49,8 @@ export class Emulator {
   isPaused = false;
   readonly #twin: SimulatedPlant;
   readonly #link: Link;
-  readonly #setpoints: Setpoint[];
+  readonly #setpoints: Setpoints;
+  readonly #saysKinds: boolean;
   readonly #rejections = new Rejections();
   /** The real time that the simulation has reached. */
   #reachedMs: number;
@@ -95,16 +62,17 @@ export class Emulator {
   constructor(
     private readonly plant: Plant,
     private readonly world: { openLink: OpenLink; clock: Clock; log: Log },
-    { speed, seed, waitsForControl = false }: EmulatorOptions = {},
+    { speed, seed, waitsForControl = false, inferFailures = false }: EmulatorOptions = {},
   ) {
     this.speed = emulatorSpeed(plant, speed);
     this.#isWaiting = waitsForControl;
+    this.#saysKinds = !inferFailures;
     this.#twin = new SimulatedPlant(
       new PlantModel(plant),
       new RandomStreams(checkedSeed(seed)),
       initialState(plant),
     );
-    this.#setpoints = plant.machines.map(() => RELEASED);
+    this.#setpoints = new Setpoints(plant);
     this.#reachedMs = world.clock.now().monotonicMs;
     this.#link = world.openLink({
       topics: plant.machines.map((machine) => topics.setpoint(plant, machine)),
@@ -131,16 +99,27 @@ export class Emulator {
     const checked = emulatorSpeed(this.plant, speed);
     this.#catchUp();
     [this.speed, this.isPaused] = [checked, isPaused];
+    this.#reportTime();
   }
 
-  /** Makes a running machine fail (`down`), or ends a stopped machine's repair or maintenance (`up`). */
-  force(machine: number, state: 'up' | 'down'): void {
+  /**
+   * Makes a running machine fail (`down`), by default in its first way, or ends a stopped machine's repair or
+   * maintenance (`up`).
+   */
+  force(machine: number, state: 'up' | 'down', kind?: string): void {
+    const own = this.plant.machines[machine]!;
+    if (kind !== undefined && produces(state))
+      throw new HedgelineError('a kind of failure goes only with the state "down"');
+    const failure = kind === undefined ? 0 : failureNamed(own, kind);
     this.#catchUp();
     const { status } = this.#twin.machines[machine]!;
     if (produces(status) === produces(state)) return;
-    const own = this.plant.machines[machine]!;
     if (!definitionOf(state).appliesTo(own)) throw new HedgelineError(`${own.name} never fails`);
-    this.#take(machine);
+    this.#take(
+      this.#twin.model.jumps.findIndex(
+        ({ index, interruption }) => index === machine && (interruption?.failure ?? 0) === failure,
+      ),
+    );
   }
 
   /**
@@ -157,6 +136,7 @@ export class Emulator {
   #tick(): void {
     this.#catchUp();
     if (this.#reachedMs >= this.#statesDueMs) {
+      this.#reportTime();
       this.plant.machines.forEach((_, machine) => this.#reportState(machine));
       this.plant.stocks.forEach((_, stock) => this.#reportRegime(stock));
       this.#statesDueMs = this.#reachedMs + STATE_PERIOD_MS;
@@ -173,11 +153,12 @@ export class Emulator {
     const nowMs = this.world.clock.now().monotonicMs;
     if (this.isPaused || this.#isWaiting) {
       this.#reachedMs = nowMs;
-      this.#expireSetpoints();
+      this.#setpoints.expire(this.#reachedMs);
     }
     const realMsPerUnit = toMilliseconds(1, this.plant.timeUnit) / this.speed;
+    const { slotEndsAt } = this.#twin;
     while (this.#reachedMs < nowMs) {
-      const untilMs = Math.min(nowMs, ...this.#setpoints.map(({ expiresAtMs }) => expiresAtMs));
+      const untilMs = Math.min(nowMs, this.#setpoints.nextExpiryMs);
       const twin = this.#twin;
       const motion = this.#motion();
       const startTime = twin.time;
@@ -188,27 +169,19 @@ export class Emulator {
       const jump = twin.advance(motion, Math.min(toEnd, toLimit));
       if (jump === NO_EVENT && toEnd <= toLimit) {
         this.#reachedMs = Math.max(this.#reachedMs, untilMs);
-        this.#expireSetpoints();
+        this.#setpoints.expire(this.#reachedMs);
       } else {
         this.#reachedMs += (twin.time - startTime) * realMsPerUnit;
       }
       if (jump !== NO_EVENT) this.#take(jump);
     }
+    if (this.#twin.slotEndsAt !== slotEndsAt) this.#reportTime();
   }
 
   #motion(): Motion {
-    const upkeep = this.#setpoints.map(({ maintenance, repair }, machine) =>
-      upkeepIn(this.#twin.machines[machine]!.status, {
-        request: Number(maintenance),
-        repair,
-        service: 0,
-      }),
-    );
-    const wanted = this.#twin.ratesAt(this.#setpoints.map(({ rate }) => rate));
-    return this.#twin.motionUnder(
-      { rates: limitToFlow(this.plant, this.#twin, wanted), swings: [] },
-      upkeep,
-    );
+    const twin = this.#twin;
+    const rates = limitToFlow(twin.now, twin, twin.ratesAt(this.#setpoints.rates));
+    return twin.motionUnder({ rates, swings: [] }, this.#setpoints.upkeep(twin.now, twin));
   }
 
   #take(jump: number): void {
@@ -216,12 +189,6 @@ export class Emulator {
     this.#twin.take(jump);
     if (kind === 'regime') this.#reportRegime(index);
     else this.#reportState(index);
-  }
-
-  #expireSetpoints(): void {
-    this.#setpoints.forEach(({ expiresAtMs }, machine) => {
-      if (expiresAtMs <= this.#reachedMs) this.#setpoints[machine] = RELEASED;
-    });
   }
 
   #obey({ topic, payload, retained }: Message): void {
@@ -236,19 +203,30 @@ export class Emulator {
     if ('malformed' in setpoint) {
       const rejection = this.#rejections.about(topic, setpoint.malformed, this.#reachedMs);
       if (rejection !== null) this.world.log(rejection);
-    } else {
-      this.#isWaiting = false;
-      this.#setpoints[machine] = {
-        ...setpoint,
-        expiresAtMs: this.#reachedMs + setpoint.validForMs,
-      };
+      return;
     }
+    this.#setpoints.take(machine, setpoint, this.#reachedMs);
+    if (!this.#isWaiting) return;
+    this.#isWaiting = false;
+    this.#reportTime();
+  }
+
+  /** Only once the simulation has caught up, as the controller counts on from the moment that it hears this. */
+  #reportTime(): void {
+    const speed = this.isPaused || this.#isWaiting ? 0 : this.speed;
+    const { wallMs } = this.world.clock.now();
+    this.#link.publish(twinTimeMessage(this.plant, { time: this.#twin.time, speed }, wallMs));
   }
 
   #reportState(index: number): void {
     const machine = this.plant.machines[index]!;
-    const { status: state, wear } = this.#twin.machines[index]!;
-    this.#report(topics.state(this.plant, machine), machine.wear ? { state, wear } : { state });
+    const { status: state, wear, failure = 0 } = this.#twin.machines[index]!;
+    const saysKind = this.#saysKinds && definitionOf(state).isBreakdown;
+    this.#report(topics.state(this.plant, machine), {
+      state,
+      failure: saysKind ? failureNamesOf(machine)[failure] : undefined,
+      wear: machine.wear ? wear : undefined,
+    } satisfies StateMessage);
   }
 
   #reportRegime(index: number): void {

@@ -6,6 +6,7 @@ import type { MachineSnapshot, PlantSnapshot } from '../../../model/contracts/sn
 import { describeSpan, formatRate } from '../../../model/support/format.js';
 import { call, plantPath, useAction } from '../api.js';
 import { Fault, Field, onForm } from '../parts.js';
+import { describeClosure } from './machine-state.js';
 
 export type Action =
   { type: 'override' | 'end'; machine: MachineSnapshot } | { type: 'acknowledge'; alarm: Alarm };
@@ -15,7 +16,6 @@ export type Act = ((action: Action) => void) | null;
 
 const NAME_KEY = 'hedgeline-who';
 const MINUTES = [5, 15, 30, 60, 120, 240, 480, 1440, 4320, 10_080];
-const ORDERS = { stop: 'Stop', rate: 'Run at a fixed rate', local: 'Leave it to local control' };
 const EFFECTS: Record<PlantSnapshot['control'], string> = {
   live: 'It takes effect at once. It is no lock-out: never rely on it for safety.',
   shadow: 'This is a trial: the machine will not be told, now or after going live.',
@@ -48,10 +48,21 @@ function OverrideFields({
 }): JSX.Element {
   const [order, setOrder] = useState('stop');
   const [span, setSpan] = useState('60');
+  const { min_rate: least = 0, top_rate: top, closed } = machine;
+  const rateOf = (rate: number): string => formatRate(rate, plant.time_unit, 6);
+  const isOnOff = least === top;
+  const orders = {
+    stop: 'Stop',
+    // A `during` block may leave it no rate to run at.
+    ...(top > 0 && top >= least
+      ? { rate: isOnOff ? `Run at ${rateOf(top)}` : 'Run at a fixed rate' }
+      : {}),
+    local: 'Leave it to local control',
+  };
   return (
     <>
       <fieldset class="stack tight" aria-label="What it is to do">
-        {Object.entries(ORDERS).map(([value, label]) => (
+        {Object.entries(orders).map(([value, label]) => (
           <label key={value}>
             <input
               type="radio"
@@ -64,9 +75,10 @@ function OverrideFields({
           </label>
         ))}
       </fieldset>
-      {order === 'rate' && (
-        <Field label={`Rate, up to ${formatRate(machine.top_rate, plant.time_unit, 6)}`}>
-          <input name="rate" type="number" min={0} max={machine.top_rate} step="any" required />
+      {order === 'rate' && isOnOff && <input name="rate" type="hidden" value={top} />}
+      {order === 'rate' && !isOnOff && (
+        <Field label={`Rate, ${least > 0 ? `from ${rateOf(least)} ` : ''}up to ${rateOf(top)}`}>
+          <input name="rate" type="number" min={least} max={top} step="any" required />
         </Field>
       )}
       <Field label="For">
@@ -85,6 +97,11 @@ function OverrideFields({
       <Field label="Reason">
         <input name="why" required maxLength={500} autocomplete="off" />
       </Field>
+      {closed && (
+        <p>
+          {machine.name} is closed {describeClosure(closed)}.
+        </p>
+      )}
       <p class="note">{EFFECTS[plant.control]}</p>
     </>
   );

@@ -11,6 +11,7 @@ import type { TimeUnit } from '../../../model/support/time.js';
 import { shortened } from '../../plots/axes.js';
 import { describeLevel, SIGNS } from '../parts.js';
 import { layoutOf, SIDE, type Box } from './flow-layout.js';
+import { signOf, wordOnStop } from './machine-state.js';
 
 type Point = [number, number];
 
@@ -39,6 +40,20 @@ function Pipe({
         d={`M${x0},${y0}C${x0 + bend},${y0} ${x1 - bend - 7},${y1} ${x1 - 7},${y1}`}
       />
       <path class="area" d={`M${x1},${y1}l-8,-4.5v9z`} />
+    </g>
+  );
+}
+
+/** From a stock down to a machine that disposes of it. */
+function Drain({ from, to, flows }: { from: Box; to: Box; flows: boolean }): JSX.Element {
+  const x = to.x + to.width / 2;
+  return (
+    <g>
+      <path class={flows ? 'pipe' : 'pipe still'} d={`M${x},${from.y + from.height}V${to.y - 7}`} />
+      <path class="area" d={`M${x},${to.y}l-4.5,-8h9z`} />
+      <text class="muted" x={x + 10} y={to.y - 8}>
+        disposal
+      </text>
     </g>
   );
 }
@@ -72,9 +87,11 @@ function MachineBox({
   unit: TimeUnit;
 }): JSX.Element {
   const { name, setpoint, wear, top_rate: top } = machine;
-  const status = machine.status ?? 'unknown';
+  const status = signOf(machine);
   const right = box.width - 9;
   const wearWords = wear ? `wear ${wear.level ?? '?'}` : '';
+  const rateWords = setpoint ? formatRate(setpoint.rate, unit) : '';
+  const stopWords = shortened(wordOnStop(machine), right - 20 - 7 * status.length);
   return (
     <g class={status} transform={`translate(${box.x},${box.y})`}>
       <title>{name}</title>
@@ -89,9 +106,9 @@ function MachineBox({
         {SIGNS[status]} {status}
       </text>
       <text x={right} y={36} text-anchor="end">
-        {setpoint && produces(machine.status) ? formatRate(setpoint.rate, unit) : ''}
+        {status === 'closed' ? '' : produces(machine.status) ? rateWords : stopWords}
       </text>
-      <Gauge x={9} y={42} width={right - 9} share={(setpoint?.rate ?? 0) / top} />
+      <Gauge x={9} y={42} width={right - 9} share={top > 0 ? (setpoint?.rate ?? 0) / top : 0} />
     </g>
   );
 }
@@ -166,6 +183,8 @@ export function FlowDiagram({ plant }: { plant: PlantSnapshot }): JSX.Element {
       >
         {plant.machines.map(({ name, makes, takes, setpoint }) => {
           const [box, flows] = [machines.get(name)!, (setpoint?.rate ?? 0) > 0];
+          if (makes === null)
+            return <Drain key={name} from={stocks.get(takes!)!} to={box} flows={flows} />;
           return (
             <g key={name}>
               {takes !== null && (

@@ -1,5 +1,7 @@
-// Places each stock and machine in the flow diagram. Material flows from left to right.
-import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
+// Places each stock and machine in the flow diagram. Material flows from left to right. A machine that makes
+// nothing hangs below the stock that it empties.
+import type { MachineSnapshot, PlantSnapshot } from '../../../model/contracts/snapshot.js';
+import { sum } from '../../../model/support/numbers.js';
 
 export interface Box {
   x: number;
@@ -16,7 +18,7 @@ export interface Layout {
 }
 
 const SIZES = { machine: { width: 146, height: 52 }, stock: { width: 116, height: 68 } };
-const GAP = { wide: 64, narrow: 22, down: 10 };
+const GAP = { wide: 64, narrow: 22, down: 10, drain: 26 };
 /** The margin at the diagram's sides, for the arrows of inflow and demand. */
 export const SIDE = 100;
 
@@ -26,44 +28,59 @@ function distancesOf({ stocks, machines }: PlantSnapshot): Map<string, number> {
   const distanceOf = (stock: string): number => {
     if (distances.has(stock)) return distances.get(stock)!;
     distances.set(stock, -1);
-    const onward = machines
-      .filter(({ takes }) => takes === stock)
-      .map(({ makes }) => 1 + distanceOf(makes));
+    const onward = machines.flatMap(({ takes, makes }) =>
+      takes === stock && makes !== null ? 1 + distanceOf(makes) : [],
+    );
     return distances.set(stock, Math.max(0, ...onward)).get(stock)!;
   };
   for (const { name } of stocks) distanceOf(name);
   return distances;
 }
 
-export function layoutOf(plant: PlantSnapshot): Layout {
+interface Item {
+  kind: keyof typeof SIZES;
+  name: string;
+  /** The room between it and the item above. */
+  gap: number;
+}
+
+/** From left to right. A column's first item gives it its kind and its width. */
+function columnsOf(plant: PlantSnapshot): Item[][] {
   const distances = distancesOf(plant);
-  const columns: { kind: keyof typeof SIZES; names: string[] }[] = [];
+  const machinesThat = (fits: (machine: MachineSnapshot) => boolean, gap: number): Item[] =>
+    plant.machines.filter(fits).map(({ name }) => ({ kind: 'machine', name, gap }));
+  const columns: Item[][] = [];
   for (let distance = Math.max(...distances.values()); distance >= 0; distance--) {
-    const here = plant.stocks
-      .filter(({ name }) => distances.get(name) === distance)
-      .map(({ name }) => name);
-    const makers = here.flatMap((stock) =>
-      plant.machines.filter(({ makes }) => makes === stock).map(({ name }) => name),
+    const here = plant.stocks.filter(({ name }) => distances.get(name) === distance);
+    columns.push(
+      here.flatMap(({ name }) => machinesThat(({ makes }) => makes === name, GAP.down)),
+      here.flatMap(({ name }): Item[] => [
+        { kind: 'stock', name, gap: GAP.down },
+        ...machinesThat(({ makes, takes }) => makes === null && takes === name, GAP.drain),
+      ]),
     );
-    if (makers.length > 0) columns.push({ kind: 'machine', names: makers });
-    columns.push({ kind: 'stock', names: here });
   }
-  const heightOf = ({ kind, names }: (typeof columns)[number]): number =>
-    names.length * (SIZES[kind].height + GAP.down) - GAP.down;
+  return columns.filter((column) => column.length > 0);
+}
+
+const heightOf = (column: Item[]): number =>
+  sum(column.map(({ kind, gap }) => gap + SIZES[kind].height)) - GAP.down;
+
+export function layoutOf(plant: PlantSnapshot): Layout {
+  const columns = columnsOf(plant);
   const height = Math.max(...columns.map(heightOf)) + 8;
-  const gap = columns.length > 4 ? GAP.narrow : GAP.wide;
+  const across = columns.length > 4 ? GAP.narrow : GAP.wide;
   const boxes = { stock: new Map<string, Box>(), machine: new Map<string, Box>() };
-  let x = columns[0]!.kind === 'stock' ? SIDE : 4;
+  let x = columns[0]![0]!.kind === 'stock' ? SIDE : 4;
   for (const column of columns) {
-    const size = SIZES[column.kind];
-    column.names.forEach((name, row) =>
-      boxes[column.kind].set(name, {
-        ...size,
-        x,
-        y: (height - heightOf(column)) / 2 + row * (size.height + GAP.down),
-      }),
-    );
-    x += size.width + gap;
+    const { width } = SIZES[column[0]!.kind];
+    let y = (height - heightOf(column)) / 2 - GAP.down;
+    for (const { kind, name, gap } of column) {
+      const size = SIZES[kind];
+      boxes[kind].set(name, { ...size, x: x + (width - size.width) / 2, y: y + gap });
+      y += gap + size.height;
+    }
+    x += width + across;
   }
-  return { width: x - gap + SIDE, height, stocks: boxes.stock, machines: boxes.machine };
+  return { width: x - across + SIDE, height, stocks: boxes.stock, machines: boxes.machine };
 }

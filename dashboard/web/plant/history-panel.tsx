@@ -50,6 +50,10 @@ function continued(
     })),
     machines: machines.map(({ name }, index) => ({
       name,
+      calendar: [
+        ...(past?.machines[index]?.calendar?.filter(isEarlier) ?? []),
+        ...added.map(({ ts, plant }) => ({ ts, closed: Boolean(plant.machines[index]!.closed) })),
+      ],
       spans: [
         ...(past?.machines[index]?.spans.filter(isEarlier) ?? []),
         ...added.map(({ ts, plant }) => ({ ts, state: plant.machines[index]!.status, share: 1 })),
@@ -141,6 +145,7 @@ export function HistoryPanel({ plant, feed }: ViewProps): JSX.Element {
         <span>
           <span class="sign maintenance">━</span> maintenance
         </span>
+        {plant.machines.some(({ closed }) => closed !== undefined) && <span>⬚ closed</span>}
         <span>
           <span class="sign unknown">▨</span> no data
         </span>

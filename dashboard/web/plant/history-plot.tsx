@@ -4,18 +4,18 @@ import { scaleLinear, scaleTime } from 'd3-scale';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PlantSnapshot, StockSnapshot } from '../../../model/contracts/snapshot.js';
-import type { History, HistoryPoint, LaneSpan } from '../../../model/contracts/views.js';
-import { produces, type MachineStatus } from '../../../model/plant/automaton.js';
+import type { History, HistoryPoint } from '../../../model/contracts/views.js';
 import {
   BacklogZone,
   BottomAxis,
   Frame,
   LevelAxis,
   scaleOver,
-  shortened,
   type Scale,
 } from '../../plots/axes.js';
 import { SideLabels } from '../../plots/side-labels.js';
+import { Lane, LANE } from './history-lane.js';
+import { runsOf, stretches } from './stretches.js';
 
 interface Props {
   history: History;
@@ -26,44 +26,7 @@ interface Props {
 }
 
 const LEFT = 76;
-const LANE = { height: 14, pitch: 20 };
-/** Stops differ in height, so that colour alone need not tell them apart. */
-const STOP_HEIGHTS: Record<MachineStatus, number> = {
-  up: 0,
-  down: LANE.height,
-  maintenance: LANE.height / 2.5,
-};
 const LEAST_DRAG = 8;
-
-/** The items in view, each with the pixel range from its own timestamp to the next item's. */
-function stretches<Item extends { ts: number }>(
-  items: Item[],
-  x: Scale,
-): (Item & { start: number; end: number })[] {
-  const [from, to] = x.domain() as [number, number];
-  const pixel = (ts: number): number => Number(x(ts).toFixed(1));
-  return items
-    .map((item, index) => ({
-      ...item,
-      start: pixel(item.ts),
-      end: pixel(items[index + 1]?.ts ?? to),
-    }))
-    .filter(({ ts }, index) => ts <= to && (items[index + 1]?.ts ?? Infinity) > from);
-}
-
-/** Merges consecutive items that have the same key. */
-function runsOf<Item extends { end: number }>(
-  items: Item[],
-  keyOf: (item: Item) => unknown,
-): Item[] {
-  const runs: Item[] = [];
-  for (const item of items) {
-    const last = runs.at(-1);
-    if (last && keyOf(last) === keyOf(item)) last.end = item.end;
-    else runs.push({ ...item });
-  }
-  return runs;
-}
 
 interface StockProps {
   stock: StockSnapshot;
@@ -129,48 +92,6 @@ function StockLines({ stock, points, x, pixels, labels, width }: StockProps): JS
   );
 }
 
-function Lane({
-  name,
-  spans,
-  x,
-  top,
-}: {
-  name: string;
-  spans: LaneSpan[];
-  x: Scale;
-  top: number;
-}): JSX.Element {
-  const runs = runsOf(stretches(spans, x), ({ state, share }) => `${state ?? ''}${share}`);
-  return (
-    <g transform={`translate(0,${top})`} data-lane={name}>
-      <text class="muted" x={LEFT - 8} y={11} text-anchor="end">
-        {shortened(name, LEFT - 4)}
-      </text>
-      {runs.map(({ ts, start, end, state, share }) => {
-        const height = state === null ? 0 : STOP_HEIGHTS[state] * Math.max(share, 0.15);
-        const place = { x: start, width: Math.max(1, end - start) };
-        return (
-          <g key={ts}>
-            {state === null ? (
-              <rect {...place} fill="url(#no-data)" height={LANE.height} />
-            ) : (
-              <rect {...place} class="lane" height={LANE.height} />
-            )}
-            {state !== null && !produces(state) && (
-              <rect
-                {...place}
-                class={`stop ${state}`}
-                y={(LANE.height - height) / 2}
-                height={height}
-              />
-            )}
-          </g>
-        );
-      })}
-    </g>
-  );
-}
-
 function timeTicks({ from, to }: History, pixels: number): [number, string][] {
   const ticks = scaleTime([from, to], [0, 1]).ticks(Math.max(2, pixels / 130));
   const hasSeconds = ticks.some((tick) => tick.getSeconds() > 0);
@@ -230,8 +151,8 @@ export function HistoryPlot({ history, plant, isPresent, width, onZoom }: Props)
             labels={isPresent ? stock.thresholds : []}
           />
         ))}
-        {history.machines.map(({ name, spans }, index) => (
-          <Lane key={name} name={name} spans={spans} x={x} top={lanesTop + index * LANE.pitch} />
+        {history.machines.map((machine, index) => (
+          <Lane key={machine.name} machine={machine} x={x} top={lanesTop + index * LANE.pitch} />
         ))}
         <BottomAxis x={x} top={bottom} ticks={timeTicks(history, right - LEFT)} />
         <rect

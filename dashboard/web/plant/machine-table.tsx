@@ -1,28 +1,43 @@
 // The table of machines: each one's state and setpoint, the reason for it, and the override
 // buttons.
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import type { MachineSnapshot } from '../../../model/contracts/snapshot.js';
 import { produces } from '../../../model/plant/automaton.js';
 import { formatRate } from '../../../model/support/format.js';
 import { call, useAction } from '../api.js';
 import { Fault, Sign, timeOf, type ViewProps } from '../parts.js';
 import type { Act } from './action-dialog.js';
+import { notesOn, signOf } from './machine-state.js';
 
 type Props = ViewProps & { act: Act };
 
-function BreakButton({ machine: { name, status } }: { machine: MachineSnapshot }): JSX.Element {
+function BreakButton({ machine }: { machine: MachineSnapshot }): JSX.Element {
+  const { name, status, failure_kinds: kinds = [] } = machine;
+  const [kind, setKind] = useState(kinds[0]);
   const { run, error } = useAction();
-  const [state, verb] = produces(status) ? ['down', 'Break'] : ['up', 'Repair'];
+  const [change, verb] = produces(status)
+    ? [{ state: 'down', failure: kind }, 'Break']
+    : [{ state: 'up' }, 'Repair'];
   return (
     <>
       <button
         aria-label={`${verb} ${name}`}
-        onClick={() =>
-          run(() => call('PUT', `demo/machines/${encodeURIComponent(name)}`, { state }))
-        }
+        onClick={() => run(() => call('PUT', `demo/machines/${encodeURIComponent(name)}`, change))}
       >
         {verb}
       </button>
+      {kinds.length > 1 && (
+        <select
+          aria-label={`How ${name} breaks`}
+          value={kind}
+          onChange={({ currentTarget }) => setKind(currentTarget.value)}
+        >
+          {kinds.map((own) => (
+            <option key={own}>{own}</option>
+          ))}
+        </select>
+      )}
       <Fault error={error} />
     </>
   );
@@ -34,7 +49,7 @@ function MachineRow({
   feed,
   act,
 }: Props & { machine: MachineSnapshot }): JSX.Element {
-  const { name, status, wear, setpoint, actual_rate: actual, reason, next, override } = machine;
+  const { name, setpoint, actual_rate: actual, reason, next, override } = machine;
   const extras = [
     setpoint?.maintenance && 'maintenance asked for',
     actual !== null && `runs at ${formatRate(actual, plant.time_unit)}`,
@@ -44,8 +59,12 @@ function MachineRow({
     <tr data-machine={name}>
       <th scope="row">{name}</th>
       <td>
-        <Sign of={status ?? 'unknown'} />
-        {wear && <div class="note">{`wear ${wear.level ?? '?'} of ${wear.of}`}</div>}
+        <Sign of={signOf(machine)} />
+        {notesOn(machine).map((note) => (
+          <div key={note} class="note">
+            {note}
+          </div>
+        ))}
       </td>
       <td>
         <strong>{setpoint ? formatRate(setpoint.rate, plant.time_unit) : 'none'}</strong>{' '}

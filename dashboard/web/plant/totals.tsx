@@ -9,46 +9,78 @@ import { timeOf, type ViewProps } from '../parts.js';
 
 const meanOf = (values: number[]): number => sum(values) / values.length;
 
+const COST_PARTS = [
+  ['items', 'item_cost_rate'],
+  ['starts', 'start_cost_rate'],
+  ['lost sales', 'lost_sale_cost_rate'],
+] as const;
+
+interface TileProps {
+  title: string;
+  format: (value: number) => string;
+  actual: number | null | undefined;
+  predicted: number | undefined;
+  notes?: string[];
+}
+
+function Tile({ title, format, actual, predicted, notes = [] }: TileProps): JSX.Element {
+  return (
+    <div class="panel">
+      <dt class="note">{title}</dt>
+      <dd>
+        <span class="figure">{typeof actual === 'number' ? format(actual) : '–'}</span>{' '}
+        {predicted !== undefined && <span class="note">against {format(predicted)} predicted</span>}
+      </dd>
+      {notes.map((note) => (
+        <dd key={note} class="note">
+          {note}
+        </dd>
+      ))}
+    </div>
+  );
+}
+
 export function Totals({ plant, feed }: ViewProps): JSX.Element {
-  const { totals, machines, time_unit: unit } = plant;
+  const { totals, machines, stocks, currency, time_unit: unit } = plant;
   const { answer, error } = useFetched<Outlook>(plantPath(plant.name, 'outlook'), [
     plant.policy,
     feed.epoch,
   ]);
-  const tiles: [
-    string,
-    (value: number) => string,
-    number | null | undefined,
-    number | undefined,
-  ][] = [
-    [
-      'Running cost',
-      (cost) => `${formatNumber(cost, 3)}/${unit}`,
-      totals?.cost_rate,
-      answer?.cost_rate.mean,
-    ],
-    ['Fill rate', formatPercent, totals?.fill_rate, answer?.fill_rate],
-    [
-      'Availability',
-      formatPercent,
-      totals && meanOf(machines.map(({ availability }) => availability ?? 0)),
-      answer && meanOf(Object.values(answer.availability)),
-    ],
-  ];
+  const money = (cost: number): string =>
+    `${formatNumber(cost, 3)}${currency ? ` ${currency}` : ''}/${unit}`;
+  const parts = COST_PARTS.flatMap(([title, key]) => {
+    const [actual, predicted] = [totals?.[key], answer?.[key]];
+    if (actual === undefined) return [];
+    return `of which ${title} ${money(actual)}${predicted === undefined ? '' : `, against ${money(predicted)}`}`;
+  });
+  const losses = stocks.flatMap(({ name, lost_sales: lost }) =>
+    totals && lost !== undefined
+      ? `lost sales of ${name}: ${lost > 0 ? `about ${formatNumber(lost, 2)}` : 'none'}`
+      : [],
+  );
   return (
     <section class="stack tight" aria-label="Totals">
       <dl class="tiles">
-        {tiles.map(([title, format, actual, predicted]) => (
-          <div key={title} class="panel">
-            <dt class="note">{title}</dt>
-            <dd>
-              <span class="figure">{typeof actual === 'number' ? format(actual) : '–'}</span>{' '}
-              {predicted !== undefined && (
-                <span class="note">against {format(predicted)} predicted</span>
-              )}
-            </dd>
-          </div>
-        ))}
+        <Tile
+          title="Running cost"
+          format={money}
+          actual={totals?.cost_rate}
+          predicted={answer?.cost_rate.mean}
+          notes={parts}
+        />
+        <Tile
+          title="Fill rate"
+          format={formatPercent}
+          actual={totals?.fill_rate}
+          predicted={answer?.fill_rate}
+          notes={losses}
+        />
+        <Tile
+          title="Availability"
+          format={formatPercent}
+          actual={totals && meanOf(machines.map(({ availability }) => availability ?? 0))}
+          predicted={answer && meanOf(Object.values(answer.availability))}
+        />
       </dl>
       <p class="note">
         {totals &&
