@@ -1,7 +1,7 @@
 // What `check` prints.
 import type { FileReport } from '../../app/check/check.js';
 import type { Capacity } from '../../compiler/capacity/capacity.js';
-import { formatPercent, formatRate, printable } from '../../model/support/format.js';
+import { formatPercent, formatRate, listOf, printable } from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
 import type { Trial } from '../../runtime/wiring/trial.js';
 import { textTable } from './text-table.js';
@@ -10,13 +10,46 @@ function describeMargin(margin: number): string {
   return `${margin < 0 ? '' : '+'}${formatPercent(margin)}`;
 }
 
+function caveatLines({ blocking, crews = [], bounded = [], spreads }: Capacity): string[] {
+  return [
+    ...crews.map(({ crew, waiting }) =>
+      waiting === 'counted'
+        ? `That counts the waits for crew ${crew}, with the best order of repairs; a machine's own output does not.`
+        : `Waiting for crew ${crew} may lower that; it has too many machines and states to work out how far.`,
+    ),
+    ...bounded.map(
+      (machine) =>
+        `The output of ${machine} is an upper bound; it has too many states to follow through the week.`,
+    ),
+    ...(spreads
+      ? [
+          `The spreads of ${listOf(spreads)} change that, and are left out; \`hedgeline simulate\` counts them.`,
+        ]
+      : []),
+    ...(blocking === 'left out'
+      ? [
+          'Waiting on full and empty buffers lowers that; the plant is too large to work out how far.',
+        ]
+      : []),
+  ];
+}
+
 function capacityLines(
-  { speeds, supplies, blocking }: Capacity,
+  capacity: Capacity,
   timeUnit: TimeUnit,
   identical: NonNullable<FileReport['identical']>,
 ): string[] {
   const rate = (value: number): string => formatRate(value, timeUnit, 4);
-  const header = ['machine', 'speed', 'rate', 'available', 'good output'];
+  const { speeds, supplies } = capacity;
+  const hasCalendars = speeds.some(({ open }) => open !== undefined);
+  const header = [
+    'machine',
+    'speed',
+    'rate',
+    ...(hasCalendars ? ['open'] : []),
+    'available',
+    'good output',
+  ];
   const kindOf = (machine: string): (typeof identical)[number] | undefined =>
     identical.find(({ machines }) => machines.includes(machine));
   const listed = speeds.filter(
@@ -29,6 +62,7 @@ function capacityLines(
     kindOf(own.machine)?.name ?? own.machine,
     own.speed,
     rate(own.rate),
+    ...(hasCalendars ? [formatPercent(own.open ?? 1)] : []),
     formatPercent(own.availability),
     rate(own.output),
     ...own.supplies.flatMap(({ sustainable, margin }) => [
@@ -46,14 +80,10 @@ function capacityLines(
       ? ['Of identical machines, one is at the speed of its row, and the others are at their best.']
       : []),
     ...supplies.map(
-      ({ stock, demand, sustainable, margin }) =>
-        `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.`,
+      ({ stock, demand, sustainable, margin, lost }) =>
+        `At the best speeds, ${stock} can be supplied at ${rate(sustainable)} against a demand of ${rate(demand)}: a margin of ${describeMargin(margin)}.${lost && margin < 0 ? ' The rest of the demand is lost.' : ''}`,
     ),
-    ...(blocking === 'left out'
-      ? [
-          'Waiting on full and empty buffers lowers that; the plant is too large to work out how far.',
-        ]
-      : []),
+    ...caveatLines(capacity),
   ];
 }
 

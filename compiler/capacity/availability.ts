@@ -59,7 +59,15 @@ function surplusOver(throughput: number, levels: Option[][]): number {
   return surplus;
 }
 
-/** The long-run items worked on per time unit, with the best choice among `rates` and of upkeep. */
+/** The top of each speed band that a machine can run in. Within a band, no lower rate gives more. */
+export function runningRatesOf({ speeds, minRate = 0 }: Machine): number[] {
+  return speeds.map(({ upTo }) => upTo).filter((rate) => rate > 0 && rate >= minRate);
+}
+
+/**
+ * The long-run items worked on per time unit by a machine of `plantAt` that is open, with the best choice among
+ * `rates` and of upkeep. The fastest speed may fail so often that it gives less.
+ */
 export function sustainedRate(machine: Machine, rates: number[]): number {
   const levels = optionsOf(machine, rates);
   let [low, high] = [0, largest(rates)];
@@ -71,10 +79,9 @@ export function sustainedRate(machine: Machine, rates: number[]): number {
   return high;
 }
 
-/** The long-run rate over all of a machine's speeds. The fastest speed may fail so often that it gives less. */
-export function bestSustainedRate(machine: Machine): number {
-  return sustainedRate(
-    machine,
-    machine.speeds.map(({ upTo }) => upTo),
-  );
+/** The least time for which a machine of `plantAt` is stopped, for each item that it works on. */
+export function stoppedPerItem(machine: Machine): number {
+  return optionsOf(machine, runningRatesOf(machine))
+    .flat()
+    .reduce((least, { rate, stopped }) => Math.min(least, stopped / rate), Infinity);
 }

@@ -8,6 +8,7 @@ import { formatNumber, formatRate } from '../../model/support/format.js';
 import { largest } from '../../model/support/numbers.js';
 import { frozenAt, isPlannedPerLevel } from '../per-level.js';
 import { unblockedMargins } from './flow-balance.js';
+import { lossMakingProblems } from './loss-making.js';
 import { boundedBuffers, marginsOf } from './margins.js';
 
 /** A margin this small is rounding, not spare capacity. */
@@ -19,7 +20,7 @@ const MAX_LIFE_RATIO = 1e12;
 type Refusal = [key: string, message: string, help: string];
 
 function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Refusal | null {
-  const { name, holdingCost, backlogCost, capacity } = stock;
+  const { name, holdingCost, backlogCost, lostSaleCost, fillRate, capacity } = stock;
   const isTaken = machines.some((machine) => effectOn(index, machine) < 0);
   const hasDemand = (candidate: Stock): boolean => meanFlows(candidate).demand > 0;
   if (!hasDemand(stock) && !(isTaken && stocks.some(hasDemand))) {
@@ -40,7 +41,14 @@ function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Re
       'give the cost of keeping an item, however small, or a capacity',
     ];
   }
-  if (backlogCost === 0) {
+  if (lostSaleCost === 0 && hasDemand(stock) && !isTaken) {
+    return [
+      'lost_sale_cost',
+      'with no cost for a lost sale, the cheapest plan is never to produce',
+      'give what a lost sale costs, such as the price of the item',
+    ];
+  }
+  if (backlogCost === 0 && fillRate === undefined) {
     return [
       'backlog_cost',
       'with no backlog cost, the cheapest plan is never to produce',
@@ -92,10 +100,23 @@ export function senseProblems(plant: Plant): PlantProblem[] {
 /** What would let a stock's demand be met. A buffer is named if the machines alone could keep up. */
 function remedyFor(plant: Plant, stock: number): string {
   const [buffer] = boundedBuffers(plant);
-  const { spare } = unblockedMargins(plant)[stock]!;
   const { demand } = meanFlows(plant.stocks[stock]!);
-  if (buffer === undefined || spare <= demand * NO_MARGIN)
-    return 'add capacity or supply, shorten repairs or lower the demand';
+  const spareOf = (changed: Plant): number => unblockedMargins(changed)[stock]!.spare;
+  const spare = spareOf(plant);
+  if (buffer === undefined || spare <= demand * NO_MARGIN) {
+    const without = (key: 'crew' | 'calendar'): number =>
+      spareOf({
+        ...plant,
+        machines: plant.machines.map((machine) => ({ ...machine, [key]: undefined })),
+      });
+    const sustained = (margin: number): string => formatRate(demand + margin, plant.timeUnit, 4);
+    const [unaided, unceasing] = [without('crew'), without('calendar')];
+    if (unaided > demand * NO_MARGIN)
+      return `the machines could sustain ${sustained(unaided)}, but they wait for their crew; raise its size, shorten repairs or lower the demand`;
+    return unceasing > demand * NO_MARGIN
+      ? `the machines could sustain ${sustained(unceasing)} if they never closed; add hours or capacity, or lower the demand`
+      : 'add capacity or supply, shorten repairs or lower the demand';
+  }
   const { name } = plant.stocks[buffer]!;
   return `the machines could sustain ${formatRate(demand + spare, plant.timeUnit, 4)}, but they wait for each other at ${name}; raise the capacity of ${name}, shorten repairs or lower the demand`;
 }
@@ -105,11 +126,11 @@ function longRunProblems(plant: Plant, when = ''): PlantProblem[] {
   const severity = plant.discount === null ? 'error' : 'warning';
   return marginsOf(plant).flatMap(({ spare, drain }, index): PlantProblem[] => {
     const stock = plant.stocks[index]!;
-    const { name, capacity, disposal, regimes } = stock;
+    const { name, capacity, disposal, regimes, during, lostSaleCost } = stock;
     const { demand, inflow } = meanFlows(stock);
-    const mean = regimes.length > 1 ? 'mean ' : '';
+    const mean = regimes.length > 1 || during ? 'mean ' : '';
     const problems: PlantProblem[] = [];
-    if (demand > 0 && spare <= demand * NO_MARGIN) {
+    if (demand > 0 && lostSaleCost === undefined && spare <= demand * NO_MARGIN) {
       const gap =
         spare < -demand * NO_MARGIN
           ? `${rate(-spare)} (${formatNumber((-100 * spare) / demand, 3)}%) short of`
@@ -157,5 +178,8 @@ export function feasibilityProblems(plant: Plant): PlantProblem[] {
   const senseless = senseProblems(plant);
   if (senseless.length > 0) return senseless;
   const problems = longRunProblems(plant);
-  return problems.length > 0 ? problems : worstLevelProblems(plant);
+  return [
+    ...(problems.length > 0 ? problems : worstLevelProblems(plant)),
+    ...lossMakingProblems(plant),
+  ];
 }

@@ -1,11 +1,11 @@
-// The long-run flows through a plant, as a linear programme: each machine works at most at its
-// sustained rate, and as much leaves each stock as enters it.
+// The long-run flows through a plant, as a linear programme: each machine works at most at its sustained rate, each
+// crew's machines at most as it can keep them going, and as much leaves each stock as enters it.
 import { solve, type Constraint } from 'yalps';
 import { effectOn } from '../../model/plant/flows.js';
 import { meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { largest } from '../../model/support/numbers.js';
-import { bestSustainedRate } from './availability.js';
+import { crewLimitsOf, ownLimitOf, type CrewLimit } from './rate-limits.js';
 
 /** How fast a stock can be made to rise and to fall in the long run, while the others keep level. */
 export interface Margin {
@@ -16,30 +16,29 @@ export interface Margin {
 }
 
 const PRECISION = 1e-12;
+/** What is asked of the other stocks stays this far below what they can get. A crew's limits are known less closely. */
+const SLACK = { alone: 10 * PRECISION, withCrews: 1e-5 };
 
+/** Every flow here is a multiple of `unit`, so that the programme's precision is relative. */
 interface Side {
+  plant: Plant;
+  unit: number;
+  /** By machine. */
+  limits: number[];
+  crews: CrewLimit[];
   /** 1 where the flows of interest enter the stocks, -1 where they leave. */
   sign: number;
-  /** By stock: the flow that should be kept up, and the most that the opposite flow can be. */
-  wanted: number[];
+  /** By stock: the most that the opposite flow can be. */
   opposite: number[];
 }
 
-/**
- * Maximises the flow of the `target` stock while every other stock gets `share` of its wanted flow. With no
- * target, it maximises the share that all stocks can get at once.
- */
-function mostFlow(
-  plant: Plant,
-  limits: number[],
-  { sign, wanted, opposite }: Side,
-  target: number | null,
-  share: number,
-): number {
+/** The largest share, up to `most`, for which every stock can have its `fixed` flow plus that share of its `wanted`. */
+function mostShare(side: Side, fixed: number[], wanted: number[], most: number): number {
+  const { plant, unit, limits, crews, sign, opposite } = side;
   const constraints: [string, Constraint][] = [];
   const variables: [string, [string, number][]][] = [];
-  const addBounded = (name: string, most: number, effects: [string, number][]): void => {
-    constraints.push([name, { max: most }]);
+  const addBounded = (name: string, max: number, effects: [string, number][]): void => {
+    constraints.push([name, { max }]);
     variables.push([name, [[name, 1], ...effects]]);
   };
   plant.machines.forEach((machine, index) => {
@@ -49,43 +48,89 @@ function mostFlow(
     ]);
     addBounded(`machine ${index}`, limits[index]!, effects);
   });
+  for (const { name, machines, workload, team } of crews) {
+    [workload, ...team.cuts].forEach(({ weights, most: limit }, cut) => {
+      const scale = largest(weights) || 1;
+      constraints.push([`crew ${name} ${cut}`, { max: limit / (scale * unit) }]);
+      machines.forEach((machine, place) =>
+        variables[machine]![1].push([`crew ${name} ${cut}`, weights[place]! / scale]),
+      );
+    });
+  }
   const goal: [string, number][] = [['goal', 1]];
   plant.stocks.forEach((_, stock) => {
     const balance = `balance ${stock}`;
-    const isFixed = target !== null && stock !== target;
-    constraints.push([balance, { equal: isFixed ? -sign * share * wanted[stock]! : 0 }]);
+    constraints.push([balance, { equal: -sign * fixed[stock]! }]);
     addBounded(`opposite ${stock}`, opposite[stock]!, [[balance, -sign]]);
-    if (!isFixed) goal.push([balance, sign * (target === null ? wanted[stock]! : 1)]);
+    goal.push([balance, sign * wanted[stock]!]);
   });
-  addBounded('share', target === null ? 1 : Infinity, goal);
+  addBounded('share', most, goal);
   const model = { direction: 'maximize', objective: 'goal', constraints, variables } as const;
-  return solve(model, { precision: PRECISION }).result;
+  const { result, variables: found } = solve(model, {
+    precision: PRECISION,
+    includeZeroVariables: true,
+  });
+  if (Number.isNaN(result)) return 0;
+  const objections = crews.filter(({ machines, team }) =>
+    team.objectsTo(machines.map((machine) => unit * found[machine]![1])),
+  );
+  return objections.length > 0 ? mostShare(side, fixed, wanted, most) : result;
+}
+
+/** As much of every stock's `wanted` flow as they can all have at once, on top of their `fixed` flows. */
+function fairFlows(side: Side, fixed: number[], wanted: number[]): number[] {
+  const share =
+    mostShare(side, fixed, wanted, 1) *
+    (1 - (side.crews.length > 0 ? SLACK.withCrews : SLACK.alone));
+  return fixed.map((flow, stock) => flow + share * wanted[stock]!);
+}
+
+/** The most flow for one stock, while the others keep theirs. */
+function mostFlow(side: Side, others: number[], stock: number): number {
+  return (
+    side.unit *
+    mostShare(
+      side,
+      others.with(stock, 0),
+      others.map((_, own) => Number(own === stock)),
+      Infinity,
+    )
+  );
 }
 
 /**
  * By stock: its margin if no machine ever waited on a full or empty buffer. `marginsOf` counts that waiting.
  */
 export function unblockedMargins(plant: Plant): Margin[] {
-  const flows = plant.stocks.map((stock) => {
+  const { stocks, machines } = plant;
+  const flows = stocks.map((stock) => {
     const { demand, inflow } = meanFlows(stock);
     return { demand, inflow: inflow - stock.disposal };
   });
   const unit = largest(flows.flatMap(({ demand, inflow }) => [demand, inflow])) || 1;
-  const limits = plant.machines.map((machine) => bestSustainedRate(machine) / unit);
+  const limits = machines.map((machine) => ownLimitOf(plant, machine).rate / unit);
   const demands = flows.map(({ demand }) => demand / unit);
   const inflows = flows.map(({ inflow }) => inflow / unit);
-  const mostOfEach = (side: Side): number[] => {
-    const share = mostFlow(plant, limits, side, null, 0) * (1 - 10 * PRECISION);
-    return plant.stocks.map((_, stock) => unit * mostFlow(plant, limits, side, stock, share));
-  };
-  const supplies = mostOfEach({ sign: -1, wanted: demands, opposite: inflows });
+  const whole = { plant, unit, limits, crews: crewLimitsOf(plant) };
+  const [supply, use] = [
+    { ...whole, sign: -1, opposite: inflows },
+    { ...whole, sign: 1, opposite: demands },
+  ];
+  const none = stocks.map(() => 0);
+  // Demand that waits comes first, since demand that is lost does not pile up.
+  const isLost = stocks.map(({ lostSaleCost }) => lostSaleCost !== undefined);
+  const demandsThat = (lost: boolean): number[] =>
+    demands.map((demand, stock) => (isLost[stock] === lost ? demand : 0));
+  const owed = fairFlows(supply, none, demandsThat(false));
+  const sold = isLost.includes(true) ? fairFlows(supply, owed, demandsThat(true)) : owed;
   // What does not fit into a stock with a capacity is lost, and need not be used up.
-  const kept = inflows.map((inflow, stock) =>
-    plant.stocks[stock]!.capacity === null ? inflow : 0,
+  const used = fairFlows(
+    use,
+    none,
+    inflows.map((inflow, stock) => (stocks[stock]!.capacity === null ? inflow : 0)),
   );
-  const uses = mostOfEach({ sign: 1, wanted: kept, opposite: demands });
   return flows.map(({ demand, inflow }, stock) => ({
-    spare: supplies[stock]! - demand,
-    drain: uses[stock]! - inflow,
+    spare: mostFlow(supply, isLost[stock] ? sold : owed, stock) - demand,
+    drain: mostFlow(use, used, stock) - inflow,
   }));
 }

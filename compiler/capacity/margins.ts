@@ -1,8 +1,11 @@
 // Each stock's long-run margin, with blocking and starving. A finite buffer lets less through than the
 // machines on either side could do alone. Its throughput comes from the plant's own control problem, solved
 // on the buffer's level only, with output as the reward.
+import { hasSpread } from '../../model/plant/failures.js';
+import { disposes, effectOn } from '../../model/plant/flows.js';
 import { driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { isWeekly, plantAt } from '../../model/plant/week.js';
 import { Chain } from '../chain/chain.js';
 import { stretchedLevels } from '../chain/grid.js';
 import { problemOf } from '../chain/problem.js';
@@ -20,15 +23,35 @@ const HALVINGS = [1, 3, 5, 6];
 const TIE_BREAK = 1e-6;
 const NO_CHARGES = { low: 0, high: 0 };
 
-/** The stocks that can both starve and block machines. */
-export function boundedBuffers({ stocks }: Plant): number[] {
-  return stocks.flatMap(({ backlogCost, capacity }, stock) =>
-    backlogCost === null && capacity !== null ? [stock] : [],
+/** The stocks that can both starve and block machines. One whose sales are lost does so only if a machine works it further. */
+export function boundedBuffers({ stocks, machines }: Plant): number[] {
+  const isWorkedFurther = (stock: number): boolean =>
+    machines.some((machine) => effectOn(stock, machine) < 0 && !disposes(machine));
+  return stocks.flatMap(({ backlogCost, lostSaleCost, capacity }, stock) =>
+    backlogCost === null &&
+    capacity !== null &&
+    (lostSaleCost === undefined || isWorkedFurther(stock))
+      ? [stock]
+      : [],
   );
 }
 
+/** The plant with none of the costs that would make it hold back output. */
+function forOutput(plant: Plant): Plant {
+  return {
+    ...plant,
+    discount: null,
+    stocks: plant.stocks.map((stock) =>
+      stock.lostSaleCost ? { ...stock, lostSaleCost: 0 } : stock,
+    ),
+    machines: plant.machines.map(
+      ({ itemCost: _itemCost, startCost: _startCost, ...machine }) => machine,
+    ),
+  };
+}
+
 function spareBeyond(plant: Plant, buffer: number, margins: Margin[]): number {
-  const problem = problemOf({ ...plant, discount: null }, margins, {
+  const problem = problemOf(forOutput(plantAt(plant, {})), margins, {
     firstStock: buffer,
     dimensions: 1,
     maySwing: true,
@@ -52,7 +75,10 @@ function spareBeyond(plant: Plant, buffer: number, margins: Margin[]): number {
 
 /** Whether `marginsOf` is only an upper bound, as for a plant that is too large to solve. */
 export function leavesOutBlocking(plant: Plant): boolean {
-  return boundedBuffers(plant).length > 0 && sizeProblems(plant).length > 0;
+  return (
+    boundedBuffers(plant).length > 0 &&
+    (sizeProblems(plant).length > 0 || isWeekly(plant) || plant.machines.some(hasSpread))
+  );
 }
 
 /** By stock: its margin, counting the time lost at a finite buffer unless `leavesOutBlocking`. */
