@@ -2,15 +2,16 @@
 import { readFile } from 'node:fs/promises';
 import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
 import { renderReport } from '../dashboard/report/report.js';
-import { lumpedSpaceOf } from '../model/plant/mode-space.js';
-import { initialState } from '../model/plant/modes.js';
+import { alikeMachines, ModeSpace } from '../model/plant/mode-space.js';
+import { initialState, type Mode } from '../model/plant/modes.js';
+import type { Plant } from '../model/plant/plant.js';
 import { policyChecksum } from '../model/policy/policy-file.js';
 import { ruleNameOf, type Strategy } from '../model/policy/strategy.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { roundToDigits, sum } from '../model/support/numbers.js';
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
-import { titleOf, typicalNaming, viewOf } from '../model/words/view.js';
+import { titleOf, typicalViewOf } from '../model/words/view.js';
 import { timeBetweenDisruptions } from '../twin/studies/effort.js';
 import type { SimulateOptions } from '../twin/studies/simulate.js';
 import { forecastView } from './forecast-views.js';
@@ -32,6 +33,14 @@ export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision
 
 const MOST_VALUES = 25;
 const DISRUPTIONS_IN_FORECAST = 4;
+
+/** The rules of a mode in which a machine with a start cost is idle also say what it does once it runs. */
+const isIdle = ({ machines }: Mode): boolean => !machines.some(({ isRunning }) => isRunning);
+
+function caseCountOf(plant: Plant): number {
+  const machines = plant.machines.map(({ startCost: _startCost, ...machine }) => machine);
+  return new ModeSpace({ ...plant, machines }, alikeMachines(plant)).count;
+}
 
 function sensitivityOf(
   strategy: Strategy,
@@ -106,9 +115,10 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     runs,
     warnings,
     modes: mainModes(plant)
-      .map((mode) => viewOf(strategy, { ...initialState(plant), ...mode }, typicalNaming(strategy)))
+      .filter(isIdle)
+      .map((mode) => typicalViewOf(strategy, { ...initialState(plant), ...mode }))
       .filter(({ clauses }) => clauses.length > 0),
-    modeCount: lumpedSpaceOf(plant).count,
+    modeCount: caseCountOf(plant),
     forecast: forecastView(
       strategy,
       {},

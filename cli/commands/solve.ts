@@ -21,7 +21,8 @@ async function solve(file: string, options: Options): Promise<void> {
   const { serializePolicy } = await import('../../model/policy/policy-file.js');
   const { openPlantFile } = await import('../../app/plants/plant-file.js');
   const { showLoading } = await import('../output/loading.js');
-  const { solutionAsJson, solutionInWords } = await import('../output/solve.js');
+  const { solutionInWords } = await import('../output/solve.js');
+  const { solutionAsJson } = await import('../output/solve-json.js');
   const { solveOpened } = await import('../../app/solve.js');
 
   const output = options.output ?? `${parse(file).name}.policy.json`;

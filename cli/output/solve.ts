@@ -1,19 +1,15 @@
-// A solution in words, and as JSON.
+// A solution in words.
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
 import type { Solution } from '../../compiler/solve.js';
 import { firstWearToMaintain, wearLevels } from '../../model/plant/automaton.js';
-import { commandFor } from '../../model/plant/command.js';
-import { initialState } from '../../model/plant/modes.js';
-import { criterionOf, type Plant } from '../../model/plant/plant.js';
-import type { Policy } from '../../model/policy/tables/policy.js';
-import { stepsIn } from '../../model/policy/tables/thresholds.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { isWeekly } from '../../model/plant/week.js';
 import { countOf, formatNumber, formatShare } from '../../model/support/format.js';
-import { roundToDigits } from '../../model/support/numbers.js';
-import { describeCriterion } from '../../model/words/cost.js';
+import { sum } from '../../model/support/numbers.js';
+import { describeCriterion, describeImpliedCosts } from '../../model/words/cost.js';
 import { describeKinds } from '../../model/words/machines.js';
 import {
   clausesByMode,
-  describePolicy,
   rulesOf,
   type ClausesOfMode,
   type ModeRules,
@@ -26,6 +22,8 @@ const MEANINGLESS_ERROR = 0.5;
 
 /** With several stocks, each mode takes more lines. */
 const MODES_SHOWN = { oneStock: 16, several: 8 };
+/** A mode of a weekly plant takes several lines for each machine. No mode is begun after so many. */
+const WEEKLY_LINES_SHOWN = 40;
 /** With fewer combinations of wear levels, ranges over wear are no shorter than the modes themselves. */
 const MANY_WEAR_LEVELS = 4;
 
@@ -59,7 +57,11 @@ function rulesInBrief(plant: Plant, rules: ClausesOfMode[]): { lines: string[]; 
   const wearsMuch =
     plant.machines.reduce((count, machine) => count * wearLevels(machine), 1) >= MANY_WEAR_LEVELS;
   const cases = key.length > most && wearsMuch ? describeOverWear(plant, rules) : null;
-  const shown = (cases ?? key.map((own) => rulesOf(plant, own))).slice(0, most);
+  const linesOf = (some: { clauses: string[] }[]): number =>
+    sum(some.map(({ clauses }) => clauses.length));
+  const shown = (cases ?? key.map((own) => rulesOf(plant, own)))
+    .slice(0, most)
+    .filter((_, at, all) => !isWeekly(plant) || linesOf(all.slice(0, at)) < WEEKLY_LINES_SHOWN);
   const hidden = (cases ?? rules).length - shown.length;
   return {
     lines: shown.map(sentenceOf),
@@ -90,11 +92,17 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
         `${words} are alike${machine.wear ? ': what holds for one holds for another in its state and at its wear' : ': only how many of them are stopped matters'}.`,
     ),
     ...more,
+    ...(policy.slots
+      ? [
+          'The levels move over the week, and these are their turning points; `query` gives them for any time.',
+        ]
+      : []),
     ...(rules.some(({ leavesOut }) => leavesOut)
       ? [`${describeLeftOut(policy)} \`query\` answers at any level.`]
       : []),
     '',
     `Expected cost: ${describeCost(plant, policy.cost, policy.error)}.`,
+    ...describeImpliedCosts(policy),
     ...(isPerLevel
       ? ['That is for a plant that stays at wear level 1; `simulate` gives the cost as it wears.']
       : []),
@@ -102,56 +110,4 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
       ? `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatShare(thresholdError, 1)}.`
       : 'Some levels have not settled.',
   ].join('\n');
-}
-
-/** With two stocks, each machine's steps are taken at the other stock's initial level. */
-function rulesAsJson(policy: Policy, { mode, title, clauses }: ModeRules): object {
-  const { plant } = policy;
-  const start = { ...initialState(plant), ...mode };
-  const byMachine = (valueOf: (machine: number) => unknown): object =>
-    Object.fromEntries(plant.machines.map(({ name }, machine) => [name, valueOf(machine)]));
-  return {
-    text: `${title}: ${clauses.join('; ')}`,
-    machines: byMachine((machine) => mode.machines[machine]!.status),
-    wear: byMachine((machine) => mode.machines[machine]!.wear),
-    regimes: Object.fromEntries(
-      plant.stocks.flatMap(({ name, regimes }, stock) =>
-        regimes.length > 0 ? [[name, regimes[mode.regimes[stock]!]!.name]] : [],
-      ),
-    ),
-    steps: byMachine((machine) => stepsIn(policy, start, machine).rates),
-    upkeep: byMachine((machine) =>
-      stepsIn(policy, start, machine).upkeep.map(({ upkeep, below }) => {
-        const { maintenance, repair } = commandFor(
-          plant.machines[machine]!,
-          mode.machines[machine]!,
-          0,
-          upkeep,
-        );
-        return { maintenance, repair, below };
-      }),
-    ),
-  };
-}
-
-export function solutionAsJson({
-  policy,
-  states,
-  seconds,
-  thresholdError,
-  warnings,
-}: Solution): object {
-  const { plant } = policy;
-  return {
-    plant: plant.name,
-    criterion: criterionOf(plant),
-    cost: policy.cost,
-    error: policy.error,
-    states,
-    seconds: roundToDigits(seconds, 3),
-    time_unit: plant.timeUnit,
-    threshold_error: roundToDigits(thresholdError, 2),
-    warnings: warnings.map(({ message }) => message),
-    rules: describePolicy(policy).map((rules) => rulesAsJson(policy, rules)),
-  };
 }

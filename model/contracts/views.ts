@@ -12,6 +12,24 @@ const choice = {
 };
 const estimate = z.object({ mean: z.number(), half_width: z.number() });
 
+const minutes = 'Minutes since Monday 00:00.';
+
+const weekSchema = z.object({
+  clauses: z.array(z.string()).describe('The turning points of the whole week.'),
+  slots: numbers.describe(`When each set of rules starts to apply. ${minutes}`),
+  charts: z.array(
+    axis.extend({
+      closed: z.array(z.object(span)).describe(`When none of its machines is open. ${minutes}`),
+      lines: z.array(
+        z.object({
+          label: z.string(),
+          steps: z.array(z.object({ ...span, level: z.number() })).describe(minutes),
+        }),
+      ),
+    }),
+  ),
+});
+
 export const policyViewSchema = z.object({
   title: z.string(),
   clauses: z.array(z.string()),
@@ -23,9 +41,18 @@ export const policyViewSchema = z.object({
           name: z.string(),
           states: z.array(z.enum(MACHINE_STATUSES)),
           wear_levels: z.number(),
+          failures: z
+            .array(z.string())
+            .optional()
+            .describe('Its kinds of failure, if it has `failure` blocks.'),
+          has_start_cost: z
+            .literal(true)
+            .optional()
+            .describe('Whether it runs is then part of the mode.'),
         }),
       ),
       regimes: z.array(z.object({ stock: z.string(), names: z.array(z.string()) })),
+      weekly: z.literal(true).optional().describe('The time of the week is then part of the mode.'),
     })
     .describe('The modes that can be asked for.'),
   bands: z
@@ -52,6 +79,7 @@ export const policyViewSchema = z.object({
       }),
     )
     .describe('For two stocks.'),
+  week: weekSchema.optional().describe('Where the thresholds move over the week.'),
 });
 
 export const forecastViewSchema = z.object({
@@ -154,6 +182,8 @@ export const auditSchema = z.object({
 
 export type PolicyView = z.infer<typeof policyViewSchema>;
 export type Bands = PolicyView['bands'][number];
+export type WeekView = z.infer<typeof weekSchema>;
+export type WeekChart = WeekView['charts'][number];
 export type RegionMap = PolicyView['maps'][number];
 export type ForecastView = z.infer<typeof forecastViewSchema>;
 export type Outlook = z.infer<typeof outlookSchema>;

@@ -30,6 +30,15 @@ export function copyOfMode({ machines, regimes }: Mode): Mode {
   return { machines: machines.map((condition) => ({ ...condition })), regimes: [...regimes] };
 }
 
+/** A mode or state in which a machine with a start cost runs, or is idle. */
+export function withRunning<Own extends Mode>(mode: Own, machine: number, isRunning: boolean): Own {
+  const { isRunning: _was, ...idle } = mode.machines[machine]!;
+  return {
+    ...mode,
+    machines: mode.machines.with(machine, isRunning ? { ...idle, isRunning } : idle),
+  };
+}
+
 export function initialState({ machines, stocks }: Plant): PlantState {
   return {
     machines: machines.map(() => ({ status: INITIAL_STATUS, wear: 1 })),

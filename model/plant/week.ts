@@ -199,3 +199,13 @@ export function plantAt(plant: Plant, { time = 0, holidays }: Moment): Plant {
 export function endOfPeriod(plant: Plant, time: number): number {
   return nextStartAfter(plant, knownWeekOf(plant).starts, time);
 }
+
+/** The time of the week at which a closed machine next opens; null while a date closes it, as the week cannot tell. */
+export function nextOpeningOf(plant: Plant, moment: Moment, machine: number): number | null {
+  const { time = 0, holidays = [] } = moment;
+  if (holidays.includes(plant.machines[machine]!.calendar!.name)) return null;
+  const { periods, starts } = knownWeekOf(plant);
+  const next = stretchAt(plant, starts, time) + 1;
+  const ahead = [...periods.slice(next), ...periods.slice(0, next)];
+  return ahead.find((period) => !period.plant.machines[machine]!.isClosed)?.from ?? null;
+}

@@ -61,7 +61,8 @@ export interface Threshold {
     | { kind: 'rate'; rate: number }
     | { kind: 'speed'; speed: number }
     | { kind: 'restart' }
-    | { kind: UpkeepKind; upkeep: number };
+    /** `failure` is the kind that a repair is for, if not the first. */
+    | { kind: UpkeepKind; upkeep: number; failure?: number };
 }
 
 /** The levels that a stock can be expected to have under a policy, and the deadband that suits them. */

@@ -3,6 +3,7 @@ import { produces } from '../plant/automaton.js';
 import { flowLimitOn, type FlowLimit } from '../plant/flow-limits.js';
 import type { Mode, PlantState } from '../plant/modes.js';
 import type { Plant } from '../plant/plant.js';
+import { nextOpeningOf, plantAt } from '../plant/week.js';
 
 export interface StockLevel {
   stock: number;
@@ -26,7 +27,15 @@ export interface Zone {
 export type Grounds =
   /** The machine's state does not let it produce. */
   | { kind: 'stopped' }
+  /** The machine's calendar is closed. `until` is as `nextOpeningOf` gives it. */
+  | { kind: 'closed'; until: number | null }
   | FlowLimit
+  /** The machine runs because its output stock is empty, and only then. */
+  | { kind: 'empty'; stock: number; rate: number }
+  /** An idle machine with a start cost, whose stock has not come to the level at which it starts. */
+  | { kind: 'awaiting start'; threshold: StockLevel; isAbove: boolean }
+  /** The machine cannot run slowly enough to hold its stock still, so it is switched on and off. */
+  | { kind: 'switching'; point: StockLevel; rate: number }
   /** The machine holds its output stock at a hedging point. */
   | { kind: 'hedging'; point: StockLevel }
   /** The machine holds its input stock at the present level. */
@@ -58,7 +67,7 @@ export interface Reason {
 }
 
 /**
- * Grounds that take priority over the policy's: the machine is stopped, or starved or blocked. `isCut` says
+ * Grounds that take priority over the policy's: the machine is closed, stopped, starved or blocked. `isCut` says
  * that it gets less than the policy wanted.
  */
 export function constraintOn(
@@ -67,6 +76,8 @@ export function constraintOn(
   machine: number,
   isCut: boolean,
 ): Grounds | null {
+  if (plantAt(plant, state).machines[machine]!.isClosed)
+    return { kind: 'closed', until: nextOpeningOf(plant, state, machine) };
   if (!produces(state.machines[machine]!.status)) return { kind: 'stopped' };
   return isCut ? flowLimitOn(plant, state.levels, machine) : null;
 }

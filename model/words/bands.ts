@@ -1,6 +1,7 @@
 // What the pictures of all kinds of policy share: an axis, and labelled bands along it.
 import type { Bands, RegionMap } from '../contracts/views.js';
 import type { UpkeepKind } from '../plant/automaton.js';
+import { failureLawOf } from '../plant/failures.js';
 import type { Mode } from '../plant/modes.js';
 import { ceilingOf, floorOf, topRate } from '../plant/physics.js';
 import type { Machine, Plant } from '../plant/plant.js';
@@ -29,7 +30,7 @@ export function rateStyle(plant: Plant, index: number, rate: number): BandStyle 
   };
 }
 
-export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = {
+export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine, failure?: number) => Legend> = {
   request: () => ({
     label: (name) => `${name}: maintenance`,
     styleOf: (asked) => ({ label: asked ? 'ask' : 'do not ask', shade: asked }),
@@ -38,13 +39,18 @@ export const UPKEEP_LEGENDS: Record<UpkeepKind, (machine: Machine) => Legend> = 
     label: (name) => `${name}: crew`,
     styleOf: (waits) => ({ label: waits ? 'wait' : 'maintain', shade: 1 - waits }),
   }),
-  repair: ({ repairs }) => ({
-    label: (name) => `${name}: repair`,
-    styleOf: (repair) => ({
-      label: repairs[repair]!.name,
-      shade: repairs[repair]!.rate / largest(repairs.map(({ rate }) => rate)),
-    }),
-  }),
+  repair(machine, failure) {
+    const { repairs } = failureLawOf(machine, failure);
+    return {
+      label: (name) => `${name}: repair`,
+      styleOf(choice) {
+        const repair = repairs[choice];
+        if (!repair) return { label: 'wait', shade: 0 };
+        const shade = repair.rate / largest(repairs.map(({ rate }) => rate));
+        return { label: machine.crew && repairs.length === 1 ? 'repair' : repair.name, shade };
+      },
+    };
+  },
 };
 
 /** An axis that spans the given levels and 0, within the stock's limits. */

@@ -1,4 +1,5 @@
 // Machines in words. Identical machines are named once, as in "each of 40 looms".
+import type { Situation } from '../plant/automaton.js';
 import { designOf } from '../plant/mode-space.js';
 import type { Mode } from '../plant/modes.js';
 import type { Machine, Plant } from '../plant/plant.js';
@@ -15,6 +16,11 @@ export type Naming = 'named' | 'counted';
 export interface Subject {
   name: string;
   s: string;
+}
+
+/** The same text for the same situation. */
+export function keyOfSituation({ status, failure = 0, isRunning = false }: Situation): string {
+  return `${status} ${failure} ${isRunning}`;
 }
 
 /** The machines of one design, in the plant file's order. */
@@ -78,8 +84,8 @@ function byKind(plant: Plant, some: number[]): (Kind & { own: number[]; names: s
 export function subjectOf(plant: Plant, mode: Mode, naming: Naming, some: number[]): Subject {
   const kinds = byKind(plant, some);
   const parts = kinds.flatMap(({ members, noun, own, names }): Subject[] => {
-    const { status } = mode.machines[own[0]!]!;
-    const peers = members.filter((member) => mode.machines[member]!.status === status);
+    const key = keyOfSituation(mode.machines[own[0]!]!);
+    const peers = members.filter((member) => keyOfSituation(mode.machines[member]!) === key);
     const others = peers.filter((peer) => !own.includes(peer));
     if (noun !== null && others.length === 0 && own.length > 1) {
       const all = `${own.length} ${noun}`;
@@ -110,7 +116,7 @@ export function onceForIdentical<Item extends { machine: number }>(
   return groupedBy(
     all,
     (item) =>
-      `${kinds[item.machine]!.members[0]!} ${mode.machines[item.machine]!.status} ${keyOf(item)}`,
+      `${kinds[item.machine]!.members[0]!} ${keyOfSituation(mode.machines[item.machine]!)} ${keyOf(item)}`,
   ).map((items) => ({
     items,
     subject: subjectOf(plant, mode, naming, [...new Set(items.map(({ machine }) => machine))]),

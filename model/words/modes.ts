@@ -1,8 +1,16 @@
 // A plant's mode in words.
-import { MACHINE_STATUSES, produces, type MachineStatus } from '../plant/automaton.js';
+import {
+  definitionOf,
+  produces,
+  rankOf,
+  type MachineStatus,
+  type Situation,
+} from '../plant/automaton.js';
+import { failureNamesOf } from '../plant/failures.js';
 import type { Mode } from '../plant/modes.js';
-import type { Plant } from '../plant/plant.js';
+import type { Machine, Plant } from '../plant/plant.js';
 import { listOf } from '../support/format.js';
+import { groupedBy } from '../support/lists.js';
 import { countMachines, type Naming } from './machines.js';
 
 export const STATUS_WORDS: Record<MachineStatus, string> = {
@@ -11,21 +19,39 @@ export const STATUS_WORDS: Record<MachineStatus, string> = {
   maintenance: 'in maintenance',
 };
 
+/** Such as "up", or "down (jam)" for a machine with several kinds of failure. */
+export function describeSituation(machine: Machine, { status, failure = 0 }: Situation): string {
+  const kind = definitionOf(status).isBreakdown ? failureNamesOf(machine)[failure] : undefined;
+  return kind === undefined ? STATUS_WORDS[status] : `${STATUS_WORDS[status]} (${kind})`;
+}
+
+export function describeMachines(plant: Plant, naming: Naming, some: number[]): string {
+  return naming === 'counted'
+    ? countMachines(plant, some)
+    : listOf(some.map((index) => plant.machines[index]!.name));
+}
+
 function describeStatuses(plant: Plant, mode: Mode, naming: Naming): string {
   const { machines } = plant;
-  const machinesIn = (status: MachineStatus): number[] =>
-    [...machines.keys()].filter((index) => mode.machines[index]!.status === status);
-  const namesOf = (own: number[]): string =>
-    naming === 'counted'
-      ? countMachines(plant, own)
-      : listOf(own.map((index) => machines[index]!.name));
-  const { status } = mode.machines[0]!;
-  if (machinesIn(status).length === machines.length) {
-    return `${[machines[0]!.name, 'both'][machines.length - 1] ?? 'all'} ${STATUS_WORDS[status]}`;
-  }
-  return MACHINE_STATUSES.filter((stopped) => !produces(stopped) && machinesIn(stopped).length > 0)
-    .map((stopped) => `${namesOf(machinesIn(stopped))} ${STATUS_WORDS[stopped]}`)
-    .join(', ');
+  const all = [...machines.keys()];
+  const wordsOf = (index: number): string =>
+    describeSituation(machines[index]!, mode.machines[index]!);
+  const statusOf = (index: number): MachineStatus => mode.machines[index]!.status;
+  const everyOne = [machines[0]!.name, 'both'][machines.length - 1] ?? 'all';
+  const running = all.filter((index) => mode.machines[index]!.isRunning);
+  if (running.length === all.length) return `${everyOne} running`;
+  const alike = groupedBy(
+    all.sort((a, b) => rankOf(statusOf(a)) - rankOf(statusOf(b))),
+    wordsOf,
+  );
+  return [
+    ...(alike.length === 1
+      ? [`${everyOne} ${wordsOf(0)}`]
+      : alike
+          .filter(([first]) => !produces(statusOf(first!)))
+          .map((own) => `${describeMachines(plant, naming, own)} ${wordsOf(own[0]!)}`)),
+    ...(running.length > 0 ? [`${describeMachines(plant, naming, running)} running`] : []),
+  ].join(', ');
 }
 
 /** Such as "support down", or "both up, press at wear 5, peak". */

@@ -1,14 +1,17 @@
 // The sentence that says why a machine gets its command.
 import type { OrderReason } from '../control/order-reason.js';
-import { definitionOf, type UpkeepKind } from '../plant/automaton.js';
+import { definitionOf, produces, repairFor, type UpkeepKind } from '../plant/automaton.js';
 import type { FlowLimit } from '../plant/flow-limits.js';
+import { disposes } from '../plant/flows.js';
 import type { Mode } from '../plant/modes.js';
 import type { Machine, Plant } from '../plant/plant.js';
+import { plantAt } from '../plant/week.js';
 import type { Grounds, Reason, StockLevel, Zone } from '../policy/reason.js';
 import { formatNumber } from '../support/format.js';
-import { describeRate } from './commands.js';
+import { describeRate, hasChoiceOfRepairs } from './commands.js';
 import { describeStretch, levelFormatter, withLevel, type LevelFormat } from './level-format.js';
-import { describeMode, STATUS_WORDS } from './modes.js';
+import { describeMode, describeSituation, STATUS_WORDS } from './modes.js';
+import { describeClosed } from './week.js';
 
 /** Caches. Setpoints change often, and mostly among the same few thresholds in the same mode. */
 const FORMATS = new WeakMap<number[], LevelFormat>();
@@ -44,7 +47,7 @@ function describeLimit({ stocks }: Plant, { kind, stock }: FlowLimit): string {
 function describeGrounds(
   plant: Plant,
   machine: Machine,
-  grounds: Exclude<Grounds, { kind: 'stopped' }>,
+  grounds: Exclude<Grounds, { kind: 'stopped' | 'closed' }>,
 ): string {
   const stockOf = ({ stock }: { stock: number }): string => plant.stocks[stock]!.name;
   const say = (relation: string, level: StockLevel): string =>
@@ -54,7 +57,13 @@ function describeGrounds(
     case 'blocked':
       return describeLimit(plant, grounds);
     case 'hedging':
-      return `${say('is at its hedging point of', grounds.point)}, so make just what holds it there`;
+      return `${say('is at its hedging point of', grounds.point)}, so ${disposes(machine) ? 'take' : 'make'} just what holds it there`;
+    case 'switching':
+      return `${say('is held near', grounds.point)} by switching on and off, so ${describeRate(plant, machine, grounds.rate)} for now`;
+    case 'empty':
+      return `${stockOf(grounds)} is empty, so ${describeRate(plant, machine, grounds.rate)}`;
+    case 'awaiting start':
+      return `${say(`is not yet ${grounds.isAbove ? 'down' : 'up'} to its start level of`, grounds.threshold)}, so stay idle`;
     case 'holding input':
       return `${stockOf(grounds)} is at the level to keep, so take just what comes in`;
     case 'zone': {
@@ -85,10 +94,17 @@ function describeGrounds(
 }
 
 /** The phrase for each kind of upkeep; null where there is nothing to say. */
-const UPKEEP_WORDS: Record<UpkeepKind, (machine: Machine, choice: number) => string | null> = {
+const UPKEEP_WORDS: Record<
+  UpkeepKind,
+  (machine: Machine, choice: number, failure?: number) => string | null
+> = {
   request: (_, choice) => (choice === 1 ? 'ask for maintenance' : null),
   service: (_, choice) => (choice === 0 ? null : 'wait for the crew'),
-  repair: ({ repairs }, choice) => `use the ${repairs[choice]!.name} repair`,
+  repair(machine, choice, failure) {
+    const repair = repairFor(machine, failure, choice);
+    if (!repair) return 'wait for the crew';
+    return hasChoiceOfRepairs(machine, failure) ? `use the ${repair.name} repair` : null;
+  },
 };
 
 function describePolicyReason(
@@ -96,13 +112,16 @@ function describePolicyReason(
   index: number,
   { mode, rule, grounds, upkeep }: Reason,
 ): string {
-  const machine = plant.machines[index]!;
-  const { status } = mode.machines[index]!;
+  const machine = plantAt(plant, mode).machines[index]!;
+  const { status, failure } = mode.machines[index]!;
+  const situation = describeSituation(machine, mode.machines[index]!);
+  if (grounds.kind === 'closed')
+    return `${machine.name} is ${produces(status) ? '' : `${situation}, and `}${describeClosed(plant, grounds.until)}`;
   const kind = definitionOf(status).upkeep;
-  const doing = upkeep && kind && UPKEEP_WORDS[kind](machine, upkeep.choice);
+  const doing = upkeep && kind && UPKEEP_WORDS[kind](machine, upkeep.choice, failure);
   const where = doing && upkeep.zone && describeZone(plant, upkeep.zone);
   const also = doing ? `; ${doing}${where ? ` while ${where}` : ''}` : '';
-  if (grounds.kind === 'stopped') return `${machine.name} is ${STATUS_WORDS[status]}${also}`;
+  if (grounds.kind === 'stopped') return `${machine.name} is ${situation}${also}`;
   let title = TITLES.get(mode);
   if (title === undefined) TITLES.set(mode, (title = describeMode(plant, mode)));
   return `${title}${rule === null ? '' : `, by rule ${rule}`}: ${describeGrounds(plant, machine, grounds)}${also}`;

@@ -1,7 +1,9 @@
 // A policy of any kind, in words and pictures.
 import type { PolicyView } from '../contracts/views.js';
 import { statusesOf, wearLevels } from '../plant/automaton.js';
+import { failureNamesOf } from '../plant/failures.js';
 import type { PlantState } from '../plant/modes.js';
+import { isWeekly, plantAt } from '../plant/week.js';
 import type { Threshold } from '../policy/feedback.js';
 import { byKind, feedbackOf, type Strategy } from '../policy/strategy.js';
 import { describeThreshold } from './commands.js';
@@ -10,9 +12,12 @@ import { describeMode } from './modes.js';
 import { ruleClauses } from './rules/clauses.js';
 import { ruleBands } from './rules/picture.js';
 import { textOf } from './tables/clause.js';
-import { tableClauses } from './tables/clauses.js';
+import { caseClauses } from './tables/clauses.js';
+import { tableClauses } from './tables/one-table.js';
+import { weekClauses } from './tables/over-week.js';
 import { tablePictures } from './tables/picture.js';
 import { describeLeftOut, thresholdsVisited } from './tables/visited.js';
+import { weekPicture } from './tables/week-picture.js';
 
 export function titleOf(strategy: Strategy): string {
   return byKind(strategy, {
@@ -62,7 +67,7 @@ export function changesIn(
     machines: items.map(({ machine }) => machine),
     stock: items[0]!.stock,
     level: items[0]!.level,
-    change: describeThreshold(plant, items[0]!, subject),
+    change: describeThreshold(plantAt(plant, state), items[0]!, subject),
   }));
 }
 
@@ -80,10 +85,13 @@ export function viewOf(
         name: machine.name,
         states: statusesOf(machine),
         wear_levels: wearLevels(machine),
+        ...(machine.failureName === undefined ? {} : { failures: failureNamesOf(machine) }),
+        ...(machine.startCost ? { has_start_cost: true } : {}),
       })),
       regimes: stocks
         .filter(({ regimes }) => regimes.length > 1)
         .map(({ name, regimes }) => ({ stock: name, names: regimes.map((regime) => regime.name) })),
+      ...(isWeekly(strategy.plant) ? { weekly: true } : {}),
     },
     ...byKind<Omit<PolicyView, 'title' | 'choices'>>(strategy, {
       tables(policy) {
@@ -92,6 +100,12 @@ export function viewOf(
           clauses: clauses.map(textOf),
           ...(leavesOut ? { left_out: describeLeftOut(policy) } : {}),
           ...tablePictures(policy, state, naming),
+          ...(policy.slots && {
+            week: {
+              clauses: weekClauses(policy, state, naming).clauses.map(textOf),
+              ...weekPicture(policy, state, naming),
+            },
+          }),
         };
       },
       rule: (policy) => ({
@@ -101,4 +115,17 @@ export function viewOf(
       }),
     }),
   };
+}
+
+/** The policy in all the modes like the state's: at any time of the week, and whichever machines run. */
+export function typicalViewOf(strategy: Strategy, state: PlantState): PolicyView {
+  const view = viewOf(strategy, state, typicalNaming(strategy));
+  return byKind(strategy, {
+    tables: (policy) => ({
+      ...view,
+      clauses: caseClauses(policy, state).clauses.map(textOf),
+      ...(view.week && { bands: [], maps: [] }),
+    }),
+    rule: () => view,
+  });
 }

@@ -2,6 +2,7 @@
 import { controlledStockOf, inputStocksOf, outputStocksOf } from '../../plant/flows.js';
 import type { Mode, PlantState } from '../../plant/modes.js';
 import { ceilingOf, driftOf, floorOf, speedAt } from '../../plant/physics.js';
+import { plantAt } from '../../plant/week.js';
 import { constraintOn, type Grounds, type Reason, type Zone } from '../reason.js';
 import { axisOf, ownAxis, pointOf } from './axes.js';
 import type { Action, Policy, Table } from './policy.js';
@@ -49,10 +50,11 @@ function stepAt<Own extends Step>(
 function holdingGrounds(
   policy: Policy,
   state: PlantState,
-  { action, table }: Choice,
+  { action, table, rates }: Choice,
   index: number,
 ): Grounds | null {
-  const { plant, axes } = policy;
+  const { axes } = policy;
+  const plant = plantAt(policy.plant, state);
   const machine = plant.machines[index]!;
   const rate = action.rates[index]!;
   const isBetweenSpeeds = rate > 0 && rate !== speedAt(machine, rate).upTo;
@@ -77,7 +79,11 @@ function holdingGrounds(
     if (zones.some((zone) => table.actions[zone] === action)) return null;
     const among = thresholds.map(({ level }) => level);
     const level = nearestTo(point[axis]!, among) ?? point[axis]!;
-    return { kind: 'hedging', point: { stock: axes[axis]!.stock, level, among } };
+    const held = { stock: axes[axis]!.stock, level, among };
+    const isSwitched = machine.minRate && action.swings.some((swing) => swing.machine === index);
+    if (isSwitched) return { kind: 'switching', point: held, rate: rates[index]! };
+    // A machine with a start cost that stands idle holds nothing.
+    return machine.startCost && rate === 0 ? null : { kind: 'hedging', point: held };
   }
   const [input] = isBetweenSpeeds && action.holds.length > 0 ? inputStocksOf(machine) : [];
   return input === undefined ? null : { kind: 'holding input', stock: input };
@@ -108,14 +114,24 @@ function machineSection(policy: Policy, table: Table, machine: number, point: Po
 function zoneGrounds(
   policy: Policy,
   { levels }: PlantState,
-  { action, table }: Choice,
+  { action, mode, table }: Choice,
   index: number,
 ): Grounds {
-  const stock = controlledStockOf(policy.plant.machines[index]!);
+  const machine = policy.plant.machines[index]!;
+  const stock = controlledStockOf(machine);
   const { steps, among } = machineSection(policy, table, index, pointOf(policy, levels));
   const rate = action.rates[index]!;
   const [step, zone] = stepAt(steps, stock, levels[stock]!, among);
+  const runsOnlyWhileEmpty =
+    steps[0]!.below === floorOf(policy.plant.stocks[stock]!) && steps[0]!.rate === rate;
+  if (runsOnlyWhileEmpty && step.rate !== rate && levels[stock]! <= steps[0]!.below!)
+    return { kind: 'empty', stock, rate };
   if (step.rate === rate) {
+    const start = zone.from ?? zone.to;
+    if (machine.startCost && !mode.machines[index]!.isRunning && rate === 0 && start !== null) {
+      const threshold = { stock, level: start, among };
+      return { kind: 'awaiting start', threshold, isAbove: zone.from !== null };
+    }
     const given = levels.map((level, other) => ({ stock: other, level })).toSpliced(stock, 1);
     return { kind: 'zone', zone, rate, given };
   }

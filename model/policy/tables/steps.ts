@@ -55,7 +55,7 @@ function stepsAlong(
 
 /**
  * A machine's rates along its own axis. `point` gives the other stock's level. A machine that runs only while its
- * stock is empty, to feed the next machine directly, gets a first step that ends at 0.
+ * stock is empty, to feed the next machine or the customers directly, gets a first step that ends at 0.
  */
 export function stepsOf(policy: Policy, table: Table, machine: number, point: Point): RateStep[] {
   const axis = ownAxis(policy, machine);
@@ -83,4 +83,9 @@ export function upkeepStepsOf(
   return stepsAlong(sectionOf(regions, ownAxis(policy, machine), point), (choice) => choice).map(
     ([upkeep, below]) => ({ upkeep, below }),
   );
+}
+
+/** Steps without the changes from one speed to another. An idle machine's table says only where it starts. */
+export function onOrOff(steps: RateStep[]): RateStep[] {
+  return steps.filter(({ rate }, index) => !(rate > 0 && (steps[index + 1]?.rate ?? 0) > 0));
 }

@@ -1,12 +1,12 @@
 // A table as one machine sees it in one state: along its own stock, with any other stock's level fixed.
 import { definitionOf } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
-import type { PlantState } from '../../plant/modes.js';
+import { withRunning, type PlantState } from '../../plant/modes.js';
 import type { Threshold } from '../feedback.js';
 import { pointOf } from './axes.js';
 import { tableIn } from './mode-tables.js';
 import type { Policy } from './policy.js';
-import { stepsOf, upkeepStepsOf, type RateStep, type UpkeepStep } from './steps.js';
+import { onOrOff, stepsOf, upkeepStepsOf, type RateStep, type UpkeepStep } from './steps.js';
 
 export function stepsIn(
   policy: Policy,
@@ -20,7 +20,10 @@ export function stepsIn(
   };
 }
 
-/** `stepsFor` can give fewer than all of a machine's steps. */
+/**
+ * `stepsFor` can give fewer than all of a machine's steps. A machine with a start cost has both the level at which it
+ * starts and those at which it slows and stops, whether or not it runs now.
+ */
 export function thresholdsOfTable(
   policy: Policy,
   state: PlantState,
@@ -38,10 +41,20 @@ export function thresholdsOfTable(
         change: changeTo(step),
       }));
     const steps = stepsFor(policy, state, machine);
-    const kind = definitionOf(state.machines[machine]!.status).upkeep;
+    const { status, failure } = state.machines[machine]!;
+    const { upkeep: kind, produces } = definitionOf(status);
+    const ratesWhile = (isRunning: boolean): RateStep[] =>
+      stepsFor(policy, withRunning(state, machine, isRunning), machine).rates;
+    const hasStarts = produces && own.startCost !== undefined;
     return [
-      ...between(steps.rates, ({ rate }) => ({ kind: 'rate', rate })),
-      ...(kind ? between(steps.upkeep, ({ upkeep }) => ({ kind, upkeep })) : []),
+      ...between(hasStarts ? ratesWhile(true) : steps.rates, ({ rate }) => ({
+        kind: 'rate',
+        rate,
+      })),
+      ...(hasStarts ? between(onOrOff(ratesWhile(false)), () => ({ kind: 'restart' })) : []),
+      ...(kind
+        ? between(steps.upkeep, ({ upkeep }) => ({ kind, upkeep, ...(failure ? { failure } : {}) }))
+        : []),
     ];
   });
 }

@@ -1,236 +1,129 @@
-// A policy's tables, as an engineer would say them.
-import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
-import { controlledStockOf } from '../../plant/flows.js';
-import { lumpedSpaceOf } from '../../plant/mode-space.js';
-import type { Mode } from '../../plant/modes.js';
-import { driftOf, floorOf } from '../../plant/physics.js';
-import type { Machine, Plant, Stock } from '../../plant/plant.js';
-import { ownAxis, pointOf } from '../../policy/tables/axes.js';
+// A whole policy in words, case by case. A case is a mode over the whole week, and whether or not its machines with a
+// start cost run.
+import { produces } from '../../plant/automaton.js';
+import { alikeMachines, lumpedSpaceOf } from '../../plant/mode-space.js';
+import { withRunning, type Mode } from '../../plant/modes.js';
+import type { Plant } from '../../plant/plant.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
-import type { RateStep, Step, UpkeepStep } from '../../policy/tables/steps.js';
-import { formatRate, listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
-import { describeSpeed } from '../commands.js';
-import { describeStretch, levelFormatter, withLevel, type LevelFormat } from '../level-format.js';
-import { onceForIdentical, subjectOf, type Naming, type Subject } from '../machines.js';
-import { describeMode } from '../modes.js';
-import { clauseOf, textOf, type Clause } from './clause.js';
-import { isCovered, landmarksVisited, visitedSteps, type Reading } from './visited.js';
+import { describeMachines, describeMode } from '../modes.js';
+import { textOf, withPrefix, type Clause } from './clause.js';
+import { clausesAlong, clausesOf, type ModeClauses } from './one-table.js';
+import { weekClauses } from './over-week.js';
+import { runningOf, type Running } from './running.js';
+import { sceneOf, type Scene } from './scene.js';
+import type { Reading } from './visited.js';
 
-/** One mode of a policy, and how to name its machines. */
-interface Scene {
-  policy: Policy;
-  mode: Mode;
-  table: Table;
-  naming: Naming;
+/** The machines that are up and have a start cost, with identical ones together. */
+function startersIn(plant: Plant, mode: Mode): number[][] {
+  if (!plant.machines.some(({ startCost }) => startCost)) return [];
+  return alikeMachines(plant)
+    .map((group) =>
+      group.filter(
+        (machine) => plant.machines[machine]!.startCost && produces(mode.machines[machine]!.status),
+      ),
+    )
+    .filter(({ length }) => length > 0);
 }
 
-export interface ModeClauses {
-  clauses: Clause[];
-  /** Whether rules for levels that the plant never visits were left out. */
-  leavesOut: boolean;
+/** The modes of a case, from the one in which no machine runs. Of identical machines, the last run first. */
+export function modesOfCase(plant: Plant, idle: Mode): Mode[] {
+  return startersIn(plant, idle).reduce(
+    (modes, group) =>
+      modes.flatMap((mode) => {
+        const all = [mode];
+        for (const machine of group.toReversed()) all.push(withRunning(all.at(-1)!, machine, true));
+        return all;
+      }),
+    [idle],
+  );
 }
 
-const endsOf = (steps: Step[]): number[] => steps.flatMap(({ below }) => below ?? []);
-
-/** `s` is the verbs' ending: "s" for one machine, and empty for several. */
-function describeRates(steps: RateStep[], own: Stock, format: LevelFormat, s: string): string {
-  const stock = own.name;
-  return steps
-    .map(({ speed, below }, index) => {
-      const doing = speed === null ? `stop${s}` : `run${s} ${speed}`;
-      if (steps.length === 1) return speed === null ? `stay${s} idle` : `always ${doing}`;
-      if (below === null) return `then ${doing}`;
-      if (index === 0 && below === floorOf(own)) return `${doing} while ${stock} is empty`;
-      if (index === 0) return `${doing} below ${format(below)} ${stock}`;
-      return `${speed ?? 'idle'} up to ${format(below)}`;
-    })
-    .join(', ');
-}
-
-type UpkeepClause = (
-  machine: Machine,
-  subject: Subject,
-  steps: UpkeepStep[],
-  stock: string,
-  format: LevelFormat,
-) => string;
-
-const UPKEEP_CLAUSES: Record<UpkeepKind, UpkeepClause> = {
-  request(_machine, { name }, steps, stock, format) {
-    const asked = steps.flatMap(({ upkeep, below }, index) =>
-      upkeep === 1 ? (describeStretch(steps[index - 1]?.below ?? null, below, format) ?? []) : [],
-    );
-    const when =
-      asked.length > 0
-        ? `asked for ${listOf(asked)} ${stock}`
-        : `${steps[0]!.upkeep === 1 ? 'always' : 'never'} asked for`;
-    return `maintenance of ${name} is ${when}`;
-  },
-  service: (_machine, { name, s }) => `${name} need${s} the crew`,
-  repair(machine, subject, steps, stock, format) {
-    const repairs = steps.map(({ upkeep, below }, index) => {
-      const { name } = machine.repairs[upkeep]!;
-      if (index === 0)
-        return `the ${name} repair${below === null ? '' : ` below ${format(below)} ${stock}`}`;
-      return below === null ? `then ${name}` : `${name} up to ${format(below)}`;
-    });
-    return `${subject.name} ${steps.length === 1 ? 'always ' : ''}get${subject.s} ${repairs.join(', ')}`;
-  },
-};
-
-/** The hedging points of a plant with one stock. With two stocks they are curves, and are not listed. */
-function describeHolding(
-  { policy, mode, table, naming }: Scene,
-  reading: Reading,
-  format: LevelFormat,
-): Clause[] {
-  const { plant } = policy;
-  const { actions } = table;
-  const { thresholds, zones } = table.rates.lines[0]!;
-  const driftIn = (choice: number): number =>
-    driftOf(plant, 0, mode.regimes, actions[choice]!.rates);
-  return thresholds.flatMap(({ level, on }, index) => {
-    if (driftIn(zones[index]!) <= 0 || driftIn(zones[index + 1]!) >= 0) return [];
-    if (!isCovered(policy, 0, level, reading)) return [];
-    if (on === null || actions[on]!.swings.length > 0) {
-      return clauseOf(
-        format,
-        (say) => `the stock is held near ${say(level)} by switching back and forth`,
-      );
-    }
-    const running = actions[on]!.rates.flatMap((rate, machine) =>
-      rate > 0 ? { machine, rate: formatRate(rate, plant.timeUnit) } : [],
-    );
-    const rates = onceForIdentical(plant, mode, naming, running, ({ rate }) => rate).map(
-      ({ items, subject }) => `${subject.name} ${subject.s ? '' : 'each '}at ${items[0]!.rate}`,
-    );
-    return clauseOf(format, (say) => `the stock is held at ${say(level)} with ${listOf(rates)}`);
-  });
-}
-
-/** The clauses for the machines that make one axis's stock. */
-function clausesAlong(scene: Scene, axis: number, reading: Reading): ModeClauses {
-  const { policy, mode, table, naming } = scene;
-  const { plant } = policy;
-  const made = plant.stocks[policy.axes[axis]!.stock]!;
-  const stock = made.name;
-  const all = plant.machines.flatMap((own, machine) => {
-    if (ownAxis(policy, machine) !== axis) return [];
-    const state = definitionOf(mode.machines[machine]!.status);
-    const steps = visitedSteps(policy, table, machine, reading);
-    const rates = steps.rates.map((step) => ({
-      ...step,
-      speed: step.speed && describeSpeed(plant, own, step.rate),
-    }));
-    return { ...steps, rates, machine, own, state };
-  });
-  const format = levelFormatter(all.flatMap(({ rates }) => endsOf(rates)));
-  const running = groupedBy(
-    all.filter(({ state }) => state.produces),
-    ({ rates }) => describeRates(rates, made, format, ''),
-  ).map((alike) => {
-    const { name, s } = subjectOf(
-      plant,
-      mode,
-      naming,
-      alike.map(({ machine }) => machine),
-    );
-    return clauseOf(format, (say) => `${name} ${describeRates(alike[0]!.rates, made, say, s)}`);
-  });
-  const choosing = all.filter(({ state, upkeep }) => state.upkeep && upkeep.length > 0);
-  const upkeep = onceForIdentical(
-    plant,
-    mode,
-    naming,
-    choosing,
-    ({ machine, own, upkeep: steps }) =>
-      // Machines that wear are kept apart, so that a clause can be followed through one machine's wear levels.
-      own.wear ? String(machine) : JSON.stringify(steps),
-  ).map(({ items: [first], subject }) => {
-    const { machine, own, state, upkeep: steps } = first!;
-    const clause = clauseOf(levelFormatter(endsOf(steps)), (say) =>
-      UPKEEP_CLAUSES[state.upkeep!](own, subject, steps, stock, say),
-    );
-    return { ...clause, upkeepOf: machine };
-  });
-  return {
-    clauses: [
-      ...running,
-      ...(policy.axes.length === 1 ? describeHolding(scene, reading, format) : []),
-      ...upkeep,
-    ],
-    leavesOut: all.some(({ leavesOut }) => leavesOut),
-  };
+/** For how much of its stock's levels a machine runs, as a level that is higher for a keener machine. */
+function keennessOf(steps: Running['steps'], { disposes }: Running): number {
+  if (steps.length === 1) return steps[0]!.rate > 0 ? Infinity : -Infinity;
+  return disposes ? -steps[0]!.below! : steps.at(-2)!.below!;
 }
 
 /**
- * The clauses at each landmark level of the other stock, or at its level in `levels`. A clause that is the same at
- * all landmarks is said once.
+ * A machine with a start cost is said in the modes in which it is idle. The last idle one of identical machines speaks
+ * for them all: where the next of them starts, and where the first then stops.
  */
-function clausesOverLandmarks(scene: Scene, axis: number, levels?: number[]): ModeClauses {
-  const { policy } = scene;
-  const other = 1 - axis;
-  const readings: Reading[] = levels
-    ? [{ point: pointOf(policy, levels), isPresent: true }]
-    : landmarksVisited(policy, other).map((level) => ({ point: [level, level], isPresent: false }));
-  const byLevel = readings.map((reading) => clausesAlong(scene, axis, reading));
-  if (policy.axes.length === 1) return byLevel[0]!;
-  const texts = byLevel.map(({ clauses }) => clauses.map(textOf));
-  const isCommon = (clause: Clause): boolean =>
-    readings.length > 1 && texts.every((own) => own.includes(textOf(clause)));
-  const stock = policy.plant.stocks[policy.axes[other]!.stock]!;
-  return {
-    clauses: [
-      ...byLevel[0]!.clauses.filter(isCommon),
-      ...byLevel.flatMap(({ clauses }, index) =>
-        clauses
-          .filter((clause) => !isCommon(clause))
-          .map((clause) => ({
-            ...clause,
-            form: `${withLevel(stock, readings[index]!.point[other]!)}, ${clause.form}`,
-          })),
-      ),
-    ],
-    leavesOut: byLevel.some(({ leavesOut }) => leavesOut),
-  };
+function nextToStart(scene: Scene, machine: number, reading: Reading): Running | null {
+  const { policy, mode } = scene;
+  const group = startersIn(policy.plant, mode).find((own) => own.includes(machine));
+  if (!group) return runningOf(scene, machine, reading);
+  const idle = group.filter((own) => !mode.machines[own]!.isRunning);
+  if (machine !== idle.at(-1)) return null;
+  const [starter] = idle
+    .map((own) => runningOf(scene, own, reading))
+    .sort((a, b) => keennessOf(b.starts!, b) - keennessOf(a.starts!, a) || 0);
+  const [stopper] = group
+    .filter((own) => own === machine || !idle.includes(own))
+    .map((own) => runningOf(scene, machine, reading, own))
+    .sort((a, b) => keennessOf(a.steps, a) - keennessOf(b.steps, b) || 0);
+  return { ...stopper!, starts: starter!.starts };
 }
 
-function clausesOf(scene: Scene, levels?: number[]): ModeClauses {
-  const byAxis = scene.policy.axes.flatMap(({ stock }, axis) =>
-    scene.policy.plant.machines.some((machine) => controlledStockOf(machine) === stock)
-      ? clausesOverLandmarks(scene, axis, levels)
-      : [],
+/** Such as "with b running, ". `but` is the machine whose start is in question. */
+function conditionOf(plant: Plant, mode: Mode, but: number | undefined): string {
+  const others = startersIn(plant, mode)
+    .flat()
+    .filter((machine) => machine !== but);
+  const running = others.filter((machine) => mode.machines[machine]!.isRunning);
+  const [some, doing] = running.length > 0 ? [running, 'running'] : [others, 'idle'];
+  return some.length === 0 ? '' : `with ${describeMachines(plant, 'counted', some)} ${doing}, `;
+}
+
+/** The clauses of a case, given by its mode in which no machine with a start cost runs. */
+export function caseClauses(policy: Policy, idle: Mode): ModeClauses {
+  const byMode = modesOfCase(policy.plant, idle).map((mode) => {
+    const scene = sceneOf(policy, mode, 'counted');
+    const own = policy.slots
+      ? weekClauses(policy, mode, 'counted', nextToStart)
+      : clausesOf(scene, (axis, reading) => clausesAlong(scene, axis, reading, nextToStart));
+    return { ...own, mode, texts: own.clauses.map(textOf) };
+  });
+  if (byMode.length === 1) return { clauses: byMode[0]!.clauses, leavesOut: byMode[0]!.leavesOut };
+  const starters = startersIn(policy.plant, idle);
+  const isCommon = (clause: Clause): boolean => {
+    const group = starters.find((own) => own.includes(clause.startsOf ?? -1));
+    return byMode.every(
+      ({ mode, texts }) =>
+        texts.includes(textOf(clause)) ||
+        group?.every((machine) => mode.machines[machine]!.isRunning),
+    );
+  };
+  const all = byMode.flatMap(({ mode, clauses }) =>
+    clauses.map((clause) =>
+      isCommon(clause)
+        ? clause
+        : withPrefix(conditionOf(policy.plant, mode, clause.startsOf), clause),
+    ),
   );
   return {
-    clauses: byAxis.flatMap(({ clauses }) => clauses),
-    leavesOut: byAxis.some(({ leavesOut }) => leavesOut),
+    clauses: groupedBy(all, textOf)
+      .map(([clause]) => clause!)
+      .sort((a, b) => Number(a.startsOf === undefined) - Number(b.startsOf === undefined)),
+    leavesOut: byMode.some(({ leavesOut }) => leavesOut),
   };
 }
 
-/** One mode's clauses. Given the plant's present `levels`, the clauses are for those, and hold there. */
-export function tableClauses(
-  policy: Policy,
-  mode: Mode,
-  naming: Naming,
-  levels?: number[],
-): ModeClauses {
-  return clausesOf({ policy, mode, table: tableIn(policy, mode), naming }, levels);
+export interface ClausesOfMode extends ModeClauses {
+  mode: Mode;
+  /** That of the mode itself, on Monday at 00:00. */
+  table: Table;
 }
 
-export type ClausesOfMode = ModeClauses & Pick<Scene, 'mode' | 'table'>;
-
-/** The clauses of every mode in which there is a choice, those with the most machines up first. */
+/** The clauses of every case in which there is a choice, those with the most machines up first. */
 export function clausesByMode(policy: Policy): ClausesOfMode[] {
   const machinesUp = (mode: Mode): number =>
     mode.machines.filter(({ status }) => produces(status)).length;
   return lumpedSpaceOf(policy.plant)
     .all()
-    .map((mode, index) => {
-      const table = policy.tables[index]!;
-      return { mode, table, ...clausesOf({ policy, mode, table, naming: 'counted' }) };
-    })
+    .filter(({ machines }) => !machines.some(({ isRunning }) => isRunning))
+    .map((mode) => ({ mode, table: tableIn(policy, mode), ...caseClauses(policy, mode) }))
     .filter(({ clauses }) => clauses.length > 0)
     .sort((a, b) => machinesUp(b.mode) - machinesUp(a.mode));
 }

@@ -4,29 +4,10 @@ import type { Mode } from '../../plant/modes.js';
 import type { Plant } from '../../plant/plant.js';
 import { listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
-import { kindsOf } from '../machines.js';
+import { keyOfSituation, kindsOf } from '../machines.js';
 import { describeCase, describeWear } from '../modes.js';
-import { textOf, type Clause } from './clause.js';
+import { spanning, textOf } from './clause.js';
 import type { ClausesOfMode } from './clauses.js';
-
-/** A clause, and the mode that has it. */
-interface Instance {
-  clause: Clause;
-  mode: Mode;
-}
-
-/** Clauses of one form as one, with each level as the range of its values. */
-function spanning(instances: Instance[]): string {
-  const { clause } = instances[0]!;
-  const levels = clause.levels.map((own, at) => {
-    const all = instances
-      .map((instance) => instance.clause.levels[at]!)
-      .sort((a, b) => a.value - b.value);
-    const [low, high] = [all[0]!.text, all.at(-1)!.text];
-    return { ...own, text: low === high ? low : `${low}…${high}` };
-  });
-  return textOf({ ...clause, levels });
-}
 
 /** Such as "with press at wear 2 to 8, "; it starts "sometimes" if the clause is in only some of those modes. */
 function conditionOf(plant: Plant, own: Mode[], all: Mode[]): string {
@@ -55,7 +36,7 @@ function conditionOf(plant: Plant, own: Mode[], all: Mode[]): string {
 function clausesOfCase(plant: Plant, own: ClausesOfMode[], identical: number[][]): string[] {
   const modes = own.map(({ mode }) => mode);
   const peers = identical.flatMap((members) =>
-    groupedBy(members, (member) => modes[0]!.machines[member]!.status),
+    groupedBy(members, (member) => keyOfSituation(modes[0]!.machines[member]!)),
   );
   const instances = own.flatMap(({ mode, clauses }) => clauses.map((clause) => ({ clause, mode })));
   return groupedBy(instances, ({ clause }) => clause.upkeepOf ?? -1)
@@ -71,7 +52,7 @@ function clausesOfCase(plant: Plant, own: ClausesOfMode[], identical: number[][]
               plant,
               same.map(({ mode }) => mode),
               modes,
-            ) + spanning(same),
+            ) + textOf(spanning(same.map(({ clause }) => clause))),
         ),
         ...(others.length > 0
           ? [`likewise for ${listOf(others.map((other) => plant.machines[other]!.name))}`]
@@ -98,7 +79,7 @@ export function describeOverWear(
         ),
     );
   return groupedBy(byMode.filter(isInOrder), ({ mode }) =>
-    [...mode.machines.map(({ status }) => status), ...mode.regimes].join(),
+    [...mode.machines.map(keyOfSituation), ...mode.regimes].join(),
   ).map((own) => ({
     title: describeCase(plant, own[0]!.mode, 'counted', []),
     clauses: clausesOfCase(plant, own, identical),

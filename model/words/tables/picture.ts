@@ -1,10 +1,10 @@
 // One mode's table, as bands along one stock or as regions over two.
-import type { PolicyView, RegionMap } from '../../contracts/views.js';
+import type { Bands, PolicyView, RegionMap } from '../../contracts/views.js';
 import { definitionOf } from '../../plant/automaton.js';
-import type { PlantState } from '../../plant/modes.js';
+import { withRunning, type PlantState } from '../../plant/modes.js';
 import { speedAt } from '../../plant/physics.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
-import type { Policy } from '../../policy/tables/policy.js';
+import type { Policy, Table } from '../../policy/tables/policy.js';
 import { piecesIn, stretchesOf, type Regions } from '../../policy/tables/regions.js';
 import { visitsOf } from '../../policy/tables/visits/visits.js';
 import { clamp, roundToDigits } from '../../support/numbers.js';
@@ -17,7 +17,10 @@ import {
   type BandStyle,
   type Legend,
 } from '../bands.js';
+import { hasChoiceOfRepairs } from '../commands.js';
 import type { Naming } from '../machines.js';
+import { crewSteps, describeCallers, shortCrews } from './crews.js';
+import { sceneOf, type Scene } from './scene.js';
 import { landmarksVisited, levelsSaid } from './visited.js';
 
 interface Layer extends Legend {
@@ -25,27 +28,75 @@ interface Layer extends Legend {
   regions: Regions;
 }
 
-function layersOf(policy: Policy, state: PlantState): Layer[] {
-  const { plant } = policy;
-  const { rates, actions, upkeep } = tableIn(policy, state);
-  return plant.machines.flatMap((machine, index): Layer[] => {
-    const styleOf = (choice: number): BandStyle => {
-      const rate = actions[choice]!.rates[index]!;
-      const isPlain =
-        policy.axes.length === 1 || rate === 0 || rate === speedAt(machine, rate).upTo;
-      return isPlain ? rateStyle(plant, index, rate) : { label: 'to match the flow', shade: 0.3 };
-    };
-    const regions = upkeep[index];
-    const own = definitionOf(state.machines[index]!.status);
+/** A machine's rate; with a start cost, one layer for while it is idle and one for while it runs. */
+function rateLayers({ policy, present, mode, table }: Scene, machine: number): Layer[] {
+  const own = present.machines[machine]!;
+  const layerOf = (
+    { rates, actions }: Table,
+    label: Layer['label'],
+    styleOf: (rate: number) => BandStyle,
+  ): Layer => ({
+    machine,
+    label,
+    regions: rates,
+    styleOf: (choice) => styleOf(actions[choice]!.rates[machine]!),
+  });
+  const running = (rate: number): BandStyle =>
+    policy.axes.length === 1 ||
+    rate === 0 ||
+    rate === speedAt(own, rate).upTo ||
+    rate === own.minRate
+      ? rateStyle(present, machine, rate)
+      : { label: 'to match the flow', shade: 0.3 };
+  if (!own.startCost) return [layerOf(table, (name) => name, running)];
+  const tableWhile = (isRunning: boolean): Table =>
+    tableIn(policy, withRunning(mode, machine, isRunning));
+  return [
+    layerOf(
+      tableWhile(false),
+      (name) => `${name}, if idle`,
+      (rate) => (rate > 0 ? { label: 'start', shade: 1 } : { label: 'stay idle', shade: 0 }),
+    ),
+    layerOf(tableWhile(true), (name) => `${name}, if running`, running),
+  ];
+}
+
+function layersOf(scene: Scene): Layer[] {
+  const { policy, present, mode, table } = scene;
+  const queued = shortCrews(scene).flatMap(({ machines }) => machines);
+  return present.machines.flatMap((own, machine): Layer[] => {
+    if (own.isClosed) return [];
+    const situation = mode.machines[machine]!;
+    const { upkeep, produces, isBreakdown } = definitionOf(situation.status);
+    const regions = table.upkeep[machine];
+    // Along one stock, the crew has a row of its own.
+    const hasChoice =
+      produces ||
+      (isBreakdown && hasChoiceOfRepairs(own, situation.failure)) ||
+      (policy.axes.length > 1 && queued.includes(machine));
     return [
-      ...(own.produces
-        ? [{ machine: index, label: (name: string) => name, regions: rates, styleOf }]
-        : []),
-      ...(regions && own.upkeep
-        ? [{ ...UPKEEP_LEGENDS[own.upkeep](machine), machine: index, regions }]
+      ...(produces ? rateLayers(scene, machine) : []),
+      ...(regions && upkeep && hasChoice
+        ? [{ ...UPKEEP_LEGENDS[upkeep](own, situation.failure), machine, regions }]
         : []),
     ];
   });
+}
+
+/** For each crew that cannot serve all who need it: whom it serves. */
+function crewRows(scene: Scene, x: RegionMap['x']): Bands['rows'] {
+  return shortCrews(scene).map((duty) => ({
+    label: `${duty.crew.name}: first`,
+    segments: joined(
+      crewSteps(scene, duty, [0, 0]).map(({ served, below }, at, all) => ({
+        from: all[at - 1]?.below ?? -Infinity,
+        to: below ?? Infinity,
+        label: describeCallers(scene, served),
+        shade: (1 + duty.machines.indexOf(served.at(-1)!)) / duty.machines.length,
+      })),
+      x,
+    ),
+  }));
 }
 
 /**
@@ -91,7 +142,8 @@ export function tablePictures(
   naming: Naming,
 ): Pick<PolicyView, 'bands' | 'maps'> {
   const { plant, axes } = policy;
-  const layers = layersOf(policy, state);
+  const scene = sceneOf(policy, state, naming);
+  const layers = layersOf(scene);
   const [first, second] = axes;
   const x = axisAround(plant, first!.stock, [
     ...typicalLevels(policy, levelsSaid(policy, state)),
@@ -122,5 +174,6 @@ export function tablePictures(
     label,
     segments: drawing,
   }));
+  rows.push(...crewRows(scene, x));
   return { bands: rows.length > 0 ? [{ ...x, rows }] : [], maps: [] };
 }

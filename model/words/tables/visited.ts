@@ -1,5 +1,7 @@
 // The part of a policy's tables that is put into words: what applies at the levels that the plant visits.
-import type { PlantState } from '../../plant/modes.js';
+import { produces } from '../../plant/automaton.js';
+import { disposes } from '../../plant/flows.js';
+import { withRunning, type PlantState } from '../../plant/modes.js';
 import { ceilingOf, floorOf } from '../../plant/physics.js';
 import type { Threshold } from '../../policy/feedback.js';
 import { ownAxis, pointOf } from '../../policy/tables/axes.js';
@@ -31,6 +33,8 @@ export interface VisitedSteps {
   leavesOut: boolean;
 }
 
+export const endsOf = (steps: Step[]): number[] => steps.flatMap(({ below }) => below ?? []);
+
 /** A live plant overshoots its thresholds by some deadbands, which takes it nowhere unusual. */
 const OVERSHOOT_DEADBANDS = 4;
 
@@ -56,8 +60,27 @@ export function isCovered(
 }
 
 /**
- * A machine's steps, without those at levels that the plant never visits. The first step that is kept then reaches
- * down, and the last up, without end. A machine that still runs at the highest visited level keeps its steps up to
+ * Steps along an axis, without those at levels that the plant never visits. The first step that is kept then reaches
+ * down, and the last up, without end. Only a step that `mayEnd` can be the last.
+ */
+export function keptSteps<Own extends Step>(
+  policy: Policy,
+  axis: number,
+  reading: Reading,
+  steps: Own[],
+  mayEnd: (step: Own) => boolean = () => true,
+): Own[] {
+  const { initial } = policy.plant.stocks[policy.axes[axis]!.stock]!;
+  const covers = (level: number): boolean => isCovered(policy, axis, level, reading);
+  const rest = steps.filter(({ below }) => below === null || below >= initial || covers(below));
+  const last = rest.findIndex(
+    (step) => step.below === null || (mayEnd(step) && step.below > initial && !covers(step.below)),
+  );
+  return last < 0 ? rest : [...rest.slice(0, last), { ...rest[last]!, below: null }];
+}
+
+/**
+ * A machine's steps at the levels that the plant visits. A machine that still runs at the highest visited level keeps its steps up to
  * its stop, so that no machine seems to run for ever.
  */
 export function visitedSteps(
@@ -67,19 +90,12 @@ export function visitedSteps(
   reading: Reading,
 ): VisitedSteps {
   const axis = ownAxis(policy, machine);
-  const { initial } = policy.plant.stocks[policy.axes[axis]!.stock]!;
-  const covers = (level: number): boolean => isCovered(policy, axis, level, reading);
-  const kept = <Own extends Step>(steps: Own[], mayEnd: (step: Own) => boolean): Own[] => {
-    const rest = steps.filter(({ below }) => below === null || below >= initial || covers(below));
-    const last = rest.findIndex(
-      (step) =>
-        step.below === null || (mayEnd(step) && step.below > initial && !covers(step.below)),
-    );
-    return last < 0 ? rest : [...rest.slice(0, last), { ...rest[last]!, below: null }];
-  };
   const allRates = stepsOf(policy, table, machine, reading.point);
   const allUpkeep = upkeepStepsOf(policy, table, machine, reading.point);
-  const [rates, upkeep] = [kept(allRates, ({ rate }) => rate === 0), kept(allUpkeep, () => true)];
+  // A disposer runs at high levels, and has no stop there.
+  const isDisposer = disposes(policy.plant.machines[machine]!);
+  const rates = keptSteps(policy, axis, reading, allRates, ({ rate }) => rate === 0 || isDisposer);
+  const upkeep = keptSteps(policy, axis, reading, allUpkeep);
   return {
     rates,
     upkeep,
@@ -90,8 +106,8 @@ export function visitedSteps(
 /** The thresholds between the visited steps, with the plant in `state`. */
 export function thresholdsVisited(policy: Policy, state: PlantState): Threshold[] {
   const reading = { point: pointOf(policy, state.levels), isPresent: true };
-  return thresholdsOfTable(policy, state, (_policy, _state, machine) =>
-    visitedSteps(policy, tableIn(policy, state), machine, reading),
+  return thresholdsOfTable(policy, state, (_policy, own, machine) =>
+    visitedSteps(policy, tableIn(policy, own), machine, reading),
   );
 }
 
@@ -111,15 +127,20 @@ function roundedDown(level: number): number {
 
 /** The levels of the first stock at which a mode's words have a change. */
 export function levelsSaid(policy: Policy, state: PlantState): number[] {
-  const table = tableIn(policy, state);
+  const tablesOf = (machine: number): Table[] =>
+    policy.plant.machines[machine]!.startCost && produces(state.machines[machine]!.status)
+      ? [false, true].map((isRunning) => tableIn(policy, withRunning(state, machine, isRunning)))
+      : [tableIn(policy, state)];
   return landmarksVisited(policy, 1).flatMap((other) =>
     policy.plant.machines.flatMap((_, machine) => {
       if (ownAxis(policy, machine) !== 0) return [];
-      const { rates, upkeep } = visitedSteps(policy, table, machine, {
-        point: [other, other],
-        isPresent: false,
+      return tablesOf(machine).flatMap((table) => {
+        const { rates, upkeep } = visitedSteps(policy, table, machine, {
+          point: [other, other],
+          isPresent: false,
+        });
+        return endsOf([...rates, ...upkeep]);
       });
-      return [...rates, ...upkeep].flatMap(({ below }) => below ?? []);
     }),
   );
 }

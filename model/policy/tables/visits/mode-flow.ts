@@ -1,7 +1,10 @@
 // How the stocks move in one mode under its table, and how soon the mode changes.
+import { withinCrews } from '../../../plant/crews.js';
 import { jumpRate, type Jump } from '../../../plant/jumps.js';
 import type { Mode } from '../../../plant/modes.js';
 import { ceilingOf, driftOf, floorOf } from '../../../plant/physics.js';
+import type { Plant } from '../../../plant/plant.js';
+import { plantAt } from '../../../plant/week.js';
 import { clamp } from '../../../support/numbers.js';
 import { choiceAhead, levelAhead, type Heading } from '../ahead.js';
 import type { Policy, Table } from '../policy.js';
@@ -19,6 +22,8 @@ export interface Stride extends Heading {
   second: number;
   /** By jump. */
   hazards: number[];
+  /** A machine with a start cost that starts or stops here, so that another mode's table applies at once. */
+  switched: number | undefined;
 }
 
 /** The second stock moves in strides of a share of its level, plus a share of its highest landmark. */
@@ -42,6 +47,9 @@ function lineAt({ across, lines }: Regions, second: number): Line {
 }
 
 export class ModeFlow {
+  readonly #plant: Plant;
+  /** By action: a machine with a start cost that it starts or stops. */
+  readonly #switches: (number | undefined)[];
   /** By action. */
   readonly #blends: Blend[];
   /** By axis. */
@@ -56,7 +64,15 @@ export class ModeFlow {
     private readonly table: Table,
     private readonly jumps: Jump[],
   ) {
-    const { plant, axes } = policy;
+    const { axes } = policy;
+    const plant = (this.#plant = plantAt(policy.plant, mode));
+    this.#switches = table.actions.map(({ rates }) =>
+      [...rates.keys()].find(
+        (machine) =>
+          plant.machines[machine]!.startCost &&
+          rates[machine]! > 0 !== (mode.machines[machine]!.isRunning ?? false),
+      ),
+    );
     this.#blends = table.actions.map(({ rates }, action) => {
       const [along, across = 0] = axes.map(({ stock }) =>
         driftOf(plant, stock, mode.regimes, rates),
@@ -82,7 +98,8 @@ export class ModeFlow {
       const ahead = second + Math.sign(blend.across) * length;
       secondEnd = clamp(ahead, ...this.#limits[1]!);
       const beyond = secondEnd === ahead ? this.#blendAlong(first, ahead) : blend;
-      if (beyond.across * blend.across <= 0) blend = stilled(blend, beyond, 'across');
+      if (beyond.across * blend.across <= 0 && this.#switchedBy(beyond) === undefined)
+        blend = stilled(blend, beyond, 'across');
     }
     const { along, across } = blend;
     const nearer = along >= 0 ? Math.min : Math.max;
@@ -99,7 +116,14 @@ export class ModeFlow {
       first: firstEnd,
       second: secondEnd,
       hazards: this.#hazardsUnder(blend, upkeep),
+      switched: this.#switchedBy(blend),
     };
+  }
+
+  #switchedBy({ shares }: Blend): number | undefined {
+    for (const { action } of shares)
+      if (this.#switches[action] !== undefined) return this.#switches[action];
+    return undefined;
   }
 
   #blendAlong(first: number, second: number): Blend {
@@ -122,11 +146,12 @@ export class ModeFlow {
     const key = upkeep.length === 0 ? action : `${action} ${upkeep.join()}`;
     let hazards = this.#hazards.get(key);
     if (hazards) return hazards;
-    const { plant } = this.policy;
+    const plant = this.#plant;
     const byMachine = plant.machines.map(() => 0);
     this.#choosers.forEach(({ machine }, index) => (byMachine[machine] = upkeep[index]!));
+    const served = withinCrews(plant, this.mode, byMachine);
     hazards = this.jumps.map((jump) =>
-      jumpRate(plant, this.mode, jump, this.table.actions[action]!, byMachine),
+      jumpRate(plant, this.mode, jump, this.table.actions[action]!, served),
     );
     this.#hazards.set(key, hazards);
     return hazards;

@@ -1,12 +1,14 @@
 // How high a stock can ever rise under a policy's tables.
 import { outputStocksOf } from '../../../plant/flows.js';
-import { lumpedSpaceOf } from '../../../plant/mode-space.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../../../plant/physics.js';
+import { plantAt } from '../../../plant/week.js';
+import { modesOfTables } from '../mode-tables.js';
 import type { Policy } from '../policy.js';
 import { piecesIn, type Point, type Stretch } from '../regions.js';
 
-/** From its initial level, a stock rises through every stretch in which some mode lets it rise, up to the first gap. */
-export function highestReachable({ plant, axes, tables }: Policy, axis: number): number {
+/** From its initial level, a stock rises through every stretch in which some table lets it rise, up to the first gap. */
+export function highestReachable(policy: Policy, axis: number): number {
+  const { plant, axes, tables } = policy;
   const [floors, ceilings] = [floorOf, ceilingOf].map((limitOf): Point => {
     const [first, second = 0] = axes.map(({ stock }) => limitOf(plant.stocks[stock]!));
     return [first!, second];
@@ -19,12 +21,12 @@ export function highestReachable({ plant, axes, tables }: Policy, axis: number):
         ? topRate(machine)
         : rates[index]!,
     );
-  const rising = lumpedSpaceOf(plant)
-    .all()
-    .flatMap(({ regimes }, mode): Stretch[] => {
-      const { actions, rates } = tables[mode]!;
+  const rising = modesOfTables(policy)
+    .flatMap((mode, index): Stretch[] => {
+      const { actions, rates } = tables[index]!;
+      const present = plantAt(plant, mode);
       const rises = actions.map(
-        (action) => driftOf(plant, stock, regimes, liveRates(action.rates)) > 0,
+        (action) => driftOf(present, stock, mode.regimes, liveRates(action.rates)) > 0,
       );
       return piecesIn(rates, floors!, ceilings!).flatMap((piece) =>
         rises[piece[0]!.choice] ? piece[axis]! : [],

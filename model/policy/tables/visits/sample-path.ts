@@ -1,12 +1,13 @@
 // One short random path of a plant under its tables. The seed is fixed, so a policy always gives the same path.
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
-import { INITIAL_STATUS, produces } from '../../../plant/automaton.js';
+import { produces, situationAfter, type Situation } from '../../../plant/automaton.js';
+import { failureKindsOf, failureLawOf } from '../../../plant/failures.js';
 import { applyJump, jumpsOf, transitionOf, type Jump } from '../../../plant/jumps.js';
 import { lumpedSpaceOf } from '../../../plant/mode-space.js';
-import { initialState, type Mode } from '../../../plant/modes.js';
+import { copyOfMode, initialState, withRunning, type Mode } from '../../../plant/modes.js';
 import { topRate } from '../../../plant/physics.js';
-import type { Plant } from '../../../plant/plant.js';
+import type { Machine, Plant } from '../../../plant/plant.js';
 import { machinesWithLongDwell, stopsOf } from '../../../plant/stops.js';
 import { largest, sum } from '../../../support/numbers.js';
 import { pointOf } from '../axes.js';
@@ -34,6 +35,12 @@ const MOST_STRIDES_IN_A_MODE = 200;
 /** The path must last long enough for the rarest cycle to come about so often. */
 const FEWEST_OF_A_CYCLE = 30;
 const MOST_PATHS = 5;
+/** Starts and stops use up a path as jumps do, so that a machine that cycles quickly cannot make it long. */
+const SWITCHING = 'switching';
+
+function nameOfStop(group: number, { status, failure = 0 }: Situation): string {
+  return `${group} ${status} ${failure}`;
+}
 
 /**
  * A cycle is one way for a group of identical machines to stop and come back, or the round of a stock's regimes.
@@ -46,7 +53,7 @@ function cycleRatesOf({ machines, stocks }: Plant, groups: number[][]): Map<stri
       return stopsOf(machine).map(({ start, ways }): [string, number] => {
         const running = 1 / start.hazard(machine, 0, 1, topRate(machine));
         const stopped = largest(ways.map(({ rate }) => 1 / rate));
-        return [`${group} ${start.to}`, members.length / (running + stopped)];
+        return [nameOfStop(group, situationAfter(start)), members.length / (running + stopped)];
       });
     }),
     ...stocks.map(({ regimes }, stock): [string, number] => [
@@ -58,17 +65,20 @@ function cycleRatesOf({ machines, stocks }: Plant, groups: number[][]): Map<stri
 
 function cycleOf(groups: number[][], mode: Mode, jump: Jump): string {
   if (jump.kind === 'regime') return `${jump.index}`;
-  const { status } = mode.machines[jump.index]!;
-  const stop = produces(status) ? (transitionOf(mode, jump)?.to ?? INITIAL_STATUS) : status;
-  return `${groups.findIndex((members) => members.includes(jump.index))} ${stop}`;
+  const [own, transition] = [mode.machines[jump.index]!, transitionOf(mode, jump)];
+  return nameOfStop(
+    groups.findIndex((members) => members.includes(jump.index)),
+    produces(own.status) && transition ? situationAfter(transition) : own,
+  );
 }
 
-/** A mode, with what the path needs there. All lists are by jump. */
+/** A mode, with what the path needs there. The lists are by jump, but `switched` is by machine. */
 interface Station {
   flow: ModeFlow;
   cycles: string[];
   paces: number[];
   next: (Station | undefined)[];
+  switched: (Station | undefined)[];
 }
 
 /** `paces` multiply the hazards of some cycles. The path's jumps are counted by cycle. */
@@ -89,18 +99,20 @@ function pathAt(
         cycles,
         paces: cycles.map((cycle) => paces.get(cycle) ?? 1),
         next: [],
+        switched: [],
       });
     }
     return stations.get(number)!;
   };
   const stationAfter = ({ flow }: Station, jump: number): Station => {
-    const mode = {
-      machines: flow.mode.machines.map((own) => ({ ...own })),
-      regimes: [...flow.mode.regimes],
-    };
+    const mode = copyOfMode(flow.mode);
     applyJump(plant, mode, jumps[jump]!);
     return stationAt(space.indexOf(mode));
   };
+  const stationSwitched = ({ flow }: Station, machine: number): Station =>
+    stationAt(
+      space.indexOf(withRunning(flow.mode, machine, !flow.mode.machines[machine]!.isRunning)),
+    );
 
   const levels: SamplePath['levels'] = [[], []];
   const durations: number[] = [];
@@ -110,6 +122,13 @@ function pathAt(
   const length = jumpsFor(plant);
   for (let made = 0, strides = 0, turns = 0, heading = 0; made < length;) {
     const stride = station.flow.strideFrom(first, second);
+    if (stride.switched !== undefined) {
+      counts.set(SWITCHING, (counts.get(SWITCHING) ?? 0) + 1);
+      station = station.switched[stride.switched] ??= stationSwitched(station, stride.switched);
+      made++;
+      strides = turns = heading = 0;
+      continue;
+    }
     if (stride.across * heading < 0) turns++;
     heading = stride.across || heading;
     const isLeft = turns > MOST_TURNS_IN_A_MODE || ++strides > MOST_STRIDES_IN_A_MODE;
@@ -145,14 +164,24 @@ function pathAt(
   return { levels, durations, modes: new Set(stations.keys()), counts };
 }
 
+/** The path draws exponential times. A smaller spread only narrows the stocks' swings, but a larger one widens them. */
+function hasWideSpread(machine: Machine): boolean {
+  return failureKindsOf(machine).some((failure) => {
+    const { lifeSpread = 1, repairSpread = 1 } = failureLawOf(machine, failure);
+    return Math.max(lifeSpread, repairSpread) > 1;
+  });
+}
+
 /**
  * Null if no path tells where the plant stays: it comes to rest or runs away with no jump ahead, its time scales
- * are too far apart, or a long dwell keeps a machine stopped when the tables would run it.
+ * are too far apart, or a long dwell keeps a machine stopped when the tables would run it. It is also null for
+ * a weekly plant, whose slots would use up the path, and for one with a wide spread.
  *
  * Where jams every minute would use up the path before a yearly breakdown comes, the jams are made rarer and longer
  * alike. That keeps the machine's availability and only widens the stocks' swings, so the path errs on the safe side.
  */
 export function samplePath(policy: Policy): SamplePath | null {
+  if (policy.slots || policy.plant.machines.some(hasWideSpread)) return null;
   if (machinesWithLongDwell(policy.plant).length > 0) return null;
   const rates = [...cycleRatesOf(policy.plant, lumpedSpaceOf(policy.plant).groups)].filter(
     ([, rate]) => rate > 0,
