@@ -27,6 +27,15 @@ export function paramsOf(plant: Plant, file: PlantText | undefined): Params {
   };
 }
 
+/** The values for built-in params, and those for the file's own. */
+export function splitParams(
+  set: Record<string, string>,
+): Record<'builtIn' | 'own', Record<string, string>> {
+  const only = (builtIn: boolean): Record<string, string> =>
+    Object.fromEntries(Object.entries(set).filter(([name]) => isBuiltInParam(name) === builtIn));
+  return { builtIn: only(true), own: only(false) };
+}
+
 export function varied(
   plant: Plant,
   file: PlantText | undefined,
@@ -36,11 +45,10 @@ export function varied(
     Object.keys(set),
     paramsOf(plant, file).params.map(({ name }) => name),
   );
-  const only = (builtIn: boolean): Record<string, string> =>
-    Object.fromEntries(Object.entries(set).filter(([name]) => isBuiltInParam(name) === builtIn));
-  if (!file) return withBuiltInParams(plant, only(true));
-  const checked = checkPlant(file.text, { set: { ...file.set, ...only(false) } });
-  if (checked.plant) return withBuiltInParams(checked.plant, only(true));
+  const { builtIn, own } = splitParams(set);
+  if (!file) return withBuiltInParams(plant, builtIn);
+  const checked = checkPlant(file.text, { set: { ...file.set, ...own } });
+  if (checked.plant) return withBuiltInParams(checked.plant, builtIn);
   const errors = checked.diagnostics.filter(({ severity }) => severity === 'error');
   throw new HedgelineError(errors.map(({ message, help }) => `${message}; ${help}`).join('. '));
 }

@@ -1,5 +1,6 @@
 // Solves a plant for every combination of some params' values.
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../../dsl/check/plant.js';
+import { builtInParamsOf } from '../../model/plant/built-in-params.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
@@ -8,7 +9,7 @@ import { withWorkers } from '../support/worker-pool.js';
 import type { SweepPoint, SweepTask } from './worker.js';
 
 export interface SweepOptions extends CheckOptions {
-  /** By param: the values to try, each written as for `set`. The last param changes fastest. */
+  /** By param, or by a key such as `press.mtbf`: the values to try, each written as for `set`. The last changes fastest. */
   vary: Record<string, (string | number)[]>;
   tolerance?: number;
   /** Default: one per core. */
@@ -35,7 +36,10 @@ export async function sweep(text: string, options: SweepOptions): Promise<SweepP
   const { vary, tolerance, threads, onProgress } = options;
   const { plant, diagnostics, params: names } = checkPlant(text, options);
   if (!plant) throw new InvalidPlantError(diagnostics);
-  refuseUnknownParams(Object.keys(vary), names);
+  refuseUnknownParams(Object.keys(vary), [
+    ...names,
+    ...builtInParamsOf(plant).map(({ name }) => name),
+  ]);
   const set = Object.fromEntries(
     Object.entries(options.set ?? {}).map(([name, value]) => [name, String(value)]),
   );

@@ -1,11 +1,13 @@
 // One point of a sweep, on a worker thread.
 import { solve, solvingProblems } from '../../compiler/solve.js';
 import { checkPlant } from '../../dsl/check/plant.js';
+import { withBuiltInParams } from '../../model/plant/built-in-params.js';
 import { initialState } from '../../model/plant/modes.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { describePolicy } from '../../model/words/tables/clauses.js';
 import { changesIn } from '../../model/words/view.js';
+import { splitParams } from '../plants/variation.js';
 
 export interface SweepTask {
   text: string;
@@ -65,12 +67,14 @@ export default function solvePoint({ text, set, params, tolerance }: SweepTask):
     thresholds: [],
   });
   try {
-    const { plant, diagnostics } = checkPlant(text, { set: { ...set, ...params } });
-    if (!plant)
+    const { builtIn, own } = splitParams(params);
+    const { plant: written, diagnostics } = checkPlant(text, { set: { ...set, ...own } });
+    if (!written)
       return unsolved(
         'failed',
         diagnostics.filter(({ severity }) => severity === 'error'),
       );
+    const plant = withBuiltInParams(written, builtIn);
     const all = solvingProblems(plant);
     const problems = all.filter(({ severity, isLongRun }) => severity === 'error' || isLongRun);
     const faulty = unsolved(

@@ -47,7 +47,7 @@ export function addSweep(program: Command): void {
     .argument('<plant>', 'a .plant file')
     .requiredOption(
       '--vary <name=values>',
-      'a param and its values, as A,B,C or FROM:TO:STEP; may be repeated',
+      'a param, or a number such as press.mtbf, and its values as A,B,C or FROM:TO:STEP; may be repeated',
       parseVary,
     )
     .addOption(toleranceOption())

@@ -64,7 +64,7 @@ function capacityLines(
     rate(own.rate),
     ...(hasCalendars ? [formatPercent(own.open ?? 1)] : []),
     formatPercent(own.availability),
-    rate(own.output),
+    `${rate(own.output)}${own.disposes ? ' scrapped' : ''}`,
     ...own.supplies.flatMap(({ sustainable, margin }) => [
       rate(sustainable),
       describeMargin(margin),

@@ -1,6 +1,6 @@
 // What a plant can deliver in the long run, as `check` reports it.
 import { failureKindsOf, failureLawOf, hasSpread } from '../../model/plant/failures.js';
-import { controlledStockOf, effectOn } from '../../model/plant/flows.js';
+import { controlledStockOf, disposes, effectOn } from '../../model/plant/flows.js';
 import { meanFlows, topRate } from '../../model/plant/physics.js';
 import type { Machine, Plant, Speed } from '../../model/plant/plant.js';
 import { runningRatesOf } from './availability.js';
@@ -31,6 +31,8 @@ export interface SpeedCapacity {
   open?: number;
   /** The good items that the machine makes, or the items that it disposes of, per time unit over the whole week. */
   output: number;
+  /** Set for a machine that makes nothing. */
+  disposes?: true;
   /** The plant's supplies, with this machine at this speed and the others at their best speeds. */
   supplies: Supply[];
 }
@@ -121,6 +123,7 @@ export function capacityOf(plant: Plant): Capacity {
         availability: worked / weeklyMean(held, topRate) || 0,
         ...(machine.calendar ? { open: weeklyMean(machine, () => 1) } : {}),
         output: Math.abs(effectOn(controlledStockOf(machine), machine)) * worked,
+        ...(disposes(machine) ? { disposes: true } : {}),
         supplies: running.length > 1 ? suppliesOf({ ...plant, machines }) : supplies,
       };
     });

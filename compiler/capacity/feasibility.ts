@@ -1,5 +1,5 @@
 // Whether a plant can meet its demand, and whether it has a cheapest policy at all.
-import { effectOn } from '../../model/plant/flows.js';
+import { controlledStockOf, disposes, effectOn } from '../../model/plant/flows.js';
 import { meanFlows } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
 import type { PlantProblem } from '../../model/plant/problems.js';
@@ -21,7 +21,11 @@ type Refusal = [key: string, message: string, help: string];
 
 function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Refusal | null {
   const { name, holdingCost, backlogCost, lostSaleCost, fillRate, capacity } = stock;
-  const isTaken = machines.some((machine) => effectOn(index, machine) < 0);
+  const isTaken = machines.some(
+    (machine) =>
+      effectOn(index, machine) < 0 && (!disposes(machine) || meanFlows(stock).inflow > 0),
+  );
+  const isMade = machines.some((machine) => effectOn(index, machine) > 0);
   const hasDemand = (candidate: Stock): boolean => meanFlows(candidate).demand > 0;
   if (!hasDemand(stock) && !(isTaken && stocks.some(hasDemand))) {
     return [
@@ -30,11 +34,14 @@ function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Re
       'give the stock a demand above 0, or a machine that takes from it to meet one',
     ];
   }
-  if (
-    holdingCost === 0 &&
-    capacity === null &&
-    machines.some((machine) => effectOn(index, machine) > 0)
-  ) {
+  if (!isMade && lostSaleCost !== undefined && hasDemand(stock) && meanFlows(stock).inflow === 0) {
+    return [
+      'demand',
+      `nothing supplies ${name}, so every sale is lost`,
+      `add \`makes: ${name}\` to a machine`,
+    ];
+  }
+  if (holdingCost === 0 && capacity === null && isMade) {
     return [
       'holding_cost',
       'with no holding cost, more stock is always better and no level is best',
@@ -63,6 +70,20 @@ function refusalOf({ machines, stocks }: Plant, stock: Stock, index: number): Re
     ];
   }
   return null;
+}
+
+/** A forgotten `makes` turns a machine into a disposer. */
+function disposalProblems({ stocks }: Plant, machine: Machine): PlantProblem[] {
+  const stock = stocks[controlledStockOf(machine)]!;
+  if (!disposes(machine) || meanFlows(stock).inflow > 0) return [];
+  return [
+    {
+      severity: 'warning',
+      message: `${machine.name} makes nothing, so it only scraps ${stock.name}, which has no inflow to get rid of`,
+      help: 'add the stock that it `makes`',
+      place: { kind: 'machine', name: machine.name },
+    },
+  ];
 }
 
 function wearProblems({ name, wear }: Machine): PlantProblem[] {
@@ -176,10 +197,12 @@ function worstLevelProblems(plant: Plant): PlantProblem[] {
 
 export function feasibilityProblems(plant: Plant): PlantProblem[] {
   const senseless = senseProblems(plant);
-  if (senseless.length > 0) return senseless;
+  const disposal = plant.machines.flatMap((machine) => disposalProblems(plant, machine));
+  if (senseless.length > 0) return [...senseless, ...disposal];
   const problems = longRunProblems(plant);
   return [
     ...(problems.length > 0 ? problems : worstLevelProblems(plant)),
+    ...disposal,
     ...lossMakingProblems(plant),
   ];
 }

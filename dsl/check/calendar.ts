@@ -3,6 +3,7 @@ import type { Calendar } from '../../model/plant/plant.js';
 import { isOpenAt, MINUTES_PER_WEEK } from '../../model/plant/week.js';
 import { listOf, quote } from '../../model/support/format.js';
 import { closestTo } from '../../model/support/spelling.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import {
   formatWeekTime,
   parseClosedDays,
@@ -15,7 +16,7 @@ import type { Shared } from './shared.js';
 export type Calendars = Shared<'calendar', Calendar>;
 
 const HOURS_HELP =
-  'write them like "Mon-Fri 06:00-22:00", on the 24-hour clock; for several, write a list in `[ ]`';
+  'write them like "Mon-Fri 06:00-22:00", or as a list like ["Mon,Wed 22:00-06:00", "Sat-Sun"]';
 
 /** What `parse` makes of each text that a key lists. `mistake` gives the message and help for one that it cannot read. */
 function parsedItems<Item>(
@@ -55,6 +56,13 @@ export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
     `cannot read the opening hours ${quote(text)}`,
     HOURS_HELP,
   ]);
+  const closures = parsedItems(reader, 'closed', parseClosedDays, mistakeInDates);
+  if (closures.some(([first, last]) => last - first >= toMilliseconds(1, 'year')))
+    reader.warn(
+      'closed',
+      `calendar ${reader.name} is closed for over a year on end`,
+      'check the years',
+    );
   const isoDate = (ms: number): string => new Date(ms).toISOString().slice(0, 10);
   return {
     name: reader.name,
@@ -65,10 +73,7 @@ export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
         (from % MINUTES_PER_WEEK) + to - from,
       ])
       .sort((a, b) => a[0] - b[0] || a[1] - b[1]),
-    closed: parsedItems(reader, 'closed', parseClosedDays, mistakeInDates).map(([first, last]) => [
-      isoDate(first),
-      isoDate(last),
-    ]),
+    closed: closures.map(([first, last]) => [isoDate(first), isoDate(last)]),
   };
 }
 
@@ -93,10 +98,13 @@ export function duringBlocksOf(
   const keys = [...keysOf('during', owner.kind).keys()] as [KeyOf<'during'>];
   const blocks = owner.inner('during').flatMap((reader) => {
     if (reader.name === '') return [];
-    if (!reader.firstOf(...keys))
-      reader.missing(
-        listOf(keys, 'or'),
-        'say what changes while the calendar is open, or remove the block',
+    const { reporter } = reader.context;
+    // An error may have hidden the block's keys.
+    if (!reader.firstOf(...keys) && !reporter.hasErrors)
+      reporter.warning(
+        reader.head.span,
+        'this during block changes nothing',
+        `give its ${listOf(keys, 'or')}, or remove it`,
       );
     const calendar = calendars.named(reader.head, reader);
     return calendar ? [{ reader, calendar }] : [];
@@ -128,7 +136,7 @@ function helpForZone(text: string): string {
   const city = closestTo(cityOf(text).replaceAll(' ', '_'), zones.map(cityOf));
   const closest = zones.find((zone) => cityOf(zone) === city);
   return closest
-    ? `did you mean "${closest}"?`
+    ? `did you mean "${closest}"? A zone is named after its largest city`
     : 'name a region and a city, such as "Europe/Berlin" or "America/Chicago"';
 }
 
@@ -141,11 +149,17 @@ export function checkTimezone(header: BlockReader<'plant'>): string | undefined 
     header.error('timezone', `unknown time zone ${quote(text)}`, helpForZone(text));
     return text;
   }
-  // Abbreviations are ambiguous: Intl takes BST for Bangladesh. Offsets never change to summer time, and Node 20 refuses them.
-  if (/^([+\-−].*|(?!utc|gmt)[a-z]{2,4})$/i.test(text))
+  // Intl takes BST for Bangladesh, and from Node 22 it takes offsets.
+  if (/^(?!utc|gmt)[a-z]{3}$/i.test(text))
     header.error(
       'timezone',
-      `${quote(text)} does not say when summer time starts and ends`,
+      `${quote(text)} is an abbreviation, which may stand for several zones`,
+      helpForZone(''),
+    );
+  if (/^[+\-−]/.test(text))
+    header.error(
+      'timezone',
+      `${quote(text)} is a fixed offset, which does not follow summer time`,
       helpForZone(''),
     );
   return text;

@@ -10,6 +10,7 @@ import {
 import type { Reporter } from '../diagnostics.js';
 import type { Span } from '../source.js';
 import type { Expression, Name } from '../syntax/tree.js';
+import { adviceOnName } from './other-words.js';
 import { applyFunction, applyOperator, type Mistake, type Quantity } from './quantity.js';
 
 const ABBREVIATIONS = new Map<string, TimeUnit>([
@@ -114,7 +115,8 @@ export class Evaluator {
     const closest =
       ABBREVIATIONS.get(text) ?? closestTo(text, this.params.keys()) ?? closestUnit(text);
     const help =
-      closest === undefined ? `define it with \`param ${text} = …\`` : `did you mean ${closest}?`;
+      adviceOnName(text) ??
+      (closest === undefined ? `define it with \`param ${text} = …\`` : `did you mean ${closest}?`);
     return this.reporter.error(span, `unknown name ${text}`, help);
   }
 }

@@ -162,7 +162,7 @@ export function checkFailures(machine: MachineReader, speeds: Speed[]): Failures
     if (repairs.length > 0) return { speeds, repairs, ...law };
     for (const key of ['fails', 'life_spread', 'repair_spread'] as const)
       if (machine.has(key))
-        machine.warn(key, `this ${key} is never used`, 'remove it: the machine never fails');
+        machine.warn(key, `${key} has no effect here`, 'remove it: the machine never fails');
     return { speeds, repairs };
   }
   const ownRepairs = givesOwnFailure(machine) ? checkRepairs(machine, neverFails) : [];

@@ -29,7 +29,14 @@ function checkStocks(
 ): Pick<Machine, 'makes' | 'takes' | 'yield'> {
   if (!reader.has('takes')) reader.require('makes');
   const makes = reader.reference('makes', 'stock', stockNames);
-  const takes = reader.reference('takes', 'stock', stockNames);
+  const isAssembly = reader.items('takes').length > 1;
+  if (isAssembly)
+    reader.error(
+      'takes',
+      'a machine takes from one stock only',
+      'name the one that is most often short',
+    );
+  const takes = isAssembly ? -1 : reader.reference('takes', 'stock', stockNames);
   if (takes === makes && makes !== null && makes >= 0) {
     reader.error(
       'takes',
@@ -60,6 +67,14 @@ function checkStarts(
       `min_rate is above the machine's top rate, ${rateText(reader, top)}`,
       `lower it; \`min_rate: ${rateText(reader, top)}\` makes an on/off machine`,
     );
+  // The lowest band still says how the machine fails while it is idle.
+  for (const { name, upTo } of speeds.slice(1))
+    if (minRate !== null && upTo < minRate && minRate <= top)
+      reader.warn(
+        'min_rate',
+        `speed ${name} lies below min_rate, and is never used`,
+        'lower min_rate, or remove that speed',
+      );
   if (startCost !== null && startCost > 0 && minRate === null)
     reader.error(
       'start_cost',

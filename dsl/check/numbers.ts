@@ -50,6 +50,8 @@ function helpForDimension(written: WrittenNumber, found: number): string {
       ? `for a fraction of a time write \`(${fraction}) * ${unit}\`; or else ${swap}`
       : swap;
   }
+  if (key === 'min_rate' && /^[\d.]+ *%$/.test(text))
+    return `multiply it by the top rate, as in \`${text} * 120/${timeUnit}\``;
   if (found === 0 && /^[\d._%]+$/.test(text)) {
     const unit = key === 'discount' ? 'year' : timeUnit;
     return `give it a unit, such as \`${text}${spec.dimension === 1 ? ' ' : '/'}${unit}\``;
@@ -62,6 +64,7 @@ function helpForDimension(written: WrittenNumber, found: number): string {
 }
 
 function helpForBounds(written: WrittenNumber, value: number): string {
+  if (written.key === 'fill_rate' && value >= 100) return exampleFor(written);
   if (
     written.spec.bounds?.endsWith('share') &&
     value >= 2 &&

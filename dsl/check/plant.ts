@@ -140,8 +140,7 @@ function buildPlant(
   const machines = readersOf('machine', blocks, context).map((reader) =>
     checkMachine(reader, { stockNames, crews, calendars }),
   );
-  calendars.warnOfUnused();
-  crews.warnOfUnused();
+  if (!reporter.hasErrors) for (const shared of [calendars, crews]) shared.warnOfUnused();
   const targets = { stocks, machines, lost };
   const senders: Senders = new Map(lost.map((name) => [name, undefined]));
   const senderReaders = readersOf('sender', blocks, context);

@@ -18,8 +18,6 @@ const EXAMPLE_KEYS: Record<SharedKind, string> = {
 export class Shared<K extends SharedKind, Part extends { name: string }> {
   readonly #parts: Part[];
   readonly #used = new Set<string>();
-  /** After a wrong reference, a part that seems unused may be the one that was meant. */
-  #isInDoubt: boolean;
 
   /** `lost` holds '' if a syntax error may have hidden a block. */
   constructor(
@@ -29,7 +27,6 @@ export class Shared<K extends SharedKind, Part extends { name: string }> {
     private readonly lost: string[],
   ) {
     this.#parts = readers.map(check);
-    this.#isInDoubt = lost.length > 0;
   }
 
   /** The part that a machine's `crew` or `calendar` key names. */
@@ -37,7 +34,7 @@ export class Shared<K extends SharedKind, Part extends { name: string }> {
     if (!machine.has(this.kind)) return undefined;
     const value = machine.value(this.kind);
     if (value?.type === 'name') return this.named(value, machine);
-    this.#isInDoubt = true;
+
     if (value)
       machine.error(
         this.kind,
@@ -55,16 +52,14 @@ export class Shared<K extends SharedKind, Part extends { name: string }> {
         `unknown ${this.kind} ${name.text}`,
         this.#howToDefine(name.text),
       );
-    const part = this.#parts[indexOfName(context.reporter, name, this.kind, names)];
     this.#used.add(name.text);
-    this.#isInDoubt ||= !part;
-    return part;
+    return this.#parts[indexOfName(context.reporter, name, this.kind, names)];
   }
 
+  /** Only for a file with no errors, since one may hide a use. */
   warnOfUnused(): void {
-    if (this.#isInDoubt) return;
     for (const { name, head, context } of this.readers)
-      if (name !== '' && !this.#used.has(name))
+      if (!this.#used.has(name))
         context.reporter.warning(
           head.span,
           `${this.kind} ${name} is never used`,

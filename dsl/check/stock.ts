@@ -1,8 +1,9 @@
 // Checks a `stock` block and its regimes.
 import { allFlowsOf } from '../../model/plant/physics.js';
 import type { Regime, Stock } from '../../model/plant/plant.js';
+import { formatNumber } from '../../model/support/format.js';
 import type { BlockReader } from './block-reader.js';
-import { duringBlocksOf, type Calendars } from './calendar.js';
+import { duringBlocksOf, type Calendars, type During } from './calendar.js';
 import { given, unlessEmpty } from './optional.js';
 
 function checkRegime(
@@ -35,11 +36,17 @@ function checkFillRate(reader: StockReader, isDiscounted: boolean): number | nul
       'a fill rate of 0 is met by making nothing',
       'give the share of demand to meet at once, such as `fill_rate: 95%`',
     );
-  else if (fillRate !== null && isDiscounted)
+  else if (fillRate && isDiscounted)
     reader.error(
       'fill_rate',
       'a fill rate is a long-run share, and this plant discounts its costs',
       "remove the plant's discount, or give a backlog_cost in place of fill_rate",
+    );
+  else if (fillRate !== null && fillRate < 0.01)
+    reader.warn(
+      'fill_rate',
+      'this fill rate is under 1%',
+      `did you mean ${formatNumber(1e4 * fillRate, 6)}%?`,
     );
   return fillRate;
 }
@@ -65,6 +72,23 @@ function checkDemand(reader: StockReader, hasDemand: boolean): void {
     );
 }
 
+function checkDuring(
+  { reader, calendar }: During,
+  stock: StockReader,
+): NonNullable<Stock['during']>[number] {
+  const flows = { demand: reader.number('demand'), inflow: reader.number('inflow') };
+  for (const key of ['demand', 'inflow'] as const) {
+    const regime = stock.inner('regime').find((own) => own.has(key));
+    if (regime && flows[key])
+      reader.warn(
+        key,
+        `this ${key} holds in every regime, in place of that of ${regime.name} too`,
+        `to keep the regimes apart, give their ${key} for the open hours, and 0 during the others`,
+      );
+  }
+  return { calendar, ...given(flows) };
+}
+
 export function checkStock(
   reader: StockReader,
   calendars: Calendars,
@@ -72,10 +96,7 @@ export function checkStock(
 ): Stock {
   reader.atMostOne(...SHORTAGE_KEYS);
   const fillRate = checkFillRate(reader, isDiscounted);
-  const during = duringBlocksOf(reader, calendars).map(({ reader: block, calendar }) => ({
-    calendar,
-    ...given({ demand: block.number('demand'), inflow: block.number('inflow') }),
-  }));
+  const during = duringBlocksOf(reader, calendars).map((block) => checkDuring(block, reader));
   const flows = { demand: reader.number('demand') ?? 0, inflow: reader.number('inflow') ?? 0 };
   const stock: Stock = {
     name: reader.name,

@@ -5,6 +5,7 @@ import { BLOCKS, isKind, keysOf, kindsIn, parentsOf, type Kind } from '../blocks
 import type { Reporter } from '../diagnostics.js';
 import { locate } from '../source.js';
 import type { Block, Name, Property } from '../syntax/tree.js';
+import { adviceOnBlock, adviceOnKey } from './other-words.js';
 
 /** The kinds that may repeat with the same name: a rule may have several lines for one machine. */
 const REPEATABLE: readonly Kind[] = ['run', 'maintain', 'mend'];
@@ -38,6 +39,8 @@ function kindOf(
     const help = `move it: it belongs ${listOf(parentsOf(text).map(placeOf), 'or')}`;
     return reporter.error(span, `a ${text} block cannot stand ${placeOf(parent)}`, help);
   }
+  const advice = adviceOnBlock(text);
+  if (advice) return reporter.error(span, `unknown block ${text}`, advice);
   const help = allowed.length > 0 ? suggest(text, allowed) : `a ${parent} block holds only keys`;
   reporter.error(span, `unknown block ${text}`, help);
   return allowed.find((kind) => kind === closestTo(text, allowed));
@@ -80,16 +83,25 @@ function checkKeys(block: Block, kind: Kind, parent: Kind | null, reporter: Repo
     const { text, span } = property.key;
     const first = given.get(text);
     if (first) {
-      reportRepeat(reporter, text, property.key, first.key, 'keep one of the two');
+      reportRepeat(
+        reporter,
+        text,
+        property.key,
+        first.key,
+        kind === 'calendar'
+          ? `give them all in one list: \`${text}: ["…", "…"]\``
+          : 'keep one of the two',
+      );
     } else if (keys.has(text)) {
       given.set(text, property);
     } else if (!reporter.isFull) {
+      const advice = adviceOnKey(text, kind);
       reporter.error(
         span,
         `unknown key ${text} in a ${kind} block`,
-        helpForKey(text, kind, parent),
+        advice ?? helpForKey(text, kind, parent),
       );
-      const closest = closestTo(text, keys.keys());
+      const closest = advice ? undefined : closestTo(text, keys.keys());
       if (closest !== undefined) meant.push({ key: { text: closest, span }, value: null });
     }
   }
@@ -108,7 +120,11 @@ export function checkStructure(blocks: Block[], parent: Kind | null, reporter: R
     const identity = isSingle ? `a ${kind} block` : `${kind} ${block.name?.text ?? ''}`;
     const first = seen.get(identity);
     if (first && isNamed && !REPEATABLE.includes(kind)) {
-      const help = isSingle ? 'keep one of the two' : 'remove or rename one of the two';
+      const help = isSingle
+        ? 'keep one of the two'
+        : kind === 'during'
+          ? 'put the keys of both in one block'
+          : 'remove or rename one of the two';
       reportRepeat(reporter, identity, block.name ?? block.kind, first, help);
     }
     seen.set(identity, first ?? block.kind);

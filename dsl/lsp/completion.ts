@@ -25,6 +25,8 @@ interface OpenBlock {
 
 interface Place {
   block: OpenBlock | undefined;
+  /** The kind of the block around it. */
+  parent: string | undefined;
   /** The key whose value is being typed; '=' for a param's value; null outside a value. */
   key: string | null;
 }
@@ -53,7 +55,11 @@ function placeAfter(tokens: IToken[], isOnNewLine: boolean): Place {
       keys: new Set(),
     });
   });
-  return { block: blocks.at(-1), key: isOnNewLine && brackets === 0 ? null : key };
+  return {
+    block: blocks.at(-1),
+    parent: blocks.at(-2)?.kind,
+    key: isOnNewLine && brackets === 0 ? null : key,
+  };
 }
 
 const itemsOf = (
@@ -93,8 +99,12 @@ function valuesFor(
   ];
 }
 
-function entriesFor(kind: Kind | null, given: Set<string>): CompletionItem[] {
-  const keys = [...(kind ? keysOf(kind) : [])].filter(
+function entriesFor(
+  kind: Kind | null,
+  parent: string | undefined,
+  given: Set<string>,
+): CompletionItem[] {
+  const keys = [...(kind ? keysOf(kind, parent) : [])].filter(
     ([key, { inverse }]) => !given.has(key) && !given.has(inverse ?? ''),
   );
   return [
@@ -126,12 +136,12 @@ export function completionsAt(analysis: Analysis, offset: number): CompletionIte
   if (last?.tokenType === t.Word && t.endOf(last) === offset) tokens.pop();
   const previous = tokens.at(-1);
   const isOnNewLine = !previous || before.slice(t.endOf(previous)).includes('\n');
-  const { block, key } = placeAfter(tokens, isOnNewLine);
+  const { block, parent, key } = placeAfter(tokens, isOnNewLine);
   const kind = block && isKind(block.kind) ? block.kind : null;
   if (key !== null)
     return valuesFor(analysis, kind ? keysOf(kind).get(key) : undefined, block, previous!);
   if (isOnNewLine || previous.tokenType !== t.Word)
-    return block && !kind ? [] : entriesFor(kind, block?.keys ?? new Set());
+    return block && !kind ? [] : entriesFor(kind, parent, block?.keys ?? new Set());
 
   const { about = [], choices = [] }: Partial<BlockSpec> = isKind(previous.image)
     ? BLOCKS[previous.image]

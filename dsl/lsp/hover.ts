@@ -5,6 +5,7 @@ import { describeDimension, type Quantity } from '../check/quantity.js';
 import { textOf, type Span } from '../source.js';
 import { isExpression, type Block } from '../syntax/tree.js';
 import type { Analysis } from './analysis.js';
+import { ownerWithin } from './symbols.js';
 
 interface Hover {
   span: Span;
@@ -25,7 +26,7 @@ function describeValue({ value, dimension }: Quantity, unit: string, isFrequency
 function allBlocks(blocks: Block[], owner = ''): { block: Block; owner: string }[] {
   return blocks.flatMap((block) => [
     { block, owner },
-    ...allBlocks(block.blocks, block.name?.text),
+    ...allBlocks(block.blocks, ownerWithin(owner, block.name)),
   ]);
 }
 
@@ -71,7 +72,7 @@ export function hoverAt({ tree, evaluator, occurrences }: Analysis, offset: numb
           ? evaluator.evaluate(value)
           : undefined;
       const here = quantity
-        ? `\nHere it is ${describeValue(quantity, unit, /^(?!max).*_rate$/.test(key.text))}.`
+        ? `\nHere it is ${describeValue(quantity, unit, /^(?!max|min).*_rate$/.test(key.text))}.`
         : '';
       return { span, text: `${key.text}: ${spec.meaning}${here}` };
     }

@@ -15,7 +15,7 @@ export interface Occurrence {
   name: string;
   /** What the name refers to: 'param', or a kind of block. */
   kind: string;
-  /** The machine or stock within which the name is unique; '' for the whole file. */
+  /** The block within which the name is unique; '' for the whole file. */
   owner: string;
   isDefinition: boolean;
 }
@@ -28,11 +28,16 @@ export function isSameSymbol(
 }
 
 /**
- * The `owner` of a name used in the block `blockName`. Speeds and repairs belong to the machine
+ * The `owner` of a name used in the block `blockName`. Speeds, failures and repairs belong to the machine
  * that the block is about; other names belong to the whole file.
  */
 export function ownerFor(named: Named, blockName: string): string {
-  return named === 'speed' || named === 'repair' ? blockName : '';
+  return named === 'speed' || named === 'failure' || named === 'repair' ? blockName : '';
+}
+
+/** The `owner` of the names defined inside a block. A failure's repairs belong to `MACHINE.FAILURE`. */
+export function ownerWithin(outer: string, name: Name | null): string {
+  return [outer, name?.text].filter(Boolean).join('.');
 }
 
 function namesIn(value: Value | null): Name[] {
@@ -59,7 +64,7 @@ export function occurrencesIn({ params, blocks }: PlantFile): Occurrence[] {
     if (!isKind(kind)) return;
     const { about, choices }: BlockSpec = BLOCKS[kind];
     if (name && about)
-      add(name, about.includes('stock') && stockNames.has(name.text) ? 'stock' : 'machine');
+      add(name, about.length === 1 ? about[0]! : stockNames.has(name.text) ? 'stock' : 'machine');
     else if (name && !choices) add(name, kind, outer, true);
     for (const { key, value } of properties) {
       const spec = keysOf(kind).get(key.text);
@@ -71,7 +76,7 @@ export function occurrencesIn({ params, blocks }: PlantFile): Occurrence[] {
         else if (!isWord && paramNames.has(used.text)) add(used, 'param');
       }
     }
-    for (const block of inner) visit(block, name?.text ?? '');
+    for (const block of inner) visit(block, ownerWithin(outer, name));
   };
   for (const { name, value } of params) {
     add(name, 'param', '', true);

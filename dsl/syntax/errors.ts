@@ -41,6 +41,13 @@ function helpForTypo(source: Source, found: IToken, previous: IToken): string | 
     return 'a comment starts with `#`';
   }
   if (found.image === '/' && previous.image === '/') return 'a comment starts with `#`';
+  const line = source.text.slice(Math.max(0, found.startOffset - 60), found.startOffset);
+  if (/\bopen *: *[^"“„\s{}][^"“„\n{}]*$/.test(line))
+    return 'opening hours go in double quotes, as in `open: "Mon-Fri 06:00-22:00"`';
+  if (/\bcurrency *: *$/.test(line))
+    return `write it in double quotes: \`currency: "${found.image}"\``;
+  if (found.tokenType === t.Text && previous.tokenType === t.Comma)
+    return 'several values go in a list: `["…", "…"]`';
   if (found.image === ';') return 'leave it out: a new line or a comma separates entries';
   if (found.image === "'") return 'text goes in double quotes';
   if (/^\p{Sc}$/u.test(found.image)) return 'money is a plain number, with no currency sign';

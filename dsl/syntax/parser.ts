@@ -200,7 +200,9 @@ class PlantParser extends ValueGrammar {
       this.reporter.error(
         this.spanOf(open),
         `this ${kind.text} block is never closed`,
-        'add a `}` at its end',
+        /^(calendar|crew)$/.test(this.LA(1).image)
+          ? `add a \`}\` at its end; a ${this.LA(1).image} block stands at the top of the file, and a machine names it with \`${this.LA(1).image}: NAME\``
+          : 'add a `}` at its end',
       );
     }
     return block;

@@ -3,14 +3,17 @@ import { HedgelineError } from '../support/errors.js';
 import { quote } from '../support/format.js';
 import { parseDecimal, roundToDigits } from '../support/numbers.js';
 import { suggest } from '../support/spelling.js';
-import { SECONDS_PER, UNIT_SPELLINGS } from '../support/time.js';
-import { failureRateAt, meanFlows, topRate } from './physics.js';
-import type { Plant } from './plant.js';
+import { SECONDS_PER, UNIT_SPELLINGS, type TimeUnit } from '../support/time.js';
+import { failureLawOf, failureNamesOf } from './failures.js';
+import { failureRateAt, meanFlows } from './physics.js';
+import type { Machine, Plant, Stock } from './plant.js';
+
+type Measure = 'rate' | 'duration' | 'money' | 'share';
 
 interface BuiltInParam {
   name: string;
   value: number;
-  isRate: boolean;
+  measure: Measure;
   /**
    * Changes the plant in place. A number that occurs several times, as in each regime, is scaled everywhere.
    */
@@ -19,52 +22,113 @@ interface BuiltInParam {
 
 const FACTORS = { least: 1e-6, most: 1e6 };
 
+const param = (
+  name: string,
+  measure: Measure,
+  value: number | null | undefined,
+  scale: BuiltInParam['scale'],
+): BuiltInParam => ({
+  name,
+  value: value ?? 0,
+  measure,
+  scale,
+});
+
+/** Scales a key in each of the parts that have it. */
+function each<Key extends string>(
+  parts: Partial<Record<Key, number | null>>[],
+  key: Key,
+  power = 1,
+): BuiltInParam['scale'] {
+  return (factor) => {
+    for (const part of parts) if (part[key]) part[key] = (part[key] as number) * factor ** power;
+  };
+}
+
+function paramsOfStock(stock: Stock): BuiltInParam[] {
+  const { regimes, during = [] } = stock;
+  return [
+    param(
+      'demand',
+      'rate',
+      meanFlows(stock).demand,
+      each([stock, ...regimes, ...during], 'demand'),
+    ),
+    param('holding_cost', 'rate', stock.holdingCost, each([stock], 'holdingCost')),
+    param('backlog_cost', 'rate', stock.backlogCost, each([stock], 'backlogCost')),
+    param('lost_sale_cost', 'money', stock.lostSaleCost, each([stock], 'lostSaleCost')),
+    param('fill_rate', 'share', stock.fillRate, each([stock], 'fillRate')),
+  ];
+}
+
+/** The bands' factors hold for every kind of failure, and only they can scale the first kind where it wears. */
+function scaleLife(machine: Machine, failure: number, factor: number): void {
+  if (failure === 0) each(machine.speeds, 'failureFactor', -1)(factor);
+  machine.moreFailures?.forEach((other, index) => {
+    const change = failure === 0 ? factor : index + 1 === failure ? 1 / factor : 1;
+    other.failureRates = other.failureRates.map((rate) => rate * change);
+  });
+}
+
+function paramsOfMachine(machine: Machine): BuiltInParam[] {
+  const kinds = failureNamesOf(machine).map((name) => `${name}.`);
+  return [
+    ...(kinds.length > 0 ? kinds : ['']).flatMap((kind, failure) => {
+      const { repairs } = failureLawOf(machine, failure);
+      const hazard = failureRateAt(machine, machine.speeds.at(-1)!.upTo, 1, failure);
+      return [
+        param(`${kind}mtbf`, 'duration', 1 / hazard, (factor) =>
+          scaleLife(machine, failure, factor),
+        ),
+        param(`${kind}mttr`, 'duration', 1 / (repairs[0]?.rate ?? 0), each(repairs, 'rate', -1)),
+      ];
+    }),
+    param(
+      'item_cost',
+      'money',
+      machine.itemCost,
+      each([machine, ...(machine.during ?? [])], 'itemCost'),
+    ),
+    param('start_cost', 'money', machine.startCost, each([machine], 'startCost')),
+  ];
+}
+
 function builtInParamsIn({ stocks, machines }: Plant): BuiltInParam[] {
-  const each =
-    <Key extends string>(
-      parts: Record<Key, number>[],
-      key: Key,
-      power = 1,
-    ): BuiltInParam['scale'] =>
-    (factor) =>
-      parts.forEach((part) => (part[key] *= factor ** power));
-  const ofStocks = stocks.flatMap((stock): BuiltInParam[] =>
-    [
-      {
-        name: 'demand',
-        value: meanFlows(stock).demand,
-        scale: each([stock, ...stock.regimes], 'demand'),
-      },
-      { name: 'holding_cost', value: stock.holdingCost, scale: each([stock], 'holdingCost') },
-      {
-        name: 'backlog_cost',
-        value: stock.backlogCost ?? 0,
-        scale: (factor: number) => void (stock.backlogCost! *= factor),
-      },
-    ].map((param) => ({ ...param, name: `${stock.name}.${param.name}`, isRate: true })),
-  );
-  const ofMachines = machines.flatMap((machine): BuiltInParam[] =>
-    [
-      {
-        name: 'mtbf',
-        value: 1 / failureRateAt(machine, topRate(machine), 1),
-        scale: each(machine.speeds, 'failureFactor', -1),
-      },
-      {
-        name: 'mttr',
-        value: 1 / (machine.repairs[0]?.rate ?? 0),
-        scale: each(machine.repairs, 'rate', -1),
-      },
-    ].map((param) => ({ ...param, name: `${machine.name}.${param.name}`, isRate: false })),
-  );
-  return [...ofStocks, ...ofMachines].filter(({ value }) => value > 0 && value < Infinity);
+  const within = (owner: string, params: BuiltInParam[]): BuiltInParam[] =>
+    params.map((own) => ({ ...own, name: `${owner}.${own.name}` }));
+  return [
+    ...stocks.flatMap((stock) => within(stock.name, paramsOfStock(stock))),
+    ...machines.flatMap((machine) => within(machine.name, paramsOfMachine(machine))),
+  ].filter(({ value }) => value > 0 && value < Infinity);
+}
+
+function textOf({ value, measure }: BuiltInParam, timeUnit: TimeUnit): string {
+  if (measure === 'share') return `${roundToDigits(100 * value, 10)}%`;
+  return `${roundToDigits(value, 4)}${{ rate: `/${timeUnit}`, duration: ` ${timeUnit}`, money: '' }[measure]}`;
+}
+
+/** NaN if the text is no value of that measure. */
+function valueIn(text: string, measure: Measure, timeUnit: TimeUnit): number {
+  const numberIn = (digits: string): number => parseDecimal(digits.trim()) ?? NaN;
+  if (measure === 'money') return numberIn(text);
+  if (measure === 'share') {
+    const share = text.endsWith('%') ? numberIn(text.slice(0, -1)) / 100 : numberIn(text);
+    return share < 1 ? share : NaN;
+  }
+  const form = measure === 'rate' ? /^([^/]*)(?:\/(.+))?$/ : /^([\d.e+-]*\d) ?([a-z]+)?$/;
+  const [, digits = '', unitName = timeUnit] = form.exec(text) ?? [];
+  const unit = UNIT_SPELLINGS.get(unitName.trim());
+  return unit
+    ? numberIn(digits) *
+        (SECONDS_PER[unit] / SECONDS_PER[timeUnit]) ** (measure === 'rate' ? -1 : 1)
+    : NaN;
 }
 
 /** A plant's built-in params, with their values as a plant file would give them. */
 export function builtInParamsOf(plant: Plant): { name: string; value: string }[] {
-  return builtInParamsIn(plant).map(({ name, value, isRate }) => ({
-    name,
-    value: `${roundToDigits(value, 4)}${isRate ? '/' : ' '}${plant.timeUnit}`,
+  return builtInParamsIn(plant).map((own) => ({
+    name: own.name,
+    value: textOf(own, plant.timeUnit),
   }));
 }
 
@@ -77,29 +141,24 @@ export function withBuiltInParams(plant: Plant, set: Record<string, string>): Pl
   const changed = structuredClone(plant);
   const params = builtInParamsIn(changed);
   for (const [name, text] of Object.entries(set)) {
-    const param = params.find((candidate) => candidate.name === name.normalize());
-    if (!param)
+    const found = params.find((candidate) => candidate.name === name.normalize());
+    if (!found)
       throw new HedgelineError(
         `${plant.name} has no ${quote(name)} to change; ${suggest(
           name,
           params.map((own) => own.name),
         )}`,
       );
-    const form = param.isRate ? /^([^/]*)(?:\/(.+))?$/ : /^([\d.e+-]*\d) ?([a-z]+)?$/;
-    const [, digits = '', unitName = plant.timeUnit] =
-      form.exec(text.trim().replace(/\s+/g, ' ')) ?? [];
-    const unit = UNIT_SPELLINGS.get(unitName.trim());
-    const inPlantUnits = unit
-      ? (SECONDS_PER[unit] / SECONDS_PER[plant.timeUnit]) ** (param.isRate ? -1 : 1)
-      : NaN;
-    const factor = ((parseDecimal(digits.trim()) ?? NaN) * inPlantUnits) / param.value;
+    const factor =
+      valueIn(text.trim().replace(/\s+/g, ' '), found.measure, plant.timeUnit) / found.value;
     if (!(factor >= FACTORS.least && factor <= FACTORS.most)) {
-      const example = builtInParamsOf(plant).find((own) => own.name === param.name)!.value;
+      const wanted =
+        found.measure === 'share' ? 'a share above 0 and below 100%' : 'a number above 0';
       throw new HedgelineError(
-        `${param.name} cannot be ${quote(text)}; give a number above 0, such as ${example}`,
+        `${found.name} cannot be ${quote(text)}; give ${wanted}, such as ${textOf(found, plant.timeUnit)}`,
       );
     }
-    param.scale(factor);
+    found.scale(factor);
   }
   return changed;
 }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { sweep } from '../../app/sweep/sweep.js';
 import { parseVary } from '../../cli/options/vary.js';
 import { averageOptimum, TINY } from '../support/closed-forms.js';
-import { edited, examplePath, tinyPlant } from '../support/plants.js';
+import { edited, exampleText, examplePath, tinyPlant } from '../support/plants.js';
 import { folderWith, hedgeline } from '../support/processes.js';
 
 const PLANT = `param backlog = 20/h param holding = 1/h param fix = 1 h param sales = 1/h
@@ -120,4 +120,16 @@ describe('--vary', () => {
       );
     },
   );
+});
+
+it('varies a number that the file has no param for', async () => {
+  const points = await sweep(exampleText('machines/fill-rate'), {
+    vary: { 'parts.fill_rate': ['99%', '100%'] },
+    threads: 1,
+  });
+  expect(points).toMatchObject([
+    { status: 'ok', cost: expect.closeTo(16.41, 1) },
+    { status: 'failed', message: expect.stringContaining('below 100%') },
+  ]);
+  expect(points[0].thresholds[0].level / 894).toBeCloseTo(1, 2);
 });

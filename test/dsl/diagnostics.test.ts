@@ -67,9 +67,14 @@ describe('limits', () => {
 });
 
 it('gives a sound plant or an error for any damage to a file, and never throws', () => {
-  const texts = ['machining', 'wearing', 'seasonal', 'five-speeds', 'remanufacturing'].map(
-    exampleText,
-  );
+  const texts = [
+    'machining',
+    'wearing',
+    'seasonal',
+    'five-speeds',
+    'remanufacturing',
+    ...['jams', 'on-off', 'one-fitter', 'tariff', 'disposal'].map((name) => `machines/${name}`),
+  ].map(exampleText);
   const insertion = fc.constantFrom(
     '',
     ...'{}[]():,="#%/*^-\n0',

@@ -258,6 +258,19 @@ describe('lost sales', () => {
   });
 });
 
+it('suspects a forgotten `makes` where a disposer has no inflow to get rid of', () => {
+  const text = edited(
+    edited(lineOf(2), 'makes: parts,', ''),
+    'backlog_cost: 20/h',
+    'lost_sale_cost: 5',
+  );
+  expect(problemsIn(text).map(({ message }) => message)).toEqual([
+    'nothing supplies parts, so every sale is lost',
+    'nothing draws on b0, so there is nothing to plan',
+    'm1 makes nothing, so it only scraps b0, which has no inflow to get rid of',
+  ]);
+});
+
 it('counts a disposer against returns that would pile up', () => {
   const flooded = edited(example('disposal'), 'inflow: 2/h', 'inflow: 6/h');
   expect(problemsIn(flooded)).toMatchObject([

@@ -92,6 +92,13 @@ it.each([
   ['rule r { run main { speed: | } }', ['economical', 'full'], ['main']],
   ['rule r { run main { while_down: [main,\n |] } }', ['support'], ['below']],
   ['read main { signal |', ['rate', 'mode'], ['topic']],
+  ['machine extra { fails: |', ['always', 'running'], ['rho']],
+  ['machine extra { failure jam { | } }', ['mtbf', 'fails', 'repair'], ['makes', 'wear']],
+  ['crew fitters { size: 1 } machine extra { crew: |', ['fitters'], ['main']],
+  ['calendar days { open: "6-22" } machine extra { calendar: |', ['days'], ['main']],
+  ['calendar days { open: "6-22" } stock extra { during | }', ['days'], ['main', 'parts']],
+  ['stock extra { during days { |', ['demand', 'inflow'], ['max_rate']],
+  ['machine extra { during days { |', ['item_cost', 'max_rate'], ['demand']],
   ['# machine |', [], ['main', 'machine']],
 ])('completes %j', async (typed, wanted, unwanted) => {
   const labels = (
@@ -154,6 +161,20 @@ it('renames every use of one thing, and nothing else of that name', async () => 
     '2nd': 'starts with a letter',
   }))
     await expect(rename(text, name)).rejects.toThrow(words);
+});
+
+it('follows a calendar from its uses', async () => {
+  const text = edited(
+    exampleText('machines/tariff'),
+    'during peak',
+    'calendar: peak, during pe|ak',
+  );
+  const { ask, document } = await open(text);
+  expect((await ask('hover')).contents.value).toContain('open: "Mon-Sun 08:00-20:00"');
+  const { changes } = await ask('rename', { newName: 'day' });
+  expect(TextDocument.applyEdits(document, changes[document.uri])).toBe(
+    text.replace('|', '').replaceAll('peak', 'day'),
+  );
 });
 
 it('formats, and leaves a file with a syntax error alone', async () => {
