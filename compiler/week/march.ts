@@ -23,8 +23,10 @@ const SETBACK = 4;
 
 export const NO_SURCHARGE: Surcharge = { owed: 0, unmet: 0 };
 
-export function levelsAt({ stages, core }: WeeklyProblem, sound: Range, halvings: number): Levels {
-  const { capacity } = stages[0]!.problem.plant.stocks[0]!;
+export function levelsAt({ stages }: WeeklyProblem, sound: Range, halvings: number): Levels {
+  const { plant, scales } = stages[0]!.problem;
+  const { capacity } = plant.stocks[0]!;
+  const core = Math.min(scales.stocks[0]!.core, capacity ?? Infinity);
   return stretchedLevels(widened(sound, REACH), core, FIRST_HALVINGS + halvings, capacity);
 }
 

@@ -22,17 +22,13 @@ export interface Stage {
 
 export interface WeeklyProblem {
   stages: Stage[];
-  /** The width of the evenly spaced part of the grid. */
-  core: number;
+
   /** A first guess at the levels that the stock stays within. */
   sound: Range;
 }
 
-/** The coarsest step is an hour, halved until it is at most these shares of a period, a run and the time to a jump. */
+/** The coarsest step is at most an hour, and these shares of a period, a run and the time to a jump. */
 const LONGEST_STEP = { minutes: 60, period: 1 / 2, run: 1 / 4, jump: 0.75 };
-
-/** The grid is evenly spaced for this share of the demand in the longest period. */
-const EVEN_SHARE = 1 / 8;
 
 function highestHazardOf({ plant, transitions: { jumpsPerMode, jumpRates } }: Problem): number {
   const own = jumpsPerMode - switchingMachines(plant).length;
@@ -52,8 +48,9 @@ function stepsOver(length: number, problem: Problem): number {
     hasChoice ? Math.min(LONGEST_STEP.run * shortestRunOf(plant), filling) : Infinity,
     LONGEST_STEP.jump / highestHazardOf(problem),
   );
-  let step = timeOfMinute(plant, LONGEST_STEP.minutes);
-  while (step > longest) step /= 2;
+  // An even number of steps to the hour lets slots start on the quarters.
+  const hour = timeOfMinute(plant, LONGEST_STEP.minutes);
+  const step = longest >= hour ? hour : hour / 2 / Math.ceil(hour / 2 / longest);
   return Math.ceil(length / step - 1e-9);
 }
 
@@ -79,10 +76,10 @@ export function weeklyProblemOf(written: Plant): WeeklyProblem {
   const swing = flow * weekOf(plant);
   const { problem } = stages[0]!;
   const steady = firstSoundRange(problem, 0);
-  const even = EVEN_SHARE * flow * largest(stages.map(({ from, to }) => to - from));
+
   return {
     stages,
-    core: Math.min(Math.max(scales.stocks[0]!.core, even), plant.stocks[0]!.capacity ?? Infinity),
+
     sound: withinLimits(problem, 0, { from: steady.from - swing, to: steady.to + swing }),
   };
 }

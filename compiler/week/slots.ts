@@ -21,7 +21,7 @@ const SLOT_MINUTES = 15;
 /** Slots are longer where the week would otherwise have more tables than this. A discounted table also holds its costs. */
 const MOST_TABLES = { average: 30_000, discounted: 10_000 };
 /** A slot goes on while its thresholds move by less than this share of their size. */
-const SLIGHT_MOVE = 0.01;
+const SLIGHT_MOVE = 0.02;
 
 const linesOf = ({ rates, upkeep }: Zoning): Line[] =>
   [rates, ...upkeep].flatMap((regions) => regions?.lines ?? []);
