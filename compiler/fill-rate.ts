@@ -10,6 +10,10 @@ import type { Shortage, Solved } from './solved.js';
 
 /** The unmet demand may differ from its target by this share of it. */
 const SLACK = 0.01;
+/** The share of the backlog's cost that the cost without it may be off by. */
+const DOUBT = 0.003;
+/** The share of the backlog's cost that the cost without it may be off by. */
+const DOUBT = 0.003;
 /** How far the search goes from its first guess, and in one step. */
 const FACTORS = { down: 1e-3, up: 1e4, step: 30 };
 /** Costs nearer than this factor have a jump in the unmet demand between them, if they still straddle the target. */
@@ -115,12 +119,21 @@ export function meetingFillRates(
       })),
     });
     const shortages = searches.map(({ stock }) => solved.shortageOf(stock.name));
+    // Near its target, a backlog goes as the unmet demand, and the policy trades it against other costs at par.
     const owing = sum(
-      searches.map(({ stock }, at) => implied[plant.stocks.indexOf(stock)]! * shortages[at]!.owed),
+      searches.map(({ stock }, at) => {
+        const { owed, unmet } = shortages[at]!;
+        const excess = Math.log(unmet / (1 - stock.fillRate!));
+        return (
+          implied[plant.stocks.indexOf(stock)]! *
+          owed *
+          (1 - (Math.abs(excess) <= SLACK ? excess : 0))
+        );
+      }),
     );
     const [cost, error] = [
       Math.max(0, solved.cost - owing),
-      solved.error + SLACK * Math.abs(owing),
+      solved.error + DOUBT * Math.abs(owing),
     ];
     const short = searches.findIndex(
       ({ stock }, at) => shortages[at]!.unmet > (1 - stock.fillRate!) * Math.exp(SLACK),

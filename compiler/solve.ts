@@ -68,7 +68,7 @@ const DEFAULT_TOLERANCE = 0.005;
  */
 const DEFAULT_MOST_WORK = 4e6;
 /** A fill rate changes with the first power of a threshold's error, and the cost only with its square. */
-const FILL_RATE_TOLERANCE = 0.001;
+const FILL_RATE_TOLERANCE = { perMode: 1e-4, weekly: 0.002 };
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
@@ -108,12 +108,16 @@ function solveLevel(
     throw new HedgelineError('a plant with a calendar has no one grid; leave the grid out');
   const solveFor = (priced: Plant, own = options): Solved =>
     isWeekly(priced)
-      ? solveWeek(priced, toleranceOf(options), onGrid)
+      ? solveWeek(priced, toleranceOf(own), onGrid)
       : solvedOnGrid(solveGrid(priced, own, onGrid));
   if (!hasFillRate(plant)) return { solved: solveFor(plant) };
   const isQuick = plant.stocks.length === 1 && options.tolerance === undefined;
+  const { perMode, weekly } = FILL_RATE_TOLERANCE;
+  const tolerance = isWeekly(plant)
+    ? weekly
+    : Math.min(perMode * lumpedSpaceOf(plant).count, weekly);
   return meetingFillRates(plant, (priced) =>
-    solveFor(priced, isQuick ? { ...options, tolerance: FILL_RATE_TOLERANCE } : options),
+    solveFor(priced, isQuick ? { ...options, tolerance } : options),
   );
 }
 

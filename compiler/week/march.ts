@@ -2,6 +2,7 @@
 // ../chain/chain.ts, the values are kept as differences from a reference state, and the cost rate J apart.
 import { stockCostRate } from '../../model/plant/physics.js';
 import { weekOf } from '../../model/plant/week.js';
+import { largest } from '../../model/support/numbers.js';
 import { Chain, type Problem } from '../chain/chain.js';
 import { cubicAt, stretchedLevels, type Levels, type Range } from '../chain/grid.js';
 import { difficultyOf } from '../difficulty.js';
@@ -10,7 +11,7 @@ import type { GridValues } from '../iteration/prolongation.js';
 import { Anderson } from '../linear/anderson.js';
 import { chargesUntilReturn, widened } from '../refinement/range.js';
 import { negligibleCost } from '../refinement/refinement.js';
-import type { WeeklyProblem } from './problem.js';
+import { hasChoice, type WeeklyProblem } from './problem.js';
 import { Step, type Rows, type Surcharge } from './step.js';
 
 /** How often the coarsest grid's step is already halved, and how many times as far as its sound range it reaches. */
@@ -26,7 +27,16 @@ export const NO_SURCHARGE: Surcharge = { owed: 0, unmet: 0 };
 export function levelsAt({ stages }: WeeklyProblem, sound: Range, halvings: number): Levels {
   const { plant, scales } = stages[0]!.problem;
   const { capacity } = plant.stocks[0]!;
-  const core = Math.min(scales.stocks[0]!.core, capacity ?? Infinity);
+  // Levels closer than one step's move would show ripples, as only some of them can land on a hedging point.
+  const moves = stages.map(({ from, to, steps, problem: { transitions } }) =>
+    hasChoice(transitions)
+      ? (largest(Array.from(transitions.drifts[0], Math.abs)) * (to - from)) / steps
+      : 0,
+  );
+  const core = Math.min(
+    (largest(moves) || scales.stocks[0]!.core) * 2 ** FIRST_HALVINGS,
+    capacity ?? Infinity,
+  );
   return stretchedLevels(widened(sound, REACH), core, FIRST_HALVINGS + halvings, capacity);
 }
 

@@ -9,7 +9,7 @@ import type { Range } from '../chain/grid.js';
 import { inSolvingOrder } from '../chain/problem.js';
 import { scalesOf } from '../chain/scales.js';
 import { shortestRunOf, switchingMachines } from '../chain/starts.js';
-import { buildTransitions } from '../chain/transitions.js';
+import { buildTransitions, type Transitions } from '../chain/transitions.js';
 import { firstSoundRange, withinLimits } from '../refinement/range.js';
 
 /** A period of the week, with the number of steps that the coarsest march takes in it. */
@@ -30,6 +30,9 @@ export interface WeeklyProblem {
 /** The coarsest step is at most an hour, and these shares of a period, a run and the time to a jump. */
 const LONGEST_STEP = { minutes: 60, period: 1 / 2, run: 1 / 4, jump: 0.75 };
 
+export const hasChoice = ({ modes }: Transitions): boolean =>
+  modes.some(({ candidates }) => candidates.length > 1);
+
 function highestHazardOf({ plant, transitions: { jumpsPerMode, jumpRates } }: Problem): number {
   const own = jumpsPerMode - switchingMachines(plant).length;
   let highest = 0;
@@ -40,12 +43,12 @@ function highestHazardOf({ plant, transitions: { jumpsPerMode, jumpRates } }: Pr
 
 function stepsOver(length: number, problem: Problem): number {
   const { plant, transitions } = problem;
-  const hasChoice = transitions.modes.some(({ candidates }) => candidates.length > 1);
+
   // A step that fills the stock's room many times over would tell nothing.
   const filling = (plant.stocks[0]!.capacity ?? Infinity) / topFlowOf(plant, 0);
   const longest = Math.min(
     LONGEST_STEP.period * length,
-    hasChoice ? Math.min(LONGEST_STEP.run * shortestRunOf(plant), filling) : Infinity,
+    hasChoice(transitions) ? Math.min(LONGEST_STEP.run * shortestRunOf(plant), filling) : Infinity,
     LONGEST_STEP.jump / highestHazardOf(problem),
   );
   // An even number of steps to the hour lets slots start on the quarters.

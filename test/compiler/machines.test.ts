@@ -80,10 +80,7 @@ test('a machine with a least rate and free starts holds its level by switching, 
     policyOf(plantWith('backlog_cost: 0.5/h', machine + least)),
   );
   expect(relative(onOff.cost, free.cost)).toBeLessThan(1e-3);
-  const { actions, rates } = onOff.tables[0];
-  expect(actions[rates.lines[0].thresholds[0].on!].swings).toEqual([
-    { machine: 0, low: 0, high: 110, axis: 0 },
-  ]);
+  expect(zoningOf(onOff)).toMatchObject({ zones: [[120], [0]], steady: [null] });
 });
 
 describe('lost sales', () => {
