@@ -12,8 +12,6 @@ import type { Shortage, Solved } from './solved.js';
 const SLACK = 0.01;
 /** The share of the backlog's cost that the cost without it may be off by. */
 const DOUBT = 0.003;
-/** The share of the backlog's cost that the cost without it may be off by. */
-const DOUBT = 0.003;
 /** How far the search goes from its first guess, and in one step. */
 const FACTORS = { down: 1e-3, up: 1e4, step: 30 };
 /** Costs nearer than this factor have a jump in the unmet demand between them, if they still straddle the target. */

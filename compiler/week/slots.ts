@@ -70,16 +70,14 @@ export function slotsOf(
       fine.back(stage, 2 * (left - step));
       left = step;
     };
-    const both = (): [GridValues, GridValues] => [
-      fine.valuesAt(stage, now()),
-      coarse.valuesAt(stage, now()),
-    ];
+    // A step's error in the slopes would move a hedging point by its square root, so the values are extrapolated first.
+    const valuesNow = (): GridValues =>
+      extrapolated(fine.valuesAt(stage, now()), coarse.valuesAt(stage, now()), 1);
     let open: Slot | null = null;
     while (left > 0) {
       const start = Math.max(0, left - stride);
       if (isTracedMidway) goBackTo(Math.floor((left + start) / 2));
-      const [own, coarser] = both();
-      const zonings = zoningsOf(own, { ...coarser, share: 1 }, [sound]);
+      const zonings = zoningsOf(valuesNow(), null, [sound]);
       goBackTo(start);
       // A discounted cost changes from slot to slot, even where the thresholds do not.
       if (
@@ -90,8 +88,7 @@ export function slotsOf(
         open.from = now();
         continue;
       }
-      const values =
-        (plant.discount === null ? slots[0]?.values : null) ?? extrapolated(...both(), 1);
+      const values = (plant.discount === null ? slots[0]?.values : null) ?? valuesNow();
       slots.push((open = { from: now(), zonings, values }));
     }
   }
