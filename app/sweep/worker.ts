@@ -2,9 +2,12 @@
 import { solve, solvingProblems } from '../../compiler/solve.js';
 import { checkPlant } from '../../dsl/check/plant.js';
 import { withBuiltInParams } from '../../model/plant/built-in-params.js';
-import { initialState } from '../../model/plant/modes.js';
+import { initialState, type Mode } from '../../model/plant/modes.js';
+import { timeOfMinute } from '../../model/plant/week.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
+import { groupedBy } from '../../model/support/lists.js';
+import { formatWeekTime } from '../../model/support/week-time.js';
 import { describePolicy } from '../../model/words/tables/clauses.js';
 import { changesIn } from '../../model/words/view.js';
 import { splitParams } from '../plants/variation.js';
@@ -23,6 +26,8 @@ export interface SweepThreshold {
   /** What applies above the level, such as "main stops". Identical machines share it. */
   change: string;
   level: number;
+  /** For a plant with calendars: when in the week the threshold has this level, like "Fri 18:00". */
+  time?: string;
 }
 
 export interface SweepPoint {
@@ -41,19 +46,43 @@ export interface SweepPoint {
   thresholds: SweepThreshold[];
 }
 
-function listThresholds(policy: Policy): SweepThreshold[] {
+function thresholdsIn(policy: Policy, mode: Mode, title: string): SweepThreshold[] {
   const { plant } = policy;
+  return changesIn(policy, { ...initialState(plant), ...mode }, 'counted').flatMap(
+    ({ machines, stock, change, level }) =>
+      machines.map((machine) => ({
+        mode: title,
+        machine: plant.machines[machine]!.name,
+        stock: plant.stocks[stock]!.name,
+        change,
+        level,
+      })),
+  );
+}
+
+/** Each threshold at its lowest and at its highest in the week. */
+function extremesIn(policy: Policy, slots: number[], mode: Mode, title: string): SweepThreshold[] {
+  const all = slots.flatMap((time) =>
+    thresholdsIn(policy, { ...mode, time }, title).map((threshold) => ({
+      ...threshold,
+      time: formatWeekTime(time / timeOfMinute(policy.plant, 1)),
+    })),
+  );
+  return groupedBy(all, ({ machine, change }) => `${machine} ${change}`).flatMap((own) => {
+    const lowest = own.reduce((a, b) => (b.level < a.level ? b : a));
+    const highest = own.reduce((a, b) => (b.level > a.level ? b : a));
+    return [
+      { ...lowest, change: `${lowest.change} (lowest)` },
+      { ...highest, change: `${highest.change} (highest)` },
+    ];
+  });
+}
+
+function listThresholds(policy: Policy): SweepThreshold[] {
   return describePolicy(policy).flatMap(({ mode, title }) =>
-    changesIn(policy, { ...initialState(plant), ...mode }, 'counted').flatMap(
-      ({ machines, stock, change, level }) =>
-        machines.map((machine) => ({
-          mode: title,
-          machine: plant.machines[machine]!.name,
-          stock: plant.stocks[stock]!.name,
-          change,
-          level,
-        })),
-    ),
+    policy.slots
+      ? extremesIn(policy, policy.slots, mode, title)
+      : thresholdsIn(policy, mode, title),
   );
 }
 

@@ -1,7 +1,7 @@
 // A team is one crew's machines, or one machine alone, with no stocks: nothing starves or blocks them. This is the
 // Markov chain of its modes while no calendar changes, in which a policy picks rates, upkeep and whom the crew serves.
 import { canRun, waitingChoice } from '../../model/plant/automaton.js';
-import { applyJump, canHappen, jumpsOf, transitionOf } from '../../model/plant/jumps.js';
+import { applyJump, canHappen, jumpsOf, transitionOf, type Jump } from '../../model/plant/jumps.js';
 import type { ModeSpace } from '../../model/plant/mode-space.js';
 import { copyOfMode, type Mode } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
@@ -37,11 +37,21 @@ interface Party {
   active: number;
 }
 
-function partiesIn(team: Plant, space: ModeSpace, mode: Mode, credits: Credit[]): Party[] {
-  const jumps = jumpsOf(team).filter((jump) => canHappen(team, mode, jump));
+function partiesIn(
+  team: Plant,
+  space: ModeSpace,
+  allJumps: Jump[],
+  mode: Mode,
+  credits: Credit[],
+): Party[] {
+  const jumps = allJumps.filter((jump) => canHappen(team, mode, jump));
   return space.groups
     .filter(([first]) => !team.machines[first!]!.isClosed)
-    .flatMap((group) => groupedBy(group, (index) => JSON.stringify(mode.machines[index])))
+    .flatMap((group) =>
+      group.length === 1
+        ? [group]
+        : groupedBy(group, (index) => JSON.stringify(mode.machines[index])),
+    )
     .map((members) => {
       const index = members[0]!;
       const [machine, condition] = [team.machines[index]!, mode.machines[index]!];
@@ -102,7 +112,8 @@ export class TeamChain {
 
   /** `team` comes from `plantAt`. `credits` are by machine. */
   constructor(team: Plant, space: ModeSpace, credits: Credit[]) {
-    this.#parties = space.all().map((mode) => partiesIn(team, space, mode, credits));
+    const jumps = jumpsOf(team);
+    this.#parties = space.all().map((mode) => partiesIn(team, space, jumps, mode, credits));
     this.#crewSize = team.machines[0]!.crew?.size ?? Infinity;
     this.#queues = this.#parties.map((parties) => {
       const queue = parties.filter(({ needsCrew }) => needsCrew);
@@ -149,6 +160,25 @@ export class TeamChain {
       most = Math.max(most, gain);
     });
     return [least, most];
+  }
+
+  /** The policy's jumps as plain arrays. Those of a mode run from its entry of `firsts` up to the next. */
+  jumps(): { firsts: Int32Array; targets: Int32Array; hazards: Float64Array } {
+    const [firsts, targets, hazards]: [number[], number[], number[]] = [[0], [], []];
+    for (const parties of this.#parties) {
+      for (const party of parties)
+        party.chosen.hazards.forEach((hazard, jump) => {
+          if (party.active * hazard === 0) return;
+          targets.push(party.targets[jump]!);
+          hazards.push(party.active * hazard);
+        });
+      firsts.push(targets.length);
+    }
+    return {
+      firsts: Int32Array.from(firsts),
+      targets: Int32Array.from(targets),
+      hazards: Float64Array.from(hazards),
+    };
   }
 
   /** The policy's flow to an output in a mode. */

@@ -23,7 +23,9 @@ export interface Budget {
 }
 
 /** The share by which the bounds on a gain may differ. */
-const GAP = 1e-9;
+const GAP = 1e-8;
+/** The error left in a policy's values, as a share of the output between two jumps. */
+const SOLVED_TO = 1e-11;
 const MAX_ROUNDS = 30;
 /** A discount of this share of the slowest hazard keeps a policy that splits the modes solvable. */
 const FAINT_DISCOUNT = 1e-11;
@@ -39,33 +41,37 @@ function weighted(weights: number[], vectors: Float64Array[]): Float64Array {
 }
 
 /** The policy's equations. Mode 0 has the value 0, so its unknown holds the gain, as the output in `1 / quickest`. */
-function equationsOf(chain: TeamChain, modeCount: number, budget: Budget): Gmres {
-  const values = new Float64Array(modeCount);
-  const leaving = values.map((_, mode) =>
-    Math.max(chain.changeIn(mode, values, -1), chain.slowest),
+function equationsOf(chain: TeamChain, budget: Budget): Gmres {
+  const { firsts, targets, hazards } = chain.jumps();
+  const values = new Float64Array(firsts.length - 1);
+  const arriving = (mode: number): number => {
+    let total = 0;
+    for (let jump = firsts[mode]!; jump < firsts[mode + 1]!; jump++)
+      total += hazards[jump]! * values[targets[jump]!]!;
+    return total;
+  };
+  const leaving = values.map(
+    (_, mode) => chain.changeIn(mode, values, -1) + FAINT_DISCOUNT * chain.slowest,
   );
   return new Gmres({
     weights: values.map(() => 1),
     isDirect: false,
     apply: (x, result) => {
-      budget.work -= 3 * chain.size;
+      budget.work -= chain.size;
       values.set(x);
       values[0] = 0;
-      for (let mode = 0; mode < modeCount; mode++)
-        result[mode] =
-          x[0]! * chain.quickest +
-          FAINT_DISCOUNT * chain.slowest * values[mode]! -
-          chain.changeIn(mode, values);
+      for (let mode = 0; mode < values.length; mode++)
+        result[mode] = x[0]! * chain.quickest + leaving[mode]! * values[mode]! - arriving(mode);
     },
     // Gauss–Seidel: up the modes with the repairs, and down them with the wear.
     precondition: (vector) => {
       const gain = vector[0]!;
       values.fill(0);
-      const relax = (mode: number): void =>
-        void (values[mode] =
-          (vector[mode]! - gain + chain.changeIn(mode, values, 0)) / leaving[mode]!);
-      for (let mode = 1; mode < modeCount; mode++) relax(mode);
-      for (let mode = modeCount - 1; mode > 0; mode--) relax(mode);
+      for (let visit = 1; visit < 2 * values.length - 2; visit++) {
+        const mode = Math.min(visit, 2 * values.length - 2 - visit);
+        values[mode] =
+          (vector[mode]! - gain + arriving(mode)) / Math.max(leaving[mode]!, chain.slowest);
+      }
       vector.set(values);
       vector[0] = gain / chain.quickest;
     },
@@ -75,26 +81,39 @@ function equationsOf(chain: TeamChain, modeCount: number, budget: Budget): Gmres
 function steadyGain(
   { chain, duration }: Stage,
   weights: number[],
-  unknowns: Float64Array[],
+  byOutput: Float64Array[],
   budget: Budget,
 ): Gain {
-  const modeCount = unknowns[0]!.length;
-  let bound = Infinity;
-  for (let round = 0; round < MAX_ROUNDS; round++) {
-    const [, most] = chain.improve(weights, weighted(weights, unknowns).fill(0, 0, 1));
-    const gains = unknowns.map((own) => own[0]! * chain.quickest);
-    bound = Math.min(bound, most);
-    if (round > 0 && bound <= (1 + GAP) * sum(gains.map((gain, output) => gain * weights[output]!)))
-      return { most: bound * duration, outputs: gains.map((gain) => gain * duration) };
-    if (budget.work <= 0) break;
-    const equations = equationsOf(chain, modeCount, budget);
-    unknowns.forEach((own, output) =>
-      equations.solve(
-        own.map((_, mode) => chain.flowIn(mode, output)),
-        own,
-        0,
-      ),
+  const unknowns = weighted(weights, byOutput);
+  /** Returns the policy's gain with these weights. */
+  const evaluate = (equations: Gmres, own: number[], x: Float64Array): number => {
+    const flows = x.map((_, mode) =>
+      sum(own.map((weight, output) => weight && weight * chain.flowIn(mode, output))),
     );
+    equations.solve(flows, x, (SOLVED_TO * equations.norm(flows)) / chain.quickest);
+    return x[0]! * chain.quickest;
+  };
+  let [bound, gain] = [Infinity, -Infinity];
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    bound = Math.min(bound, chain.improve(weights, unknowns.with(0, 0))[1]);
+    if (bound <= (1 + GAP) * gain) {
+      if (weights.length === 1)
+        return { most: bound * duration, outputs: [(gain * duration) / weights[0]!] };
+      const equations = equationsOf(chain, budget);
+      const outputs = byOutput.map((x, output) =>
+        budget.work > 0
+          ? duration *
+            evaluate(
+              equations,
+              weights.map((_, own) => Number(own === output)),
+              x,
+            )
+          : NaN,
+      );
+      return { most: bound * duration, outputs: outputs.some(Number.isNaN) ? null : outputs };
+    }
+    if (budget.work <= 0) break;
+    gain = evaluate(equationsOf(chain, budget), weights, unknowns);
   }
   return { most: bound * duration, outputs: null };
 }
@@ -142,7 +161,7 @@ function weeklyGain(
     );
     const gains = [...weighted(weights, added)];
     bound = Math.min(bound, largest(gains));
-    if (gains.every((gain) => bound <= (1 + 100 * GAP) * gain))
+    if (gains.every((gain) => bound <= (1 + 10 * GAP) * gain))
       return { most: bound, outputs: added.map((own) => own[0]!) };
   }
 }

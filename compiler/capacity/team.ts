@@ -18,8 +18,8 @@ export interface Cut {
 /** Over all kinds of stretch in the week. */
 const MAX_MODES = 4096;
 /** About a second. */
-const MAX_WORK = 1.5e8;
-const MAX_CUTS = 60;
+const MAX_WORK = 8e7;
+const MAX_CUTS = 100;
 /** Outputs that are within this share of what a policy gives count as within reach. */
 const SLACK = 1e-6;
 const MOST_REMEMBERED = 64;

@@ -133,3 +133,18 @@ it('varies a number that the file has no param for', async () => {
   ]);
   expect(points[0].thresholds[0].level / 894).toBeCloseTo(1, 2);
 });
+
+it('gives a threshold that moves over the week at its lowest and its highest', async () => {
+  const [{ thresholds }] = await sweep(exampleText('machines/shifts'), {
+    vary: { 'parts.demand': [30] },
+    tolerance: 0.05,
+    threads: 1,
+  });
+  expect(thresholds).toMatchObject([
+    { change: 'press stops (lowest)' },
+    { change: 'press stops (highest)', time: expect.stringMatching(/^(Thu|Fri)/) },
+  ]);
+  // The weekend alone takes 56 hours of demand.
+  expect(thresholds[1].level).toBeGreaterThan(56 * 30);
+  expect(thresholds[0].level).toBeLessThan(56 * 30);
+});
