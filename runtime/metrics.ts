@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Histogram, Registry } from 'prom-client';
 import type { Clock } from '../model/contracts/ports.js';
 import type { Controller } from './core/controller.js';
+import { costPartsOf } from './core/meter.js';
 
 /** Samples of one metric: the value of its extra label (null if it has none), and the number (null to leave it out). */
 type Series = [label: string | null, value: number | boolean | null][];
@@ -67,6 +68,39 @@ const FAMILIES: Record<string, Family> = {
       decider.strategy.plant.machines.map(({ name }, index) => [
         name,
         decider.orders[index]?.command.rate ?? null,
+      ]),
+  },
+  closed: {
+    type: 'gauge',
+    help: '1 while a machine is closed. Only for a machine with a calendar.',
+    label: 'machine',
+    read: ({ decider: { strategy, present, inputs } }) =>
+      strategy.plant.machines.map(({ name, calendar }, index) => [
+        name,
+        calendar ? present.machines[index]!.isClosed === true && !inputs.unheard[index] : null,
+      ]),
+  },
+  cost_total: {
+    type: 'counter',
+    help: 'What items, starts and lost sales have cost. Only for the costs that the plant has.',
+    label: 'part',
+    read: ({ decider, meter: { costs } }) => {
+      const has = costPartsOf(decider.strategy.plant);
+      return [
+        ['item', has.item ? costs.item : null],
+        ['start', has.start ? costs.start : null],
+        ['lost_sale', has.lostSale ? costs.lostSale : null],
+      ];
+    },
+  },
+  lost_sales_total: {
+    type: 'counter',
+    help: 'An estimate of the items of demand that were lost. Only for a stock with a lost_sale_cost.',
+    label: 'stock',
+    read: ({ decider, meter }) =>
+      decider.present.stocks.map(({ name, lostSaleCost }, index) => [
+        name,
+        lostSaleCost === undefined ? null : meter.lostItems[index]!,
       ]),
   },
   signal_age_seconds: {

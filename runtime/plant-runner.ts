@@ -11,7 +11,8 @@ import { Controller } from './core/controller.js';
 import type { ControllerEvent, ControllerOptions, Effects } from './core/events.js';
 import type { JournalSink, PersistedState } from './journal/entries.js';
 import { withBudget } from './log-budget.js';
-import { snapshotOf, summaryOf } from './views/snapshot.js';
+import { snapshotOf } from './views/snapshot.js';
+import { summaryOf } from './views/summary.js';
 import { WORDING } from './views/wording.js';
 import { WiredEquipment, type WiringOptions } from './wiring/equipment.js';
 

@@ -85,6 +85,13 @@ export const WIRING_BLOCKS = {
       resets: oneOf(['true', 'false'], 'whether a counter is ever set back to 0', 'true'),
     },
   },
+  kind: {
+    meaning: 'the values that mean one kind of failure',
+    about: ['failure'],
+    parent: 'signal',
+    exampleName: 'jam',
+    keys: { values: other('the values that mean this kind of failure', '[3, 10..19]') },
+  },
   write: {
     meaning: "where a machine's setpoint goes",
     about: ['machine'],

@@ -15,6 +15,8 @@ export const overrideSchema = z.object({
   /** Milliseconds since 1970. */
   since: z.number(),
   until: z.number(),
+  /** Set for a rate that was given while the machine was closed. Only such an override runs a closed machine. */
+  overtime: z.literal(true).optional(),
 });
 
 export const alarmSchema = z.object({

@@ -2,17 +2,20 @@
 // `min_dwell`, and cut where a stock starves or blocks a machine. The live controller and the twin's closed
 // loop both use it.
 import { z } from 'zod';
-import { produces } from '../plant/automaton.js';
+import { produces, upkeepChoices } from '../plant/automaton.js';
 import { withinCrews } from '../plant/crews.js';
 import { limitToFlow } from '../plant/flow-limits.js';
 import type { PlantState } from '../plant/modes.js';
 import { allowedRate, ceilingOf, floorOf, topRate } from '../plant/physics.js';
-import { plantAt } from '../plant/week.js';
+import type { Plant } from '../plant/plant.js';
 import {
   trackerMemorySchema,
   type FeedbackPolicy,
+  type Intent,
   type PolicyTracker,
 } from '../policy/feedback.js';
+import { servedIn, withCrewsStaying } from './crew-moves.js';
+import { plantUnder, type Forcing } from './forcing.js';
 import type { OrderReason } from './order-reason.js';
 
 /** What a control law remembers. Journals store it under the key `pilot`, and its own keys must not change. */
@@ -23,14 +26,28 @@ export const controlLawMemorySchema = z.object({
   cutAt: z.array(z.number()).nullable(),
   /** The policy tracker's memory. `follower` is the key that journals store. */
   follower: trackerMemorySchema.nullable(),
+  /** The machines that crews are working on. Left out if there is none. */
+  served: z.array(z.int()).optional(),
 });
 
 export type ControlLawMemory = z.infer<typeof controlLawMemorySchema>;
 
-/** A rate that is imposed on a machine in place of the policy's; null where the policy decides. */
-export type Forcing = { rate: number | null } | null;
+/** What a machine is doing that costs something to break off: it runs, or its crew works on it. */
+export const ENGAGEMENTS = ['running', 'served', 'none'] as const;
+export type Engagement = (typeof ENGAGEMENTS)[number];
+
+/** What the policy makes of one state. `due` are the rates before any cut. */
+interface Proposal {
+  state: PlantState;
+  intent: Intent;
+  due: number[];
+  rates: number[];
+  dueAt: number;
+}
 
 export interface ControlOutput {
+  /** The state that was decided for, which says of each machine with a start cost whether it runs. */
+  state: PlantState;
   /** By machine. */
   rates: number[];
   upkeep: number[];
@@ -46,6 +63,9 @@ export class ControlLaw {
   readonly #freeAt: number[];
   /** By stock: the levels at the last decision, if that decision cut a starved or blocked machine's rate. */
   #cutAt: number[] | null = null;
+  #served: number[] = [];
+  readonly #hasStarts: boolean;
+  readonly #hasCrews: boolean;
 
   /** Times may be in any unit. `perTimeUnit` is the plant's time unit, measured in that unit. */
   constructor(
@@ -53,6 +73,8 @@ export class ControlLaw {
     private readonly perTimeUnit = 1,
   ) {
     this.#tracker = policy.tracker();
+    this.#hasStarts = policy.plant.machines.some(({ startCost }) => startCost);
+    this.#hasCrews = policy.plant.machines.some(({ crew }) => crew);
     this.#rates = policy.plant.machines.map(() => NaN);
     this.#freeAt = policy.plant.machines.map(() => -Infinity);
   }
@@ -70,14 +92,18 @@ export class ControlLaw {
       ),
       cutAt: this.#cutAt,
       follower: this.#tracker.memory(),
+      ...(this.#served.length > 0 ? { served: this.#served } : {}),
     };
   }
 
-  recall({ dwells, cutAt, follower }: ControlLawMemory): void {
+  recall({ dwells, cutAt, follower, served = [] }: ControlLawMemory): void {
+    this.#served = served;
     this.policy.plant.machines.forEach((machine, index) => {
       const dwell = dwells[index];
-      // The memory may come from an earlier policy, whose machine had a higher top rate.
-      if (dwell && dwell[0] <= topRate(machine)) [this.#rates[index], this.#freeAt[index]] = dwell;
+      // The memory may come from an earlier policy, whose machine had a higher top rate. Such a rate is not kept
+      // for its dwell, but still says that the machine runs.
+      if (dwell && (dwell[0] <= topRate(machine) || machine.startCost))
+        [this.#rates[index], this.#freeAt[index]] = dwell;
     });
     this.recallLevels({ cutAt, follower });
   }
@@ -99,23 +125,28 @@ export class ControlLaw {
     this.#freeAt[machine] = now + this.policy.plant.machines[machine]!.minDwell * this.perTimeUnit;
   }
 
+  /** Corrects what the law takes a machine to be doing, after a time in which something else has steered it. */
+  presume(machine: number, engagement: Engagement, now: number): void {
+    const { startCost, minRate = 0 } = this.policy.plant.machines[machine]!;
+    const isRunning = engagement === 'running';
+    if (startCost && isRunning !== this.#rates[machine]! > 0)
+      [this.#rates[machine], this.#freeAt[machine]] = [isRunning ? minRate : 0, now];
+    const others = this.#served.filter((other) => other !== machine);
+    this.#served = engagement === 'served' ? [...others, machine] : others;
+  }
+
   /**
    * Decides every machine's rate and upkeep. `deadbands` are by stock, and `forced` is by machine. A forced
    * rate, a stop and a cut for a starved or blocked machine do not wait for `min_dwell`. A forced rate of
    * null means local control, and counts as 0: such a machine cannot be relied on to feed or drain a stock.
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): ControlOutput {
-    const state = this.#withStarts(this.#stillAtLimits(read, deadbands));
-    const intent = this.#tracker.follow(state, deadbands);
-    let dueAt = Infinity;
-    const due = intent.rates.map((rate, machine) => {
-      const fixed = forced?.[machine];
-      if (fixed) return produces(state.machines[machine]!.status) ? (fixed.rate ?? 0) : 0;
-      if (rate === 0 || rate === this.#rates[machine] || now >= this.#freeAt[machine]!) return rate;
-      dueAt = Math.min(dueAt, this.#freeAt[machine]!);
-      return this.#rates[machine]!;
-    });
-    const rates = this.#limit(state, due);
+    const plant = plantUnder(this.policy.plant, read, forced);
+    const atLimits = this.#stillAtLimits(read, deadbands);
+    const { state, intent, due, rates, dueAt } = this.#settled((running) =>
+      this.#propose(plant, this.#withStarts(atLimits, running), deadbands, now, forced),
+    );
+    const upkeep = this.#hasCrews ? this.#assignCrews(plant, state, intent) : intent.upkeep;
     rates.forEach((rate, machine) => {
       if (forced?.[machine]?.rate !== null) this.note(machine, rate, now);
     });
@@ -123,38 +154,100 @@ export class ControlLaw {
       const waitsForDwell =
         rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
       const rate = (waitsForDwell ? intent.rates : rates)[machine]!;
-      return { by: 'policy', reason: intent.reasonFor(machine, rate), waitsForDwell };
+      const reason = intent.reasonFor(machine, rate);
+      const choice = upkeep[machine]!;
+      return {
+        by: 'policy',
+        reason:
+          choice === intent.upkeep[machine]
+            ? reason
+            : { ...reason, upkeep: { choice, zone: null } },
+        waitsForDwell,
+      };
     };
-    return {
-      rates,
-      upkeep: withinCrews(plantAt(this.policy.plant, state), state, intent.upkeep),
-      dueAt,
-      reasonFor,
-    };
+    return { state, rates, upkeep, dueAt, reasonFor };
   }
 
   /**
    * Cuts `wanted` rates that are not the policy's where machines are starved or blocked. Ignores machines'
    * states.
    */
-  limit(read: PlantState, deadbands: number[], wanted: number[]): number[] {
-    return this.#limit(this.#stillAtLimits(read, deadbands), wanted);
+  limit(read: PlantState, deadbands: number[], wanted: number[], forced?: Forcing[]): number[] {
+    const plant = plantUnder(this.policy.plant, read, forced);
+    return this.#limit(plant, this.#stillAtLimits(read, deadbands), wanted);
   }
 
-  #limit(state: PlantState, wanted: number[]): number[] {
-    const plant = plantAt(this.policy.plant, state);
+  #propose(
+    plant: Plant,
+    state: PlantState,
+    deadbands: number[],
+    now: number,
+    forced?: Forcing[],
+  ): Proposal {
+    const intent = this.#tracker.follow(state, deadbands);
+    let dueAt = Infinity;
+    const due = intent.rates.map((rate, machine) => {
+      const [fixed, last] = [forced?.[machine], this.#rates[machine]!];
+      if (fixed) return produces(state.machines[machine]!.status) ? (fixed.rate ?? 0) : 0;
+      if (rate === 0 || rate === last || now >= this.#freeAt[machine]!) return rate;
+      // A `during` block or a new policy may have ruled the last rate out.
+      if (allowedRate(plant.machines[machine]!, last) !== last) return rate;
+      dueAt = Math.min(dueAt, this.#freeAt[machine]!);
+      return last;
+    });
+    return { state, intent, due, rates: this.#limit(plant, state, due), dueAt };
+  }
+
+  /**
+   * A start or a stop brings in other tables, which apply at once and not only at the next reading. They are not
+   * allowed to undo it.
+   */
+  #settled(proposeFor: (rates: number[]) => Proposal): Proposal {
+    let proposal = proposeFor(this.#rates);
+    if (!this.#hasStarts) return proposal;
+    const switchedIn = (rates: number[]): number[] =>
+      [...rates.keys()].filter(
+        (machine) =>
+          this.policy.plant.machines[machine]!.startCost &&
+          rates[machine]! > 0 !== this.#rates[machine]! > 0,
+      );
+    for (let known = 0, switched; (switched = switchedIn(proposal.rates)).length > known;) {
+      const cutAt = this.#cutAt;
+      const next = proposeFor(proposal.rates);
+      const still = switchedIn(next.rates);
+      if (!switched.every((machine) => still.includes(machine))) {
+        this.#cutAt = cutAt;
+        break;
+      }
+      [proposal, known] = [next, switched.length];
+    }
+    return proposal;
+  }
+
+  #assignCrews(plant: Plant, state: PlantState, intent: Intent): number[] {
+    // A rule may give identical machines different repairs.
+    const maySwap = (machine: number): boolean =>
+      upkeepChoices(plant.machines[machine]!, state.machines[machine]!) === 2 ||
+      intent.reasonFor(machine, 0).rule === null;
+    const fitted = withinCrews(plant, state, intent.upkeep);
+    const upkeep = withCrewsStaying(plant, state, fitted, this.#served, maySwap);
+    this.#served = servedIn(plant, state, upkeep);
+    return upkeep;
+  }
+
+  #limit(plant: Plant, state: PlantState, wanted: number[]): number[] {
     const allowed = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
     const rates = limitToFlow(plant, state, allowed);
     this.#cutAt = rates === allowed ? null : [...state.levels];
     return rates;
   }
 
-  /** The state, with each machine that has a start cost marked as running if it was last given a rate. */
-  #withStarts(state: PlantState): PlantState {
+  /** The state, with each machine that has a start cost marked as running if it has one of the `rates`. */
+  #withStarts(state: PlantState, rates: number[]): PlantState {
+    if (!this.#hasStarts) return state;
     const { machines } = this.policy.plant;
-    if (!machines.some(({ startCost }) => startCost)) return state;
     const conditions = state.machines.map(({ isRunning: _, ...condition }, machine) =>
-      machines[machine]!.startCost && produces(condition.status) && this.#rates[machine]! > 0
+      machines[machine]!.startCost && produces(condition.status) && rates[machine]! > 0
         ? { ...condition, isRunning: true }
         : condition,
     );

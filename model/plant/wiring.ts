@@ -2,16 +2,26 @@
 // An optional key is left out unless the plant file gives it, so that it changes no other plant's checksum.
 import { z } from 'zod';
 import { parsePath } from '../support/json-path.js';
+import { roundToDigits } from '../support/numbers.js';
 import { SECONDS_PER, TIME_UNITS, type TimeUnit } from '../support/time.js';
 
 /** What a `signal` block may add to a machine's state or a stock's level. */
 export const SIGNALS_OF = {
-  machine: ['mode', 'fault', 'manual', 'rate', 'wear'],
+  machine: ['mode', 'fault', 'failure', 'manual', 'rate', 'wear'],
   stock: ['regime', 'made', 'shipped'],
 } as const;
 export const SIGNALS = [...SIGNALS_OF.machine, ...SIGNALS_OF.stock] as const;
 /** What an `output` block may send beside the rate. */
-export const OUTPUTS = ['maintenance', 'repair', 'heartbeat', 'seq', 'ts', 'valid_until'] as const;
+export const OUTPUTS = [
+  'maintenance',
+  'repair',
+  'failure',
+  'serve',
+  'heartbeat',
+  'seq',
+  'ts',
+  'valid_until',
+] as const;
 
 /** The outputs that describe their message and command nothing, so machines that share a topic may each write theirs. */
 export const OUTPUTS_OF_A_MESSAGE: OutputName[] = ['seq', 'ts', 'valid_until'];
@@ -78,6 +88,8 @@ const signal = source.extend({
   codes,
   /** The values that mean the opposite of `codes`. If only one list is given, the other is every other value. */
   opposite: codes.optional(),
+  /** For a kind of failure: the values that mean each kind. Left out, the value is the kind's name. */
+  kinds: z.array(z.strictObject({ name: z.string(), codes })).optional(),
   per: z.enum(TIME_UNITS),
   /** For a counter: the count, as sent, at which it starts again from 0; and whether it is ever reset. */
   rollsOverAt: z.number().positive().optional(),
@@ -132,6 +144,20 @@ export function isWired({ topic, sparkplug }: Address): boolean {
 /** A rate per the plant's time unit, in the unit in which it is written. It is not yet rounded. */
 export function inWrittenUnit(rate: number, timeUnit: TimeUnit, { per, scale }: Write): number {
   return (rate * scale * SECONDS_PER[per]) / SECONDS_PER[timeUnit];
+}
+
+/** A rate as it is written. It is rounded down, so that it never passes the top rate or enters a faster band. */
+export function writtenRate(
+  rate: number,
+  timeUnit: TimeUnit,
+  write: Write,
+  round = Math.floor,
+): number {
+  const { decimals } = write;
+  const exact = roundToDigits(inWrittenUnit(rate, timeUnit, write), 12);
+  return decimals === null
+    ? exact
+    : round(roundToDigits(exact * 10 ** decimals, 12)) / 10 ** decimals;
 }
 
 export function isSameDestination(a: Address, b: Address): boolean {

@@ -7,7 +7,7 @@ import type { Mode } from '../plant/modes.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import { plantAt } from '../plant/week.js';
 import type { Grounds, Reason, StockLevel, Zone } from '../policy/reason.js';
-import { formatNumber } from '../support/format.js';
+import { formatNumber, formatRate } from '../support/format.js';
 import { describeRate, hasChoiceOfRepairs } from './commands.js';
 import { describeStretch, levelFormatter, withLevel, type LevelFormat } from './level-format.js';
 import { describeMode, describeSituation, STATUS_WORDS } from './modes.js';
@@ -131,6 +131,12 @@ export function describeOverride({ who, why }: { who?: string; why?: string }): 
   return who === undefined ? 'manual override' : `manual override by ${who}: ${why!}`;
 }
 
+const CLOSED_WORDS = {
+  hours: 'is closed',
+  date: 'is closed for a holiday',
+  unheard: 'has opened, and stands still until every signal is known',
+};
+
 /** Why a machine gets its command, as a sentence. `waitingFor` says what a fallback is waiting for. */
 export function describeReason(
   plant: Plant,
@@ -145,6 +151,8 @@ export function describeReason(
         describePolicyReason(plant, machine, reason.reason) +
         (reason.waitsForDwell ? ', but not until min_dwell has passed' : '')
       );
+    case 'closed':
+      return `${name} ${CLOSED_WORDS[reason.cause]}`;
     case 'state':
       return `${name} is ${STATUS_WORDS[reason.status]}`;
     case 'override':
@@ -153,6 +161,9 @@ export function describeReason(
         (reason.by === 'override'
           ? describeOverride(reason.override)
           : `fallback, while waiting for ${waitingFor()}`) +
+        (reason.allowed === undefined
+          ? ''
+          : `; but ${name} ${reason.allowed === 0 ? 'cannot run at that rate' : `can run at only ${formatRate(reason.allowed, plant.timeUnit)}`} now`) +
         (reason.limit ? `; but ${describeLimit(plant, reason.limit)}` : '') +
         (reason.lastStop
           ? `; but ${name} was ${STATUS_WORDS[reason.lastStop]} when last heard of`

@@ -1,7 +1,7 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
 import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
-import { DEFAULT_REPEAT_MS } from '../../model/contracts/messages.js';
+import { DEFAULT_REPEAT_MS, VALID_PERIODS } from '../../model/contracts/messages.js';
 import { checkedWords, Refusal } from '../../model/contracts/operations.js';
 import type { Instant } from '../../model/contracts/ports.js';
 import type { Command } from '../../model/plant/command.js';
@@ -12,18 +12,22 @@ import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
 import type { ElectionEffects, LeaderElection } from '../leadership/election.js';
 import type { Handover } from '../leadership/handover.js';
 import { Leadership } from '../leadership/leadership.js';
-import { Decider, type Order } from './decider.js';
+import { PlantClock } from './clock/plant-clock.js';
+import { Decider } from './decider.js';
 import { Dispatcher } from './dispatcher.js';
+import { Engagements } from './engagements.js';
 import type { Equipment } from './equipment.js';
 import type { ControllerEvent, ControllerOptions, Effects, Origins, Wording } from './events.js';
 import { isOpen } from './gate.js';
 import { Inbox } from './inbox.js';
-import { isSameInputs, type Inputs } from './inputs.js';
+import type { Inputs } from './inputs.js';
 import { Meter } from './meter.js';
 import { Alarms } from './operators/alarms.js';
 import { causesIn } from './operators/causes.js';
 import { Overrides } from './operators/overrides.js';
+import type { Order } from './orders.js';
 import { Recorder } from './recorder.js';
+import { Closures } from './signals/closures.js';
 import { LevelWatch } from './signals/level-watch.js';
 import { Stall } from './signals/stall.js';
 import { Telemetry } from './signals/telemetry.js';
@@ -36,6 +40,9 @@ export class Controller {
   readonly inbox: Inbox;
   readonly telemetry: Telemetry;
   readonly levels: LevelWatch;
+  readonly clock: PlantClock;
+  readonly closures: Closures;
+  readonly engagements: Engagements;
   readonly dispatcher: Dispatcher;
   /** The election and the handover are null in shadow mode, in which the controller publishes no setpoints. */
   readonly election: LeaderElection | null;
@@ -67,7 +74,7 @@ export class Controller {
     private readonly options: ControllerOptions,
     { name, wording, journal, persisted = NO_PERSISTED_STATE }: Origins,
   ) {
-    const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1 } = options;
+    const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1, twinClock = false } = options;
     if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
       throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
     const { plant } = strategy;
@@ -89,15 +96,25 @@ export class Controller {
       (...decision) => recorder.decision(this, ...decision),
     );
     this.decider = new Decider(strategy, plantSpeed);
+    const mayBeTwin = equipment.sources.topics.some((topic) => topic.startsWith('hedgeline/'));
+    this.clock = new PlantClock(this.decider.policy, twinClock, mayBeTwin);
+    this.closures = new Closures(telemetry);
+    this.engagements = new Engagements(
+      plant.machines.map(({ name }) => name),
+      VALID_PERIODS * repeatMs,
+      (machine, kept) => recorder.keep('engagement', machine, kept),
+    );
     const rateOf = (machine: number): number | null =>
       telemetry.machines[machine]!.rate?.value ?? this.#commandTo(machine)?.rate ?? null;
     this.meter = new Meter(plant, plantSpeed, persisted.evidence, {
       rateOf,
-      repairOf: (machine) => this.#commandTo(machine)?.repair ?? null,
+      commandTo: (machine) => this.#commandTo(machine),
+      beganClosed: (machine) => telemetry.stops[machine]!.beganClosed,
     });
     this.levels = new LevelWatch(telemetry.levels, plant, {
       speed: () => this.meter.speed,
       rateOf,
+      isIdle: (stock) => this.closures.isIdle(stock),
       alarmOf: (id) => this.alarms.find(id),
       keep: (stock, level) => recorder.keep('level', stock, level),
     });
@@ -111,7 +128,7 @@ export class Controller {
     this.#leadership = isLive ? new Leadership(plant, name, this, persisted.handover) : null;
     this.election = this.#leadership?.election ?? null;
     this.handover = this.#leadership?.handover ?? null;
-    this.inbox = new Inbox(equipment, this.#leadership, this.#stall, recorder);
+    this.inbox = new Inbox(equipment, this.#leadership, this.clock, this.#stall, recorder);
   }
 
   get isInCharge(): boolean {
@@ -123,7 +140,9 @@ export class Controller {
   }
 
   get isReady(): boolean {
-    return this.decider.state !== null && (!this.election || (this.isInCharge && !this.isHolding));
+    const isInformed =
+      this.decider.state !== null || (this.isConnected && this.closures.isAllClosed);
+    return isInformed && (!this.election || (this.isInCharge && !this.isHolding));
   }
 
   /** Whether a machine's setpoints are published. */
@@ -141,14 +160,20 @@ export class Controller {
       ...(this.isInCharge && this.isHolding
         ? ['somebody to acknowledge that overrides may be lost']
         : []),
-      ...this.telemetry.qualityIssues(),
+      ...this.qualityIssues(),
     ];
+  }
+
+  /** Why the state is unknown; empty if it is known, or if every machine is closed. */
+  qualityIssues(): string[] {
+    const isTimeless = this.decider.inputs.moment === null;
+    return [...(isTimeless ? [this.clock.qualityIssue] : []), ...this.closures.qualityIssues()];
   }
 
   /** Why a machine has its order, in words. */
   explain(machine: number, { reason }: Order): string {
     return this.#wording.reason(this.decider.strategy.plant, machine, reason(), () =>
-      this.telemetry.qualityIssues().join('; '),
+      this.qualityIssues().join('; '),
     );
   }
 
@@ -167,7 +192,11 @@ export class Controller {
     this.telemetry.pass(this.#stall.heardUntil(nowMs));
     this.election?.checkLease(now);
     const asked: ElectionEffects = { rejoin: false, resend: false, notices: [] };
+    if (isStopping) this.engagements.note(this.decider, now, true);
     this.#takeIn(event, now, asked);
+    const { speed } = this.clock.twin;
+    if (this.clock.followsTwin && speed !== null && speed !== this.meter.speed)
+      this.#setSpeed(speed, now);
     if (asked.rejoin) this.#setConnected(false);
     if (asked.resend) this.dispatcher.sendAgain();
     for (const notice of asked.notices) this.#recorder.say('warn', notice);
@@ -178,8 +207,10 @@ export class Controller {
 
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
     this.levels.review(this.decider, now, isStopping);
-    const inputs = this.#inputs();
+    this.telemetry.reviewStops(nowMs);
+    const inputs = this.#inputs(now);
     this.#decide(inputs, now, isStopping);
+    this.engagements.note(this.decider, now);
     const effects: Effects = {
       setpoints: [],
       retain: [],
@@ -197,6 +228,9 @@ export class Controller {
     effects.wakeAtMs = Math.min(
       effects.wakeAtMs,
       this.decider.dueAtMs,
+      this.clock.dueAtMs(now),
+      this.closures.dueAtMs,
+      this.#paceStops(nowMs),
       this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
       this.alarms.review(causesIn(this, nowMs), this.election?.phase === 'standby', now),
@@ -219,6 +253,20 @@ export class Controller {
   #commandTo(machine: number): Command | undefined {
     const isSent = this.election?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
     return isSent ? this.decider.orders[machine]?.command : undefined;
+  }
+
+  /** A stop's time runs while the machine is open and not waiting for its crew. Returns when a guess next changes. */
+  #paceStops(nowMs: number): number {
+    let dueMs = Infinity;
+    const { stops, wears } = this.telemetry;
+    for (let machine = 0; machine < stops.length; machine++) {
+      const stop = stops[machine]!;
+      if (!stop.failure) continue;
+      const isWaiting = this.#commandTo(machine)?.serve?.includes(stop.name) === false;
+      stop.setPace(stop.isClosed || isWaiting ? 0 : this.meter.speed);
+      dueMs = Math.min(dueMs, nowMs + (stop.nextGuess(wears[machine]!.level)?.inMs ?? Infinity));
+    }
+    return dueMs;
   }
 
   /** Replaces the decider, for a new policy or plant speed. The new decider carries on from the old one's memory. */
@@ -265,7 +313,7 @@ export class Controller {
       case 'refused':
         return this.inbox.noteRefusal(event.topic);
       case 'override':
-        return this.overrides.set(plant, event.request, now);
+        return this.overrides.set(plant, event.request, now, this.clock.momentAt(now));
       case 'resume':
         return this.overrides.end(plant, event.machine, event.who, now);
       case 'acknowledge':
@@ -291,39 +339,47 @@ export class Controller {
     this.#handOver(strategy, before.plantSpeed);
     this.meter.judgeBy(strategy.plant);
     this.checksum = checksum;
-    for (const part of [this.levels, this.telemetry]) part.judgeBy(this.decider.policy);
+    for (const part of [this.levels, this.telemetry, this.clock]) part.judgeBy(this.decider.policy);
     this.#recorder.swapped(this, by, now);
   }
 
-  #inputs(): Inputs {
-    const { levels, regimes, statuses, wear, lastStops, manual } = this.telemetry.observe();
+  #inputs(now: Instant): Inputs {
+    const { levels, regimes, statuses, wear, lastStops, manual, failures } =
+      this.telemetry.observe();
     // Until the leader election has an outcome, it is not known whether a decision would be published.
     this.#isSettled ||= !this.election || this.isInCharge || this.election.phase === 'standby';
-    return {
+    const inputs = {
       levels,
       regimes,
       statuses,
       wear,
       lastStops,
       manual,
+      failures,
       spikes: this.levels.spikes,
       isConnected: this.isConnected && this.#isSettled && !this.levels.isAboutToResume,
       overrides: this.overrides.usable(this.telemetry),
+      moment: this.clock.momentAt(now),
+      unheard: this.closures.unheard,
+      engagements: this.engagements.unknownTo(this.decider, this.telemetry, now.monotonicMs),
     };
+    return this.clock.hasCalendars
+      ? this.closures.review(this.decider.strategy.plant, inputs, now.monotonicMs)
+      : inputs;
   }
 
   /** Decides only if the inputs have changed or the decider is due, so that the journal can hold every step. */
   #decide(inputs: Inputs, now: Instant, isStopping: boolean): void {
     const { decider } = this;
     const clockMs = Math.floor(now.monotonicMs);
-    if (clockMs < decider.dueAtMs && isSameInputs(inputs, decider.inputs)) return;
+    if (!decider.isOutdatedBy(inputs, clockMs)) return;
 
     const wasKnown = decider.state !== null;
     this.#recorder.inputs(this, inputs, clockMs, now);
     this.meter.pass(decider, inputs, now);
     decider.step(inputs, clockMs);
     if (decider.state && !wasKnown) this.#recorder.say('info', 'every signal is known');
-    if (!decider.state && wasKnown && !isStopping)
+    if (!decider.state && wasKnown && !isStopping && !this.closures.isAllClosed)
       this.#recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
   }
 

@@ -1,36 +1,32 @@
 // Turns inputs into an order for each machine. The live controller and `replay` both decide with this class.
 import { z } from 'zod';
-import {
-  ControlLaw,
-  controlLawMemorySchema,
-  type Forcing,
-} from '../../model/control/control-law.js';
+import { ControlLaw, controlLawMemorySchema } from '../../model/control/control-law.js';
 import type { OrderReason } from '../../model/control/order-reason.js';
 import { produces } from '../../model/plant/automaton.js';
-import { commandFor, type Command } from '../../model/plant/command.js';
-import { flowLimitOn } from '../../model/plant/flow-limits.js';
+
+import { flowLimitOn, type FlowLimit } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
-import { topRate } from '../../model/plant/physics.js';
+import { allowedRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { nextStartAfter, stretchAt } from '../../model/plant/week.js';
 import type { FeedbackPolicy } from '../../model/policy/feedback.js';
 import { deadbandOf } from '../../model/policy/levels.js';
 import { feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import {
   contradicts,
+  forcingsOf,
+  isSameInputs,
   noInputs,
   plantStateOf,
+  presentPlant,
   presumedFlowState,
   presumedStatus,
   type Inputs,
   type Spike,
 } from './inputs.js';
 import { mark } from './marks.js';
-
-export interface Order {
-  command: Command;
-  /** Worked out only when the order is sent or shown. */
-  reason: () => OrderReason;
-}
+import { closureOf, commandIn, commandsOf, type Order } from './orders.js';
 
 export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
@@ -51,9 +47,24 @@ function isSameSpike(a: Spike | null, b: Spike | null): boolean {
   return a !== null && b !== null && a[0] === b[0] && a[1] === b[1];
 }
 
+/** Why a machine gets a `rate` that is less than is `wanted`. */
+function restraintsOn(
+  present: Plant,
+  levels: number[],
+  machine: number,
+  wanted: number,
+  rate: number,
+): { limit: FlowLimit | null; allowed?: number } {
+  const allowed = allowedRate(present.machines[machine]!, wanted);
+  if (rate < allowed) return { limit: flowLimitOn(present, levels, machine) };
+  return allowed < wanted ? { limit: null, allowed } : { limit: null };
+}
+
 export class Decider {
   readonly policy: FeedbackPolicy;
   inputs: Inputs;
+  /** The plant as it is at present: see `presentPlant`. */
+  present: Plant;
   /** The plant's state; null while any part of it is unknown. */
   state: PlantState | null = null;
   /** Each machine's order; null where nothing is commanded. */
@@ -79,19 +90,25 @@ export class Decider {
     this.#withoutSpikes = new ControlLaw(this.policy);
     this.#wholeReadings = plant.stocks.map(() => WHOLE_READINGS_OF_A_COUNT);
     this.inputs = noInputs(plant);
+    this.present = plant;
     this.orders = plant.machines.map(() => null);
   }
 
-  /**
-   * Each machine's override, capped at the machine's top rate, which a policy swap may have lowered. A machine in
-   * manual mode is under local control, whatever its override.
-   */
-  get forcings(): Forcing[] {
-    const { machines } = this.strategy.plant;
-    return this.inputs.overrides.map((forced, machine) =>
-      this.inputs.manual[machine]
-        ? { rate: null }
-        : forced && { rate: forced.rate && Math.min(forced.rate, topRate(machines[machine]!)) },
+  /** Whether a step with these inputs could decide anything new. */
+  isOutdatedBy(inputs: Inputs, nowMs: number): boolean {
+    if (nowMs >= this.dueAtMs || !isSameInputs(inputs, this.inputs)) return true;
+    const { plant, slots } = this.policy;
+    const [before, after] = [this.inputs.moment?.time, inputs.moment?.time];
+    return before !== after && stretchAt(plant, slots, before!) !== stretchAt(plant, slots, after!);
+  }
+
+  /** How long the week's slot lasts beyond the last step, in real milliseconds. */
+  get slotLeftMs(): number {
+    const { plant, slots } = this.policy;
+    const time = this.inputs.moment?.time;
+    if (time === undefined) return Infinity;
+    return (
+      toMilliseconds(nextStartAfter(plant, slots, time) - time, plant.timeUnit) / this.plantSpeed
     );
   }
 
@@ -110,6 +127,7 @@ export class Decider {
    */
   resume(memory: DeciderMemory, inputs: Inputs, isSameStrategy: boolean): void {
     this.inputs = inputs;
+    this.present = presentPlant(this.strategy.plant, inputs);
     this.hasKnownState = memory.hasKnownState;
     this.#wholeReadings = [...memory.wholeReadings];
     const tables = isSameStrategy ? {} : { follower: null };
@@ -122,7 +140,11 @@ export class Decider {
     this.#settleSpikes(inputs);
     this.inputs = inputs;
     this.dueAtMs = Infinity;
+    this.present = presentPlant(this.strategy.plant, inputs);
     this.state = plantStateOf(this.strategy.plant, inputs);
+    inputs.engagements.forEach((engagement, machine) => {
+      if (engagement) this.#law.presume(machine, engagement, nowMs);
+    });
     if (this.state) this.hasKnownState = true;
     else for (const law of [this.#law, this.#withoutSpikes]) law.forget();
     this.orders = this.state ? this.#steer(this.state, nowMs) : this.#fallbackOrders(nowMs);
@@ -158,27 +180,27 @@ export class Decider {
   }
 
   #steer(state: PlantState, nowMs: number): (Order | null)[] {
-    const { plant } = this.strategy;
-    const { statuses, overrides, spikes } = this.inputs;
+    const { inputs, present } = this;
+    const { statuses, overrides, spikes } = inputs;
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
-    const forced = this.forcings;
+    const forced = forcingsOf(inputs);
     if (spikes.some(Boolean)) {
       const levels = state.levels.map((level, stock) => spikes[stock]?.[0] ?? level);
       this.#withoutSpikes.steer({ ...state, levels }, deadbands, nowMs, forced);
     }
-    const { rates, upkeep, dueAt, reasonFor } = this.#law.steer(state, deadbands, nowMs, forced);
-    this.dueAtMs = Math.ceil(dueAt);
-    return plant.machines.map((machine, index) => {
+    const output = this.#law.steer(state, deadbands, nowMs, forced);
+    [this.state, this.dueAtMs] = [output.state, Math.ceil(output.dueAt)];
+    return commandsOf(present, inputs, output).map((command, index) => {
       const [status, override] = [statuses[index]!, overrides[index]];
       if (forced[index]?.rate === null) return null;
       const reason = (): OrderReason => {
+        if (present.machines[index]!.isClosed) return closureOf(this.strategy.plant, inputs, index);
         if (status !== state.machines[index]!.status) return { by: 'state', status };
-        if (!override || !produces(status)) return reasonFor(index);
-        const isCut = rates[index]! < forced[index]!.rate!;
-        const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
-        return { by: 'override', override, limit, lastStop: null };
+        if (!override || !produces(status)) return output.reasonFor(index);
+        const restraints = restraintsOn(present, state.levels, index, override.rate!, command.rate);
+        return { by: 'override', override, ...restraints, lastStop: null };
       };
-      return { command: commandFor(machine, { status }, rates[index]!, upkeep[index]), reason };
+      return { command, reason };
     });
   }
 
@@ -187,33 +209,37 @@ export class Decider {
    * it replaces came from data that can no longer be trusted.
    */
   #fallbackOrders(nowMs: number): (Order | null)[] {
-    const { inputs, forcings } = this;
-    const { plant } = this.strategy;
-    const asked = plant.machines.map(({ fallback }, index) => {
+    const { inputs, present } = this;
+    const forcings = forcingsOf(inputs);
+    const asked = present.machines.map(({ fallback, isClosed }, index) => {
       const forced = forcings[index];
       if (!inputs.isConnected) return null;
+      // Without the time, no machine is known to be open.
+      if (inputs.moment === null) return forced?.rate === 0 ? 0 : null;
       if (forced) return forced.rate;
+      if (isClosed) return 0;
       return this.hasKnownState ? fallback : null;
     });
     const wanted = asked.map((rate, index) =>
       produces(presumedStatus(inputs, index)) ? (rate ?? 0) : 0,
     );
-    const state = presumedFlowState(plant, inputs);
+    const state = presumedFlowState(present, inputs);
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
-    const rates = this.#law.limit(state, deadbands, wanted);
-    return plant.machines.map((machine, index) => {
+    const rates = this.#law.limit(state, deadbands, wanted, forcings);
+    return present.machines.map((machine, index) => {
       if (asked[index] === null) return null;
       const [override, lastStop] = [inputs.overrides[index], inputs.lastStops[index] ?? null];
-      const command = commandFor(machine, { status: presumedStatus(inputs, index) }, rates[index]!);
+      const command = commandIn(machine, inputs, index, rates[index]!);
       this.#law.note(index, command.rate, nowMs);
-      const isCut = rates[index]! < wanted[index]!;
-      if (isCut) mark('cut while a signal is unknown');
+      if (machine.isClosed)
+        return { command, reason: () => closureOf(this.strategy.plant, inputs, index) };
+      const restraints = restraintsOn(present, state.levels, index, wanted[index]!, command.rate);
+      if (restraints.limit) mark('cut while a signal is unknown');
       if (lastStop) mark('stopped as last seen');
-      const limit = isCut ? flowLimitOn(plant, state.levels, index) : null;
       const reason = (): OrderReason =>
         override
-          ? { by: 'override', override, limit, lastStop }
-          : { by: 'fallback', limit, lastStop };
+          ? { by: 'override', override, ...restraints, lastStop }
+          : { by: 'fallback', ...restraints, lastStop };
       return { command, reason };
     });
   }

@@ -2,12 +2,13 @@
 import { rateUnit, VALID_PERIODS, type Setpoint } from '../../model/contracts/messages.js';
 import type { Instant } from '../../model/contracts/ports.js';
 import type { Plant } from '../../model/plant/plant.js';
-import type { Decider, Order } from './decider.js';
+import type { Decider } from './decider.js';
 import type { Equipment, WriterWatch } from './equipment.js';
 import type { Effects } from './events.js';
 import { breachOf, isOpen, type Authority } from './gate.js';
 import type { Inputs } from './inputs.js';
 import { MachineOutput } from './machine-output.js';
+import type { Order } from './orders.js';
 
 export class Dispatcher {
   readonly outputs: MachineOutput[];

@@ -41,6 +41,8 @@ export interface MachineFeeds {
   mode: Feed<Reading<boolean>> | null;
   fault: Feed<Reading<boolean>> | null;
   manual: Feed<Reading<boolean>> | null;
+  /** The name of a kind of failure, '' for none, or what was sent in quotes. Null for a machine with no `failure` block. */
+  failure: Feed<Reading<string>> | null;
   wear: Feed<Reading<number>> | null;
   rate: Feed<Reading<number>> | null;
   /** True if no `read` block asks for the rate, which may still come in the payload of a state. */

@@ -4,7 +4,13 @@ import { produces } from '../../model/plant/automaton.js';
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import { ceilingOf, driftOf, floorOf, topRate } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
-import { isAllKnown, presumedFlowState, presumedStatus, type Inputs } from './inputs.js';
+import {
+  isAllKnown,
+  presentPlant,
+  presumedFlowState,
+  presumedStatus,
+  type Inputs,
+} from './inputs.js';
 
 export interface Authority {
   /** Live, elected, and with a lease that has not run out. */
@@ -37,21 +43,29 @@ function breachOfFlow(plant: Plant, inputs: Inputs, rates: number[], index: numb
 
 /** The promise that a machine's setpoint would break, or null. `rates` are by machine, 0 where none is commanded. */
 export function breachOf(
-  plant: Plant,
+  written: Plant,
   inputs: Inputs,
   rates: number[],
   index: number,
 ): string | null {
+  const plant = presentPlant(written, inputs);
   const [machine, rate, override] = [
     plant.machines[index]!,
     rates[index]!,
     inputs.overrides[index],
   ];
   if (!(rate >= 0 && rate <= topRate(machine))) return "it is outside the machine's range";
+  if (rate > 0 && rate < (machine.minRate ?? 0)) return "it is below the machine's min_rate";
+  if (rate > 0 && (machine.isClosed || inputs.moment === null))
+    return 'the machine is not known to be open';
   if (inputs.manual[index]) return 'the machine is in manual mode';
   if (override) {
     if (override.rate === null || rate > override.rate) return 'it goes against an override';
-  } else if (!isAllKnown(inputs) && !(rate <= (machine.fallback ?? -1))) {
+  } else if (
+    !machine.isClosed &&
+    !isAllKnown(plant, inputs) &&
+    !(rate <= (machine.fallback ?? -1))
+  ) {
     return 'it is no fallback, and not every signal is known';
   }
   if (rate === 0) return null;

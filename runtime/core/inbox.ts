@@ -3,6 +3,7 @@ import type { Instant, Message } from '../../model/contracts/ports.js';
 import { Rejections } from '../../model/support/rejections.js';
 import type { ElectionEffects } from '../leadership/election.js';
 import type { Leadership } from '../leadership/leadership.js';
+import type { PlantClock } from './clock/plant-clock.js';
 import type { Equipment } from './equipment.js';
 import type { Recorder } from './recorder.js';
 import type { Stall } from './signals/stall.js';
@@ -16,13 +17,20 @@ export class Inbox {
     private readonly equipment: Equipment,
     /** Null in shadow mode. */
     private readonly leadership: Leadership | null,
+    private readonly clock: PlantClock,
     private readonly stall: Stall,
     private readonly recorder: Recorder,
   ) {}
 
   get topics(): string[] {
     const { sources, writers } = this.equipment;
-    return [...(this.leadership?.topics ?? []), ...sources.topics, ...writers.topics];
+    const { topic } = this.clock;
+    return [
+      ...(this.leadership?.topics ?? []),
+      ...(topic === null ? [] : [topic]),
+      ...sources.topics,
+      ...writers.topics,
+    ];
   }
 
   receive(message: Message, isInCharge: boolean, now: Instant, asked: ElectionEffects): void {
@@ -30,6 +38,8 @@ export class Inbox {
     let fault = null;
     if (this.leadership?.topics.includes(message.topic)) {
       fault = this.leadership.hear(message, now, asked);
+    } else if (message.topic === this.clock.topic) {
+      fault = this.clock.twin.hear(message, now);
     } else if (!writers.hear(message, isInCharge, now.monotonicMs)) {
       this.messageCount++;
       fault = sources.receive(message, this.stall.arrivalAt(now));
@@ -44,6 +54,8 @@ export class Inbox {
     if (topic === this.leadership?.handover.topic) {
       this.leadership.handover.isBarred = true;
       this.recorder.say('warn', `${refusal}, so no standby can take over overrides`);
+    } else if (topic === this.clock.topic) {
+      this.recorder.say('warn', `${refusal}, so no twin's clock can be heard`);
     } else if (writers.topics.includes(topic)) {
       this.recorder.say('warn', `${refusal}, so another writer there would go unseen`);
     } else {

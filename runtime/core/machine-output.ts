@@ -1,7 +1,8 @@
 // What one machine is being told, and when to tell it next.
 import { isSameCommand } from '../../model/plant/command.js';
-import type { Order } from './decider.js';
+
 import type { Outlet } from './equipment.js';
+import type { Order } from './orders.js';
 
 export class MachineOutput {
   /** Null while the machine is not commanded. */

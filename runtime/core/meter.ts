@@ -1,25 +1,19 @@
 // Measures a plant's cost, fill rate and availability since its controller started, over the time that the plant's
 // state was known.
 import type { Instant } from '../../model/contracts/ports.js';
-import {
-  definitionOf,
-  INITIAL_STATUS,
-  produces,
-  transitionBetween,
-  upkeepIn,
-  wearLevels,
-  type MachineStatus,
-} from '../../model/plant/automaton.js';
+import { definitionOf, produces, wearLevels } from '../../model/plant/automaton.js';
 import type { Command } from '../../model/plant/command.js';
-import { flowsIn, stockCostRate } from '../../model/plant/physics.js';
-import type { Machine, Plant } from '../../model/plant/plant.js';
-import { clamp } from '../../model/support/numbers.js';
+import type { PlantState } from '../../model/plant/modes.js';
+import { driftOf, flowsIn, stockCostRate } from '../../model/plant/physics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { clamp, sum } from '../../model/support/numbers.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import type { Decider } from './decider.js';
+import { costOfChange } from './event-costs.js';
 import { contradicts, type Inputs } from './inputs.js';
 import { Plausibility, type Evidence } from './plausibility.js';
 
-/** A backlog within this many deadbands is a sensor's noise round an empty stock. */
+/** A level within this many deadbands of 0 is a sensor's noise round an empty stock. */
 const NOISE_DEADBANDS = 0.1;
 
 interface Tally {
@@ -34,23 +28,15 @@ function add(total: Tally, { cost, filled }: Tally): void {
   total.filled += filled;
 }
 
-/** A machine that goes from one stop straight into another is charged for the start of the second. */
-function costOfChange(
-  machine: Machine,
-  before: MachineStatus,
-  after: MachineStatus,
-  command: Command | undefined,
-): number {
-  const transition = transitionBetween(before, after) ?? transitionBetween(INITIAL_STATUS, after);
-  if (!transition || ![before, after].every((status) => definitionOf(status).appliesTo(machine)))
-    return 0;
-  const repair = machine.repairs.findIndex(({ name }) => name === command?.repair);
-  const choices = {
-    request: Number(command?.maintenance ?? false),
-    repair: Math.max(repair, 0),
-    service: 0,
+/** Which of the meter's parts of the cost a plant has. */
+export function costPartsOf({ machines, stocks }: Plant): Record<keyof Meter['costs'], boolean> {
+  return {
+    item: machines.some((machine) =>
+      [machine, ...(machine.during ?? [])].some(({ itemCost }) => itemCost),
+    ),
+    start: machines.some(({ startCost }) => startCost),
+    lostSale: stocks.some(({ lostSaleCost }) => lostSaleCost !== undefined),
   };
-  return transition.cost(machine, upkeepIn(before, choices));
 }
 
 export class Meter {
@@ -59,7 +45,15 @@ export class Meter {
   /** The time measured so far, in the plant's time unit. */
   time = 0;
   demanded = 0;
+  /** By machine: for how much of `time` it was open, and for how much of that it was up. */
+  readonly openTime: number[];
   readonly upTime: number[];
+  /** By stock: the demand that found no stock, where that is lost. It is worked out from the rates, and not counted. */
+  readonly lostItems: number[];
+  /** Parts of the total cost. */
+  readonly costs = { item: 0, start: 0, lostSale: 0 };
+  /** By machine: the rate over the last span that was measured; NaN before the first. */
+  readonly #rates: number[];
   /** By machine: the check of its failures and repairs against the plant file. */
   plausibility: Plausibility[];
   #readAtMs = 0;
@@ -74,22 +68,29 @@ export class Meter {
     plant: Plant,
     public speed: number,
     evidence: ReadonlyMap<string, Evidence>,
-    /** The rate that a machine runs at and the repair that it gets, as far as they are known. */
+    /** The rate that a machine runs at and the command that it gets, as far as they are known. */
     private readonly usage: {
       rateOf: (machine: number) => number | null;
-      repairOf: (machine: number) => string | null;
+      commandTo: (machine: number) => Command | undefined;
+      /** Whether the machine's present or last stop began while it was closed. */
+      beganClosed: (machine: number) => boolean;
     },
   ) {
     this.plausibility = plant.machines.map(
       (machine) => new Plausibility(machine, evidence.get(machine.name)),
     );
     this.upTime = plant.machines.map(() => 0);
+    this.openTime = plant.machines.map(() => 0);
+    this.#rates = plant.machines.map(() => NaN);
+    this.lostItems = plant.stocks.map(() => 0);
     this.#unsettled = plant.stocks.map(() => null);
   }
 
   get totals(): Tally {
     const total = { ...this.#settled };
     for (const tallies of this.#unsettled) if (tallies) add(total, tallies[1]);
+    total.cost += sum(Object.values(this.costs));
+    total.filled -= sum(this.lostItems);
     return total;
   }
 
@@ -107,19 +108,25 @@ export class Meter {
 
   /** Adds the time since the last call to the totals. Each reading is taken to hold until the next. */
   catchUp(decider: Decider, nowMs: number): void {
-    const { state, strategy } = decider;
-    const { stocks, timeUnit } = strategy.plant;
+    const { state, present } = decider;
+    const { stocks, timeUnit } = present;
     const span =
       (clamp(nowMs - this.#readAtMs, 0, Infinity) * this.speed) / toMilliseconds(1, timeUnit);
     this.#readAtMs = nowMs;
-    this.#watchMachines(decider.inputs, span);
+    this.#watchMachines(decider, span);
     if (!state) return;
     this.time += span;
+    this.#countWork(decider, span);
+    this.#countLostSales(decider, state, span);
     for (let index = 0; index < stocks.length; index++) {
       const demand = span * flowsIn(stocks[index]!, state.regimes[index]!).demand;
       const count = (tally: Tally, level: number): void => {
         tally.cost += span * stockCostRate(stocks[index]!, level);
-        if (level >= 0 || level >= -NOISE_DEADBANDS * decider.deadband(index))
+        if (
+          level >= 0 ||
+          stocks[index]!.lostSaleCost !== undefined ||
+          level >= -NOISE_DEADBANDS * decider.deadband(index)
+        )
           tally.filled += demand;
       };
       this.demanded += demand;
@@ -130,30 +137,70 @@ export class Meter {
           count(tally, spike[side]!),
         );
     }
-    for (let index = 0; index < this.upTime.length; index++)
-      if (produces(decider.inputs.statuses[index]!)) this.upTime[index]! += span;
   }
 
-  /** Feeds the plausibility charts, which need a machine's own state and wear but no stock levels. */
-  #watchMachines({ statuses, wear, isConnected }: Inputs, span: number): void {
-    const { rateOf, repairOf } = this.usage;
-    for (let index = 0; isConnected && index < statuses.length; index++) {
-      const [status, level] = [statuses[index] ?? null, wear[index] ?? null];
-      if (status !== null && level !== null)
-        this.plausibility[index]!.pass(
-          span,
-          status,
-          Math.min(level, wearLevels(this.plausibility[index]!.machine)),
-          rateOf(index),
-          repairOf(index),
-        );
+  /** A rate that is neither read back nor sent, as in shadow mode, is taken to be the one that was decided. */
+  #countWork({ present, inputs, orders }: Decider, span: number): void {
+    for (let index = 0; index < present.machines.length; index++) {
+      const { isClosed, itemCost = 0, startCost = 0, minRate = 0 } = present.machines[index]!;
+      const isUp = !isClosed && produces(inputs.statuses[index]!);
+      const rate = isUp
+        ? Math.max(this.usage.rateOf(index) ?? orders[index]?.command.rate ?? 0, 0)
+        : 0;
+      // A read-back of a machine at rest need not be exactly 0.
+      if (this.#rates[index]! <= minRate / 2 && rate > minRate / 2) this.costs.start += startCost;
+      this.#rates[index] = rate;
+      this.costs.item += itemCost * rate * span;
+      if (!isClosed) this.openTime[index]! += span;
+      if (isUp) this.upTime[index]! += span;
     }
   }
 
-  /**
-   * Brings the totals up to date, before the decider takes the `next` inputs. A repair is charged when it ends, and
-   * maintenance when it starts.
-   */
+  #countLostSales(decider: Decider, { levels, regimes }: PlantState, span: number): void {
+    const { present } = decider;
+    for (let index = 0; index < levels.length; index++) {
+      const stock = present.stocks[index]!;
+      if (
+        stock.lostSaleCost === undefined ||
+        levels[index]! > NOISE_DEADBANDS * decider.deadband(index)
+      )
+        continue;
+      const { demand } = flowsIn(stock, regimes[index]!);
+      const lost = span * clamp(-driftOf(present, index, regimes, this.#rates), 0, demand);
+      this.lostItems[index]! += lost;
+      this.costs.lostSale += lost * stock.lostSaleCost;
+    }
+  }
+
+  /** Feeds the plausibility charts, which need a machine's own state and wear but no stock levels. */
+  #watchMachines({ inputs, present }: Decider, span: number): void {
+    const { statuses, wear, failures, isConnected, moment } = inputs;
+    const { rateOf, commandTo, beganClosed } = this.usage;
+    for (let index = 0; isConnected && moment !== null && index < statuses.length; index++) {
+      const [machine, status, level] = [
+        present.machines[index]!,
+        statuses[index] ?? null,
+        wear[index] ?? null,
+      ];
+      if (status === null || level === null || machine.isClosed) continue;
+      if (beganClosed(index) && !produces(status)) continue;
+      const [command, failure] = [commandTo(index), failures[index]];
+      this.plausibility[index]!.pass(
+        span,
+        status,
+        Math.min(level, wearLevels(machine)),
+        rateOf(index),
+        command?.repair ?? null,
+        {
+          present: machine,
+          failure: failure && !failure.isInferred ? failure.kind : null,
+          mayWait: machine.crew !== undefined && !command?.serve?.includes(machine.name),
+        },
+      );
+    }
+  }
+
+  /** Brings the totals up to date, before the decider takes the `next` inputs. */
   pass(decider: Decider, next: Inputs, now: Instant): void {
     if (decider.state) this.since ??= Math.round(now.wallMs - (now.monotonicMs - this.#readAtMs));
     this.catchUp(decider, now.monotonicMs);
@@ -163,15 +210,23 @@ export class Meter {
       add(this.#settled, tallies[contradicts(next.levels[stock]!, spike) ? 0 : 1]);
       this.#unsettled[stock] = null;
     });
-    const { machines } = decider.strategy.plant;
+    const { machines } = decider.present;
     for (let index = 0; index < machines.length; index++) {
       const [before, after] = [decider.inputs.statuses[index], next.statuses[index]];
       if (!before || !after || before === after) continue;
-      if (decider.inputs.isConnected && decider.inputs.wear[index] !== null)
+      // A machine that is switched off after hours, and on again, has had no failure and no repair.
+      const isBreakdown = [before, after].some((status) => definitionOf(status).isBreakdown);
+      if (isBreakdown && [before, after].some(produces) && this.usage.beganClosed(index)) continue;
+      const failure = definitionOf(before).isBreakdown ? decider.inputs.failures[index]?.kind : 0;
+      if (
+        decider.inputs.isConnected &&
+        decider.inputs.wear[index] !== null &&
+        !machines[index]!.isClosed
+      )
         this.plausibility[index]!.change(before, after);
       this.#settled.cost += costOfChange(
         machines[index]!,
-        before,
+        { status: before, failure },
         after,
         decider.orders[index]?.command,
       );

@@ -2,6 +2,7 @@
 import { rateUnit } from '../../model/contracts/messages.js';
 import type { Alarm, Override } from '../../model/contracts/operations.js';
 import type { Instant, LogLevel } from '../../model/contracts/ports.js';
+import { failureNamesOf } from '../../model/plant/failures.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import type { Checkpoint, Entry, JournalSink, PersistedKind } from '../journal/entries.js';
@@ -24,6 +25,7 @@ export interface Notice {
 interface Recorded {
   decider: Decider;
   checksum: string;
+  clock: { name: string | undefined };
   election: object | null;
   handover: { memory: object } | null;
   telemetry: Telemetry;
@@ -47,6 +49,7 @@ export class Recorder {
   readonly #lows: number[];
   readonly #highs: number[];
   readonly #keptWear: WearCount[] = [];
+  readonly #keptStops: number[] = [];
   readonly #keptEvidence: number[] = [];
   #keptTallies = { changes: 0, dueMs: -Infinity };
   #keptHandover: object | undefined;
@@ -93,6 +96,11 @@ export class Recorder {
       if (count === this.#keptWear[index]) return;
       this.#keptWear[index] = count;
       this.keep('wear', machine.name, count);
+    });
+    controller.telemetry.stops.forEach((stop, index) => {
+      if (stop.revision === (this.#keptStops[index] ?? 0)) return;
+      this.#keptStops[index] = stop.revision;
+      this.keep('stop', stop.name, stop.kept(now));
     });
     controller.meter.plausibility.forEach((own, index) => {
       if (own.revision === (this.#keptEvidence[index] ?? 0) && !isStopping) return;
@@ -179,18 +187,27 @@ export class Recorder {
   }
 
   #run(
-    { checksum, election }: Recorded,
+    { checksum, election, clock }: Recorded,
     what: { event: string; who?: string },
     now: Instant,
     strategy?: Strategy,
   ): void {
     if (strategy) this.journal?.keepPolicy(checksum, strategy);
-    const data = { ...what, policy: checksum, live: election !== null };
+    const data = {
+      ...what,
+      policy: checksum,
+      live: election !== null,
+      ...(clock.name && { clock: clock.name }),
+    };
     if (what.who === undefined) this.#event('run', data, now);
     else this.#report('info', 'run', data, now);
   }
 
-  #noteChanges(before: Inputs, { statuses, wear, levels, manual }: Inputs, now: Instant): void {
+  #noteChanges(
+    before: Inputs,
+    { statuses, wear, levels, manual, failures }: Inputs,
+    now: Instant,
+  ): void {
     for (let index = 0; index < statuses.length; index++) {
       const machine = this.plant.machines[index]!.name;
       if (manual[index] !== before.manual[index])
@@ -200,8 +217,14 @@ export class Recorder {
             ? `${machine} is in manual mode, and is not commanded`
             : `${machine} has left manual mode`,
         );
-      if (statuses[index] === before.statuses[index]) continue;
-      this.#event('state', { machine, state: statuses[index], wear: wear[index] }, now);
+      const failure = failures[index];
+      if (statuses[index] === before.statuses[index] && failure === before.failures[index])
+        continue;
+      const kind = failure && {
+        failure: failureNamesOf(this.plant.machines[index]!)[failure.kind],
+        inferred: failure.isInferred,
+      };
+      this.#event('state', { machine, state: statuses[index], wear: wear[index], ...kind }, now);
     }
     for (let stock = 0; stock < levels.length; stock++) {
       this.#lows[stock] = Math.min(this.#lows[stock]!, levels[stock] ?? Infinity);
@@ -210,7 +233,7 @@ export class Recorder {
   }
 
   #checkpoint(
-    { decider, checksum }: Recorded,
+    { decider, checksum, clock }: Recorded,
     cause: Checkpoint['cause'],
     clockMs: number,
     now: Instant,
@@ -219,6 +242,7 @@ export class Recorder {
       cause,
       policy: checksum,
       speed: decider.plantSpeed,
+      clock: clock.name,
       inputs: this.#writer.recordOf(decider.inputs, clockMs),
       memory: decider.memory(),
       commands: Object.fromEntries(

@@ -1,7 +1,9 @@
 // Checks that a new policy can replace the running one without a restart.
 import { Refusal } from '../../model/contracts/operations.js';
 import { MACHINE_STATUSES, plannedStatus } from '../../model/plant/automaton.js';
+import { failureNamesOf } from '../../model/plant/failures.js';
 import type { Plant } from '../../model/plant/plant.js';
+import { calendarsOf } from '../../model/plant/week.js';
 import { canonicalJson } from '../../model/support/json.js';
 
 const ASPECTS: Record<string, (plant: Plant) => unknown> = {
@@ -14,12 +16,23 @@ const ASPECTS: Record<string, (plant: Plant) => unknown> = {
     machines.map((machine) => [plannedStatus(machine, 'down'), machine.wear === null]),
   'set of states that machines may report': ({ machines }) =>
     machines.map((machine) => MACHINE_STATUSES.filter((status) => plannedStatus(machine, status))),
+  'list of kinds of failure': ({ machines }) => machines.map(failureNamesOf),
+  'use of calendars': (plant) => calendarsOf(plant).length > 0,
   wiring: ({ reads, writes }) => [reads, writes],
   // A PLC is told a repair by its number.
   'list of repairs': ({ machines, writes }) =>
     machines
       .filter(({ name }) => writes.some(({ target }) => target === name))
-      .map(({ repairs }) => repairs.map(({ name }) => name)),
+      .map((machine) =>
+        [machine, ...(machine.moreFailures ?? [])].map(({ repairs }) =>
+          repairs.map(({ name }) => name),
+        ),
+      ),
+  // An outlet rounds a rate so that it stays within the machine's range.
+  'min_rate of a machine with a `write` block': ({ machines, writes }) =>
+    machines
+      .filter(({ name }) => writes.some(({ target }) => target === name))
+      .map(({ minRate = 0 }) => minRate),
 };
 
 export function checkSwappable(running: Plant, next: Plant): void {

@@ -1,6 +1,7 @@
 // Restores a controller's persisted state: at its start, or once a journal that was unreadable can be read.
 import type { Instant } from '../../model/contracts/ports.js';
 import type { PersistedState } from '../journal/entries.js';
+import type { Engagements } from './engagements.js';
 import { mark } from './marks.js';
 import type { Alarms } from './operators/alarms.js';
 import type { Overrides } from './operators/overrides.js';
@@ -12,11 +13,13 @@ interface Parts {
   alarms: Alarms;
   overrides: Overrides;
   telemetry: Telemetry;
+  engagements: Engagements;
+  meter: { speed: number };
 }
 
 export function takeUp(
-  { overrides: given, trials, wear, tallies, loss }: PersistedState,
-  { isLive, alarms, overrides, telemetry }: Parts,
+  { overrides: given, trials, wear, tallies, stops, engagements: engaged, loss }: PersistedState,
+  { isLive, alarms, overrides, telemetry, engagements, meter }: Parts,
   recorder: Recorder,
   now: Instant,
 ): void {
@@ -26,6 +29,9 @@ export function takeUp(
     if (left > 0 && until > now.wallMs)
       recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);
   }
+  for (const [machine, stop] of stops)
+    telemetry.adoptStop(machine, stop, (now.wallMs - stop.at) * meter.speed);
+  engagements.takeUp(engaged, now);
   // A count that began at 1 while the journal could not be read is too low.
   for (const { machine, count } of telemetry.wears) {
     const kept = wear.get(machine.name);

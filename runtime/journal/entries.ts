@@ -4,10 +4,12 @@ import type { Alarm } from '../../model/contracts/operations.js';
 import { commandSchema } from '../../model/plant/command.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { deciderMemorySchema } from '../core/decider.js';
+import type { KeptEngagement } from '../core/engagements.js';
 import type { OverrideRecord } from '../core/operators/override-record.js';
 import type { Evidence } from '../core/plausibility.js';
 import type { Tally } from '../core/signals/counted-level.js';
 import type { KeptLevel } from '../core/signals/level-watch.js';
+import type { KeptStop } from '../core/signals/stop-tracker.js';
 import type { WearCount } from '../core/signals/wear-tracker.js';
 import type { HandoverMemory } from '../leadership/handover.js';
 import { inputsRecordSchema } from './inputs-json.js';
@@ -19,11 +21,21 @@ export const JOURNALLED_POLICY_VERSION = 1;
 
 /** A `trial` is an override that was given in shadow mode. */
 export type PersistedKind =
-  'wear' | 'evidence' | 'level' | 'tally' | 'override' | 'trial' | 'alarm' | 'handover' | 'loss';
+  | 'wear'
+  | 'stop'
+  | 'engagement'
+  | 'evidence'
+  | 'level'
+  | 'tally'
+  | 'override'
+  | 'trial'
+  | 'alarm'
+  | 'handover'
+  | 'loss';
 
 /** Whether rows of this kind are written at once, and synced to the disk. Other kinds change often, and may be lost. */
 export function isDurable(kind: PersistedKind): boolean {
-  return kind !== 'evidence' && kind !== 'level' && kind !== 'tally';
+  return kind !== 'evidence' && kind !== 'level' && kind !== 'tally' && kind !== 'engagement';
 }
 
 export interface Entry {
@@ -38,6 +50,8 @@ export const checkpointSchema = z.object({
   cause: z.enum(['start', 'swap', 'gap', 'period']),
   policy: z.string(),
   speed: z.number().positive(),
+  /** For a plant with calendars: the zone that the time of the week is from, or "twin". */
+  clock: z.string().optional(),
   inputs: inputsRecordSchema,
   memory: deciderMemorySchema,
   commands: z.record(z.string(), commandSchema.nullable()),
@@ -48,6 +62,8 @@ export type Checkpoint = z.infer<typeof checkpointSchema>;
 /** What a plant's controller restores after a restart. */
 export interface PersistedState {
   wear: ReadonlyMap<string, WearCount>;
+  stops: ReadonlyMap<string, KeptStop>;
+  engagements: ReadonlyMap<string, KeptEngagement>;
   evidence: ReadonlyMap<string, Evidence>;
   levels: ReadonlyMap<string, KeptLevel>;
   tallies: ReadonlyMap<string, Tally>;
@@ -64,6 +80,8 @@ export interface PersistedState {
 
 export const NO_PERSISTED_STATE: PersistedState = {
   wear: new Map(),
+  stops: new Map(),
+  engagements: new Map(),
   evidence: new Map(),
   levels: new Map(),
   tallies: new Map(),

@@ -10,10 +10,10 @@ interface DataOf {
   telemetry: InputsRecord;
   decision: { machine: string; setpoint: Setpoint | null; live: boolean };
   checkpoint: { cause: string };
-  state: { machine: string; state: string | null };
+  state: { machine: string; state: string | null; failure?: string; inferred?: boolean };
   override: Override & { event: string; by?: string; unit: string };
   alarm: { event: string; id: string; message: string; who?: string };
-  run: { event: string; policy: string; live: boolean; who?: string };
+  run: { event: string; policy: string; live: boolean; who?: string; clock?: string };
   summary: { ranges: Record<string, [number, number]> };
 }
 
@@ -36,20 +36,27 @@ const WORDS: { [Kind in EntryKind]: (data: DataOf[Kind]) => string } = {
       ? `${machine} ${rateIn(setpoint.rate, setpoint.unit)}${live ? '' : ' (not sent)'}: ${setpoint.reason}`
       : `${machine} is no longer commanded`,
   checkpoint: ({ cause }) => `a replay can start here (${cause})`,
-  state: ({ machine, state }) => `${machine} ${state ?? 'unknown'}`,
-  override: ({ event, machine, rate, unit, who, why, since, until, by }) => {
+  state: ({ machine, state, failure, inferred }) =>
+    `${machine} ${state ?? 'unknown'}${failure && state ? ` (${inferred ? 'probably ' : ''}${failure})` : ''}`,
+  override: ({ event, machine, rate, unit, who, why, since, until, by, overtime }) => {
     if (event !== 'set')
       return `the override of ${machine} ${by === undefined ? 'expired' : `was ended by ${by}`}`;
     const minutes = formatNumber((until - since) / 60_000);
-    return `${who} set ${machine} to ${rate === null ? 'local control' : rateIn(rate, unit)} for ${minutes} min: ${why}`;
+    return `${who} set ${machine} to ${rate === null ? 'local control' : rateIn(rate, unit)} for ${minutes} min${overtime ? ' of overtime' : ''}: ${why}`;
   },
   alarm: ({ event, message, who }) =>
     `alarm ${event}${who === undefined ? '' : ` by ${who}`}: ${message}`,
-  run: ({ event, policy, live, who }) => {
+  run: ({ event, policy, live, who, clock }) => {
+    const time =
+      clock === undefined
+        ? ''
+        : clock === 'twin'
+          ? ", on a twin's clock"
+          : `, on the time of ${clock}`;
     const name = policy.slice(0, SHORT_CHECKSUM);
     if (who !== undefined) return `${who} swapped in the policy ${name}`;
     return event === 'started'
-      ? `the controller started ${live ? 'live' : 'in shadow mode'}, with ${name}`
+      ? `the controller started ${live ? 'live' : 'in shadow mode'}, with ${name}${time}`
       : 'the controller stopped';
   },
   summary: ({ ranges }) =>

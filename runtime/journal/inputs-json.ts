@@ -1,9 +1,12 @@
 // A decision's inputs as the journal holds them: by name, so that they outlive the order of a plant's blocks.
 import { z } from 'zod';
-import { MACHINE_STATUSES } from '../../model/plant/automaton.js';
-import type { Plant } from '../../model/plant/plant.js';
+import { ENGAGEMENTS } from '../../model/control/control-law.js';
+import { definitionOf, MACHINE_STATUSES } from '../../model/plant/automaton.js';
+import { failureNamesOf } from '../../model/plant/failures.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
+import { calendarsOf } from '../../model/plant/week.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { differOnlyInLevels, type Inputs } from '../core/inputs.js';
+import { differOnlyInLevels, type FailureKind, type Inputs } from '../core/inputs.js';
 
 const byName = <Value extends z.ZodType>(
   value: Value,
@@ -23,6 +26,14 @@ export const inputsRecordSchema = z.object({
   manual: byName(z.boolean()).optional(),
   /** The unconfirmed spikes, by stock. Journals store them under the name `jumps`. */
   jumps: byName(z.tuple([z.number(), z.number()])).optional(),
+  /** For a plant with calendars: the time since Monday 00:00, in the plant's time unit. Null while unknown. */
+  time: z.number().nonnegative().nullable().optional(),
+  holidays: z.array(z.string()).optional(),
+  failures: byName(z.object({ kind: z.string(), inferred: z.boolean() })).optional(),
+  /** These two list only the machines that they apply to. */
+  overtime: byName(z.boolean()).optional(),
+  unheard: byName(z.boolean()).optional(),
+  engagements: byName(z.enum(ENGAGEMENTS)).optional(),
 });
 
 export type InputsRecord = z.infer<typeof inputsRecordSchema>;
@@ -40,7 +51,7 @@ function named<Value>(
 
 export class InputsWriter {
   readonly #stockKeys: string[];
-  /** The JSON of all but the clock, levels and spikes. It is cached, as most messages change only a level. */
+  /** The JSON of all but the clock, time, levels and spikes. It is cached, as most messages change only a level. */
   #rest: { inputs: Inputs; text: string } | null = null;
 
   constructor(private readonly plant: Plant) {
@@ -80,6 +91,31 @@ export class InputsWriter {
         stocks,
         inputs.spikes.map((spike) => spike ?? undefined),
       ),
+      time: inputs.moment && inputs.moment.time,
+      holidays: inputs.moment?.holidays,
+      failures: named(
+        machines,
+        inputs.failures.map((failure, index) =>
+          failure
+            ? {
+                kind: failureNamesOf(machines[index]!)[failure.kind]!,
+                inferred: failure.isInferred,
+              }
+            : undefined,
+        ),
+      ),
+      overtime: named(
+        machines,
+        inputs.overrides.map((override) => override?.overtime),
+      ),
+      unheard: named(
+        machines,
+        inputs.unheard.map((isUnheard) => isUnheard || undefined),
+      ),
+      engagements: named(
+        machines,
+        inputs.engagements.map((engagement) => engagement ?? undefined),
+      ),
     };
   }
 
@@ -90,6 +126,7 @@ export class InputsWriter {
         clock: _clock,
         stocks: _stocks,
         jumps: _jumps,
+        time: _time,
         ...rest
       } = this.recordOf(inputs, clock);
       this.#rest = { inputs, text: JSON.stringify(rest).slice(1) };
@@ -100,7 +137,9 @@ export class InputsWriter {
       levels += `${levels && ','}${key}${String(inputs.levels[stock])}`;
       if (spike) spikes += `${spikes && ','}${key}[${spike[0]},${spike[1]}]`;
     }
-    return `{"clock":${clock},"stocks":{${levels}},${spikes && `"jumps":{${spikes}},`}${this.#rest.text}`;
+    const { moment } = inputs;
+    const time = moment === undefined ? '' : `"time":${String(moment?.time ?? null)},`;
+    return `{"clock":${clock},${time}"stocks":{${levels}},${spikes && `"jumps":{${spikes}},`}${this.#rest.text}`;
   }
 }
 
@@ -111,8 +150,27 @@ function valueFor<Value>(
   return record && Object.hasOwn(record, name) ? record[name] : undefined;
 }
 
+function momentOf(plant: Plant, { time, holidays, connected }: InputsRecord): Inputs['moment'] {
+  if (calendarsOf(plant).length === 0) return undefined;
+  if (time === undefined && connected)
+    throw new HedgelineError('the journal has no time of the week, which this policy needs');
+  return typeof time === 'number' ? { time, ...(holidays && { holidays }) } : null;
+}
+
+function failureOf(machine: Machine, record: InputsRecord): FailureKind | null {
+  const [names, failure] = [failureNamesOf(machine), valueFor(record.failures, machine.name)];
+  const kind = names.indexOf(failure?.kind ?? '');
+  if (failure && kind >= 0) return { kind, isInferred: failure.inferred };
+  const status = valueFor(record.machines, machine.name);
+  if (names.length < 2 || !status || !definitionOf(status).isBreakdown) return null;
+  throw new HedgelineError(
+    `the journal does not say which of this policy's kinds of failure ${machine.name} had`,
+  );
+}
+
 /** Turns a record back into inputs. The plant need not be the one under which the record was made. */
-export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inputs {
+export function inputsOf(plant: Plant, record: InputsRecord): Inputs {
+  const { stocks, machines } = plant;
   const needed = <Value>(
     values: Record<string, Value> | undefined,
     what: string,
@@ -138,7 +196,14 @@ export function inputsOf({ stocks, machines }: Plant, record: InputsRecord): Inp
     isConnected: record.connected,
     overrides: machines.map(({ name }) => {
       const rate = valueFor(record.overrides, name);
-      return rate === undefined ? null : { rate };
+      if (rate === undefined) return null;
+      return valueFor(record.overtime, name) ? { rate, overtime: true } : { rate };
     }),
+    moment: momentOf(plant, record),
+    failures: machines.map((machine) => failureOf(machine, record)),
+    unheard: machines.map(
+      ({ name, calendar }) => calendar !== undefined && valueFor(record.unheard, name) === true,
+    ),
+    engagements: machines.map(({ name }) => valueFor(record.engagements, name) ?? null),
   };
 }

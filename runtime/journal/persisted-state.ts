@@ -2,10 +2,12 @@
 import { z } from 'zod';
 import { alarmSchema } from '../../model/contracts/operations.js';
 import { parseJson } from '../../model/support/json.js';
+import { keptEngagementSchema } from '../core/engagements.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { evidenceSchema } from '../core/plausibility.js';
 import { tallySchema } from '../core/signals/counted-level.js';
 import { keptLevelSchema } from '../core/signals/level-watch.js';
+import { stopSchema } from '../core/signals/stop-tracker.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';
 import { handoverMemorySchema } from '../leadership/handover.js';
 import type { PersistedKind, PersistedState } from './entries.js';
@@ -63,6 +65,8 @@ export class PersistedRows {
       );
     const persisted = {
       wear: parsed('wear', wearCountSchema),
+      stops: parsed('stop', stopSchema),
+      engagements: parsed('engagement', keptEngagementSchema),
       evidence: parsed('evidence', evidenceSchema),
       levels: parsed('level', keptLevelSchema),
       tallies: parsed('tally', tallySchema),

@@ -4,6 +4,7 @@ import { commandSchema, isSameCommand, type Command } from '../../model/plant/co
 import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
+import { toMilliseconds } from '../../model/support/time.js';
 import { describeReason } from '../../model/words/reasons.js';
 import { Decider } from '../core/decider.js';
 import type { Inputs } from '../core/inputs.js';
@@ -162,9 +163,14 @@ class Replayer {
     const record = parsed(inputsRecordSchema, entry);
     // The journal has the timer wake-ups of the policy that was in force. Those of any other policy are simulated
     // here.
-    while (!this.#isInForce && decider.dueAtMs < record.clock) {
-      const clock = decider.dueAtMs;
-      this.#step(decider, decider.inputs, { ts: this.#at.ts + clock - this.#at.clock, clock });
+    while (!this.#isInForce) {
+      const clock = Math.min(decider.dueAtMs, this.#at.clock + Math.ceil(decider.slotLeftMs));
+      if (clock >= record.clock) break;
+      const spanMs = clock - this.#at.clock;
+      const { inputs, plantSpeed } = decider;
+      const passed = (spanMs * plantSpeed) / toMilliseconds(1, this.strategy.plant.timeUnit);
+      const moment = inputs.moment && { ...inputs.moment, time: inputs.moment.time! + passed };
+      this.#step(decider, { ...inputs, moment }, { ts: this.#at.ts + spanMs, clock });
     }
     this.#step(decider, inputsOf(this.strategy.plant, record), {
       ts: entry.ts,

@@ -1,10 +1,12 @@
 // What live controllers of one plant tell each other on its handover topic. docs/standby.md gives the format.
 import { z } from 'zod';
 import { alarmSchema } from '../../model/contracts/operations.js';
+import { ENGAGEMENTS } from '../../model/control/control-law.js';
 import { parseJson } from '../../model/support/json.js';
 import { overrideRecordSchema } from '../core/operators/override-record.js';
 import { tallySchema } from '../core/signals/counted-level.js';
 import { handedLevelSchema } from '../core/signals/level-watch.js';
+import { stopSchema } from '../core/signals/stop-tracker.js';
 import { wearCountSchema } from '../core/signals/wear-tracker.js';
 
 const handoverSchema = z.object({
@@ -26,6 +28,11 @@ const handoverSchema = z.object({
   wear: z.array(wearCountSchema.extend({ machine: z.string() })),
   /** A controller of an earlier release sends none. */
   tallies: z.array(tallySchema.extend({ stock: z.string() })).optional(),
+  /** These two are left out where they are empty. */
+  stops: z.array(stopSchema.extend({ machine: z.string() })).optional(),
+  engagements: z
+    .array(z.object({ machine: z.string(), engagement: z.enum(ENGAGEMENTS) }))
+    .optional(),
 });
 
 export type HandoverMessage = z.infer<typeof handoverSchema>;

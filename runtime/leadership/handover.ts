@@ -4,6 +4,7 @@
 // own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
 import { z } from 'zod';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import type { Engagements } from '../core/engagements.js';
 import { mark } from '../core/marks.js';
 import type { Alarms } from '../core/operators/alarms.js';
 import type { Overrides } from '../core/operators/overrides.js';
@@ -29,6 +30,8 @@ export interface Shared {
   alarms: Alarms;
   telemetry: Telemetry;
   levels: LevelWatch;
+  engagements: Engagements;
+  meter: { speed: number };
 }
 
 /** A retained status older than this was left by a controller that is long gone; a newer one may be a hung leader's. */
@@ -146,7 +149,7 @@ export class Handover {
   }
 
   #takeIn(message: HandoverMessage, retained: boolean, now: Instant): void {
-    const { overrides, alarms, telemetry, levels } = this.shared;
+    const { overrides, alarms, telemetry, levels, engagements, meter } = this.shared;
     const isInCharge = this.election.phase === 'holding';
     const isNewer = message.revision > this.memory.revision;
     const isFromLeader = isNewer && !isInCharge && message.in_charge;
@@ -165,10 +168,14 @@ export class Handover {
     // Only a leader that is running can vouch that no override is missing.
     const isVouched = isFromLeader && !retained;
     alarms.adopt(message.alarms, isVouched, now);
+    for (const { machine, ...stop } of message.stops ?? [])
+      telemetry.adoptStop(machine, stop, retained ? (now.wallMs - stop.at) * meter.speed : 0);
     for (const { machine, ...count } of message.wear) telemetry.adoptWear(machine, count);
     for (const { stock, ...tally } of message.tallies ?? [])
       telemetry.adoptTally(stock, tally, now, isVouched);
     if (!isVouched) return;
+    for (const { machine, engagement } of message.engagements ?? [])
+      engagements.adopt(machine, engagement, now.monotonicMs);
     for (const level of message.levels) levels.adopt(level, now.monotonicMs);
     [this.#newest, this.#received, this.#remembers] = [message.revision, message.revision, true];
     this.dueAtMs = Math.min(this.dueAtMs, now.monotonicMs);
@@ -195,8 +202,8 @@ export class Handover {
   /** Call after each event. Returns the handover to publish, if one is due; a leader's is to be retained. */
   speak(now: Instant): Outgoing | null {
     if (this.election.phase === 'holding') {
-      const { overrides, alarms, telemetry } = this.shared;
-      const changes = overrides.changes + alarms.changes + telemetry.changes;
+      const { overrides, alarms, telemetry, engagements } = this.shared;
+      const changes = overrides.changes + alarms.changes + telemetry.changes + engagements.changes;
       if (!this.#isOutdated && changes === this.#published.changes) return null;
       [this.#published, this.#isOutdated] = [{ changes, atMs: now.monotonicMs }, false];
       // The time orders the revisions of controllers that never heard of each other.
@@ -252,6 +259,11 @@ export class Handover {
   #message(now: Instant): HandoverMessage {
     const { overrides, alarms, telemetry } = this.shared;
     const isInCharge = this.election.phase === 'holding';
+    const stops = telemetry.stops.flatMap((own) => {
+      const stop = own.kept(now);
+      return stop ? { machine: own.name, ...stop } : [];
+    });
+    const engagements = isInCharge ? this.shared.engagements.handedOver() : [];
     return {
       controller: this.name,
       in_charge: isInCharge,
@@ -269,6 +281,8 @@ export class Handover {
         const tally = counted.tally(now);
         return tally ? { stock: counted.subject, ...tally } : [];
       }),
+      ...(stops.length > 0 && { stops }),
+      ...(engagements.length > 0 && { engagements }),
     };
   }
 }

@@ -79,6 +79,8 @@ export interface Commanded {
   value: number | boolean;
   /** The largest value that the metric is ever given. Default: this value. */
   fullScale?: number;
+  /** The smallest value above 0 that the metric may be given. */
+  least?: number;
 }
 
 /**
@@ -87,16 +89,20 @@ export interface Commanded {
  * `fault` goes on from "the type of the metric".
  */
 export function encodeValue(
-  { value: given, fullScale = Number(given) }: Commanded,
+  { value: given, fullScale = Number(given), least = 0 }: Commanded,
   datatype: number,
   bornIn?: Field,
 ): Valued | { fault: string } {
   const integer = integerType(datatype);
-  const value = integer ? Math.floor(Number(given)) : given;
+  const lowest = Number(given) > 0 ? Math.ceil(least) : 0;
+  const value = integer ? Math.max(Math.floor(Number(given)), lowest) : given;
   const fits = !integer || Number(value) < 2 ** (integer.bits - Number(integer.isSigned));
   const usual = fits ? carry(usualField(datatype), value) : null;
   if (!usual) return { fault: `cannot hold ${String(given)}` };
-  if (Number(given) - Number(value) > MAX_ROUNDING_LOSS * fullScale)
+  if (
+    Math.abs(Number(given) - Number(value)) > MAX_ROUNDING_LOSS * fullScale ||
+    (integer && lowest > fullScale)
+  )
     return {
       fault: `holds only whole numbers, and would turn ${formatNumber(Number(given))} into ${String(value)}: write the rate in a smaller unit, with \`per\` or \`scale\``,
     };

@@ -1,14 +1,12 @@
 // A controller's present state, for whoever is watching.
-import { isUrgent } from '../../model/contracts/alarm-kinds.js';
-import type { Alarm } from '../../model/contracts/operations.js';
 import type { Instant } from '../../model/contracts/ports.js';
 import type {
   MachineSnapshot,
   PlantSnapshot,
-  PlantSummary,
   StockSnapshot,
 } from '../../model/contracts/snapshot.js';
 import { produces } from '../../model/plant/automaton.js';
+import { failureNamesOf } from '../../model/plant/failures.js';
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { flowsIn, meanFlows, topRate } from '../../model/plant/physics.js';
@@ -16,16 +14,16 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Threshold } from '../../model/policy/feedback.js';
 import { byStock, levelsOf } from '../../model/policy/levels.js';
 import { ruleNameOf } from '../../model/policy/strategy.js';
-import { listOf } from '../../model/support/format.js';
-import { roundToDigits } from '../../model/support/numbers.js';
 import { describeThreshold } from '../../model/words/commands.js';
 import { levelFormatter } from '../../model/words/level-format.js';
 import { onceForIdentical, subjectOf } from '../../model/words/machines.js';
-import { describeMode, STATUS_WORDS } from '../../model/words/modes.js';
+import { describeMode } from '../../model/words/modes.js';
 import { describeOverride } from '../../model/words/reasons.js';
 import { clausesIn, thresholdsSaid } from '../../model/words/view.js';
 import type { Controller } from '../core/controller.js';
+import { costPartsOf } from '../core/meter.js';
 import { whatComesNext } from './foresight.js';
+import { clockOf, closedOf } from './times.js';
 
 /** Labels a stock's thresholds. Thresholds at the same level share a label. */
 function labelled(plant: Plant, mode: Mode, thresholds: Threshold[]): StockSnapshot['thresholds'] {
@@ -53,14 +51,14 @@ function labelled(plant: Plant, mode: Mode, thresholds: Threshold[]): StockSnaps
   });
 }
 
-function controlOf({ election }: Controller): PlantSnapshot['control'] {
+export function controlOf({ election }: Controller): PlantSnapshot['control'] {
   return !election ? 'shadow' : election.phase === 'standby' ? 'standby' : 'live';
 }
 
-function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapshot[] {
-  const { policy, state, inputs } = decider;
+function stocksOf({ decider, telemetry, meter }: Controller, now: Instant): StockSnapshot[] {
+  const { policy, state, inputs, present } = decider;
   const thresholds = state ? byStock(policy.plant, thresholdsSaid(decider.strategy, state)) : [];
-  return policy.plant.stocks.map((stock, index) => {
+  return present.stocks.map((stock, index) => {
     const { from, to, isSolved } = policy.scales[index]!;
     const regime = inputs.regimes[index] ?? null;
     const { demand, inflow } = regime === null ? meanFlows(stock) : flowsIn(stock, regime);
@@ -70,6 +68,7 @@ function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapsh
       level: inputs.levels[index] ?? null,
       heard_at: heardAtMs === null ? null : Math.round(now.wallMs - now.monotonicMs + heardAtMs),
       has_backlog: stock.backlogCost !== null,
+      ...(stock.lostSaleCost !== undefined && { lost_sales: meter.lostItems[index]! }),
       capacity: stock.capacity,
       demand,
       inflow,
@@ -80,11 +79,39 @@ function stocksOf({ decider, telemetry }: Controller, now: Instant): StockSnapsh
   });
 }
 
+/** The keys that only some machines have. */
+function extrasOf(controller: Controller, index: number, now: Instant): Partial<MachineSnapshot> {
+  const { strategy, inputs, orders, present } = controller.decider;
+  const machine = strategy.plant.machines[index]!;
+  const { name, minRate, calendar, crew } = machine;
+  const [kinds, status, failure] = [
+    failureNamesOf(machine),
+    inputs.statuses[index],
+    inputs.failures[index],
+  ];
+  const serve =
+    status && !produces(status) && !present.machines[index]!.isClosed
+      ? orders[index]?.command.serve
+      : undefined;
+  return {
+    ...(minRate !== undefined && { min_rate: minRate }),
+    ...(calendar && { closed: closedOf(controller, index, now) }),
+    ...(kinds.length > 0 && {
+      failure_kinds: kinds,
+      failure:
+        failure && status ? { kind: kinds[failure.kind]!, inferred: failure.isInferred } : null,
+    }),
+    ...(crew && {
+      crew: { name: crew.name, duty: serve ? (serve.includes(name) ? 'served' : 'waiting') : null },
+    }),
+  };
+}
+
 function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
   const { decider, telemetry, overrides, meter } = controller;
-  const { strategy, inputs, orders } = decider;
-  const { stocks, machines } = strategy.plant;
-  const next = whatComesNext(decider, Math.floor(now.monotonicMs));
+  const { present, inputs, orders } = decider;
+  const { stocks, machines } = present;
+  const next = whatComesNext(controller, now);
   return machines.map((machine, index) => {
     const override = overrides.shown(index, now);
     const whyNothing = inputs.manual[index]
@@ -107,7 +134,9 @@ function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
       next: next[index]!,
       override,
       manual: inputs.manual[index]!,
-      availability: meter.time > 0 ? meter.upTime[index]! / meter.time : null,
+      availability:
+        meter.openTime[index]! > 0 ? meter.upTime[index]! / meter.openTime[index]! : null,
+      ...extrasOf(controller, index, now),
     };
   });
 }
@@ -119,9 +148,12 @@ export function snapshotOf(controller: Controller, now: Instant): PlantSnapshot 
   meter.pass(decider, decider.inputs, now);
   const { since, time, demanded } = meter;
   const { cost, filled } = meter.totals;
+  const [clock, has] = [clockOf(controller, now), costPartsOf(plant)];
   return {
     name: plant.name,
     time_unit: plant.timeUnit,
+    ...(plant.currency !== undefined && { currency: plant.currency }),
+    ...(clock && { clock }),
     policy: controller.checksum,
     rule: ruleNameOf(strategy),
     control: controlOf(controller),
@@ -136,66 +168,12 @@ export function snapshotOf(controller: Controller, now: Instant): PlantSnapshot 
             since,
             time,
             cost_rate: cost / time,
+            ...(has.item && { item_cost_rate: meter.costs.item / time }),
+            ...(has.start && { start_cost_rate: meter.costs.start / time }),
+            ...(has.lostSale && { lost_sale_cost_rate: meter.costs.lostSale / time }),
             fill_rate: demanded > 0 ? filled / demanded : null,
           }
         : null,
     rejected_messages: controller.inbox.rejections.count,
-  };
-}
-
-function concernOf(controller: Controller): Pick<PlantSummary, 'concern' | 'headline'> {
-  const { strategy, inputs } = controller.decider;
-  const { machines, stocks } = strategy.plant;
-  const alarms = controller.alarms.list;
-  const isActive = ({ cleared_at }: Alarm): boolean => cleared_at === null;
-  const urgent = alarms.find((alarm) => isActive(alarm) && isUrgent(alarm.kind));
-  if (urgent) return { concern: 'alarm', headline: urgent.message };
-  if (!controller.isReady)
-    return { concern: 'waiting', headline: `waiting for ${controller.waitingFor().join('; ')}` };
-  const lesser = alarms.find(isActive) ?? alarms[0];
-  if (lesser)
-    return {
-      concern: 'warning',
-      headline: `${isActive(lesser) ? '' : 'over, but not acknowledged: '}${lesser.message}`,
-    };
-  const override = controller.overrides.inForce.find(Boolean);
-  if (override)
-    return {
-      concern: 'override',
-      headline: `${override.machine} is under ${describeOverride(override)}`,
-    };
-  const byHand = machines.find((_, index) => inputs.manual[index]);
-  if (byHand) return { concern: 'manual', headline: `${byHand.name} is in manual mode` };
-  const troubles = [
-    ...machines.flatMap(({ name }, index) =>
-      produces(inputs.statuses[index]!)
-        ? []
-        : `${name} is ${STATUS_WORDS[inputs.statuses[index]!]}`,
-    ),
-    ...stocks.flatMap(({ name, backlogCost }, index) =>
-      backlogCost !== null && inputs.levels[index]! < -controller.decider.deadband(index)
-        ? `${name} has a backlog`
-        : [],
-    ),
-  ];
-  return troubles.length > 0
-    ? { concern: 'stopped', headline: listOf(troubles) }
-    : { concern: 'none', headline: 'all is well' };
-}
-
-export function summaryOf(controller: Controller): PlantSummary {
-  const { strategy, inputs } = controller.decider;
-  return {
-    name: strategy.plant.name,
-    control: controlOf(controller),
-    ...concernOf(controller),
-    stocks: strategy.plant.stocks.map(({ name }, index) => {
-      const level = inputs.levels[index] ?? null;
-      return {
-        name,
-        level: level && (Math.abs(level) < 1000 ? roundToDigits(level, 3) : Math.round(level)),
-      };
-    }),
-    machines: inputs.statuses,
   };
 }

@@ -83,12 +83,18 @@ export function tryWiring(plant: Plant, messages: Message[], now: Instant): Tria
       return {
         signal: signal.id,
         value,
-        words: shown === null ? `unknown; ${signal.qualityIssue}` : `${signal.label} is ${shown}`,
+        words:
+          shown === ''
+            ? `${signal.label} is not named`
+            : shown === null
+              ? `unknown; ${signal.qualityIssue}`
+              : `${signal.label} is ${shown}`,
       };
     });
   const writes = plant.machines.flatMap((machine, index) => {
     const setpoint = {
       ...commandFor(machine, { status: 'up' }, topRate(machine)),
+      ...(machine.crew && { serve: [] }),
       ...{
         unit: rateUnit(plant),
         reason: `a sample for ${quote(machine.name)}`,

@@ -1,4 +1,5 @@
 // Checks a `signal` block: a further value of a machine or a stock.
+import { failureNamesOf } from '../../../model/plant/failures.js';
 import type { Machine, Stock } from '../../../model/plant/plant.js';
 import {
   isWired,
@@ -24,6 +25,7 @@ const COUNTER_KEYS = ['scale', 'rolls_over_at', 'resets'] as const;
 const KEYS_OF_SIGNAL: Record<Name, readonly KeyOf<'signal'>[]> = {
   mode: ['maintenance', 'manual', 'automatic'],
   fault: ['down', 'up'],
+  failure: [],
   manual: ['manual', 'automatic'],
   rate: ['scale', 'per'],
   wear: [],
@@ -63,6 +65,37 @@ function checkFault(reader: Reader): Meanings {
 function checkManual(reader: Reader): Meanings {
   const { manual, automatic } = checkMeanings(reader, ['manual', 'automatic'], reader.has('bit'));
   return [flag('manual', manual, automatic)];
+}
+
+/** With no `kind` blocks, the value is the kind's name. */
+function checkFailure(reader: Reader, machine: Machine): Meanings {
+  const { reporter } = reader.context;
+  const names = failureNamesOf(machine);
+  if (names.length === 0) {
+    reporter.error(
+      reader.head.span,
+      `${machine.name} has no \`failure\` blocks`,
+      'name its kinds of failure there, or remove this block',
+    );
+    return [];
+  }
+  const kinds: NonNullable<ExtraSignal['kinds']> = [];
+  for (const inner of reader.inner('kind')) {
+    if (inner.name !== '') indexOfName(reporter, inner.head, 'failure', names);
+    inner.require('values');
+    const codes = checkCodes(inner, 'values');
+    const other = kinds.find((earlier) =>
+      earlier.codes.some((a) => codes.some((b) => overlap(a, b))),
+    );
+    if (other)
+      inner.error(
+        'values',
+        `one value means both ${other.name} and ${inner.name}`,
+        'give each value one meaning',
+      );
+    kinds.push({ name: inner.name, codes });
+  }
+  return [{ name: 'failure', codes: [], ...(kinds.length > 0 ? { kinds } : {}) }];
 }
 
 function checkRegimeCodes(reader: Reader, { name, regimes }: Stock): Code[] {
@@ -117,6 +150,7 @@ function checkMeaningsOf(
     );
   if (name === 'mode') return checkMode(reader);
   if (name === 'fault') return checkFault(reader);
+  if (name === 'failure') return checkFailure(reader, target);
   return name === 'manual' ? checkManual(reader) : [{ name, codes: [] }];
 }
 
@@ -134,10 +168,21 @@ export function checkSignal(
   const ofOthers = new Set(Object.values(KEYS_OF_SIGNAL).flat());
   for (const key of KEYS_OF_SIGNAL[name]) ofOthers.delete(key);
   reader.refuse([...ofOthers], `a ${name} signal`);
+  const kinds = reader.inner('kind');
+  for (const { head } of name === 'failure' ? [] : kinds)
+    reporter.error(
+      head.span,
+      `a ${name} signal has no kinds`,
+      'move this block to `signal failure { … }`',
+    );
+  // A block that names only a bit, or only kinds, reads them from the outer block's value.
+  const hasPlace = (['topic', 'sparkplug', 'path', 'metric'] as const).some((key) =>
+    reader.has(key),
+  );
+  const sharesValue = reader.has('bit') || (kinds.length > 0 && !hasPlace);
   if (!isWired(outer)) reader.require('topic', 'sparkplug');
-  else if (outer.topic !== null && !reader.has('bit')) reader.require('path', 'topic', 'sparkplug');
-  // A block that names only a bit reads it from the outer block's value.
-  const address = checkAddress(reader, { outer, usual: reader.has('bit') ? outer : undefined });
+  else if (outer.topic !== null && !sharesValue) reader.require('path', 'topic', 'sparkplug');
+  const address = checkAddress(reader, { outer, usual: sharesValue ? outer : undefined });
   const source = checkSource(reader, address, senders, outer);
   const per = reader.unit('per') ?? evaluator.timeUnit;
   return checkMeaningsOf(reader, name, source, target).map((meaning) => ({

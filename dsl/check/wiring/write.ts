@@ -1,6 +1,7 @@
 // Checks `write` blocks, with their outputs and constants: where each machine's setpoint goes.
 import { topRate } from '../../../model/plant/physics.js';
 import type { Machine } from '../../../model/plant/plant.js';
+import { machineOverWeek } from '../../../model/plant/week.js';
 import {
   areToldApart,
   inWrittenUnit,
@@ -8,6 +9,7 @@ import {
   isWired,
   OUTPUTS,
   OUTPUTS_OF_A_MESSAGE,
+  writtenRate,
   type Address,
   type Constant,
   type Write,
@@ -112,6 +114,23 @@ function checkPositions(all: Placed[]): void {
   }
 }
 
+/** Rounding must leave a rate from the machine's `min_rate` to its top rate, at each time of the week that it can run. */
+function checkMinRate(reader: BlockReader<'write'>, machine: Machine, write: Write): void {
+  const { minRate } = machine;
+  const { timeUnit } = reader.context.evaluator;
+  if (minRate === undefined || !Number.isInteger(write.decimals)) return;
+  const least = writtenRate(minRate, timeUnit, write, Math.ceil);
+  const top = machineOverWeek(machine)
+    .map(({ form }) => topRate(form))
+    .find((own) => own >= minRate && writtenRate(own, timeUnit, write) < least);
+  if (top === undefined) return;
+  reader.error(
+    'decimals',
+    `${machine.name} would be sent ${formatNumber(writtenRate(top, timeUnit, write), 10)}, which is less than its min_rate, written as ${formatNumber(inWrittenUnit(minRate, timeUnit, write), 10)}`,
+    'remove `decimals`, or choose a `per` or a `scale` in which that rate needs no rounding',
+  );
+}
+
 function warnOfCoarseRate(reader: BlockReader<'write'>, machine: Machine, write: Write): void {
   const { decimals } = write;
   const top = inWrittenUnit(topRate(machine), reader.context.evaluator.timeUnit, write);
@@ -144,12 +163,16 @@ function isSamePlace(a: Address, b: Address): boolean {
  * more than the policy predicts.
  */
 function warnOfUnsent(reader: BlockReader<'write'>, machine: Machine, { outputs }: Write): void {
-  const choices = { maintenance: machine.maintenance !== null, repair: machine.repairs.length > 1 };
+  const choices = {
+    maintenance: machine.maintenance !== null,
+    repair: [machine, ...(machine.moreFailures ?? [])].some(({ repairs }) => repairs.length > 1),
+    serve: machine.crew !== undefined,
+  };
   for (const [name, isChosen] of Object.entries(choices)) {
     if (!isChosen || outputs.some((output) => output.name === name)) continue;
     reader.context.reporter.warning(
       reader.head.span,
-      `${machine.name} is not told the policy's choice of ${name}`,
+      `${machine.name} is not told the policy's choice of ${name === 'serve' ? 'whom its crew serves' : name}`,
       `add \`output ${name} { … }\` to this block`,
     );
   }
@@ -181,6 +204,12 @@ function checkWrite(
   const outputs = reader.inner('output').flatMap((inner) => {
     if (inner.name === '') return [];
     const name = OUTPUTS[indexOfName(reporter, inner.head, 'output', OUTPUTS)];
+    const lacks =
+      machine &&
+      ((name === 'serve' && !machine.crew && 'crew') ||
+        (name === 'failure' && !machine.failureName && '`failure` blocks'));
+    if (lacks)
+      reporter.error(inner.head.span, `${machine.name} has no ${lacks}`, 'remove this block');
     return name ? { name, ...checkPlaced(inner, own.address) } : [];
   });
   const fixed = reader.inner('constant').map((inner) => checkConstant(inner, own.address));
@@ -231,6 +260,7 @@ function checkWrite(
     ...(constants.length > 0 ? { constants } : {}),
   };
   if (machine) warnOfCoarseRate(reader, machine, write);
+  if (machine) checkMinRate(reader, machine, write);
   const isWholeSetpoint = format === 'json' && write.path === null && write.sparkplug === null;
   if (machine && !isWholeSetpoint) warnOfUnsent(reader, machine, write);
   return write;

@@ -6,11 +6,13 @@ import { formatRate, printable } from '../../../model/support/format.js';
 import { toWholeMilliseconds } from '../../../model/support/time.js';
 import type { LeaderElection } from '../../leadership/election.js';
 import type { Handover } from '../../leadership/handover.js';
+import type { PlantClock } from '../clock/plant-clock.js';
 import type { Decider } from '../decider.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Equipment } from '../equipment.js';
 import type { Inbox } from '../inbox.js';
 import type { Meter } from '../meter.js';
+import type { Closures } from '../signals/closures.js';
 import type { LevelWatch } from '../signals/level-watch.js';
 import type { Telemetry } from '../signals/telemetry.js';
 import type { Cause } from './alarms.js';
@@ -26,9 +28,12 @@ interface Controller {
   levels: LevelWatch;
   equipment: Equipment;
   telemetry: Telemetry;
+  closures: Closures;
+  clock: PlantClock;
   troubles: ReadonlyMap<AlarmKind, string>;
   isConnected: boolean;
   isSending: (machine: number) => boolean;
+  qualityIssues: () => string[];
   waitingFor: () => string[];
 }
 
@@ -38,8 +43,8 @@ const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000 };
 const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
 /** What a standby would lack if it took charge now. */
-function unreadiness({ handover, telemetry }: Controller): string {
-  const [gap, issues] = [handover!.gap, telemetry.qualityIssues()];
+function unreadiness(controller: Controller): string {
+  const [gap, issues] = [controller.handover!.gap, controller.qualityIssues()];
   if (gap !== null) return `. It could not take over its overrides: ${gap}`;
   return issues.length > 0 ? `. It could not take over yet, for want of ${issues.join('; ')}` : '';
 }
@@ -60,7 +65,7 @@ function addLinkCauses(controller: Controller, causes: Cause[]): void {
       message: `commanding nothing; waiting for ${election.obstacle}${isRival ? unreadiness(controller) : ''}`,
       delayMs: isRival ? 0 : DELAYS_MS.election,
     });
-  } else if (!decider.state) {
+  } else if (!decider.state && !controller.closures.isAllClosed) {
     causes.push({
       kind: 'signal',
       message: `not deciding; waiting for ${controller.waitingFor().join('; ')}`,
@@ -78,7 +83,7 @@ function addMachineCauses(
   const { decider, telemetry, dispatcher, equipment } = controller;
   const { order, fault } = dispatcher.outputs[index]!;
   if (!order || !controller.isSending(index)) return;
-  const { machines, reads, timeUnit } = decider.strategy.plant;
+  const { machines, reads, timeUnit } = decider.present;
   const machine = machines[index]!;
   const subject = machine.name;
   const shared = equipment.writers.topicSharedBy(index, nowMs);
@@ -87,20 +92,27 @@ function addMachineCauses(
     causes.push({ kind: 'writer', subject, message, delayMs: 0 });
   }
   if (fault !== null) {
+    // A closed machine's gateway may be switched off.
+    if (machine.isClosed) return;
     const message = `the setpoint of ${subject} cannot be sent: ${fault}`;
     causes.push({ kind: 'unsent', subject, message, delayMs: DELAYS_MS.blip });
     return;
   }
-  const actual = telemetry.machines[index]!.rate?.value ?? null;
+  const readBack = telemetry.machines[index]!.rate;
+  const actual = readBack?.value ?? null;
   if (actual === null || !produces(decider.inputs.statuses[index]!)) return;
   const { tolerance, settlesIn } = reads.find(({ target }) => target === subject) ?? {};
+  const delayMs = settlesIn ? toWholeMilliseconds(settlesIn, timeUnit) : READ_BACK.settlesInMs;
+  // A machine that is switched off at closing time may never report that it has stopped.
+  if (machine.isClosed && readBack!.heardAtMs! < controller.closures.closedAtMs[index]! + delayMs)
+    return;
   const { rate } = order.command;
   if (Math.abs(actual - rate) <= (tolerance ?? READ_BACK.shareOfTopRate * topRate(machine))) return;
   causes.push({
     kind: 'ignored',
     subject,
     message: `${subject} runs at ${formatRate(actual, timeUnit)}, and is told ${formatRate(rate, timeUnit)}`,
-    delayMs: settlesIn ? toWholeMilliseconds(settlesIn, timeUnit) : READ_BACK.settlesInMs,
+    delayMs,
   });
 }
 
@@ -117,6 +129,10 @@ export function causesIn(controller: Controller, nowMs: number): Cause[] {
   for (let index = 0; index < strategy.plant.machines.length; index++)
     addMachineCauses(controller, index, nowMs, causes);
   controller.levels.addCauses(causes);
+  controller.clock.addCauses(causes, nowMs);
+  for (const { name, complaint, beganClosed } of controller.telemetry.stops)
+    if (complaint && !beganClosed)
+      causes.push({ kind: 'kind', subject: name, message: complaint, delayMs: 0 });
   for (const own of controller.meter.plausibility) {
     for (let chart = 0; chart < own.charts.length; chart++) {
       if (!own.charts[chart]!.isRaised) continue;

@@ -7,11 +7,13 @@ import {
   type OverrideRequest,
 } from '../../../model/contracts/operations.js';
 import type { Instant } from '../../../model/contracts/ports.js';
+import type { Moment } from '../../../model/plant/modes.js';
 import { topRate } from '../../../model/plant/physics.js';
-import type { Plant } from '../../../model/plant/plant.js';
+import type { Machine, Plant } from '../../../model/plant/plant.js';
+import { plantAt } from '../../../model/plant/week.js';
 import { describeSpan, formatRate, quote } from '../../../model/support/format.js';
 import { suggest } from '../../../model/support/spelling.js';
-import { SECONDS_PER } from '../../../model/support/time.js';
+import { SECONDS_PER, type TimeUnit } from '../../../model/support/time.js';
 import { mark } from '../marks.js';
 import { CLOCK_SLACK_MS } from '../signals/stamp-order.js';
 import { mayReplace, successorOf, supersedes, type OverrideRecord } from './override-record.js';
@@ -50,8 +52,22 @@ interface Origin {
 /** How often the remaining time of each override is stored. */
 const REFRESH_MS = 60_000;
 
-function overrideOf({ machine, rate, who, why, since, until }: OverrideRecord): Override {
-  return { machine, rate, who, why, since, until };
+function overrideOf({ machine, rate, who, why, since, until, overtime }: OverrideRecord): Override {
+  return { machine, rate, who, why, since, until, ...(overtime && { overtime }) };
+}
+
+function checkRate(machine: Machine, rate: number, timeUnit: TimeUnit): void {
+  const [least, top] = [machine.minRate ?? 0, topRate(machine)];
+  if (rate === 0 || (Number.isFinite(rate) && rate >= least && rate <= top)) return;
+  const [from, to] = [formatRate(least, timeUnit, 15), formatRate(top, timeUnit, 15)];
+  const range =
+    least === top
+      ? `0 or ${to}, as it is either on or off`
+      : `0, or from its min_rate of ${from} to ${to}`;
+  throw new Refusal(
+    'request',
+    `the rate of ${machine.name} must be ${least > 0 ? range : `from 0 to ${to}`}`,
+  );
 }
 
 export class Overrides {
@@ -152,17 +168,17 @@ export class Overrides {
     return this.#timed.flatMap((timed) => (timed ? recordAt(timed, now) : []));
   }
 
+  /** `moment` says whether the machine is closed, which makes a rate above 0 overtime. */
   set(
     plant: Plant,
     { machine: name, rate, who, why, minutes }: OverrideRequest,
     now: Instant,
+    moment?: Moment | null,
   ): void {
     const index = indexOfMachine(plant, name);
     const machine = plant.machines[index]!;
-    if (rate !== null && !(Number.isFinite(rate) && rate >= 0 && rate <= topRate(machine))) {
-      const top = formatRate(topRate(machine), plant.timeUnit, 15);
-      throw new Refusal('request', `the rate of ${machine.name} must be from 0 to ${top}`);
-    }
+    if (rate !== null) checkRate(machine, rate, plant.timeUnit);
+    const isOvertime = rate && moment && plantAt(plant, moment).machines[index]!.isClosed;
     const spanMs = Math.ceil(minutes * 60_000);
     if (!(spanMs > 0 && spanMs <= MAX_OVERRIDE_MS)) {
       const most = describeSpan(MAX_OVERRIDE_MS);
@@ -178,6 +194,7 @@ export class Overrides {
       why: checkedWords('why', why),
       since: now.wallMs,
       until: now.wallMs + spanMs,
+      ...(isOvertime ? { overtime: true as const } : {}),
       ...successorOf(this.#timed[index]?.record, now.wallMs),
       ended_by: null,
       is_trial: !this.isLive,

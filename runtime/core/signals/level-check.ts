@@ -110,9 +110,9 @@ export class LevelCheck {
 
   /**
    * Call before each decision. `spanMs` has passed since the last call; `perMs` is plant time units per
-   * millisecond.
+   * millisecond. While the stock `isIdle`, silence raises no alarm, but the reading is not kept for the opening.
    */
-  review(deadband: number, perMs: number, spanMs: number, nowMs: number): void {
+  review(deadband: number, perMs: number, spanMs: number, nowMs: number, isIdle = false): void {
     const { reading, readings, heardAtMs } = this.signal;
     if (this.#flow.isSure && this.#flow.drift !== 0 && perMs > 0) {
       const move = this.#flow.drift * perMs * spanMs;
@@ -131,6 +131,10 @@ export class LevelCheck {
     }
     if (this.signal.distrust === null) this.#checkFrozen(deadband);
     const isSilent = nowMs >= this.#silentFromMs();
+    if (isSilent && isIdle) {
+      [this.#lastAtMs, this.#isSilent] = [null, false];
+      return this.signal.forget('it fell silent while its machines were closed');
+    }
     if (isSilent && !this.#isSilent) mark('level silent');
     this.#isSilent = isSilent;
   }

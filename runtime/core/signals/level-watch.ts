@@ -40,6 +40,8 @@ interface WatchContext {
   speed: () => number;
   /** A machine's rate; null unless it is read back, or a controller is sending it. */
   rateOf: (machine: number) => number | null;
+  /** Whether closed machines leave the stock at rest, or of no concern. */
+  isIdle: (stock: number) => boolean;
   alarmOf: (id: string) => Alarm | undefined;
   keep: (stock: string, level: KeptLevel | null) => void;
 }
@@ -150,7 +152,7 @@ export class LevelWatch {
       const [check, deadband] = [this.#checks[stock]!, decider.deadband(stock)];
       if (isResuming && nowMs < this.#overdueAt(stock)) this.signals[stock]!.resume(nowMs);
       check.followAlarm(this.context.alarmOf(check.frozenId));
-      check.review(deadband, this.#perMs, spanMs, nowMs);
+      check.review(deadband, this.#perMs, spanMs, nowMs, this.context.isIdle(stock));
       if (check.spike !== this.spikes[stock]) this.spikes = this.spikes.with(stock, check.spike);
       this.#keep(stock, deadband, now, isStopping);
     }
@@ -205,16 +207,20 @@ export class LevelWatch {
   }
 
   /** How the stock should be moving. Where a machine's rate is unknown, its decided rate serves as a guess. */
-  #flowOf({ strategy, inputs, orders }: Decider, stock: number, deadband: number): ExpectedFlow {
-    const { plant } = strategy;
+  #flowOf(
+    { present: plant, inputs, orders }: Decider,
+    stock: number,
+    deadband: number,
+  ): ExpectedFlow {
     const level = this.signals[stock]!.reading;
-    if (level === null || inputs.regimes[stock] === null) return NO_FLOW;
-    let [isSure, made, taken] = [true, 0, 0];
+    if (level === null || inputs.regimes[stock] === null || inputs.moment === null) return NO_FLOW;
+    let [isSure, made, taken] = [!this.context.isIdle(stock), 0, 0];
     const rates = this.#rates;
     for (let index = 0; index < rates.length; index++) {
       const status = inputs.statuses[index];
       rates[index] = 0;
       if (effectOn(stock, plant.machines[index]!) === 0 || (status && !produces(status))) continue;
+      if (plant.machines[index]!.isClosed && orders[index]) continue;
       const rate = status ? this.context.rateOf(index) : null;
       isSure &&= rate !== null;
       rates[index] = rate ?? orders[index]?.command.rate ?? 0;

@@ -14,6 +14,7 @@ const QUANTITY_WORDS = {
   state: 'state',
   mode: 'mode',
   fault: 'fault signal',
+  failure: 'kind of failure',
   manual: 'manual signal',
   wear: 'wear',
   rate: 'rate',
@@ -25,6 +26,9 @@ interface Stamped<Value> {
   value: Value;
   ts: number | null;
 }
+
+/** A sender that has repeated a value so many times is overdue after `gaps` of its gaps, and `leastMs`. */
+const REPEATING = { times: 5, gaps: 3, leastMs: 30_000 };
 
 const TAKEN: Intake = { isTaken: true, fault: null };
 
@@ -44,6 +48,9 @@ export class Signal<Value extends Scalar = Scalar> {
   #issue: string | null = null;
   /** The last reading taken. It is kept after it expires, so that a duplicate cannot pass for a new reading. */
   #taken: Stamped<Value> | null = null;
+  /** How many readings have only repeated the known value, and the longest gap before any of them. */
+  #repeats = 0;
+  #longestGapMs = 0;
   readonly #order = new StampOrder();
   readonly #age = new StampAge();
 
@@ -86,6 +93,12 @@ export class Signal<Value extends Scalar = Scalar> {
 
   get expiresAtMs(): number {
     return this.#known?.expiresAtMs ?? Infinity;
+  }
+
+  /** When a sender that repeats its value has missed several turns; Infinity for one that may report only changes. */
+  get overdueAtMs(): number {
+    if (this.#repeats < REPEATING.times || !this.#known) return Infinity;
+    return this.heardAtMs! + Math.max(REPEATING.leastMs, REPEATING.gaps * this.#longestGapMs);
   }
 
   /** Why the signal has no value. */
@@ -147,6 +160,7 @@ export class Signal<Value extends Scalar = Scalar> {
     if (verdict === 'news') {
       if (stampedMs >= this.maxAgeMs) return this.#refuseOld(stampedMs);
       const heardAtMs = now.monotonicMs - Math.max(keptMs, stampedMs, now.waitedMs ?? 0);
+      if (this.#known?.value === value && !retained) this.#noteRepeat(heardAtMs);
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: heardAtMs + this.maxAgeMs };
       this.remember(value, heardAtMs);
@@ -158,6 +172,11 @@ export class Signal<Value extends Scalar = Scalar> {
       this.forget("a message with a much older stamp contradicts it; check the sender's clock");
     }
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
+  }
+
+  #noteRepeat(heardAtMs: number): void {
+    this.#repeats++;
+    this.#longestGapMs = Math.max(this.#longestGapMs, heardAtMs - this.heardAtMs!);
   }
 
   /**

@@ -3,11 +3,13 @@ import type { Instant } from '../../../model/contracts/ports.js';
 import { INITIAL_STATUS, produces, type MachineStatus } from '../../../model/plant/automaton.js';
 import type { Plant } from '../../../model/plant/plant.js';
 import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
+import { toMilliseconds } from '../../../model/support/time.js';
 import type { MachineFeeds, Sources, StateReading } from '../equipment.js';
 import type { Observation } from '../inputs.js';
 import { CountedLevel, type Tally } from './counted-level.js';
 import type { Feed, Reading, Scalar } from './reading.js';
 import { Signal, type Quantity } from './signal.js';
+import { StopTracker, type KeptStop } from './stop-tracker.js';
 import { WearTracker, type WearCount } from './wear-tracker.js';
 
 interface MachineSignals {
@@ -16,12 +18,13 @@ interface MachineSignals {
   mode: Signal<boolean> | null;
   fault: Signal<boolean> | null;
   manual: Signal<boolean> | null;
+  failure: Signal<string> | null;
   wear: Signal<number> | null;
   rate: Signal<number> | null;
 }
 
-/** A decision needs no read-back, and needs a counter only through its level. */
-const INDIRECT: Quantity[] = ['rate', 'made', 'shipped'];
+/** A decision needs no read-back and no kind of failure, and needs a counter only through its level. */
+const INDIRECT: Quantity[] = ['rate', 'failure', 'made', 'shipped'];
 
 export class Telemetry {
   readonly levels: Signal<number>[];
@@ -31,29 +34,34 @@ export class Telemetry {
   readonly counted = new Map<number, CountedLevel>();
   readonly machines: MachineSignals[];
   readonly wears: WearTracker[];
+  readonly stops: StopTracker[];
   #wearChanges = 0;
   readonly signals: Signal[] = [];
   /** The signals that a decision needs. */
-  readonly #needed: Signal[];
+  readonly needed: Signal[];
 
   constructor(
     private readonly plant: Plant,
     private readonly sources: Sources,
   ) {
     this.wears = plant.machines.map((machine) => new WearTracker(machine));
+    this.stops = plant.machines.map(
+      (machine) => new StopTracker(machine, toMilliseconds(1, plant.timeUnit)),
+    );
     this.levels = plant.stocks.map((_, stock) => this.#listenToLevel(stock));
     this.regimes = plant.stocks.map(({ name }, stock) => {
       const { regime } = sources.stocks[stock]!;
       return regime && this.#listen(name, 'regime', regime);
     });
     this.machines = sources.machines.map((feeds, index) => this.#listenToMachine(feeds, index));
-    this.#needed = this.signals.filter(({ quantity }) => !INDIRECT.includes(quantity));
+    this.needed = this.signals.filter(({ quantity }) => !INDIRECT.includes(quantity));
     this.reset();
   }
 
-  /** Counts the changes that a standby must hear of: to a wear count, or to the offset of a counted level. */
+  /** Counts the changes that a standby must hear of: to a wear count, a stop, or the offset of a counted level. */
   get changes(): number {
     let changes = this.#wearChanges;
+    for (const { revision } of this.stops) changes += revision;
     for (const { revisions } of this.counted.values()) changes += revisions;
     return changes;
   }
@@ -61,6 +69,7 @@ export class Telemetry {
   /** Call with each new policy, whose plant may have other rates and wear levels. */
   judgeBy({ plant, scales }: FeedbackPolicy): void {
     this.wears.forEach((tracker, index) => (tracker.machine = plant.machines[index]!));
+    this.stops.forEach((tracker, index) => tracker.judgeBy(plant.machines[index]!));
     for (const [stock, counted] of this.counted) counted.judgeBy(plant, scales[stock]!);
   }
 
@@ -86,11 +95,24 @@ export class Telemetry {
     return dueMs;
   }
 
-  /** Why the state is unknown; empty if it is known. */
-  qualityIssues(): string[] {
-    return this.#needed
-      .filter(({ value }) => value === null)
-      .map(({ qualityIssue }) => qualityIssue);
+  /** Brings each stop's length and kind up to date. Call before each decision. */
+  reviewStops(nowMs: number): void {
+    for (let index = 0; index < this.stops.length; index++) {
+      const [stop, signals] = [this.stops[index]!, this.machines[index]!];
+      if (stop.isNeeded)
+        stop.review(
+          statusOf(signals) !== null,
+          signals.failure?.value ?? null,
+          this.wears[index]!.level,
+          nowMs,
+        );
+    }
+  }
+
+  /** Takes over a stop from the journal or from another controller. Call before `adoptWear`. */
+  adoptStop(name: string, stop: KeptStop, agoMs: number): void {
+    const index = this.stops.findIndex((own) => own.name === name);
+    this.stops[index]?.adopt(stop, agoMs, statusOf(this.machines[index]!));
   }
 
   /** Whether each signal of a machine's state has had a value at some time. */
@@ -115,6 +137,7 @@ export class Telemetry {
       lastStops: this.machines.map(lastStopOf),
       // A machine that was last seen in manual mode may still have somebody's hands in it.
       manual: this.machines.map(({ manual }) => manual?.lastValue === true),
+      failures: this.stops.map(({ failure }) => failure),
     };
   }
 
@@ -132,7 +155,9 @@ export class Telemetry {
   #trackWear(index: number, reported: number | null): void {
     const [tracker, signals] = [this.wears[index]!, this.machines[index]!];
     const before = tracker.count;
-    tracker.see(statusOf(signals), signals.wear?.value ?? reported);
+    const [status, stop] = [statusOf(signals), this.stops[index]!];
+    tracker.see(status, signals.wear?.value ?? reported, stop.isWearing);
+    stop.see(status);
     if (tracker.count !== before) this.#wearChanges++;
   }
 
@@ -159,6 +184,7 @@ export class Telemetry {
       mode: feeds.mode && this.#listen(name, 'mode', feeds.mode, track),
       fault: feeds.fault && this.#listen(name, 'fault', feeds.fault, track),
       manual: feeds.manual && this.#listen(name, 'manual', feeds.manual, track),
+      failure: feeds.failure && this.#listen(name, 'failure', feeds.failure),
       wear: feeds.wear && this.#listen(name, 'wear', feeds.wear, track),
       rate: optionalRate ?? listenToRate(),
     };

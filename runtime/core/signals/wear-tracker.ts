@@ -34,10 +34,14 @@ export class WearTracker {
     return Math.min(this.count.level, wearLevels(this.machine));
   }
 
-  see(status: MachineStatus | null, reported: number | null): void {
+  /** `isWearing` says whether the machine's last breakdown is one that wears it. */
+  see(status: MachineStatus | null, reported: number | null, isWearing = true): void {
     if (!this.machine.wear) return;
     const before = this.count;
-    const isBack = produces(status) && !produces(before.stop);
+    const isBack =
+      produces(status) &&
+      !produces(before.stop) &&
+      (isWearing || !definitionOf(before.stop).isBreakdown);
     const level =
       reported ??
       (isBack ? wearAfter(this.machine, definitionOf(before.stop).end, this.level) : before.level);

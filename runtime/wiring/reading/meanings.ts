@@ -7,9 +7,10 @@ import {
   plannedStatus,
   type MachineStatus,
 } from '../../../model/plant/automaton.js';
+import { failureNamesOf } from '../../../model/plant/failures.js';
 import type { Machine, Stock } from '../../../model/plant/plant.js';
 import type { Code, ExtraSignal, Read } from '../../../model/plant/wiring.js';
-import { listOf, quoteValue } from '../../../model/support/format.js';
+import { listOf, quote, quoteValue } from '../../../model/support/format.js';
 import { readingOf, type Bad, type Reading, type Scalar } from '../../core/signals/reading.js';
 import { exactly, matchesCode } from './codes.js';
 
@@ -123,6 +124,30 @@ export function asStop(
     const flag = flagOf(found);
     const checked = flag === true && checkedStatus(machine, stop);
     return typeof checked === 'object' ? checked : flag;
+  };
+}
+
+const NO_FAILURE: Code[] = [exactly(0), 'false', ''];
+
+/**
+ * Reads a kind of failure as its name, or as '' where none is given. Any other value comes back in quotes, which no
+ * name has, so that it can be shown to the user and is never taken for a kind.
+ */
+export function asFailure(
+  machine: Machine,
+  listed?: ExtraSignal['kinds'],
+): (found: unknown) => string {
+  const names = failureNamesOf(machine);
+  const kinds = listed ?? names.map((name) => ({ name, codes: [name] }));
+  return (given) => {
+    const found = typeof given === 'string' ? given.trim().normalize() : given;
+    // Letter case counts only where it tells two names apart.
+    const kind =
+      (listed ? undefined : names.find((name) => name === found)) ??
+      kinds.find(({ codes }) => matchesCode(found, codes))?.name;
+    if (kind !== undefined) return kind;
+    if (found === null || found === undefined || matchesCode(found, NO_FAILURE)) return '';
+    return quote(typeof found === 'string' ? found : JSON.stringify(found));
   };
 }
 

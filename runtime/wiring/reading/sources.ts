@@ -24,6 +24,7 @@ import type { SparkplugHost } from '../../sparkplug/host.js';
 import { scalarOf } from './extraction.js';
 import {
   asAmount,
+  asFailure,
   asFlag,
   asRegime,
   asStatus,
@@ -55,15 +56,17 @@ function takerOf<Value extends Scalar>(meaning: Meaning<Value>): Taker<Reading<V
   return (feed) => (reading) => feed.sink!.take(interpreted(reading, meaning)).fault;
 }
 
-/** On Hedgeline's own topic, the payload of a state may also hold the wear and the rate. */
+/** On Hedgeline's own topic, the payload of a state may also hold the wear, the rate and the kind of failure. */
 function stateTakerOf(
   machine: Machine,
   meaning: Meaning<MachineStatus>,
   ownRate: Feed<Reading<number>> | null,
+  ownFailure: Feed<Reading<string>> | null,
 ): Taker<StateReading> {
+  const kindOf = asFailure(machine);
   const takeRate = ownRate && takerOf(asAmount(1))(ownRate);
   return (feed) => (reading) => {
-    const { wear: givenWear = null, rate } = reading.fields ?? {};
+    const { wear: givenWear = null, rate, failure } = reading.fields ?? {};
     const wear = machine.wear && givenWear !== null ? asWear(givenWear) : null;
     const state: StateReading =
       typeof wear === 'number' || wear === null
@@ -71,6 +74,8 @@ function stateTakerOf(
         : { ...readingOf<MachineStatus>(wear, reading), wear: null };
     const { isTaken, fault } = feed.sink!.take(state);
     if (state.quality !== 'good') takeRate?.(state);
+    // The state's stamp has been judged already, and holds for all of its message.
+    if (isTaken) ownFailure?.sink!.take(readingOf(kindOf(failure), { ...reading, ts: null }));
     if (!isTaken || !takeRate || rate === undefined) return fault;
     return takeRate(readingOf(scalarOf(rate), reading));
   };
@@ -178,13 +183,17 @@ export class WiredSources extends TagRouter implements Sources {
     const isOwn = !read || !isWired(read);
     const ownRate =
       isOwn && !rate ? { place: topic, maxAgeMs: AMOUNT_MAX_AGE_MS, sink: null } : null;
+    const hasOwnKind =
+      isOwn && machine.failureName !== undefined && !this.#extraOf(machine, 'failure');
+    const ownFailure = hasOwnKind ? { place: topic, maxAgeMs: Infinity, sink: null } : null;
     return {
       state: this.#wire(
         { source: read, own: [topic, 'state'] },
-        stateTakerOf(machine, asStatus(machine, read), ownRate),
+        stateTakerOf(machine, asStatus(machine, read), ownRate, ownFailure),
       ),
       mode: extra('mode', (source) => asStop(machine, 'maintenance', source)),
       fault: extra('fault', (source) => asStop(machine, 'down', source)),
+      failure: ownFailure ?? extra('failure', ({ kinds }) => asFailure(machine, kinds)),
       manual: extra('manual', asFlag),
       wear: extra('wear', () => asWear),
       rate: rate ? this.#rateOf(rate) : ownRate,

@@ -1,18 +1,19 @@
 // Puts one machine's setpoints into the messages that its wiring asks for.
 import { topics, type Setpoint } from '../../../model/contracts/messages.js';
 import type { Outgoing } from '../../../model/contracts/ports.js';
+import { failureLawOf, failureNamesOf } from '../../../model/plant/failures.js';
 import { topRate } from '../../../model/plant/physics.js';
 import type { Machine, Plant } from '../../../model/plant/plant.js';
 import {
-  inWrittenUnit,
   isSameDestination,
+  writtenRate,
   type Address,
   type OutputName,
   type Write,
 } from '../../../model/plant/wiring.js';
 import { quote } from '../../../model/support/format.js';
 import { isFilter, stepsOfPath, type PathStep } from '../../../model/support/json-path.js';
-import { roundToDigits } from '../../../model/support/numbers.js';
+
 import type { Outlet } from '../../core/equipment.js';
 import type { SparkplugHost } from '../../sparkplug/host.js';
 import type { TagDirectory } from '../tag-directory.js';
@@ -49,19 +50,31 @@ const LARGEST = new Map(
 /** The heartbeat wraps at this count, so that it fits a PLC's 16-bit integer. */
 const HEARTBEAT_PERIOD = 32_768;
 
-/** The rate in the wiring's unit. It is rounded down, so that it never passes the top rate or enters a faster band. */
-function writtenRate({ timeUnit }: Plant, write: Write, rate: number): number {
-  const { decimals } = write;
-  const exact = roundToDigits(inWrittenUnit(rate, timeUnit, write), 12);
-  return decimals === null
-    ? exact
-    : Math.floor(roundToDigits(exact * 10 ** decimals, 12)) / 10 ** decimals;
-}
+/** The values of the output `serve`. It is 0 while the crew has nothing to do, or the plant's state is unknown. */
+const SERVE = { here: 1, elsewhere: 2 };
 
-function outputValue(name: OutputName, setpoint: Setpoint, { repairs }: Machine): Value {
-  if (name === 'heartbeat') return setpoint.seq % HEARTBEAT_PERIOD;
-  if (name === 'repair') return repairs.findIndex((repair) => repair.name === setpoint.repair) + 1;
-  return setpoint[name];
+function outputValue(name: OutputName, setpoint: Setpoint, machine: Machine): Value {
+  const failure = failureNamesOf(machine).findIndex((kind) => kind === setpoint.failure);
+  switch (name) {
+    case 'heartbeat':
+      return setpoint.seq % HEARTBEAT_PERIOD;
+    case 'failure':
+      return failure + 1;
+    case 'repair':
+      return (
+        failureLawOf(machine, Math.max(failure, 0)).repairs.findIndex(
+          (repair) => repair.name === setpoint.repair,
+        ) + 1
+      );
+    case 'serve':
+      return setpoint.serve?.length
+        ? setpoint.serve.includes(machine.name)
+          ? SERVE.here
+          : SERVE.elsewhere
+        : 0;
+    default:
+      return setpoint[name];
+  }
 }
 
 function withValue(document: unknown, [step, ...rest]: PathStep[], value: Value): unknown {
@@ -129,8 +142,13 @@ export function outletOf(
     steps: stepsOfPath(address.path),
     valueIn,
   });
-  const rate = partAt(write, (setpoint) => writtenRate(plant, write, setpoint.rate));
-  const top = writtenRate(plant, write, topRate(machine));
+  const { timeUnit } = plant;
+  const top = writtenRate(topRate(machine), timeUnit, write);
+  const least = writtenRate(machine.minRate ?? 0, timeUnit, write, Math.ceil);
+  const rate = partAt(
+    write,
+    ({ rate: own }) => own && Math.max(writtenRate(own, timeUnit, write), least),
+  );
   const parts = [
     rate,
     ...write.outputs.map((output) =>
@@ -149,7 +167,7 @@ export function outletOf(
       const values = group.map((part) => ({
         metric: part.metric,
         value: part.valueIn(setpoint) as number | boolean,
-        fullScale: part === rate ? top : undefined,
+        ...(part === rate && { fullScale: top, least }),
       }));
       return host.command(sparkplug, values, setpoint.ts);
     }
@@ -180,6 +198,11 @@ export function outletOf(
       return {
         fault:
           'even its top rate is rounded down to 0; give more `decimals`, a longer `per` or a `scale`',
+      };
+    if (least > top && setpoint.rate > 0)
+      return {
+        fault:
+          'its rate would be rounded to less than its min_rate; give more `decimals`, a longer `per` or a `scale`',
       };
     const messages = groups.map((group) => messageOf(group, setpoint));
     // Send all of the messages or none: a heartbeat without its rate would keep an old rate alive.

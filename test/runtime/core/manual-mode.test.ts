@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { parsePlant } from '../../../dsl/check/plant.js';
 import { breachOf } from '../../../runtime/core/gate.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
-import { summaryOf } from '../../../runtime/views/snapshot.js';
+import { summaryOf } from '../../../runtime/views/summary.js';
 import { edited, exampleText } from '../../support/plants.js';
 import { recipe, wired } from '../../support/recipes.js';
 import { rig, running } from '../../support/rig.js';

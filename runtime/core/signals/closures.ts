@@ -1,0 +1,156 @@
+// Which signals a decision can do without while machines are closed, and when a machine that has opened has been
+// heard from again.
+import { effectOn } from '../../../model/plant/flows.js';
+import { allFlowsOf } from '../../../model/plant/physics.js';
+import type { Plant } from '../../../model/plant/plant.js';
+import { presentPlant, type Inputs } from '../inputs.js';
+import type { Signal } from './signal.js';
+import type { Telemetry } from './telemetry.js';
+
+/** How long a machine that has opened waits for its signals, as its PLC and gateway may only now be switched on. */
+const OPENING_GRACE_MS = 5 * 60_000;
+
+/** Whether nothing can move a stock. `present` is of `presentPlant`. */
+function isAtRest({ machines, stocks }: Plant, stock: number): boolean {
+  const own = stocks[stock]!;
+  return (
+    machines.every((machine) => machine.isClosed ?? effectOn(stock, machine) === 0) &&
+    own.disposal === 0 &&
+    allFlowsOf(own).every(({ demand, inflow }) => demand + inflow === 0)
+  );
+}
+
+const isAllClosed = ({ machines }: Plant): boolean => machines.every(({ isClosed }) => isClosed);
+
+export class Closures {
+  /** By machine. A change replaces the list. */
+  unheard: boolean[];
+  /** By machine: until when it counts as closed unless it is heard; Infinity while it is closed. */
+  readonly #graceEndsAtMs: number[];
+  /** By machine: when it last closed. */
+  readonly closedAtMs: number[];
+  /** Null while no machine is closed. */
+  #present: Plant | null = null;
+  /** The last values of the signals of stocks at rest. Those stay true however silent their senders are. */
+  readonly #held = new Map<Signal, number>();
+
+  constructor(private readonly telemetry: Telemetry) {
+    this.unheard = telemetry.machines.map(() => false);
+    this.#graceEndsAtMs = telemetry.machines.map(() => -Infinity);
+    this.closedAtMs = telemetry.machines.map(() => -Infinity);
+  }
+
+  get isAllClosed(): boolean {
+    return this.#present !== null && isAllClosed(this.#present);
+  }
+
+  get dueAtMs(): number {
+    return this.#present
+      ? Math.min(...this.#graceEndsAtMs.filter((_, machine) => this.unheard[machine]))
+      : Infinity;
+  }
+
+  /** Whether a stock's level is of no use to any open machine, or cannot move. */
+  isIdle(stock: number): boolean {
+    return this.#present !== null && (this.isAllClosed || isAtRest(this.#present, stock));
+  }
+
+  /** Why the state is unknown, leaving out what only closed machines would need. */
+  qualityIssues(): string[] {
+    return this.#missingIn(this.#present).map(({ qualityIssue }) => qualityIssue);
+  }
+
+  /** Call before each decision of a plant with calendars. Returns the inputs, with what is held filled in. */
+  review(plant: Plant, read: Inputs, nowMs: number): Inputs {
+    if (!read.isConnected) this.#held.clear();
+    this.#dropOverdue(nowMs);
+    const byCalendar = presentPlant(plant, { ...read, unheard: [] });
+    let unheard = byCalendar.machines.map(({ isClosed }, machine) => {
+      const endsAtMs = this.#graceEndsAtMs[machine]!;
+      if (isClosed && endsAtMs < Infinity) this.closedAtMs[machine] = nowMs;
+      // An operator who orders overtime need not wait.
+      const mayWait = read.moment && !read.overrides[machine]?.overtime;
+      const next = isClosed
+        ? Infinity
+        : Math.min(endsAtMs, mayWait ? nowMs + OPENING_GRACE_MS : -Infinity);
+      return (this.#graceEndsAtMs[machine] = next) > nowMs && !isClosed;
+    });
+    for (let machine = 0; machine < unheard.length; machine++) {
+      if (!unheard[machine]) continue;
+      const tried = unheard.with(machine, false);
+      if (this.#missingIn(presentPlant(plant, { ...read, unheard: tried })).length > 0) continue;
+      [unheard, this.#graceEndsAtMs[machine]] = [tried, -Infinity];
+    }
+    if (unheard.some((own, machine) => own !== this.unheard[machine])) this.unheard = unheard;
+    const inputs = { ...read, unheard: this.unheard };
+    const present = presentPlant(plant, inputs);
+    this.telemetry.stops.forEach(
+      (stop, machine) => (stop.isClosed = present.machines[machine]!.isClosed === true),
+    );
+    this.#present = present.machines.some(({ isClosed }) => isClosed) ? present : null;
+    this.#hold();
+    return this.#present ? this.#filled(present, inputs) : inputs;
+  }
+
+  /** The signals of a machine, but for those that it lacks. */
+  #signalsOf(machine: number): Signal[] {
+    const { state, mode, fault, manual, failure, wear, rate } = this.telemetry.machines[machine]!;
+    return [state, mode, fault, manual, failure, wear, rate].filter((signal) => signal !== null);
+  }
+
+  /** A closed machine that used to repeat its state, and has stopped doing so, is switched off. */
+  #dropOverdue(nowMs: number): void {
+    this.#present?.machines.forEach(({ isClosed }, machine) => {
+      for (const signal of isClosed ? this.#signalsOf(machine) : [])
+        if (nowMs >= signal.overdueAtMs)
+          signal.forget('it fell silent while the machine was closed');
+    });
+  }
+
+  #signalsOfStock(stock: number): Signal<number>[] {
+    const { levels, regimes } = this.telemetry;
+    return [levels[stock]!, regimes[stock]!].filter(Boolean);
+  }
+
+  #hold(): void {
+    if (!this.#present) return this.#held.clear();
+    for (let stock = 0; stock < this.#present.stocks.length; stock++) {
+      const isStill = isAtRest(this.#present, stock);
+      for (const signal of this.#signalsOfStock(stock)) {
+        if (!isStill || signal.distrust !== null) this.#held.delete(signal);
+        else if (signal.value !== null) this.#held.set(signal, signal.value);
+      }
+    }
+  }
+
+  #filled({ machines }: Plant, inputs: Inputs): Inputs {
+    const { levels, regimes, wears } = this.telemetry;
+    const heldOf = (signal: Signal | null | undefined): number | null =>
+      this.#held.get(signal!) ?? null;
+    return {
+      ...inputs,
+      levels: inputs.levels.map((level, stock) => level ?? heldOf(levels[stock])),
+      regimes: inputs.regimes.map((regime, stock) => regime ?? heldOf(regimes[stock])),
+      wear: inputs.wear.map(
+        (level, machine) => level ?? (machines[machine]!.isClosed ? wears[machine]!.level : null),
+      ),
+    };
+  }
+
+  #missingIn(present: Plant | null): Signal[] {
+    const unknown = this.telemetry.needed.filter(({ value }) => value === null);
+    if (!present || unknown.length === 0) return unknown;
+    if (isAllClosed(present)) return [];
+    const excused: Signal[] = [
+      ...present.machines.flatMap(({ isClosed }, machine) =>
+        isClosed ? this.#signalsOf(machine) : [],
+      ),
+      ...present.stocks.flatMap((_, stock) =>
+        isAtRest(present, stock)
+          ? this.#signalsOfStock(stock).filter((signal) => this.#held.has(signal))
+          : [],
+      ),
+    ];
+    return unknown.filter((signal) => !excused.includes(signal));
+  }
+}
