@@ -27,6 +27,8 @@ import {
   type OnGrid,
 } from './refinement/refinement.js';
 import { summaryOf, type LevelError } from './refinement/threshold-error.js';
+import { hasSpreads, spreadProblems } from './spreads/problems.js';
+import { solveWithSpreads } from './spreads/solve-spreads.js';
 import { roughCostProblems } from './warnings/rough-cost.js';
 import { errorsThatMatter, unsettledLevelProblems } from './warnings/unsettled-levels.js';
 import { solvedOnGrid, type Solved } from './solved.js';
@@ -78,7 +80,12 @@ export function solvingProblems(plant: Plant): PlantProblem[] {
   const tooLarge = [...sizeProblems(plant), ...weeklyProblems(plant)].slice(0, 1);
   return tooLarge.length > 0
     ? tooLarge
-    : [...feasibilityProblems(plant), ...actionProblems(plant), ...longDwellProblems(plant)];
+    : [
+        ...spreadProblems(plant),
+        ...feasibilityProblems(plant),
+        ...actionProblems(plant),
+        ...longDwellProblems(plant),
+      ];
 }
 
 function toleranceOf({ tolerance = DEFAULT_TOLERANCE }: SolveOptions): number {
@@ -131,6 +138,13 @@ function solvePiece(
   stockCount: number,
   nextGrids: () => OnGrid,
 ): Found {
+  if (hasSpreads(plant)) {
+    // The stand-in's grids and the search count as one part.
+    const onGrid = nextGrids();
+    const solveStandIn = (standIn: Plant): Found =>
+      solvePiece(standIn, options, stockCount, () => onGrid);
+    return solveWithSpreads(plant, solveStandIn, options.tolerance, onGrid);
+  }
   const modes = lumpedSpaceOf(plant).all();
 
   /** By mode: the starts of its slots, and its table in each. Each wear level that is planned alone has its own. */

@@ -1,4 +1,5 @@
 // Files for other tools. As in Matrix Market, every state, pair and mode counts from 1.
+import { hasSpread } from '../../model/plant/failures.js';
 import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import { throwIfAnyError } from '../../model/plant/problems.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
@@ -75,6 +76,11 @@ export function chainFiles(written: Plant, options: SolveOptions = {}): Exported
   if (written.machines.some(isPlannedPerLevel)) {
     throw new HedgelineError(
       'with `planning: per_level` each wear level is a chain of its own; export the plant with `planning: joint`',
+    );
+  }
+  if (written.machines.some(hasSpread)) {
+    throw new HedgelineError(
+      'a plant with `repair_spread` or `life_spread` is not solved as one chain; export it without its spreads',
     );
   }
   const { chain, values } = solveGrid(written, options, (progress) =>
