@@ -139,6 +139,8 @@ function solvePiece(
   nextGrids: () => OnGrid,
 ): Found {
   if (hasSpreads(plant)) {
+    if (isFixed(options))
+      throw new HedgelineError('a plant with a spread has no one grid; leave the grid out');
     // The stand-in's grids and the search count as one part.
     const onGrid = nextGrids();
     const solveStandIn = (standIn: Plant): Found =>

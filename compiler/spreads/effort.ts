@@ -1,5 +1,6 @@
 // Shares out work between the search and the final evaluation, and chooses how many phases each can afford.
 import type { Policy } from '../../model/policy/tables/policy.js';
+import { clamp } from '../../model/support/numbers.js';
 import type { Estimate, Evaluator, Figures } from './evaluation.js';
 import { stagesOf } from './problems.js';
 
@@ -11,9 +12,11 @@ const EVALUATIONS = 25;
 /** A tolerance that was asked for is worth this many times the wait. */
 const PATIENCE = 20;
 /** The numbers of phases to a mean that evaluations start from. */
-const MOST_COUNTS = { rough: 32, careful: 256 };
+const MOST_COUNTS = { rough: 32, careful: 128 };
 /** More phases are added until the error is this share of the tolerance, since a level is less sure than its cost. */
 const AIM = 0.2;
+/** At a kink of a fixed time, the error falls only as the root of the count. */
+const SLOWEST_RATIO = Math.SQRT1_2;
 const USUAL_TOLERANCE = 0.005;
 
 export class Effort {
@@ -21,8 +24,8 @@ export class Effort {
   readonly #patience: number;
   #roughCount = 1;
   #carefulCount = 1;
-  /** How far the last doubling of the careful count moved the cost, and the work of the evaluation after it. */
-  #lastMove = 0;
+  /** How far further doublings of the careful count may move the cost. */
+  #rest = 0;
   #carefulWork = 0;
 
   /** Finds the number of phases for a search from `start`. */
@@ -59,13 +62,13 @@ export class Effort {
   /** Finds the number of phases that the aim needs and the work allows, and evaluates with them. */
   settle(policy: Policy): Estimate {
     this.#carefulCount = Math.max(this.#roughCount / 2, 1);
-    for (let last: Estimate | undefined; ; this.#carefulCount *= 2) {
+    for (let last: Estimate | undefined, lastMove = 0; ; this.#carefulCount *= 2) {
       const found = this.#measured(() => this.evaluator.careful(policy, this.#carefulCount));
-      [this.#lastMove, this.#carefulWork] = [
-        last ? Math.abs(found.cost - last.cost) : 0,
-        found.work,
-      ];
-      const error = Math.max(found.error, this.#lastMove);
+      const move = last ? Math.abs(found.cost - last.cost) : 0;
+      const ratio = clamp(lastMove && move / lastMove, 1 / 2, SLOWEST_RATIO);
+      this.#rest = (move * ratio) / (1 - ratio);
+      this.#carefulWork = found.work;
+      const error = Math.max(found.error, this.#rest);
       const next = found.work * this.#growthFrom(this.#carefulCount, 4);
       if (
         (last && error <= this.#aim * found.cost) ||
@@ -73,14 +76,14 @@ export class Effort {
         next > this.#patience * FINAL_WORK
       )
         return { ...found, error };
-      last = found;
+      [last, lastMove] = [found, move];
     }
   }
 
-  /** After `settle`. Near a kink of a fixed time, terms can cancel by chance, so the last move also counts as error. */
+  /** After `settle`. Near a kink of a fixed time, terms can cancel by chance, so the moves from count to count also give an error. */
   careful(policy: Policy): Estimate {
     const found = this.evaluator.careful(policy, this.#carefulCount);
-    return { ...found, error: Math.max(found.error, this.#lastMove) };
+    return { ...found, error: Math.max(found.error, this.#rest) };
   }
 
   /** After `settle`: whether a few more careful evaluations are worth their wait. */

@@ -6,7 +6,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { HiddenChain } from './hidden-chain.js';
-import { slicesOf } from './slices.js';
+import { slicesOf, spacingFor, type Spacing } from './slices.js';
 import { sweep, type Totals } from './sweep.js';
 
 export interface Figures {
@@ -25,8 +25,6 @@ export interface Estimate extends Figures {
   error: number;
 }
 
-/** The share by which each cell is wider than the last. Many phases make a sharp front, which needs narrower cells. */
-const growthFor = (phases: number): number => 0.35 * Math.min(1, (128 / phases) ** 0.25);
 /** A long-run average is taken as the mean under a discount that is this slight over the plant's longest cycle. */
 const SLIGHT_DISCOUNT = 1e-9;
 
@@ -70,7 +68,7 @@ export class Evaluator {
   rough(policy: Policy, count: number): Figures {
     return combined(
       [-1, 2],
-      [1, 2].map((times) => this.#once(policy, count, times, growthFor(2 * count), false)),
+      [1, 2].map((times) => this.#once(policy, count, times, spacingFor(2 * count), false)),
     );
   }
 
@@ -79,9 +77,12 @@ export class Evaluator {
    * the last terms move the cost.
    */
   careful(policy: Policy, count: number): Estimate {
-    const growth = growthFor(4 * count);
-    const rungs = [1, 2, 4].map((times) => this.#once(policy, count, times, growth, true));
-    const all = [...rungs, this.#once(policy, count, 1, growth / 2, true)];
+    const spacing = spacingFor(4 * count);
+    const rungs = [1, 2, 4].map((times) => this.#once(policy, count, times, spacing, true));
+    const all = [
+      ...rungs,
+      this.#once(policy, count, 1, { ...spacing, growth: spacing.growth / 2 }, true),
+    ];
     const lastTerm = combined([1 / 3, -1, 2 / 3], rungs).cost;
     const ofCells = (all[3]!.cost - all[0]!.cost) / 3;
     return {
@@ -97,7 +98,13 @@ export class Evaluator {
     return this.#chains.get(key)!;
   }
 
-  #once(policy: Policy, count: number, times: number, growth: number, withCosts: boolean): Figures {
+  #once(
+    policy: Policy,
+    count: number,
+    times: number,
+    spacing: Spacing,
+    withCosts: boolean,
+  ): Figures {
     const { plant } = this;
     const chain = this.#chainFor(count, times);
     const stock = plant.stocks[0]!;
@@ -105,7 +112,7 @@ export class Evaluator {
     const start = plant.discount === null ? 0 : inRange(stock.initial);
     const costLevels = withCosts ? policy.axes[0]!.costLevels.map(inRange) : [];
     const modes = costLevels.length > 0 ? lumpedSpaceOf(plant).all() : [chain.modes[0]!];
-    const slices = slicesOf(policy, chain, growth, {
+    const slices = slicesOf(policy, chain, spacing, {
       levels: [start, ...costLevels],
       read: modes.map((mode) => chain.numberOf(chain.space.indexOf(mode), 0)),
     });

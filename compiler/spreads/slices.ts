@@ -10,10 +10,21 @@ import type { Slice } from './sweep.js';
 
 /** The range reaches this many times as far as the exponential plant's, or as the flow during the longest repair. */
 const REACH = 8;
-/** Between thresholds, a cell grows no further once it is this share of their span away from them. */
-const WIDEST = 1 / 12;
 const THIN = 1 / 6;
 const LEAN = 0.45;
+
+export interface Spacing {
+  /** The share by which each cell is wider than the last. */
+  growth: number;
+  /** Between thresholds, cells stop growing at about this share of their span away from them. */
+  widest: number;
+}
+
+/** Many phases to a mean make a sharp front, which needs narrower cells. */
+export function spacingFor(phases: number): Spacing {
+  const bluntness = Math.min(1, 64 / phases);
+  return { growth: 0.35 * bluntness ** (1 / 8), widest: bluntness ** (5 / 8) / 12 };
+}
 
 /** The shortest distance in which something happens to a moving stock. */
 function shortestRun({ states }: HiddenChain, conducts: Conduct[]): number {
@@ -66,14 +77,11 @@ function damping(cell: Slice, outward: number): Slice[] {
   ];
 }
 
-/**
- * Null if machines would start and stop without end. Each cell is wider than the last by the share `growth`. `read` is
- * set on each of `levels`.
- */
+/** Null if machines would start and stop without end. `read` is set on each of `levels`. */
 export function slicesOf(
   policy: Policy,
   chain: HiddenChain,
-  growth: number,
+  { growth, widest: share }: Spacing,
   { levels, read }: { levels: number[]; read: number[] },
 ): Slice[] | null {
   const stock = policy.plant.stocks[0]!;
@@ -88,7 +96,7 @@ export function slicesOf(
     Math.max(floor, lowest - reach),
     Math.min(ceiling, highest + reach),
   ]);
-  const widest = WIDEST * (kinks.at(-1)! - kinks[0]! || reach);
+  const widest = share * (kinks.at(-1)! - kinks[0]! || reach);
   const conductsAt = (level: number): Conduct[] =>
     chain.modes.map((_, mode) => conductAt(policy, chain, mode, level));
   const zones = ends.slice(1).map((to, zone) => conductsAt((ends[zone]! + to) / 2));
