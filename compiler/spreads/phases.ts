@@ -29,7 +29,7 @@ const LOGARITHMS: Record<
   lognormal: {
     density: (y) => Math.exp((-y * y) / 2),
     from: -6,
-    to: (sigma) => Math.max(5.5, 2 * sigma + 4.5),
+    to: (sigma) => Math.max(7, 2 * sigma + 5),
   },
   weibull: {
     density: (y) => Math.exp(y - Math.exp(y)),
