@@ -208,7 +208,13 @@ export const BLOCKS = {
     meaning: 'a policy written by hand',
     parent: null,
     exampleName: 'today',
-    keys: {},
+    keys: {
+      priority: naming(
+        'machine',
+        'the machines that their crews serve first, in order',
+        '[press, lathe]',
+      ),
+    },
   },
   run: {
     meaning: 'when the rule runs a machine',
@@ -219,6 +225,13 @@ export const BLOCKS = {
       speed: naming('speed', 'the speed to run at', 'full'),
       below: plain('any', 'the level that it runs up to', '1200'),
       restart_below: plain('any', 'the level under which it starts again', '600'),
+      above: plain('any', 'the level that a machine with no `makes` runs down to', '20'),
+      restart_above: plain(
+        'any',
+        'the level at which a machine with no `makes` starts again',
+        '30',
+      ),
+      during: naming('calendar', 'the calendar that must be open', 'fridays'),
       while_down: naming('machine', 'the machines that must not be up', 'support'),
     },
   },
@@ -239,6 +252,7 @@ export const BLOCKS = {
     exampleName: 'press',
     keys: {
       repair: naming('repair', 'the repair to use', 'rush'),
+      failure: naming('failure', 'the kind of failure that it is used for', 'breakdown'),
       below: plain('any', 'the level below which it is used', '8'),
     },
   },

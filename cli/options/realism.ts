@@ -45,7 +45,7 @@ export function addRealismOptions(command: Command): Command {
       ),
     )
     .addOption(
-      new Option('--repairs <law>', 'the law of repair times').choices([
+      new Option('--repairs <law>', "the law of repair times, in place of the plant's").choices([
         'exponential',
         'lognormal',
         'fixed',
@@ -53,10 +53,14 @@ export function addRealismOptions(command: Command): Command {
     )
     .option(
       '--repair-spread <share>',
-      "a lognormal repair time's standard deviation (default: 50%)",
+      "a lognormal repair time's standard deviation (default: the plant's, or 50%)",
       parseSize,
     )
     .option('--closed-loop', 'steer as the live controller does, with deadband and min_dwell')
+    .option(
+      '--infer-failures',
+      "machines do not report the kind of failure; it is inferred from the stop's length",
+    )
     .option('--whole-parts', 'items move one at a time')
     .option('--sample <time>', 'levels are read this often', parseDuration)
     .option('--delay <time>', 'telemetry arrives this late', parseDuration)
@@ -99,10 +103,10 @@ export async function realismOf(
   plant: Plant,
   options: RealismOptions & SetOption,
 ): Promise<Realism> {
-  const { lifetimes, repairs, repairSpread, closedLoop, wholeParts, noise, sample, delay, actual } =
-    options;
+  const { lifetimes, repairs, repairSpread, closedLoop, inferFailures, wholeParts } = options;
+  const { noise, sample, delay, actual } = options;
   return {
-    ...{ lifetimes, repairs, repairSpread, closedLoop, wholeParts, noise },
+    ...{ lifetimes, repairs, repairSpread, closedLoop, inferFailures, wholeParts, noise },
     sample: sample && inPlantTime(sample, plant),
     delay: delay && inPlantTime(delay, plant),
     actual: actual && (await actualPlant(path, actual, options)),

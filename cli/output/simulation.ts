@@ -15,8 +15,8 @@ import { describeCriterion } from '../../model/words/cost.js';
 import { kindsOf } from '../../model/words/machines.js';
 import { titleOf } from '../../model/words/view.js';
 import { COST_PARTS } from '../../twin/engine/cost-meter.js';
-import { switchingLimitsOf } from '../../twin/engine/realism.js';
-import type { Estimate, Outcome } from '../../twin/studies/outcome.js';
+import { hasMinRate, switchingLimitsOf } from '../../twin/engine/realism.js';
+import { missedFillRatesOf, type Estimate, type Outcome } from '../../twin/studies/outcome.js';
 import type { LiveComparison } from '../../twin/studies/switching.js';
 import { textTable } from './text-table.js';
 
@@ -27,6 +27,10 @@ const HOURS_A_DAY = 24;
 /** A range where the shares differ, as a rule may work identical machines unequally. */
 function describeShares(shares: number[]): string {
   return [...new Set([Math.min(...shares), Math.max(...shares)].map(formatPercent))].join('…');
+}
+
+function describeFillRate({ mean, halfWidth }: Estimate): string {
+  return `${describeEstimate({ mean: 100 * mean, halfWidth: 100 * halfWidth })}%`;
 }
 
 function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): string[] {
@@ -40,6 +44,15 @@ function outcomeTable(plant: Plant, outcomes: LiveOutcome[], names: string[]): s
       row(`  ${part.replace('_', ' ')}`, ({ split }) => formatNumber(split[part] ?? 0, 4)),
     ),
     row('fill rate', ({ fillRate }) => formatPercent(fillRate)),
+    ...plant.stocks.flatMap(({ name, fillRate }) =>
+      fillRate
+        ? [
+            row(`  of ${name}, promised ${formatNumber(100 * fillRate)}%`, ({ stocks }) =>
+              describeFillRate(stocks[name]!.fillRate!),
+            ),
+          ]
+        : [],
+    ),
     ...plant.stocks.map(({ name }) =>
       row(`mean stock of ${name}`, ({ stocks }) => formatNumber(stocks[name]!.meanStock, 3)),
     ),
@@ -72,19 +85,44 @@ function describeSaving(first: string, other: string, { cost, saving }: Outcome)
     : `Against ${other}, ${first} costs ${amount} more (${share}).`;
 }
 
+function describeMiss(plant: Plant, name: string, outcome: Outcome): string[] {
+  const missed = missedFillRatesOf(plant, outcome).map((stock) => stock.name);
+  return missed.length > 0
+    ? [`But ${name} misses the fill rate of ${listOf(missed)}, so its cost is no fair comparison.`]
+    : [];
+}
+
+function describeInference(name: string, { cost, inferenceCost: extra }: Outcome): string[] {
+  if (!extra) return [];
+  const opening = `Under ${name}, inferring the kind of failure`;
+  if (extra.mean === 0 && extra.halfWidth === 0)
+    return [`${opening} costs nothing: no decision depends on the kind.`];
+  if (Math.abs(extra.mean) <= extra.halfWidth)
+    return [`${opening} shows no cost against having it reported: ${describeEstimate(extra)}.`];
+  const amount = describeEstimate({ ...extra, mean: Math.abs(extra.mean) });
+  const share = formatPercent(Math.abs(extra.mean) / (cost.mean - extra.mean));
+  return [
+    `${opening} costs ${amount} (${share}) ${extra.mean > 0 ? 'more' : 'less'} than having it reported.`,
+  ];
+}
+
 function comparisonLines(
   plant: Plant,
   { outcomes, runs }: LiveComparison,
   columns: string[],
   names: string[],
 ): string[] {
-  const limits = switchingLimitsOf(plant);
+  const limits = [...switchingLimitsOf(plant), ...(hasMinRate(plant) ? ['min_rate'] : [])];
   return [
     ...outcomeTable(plant, outcomes, columns),
     '',
     ...outcomes
       .slice(1)
       .map((outcome, index) => describeSaving(names[0]!, names[index + 1]!, outcome)),
+    ...outcomes.flatMap((outcome, index) =>
+      outcomes.length > 1 ? describeMiss(plant, names[index]!, outcome) : [],
+    ),
+    ...outcomes.flatMap((outcome, index) => describeInference(names[index]!, outcome)),
     `Costs are ${describeCriterion(plant)}, with 95% intervals from ${countOf(runs, 'run')}${outcomes.length > 1 ? ' on the same failures' : ''}.`,
     ...(limits.length > 0
       ? [`They are those of the live controller, with the plant's ${listOf(limits)}.`]
@@ -116,6 +154,7 @@ function outcomeAsJson({
   policy,
   cost,
   saving,
+  inferenceCost,
   split,
   fillRate,
   stocks,
@@ -128,12 +167,14 @@ function outcomeAsJson({
     policy,
     cost: estimateAsJson(cost),
     saving: saving && estimateAsJson(saving),
+    inference_cost: inferenceCost && estimateAsJson(inferenceCost),
     split,
     fill_rate: fillRate,
     switches_per_hour: switchesPerHour,
-    stocks: mapped(stocks, ({ meanStock, meanBacklog }) => ({
+    stocks: mapped(stocks, ({ meanStock, meanBacklog, fillRate: own }) => ({
       mean_stock: meanStock,
       mean_backlog: meanBacklog,
+      fill_rate: own && estimateAsJson(own),
     })),
     machines: mapped(machines, ({ availability, failureRate, changeRate }) => ({
       availability,
@@ -144,7 +185,12 @@ function outcomeAsJson({
 }
 
 function headOf(plant: Plant): object {
-  return { plant: plant.name, criterion: criterionOf(plant), time_unit: plant.timeUnit };
+  return {
+    plant: plant.name,
+    criterion: criterionOf(plant),
+    time_unit: plant.timeUnit,
+    currency: plant.currency,
+  };
 }
 
 export function comparisonAsJson(
@@ -159,7 +205,7 @@ export function comparisonAsJson(
 }
 
 export function tuningWarnings(
-  { params, confirmation }: TuneResult,
+  { params, tuned, confirmation }: TuneResult,
   vary: TuneOptions['vary'],
 ): string[] {
   const { saving } = confirmation.outcomes[1]!;
@@ -169,7 +215,8 @@ export function tuningWarnings(
         ? `${name} is best at the end of its range; a wider one may do better`
         : [],
     ),
-    ...(saving!.mean < -saving!.halfWidth
+    ...(saving!.mean < -saving!.halfWidth &&
+    missedFillRatesOf(tuned.plant, confirmation.outcomes[1]!).length === 0
       ? ['the values in the file do better than any that were found in these ranges']
       : []),
     ...confirmation.warnings,

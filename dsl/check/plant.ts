@@ -140,6 +140,9 @@ function buildPlant(
   const machines = readersOf('machine', blocks, context).map((reader) =>
     checkMachine(reader, { stockNames, crews, calendars }),
   );
+  const rules = readersOf('rule', blocks, context).map((reader) =>
+    checkRule(reader, { machines, stocks, calendars }),
+  );
   if (!reporter.hasErrors) for (const shared of [calendars, crews]) shared.warnOfUnused();
   const targets = { stocks, machines, lost };
   const senders: Senders = new Map(lost.map((name) => [name, undefined]));
@@ -155,9 +158,7 @@ function buildPlant(
     discount,
     stocks,
     machines,
-    rules: readersOf('rule', blocks, context).map((reader) =>
-      checkRule(reader, { machines, stocks }),
-    ),
+    rules,
     reads,
     writes: checkWrites(readersOf('write', blocks, context), targets),
     ...given({

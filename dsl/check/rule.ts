@@ -1,55 +1,14 @@
 // Checks a `rule` block: a policy written by hand, as `run`, `maintain` and `mend` lines.
 import { firstWearToMaintain, wearLevels } from '../../model/plant/automaton.js';
-import { controlledStockOf } from '../../model/plant/flows.js';
-import type { Machine, Plant, Rule } from '../../model/plant/plant.js';
+import { failureKindsOf, failureLawOf, failureNamesOf } from '../../model/plant/failures.js';
+import type { Machine, Rule } from '../../model/plant/plant.js';
 import { countOf } from '../../model/support/format.js';
 import { indexOfName, type BlockReader } from './block-reader.js';
 
-type Parts = Pick<Plant, 'machines' | 'stocks'>;
+import { given, unlessEmpty, unlessZero } from './optional.js';
+import { checkRun, namesOf, type Parts } from './run-line.js';
+
 type LineKind = 'run' | 'maintain' | 'mend';
-
-const namesOf = (parts: { name: string }[]): string[] => parts.map(({ name }) => name);
-
-function checkRun(
-  line: BlockReader<'run'>,
-  machine: Machine,
-  { machines, stocks }: Parts,
-): Omit<Rule['run'][number], 'machine'> {
-  if (machine.speeds.length > 1) line.require('speed');
-  const below = line.requiredNumber('below');
-  const restartBelow = line.number('restart_below');
-  if (restartBelow !== null && restartBelow > below) {
-    line.error(
-      'restart_below',
-      'restart_below is above below',
-      'it is the lower of the two levels: the min of a min/max rule',
-    );
-  }
-  const made = stocks[controlledStockOf(machine)];
-  if (restartBelow !== null && restartBelow <= 0 && made?.backlogCost === null) {
-    line.context.reporter.warning(
-      line.spanOf('restart_below'),
-      `${made.name} never goes below 0, so this line would never apply again`,
-      'give a level above 0, such as 1 to restart when it is empty',
-    );
-  }
-  const whileDown = line
-    .items('while_down')
-    .map((item) => line.referenceFrom('while_down', item, 'machine', namesOf(machines)));
-  if (whileDown.includes(machines.indexOf(machine))) {
-    line.error(
-      'while_down',
-      `${machine.name} cannot run while it is itself down`,
-      'name the other machines',
-    );
-  }
-  return {
-    speed: line.reference('speed', 'speed', namesOf(machine.speeds)) ?? 0,
-    below,
-    restartBelow,
-    whileDown,
-  };
-}
 
 function checkMaintain(
   line: BlockReader<'maintain'>,
@@ -81,32 +40,70 @@ function checkMaintain(
   return { above: line.number('above'), fromWear };
 }
 
+/** One line for each kind of failure that the block is for: the one that it names, or else all that have the repair. */
 function checkMend(
   line: BlockReader<'mend'>,
   machine: Machine,
-): Omit<Rule['mend'][number], 'machine'> {
+): Omit<Rule['mend'][number], 'machine'>[] {
   line.require('repair');
-  return {
-    repair: line.reference('repair', 'repair', namesOf(machine.repairs)) ?? -1,
-    below: line.number('below'),
-  };
+  const below = line.number('below');
+  if (line.has('failure') && machine.failureName === undefined) {
+    line.error('failure', `${machine.name} has no failure blocks`, 'remove this key');
+    return [];
+  }
+  const named = line.reference('failure', 'failure', failureNamesOf(machine));
+  if (named !== null && named < 0) return [];
+  const kinds = named === null ? failureKindsOf(machine) : [named];
+  const repairsOf = (failure: number): string[] => namesOf(failureLawOf(machine, failure).repairs);
+  const names = [...new Set(kinds.flatMap(repairsOf))];
+  const name = names[line.reference('repair', 'repair', names) ?? -1];
+  return kinds.flatMap((failure) => {
+    const repair = repairsOf(failure).findIndex((own) => own === name);
+    return repair < 0 ? [] : { repair, below, ...given({ failure: unlessZero(failure) }) };
+  });
+}
+
+function checkPriority(reader: BlockReader<'rule'>, machines: Machine[]): number[] {
+  const priority: number[] = [];
+  for (const item of reader.items('priority')) {
+    const index = reader.referenceFrom('priority', item, 'machine', namesOf(machines));
+    const machine = machines[index];
+    if (!machine) continue;
+    const { reporter } = reader.context;
+    if (!machine.crew)
+      reporter.error(
+        item.span,
+        `${machine.name} has no crew, so it never waits for one`,
+        'leave it out, or give the machine a `crew`',
+      );
+    else if (priority.includes(index))
+      reporter.error(item.span, `${machine.name} is named twice`, 'keep one of the two');
+    priority.push(index);
+  }
+  return priority;
 }
 
 export function checkRule(reader: BlockReader<'rule'>, parts: Parts): Rule {
   const { machines } = parts;
   const linesOf = <K extends LineKind, Line>(
     kind: K,
-    check: (line: BlockReader<K>, machine: Machine, parts: Parts) => Line,
+    check: (line: BlockReader<K>, machine: Machine, parts: Parts) => Line | Line[],
   ): (Line & { machine: number })[] =>
     reader.inner(kind).flatMap((line) => {
       if (line.name === '') return [];
       const index = indexOfName(reader.context.reporter, line.head, 'machine', namesOf(machines));
-      return index < 0 ? [] : [{ machine: index, ...check(line, machines[index]!, parts) }];
+      if (index < 0) return [];
+      const checked = check(line, machines[index]!, parts);
+      return (Array.isArray(checked) ? checked : [checked]).map((own) => ({
+        machine: index,
+        ...own,
+      }));
     });
   return {
     name: reader.name,
     run: linesOf('run', checkRun),
     maintain: linesOf('maintain', checkMaintain),
     mend: linesOf('mend', checkMend),
+    ...given({ priority: unlessEmpty(checkPriority(reader, machines)) }),
   };
 }

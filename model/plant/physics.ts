@@ -59,9 +59,10 @@ export function itemCostRate({ machines }: Plant, rates: ArrayLike<number>): num
   return machines.reduce((total, { itemCost = 0 }, index) => total + itemCost * rates[index]!, 0);
 }
 
-/** MTBF plus MTTR of a new machine at its top rate, for its first failure and repair; infinite if it never fails. */
-export function failureCycle(machine: Machine): number {
-  return 1 / failureRateAt(machine, topRate(machine), 1) + 1 / (machine.repairs[0]?.rate ?? 0);
+/** MTBF plus MTTR of a new machine at its top rate, for one kind of failure and its first repair; infinite if it never comes. */
+export function failureCycle(machine: Machine, failure = 0): number {
+  const { repairs } = failureLawOf(machine, failure);
+  return 1 / failureRateAt(machine, topRate(machine), 1, failure) + 1 / (repairs[0]?.rate ?? 0);
 }
 
 type Flows = Pick<Regime, 'demand' | 'inflow'>;

@@ -152,15 +152,30 @@ const rule = z.strictObject({
     z.strictObject({
       machine: index,
       speed: index,
-      below: z.number(),
+      /** A machine that disposes has `above` and `restartAbove` in place of these two. */
+      below: z.number().optional(),
       restartBelow: z.number().nullable(),
       whileDown: z.array(index),
+      above: z.number().optional(),
+      restartAbove: z.number().optional(),
+      /** The line applies only while this calendar is open. */
+      during: calendar.optional(),
     }),
   ),
   maintain: z.array(
     z.strictObject({ machine: index, above: z.number().nullable(), fromWear: z.int().positive() }),
   ),
-  mend: z.array(z.strictObject({ machine: index, repair: index, below: z.number().nullable() })),
+  mend: z.array(
+    z.strictObject({
+      machine: index,
+      repair: index,
+      below: z.number().nullable(),
+      /** The kind of failure that has the repair, if not the first. */
+      failure: z.int().positive().optional(),
+    }),
+  ),
+  /** The machines that their crews serve first, in order. The others follow in the plant's order. */
+  priority: z.array(index).optional(),
 });
 
 export const plantSchema = z.strictObject({

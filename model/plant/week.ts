@@ -195,6 +195,16 @@ export function plantAt(plant: Plant, { time = 0, holidays }: Moment): Plant {
   return holidays?.length ? week.plantIn(period, holidays) : week.periods[period]!.plant;
 }
 
+/** Whether a calendar is open at a moment. */
+export function isOpenNow(
+  plant: Plant,
+  calendar: Calendar,
+  { time = 0, holidays }: Moment,
+): boolean {
+  const minute = ((time / weekOf(plant) + ROUNDING) % 1) * MINUTES_PER_WEEK;
+  return !holidays?.includes(calendar.name) && isOpenAt(calendar, minute);
+}
+
 /** When the period of `time` ends; infinite if the plant is not weekly. */
 export function endOfPeriod(plant: Plant, time: number): number {
   return nextStartAfter(plant, knownWeekOf(plant).starts, time);

@@ -47,7 +47,7 @@ export type Grounds =
    * stock's.
    */
   | { kind: 'deadband'; threshold: StockLevel | null; rate: number }
-  /** A rule's `run` line applies. */
+  /** A rule's `run` line applies. A machine that disposes runs above the level, not `below` it. */
   | { kind: 'line'; below: StockLevel; speed: number }
   /**
    * A rule stops a machine if no line applies, the stock has reached a line's level, or a restart is not yet

@@ -83,13 +83,13 @@ function describeGrounds(
       return `${where}, so still ${describeRate(plant, machine, grounds.rate)}`;
     }
     case 'line':
-      return `${say('is below', grounds.below)}, so run ${machine.speeds[grounds.speed]!.name}`;
+      return `${say(disposes(machine) ? 'is above' : 'is below', grounds.below)}, so run ${machine.speeds[grounds.speed]!.name}`;
     case 'no line':
       return 'no line applies, so stop';
     case 'reached':
-      return `${say('has reached', grounds.threshold)}, so stop`;
+      return `${say(disposes(machine) ? 'is down to' : 'has reached', grounds.threshold)}, so stop`;
     case 'awaiting restart':
-      return `${say('is not yet back below', grounds.threshold)}, so still stop`;
+      return `${say(`is not yet back ${disposes(machine) ? 'up to' : 'below'}`, grounds.threshold)}, so still stop`;
   }
 }
 

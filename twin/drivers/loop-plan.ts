@@ -2,6 +2,7 @@
 import { demandInAStop } from '../../model/plant/stops.js';
 import type { FeedbackPolicy } from '../../model/policy/feedback.js';
 import { deadbandOf } from '../../model/policy/levels.js';
+import { withLevels } from '../../model/policy/rules/lines.js';
 import { byKind, feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import { hasMinRate, noiseLevels, type Realism } from '../engine/realism.js';
 import { guessesOf, type Guesses } from './failure-guesser.js';
@@ -16,14 +17,16 @@ const LEAST_DEADBAND = 1e-4;
 function withLeastGaps(strategy: Strategy, least: number): Strategy {
   return byKind<Strategy>(strategy, {
     tables: (policy) => policy,
-    rule({ plant, rule }) {
-      const run = rule.run.map((line) =>
-        line.restartBelow === null || line.restartBelow === line.below
-          ? line
-          : { ...line, restartBelow: Math.min(line.restartBelow, line.below - least) },
-      );
-      return { plant, rule: { ...rule, run } };
-    },
+    rule: ({ plant, rule }) => ({
+      plant,
+      rule: withLevels(rule, ({ way, stop, restart }) => ({
+        stop,
+        restart:
+          restart === null || restart === stop
+            ? restart
+            : way * Math.min(way * restart, way * stop - least),
+      })),
+    }),
   });
 }
 

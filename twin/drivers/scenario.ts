@@ -1,6 +1,7 @@
 // A policy or rule together with the plant that it is simulated on: all that is needed to start runs.
 import { initialState, type PlantState } from '../../model/plant/modes.js';
 import type { Plant, Rule } from '../../model/plant/plant.js';
+import { withLevels } from '../../model/policy/rules/lines.js';
 import { byKind, feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import type { RandomStreams } from '../engine/random.js';
 import { isClosedLoop, type Realism } from '../engine/realism.js';
@@ -17,12 +18,10 @@ import { tableNavigators } from './tables/navigator.js';
  * plant's swings, so swings of its own would only add noise and work.
  */
 function withoutGaps(rule: Rule): Rule {
-  const run = rule.run.map((line) => ({
-    ...line,
-    below: (line.below + (line.restartBelow ?? line.below)) / 2,
-    restartBelow: null,
+  return withLevels(rule, ({ stop, restart }) => ({
+    stop: (stop + (restart ?? stop)) / 2,
+    restart: null,
   }));
-  return { ...rule, run };
 }
 
 function driversFor(

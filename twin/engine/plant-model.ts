@@ -38,6 +38,8 @@ export class PlantModel {
   readonly hasLimits: boolean;
   /** Whether items, starts or lost sales are counted. */
   readonly hasRunningCosts: boolean;
+  /** Whether the plant file gives some repairs a spread. */
+  readonly hasLongRepairs: boolean;
   /** The times of the week at which the plant or its policy changes, ascending from 0, and the plant from each on. */
   readonly slots: number[];
   readonly plantsBySlot: Plant[];
@@ -61,6 +63,9 @@ export class PlantModel {
     this.hasLimits = [...this.floors, ...this.ceilings].some(Number.isFinite);
     this.hasRunningCosts = costPartsOf(plant).some((part) =>
       ['items', 'starts', 'lost_sales'].includes(part),
+    );
+    this.hasLongRepairs = plant.machines.some((machine) =>
+      failureKindsOf(machine).some((failure) => failureLawOf(machine, failure).repairSpread),
     );
     this.slots = [...new Set([...periodsOf(plant).map(({ from }) => from), ...policySlots])].sort(
       (a, b) => a - b,

@@ -161,7 +161,11 @@ export class Run implements Books {
         this.driver.upkeep[jump.index]!,
       );
       if (cost > 0) this.pay(COST_PART_OF[transition.event], cost);
-      if (tally && transition.event === 'failure') tally.failures[jump.index]!++;
+      if (tally && transition.event === 'failure') {
+        tally.failures[jump.index]!++;
+        if (twin.model.hasLongRepairs)
+          tally.longRepairs[jump.index]! += twin.excessOfRepair(jump.index);
+      }
     } else if (tally) {
       tally.regimeChanges++;
     }

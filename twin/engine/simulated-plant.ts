@@ -1,11 +1,13 @@
 // A plant in memory. Between events the stocks move in straight lines, so there is no time step.
 import { produces, type MachineEvent, type Transition } from '../../model/plant/automaton.js';
+import { failureLawOf } from '../../model/plant/failures.js';
 import { applyJump, jumpRate, transitionOf, type Running } from '../../model/plant/jumps.js';
 import type { MachineCondition, PlantState } from '../../model/plant/modes.js';
 import { allowedRate, driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { stretchAt, weekOf } from '../../model/plant/week.js';
 import { Clocks } from './clocks.js';
+import { repairSpreadOf } from './durations.js';
 import type { PlantModel } from './plant-model.js';
 import type { RandomStreams } from './random.js';
 
@@ -159,6 +161,14 @@ export class SimulatedPlant implements PlantState {
     const next = (this.slot + 1) % this.model.slots.length;
     if (next === 0) this.#weeks++;
     this.#enter(next);
+  }
+
+  /** For a machine that has just failed: the square of its repair time, less the mean of that. 0 without a spread. */
+  excessOfRepair(machine: number): number {
+    const law = failureLawOf(this.plant.machines[machine]!, this.machines[machine]!.failure);
+    const spread = repairSpreadOf(law, this.model.realism);
+    if (!spread) return 0;
+    return (this.#clocks.left[machine]! ** 2 - 1 - spread ** 2) / law.repairs[0]!.rate ** 2;
   }
 
   hazardsLeft(): number[] {

@@ -16,6 +16,8 @@ export interface Tally {
   upTime: number[];
   failures: number[];
   changes: number[];
+  /** By machine: by how much the squares of its repair times exceeded their mean, for repairs with a spread. */
+  longRepairs: number[];
   /** What was paid other than for the stocks' levels, in the order of `COST_PARTS`. */
   paid: number[];
   regimeChanges: number;
@@ -35,6 +37,7 @@ export function emptyTally({ stocks, machines }: Plant): Tally {
     upTime: zeros(machines),
     failures: zeros(machines),
     changes: zeros(machines),
+    longRepairs: zeros(machines),
     paid: zeros(COST_PARTS),
     regimeChanges: 0,
   };
@@ -48,6 +51,7 @@ const LISTS = [
   'upTime',
   'failures',
   'changes',
+  'longRepairs',
   'paid',
 ] as const;
 

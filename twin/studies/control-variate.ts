@@ -1,5 +1,6 @@
 // A surrogate plant as a control variate. A run of the real plant is lucky or unlucky in its costly
 // disruptions. The surrogate meets the same ones, and a far longer run of it shows how large the luck was.
+// Repairs with a spread need no surrogate: a stop's backlog grows with the square of its length, whose mean is known.
 import { sum } from '../../model/support/numbers.js';
 import type { Tally } from '../engine/tally.js';
 import { estimateOf } from './outcome.js';
@@ -43,23 +44,44 @@ function regressed(values: number[], lucks: number[]): number[] {
 }
 
 /** Gives any figure's values by replication, less their luck. */
-function correctorFor(all: Replication[]): (figureOf: Figure) => number[] {
-  const subtracted = (figureOf: Figure): number[] =>
-    lucksOf(all, figureOf).map((luck, run) => figureOf(all[run]!) - luck);
+type Corrector = (figureOf: Figure) => number[];
+
+/** `corrected`, and then regressed on `lucks` too if that narrows the cost's interval to `mostWidth` of what it was. */
+function narrowedBy(corrected: Corrector, lucks: number[], mostWidth: number): Corrector {
+  const costs = corrected(costOf);
+  const [plain, narrowed] = [estimateOf(costs), estimateOf(regressed(costs, lucks))];
+  return narrowed.halfWidth < mostWidth * plain.halfWidth
+    ? (figureOf) => regressed(corrected(figureOf), lucks)
+    : corrected;
+}
+
+/** Null if there is nothing to correct by. */
+function correctorFor(all: Replication[]): Corrector | null {
+  const hasControl = hasUsableControl(all);
+  const lessSurrogate = (figureOf: Figure): number[] =>
+    hasControl
+      ? lucksOf(all, figureOf).map((luck, run) => figureOf(all[run]!) - luck)
+      : all.map(figureOf);
+  const repairLucks = all[0]!.tally.longRepairs
+    .map((_, machine) => lessSurrogate(({ tally }) => tally.longRepairs[machine]! / tally.time))
+    .filter((lucks) => lucks.every(Boolean));
+  if (!hasControl && repairLucks.length === 0) return null;
   // Jams can cost more while a slow machine is down, which an averaged plant does not show. That cost grows
   // with the time down.
-  const upLucks = lucksOf(all, upShareOf);
-  const costs = subtracted(costOf);
-  const [plain, narrowed] = [estimateOf(costs), estimateOf(regressed(costs, upLucks))];
-  return narrowed.halfWidth < MOST_WIDTH_REGRESSED * plain.halfWidth
-    ? (figureOf) => regressed(subtracted(figureOf), upLucks)
-    : subtracted;
+  const first = hasControl
+    ? narrowedBy(lessSurrogate, lucksOf(all, upShareOf), MOST_WIDTH_REGRESSED)
+    : lessSurrogate;
+  // Runs that have all missed the longest repairs agree closely, so any gain at all is taken.
+  return repairLucks.reduce<Corrector>(
+    (corrected, lucks) => narrowedBy(corrected, lucks, 1),
+    first,
+  );
 }
 
 /** One policy's replications, with the luck taken out of their costs and totals where they have a control. */
 export function withoutLuck(all: Replication[]): Replication[] {
-  if (!hasUsableControl(all)) return all;
   const corrected = correctorFor(all);
+  if (!corrected) return all;
   const [first] = all as [Replication];
   const costs = first.costs.map((_, part) => corrected((own) => own.costs[part]!));
   const earlyRates = corrected((own) => own.earlyRate);

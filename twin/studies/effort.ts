@@ -1,13 +1,15 @@
 // How long to simulate, from the plant's own time scales.
+import { failureKindsOf } from '../../model/plant/failures.js';
 import { failureCycle, meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { interruptionRatesOf } from '../../model/plant/stops.js';
 import { meanLives } from '../../model/plant/wear.js';
+import { isWeekly, weekOf } from '../../model/plant/week.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { largest, sum } from '../../model/support/numbers.js';
-import { switchingLimitsOf, type Realism } from '../engine/realism.js';
-import { DISCOUNTED_HORIZON, type Effort, type Task } from './replication.js';
+import { hasMinRate, switchingLimitsOf, type Realism } from '../engine/realism.js';
+import { DISCOUNTED_HORIZON, WARM_UP, type Effort, type Task } from './replication.js';
 import { averagingOf, weightyCyclesOf } from './time-scales.js';
 
 /** Short runs last this long on average, in units of 1/discount. */
@@ -29,10 +31,14 @@ const MAX_BOOST = 1000;
 const CLOSED_LOOP_SHARE = 0.25;
 const MAX_STEPS_PER_CYCLE = 200_000;
 
-/** The mean length of each of the plant's cycles: failures, wear, routine maintenance and regimes. */
-function cyclesOf({ machines, stocks }: Plant): number[] {
+/** The mean length of each of the plant's cycles: failures, wear, routine maintenance, regimes and the week. */
+function cyclesOf(plant: Plant): number[] {
+  const { machines, stocks } = plant;
   return [
-    ...machines.map(failureCycle),
+    ...(isWeekly(plant) ? [weekOf(plant)] : []),
+    ...machines.flatMap((machine) =>
+      failureKindsOf(machine).map((failure) => failureCycle(machine, failure)),
+    ),
     ...machines.map(({ wear }) => (wear ? sum(meanLives(wear)) : Infinity)),
     ...machines.flatMap((machine) => interruptionRatesOf(machine, 0).map((rate) => 1 / rate)),
     ...stocks.map(({ regimes }) => sum(regimes.map(({ lasts }) => lasts)) || Infinity),
@@ -66,15 +72,22 @@ export function leastSpan(plant: Plant, boost: number): number {
   return Math.min(Math.max(CYCLES_IN_A_RUN, CYCLES_TO_TRUST / boost) * cycle, longest);
 }
 
+/** A long run of a weekly plant is such that its warm-up and both its halves are whole weeks. */
+function inWholeWeeks(plant: Plant, horizon: number): number {
+  const grain = weekOf(plant) / WARM_UP;
+  return isWeekly(plant) ? grain * Math.ceil(horizon / grain) : horizon;
+}
+
 /**
  * Divides `span` of simulated time between the long run and short runs. Where short runs give the cost, the
  * long run gives only the long-run means, and lasts at most `enough`.
  */
-export function effortFor({ discount }: Plant, span: number, enough: number): Effort {
+export function effortFor(plant: Plant, span: number, enough: number): Effort {
+  const { discount } = plant;
   if (discount === null || span * discount < DISCOUNTED_HORIZON)
-    return { horizon: span, shortRuns: 0 };
+    return { horizon: inWholeWeeks(plant, span), shortRuns: 0 };
   return {
-    horizon: Math.min(span, enough),
+    horizon: inWholeWeeks(plant, Math.min(span, enough)),
     shortRuns: Math.ceil((span * discount) / MEAN_STRETCHES),
   };
 }
@@ -91,8 +104,8 @@ export function surrogateFor(
 ): Task['surrogate'] {
   const averaging = averagingOf(plant);
   const isRestricted = switchingLimitsOf(plant).length > 0;
-  // Ideal control cannot steer a plant other than the planned one.
-  if (actual || (!averaging && !isRestricted)) return undefined;
+  // Ideal control cannot steer a plant other than the planned one, nor keep to a `min_rate`.
+  if (actual || hasMinRate(plant) || (!averaging && !isRestricted)) return undefined;
   const speedUp = (averaging?.speedUp ?? 1) * (isRestricted ? IDEAL_SPEED_UP : 1);
   const boost = Math.min(SURROGATE_SHARE * speedUp, MAX_BOOST);
   return {
@@ -103,7 +116,9 @@ export function surrogateFor(
 
 /** The share of the usual number of disruptions that the real plant's runs must meet. */
 export function ownShareOf(plant: Plant, { actual }: Realism): number {
-  return switchingLimitsOf(plant).length > 0 && !actual ? CLOSED_LOOP_SHARE : 1;
+  return switchingLimitsOf(plant).length > 0 && !actual && !hasMinRate(plant)
+    ? CLOSED_LOOP_SHARE
+    : 1;
 }
 
 /**

@@ -7,7 +7,7 @@ import { clamp } from '../../model/support/numbers.js';
 import { Scenario } from '../drivers/scenario.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
 import type { Realism } from '../engine/realism.js';
-import { ROUNDING_LEVEL } from '../engine/tally.js';
+import { emptyTally, ROUNDING_LEVEL } from '../engine/tally.js';
 import { timeBetweenDisruptions } from './effort.js';
 import { checkedRealism } from './simulate.js';
 
@@ -22,7 +22,7 @@ export interface StockForecast {
   p5: number[];
   p50: number[];
   p95: number[];
-  /** The probability of a backlog at some moment up to the horizon. */
+  /** The probability of a backlog, or of a lost sale, at some moment up to the horizon. */
   backlogChance: number;
 }
 
@@ -58,19 +58,24 @@ export function forecast(strategy: Strategy, from: Query, options: ForecastOptio
   const times = Array.from({ length: INTERVALS + 1 }, (_, index) => (horizon * index) / INTERVALS);
   const levels = plant.stocks.map(() => times.map(() => new Float64Array(RUNS)));
   const backlogs = plant.stocks.map(() => 0);
+  const losesSales = plant.stocks.some(({ lostSaleCost }) => lostSaleCost !== undefined);
 
   for (let number = 0; number < RUNS; number++) {
-    const run = scenario.start(new RandomStreams(seed, number, -2), start);
+    const run = scenario.start(new RandomStreams(seed, number, -2), start, true);
+    const tally = (run.tally = losesSales ? emptyTally(plant) : null);
     const { twin } = run;
     const lowest = [...twin.levels];
     times.forEach((time, index) => {
-      run.runUntil(time, () => {
+      run.runUntil((start.time ?? 0) + time, () => {
         twin.levels.forEach((level, stock) => (lowest[stock] = Math.min(lowest[stock]!, level)));
         return true;
       });
       twin.levels.forEach((level, stock) => (levels[stock]![index]![number] = level));
     });
-    lowest.forEach((level, stock) => (backlogs[stock]! += Number(level < -ROUNDING_LEVEL)));
+    lowest.forEach((level, stock) => {
+      const unmet = tally ? tally.demanded[stock]! - tally.filled[stock]! : 0;
+      if (level < -ROUNDING_LEVEL || unmet > ROUNDING_LEVEL) backlogs[stock]!++;
+    });
   }
   const stocks = plant.stocks.map(({ name }, stock): [string, StockForecast] => {
     const sorted = levels[stock]!.map((atTime) => atTime.sort());

@@ -1,5 +1,5 @@
 // Combines a policy's replications into estimates.
-import type { Machine, Plant } from '../../model/plant/plant.js';
+import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
 import { machineOverWeek } from '../../model/plant/week.js';
 import { clamp, sum } from '../../model/support/numbers.js';
 import { COST_PARTS, costPartsOf, type CostPart } from '../engine/cost-meter.js';
@@ -27,12 +27,15 @@ export interface Outcome {
    * What the first policy saves against this policy, paired on the same failures; null for the first policy.
    */
   saving: Estimate | null;
+  /** With `inferFailures`: how much of the cost would go if machines reported their kinds of failure. */
+  inferenceCost?: Estimate;
   /** Items, starts and lost sales are listed only for a plant that has them. */
   split: Record<'holding' | 'backlog' | 'repair' | 'maintenance', number> &
     Partial<Record<CostPart, number>>;
   /** The share of the demand that is met from stock at once. */
   fillRate: number;
-  stocks: Record<string, { meanStock: number; meanBacklog: number }>;
+  /** A stock has its own `fillRate` only if the plant file promises one. */
+  stocks: Record<string, { meanStock: number; meanBacklog: number; fillRate?: Estimate }>;
   /** `availability` is a share of the time that the machine is open. */
   machines: Record<string, { availability: number; failureRate: number; changeRate: number }>;
 }
@@ -42,6 +45,35 @@ export function estimateOf(values: number[]): Estimate {
   const mean = sum(values) / values.length;
   const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) };
+}
+
+/** How much more one policy's replications cost than another's, on the same failures. */
+export function excessOver(own: Replication[], others: Replication[]): Estimate {
+  return estimateOf(own.map(({ costs }, index) => sum(costs) - sum(others[index]!.costs)));
+}
+
+function fillRateOf(own: Replication[], stock: number): Estimate {
+  const demand = sum(own.map(({ tally }) => tally.demanded[stock]!)) / own.length;
+  if (demand === 0) return { mean: 1, halfWidth: 0 };
+  const { mean, halfWidth } = estimateOf(
+    own.map(({ tally }) => (tally.demanded[stock]! - tally.filled[stock]!) / demand),
+  );
+  return { mean: clamp(1 - mean, 0, 1), halfWidth };
+}
+
+/** A policy may leave this much more of the demand unmet than a `fill_rate` allows, as a share of what it allows. */
+const FILL_RATE_SLACK = 0.02;
+
+/** The stocks whose `fill_rate` a policy misses, beyond doubt. */
+export function missedFillRatesOf({ stocks }: Plant, outcome: Outcome): Stock[] {
+  return stocks.filter(({ name, fillRate: promised }) => {
+    const found = outcome.stocks[name]!.fillRate;
+    return (
+      promised &&
+      found &&
+      found.mean + 1.5 * found.halfWidth < promised - FILL_RATE_SLACK * (1 - promised)
+    );
+  });
 }
 
 function openShareOf(machine: Machine): number {
@@ -64,18 +96,19 @@ export function outcomeOf(
   return {
     policy,
     cost: estimateOf(totals),
-    saving:
-      own === first
-        ? null
-        : estimateOf(totals.map((total, index) => total - sum(first[index]!.costs))),
+    saving: own === first ? null : excessOver(own, first),
     split: Object.fromEntries(
       costPartsOf(plant).map((part) => [part, meanCostOf(part)]),
     ) as Outcome['split'],
     fillRate: sum(tally.demanded) > 0 ? clamp(sum(tally.filled) / sum(tally.demanded), 0, 1) : 1,
     stocks: Object.fromEntries(
-      plant.stocks.map(({ name }, stock) => [
+      plant.stocks.map(({ name, fillRate }, stock) => [
         name,
-        { meanStock: perTime(tally.held[stock]!), meanBacklog: perTime(tally.owed[stock]!) },
+        {
+          meanStock: perTime(tally.held[stock]!),
+          meanBacklog: perTime(tally.owed[stock]!),
+          ...(fillRate && { fillRate: fillRateOf(own, stock) }),
+        },
       ]),
     ),
     machines: Object.fromEntries(

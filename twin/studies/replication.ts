@@ -43,7 +43,7 @@ export interface Replication {
 
 /** In units of 1/discount. Costs after this time are discounted to about a ten-millionth, or less. */
 export const DISCOUNTED_HORIZON = 16;
-const WARM_UP = 1 / 8;
+export const WARM_UP = 1 / 8;
 
 /**
  * Estimates a discounted cost in stretches of 1/discount. Late costs weigh little, so they need few runs: all

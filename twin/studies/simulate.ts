@@ -1,13 +1,15 @@
 // Policies' costs by simulation on common random numbers, with warm-up, horizon and the number of runs
 // chosen for the user.
-import { failureCycle } from '../../model/plant/physics.js';
+
 import type { Plant } from '../../model/plant/plant.js';
-import { nameOf, solvedCostOf, type Strategy } from '../../model/policy/strategy.js';
+import { isWeekly } from '../../model/plant/week.js';
+import { nameOf, type Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-import { formatNumber, formatPercent, listOf } from '../../model/support/format.js';
+
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
-import { checkRealism, isClosedLoop, switchingLimitsOf, type Realism } from '../engine/realism.js';
+import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';
+import type { Tally } from '../engine/tally.js';
 import { boostOf, isTypical, withoutLuck } from './control-variate.js';
 import {
   effortFor,
@@ -18,8 +20,9 @@ import {
   refuseEndlessDetail,
   timeBetweenDisruptions,
 } from './effort.js';
-import { estimateOf, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
+import { estimateOf, excessOver, outcomeOf, REPLICATIONS, type Outcome } from './outcome.js';
 import { doOnThisThread, type Replication, type Task, type Work } from './replication.js';
+import { fillRateWarnings, rarityWarnings, reachWarnings } from './warnings.js';
 
 export interface SimulateOptions extends Realism {
   seed?: number;
@@ -88,12 +91,15 @@ function isWarm(replications: Replication[], precision: number): boolean {
   return Math.abs(change.mean) <= 1.5 * change.halfWidth + (precision / 10) * rate;
 }
 
-/** Whether some run met no backlog of a stock that can have one, and nor did its surrogate's long run. */
+/** Whether some run met no backlog or lost sale of a stock that can have one, and nor did its surrogate's long run. */
 function lacksBacklogs({ stocks }: Plant, replications: Replication[]): boolean {
+  const ranShort = ({ owed, filled, demanded }: Tally, stock: number): boolean =>
+    stocks[stock]!.backlogCost === null ? filled[stock]! < demanded[stock]! : owed[stock] !== 0;
   return replications.some(({ tally, control }) =>
     stocks.some(
-      ({ backlogCost }, stock) =>
-        backlogCost !== null && !(tally.owed[stock] || control?.long.tally.owed[stock]),
+      ({ backlogCost, lostSaleCost }, stock) =>
+        (backlogCost ?? lostSaleCost) !== undefined &&
+        !(ranShort(tally, stock) || (control && ranShort(control.long.tally, stock))),
     ),
   );
 }
@@ -101,38 +107,6 @@ function lacksBacklogs({ stocks }: Plant, replications: Replication[]): boolean 
 /** Detects a backlog or a stock that grows steadily: every run then costs over twice as much late as early. */
 function diverges(replications: Replication[]): boolean {
   return replications.every(({ earlyRate, lateRate }) => lateRate > 2 * earlyRate);
-}
-
-/** Warns of machines that fail too rarely for the runs to show it. */
-function rarityWarnings({ machines }: Plant, simulatedTime: number): string[] {
-  return machines
-    .filter(
-      (machine) =>
-        failureCycle(machine) < Infinity && simulatedTime / failureCycle(machine) < REPLICATIONS,
-    )
-    .map(
-      ({ name }) =>
-        `${name} fails too rarely to be seen in the runs, so the interval leaves its failures out`,
-    );
-}
-
-/** Warns where the solver's cost rests on switching that the plant does not allow. */
-function reachWarnings(
-  strategy: Strategy,
-  { cost }: Outcome,
-  { closedLoop: _, ...untidy }: Realism,
-): string[] {
-  const [solved, limits] = [solvedCostOf(strategy), switchingLimitsOf(strategy.plant)];
-  // Other realism, or planning each wear level apart, could be the cause of the difference.
-  const isConfounded =
-    Object.values(untidy).some((value) => Boolean(value) && value !== 'exponential') ||
-    strategy.plant.machines.some(({ wear }) => wear?.planning === 'per_level');
-  if (!solved || limits.length === 0 || isConfounded) return [];
-  if (cost.mean - 1.5 * cost.halfWidth <= solved.cost + solved.error) return [];
-  const excess = solved.cost > 0 ? `${formatPercent(cost.mean / solved.cost - 1)} more` : 'more';
-  return [
-    `the solver's cost of ${formatNumber(solved.cost, 5)} needs faster switching than the plant's ${listOf(limits)} ${limits.length > 1 ? 'allow' : 'allows'}; live, its policy costs ${excess}, and a tuned rule may do better`,
-  ];
 }
 
 export function checkedPrecision(precision = DEFAULT_PRECISION): number {
@@ -173,24 +147,35 @@ export function* comparing(
     (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
   );
 
+  // A rule may follow a calendar that the plant itself does not.
+  const timed = [plant, ...strategies.map((own) => own.plant)].find(isWeekly) ?? plant;
+  // What inferring costs shows against the same closed loop with the kinds of failure reported.
+  const reported = { ...realism, inferFailures: false, closedLoop: true };
+  const variants = [realism, ...(realism.inferFailures ? [reported] : [])].flatMap((own) =>
+    strategies.map((strategy) => ({ strategy, realism: own })),
+  );
+
   for (let round = 1, span = firstSpan(plant); ; round++) {
-    const effort = effortFor(plant, span, enough);
-    const results = yield strategies.flatMap((strategy) =>
+    const effort = effortFor({ ...timed, discount: plant.discount }, span, enough);
+    const results = yield variants.flatMap((variant) =>
       tasksFor({
-        strategy,
-        realism,
+        ...variant,
         seed,
         ...effort,
-        surrogate: surrogateFor(strategy.plant, realism, span, enough),
+        surrogate: surrogateFor(variant.strategy.plant, realism, span, enough),
       }),
     );
-    const raw = strategies.map((_, index) =>
+    const raw = variants.map((_, index) =>
       results.slice(index * TASKS_PER_POLICY, (index + 1) * TASKS_PER_POLICY).flat(),
     );
     const all = raw.map(withoutLuck);
-    const outcomes = all.map((own, index) =>
-      outcomeOf(plant, nameOf(strategies[index]!), own, all[0]!),
-    );
+    const outcomes = strategies.map((strategy, index): Outcome => {
+      const asReported = all[strategies.length + index];
+      return {
+        ...outcomeOf(plant, nameOf(strategy), all[index]!, all[0]!),
+        ...(asReported && { inferenceCost: excessOver(all[index]!, asReported) }),
+      };
+    });
 
     const failures = sum(raw[0]!.map(({ tally }) => sum(tally.failures)));
     const disruptions =
@@ -234,6 +219,7 @@ export function* comparing(
       ...strategies.flatMap((strategy, index) =>
         reachWarnings(strategy, outcomes[index]!, realism),
       ),
+      ...outcomes.flatMap((outcome) => fillRateWarnings(plant, outcome)),
       ...rarityWarnings(plant, REPLICATIONS * span),
     ];
     return {

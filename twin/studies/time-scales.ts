@@ -1,5 +1,6 @@
 // A plant's disruptions can lie far apart in time scale: jams every few minutes, and a breakdown a month. The
 // jams then take nearly all the work of a simulation, and the breakdowns cause nearly all its error.
+import { failureLawOf } from '../../model/plant/failures.js';
 import { inputStocksOf, outputStocksOf } from '../../model/plant/flows.js';
 import {
   ceilingOf,
@@ -9,7 +10,8 @@ import {
   topRate,
 } from '../../model/plant/physics.js';
 import type { Machine, Plant, Stock } from '../../model/plant/plant.js';
-import { recoveryRatesOf, stopsOf } from '../../model/plant/stops.js';
+import { stopsOf } from '../../model/plant/stops.js';
+import { isWeekly } from '../../model/plant/week.js';
 import { largest, sum } from '../../model/support/numbers.js';
 
 /** One kind of stop of one machine, or one stock's round of regimes. */
@@ -20,6 +22,8 @@ interface Disruption {
   weight: number;
   /** The machine or stock that averaging would steady; null if the disruption cannot be averaged. */
   source: Machine | Stock | null;
+  /** For a machine's failure: its kind. */
+  failure?: number;
 }
 
 /** Averaging is used if it promises to cut the work for a given precision to this share, or less. */
@@ -36,10 +40,16 @@ function disruptionsOf({ machines, stocks }: Plant): Disruption[] {
   const stops = machines.flatMap((machine) =>
     stopsOf(machine).map(({ start, ways }) => {
       const length = 1 / ways[0]!.rate;
-      // A machine that wears has no steady availability to average to.
-      return start.event === 'failure'
-        ? disruptionOf(failureCycle(machine), length, machine.wear ? null : machine)
-        : disruptionOf(1 / start.hazard(machine, 0, 1, 0) + length, length, null);
+      if (start.event !== 'failure')
+        return disruptionOf(1 / start.hazard(machine, 0, 1, 0) + length, length, null);
+      const { failure = 0 } = start;
+      // A machine that wears or waits for a crew has no steady availability to average to.
+      const source = machine.wear || machine.crew ? null : machine;
+      const { frequency, weight } = disruptionOf(failureCycle(machine, failure), length, source);
+      // The third moment of a lognormal time, against that of an exponential one.
+      const { repairSpread } = failureLawOf(machine, failure);
+      const tail = repairSpread === undefined ? 1 : (1 + repairSpread ** 2) ** 3 / 6;
+      return { frequency, weight: tail * weight, source, failure };
     }),
   );
   const rounds = stocks
@@ -65,17 +75,23 @@ export function weightyCyclesOf(plant: Plant): number[] {
 }
 
 /** A stop starts a dwell, so a machine stands for the longer of its repair and its `min_dwell`. */
-function meanStopOf(machine: Machine): number {
-  const recovery = recoveryRatesOf(machine)[0]!;
+function meanStopOf(machine: Machine, failure: number): number {
+  const recovery = failureLawOf(machine, failure).repairs[0]!.rate;
   return machine.minDwell + Math.exp(-recovery * machine.minDwell) / recovery;
 }
 
-/** The share of its time that a machine at `rate` is starved or blocked by the stops of `other`, across a buffer. */
-function shareHeldUp(rate: number, other: Machine, capacity: number): number {
-  const [top, stop] = [topRate(other), meanStopOf(other)];
+/** One kind of failure of one machine. */
+interface Jam {
+  machine: Machine;
+  failure: number;
+}
+
+/** The share of its time that a machine at `rate` is starved or blocked by another's jam, across a buffer. */
+function shareHeldUp(rate: number, { machine: other, failure }: Jam, capacity: number): number {
+  const [top, stop] = [topRate(other), meanStopOf(other, failure)];
   if (rate === 0 || rate >= top || capacity === Infinity) return 0;
   // The closed form for a fluid buffer between a machine that fails and a machine that does not.
-  const stopped = stop * failureRateAt(other, top, 1);
+  const stopped = stop * failureRateAt(other, top, 1, failure);
   const load = (stopped * rate) / (top - rate);
   const size = capacity / (stop * rate);
   const growth = load === 1 ? size : Math.expm1(size * (1 - load)) / (1 - load);
@@ -90,20 +106,32 @@ function buffersBetween(one: Machine, other: Machine): number[] {
   ];
 }
 
-/** Cuts a machine's speeds to what it sustains through the failures of the `fast` machines, which then never fail. */
-function steadyMachine({ stocks }: Plant, machine: Machine, fast: Machine[]): Machine {
-  const isFast = fast.includes(machine);
+/** Cuts a machine's speeds to what it sustains through the `fast` failures, which then never come. */
+function steadyMachine({ stocks }: Plant, machine: Machine, fast: Jam[]): Machine {
+  const own = fast.filter((jam) => jam.machine === machine).map(({ failure }) => failure);
   let upTo = 0;
   const speeds = machine.speeds.map((speed) => {
     let rate = speed.upTo;
-    for (const other of fast)
-      for (const stock of buffersBetween(machine, other))
-        rate *= 1 - shareHeldUp(speed.upTo, other, ceilingOf(stocks[stock]!));
-    if (isFast) rate /= 1 + meanStopOf(machine) * failureRateAt(machine, speed.upTo, 1);
-    upTo = Math.max(upTo, rate);
-    return { ...speed, upTo, failureRate: isFast ? 0 : speed.failureRate };
+    for (const jam of fast)
+      for (const stock of buffersBetween(machine, jam.machine))
+        rate *= 1 - shareHeldUp(speed.upTo, jam, ceilingOf(stocks[stock]!));
+    const stretch =
+      1 +
+      sum(
+        own.map(
+          (failure) =>
+            meanStopOf(machine, failure) * failureRateAt(machine, speed.upTo, 1, failure),
+        ),
+      );
+    upTo = Math.max(upTo, rate / stretch);
+    // The machine's other lives stand still during its jams.
+    const failureFactor = speed.failureFactor / stretch;
+    return { ...speed, upTo, failureFactor, failureRate: own.includes(0) ? 0 : speed.failureRate };
   });
-  return { ...machine, speeds };
+  const moreFailures = machine.moreFailures?.map((kind, more) =>
+    own.includes(more + 1) ? { ...kind, failureRates: kind.failureRates.map(() => 0) } : kind,
+  );
+  return { ...machine, speeds, ...(moreFailures && { moreFailures }) };
 }
 
 /** The stock stays in its first regime, with its mean flows. */
@@ -122,6 +150,8 @@ export interface Averaging {
 
 /** The plant with its frequent, short disruptions replaced by their means; null if that would gain little. */
 export function averagingOf(plant: Plant): Averaging | null {
+  // The steps of the week would stay, and they are most of the work.
+  if (isWeekly(plant)) return null;
   const all = disruptionsOf(plant);
   const candidates = all.filter(({ source }) => source !== null);
   const [best] = candidates
@@ -136,7 +166,11 @@ export function averagingOf(plant: Plant): Averaging | null {
     .sort((a, b) => a.work - b.work);
   if (!best || best.work > MOST_WORK) return null;
   const sources = new Set(best.fast.map(({ source }) => source));
-  const fast = plant.machines.filter((own) => sources.has(own));
+  const fast = plant.machines.flatMap((machine) =>
+    best.fast.flatMap(({ source, failure = 0 }) =>
+      source === machine ? { machine, failure } : [],
+    ),
+  );
   return {
     plant: {
       ...plant,

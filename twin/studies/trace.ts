@@ -1,8 +1,9 @@
 // One run, event by event.
 import { commandFor } from '../../model/plant/command.js';
+import { isWaiting } from '../../model/plant/crews.js';
 import { transitionOf, type Jump } from '../../model/plant/jumps.js';
 import type { Mode } from '../../model/plant/modes.js';
-import type { Plant } from '../../model/plant/plant.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { roundToDigits, sum } from '../../model/support/numbers.js';
@@ -24,6 +25,15 @@ type Cell = string | number | boolean | null;
 
 const DEFAULT_DISRUPTIONS = 200;
 
+/** The columns that only some machines have. */
+function extrasOf({ failureName, crew, calendar }: Machine): ('failure' | 'waiting' | 'closed')[] {
+  return [
+    ...(failureName === undefined ? [] : (['failure'] as const)),
+    ...(crew ? (['waiting'] as const) : []),
+    ...(calendar ? (['closed'] as const) : []),
+  ];
+}
+
 function headerOf({ stocks, machines }: Plant): string[] {
   return [
     ...['policy', 'time', 'event', 'subject', 'cost'],
@@ -31,8 +41,10 @@ function headerOf({ stocks, machines }: Plant): string[] {
       `${name}_level`,
       ...(regimes.length > 0 ? [`${name}_regime`] : []),
     ]),
-    ...machines.flatMap(({ name }) =>
-      ['state', 'wear', 'rate', 'maintenance', 'repair'].map((key) => `${name}_${key}`),
+    ...machines.flatMap((machine) =>
+      ['state', 'wear', 'rate', 'maintenance', 'repair', ...extrasOf(machine)].map(
+        (key) => `${machine.name}_${key}`,
+      ),
     ),
   ];
 }
@@ -45,14 +57,23 @@ function stateCells({ twin, driver }: Run): Cell[] {
       ...(regimes.length > 0 ? [regimes[twin.regimes[stock]!]!.name] : []),
     ]),
     ...machines.flatMap((machine, index) => {
-      const { status, wear } = twin.machines[index]!;
-      const { rate, maintenance, repair } = commandFor(
-        machine,
-        { status },
-        driver.setpoints[index]!,
-        driver.upkeep[index],
-      );
-      return [status, wear, roundToDigits(rate, 10), maintenance, repair];
+      const condition = twin.machines[index]!;
+      const {
+        rate,
+        maintenance,
+        repair,
+        failure = null,
+      } = commandFor(machine, condition, driver.setpoints[index]!, driver.upkeep[index]);
+      const closed = twin.now.machines[index]!.isClosed ?? false;
+      const extras = {
+        failure,
+        closed,
+        waiting: !closed && isWaiting(twin.now, twin, driver.upkeep, index),
+      };
+      return [
+        ...[condition.status, condition.wear, roundToDigits(rate, 10), maintenance, repair],
+        ...extrasOf(machine).map((key) => extras[key]),
+      ];
     }),
   ];
 }
@@ -94,8 +115,10 @@ function* rowsOf(
     if (twin.time >= horizon) return;
     [told, moving] = [nowTold, nowMoving];
     const before = { machines: twin.machines.map((condition) => ({ ...condition })), regimes: [] };
+    const { now } = twin;
     const jump = run.go(longest, horizon);
-    event = jump === NO_EVENT ? null : eventOf(twin.plant, before, twin.model.jumps[jump]!);
+    if (jump !== NO_EVENT) event = eventOf(twin.plant, before, twin.model.jumps[jump]!);
+    else event = twin.now === now ? null : ['calendar', ''];
   }
 }
 

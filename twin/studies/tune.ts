@@ -5,7 +5,7 @@ import type { RulePolicy } from '../../model/policy/rules/policy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { checkedSeed, keyOf, RandomStreams, type Stream } from '../engine/random.js';
-import { costWithoutLuck } from './control-variate.js';
+
 import {
   effortFor,
   firstSpan,
@@ -15,16 +15,10 @@ import {
 } from './effort.js';
 import { REPLICATIONS } from './outcome.js';
 import type { Task, Work } from './replication.js';
-import {
-  fitQuadratic,
-  latinHypercube,
-  lowestPoint,
-  termCount,
-  type Box,
-  type Point,
-} from './response-surface.js';
+import { latinHypercube, termCount, type Box, type Point } from './response-surface.js';
 import { checkedPrecision, checkedRealism, comparing, type SimulateOptions } from './simulate.js';
 import { withSwitching, type LiveComparison } from './switching.js';
+import { cheapest, cheapestToKeepFillRates } from './tune-choice.js';
 
 export interface Span {
   from: number;
@@ -65,9 +59,10 @@ const MAX_DESIGN_TRIES = 50;
 const SHRINK = { inside: 0.55, onEdge: 0.85 };
 /**
  * The disruptions to simulate for each design point: in the first stage, and at most for a precision of 1%.
- * Few are needed, as near the optimum the cost rises only with the square of a level's error.
+ * Few are needed, as near the optimum the cost rises only with the square of a level's error. A fill rate
+ * changes with the error itself.
  */
-const DISRUPTIONS = { first: 2000, most: 50_000 };
+const DISRUPTIONS = { first: 2000, most: 50_000, mostForAFillRate: 1_000_000 };
 
 class Search {
   readonly #rules = new Map<string, RulePolicy | null>();
@@ -128,7 +123,9 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
   const search = new Search(problem);
   const stream = new RandomStreams(seed).streamFor(keyOf('design'));
   const count = Math.max(LEAST_POINTS, POINTS_PER_TERM * termCount(spans.length));
-  const mostDisruptions = Math.max(DISRUPTIONS.first, (DISRUPTIONS.most * 0.01) / precision);
+  const hasFillRate = plant.stocks.some(({ fillRate }) => fillRate);
+  const most = hasFillRate ? DISRUPTIONS.mostForAFillRate : DISRUPTIONS.most;
+  const mostDisruptions = Math.max(DISRUPTIONS.first, (most * 0.01) / precision);
   const share = ownShareOf(plant, realism);
 
   const stages: Stage[] = [];
@@ -160,28 +157,23 @@ export function* tuning(problem: TuneProblem, settings: TuneSettings = {}): Work
       surrogate: surrogateFor(search.ruleAt(point)!.plant, realism, span, 0),
       numbers,
     }));
-    const costs = results.map(([replication]) =>
-      Math.log(costWithoutLuck(replication!) || Number.MIN_VALUE),
-    );
+    const trials = {
+      box,
+      points,
+      results: results.flat(),
+      isValid: (point: Point) => search.ruleAt(point) !== null,
+    };
+    const { fitted, cost, next, spread } = hasFillRate
+      ? cheapestToKeepFillRates(plant, trials)
+      : cheapest(trials);
+    best = fitted;
+    stages.push({ points: points.length, values: search.valuesAt(best), cost });
 
-    const surface = fitQuadratic(box, points, costs);
-    const lowest = Math.min(...costs);
-    const observed = points[costs.indexOf(lowest)]!;
-    best = lowestPoint(surface, box, observed, (point) => search.ruleAt(point) !== null);
-    stages.push({
-      points: points.length,
-      values: search.valuesAt(best),
-      cost: Math.exp(surface(best)),
-    });
-
-    const spread = costs.toSorted((a, b) => a - b)[costs.length >> 1]! - lowest;
     const isOnEdge = best.map(
       (value, axis) => [box.low[axis], box.high[axis]].includes(value) && value > 0 && value < 1,
     );
     if (disruptions === mostDisruptions && spread < precision && !isOnEdge.includes(true)) break;
-    // A surface that predicts far less cost than any run had is a poor fit, and the best observed point is
-    // safer.
-    if (lowest - surface(best) > spread) best = observed;
+    best = next;
     radii = radii.map((radius, axis) => radius * (isOnEdge[axis] ? SHRINK.onEdge : SHRINK.inside));
   }
 

@@ -7,7 +7,8 @@ import { periodsOf } from '../../plant/week.js';
 import { largest, roundToDigits } from '../../support/numbers.js';
 import { readAhead, type FeedbackPolicy, type LevelScale, type Threshold } from '../feedback.js';
 import { DEADBAND_SHARE } from '../levels.js';
-import { effectiveLines, RuleLogic } from './logic.js';
+import { effectiveLines, levelsOfLine } from './lines.js';
+import { RuleLogic } from './logic.js';
 import type { RulePolicy } from './policy.js';
 import { RuleTracker } from './tracker.js';
 
@@ -19,8 +20,10 @@ const REPAIRS_IN_RANGE = 50;
 
 function scaleOf({ plant, rule }: RulePolicy, index: number): LevelScale {
   const stock = plant.stocks[index]!;
-  const levels = rule.run.flatMap(({ machine, below }) =>
-    controlledStockOf(plant.machines[machine]!) === index ? below : [],
+  const levels = rule.run.flatMap((line) =>
+    controlledStockOf(plant.machines[line.machine]!) === index
+      ? Math.max(levelsOfLine(line).stop, line.restartAbove ?? -Infinity)
+      : [],
   );
   const inARepair = plant.machines.flatMap((machine) =>
     recoveryRatesOf(machine).map((rate) => topRate(machine) / rate),
@@ -40,23 +43,22 @@ function scaleOf({ plant, rule }: RulePolicy, index: number): LevelScale {
   };
 }
 
-function thresholdsOfRule({ plant, rule }: RulePolicy, mode: Mode): Threshold[] {
-  return plant.machines.flatMap((own, machine) =>
-    effectiveLines(rule, mode, machine).flatMap(
-      ({ below, restartBelow }, index, all): Threshold[] => {
-        const next = all[index + 1];
-        const at = (level: number, change: Threshold['change']): Threshold => ({
-          machine,
-          stock: controlledStockOf(own),
-          level,
-          change,
-        });
-        return [
-          at(below, next ? { kind: 'speed', speed: next.speed } : { kind: 'rate', rate: 0 }),
-          ...(restartBelow === null ? [] : [at(restartBelow, { kind: 'restart' })]),
-        ];
-      },
-    ),
+function thresholdsOfRule(policy: RulePolicy, mode: Mode): Threshold[] {
+  return policy.plant.machines.flatMap((own, machine) =>
+    effectiveLines(policy, mode, machine).flatMap((line, index, all): Threshold[] => {
+      const { way, stop, restart } = levelsOfLine(line);
+      const above = way > 0 ? all[index + 1] : line;
+      const at = (level: number, change: Threshold['change']): Threshold => ({
+        machine,
+        stock: controlledStockOf(own),
+        level,
+        change,
+      });
+      return [
+        at(stop, above ? { kind: 'speed', speed: above.speed } : { kind: 'rate', rate: 0 }),
+        ...(restart === null ? [] : [at(restart, { kind: 'restart' })]),
+      ];
+    }),
   );
 }
 

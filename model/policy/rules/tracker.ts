@@ -5,7 +5,8 @@ import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
 import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
 import { constraintOn, type Grounds, type Reason, type StockLevel } from '../reason.js';
-import { effectiveLines, RuleLogic } from './logic.js';
+import { effectiveLines, levelsOfLine } from './lines.js';
+import type { RuleLogic } from './logic.js';
 import type { RulePolicy } from './policy.js';
 
 export class RuleTracker implements PolicyTracker {
@@ -27,9 +28,9 @@ export class RuleTracker implements PolicyTracker {
 
   follow(state: PlantState, deadbands: number[]): Intent {
     const { logic, policy } = this;
-    const highs = (this.#highs = logic.switches.map(({ stock, level, reset }, index) => {
+    const highs = (this.#highs = logic.switches.map(({ stock, level, reset, clearsAt }, index) => {
       const limit = this.#highs[index] ? (reset ?? level - deadbands[stock]!) : level;
-      return state.levels[stock]! >= limit;
+      return state.levels[stock]! >= limit && state.levels[stock]! > clearsAt;
     }));
     const rates = logic.rates(state, highs);
     const upkeep = logic.upkeep(state, highs);
@@ -53,12 +54,14 @@ export class RuleTracker implements PolicyTracker {
     const stock = controlledStockOf(plant.machines[machine]!);
     const at = (level: number): StockLevel => ({ stock, level });
     const applying = rule.run[this.logic.runLineFor(machine, state, highs)];
-    if (applying) return { kind: 'line', below: at(applying.below), speed: applying.speed };
-    const last = effectiveLines(rule, state, machine).at(-1);
+    if (applying)
+      return { kind: 'line', below: at(levelsOfLine(applying).stop), speed: applying.speed };
+    const last = effectiveLines(this.policy, state, machine).at(-1);
     if (!last) return { kind: 'no line' };
-    if (state.levels[stock]! >= last.below) return { kind: 'reached', threshold: at(last.below) };
-    return last.restartBelow === null
-      ? { kind: 'deadband', threshold: at(last.below), rate: 0 }
-      : { kind: 'awaiting restart', threshold: at(last.restartBelow) };
+    const { way, stop, restart } = levelsOfLine(last);
+    if (way * state.levels[stock]! >= way * stop) return { kind: 'reached', threshold: at(stop) };
+    return restart === null
+      ? { kind: 'deadband', threshold: at(stop), rate: 0 }
+      : { kind: 'awaiting restart', threshold: at(restart) };
   }
 }

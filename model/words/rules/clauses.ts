@@ -1,10 +1,14 @@
 // A rule, as an engineer would say it.
-import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
+import { canRun, definitionOf, type UpkeepKind } from '../../plant/automaton.js';
+import { callsOnCrews } from '../../plant/crews.js';
+import { failureLawOf } from '../../plant/failures.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
-import { effectiveLines } from '../../policy/rules/logic.js';
+import { plantAt } from '../../plant/week.js';
+import { effectiveLines, levelsOfLine } from '../../policy/rules/lines.js';
+import { inPriorityOrder } from '../../policy/rules/logic.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
-import { formatNumber } from '../../support/format.js';
+import { formatNumber, listOf } from '../../support/format.js';
 import { onceForIdentical, type Subject } from '../machines.js';
 
 function describeUpkeepLines(
@@ -14,8 +18,8 @@ function describeUpkeepLines(
   { name, s }: Subject,
 ): string[] {
   const own = plant.machines[machine]!;
-  const { repairs } = own;
-  const { status, wear } = machines[machine]!;
+  const { status, wear, failure = 0 } = machines[machine]!;
+  const { repairs } = failureLawOf(own, failure);
   const where = (side: string, level: number | null): string =>
     level === null
       ? ''
@@ -26,7 +30,7 @@ function describeUpkeepLines(
       .map(({ above }) => `maintenance of ${name} is asked for${where('above', above)}`),
     service: [],
     repair: rule.mend
-      .filter((line) => line.machine === machine)
+      .filter((line) => line.machine === machine && (line.failure ?? 0) === failure)
       .map(
         ({ repair, below }) =>
           `${name} get${s} the ${repairs[repair]!.name} repair${where('below', below)}`,
@@ -37,24 +41,32 @@ function describeUpkeepLines(
 }
 
 function clausesOf(strategy: RulePolicy, mode: Mode, machine: number, subject: Subject): string[] {
-  const { machines, stocks } = strategy.plant;
+  const { machines, stocks } = plantAt(strategy.plant, mode);
   const own = machines[machine]!;
   const { name, s } = subject;
-  const runs = effectiveLines(strategy.rule, mode, machine).map(
-    ({ speed, below, restartBelow }, index) => {
-      const restart =
-        restartBelow === null
-          ? ''
-          : ` (once there, again only below ${formatNumber(restartBelow)})`;
-      return `${own.speeds[speed]!.name} below ${formatNumber(below)}${index === 0 ? ` ${stocks[controlledStockOf(own)]!.name}` : ''}${restart}`;
-    },
-  );
+  const lines = effectiveLines(strategy, mode, machine);
+  const runs = lines.map((line, index) => {
+    const { way, stop, restart } = levelsOfLine(line);
+    const side = way > 0 ? 'below' : 'above';
+    const again =
+      restart === null ? '' : ` (once there, again only ${side} ${formatNumber(restart)})`;
+    return `${own.speeds[line.speed]!.name} ${side} ${formatNumber(stop)}${index === 0 ? ` ${stocks[controlledStockOf(own)]!.name}` : ''}${again}`;
+  });
   const running =
     runs.length > 0 ? `${name} run${s} ${runs.join(', ')}, then stop${s}` : `${name} stay${s} idle`;
   return [
-    ...(produces(mode.machines[machine]!.status) ? [running] : []),
+    ...(canRun(own, mode.machines[machine]!) ? [running] : []),
     ...describeUpkeepLines(strategy, mode, machine, subject),
   ];
+}
+
+/** Whom each crew serves, where it cannot serve all. */
+function crewClauses({ plant, rule }: RulePolicy, mode: Mode): string[] {
+  return callsOnCrews(plantAt(plant, mode), mode).flatMap(({ crew, machines }) => {
+    const names = inPriorityOrder(rule, machines).map((machine) => plant.machines[machine]!.name);
+    const [served, waiting] = [names.slice(0, crew.size), names.slice(crew.size)];
+    return waiting.length > 0 ? `repair ${listOf(served)} before ${listOf(waiting)}` : [];
+  });
 }
 
 export function ruleClauses(strategy: RulePolicy, mode: Mode): string[] {
@@ -62,5 +74,7 @@ export function ruleClauses(strategy: RulePolicy, mode: Mode): string[] {
   const all = plant.machines.map((_, machine) => ({ machine }));
   return onceForIdentical(plant, mode, 'named', all, ({ machine }) =>
     clausesOf(strategy, mode, machine, { name: '', s: '' }).join(),
-  ).flatMap(({ items, subject }) => clausesOf(strategy, mode, items[0]!.machine, subject));
+  )
+    .flatMap(({ items, subject }) => clausesOf(strategy, mode, items[0]!.machine, subject))
+    .concat(crewClauses(strategy, mode));
 }

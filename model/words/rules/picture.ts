@@ -1,9 +1,10 @@
 // One mode of a rule, as bands along each stock.
 import type { Bands } from '../../contracts/views.js';
-import { definitionOf, produces, type UpkeepKind } from '../../plant/automaton.js';
+import { canRun, definitionOf, type UpkeepKind } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
 import type { PlantState } from '../../plant/modes.js';
 import { demandInAStop } from '../../plant/stops.js';
+import { plantAt } from '../../plant/week.js';
 import { levelsOf, thresholdsByStock } from '../../policy/levels.js';
 import { ruleFeedback } from '../../policy/rules/feedback.js';
 import type { RulePolicy } from '../../policy/rules/policy.js';
@@ -23,11 +24,14 @@ const MOST_STOPS_SHOWN = 1000;
 
 /** A rule has hysteresis, so it is drawn as it acts while the stock rises. */
 export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
-  const { plant, rule } = strategy;
+  const { rule } = strategy;
+  const plant = plantAt(strategy.plant, state);
   const policy = ruleFeedback(strategy);
   const upkeepLines: Record<UpkeepKind, { machine: number }[]> = {
     request: rule.maintain,
-    repair: rule.mend,
+    repair: rule.mend.filter(
+      ({ machine, failure = 0 }) => failure === (state.machines[machine]!.failure ?? 0),
+    ),
     service: [],
   };
   return thresholdsByStock(policy, state).flatMap((thresholds, stock) => {
@@ -52,7 +56,7 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
     });
     const byMachine = plant.machines.flatMap((own, machine) => {
       if (!isOwn({ machine })) return [];
-      const { status } = state.machines[machine]!;
+      const { status, failure } = state.machines[machine]!;
       const rowOf = (
         label: Legend['label'],
         styleOf: (intent: (typeof intents)[number]) => BandStyle,
@@ -68,9 +72,9 @@ export function ruleBands(strategy: RulePolicy, state: PlantState): Bands[] {
       const upkeep =
         kind &&
         upkeepLines[kind].some((line) => line.machine === machine) &&
-        UPKEEP_LEGENDS[kind](own);
+        UPKEEP_LEGENDS[kind](own, failure);
       return [
-        ...(produces(status)
+        ...(canRun(own, { status })
           ? [
               rowOf(
                 (name) => name,

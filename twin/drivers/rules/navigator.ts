@@ -1,15 +1,14 @@
 // The segments of the stocks' path under a rule. Where the rule would switch back and forth at one level, the
 // path slides there in a single segment, at a mix of the rates on both sides.
 import { MACHINE_STATUSES, rankOf } from '../../../model/plant/automaton.js';
-import { balanceFlows } from '../../../model/plant/flow-limits.js';
-import type { Running } from '../../../model/plant/jumps.js';
-import type { Mode } from '../../../model/plant/modes.js';
+
 import { ceilingOf, floorOf } from '../../../model/plant/physics.js';
 import { demandInAStop } from '../../../model/plant/stops.js';
 import { RuleLogic, type Switch } from '../../../model/policy/rules/logic.js';
 import type { RulePolicy } from '../../../model/policy/rules/policy.js';
 import type { SimulatedPlant } from '../../engine/simulated-plant.js';
 import { positionAmong, type Navigator, type Segment } from '../segment-driver.js';
+import { runningBetween } from './sliding.js';
 
 /**
  * A stop level and a restart level closer than this share of `demandInAStop` are merged into one level, as
@@ -37,10 +36,10 @@ class RuleCache {
 
   constructor({ plant, rule }: RulePolicy) {
     this.logic = new RuleLogic(plant, rule);
-    this.switches = this.logic.switches.map(({ stock, level, reset }) =>
-      reset !== null && level - reset < LEAST_GAP * demandInAStop(plant)
-        ? { stock, level: (level + reset) / 2, reset: null }
-        : { stock, level, reset },
+    this.switches = this.logic.switches.map((own) =>
+      own.reset !== null && own.level - own.reset < LEAST_GAP * demandInAStop(plant)
+        ? { ...own, level: (own.level + own.reset) / 2, reset: null }
+        : own,
     );
     this.latching = this.switches.flatMap(({ reset }, index) => (reset === null ? [] : index));
     this.breakpoints = plant.stocks.map((stock, index) => {
@@ -53,13 +52,18 @@ class RuleCache {
     });
   }
 
-  /** The subtree for a mode. A large plant has too many segments to keep, so a full cache is emptied. */
-  branchFor({ machines, regimes }: Mode): CacheNode {
+  /** The subtree for a mode in a slot of the week. A large plant has too many segments to keep, so a full cache is emptied. */
+  branchFor({ machines, regimes, slot }: SimulatedPlant): CacheNode {
     if (this.knownCount > MAX_KNOWN_SEGMENTS)
       [this.#known, this.knownCount] = [{ next: [], segment: null }, 0];
-    let known = this.#known;
-    for (const { status, wear } of machines) {
-      known = branchOf(known, MACHINE_STATUSES.length * (wear - 1) + rankOf(status));
+    let known = branchOf(this.#known, slot);
+    for (const { status, wear, failure } of machines) {
+      known = branchOf(
+        known,
+        (MACHINE_STATUSES.length + 1) * (wear - 1) +
+          (failure ? MACHINE_STATUSES.length : rankOf(status)),
+      );
+      if (failure) known = branchOf(known, failure);
     }
     for (const regime of regimes) known = branchOf(known, regime);
     return known;
@@ -93,10 +97,12 @@ class RuleNavigator implements Navigator {
     const { levels, model } = this.twin;
     let known = this.#inMode;
     for (const index of latching) {
-      const { stock, level, reset } = switches[index]!;
+      const { stock, level, reset, clearsAt } = switches[index]!;
       // A reset needs the level to go below the reset level, which is impossible if that is the stock's
       // floor.
-      const isReset = levels[stock]! <= reset! && reset! > model.floors[stock]!;
+      const isReset =
+        levels[stock]! <= reset! && (reset! > model.floors[stock]! || levels[stock]! <= clearsAt);
+
       const isHigh = (this.#latched[index] =
         levels[stock]! >= level || (this.#latched[index]! && !isReset));
       known = branchOf(known, isHigh ? 1 : 0);
@@ -118,28 +124,22 @@ class RuleNavigator implements Navigator {
 
   #workOutSegment(): Segment {
     const { twin, cache } = this;
-    const { plant, levels } = twin;
+    const { levels, machines, regimes, slotStart } = twin;
+    const mode = { machines, regimes, time: slotStart };
     const [below, above] = [false, true].map((side) =>
       cache.logic.rates(
-        twin,
+        mode,
         this.#highs((stock) => side || levels[stock]! <= twin.model.floors[stock]!),
       ),
     ) as [number[], number[]];
-    const { rates, isSetByOutput } = balanceFlows(plant, twin, below, above);
-    const swings = rates.flatMap((rate, machine): Running['swings'] => {
-      const [low, high] = [
-        Math.min(below[machine]!, above[machine]!),
-        Math.max(below[machine]!, above[machine]!),
-      ];
-      return isSetByOutput[machine] && rate > low && rate < high ? [{ machine, low, high }] : [];
-    });
-    const running = { rates, swings };
+    const running = runningBetween(twin.now, twin, below, above);
+    const { rates } = running;
     const { drifts } = twin.motionUnder(
       running,
       rates.map(() => 0),
     );
     const upkeep = cache.logic.upkeep(
-      twin,
+      mode,
       this.#highs((stock) => drifts[stock]! >= 0),
     );
     const targets = cache.breakpoints.map((breakpoints, stock) =>
