@@ -2,14 +2,17 @@
 import { readFile } from 'node:fs/promises';
 import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
 import { renderReport } from '../dashboard/report/report.js';
-import { alikeMachines, ModeSpace } from '../model/plant/mode-space.js';
+import { endOf } from '../model/plant/automaton.js';
+import { crewsOf } from '../model/plant/crews.js';
+import { alikeMachines, lumpedSpaceOf, ModeSpace } from '../model/plant/mode-space.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
 import type { Plant } from '../model/plant/plant.js';
+import { isWeekly, weekOf } from '../model/plant/week.js';
 import { policyChecksum } from '../model/policy/policy-file.js';
-import { ruleNameOf, type Strategy } from '../model/policy/strategy.js';
+import { byKind, ruleNameOf, type Strategy } from '../model/policy/strategy.js';
 import { HedgelineError } from '../model/support/errors.js';
 import { roundToDigits, sum } from '../model/support/numbers.js';
-import { describeCriterion } from '../model/words/cost.js';
+import { describeCriterion, describeImpliedCosts } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
 import { titleOf, typicalViewOf } from '../model/words/view.js';
 import { timeBetweenDisruptions } from '../twin/studies/effort.js';
@@ -32,10 +35,31 @@ export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision
 }
 
 const MOST_VALUES = 25;
+const MOST_QUEUES = 4;
 const DISRUPTIONS_IN_FORECAST = 4;
 
 /** The rules of a mode in which a machine with a start cost is idle also say what it does once it runs. */
 const isIdle = ({ machines }: Mode): boolean => !machines.some(({ isRunning }) => isRunning);
+
+/** Some modes in which one more machine is down than its crew can repair, which show the crew's order. */
+function queueModes(plant: Plant): Mode[] {
+  const space = lumpedSpaceOf(plant);
+  const shown = new Set(mainModes(plant).map((mode) => space.indexOf(mode)));
+  const queues = crewsOf(plant).flatMap(({ crew: { size }, machines }) =>
+    machines.slice(size).flatMap((last, at) =>
+      Array.from({ length: at + 1 }, (_, first) => {
+        const mode = initialState(plant);
+        for (const machine of [...machines.slice(first, first + size), last])
+          mode.machines[machine]!.status = endOf(mode.machines[machine]!).to;
+        return space.indexOf(mode);
+      }),
+    ),
+  );
+  return [...new Set(queues)]
+    .filter((index) => !shown.has(index))
+    .slice(0, MOST_QUEUES)
+    .map((index) => space.modeAt(index));
+}
 
 function caseCountOf(plant: Plant): number {
   const machines = plant.machines.map(({ startCost: _startCost, ...machine }) => machine);
@@ -107,6 +131,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     checksum: policyChecksum(strategy),
     criterion: describeCriterion(plant),
     prediction: describePrediction(strategy),
+    impliedCosts: byKind(strategy, { tables: describeImpliedCosts, rule: () => [] }),
     policies: outcomes.map((outcome, index) => ({
       ...outcome,
       name: titleOf(strategies[index]!),
@@ -114,7 +139,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     })),
     runs,
     warnings,
-    modes: mainModes(plant)
+    modes: [...mainModes(plant), ...queueModes(plant)]
       .filter(isIdle)
       .map((mode) => typicalViewOf(strategy, { ...initialState(plant), ...mode }))
       .filter(({ clauses }) => clauses.length > 0),
@@ -122,7 +147,10 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     forecast: forecastView(
       strategy,
       {},
-      roundToDigits(DISRUPTIONS_IN_FORECAST * timeBetweenDisruptions(plant), 1),
+      Math.max(
+        roundToDigits(DISRUPTIONS_IN_FORECAST * timeBetweenDisruptions(plant), 1),
+        isWeekly(plant) ? weekOf(plant) : 0,
+      ),
     ),
     sensitivities: vary.map(([name, values]) =>
       sensitivityOf(strategy, name, values.map(String), options),

@@ -1,5 +1,5 @@
 // A whole chain as pairs of a state and an action, which is the form that outside solvers take.
-import { commandFor, type Command } from '../../model/plant/command.js';
+import { commandsFor, type Command } from '../../model/plant/command.js';
 import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Mode } from '../../model/plant/modes.js';
 import type { Point } from '../../model/policy/tables/regions.js';
@@ -105,9 +105,6 @@ export class ChainListing {
     const { plant, transitions } = this.chain.problem;
     const actions = transitions.modes[mode]!;
     const { rates } = candidateOf(actions, action);
-    const upkeep = allUpkeepOf(plant, actions, action);
-    return plant.machines.map((machine, index) =>
-      commandFor(machine, this.modes[mode]!.machines[index]!, rates[index]!, upkeep[index]),
-    );
+    return commandsFor(plant, this.modes[mode]!, rates, allUpkeepOf(plant, actions, action));
   }
 }

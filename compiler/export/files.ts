@@ -2,10 +2,12 @@
 import { hasSpread } from '../../model/plant/failures.js';
 import { criterionOf, type Plant } from '../../model/plant/plant.js';
 import { throwIfAnyError } from '../../model/plant/problems.js';
+import { isWeekly } from '../../model/plant/week.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { describeMode } from '../../model/words/modes.js';
+import { hasFillRate } from '../fill-rate.js';
 import { isPlannedPerLevel } from '../per-level.js';
 import { solveGrid, solvingProblems, type SolveOptions } from '../solve.js';
 import { ChainListing } from './chain-listing.js';
@@ -70,19 +72,24 @@ export function matrixFiles(plant: Plant): ExportedFile[] {
   ];
 }
 
+/** Why a plant is not one chain, and what can be exported in its place; null if it is one. */
+function whyNoChain(plant: Plant): string | null {
+  if (isWeekly(plant))
+    return 'a plant with a calendar changes over the week, so it is not one chain; export its `tables`, its `rates` or `matrix-market`';
+  if (plant.machines.some(hasSpread))
+    return 'a plant with a `repair_spread` or `life_spread` is no Markov chain; export its `tables`, or the plant without its spreads';
+  if (hasFillRate(plant))
+    return 'a `fill_rate` is a constraint, which one chain cannot hold; export its `tables` or `rates`, or the chain with the `backlog_cost` that `solve` says the fill rate implies';
+  if (plant.machines.some(isPlannedPerLevel))
+    return 'with `planning: per_level` each wear level is a chain of its own; export the plant with `planning: joint`';
+  return null;
+}
+
 /** The whole chain as files. Without a `grid`, it is the finest chain of an ordinary solve. */
 export function chainFiles(written: Plant, options: SolveOptions = {}): ExportedFile[] {
+  const refusal = whyNoChain(written);
+  if (refusal) throw new HedgelineError(refusal);
   throwIfAnyError(solvingProblems(written));
-  if (written.machines.some(isPlannedPerLevel)) {
-    throw new HedgelineError(
-      'with `planning: per_level` each wear level is a chain of its own; export the plant with `planning: joint`',
-    );
-  }
-  if (written.machines.some(hasSpread)) {
-    throw new HedgelineError(
-      'a plant with `repair_spread` or `life_spread` is not solved as one chain; export it without its spreads',
-    );
-  }
   const { chain, values } = solveGrid(written, options, (progress) =>
     options.onProgress?.({ ...progress, part: 1, parts: 1 }),
   ).finest;
@@ -118,12 +125,18 @@ export function chainFiles(written: Plant, options: SolveOptions = {}): Exported
     listing.costRateOf(pair),
     ...(commandCells[pair.action] ??= listing
       .commandsOf(pair)
-      .flatMap(({ rate, maintenance, repair }) => [rate, maintenance, repair])),
+      .flatMap(({ rate, maintenance, repair, serve }, machine) => [
+        rate,
+        maintenance,
+        repair,
+        ...(serve ? [serve.includes(plant.machines[machine]!.name)] : []),
+      ])),
   ]);
-  const commandKeys = plant.machines.flatMap(({ name }) => [
+  const commandKeys = plant.machines.flatMap(({ name, crew }) => [
     `${name}_rate`,
     `${name}_maintenance`,
     `${name}_repair`,
+    ...(crew ? [`${name}_crew`] : []),
   ]);
   return [
     { name: 'chain.json', chunks: [`${JSON.stringify(summary)}\n`] },

@@ -1,12 +1,13 @@
-// The modes' transition-rate matrices Q: one for each way to set speeds, maintenance and repairs.
-import { upkeepIn, type UpkeepKind } from '../../model/plant/automaton.js';
+// The modes' transition-rate matrices Q: one for each of a plant's settings.
+import { hasSpread } from '../../model/plant/failures.js';
 import { jumpRate, jumpsOf } from '../../model/plant/jumps.js';
 import { ModeSpace } from '../../model/plant/mode-space.js';
-import type { Machine, Plant } from '../../model/plant/plant.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { describeMode } from '../../model/words/modes.js';
 import { targetsOf } from '../chain/transitions.js';
+import { settingCountOf, settingsOf } from './settings.js';
 
 const MAX_MATRICES = 1000;
 const MAX_ENTRIES = 2_000_000;
@@ -19,29 +20,6 @@ export interface RateMatrix {
   setting: string;
   /** Each row sums to 0. */
   entries: Entry[];
-}
-
-interface Setting extends Record<UpkeepKind, number> {
-  words: string;
-  rate: number;
-}
-
-function settingsOf({ name, speeds, repairs, maintenance }: Machine): Setting[] {
-  return speeds.flatMap((speed) =>
-    (maintenance ? [0, 1] : [0]).flatMap((request) =>
-      Array.from({ length: repairs.length || 1 }, (_, repair) => ({
-        words: [
-          `${name} ${speed.name}`,
-          ...(repairs.length > 1 ? [`with the ${repairs[repair]!.name} repair`] : []),
-          ...(request ? ['and maintenance asked for'] : []),
-        ].join(' '),
-        rate: speed.upTo,
-        request,
-        repair,
-        service: 0,
-      })),
-    ),
-  );
 }
 
 /**
@@ -60,12 +38,21 @@ export function generatorRow(
     .map(([column, rate]) => [row, column, rate]);
 }
 
+/** A start is a command and no random event, so the modes here do not say whether a machine runs. */
+function withoutStarts(plant: Plant): Plant {
+  return { ...plant, machines: plant.machines.map(({ startCost: _cost, ...machine }) => machine) };
+}
+
 /** Every matrix Q of a plant. `modes` describes each mode in words, in the order of the rows and columns. */
-export function rateMatrices(plant: Plant): { modes: string[]; matrices: RateMatrix[] } {
+export function rateMatrices(written: Plant): { modes: string[]; matrices: RateMatrix[] } {
+  if (written.machines.some(hasSpread))
+    throw new HedgelineError(
+      'a time with a `repair_spread` or `life_spread` has no constant rate; export the `tables`, or the plant without its spreads',
+    );
+  const plant = withoutStarts(written);
   const space = new ModeSpace(plant);
   const jumps = jumpsOf(plant);
-  const byMachine = plant.machines.map(settingsOf);
-  const count = byMachine.reduce((product, { length }) => product * length, 1);
+  const count = settingCountOf(plant);
   if (count > MAX_MATRICES || count * space.count * jumps.length > MAX_ENTRIES) {
     throw new HedgelineError(
       `the plant has ${formatNumber(count)} matrices of ${formatNumber(space.count)} modes, and the limit is ${formatNumber(MAX_MATRICES)} with ${formatNumber(MAX_ENTRIES)} rates in all; export a part of the plant`,
@@ -73,26 +60,19 @@ export function rateMatrices(plant: Plant): { modes: string[]; matrices: RateMat
   }
   const modes = space.all();
   const targets = targetsOf(plant, space, jumps);
-  const combinations = byMachine.reduce<Setting[][]>(
-    (all, own) => all.flatMap((chosen) => own.map((setting) => [...chosen, setting])),
-    [[]],
-  );
-  const matrices = combinations.map((settings): RateMatrix => {
-    const action = { rates: settings.map(({ rate }) => rate), swings: [] };
+  const matrices = settingsOf(plant).map(({ words, present, rates, upkeepIn }): RateMatrix => {
     const entries = modes.flatMap((mode, row) => {
-      const upkeep = settings.map((setting, machine) =>
-        upkeepIn(mode.machines[machine]!.status, setting),
-      );
+      const upkeep = upkeepIn(mode);
       return generatorRow(
         row,
         row,
         jumps.map((jump, column) => [
           targets[row * jumps.length + column]!,
-          jumpRate(plant, mode, jump, action, upkeep),
+          jumpRate(present, mode, jump, { rates, swings: [] }, upkeep),
         ]),
       );
     });
-    return { setting: settings.map(({ words }) => words).join(', '), entries };
+    return { setting: words, entries };
   });
   return { modes: modes.map((mode) => describeMode(plant, mode)), matrices };
 }

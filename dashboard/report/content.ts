@@ -34,6 +34,8 @@ export interface ReportContent {
   criterion: string;
   /** A sentence on the cost that the solver predicted; null if the policy was not solved for. */
   prediction: string | null;
+  /** A sentence for each stock whose fill rate implies a backlog cost. */
+  impliedCosts: string[];
   policies: ComparedPolicy[];
   runs: number;
   warnings: string[];

@@ -1,8 +1,7 @@
 // The report: one self-contained HTML page for a manager, with no scripts and no network requests.
 import type { JSX } from 'preact';
 import { render } from 'preact-render-to-string';
-import { failureRateAt, meanFlows, topRate } from '../../model/plant/physics.js';
-import type { Plant } from '../../model/plant/plant.js';
+import { isWeekly } from '../../model/plant/week.js';
 import {
   capitalised,
   countOf,
@@ -10,14 +9,15 @@ import {
   describeSpan,
   formatNumber,
   formatPercent,
-  formatRate,
 } from '../../model/support/format.js';
 import { toMilliseconds } from '../../model/support/time.js';
-import { kindsOf } from '../../model/words/machines.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
+import { WeekPlot } from '../plots/week-plot.js';
+import { Assumptions } from './assumptions.js';
 import { CostBars, SensitivityLines } from './charts.js';
 import type { ComparedPolicy, ReportContent, Sensitivity } from './content.js';
+import { Table } from './table.js';
 
 /** The page's width in pixels, which fits both A4 and Letter paper. */
 const WIDTH = 680;
@@ -34,30 +34,6 @@ const STYLE = `
   tbody th { font-weight: normal; }
   @page { margin: 15mm; }
   @media print { body { padding: 0; background: none; font-size: 13px; } }`;
-
-function Table({ head, rows }: { head: string[]; rows: string[][] }): JSX.Element {
-  return (
-    <table>
-      <thead>
-        <tr>
-          {head.map((cell) => (
-            <th scope="col">{cell}</th>
-          ))}
-        </tr>
-      </thead>
-      <tbody>
-        {rows.map(([label, ...cells]) => (
-          <tr>
-            <th scope="row">{label}</th>
-            {cells.map((cell) => (
-              <td>{cell}</td>
-            ))}
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  );
-}
 
 function Verdict({
   first,
@@ -83,7 +59,8 @@ function Verdict({
   );
 }
 
-function Costs({ policies, criterion, prediction, runs, warnings }: ReportContent): JSX.Element {
+function Costs(content: ReportContent): JSX.Element {
+  const { plant, policies, criterion, prediction, impliedCosts, runs, warnings } = content;
   const row = (label: string, cellOf: (own: ComparedPolicy) => string): string[] => [
     label,
     ...policies.map(cellOf),
@@ -107,11 +84,15 @@ function Costs({ policies, criterion, prediction, runs, warnings }: ReportConten
         ]}
       />
       <p class="note">
-        The table gives the cost {criterion}. Its figures come from {countOf(runs, 'simulated run')}
+        The table gives the cost {plant.currency !== undefined && 'in '}
+        {criterion}. Its figures come from {countOf(runs, 'simulated run')}
         {policies.length > 1 && ', in which every policy meets the same failures'}; ± is the 95%
         interval.
         {prediction && ` ${prediction}`} {warnings.map((warning) => `${capitalised(warning)}. `)}
       </p>
+      {impliedCosts.map((sentence) => (
+        <p>{sentence}</p>
+      ))}
     </section>
   );
 }
@@ -130,6 +111,9 @@ function Rules({ modes, modeCount }: ReportContent): JSX.Element {
             ))}
           </ul>
           <PolicyPlots view={view} width={WIDTH} />
+          {view.week?.charts.map((chart) => (
+            <WeekPlot chart={chart} width={WIDTH} />
+          ))}
         </div>
       ))}
       {leftOut && <p class="note">{leftOut}</p>}
@@ -148,7 +132,10 @@ function Outlook({ plant, forecast }: ReportContent): JSX.Element {
   const span = describeSpan(toMilliseconds(forecast.times.at(-1)!, plant.timeUnit));
   return (
     <section>
-      <h2>The first {span}</h2>
+      <h2>
+        The first {span}
+        {isWeekly(plant) && ', from Monday 00:00'}
+      </h2>
       {plant.stocks.map(({ name, backlogCost }) => (
         <div class="whole">
           {backlogCost !== null && (
@@ -205,37 +192,6 @@ function SensitivityTo({ sensitivity }: { sensitivity: Sensitivity }): JSX.Eleme
         <p class="note">{note}</p>
       ))}
     </div>
-  );
-}
-
-function Assumptions({ plant }: { plant: Plant }): JSX.Element {
-  const { stocks, timeUnit } = plant;
-  const rate = (value: number | null): string => (value ? formatRate(value, timeUnit, 4) : '–');
-  const between = (perTime: number): string =>
-    perTime > 0 ? `${formatNumber(1 / perTime, 3)} ${timeUnit}` : '–';
-  return (
-    <section>
-      <h2>What it assumes</h2>
-      <Table
-        head={['Stock', 'Mean demand', 'Cost of an item held', 'Cost of an item owed']}
-        rows={stocks.map((stock) => [
-          stock.name,
-          ...[meanFlows(stock).demand, stock.holdingCost, stock.backlogCost].map(rate),
-        ])}
-      />
-      <Table
-        head={['Machine', 'Top rate', 'MTBF, new and at top rate', 'MTTR']}
-        rows={kindsOf(plant).map(({ name, machine }) => [
-          name,
-          rate(topRate(machine)),
-          between(failureRateAt(machine, topRate(machine), 1)),
-          machine.repairs.map((repair) => between(repair.rate)).join(' or ') || '–',
-        ])}
-      />
-      <p class="note">
-        Failures and repairs take random times with these means, and stock flows evenly.
-      </p>
-    </section>
   );
 }
 

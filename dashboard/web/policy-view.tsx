@@ -1,90 +1,50 @@
 // The Policy tab: the rules for the live mode, or for a mode that the user chooses.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
+import { useRef, useState } from 'preact/hooks';
 import type { PolicyView as View } from '../../model/contracts/views.js';
+import { countAtOrBelow } from '../../model/support/numbers.js';
+import { parseWeekTime } from '../../model/support/week-time.js';
 import { PolicyPlots } from '../plots/policy-plots.js';
+import { WeekPlot } from '../plots/week-plot.js';
 import { plantPath, useFetched } from './api.js';
-import { describeLevel, Fault, Field, Sized, type ViewProps } from './parts.js';
+import { liveMode, ModeChooser, type Mode } from './mode-chooser.js';
+import { describeLevel, Fault, Sized, type ViewProps } from './parts.js';
 
-type Mode = Record<'machines' | 'wear' | 'regimes', Record<string, string | number>>;
-
-function liveMode({ machines, stocks }: PlantSnapshot): Mode {
-  const known = (entries: [string, string | number | null | undefined][]): Mode['wear'] =>
-    Object.fromEntries(
-      entries.filter(
-        (entry): entry is [string, string | number] => entry[1] !== null && entry[1] !== undefined,
-      ),
-    );
-  return {
-    machines: known(machines.map(({ name, status }) => [name, status])),
-    wear: known(machines.map(({ name, wear }) => [name, wear?.level])),
-    regimes: known(stocks.map(({ name, regime }) => [name, regime])),
-  };
-}
-
-function ModeChooser({
-  choices,
-  mode,
-  choose,
-}: {
-  choices: View['choices'];
-  mode: Mode;
-  choose: (mode: Mode) => void;
-}): JSX.Element {
-  const select = (
-    label: string,
-    part: keyof Mode,
-    name: string,
-    values: (string | number)[],
-  ): JSX.Element | null =>
-    values.length < 2 ? null : (
-      <Field key={label} label={label}>
-        <select
-          value={mode[part][name] ?? values[0]}
-          onChange={({ currentTarget }) =>
-            choose({
-              ...mode,
-              [part]: { ...mode[part], [name]: values[currentTarget.selectedIndex]! },
-            })
-          }
-        >
-          {values.map((value) => (
-            <option key={value}>{value}</option>
-          ))}
-        </select>
-      </Field>
-    );
+function Clauses({ clauses }: { clauses: string[] }): JSX.Element {
   return (
-    <div class="fields">
-      {choices.machines.flatMap(({ name, states, wear_levels: levels }) => [
-        select(`State of ${name}`, 'machines', name, states),
-        select(
-          `Wear of ${name}`,
-          'wear',
-          name,
-          Array.from({ length: levels }, (_, index) => index + 1),
-        ),
-      ])}
-      {choices.regimes.map(({ stock, names }) =>
-        select(`Regime of ${stock}`, 'regimes', stock, names),
-      )}
-    </div>
+    <ul class="clauses">
+      {clauses.map((clause) => (
+        <li key={clause}>{clause}</li>
+      ))}
+    </ul>
   );
 }
+
+const minuteOf = (time: string | null | undefined): number => parseWeekTime(time ?? '') ?? 0;
 
 export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
   const [chosen, choose] = useState<Mode | null>(null);
   const mode = chosen ?? liveMode(plant);
-  const path = `${plantPath(plant.name, 'policy')}?mode=${encodeURIComponent(JSON.stringify(mode))}`;
-  const { answer: view, error } = useFetched<View>(path, [plant.policy, feed.epoch]);
-  const isLive = view !== undefined && view.title === plant.rules?.title;
+  const slots = useRef<number[]>([]);
+  const slotOf = (time: string | null | undefined): number =>
+    countAtOrBelow(slots.current, minuteOf(time));
+  // The live time moves on with every snapshot, but the rules change only with the slot, or as a machine opens or closes.
+  const when = chosen
+    ? chosen.time
+    : [slotOf(mode.time), ...plant.machines.map(({ closed }) => Boolean(closed))];
+  const { answer: view, error } = useFetched<View>(
+    () => `${plantPath(plant.name, 'policy')}?mode=${encodeURIComponent(JSON.stringify(mode))}`,
+    [plant.name, plant.policy, feed.epoch, { ...mode, time: when }],
+  );
+  if (view) slots.current = view.week?.slots ?? [];
+  const isSameMode = view !== undefined && view.title === plant.rules?.title;
+  const isLive = isSameMode && slotOf(mode.time) === slotOf(plant.clock?.words);
   const levels = isLive
     ? new Map(plant.stocks.map(({ name, level }) => [name, level!]))
     : undefined;
-  // The plant may be at a level that the view leaves out. The snapshot's clauses always hold there.
+  // The plant may be at a level that the view leaves out, or closed for a holiday. The snapshot's clauses always hold.
   const beyond =
-    isLive && view.left_out
+    isLive && (view.left_out || plant.clock?.holidays.length)
       ? plant.rules!.clauses.filter((clause) => !view.clauses.includes(clause))
       : [];
   const where = plant.stocks.map(({ name, level }) => `${name} ${describeLevel(level)}`).join(', ');
@@ -109,24 +69,42 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
           <div class="row">
             <h2>
               {plant.rule === null ? 'The optimal policy' : `Rule ${plant.rule}`}: {view.title}
+              {view.choices.weekly && `, ${mode.time ?? 'Mon 00:00'}`}
             </h2>
             <span class="note end">
               {isLive
                 ? `● The plant now: ${where}`
                 : plant.rules
-                  ? `The plant is not in this state: ${plant.rules.title}`
+                  ? `The plant is not in this state: ${[plant.rules.title, plant.clock?.words].filter(Boolean).join(', ')}`
                   : "The plant's state is unknown"}
             </span>
           </div>
           <Sized>{(width) => <PolicyPlots view={view} width={width} levels={levels} />}</Sized>
           {view.clauses.length === 0 && <p>There is nothing to choose in this state.</p>}
-          <ul class="clauses">
-            {view.clauses.map((clause) => (
-              <li key={clause}>{clause}</li>
-            ))}
-          </ul>
+          <Clauses clauses={view.clauses} />
           {beyond.length > 0 && <p>At the present levels: {beyond.join('; ')}.</p>}
           {view.left_out && <p class="note">{view.left_out}</p>}
+        </section>
+      )}
+      {view?.week && view.week.clauses.length > 0 && (
+        <section class="panel">
+          <h2>Over the week: {view.title}</h2>
+          {view.week.charts.map((chart) => (
+            <Sized key={chart.stock}>
+              {(width) => (
+                <WeekPlot
+                  chart={chart}
+                  width={width}
+                  mark={{
+                    minute: minuteOf(mode.time),
+                    label: `${chosen ? '' : 'now, '}${mode.time ?? 'Mon 00:00'}`,
+                    level: levels?.get(chart.stock),
+                  }}
+                />
+              )}
+            </Sized>
+          ))}
+          <Clauses clauses={view.week.clauses} />
         </section>
       )}
     </>

@@ -22,6 +22,6 @@ export function describeImpliedCosts({ plant, impliedBacklogCosts = [] }: Policy
   return impliedBacklogCosts.flatMap((cost, index) => {
     const { name, fillRate } = plant.stocks[index]!;
     if (cost === null || fillRate === undefined) return [];
-    return `A fill rate of ${formatShare(fillRate, 6)} for ${name} implies a backlog cost of ${formatNumber(cost, 3)}${money} per item and ${UNIT_WORD[plant.timeUnit]}; the expected cost leaves that out.`;
+    return `A fill rate of ${formatShare(fillRate, 6)} for ${name} implies a backlog cost of ${formatNumber(cost, 3)}${money} per item and ${UNIT_WORD[plant.timeUnit]}, which the policy's cost leaves out.`;
   });
 }

@@ -11,7 +11,7 @@ import type { Mode } from '../plant/modes.js';
 import type { Machine, Plant } from '../plant/plant.js';
 import { listOf } from '../support/format.js';
 import { groupedBy } from '../support/lists.js';
-import { countMachines, type Naming } from './machines.js';
+import { countMachines, type Naming, type Subject } from './machines.js';
 
 export const STATUS_WORDS: Record<MachineStatus, string> = {
   up: 'up',
@@ -23,6 +23,15 @@ export const STATUS_WORDS: Record<MachineStatus, string> = {
 export function describeSituation(machine: Machine, { status, failure = 0 }: Situation): string {
   const kind = definitionOf(status).isBreakdown ? failureNamesOf(machine)[failure] : undefined;
   return kind === undefined ? STATUS_WORDS[status] : `${STATUS_WORDS[status]} (${kind})`;
+}
+
+/** Machines that are only counted are told from their like by their kind of failure: "1 of the looms (jam)". */
+export function withFailure(plant: Plant, mode: Mode, some: number[], subject: Subject): Subject {
+  const { status, failure = 0 } = mode.machines[some[0]!]!;
+  const kind = failureNamesOf(plant.machines[some[0]!]!)[failure];
+  const isNamed = subject.name === describeMachines(plant, 'named', some);
+  if (isNamed || kind === undefined || !definitionOf(status).isBreakdown) return subject;
+  return { ...subject, name: `${subject.name} (${kind})` };
 }
 
 export function describeMachines(plant: Plant, naming: Naming, some: number[]): string {

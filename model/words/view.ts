@@ -119,13 +119,16 @@ export function viewOf(
 
 /** The policy in all the modes like the state's: at any time of the week, and whichever machines run. */
 export function typicalViewOf(strategy: Strategy, state: PlantState): PolicyView {
-  const view = viewOf(strategy, state, typicalNaming(strategy));
   return byKind(strategy, {
     tables: (policy) => ({
-      ...view,
+      ...viewOf(policy, state, typicalNaming(policy)),
       clauses: caseClauses(policy, state).clauses.map(textOf),
-      ...(view.week && { bands: [], maps: [] }),
+      ...(policy.slots && { bands: [], maps: [] }),
     }),
-    rule: () => view,
+    rule({ plant, rule }) {
+      // A rule's levels hold all week, so its machines are shown open.
+      const machines = plant.machines.map(({ calendar: _calendar, ...machine }) => machine);
+      return viewOf({ plant: { ...plant, machines }, rule }, state);
+    },
   });
 }

@@ -1,6 +1,7 @@
 // Times of the week in words.
-import type { Plant } from '../plant/plant.js';
+import type { Calendar, Plant } from '../plant/plant.js';
 import { listOf } from '../support/format.js';
+import { groupedBy } from '../support/lists.js';
 import { SECONDS_PER } from '../support/time.js';
 import { MINUTES_PER_DAY } from '../support/week-time.js';
 
@@ -45,6 +46,18 @@ export function describeDays(days: number[]): string {
     else runs.push([DAYS[day]!]);
   }
   return listOf(runs.flatMap((run) => (run.length > 2 ? `${run[0]!} to ${run.at(-1)!}` : run)));
+}
+
+/** Such as "Monday to Friday from 06:00 to 22:00". */
+export function describeOpeningHours({ open }: Calendar): string {
+  const hoursOf = ([from, to]: [number, number]): string =>
+    `from ${describeClock(dayTimeOf(from).clock)} to ${describeClock(endingDayTimeOf(to).clock)}`;
+  return groupedBy(open, hoursOf)
+    .map(
+      (own) =>
+        `${describeDays([...new Set(own.map(([from]) => dayTimeOf(from).day))])} ${hoursOf(own[0]!)}`,
+    )
+    .join(', and ');
 }
 
 /** Such as "closed until Monday 06:00". `until` is as `nextOpeningOf` gives it. */

@@ -6,6 +6,7 @@ import { withRunning, type Mode } from '../../plant/modes.js';
 import type { Plant } from '../../plant/plant.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
+import { listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
 import { describeMachines, describeMode } from '../modes.js';
 import { textOf, withPrefix, type Clause } from './clause.js';
@@ -66,14 +67,17 @@ function nextToStart(scene: Scene, machine: number, reading: Reading): Running |
   return { ...stopper!, starts: starter!.starts };
 }
 
-/** Such as "with b running, ". `but` is the machine whose start is in question. */
+/** Such as "with b running and c idle, ". `but` is the machine whose start is in question. */
 function conditionOf(plant: Plant, mode: Mode, but: number | undefined): string {
-  const others = startersIn(plant, mode)
-    .flat()
-    .filter((machine) => machine !== but);
-  const running = others.filter((machine) => mode.machines[machine]!.isRunning);
-  const [some, doing] = running.length > 0 ? [running, 'running'] : [others, 'idle'];
-  return some.length === 0 ? '' : `with ${describeMachines(plant, 'counted', some)} ${doing}, `;
+  const groups = startersIn(plant, mode).filter((own) => own.length > 1 || own[0] !== but);
+  const isRunning = (machine: number): boolean => mode.machines[machine]!.isRunning ?? false;
+  const parts = Object.entries({
+    running: groups.flat().filter(isRunning),
+    idle: groups.filter((own) => !own.some(isRunning)).flat(),
+  }).flatMap(([doing, some]) =>
+    some.length > 0 ? `${describeMachines(plant, 'counted', some)} ${doing}` : [],
+  );
+  return parts.length > 0 ? `with ${listOf(parts)}, ` : '';
 }
 
 /** The clauses of a case, given by its mode in which no machine with a start cost runs. */

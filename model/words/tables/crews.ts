@@ -10,7 +10,7 @@ import { listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
 import { levelFormatter } from '../level-format.js';
 import { keyOfSituation, subjectOf } from '../machines.js';
-import { describeSituation } from '../modes.js';
+import { withFailure } from '../modes.js';
 import { clauseOf, plainClause, type Clause } from './clause.js';
 import type { Scene } from './scene.js';
 import { endsOf, keptSteps, type Reading } from './visited.js';
@@ -50,19 +50,19 @@ export function crewSteps(
   return steps.filter(({ served }, at) => served.join() !== steps[at + 1]?.served.join());
 }
 
-/** Some of the machines that need a crew. Where they are only counted, their states tell them from the others. */
+/** Some of the machines that need a crew. */
 export function describeCallers(
   { policy: { plant }, mode, naming }: Scene,
   some: number[],
 ): string {
-  const names = groupedBy(some, (machine) => keyOfSituation(mode.machines[machine]!)).map((own) => {
-    const { name } = subjectOf(plant, mode, naming, own);
-    const [machine, situation] = [plant.machines[own[0]!]!, mode.machines[own[0]!]!];
-    const names = own.map((index) => plant.machines[index]!.name);
-    if (name === listOf(names)) return names;
-    return [machine.failureName ? `${name} ${describeSituation(machine, situation)}` : name];
-  });
-  return listOf(names.flat());
+  const names = groupedBy(some, (machine) => keyOfSituation(mode.machines[machine]!)).flatMap(
+    (own) => {
+      const { name } = withFailure(plant, mode, own, subjectOf(plant, mode, naming, own));
+      const plain = own.map((machine) => plant.machines[machine]!.name);
+      return name === listOf(plain) ? plain : name.replace(/^each of /, 'the ');
+    },
+  );
+  return listOf(names);
 }
 
 /** Such as "repair a before c", or "maintain a before repairing c". */
@@ -110,7 +110,7 @@ export function crewClause(
   );
   if (sorts.length === 1) {
     const [verb] = orderOf(machines.slice(0, crew.size));
-    const whom = describeCallers(scene, machines).replace(/^each of /, 'the ');
+    const whom = describeCallers(scene, machines);
     const text = `${verb} ${whom} ${crew.size === 1 ? 'one' : crew.size} at a time, in any order`;
     return { clause: { ...plainClause(text), topic }, leavesOut: false };
   }

@@ -58,8 +58,10 @@ function describeHolding(
     const there = on === null ? zones.slice(index, index + 2) : [on];
     if (there.some((choice) => startsOrStops(actions[choice]!))) return [];
     if (on === null || actions[on]!.swings.length > 0) {
-      const switched = (on === null ? [] : actions[on]!.swings).flatMap(({ machine, low }) =>
-        low === 0 && plant.machines[machine]!.minRate ? machine : [],
+      const [below, above] = [0, 1].map((side) => actions[zones[index + side]!]!.rates);
+      const switched = [...plant.machines.keys()].filter(
+        (machine) =>
+          plant.machines[machine]!.minRate && below![machine]! > 0 !== above![machine]! > 0,
       );
       const how =
         switched.length > 0

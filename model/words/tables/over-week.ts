@@ -1,4 +1,4 @@
-// One mode of a weekly policy in a few lines: the turning points of each machine's stop level, with days that are alike
+// One mode of a weekly policy in a few lines: the turning points of each machine's level, with days that are alike
 // said once. Nothing is said of closed hours.
 import { disposes } from '../../plant/flows.js';
 import type { Mode } from '../../plant/modes.js';
@@ -19,14 +19,18 @@ import {
 } from '../week.js';
 import { plainClause, spanning, withPrefix, type Clause } from './clause.js';
 import { careClauses, runningClauses, type ModeClauses } from './one-table.js';
-import { levelsIn } from './running.js';
+import { levelsIn, startAndStopOf } from './running.js';
 import { readingOf, shiftsOf, slotsOf, type RunningFor, type Shift, type Slot } from './slots.js';
 import { legsOf, lengthOf, slightMoveIn, type Leg, type Sample } from './week-legs.js';
 
 /** Legs on different days are alike if their ends are within so many minutes of the same time of day. */
 const ALIKE_MINUTES = 60;
+/** A peak within a leg is said if it is this share of its own height above both ends. */
+const PEAK = 0.08;
 /** A rule that holds in more stretches of the week than these is said to hold "at times". */
 const MOST_WINDOWS = 2;
+/** Where two choices cost about the same, a rule takes many forms over the week. Only the commonest are said. */
+const MOST_FORMS = 2;
 
 /** Stretches that lie at about the same time of day and pass `isAlike`, on different days. */
 function byDays<Own extends { samples: Sample[] }>(
@@ -66,23 +70,27 @@ function overForms(all: (Slot & { clause: Clause })[]): Clause[] {
     all.map((own) => ({ ...own, level: null })),
     ({ clause }) => clause.form,
   ).sort((a, b) => lengthOf({ samples: a }) - lengthOf({ samples: b }));
-  return forms.map((same, index) => {
+  const usually = forms.length > MOST_FORMS ? 'otherwise mostly, ' : 'otherwise, ';
+  return forms.slice(-MOST_FORMS).map((same, index, { length }) => {
     const clause = spanning(same.map((own) => own.clause));
-    if (index === forms.length - 1) return withPrefix(index > 0 ? 'otherwise, ' : '', clause);
+    if (index === length - 1) return withPrefix(index > 0 ? usually : '', clause);
     const windows = byDays(legsOf(same, () => true));
     const when = windows.length > MOST_WINDOWS ? 'at times' : listOf(windows.map(describeWindow));
     return withPrefix(`${when}, `, clause);
   });
 }
 
-/** A machine's levels other than its stop over some slots, such as "start below 200…1,900". */
+/** The ranges of a machine's other levels over some slots, such as "stop at 2,900…5,300". */
 function describeOtherLevels(shifts: Shift[], format: LevelFormat): string[] {
-  const all = shifts.flatMap(({ running: { starts, steps } }) => [
-    ...(starts && starts.length > 1 ? [{ what: 'start below', level: starts.at(-2)!.below! }] : []),
-    ...steps
-      .slice(1, -1)
-      .map(({ speed }, at) => ({ what: `${speed ?? 'idle'} from`, level: steps[at]!.below! })),
-  ]);
+  const all = shifts.flatMap(({ running }) => {
+    const [{ starts, steps }, { stop }] = [running, startAndStopOf(running)];
+    return [
+      ...steps
+        .slice(1, -1)
+        .map(({ speed }, at) => ({ what: `${speed ?? 'idle'} from`, level: steps[at]!.below! })),
+      ...(starts && stop !== null ? [{ what: 'stop at', level: stop }] : []),
+    ];
+  });
   return groupedBy(all, ({ what }) => what).map((own) => {
     const levels = own.map(({ level }) => level);
     const ends = new Set([Math.min(...levels), Math.max(...levels)].map(format));
@@ -95,7 +103,8 @@ function describeExtremes({ samples }: Leg<Shift>, slight: number, format: Level
   return Object.entries({ peak: 1, low: -1 }).flatMap(([name, sign]) => {
     const heights = samples.map(({ level }) => sign * level!);
     const top = Math.max(...heights);
-    if (top - Math.max(heights[0]!, heights.at(-1)!) <= slight) return [];
+    if (top - Math.max(heights[0]!, heights.at(-1)!) <= Math.max(slight / 2, PEAK * Math.abs(top)))
+      return [];
     const end = endingDayTimeOf(samples[heights.indexOf(top)]!.to);
     const when =
       lengthOf({ samples }) > MINUTES_PER_DAY ? describeDayTime(end) : describeClock(end.clock);
@@ -125,9 +134,13 @@ function describeMove(alike: Leg<Shift>[], slight: number, format: LevelFormat):
     alike.flatMap((leg) => leg.samples),
     format,
   );
+  const { starts, stock } = samples[0]!.running;
+  const [up, down] = starts
+    ? ['raise the start level', 'lower the start level']
+    : ['build up', 'run down'];
   const move = [
     when,
-    `${trend === 'rises' ? 'build up' : 'run down'} to ${levelAt(-1)} ${samples[0]!.running.stock.name}`,
+    `${trend === 'rises' ? up : down} to ${levelAt(-1)} ${stock.name}`,
     `from ${levelAt(0)} at ${since}`,
     ...describeExtremes(alike[0]!, slight, format),
   ].join(', ');

@@ -50,17 +50,17 @@ export function levelsIn({ steps, starts }: Running): number[] {
   return [...endsOf(steps), ...endsOf(starts ?? [])];
 }
 
-/** The level from which a machine stays stopped as its stock rises; null if it always runs, or never. */
-export function stopLevelOf({ steps }: Running): number | null {
-  return steps.at(-1)!.rate === 0 ? (steps.at(-2)?.below ?? null) : null;
-}
-
-/** For a machine with a start cost: the levels at which it starts and stops. Null where it does so at all levels, or none. */
+/**
+ * The levels at which a machine starts and stops, which differ only with a start cost. Null where it does so at all
+ * levels, or at none.
+ */
 export function startAndStopOf(running: Running): Record<'start' | 'stop', number | null> {
-  const { steps, starts, disposes: isDisposer } = running;
-  if (isDisposer)
-    return { start: starts![0]!.below, stop: steps[0]!.rate === 0 ? steps[0]!.below : null };
-  return { start: starts!.at(-2)?.below ?? null, stop: stopLevelOf(running) };
+  // A disposer is idle at the lowest levels, and any other machine at the highest.
+  const idleFrom = (steps: RateStep[]): number | null => {
+    if (running.disposes) return steps[0]!.rate === 0 ? steps[0]!.below : null;
+    return steps.at(-1)!.rate === 0 ? (steps.at(-2)?.below ?? null) : null;
+  };
+  return { start: idleFrom(running.starts ?? running.steps), stop: idleFrom(running.steps) };
 }
 
 /** Such as "runs full below 7.9 parts, then stops". `s` is the verbs' ending: "s" for one machine, and empty for several. */

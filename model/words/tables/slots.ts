@@ -6,7 +6,7 @@ import { pointOf } from '../../policy/tables/axes.js';
 import type { Policy } from '../../policy/tables/policy.js';
 import type { Naming } from '../machines.js';
 import { minuteOf } from '../week.js';
-import { runningOf, stopLevelOf, type Running } from './running.js';
+import { runningOf, startAndStopOf, type Running } from './running.js';
 import { sceneOf, type Scene } from './scene.js';
 import type { Reading } from './visited.js';
 import type { Sample } from './week-legs.js';
@@ -16,7 +16,10 @@ export interface Slot extends Omit<Sample, 'level'> {
   scene: Scene;
 }
 
-/** How one machine runs in one slot. The level is that at which it stops. */
+/**
+ * How one machine runs in one slot. The level is that at which it starts, and without a start cost also stops. With
+ * one, the stop level jumps about with the number of runs that fit into the rest of the shift.
+ */
 export interface Shift extends Slot, Sample {
   running: Running;
 }
@@ -54,6 +57,7 @@ export function shiftsOf(
     const { policy, present, mode } = slot.scene;
     if (!canRun(present.machines[machine]!, mode.machines[machine]!)) return [];
     const running = runningFor(slot.scene, machine, readingOf(policy));
-    return running ? { ...slot, running, level: stopLevelOf(running) } : [];
+    if (!running) return [];
+    return { ...slot, running, level: startAndStopOf(running).start };
   });
 }

@@ -7,6 +7,7 @@ import { listOf } from '../../support/format.js';
 import { hasChoiceOfRepairs } from '../commands.js';
 import { describeStretch, levelFormatter, type LevelFormat } from '../level-format.js';
 import { onceForIdentical, type Subject } from '../machines.js';
+import { withFailure } from '../modes.js';
 import { clauseOf, type Clause } from './clause.js';
 import type { Scene } from './scene.js';
 import { endsOf, visitedSteps, type Reading } from './visited.js';
@@ -84,8 +85,14 @@ export function upkeepClauses(
     own.wear ? String(machine) : JSON.stringify(steps),
   ).map(({ items, subject }) => {
     const first = items[0]!;
+    const whose = withFailure(
+      plant,
+      mode,
+      items.map(({ machine }) => machine),
+      subject,
+    );
     return {
-      ...clauseOf(levelFormatter(endsOf(first.steps)), (say) => first.say(first, subject, say)),
+      ...clauseOf(levelFormatter(endsOf(first.steps)), (say) => first.say(first, whose, say)),
       upkeepOf: first.machine,
       topic: `upkeep ${first.machine}`,
     };

@@ -116,7 +116,8 @@ export function landmarksVisited(policy: Policy, axis: number): number[] {
   const landmarks = policy.axes[axis]?.landmarks;
   if (!landmarks) return [0];
   const reach = visitsOf(policy).reachOf(axis);
-  return [...new Set(landmarks.map((level) => (level > reach ? roundedDown(reach) : level)))];
+  const highest = reach > 0 && reach < policy.axes[axis]!.step ? 0 : roundedDown(reach);
+  return [...new Set(landmarks.map((level) => (level > reach ? highest : level)))];
 }
 
 function roundedDown(level: number): number {
