@@ -129,10 +129,8 @@ export function meetingFillRates(
         );
       }),
     );
-    const [cost, error] = [
-      Math.max(0, solved.cost - owing),
-      solved.error + DOUBT * Math.abs(owing),
-    ];
+    const error = solved.error + DOUBT * Math.abs(owing);
+    const cost = solved.cost - owing > error ? solved.cost - owing : 0;
     const short = searches.findIndex(
       ({ stock }, at) => shortages[at]!.unmet > (1 - stock.fillRate!) * Math.exp(SLACK),
     );

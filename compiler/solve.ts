@@ -118,11 +118,13 @@ function solveLevel(
       ? solveWeek(priced, toleranceOf(own), onGrid)
       : solvedOnGrid(solveGrid(priced, own, onGrid));
   if (!hasFillRate(plant)) return { solved: solveFor(plant) };
-  const isQuick = plant.stocks.length === 1 && options.tolerance === undefined;
+  const isQuick = plant.stocks.length === 1 && !isFixed(options);
   const { perMode, weekly } = FILL_RATE_TOLERANCE;
-  const tolerance = isWeekly(plant)
-    ? weekly
-    : Math.min(perMode * lumpedSpaceOf(plant).count, weekly);
+  const tolerance = Math.min(
+    toleranceOf(options),
+    weekly,
+    isWeekly(plant) ? Infinity : perMode * lumpedSpaceOf(plant).count,
+  );
   return meetingFillRates(plant, (priced) =>
     solveFor(priced, isQuick ? { ...options, tolerance } : options),
   );
@@ -152,10 +154,11 @@ function solvePiece(
   /** By mode: the starts of its slots, and its table in each. Each wear level that is planned alone has its own. */
   const byMode: { starts: number[]; tables: Table[] }[] = [];
   let head: Omit<Policy, 'tables'> | undefined;
-  let states = 0;
+  let [states, roughness] = [0, NaN];
   const levelErrors: LevelError[][] = [];
   for (const wears of levelCombinations(plant)) {
     const { solved, implied } = solveLevel(frozenAt(plant, wears), options, nextGrids());
+    if (!head) roughness = solved.roughness;
     const axes: Axis[] = head?.axes ?? solved.axesOf(plant, stockCount);
     // The first solve has every machine new, as at the start, so it gives the policy's cost and axes.
     head ??= {
@@ -190,7 +193,7 @@ function solvePiece(
     thresholdError: summaryOf(met, plant.stocks.length),
     warnings: [
       ...(options.tolerance === undefined && !isFixed(options)
-        ? roughCostProblems(policy, DEFAULT_TOLERANCE)
+        ? roughCostProblems(plant, roughness, DEFAULT_TOLERANCE)
         : []),
       ...unsettledLevelProblems(policy, met),
       ...needlessMaintenanceProblems(policy),

@@ -19,6 +19,8 @@ export interface Shortage {
 export interface Solved {
   cost: number;
   error: number;
+  /** The share of the cost that refinement left uncertain, before any backlog is left out of it. */
+  roughness: number;
   /** The number of states of the finest grid. */
   states: number;
   levelErrors: LevelError[];

@@ -93,10 +93,10 @@ function tidyCost(cost: number, negligible: number): number {
 export function tidyEstimate(
   estimate: CostEstimate,
   problem: Problem,
-): { cost: number; error: number } {
+): { cost: number; error: number; roughness: number } {
   const cost = tidyCost(estimate.value, negligibleCost(problem));
   const error = cost === 0 ? 0 : roundToDigits(estimate.error + cost * 10 ** (1 - COST_DIGITS), 2);
-  return { cost, error };
+  return { cost, error, roughness: cost === 0 ? 0 : error / cost };
 }
 
 /**

@@ -5,6 +5,7 @@ import { largest } from '../../model/support/numbers.js';
 import type { Range } from '../chain/grid.js';
 import { switchingMachines } from '../chain/starts.js';
 import { extrapolated, type GridValues } from '../iteration/prolongation.js';
+import { levelErrorsOf, type LevelError } from '../refinement/threshold-error.js';
 import { zoningsOf, type Zoning } from '../thresholds/zoning.js';
 import type { March } from './march.js';
 import type { WeeklyProblem } from './problem.js';
@@ -15,6 +16,8 @@ export interface Slot {
   values: GridValues;
   /** By mode. */
   zonings: Zoning[];
+  /** Only for the last slot of a period, where the week's highest levels are. */
+  levelErrors: LevelError[];
 }
 
 const SLOT_MINUTES = 15;
@@ -38,6 +41,14 @@ function areAlike(one: Zoning[], other: Zoning[], leastSize: number): boolean {
         Math.abs(level - others[at]!) <= SLIGHT_MOVE * largest([Math.abs(level), leastSize]),
     ) && shapeOf(one) === shapeOf(other)
   );
+}
+
+/** A threshold is taken to be off by as much as extrapolation moved it, or as it may move within a slot. */
+function errorsOf(zonings: Zoning[], fine: GridValues, sound: Range): LevelError[] {
+  return levelErrorsOf(fine.chain, zonings, zoningsOf(fine, null, [sound])).map((own) => ({
+    ...own,
+    error: Math.max(own.error, SLIGHT_MOVE),
+  }));
 }
 
 /**
@@ -78,6 +89,7 @@ export function slotsOf(
       const start = Math.max(0, left - stride);
       if (isTracedMidway) goBackTo(Math.floor((left + start) / 2));
       const zonings = zoningsOf(valuesNow(), null, [sound]);
+      const levelErrors: LevelError[] = open ? [] : errorsOf(zonings, fine.valuesAt(stage, now()), sound);
       goBackTo(start);
       // A discounted cost changes from slot to slot, even where the thresholds do not.
       if (
@@ -89,7 +101,7 @@ export function slotsOf(
         continue;
       }
       const values = (plant.discount === null ? slots[0]?.values : null) ?? valuesNow();
-      slots.push((open = { from: now(), zonings, values }));
+      slots.push((open = { from: now(), zonings, values, levelErrors }));
     }
   }
   return slots.reverse();

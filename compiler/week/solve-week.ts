@@ -121,11 +121,12 @@ function solvedWithin(
     slots.some(({ zonings }) => axesWithoutStop(chain!.problem.plant, [sound], zonings).length > 0)
   )
     return null;
+  const [peak] = slots.flatMap(({ levelErrors }) => levelErrors).sort((a, b) => b.level - a.level);
   const { backlogCost } = plant.stocks[0]!;
   return {
     ...tidyEstimate(cost, chain!.problem),
     states: chain!.stateCount,
-    levelErrors: [],
+    levelErrors: peak ? [peak] : [],
     axesOf: (whole, stockCount) =>
       axesOf(whole, { chain: chain!, sound: [sound], zonings: slots[0]!.zonings }, stockCount),
     slots: slots.map(({ from, zonings, values }) => ({

@@ -1,12 +1,7 @@
 // Checks how a machine fails and is repaired: by its own keys, and by its `failure` blocks.
 import type { FailureLaw } from '../../model/plant/failures.js';
-import {
-  MAX_FAILURE_KINDS,
-  type Failure,
-  type Machine,
-  type Repair,
-  type Speed,
-} from '../../model/plant/plant.js';
+import { MAX_FAILURE_KINDS } from '../../model/plant/limits.js';
+import type { Failure, Machine, Repair, Speed } from '../../model/plant/plant.js';
 import { formatNumber } from '../../model/support/format.js';
 import { textOf } from '../source.js';
 import type { BlockReader } from './block-reader.js';

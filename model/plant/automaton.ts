@@ -1,8 +1,9 @@
 // A machine as a stochastic automaton: its states, what it can do in each, and its jumps. Solver, twin and
 // controller all read this definition, and no other code compares the name of a state.
 import { failureKindsOf, failureLawOf } from './failures.js';
+import { MAX_FAILURE_KINDS } from './limits.js';
 import { failureRateAt } from './physics.js';
-import { MAX_FAILURE_KINDS, type Machine, type Repair } from './plant.js';
+import type { Machine, Repair } from './plant.js';
 
 /** Mode numbers and random streams follow this order, so a new state goes last. */
 export const MACHINE_STATUSES = ['up', 'down', 'maintenance'] as const;

@@ -2,6 +2,7 @@
 // The schema guards plants that come back from policy files, and gives the types.
 import { z } from 'zod';
 import { TIME_UNITS } from '../support/time.js';
+import { MAX_FAILURE_KINDS } from './limits.js';
 import { readSchema, writeSchema } from './wiring.js';
 
 /** Names never hold `/`, `+` or `#`, so each is safe as one level of an MQTT topic. */
@@ -12,8 +13,6 @@ export function toName(text: string, prefix: string): string {
   const plain = text.normalize().replace(/\P{ID_Continue}+/gu, '_');
   return /^[\p{ID_Start}_]/u.test(plain) ? plain : `${prefix}_${plain}`;
 }
-
-export const MAX_FAILURE_KINDS = 16;
 
 const name = z.string().regex(new RegExp(`^${NAME_PATTERN}$`, 'u'));
 const amount = z.number().nonnegative();
