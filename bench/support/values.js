@@ -1,6 +1,6 @@
 // Writes the discounted cost from every state of a fixed grid, as doubles.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { solveGrid } from '../../dist/compiler/solve.js';
+import { solveGrid } from '../../dist/compiler/methods.js';
 import { parsePlant } from '../../dist/dsl/check/plant.js';
 
 const [plant, output, ...grids] = process.argv.slice(2);

@@ -8,8 +8,9 @@ import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { describeMode } from '../../model/words/modes.js';
 import { hasFillRate } from '../fill-rate.js';
+import { solveGrid, type SolveOptions } from '../methods.js';
 import { isPlannedPerLevel } from '../per-level.js';
-import { solveGrid, solvingProblems, type SolveOptions } from '../solve.js';
+import { solvingProblems } from '../solve.js';
 import { ChainListing } from './chain-listing.js';
 import { rateMatrices, type Entry } from './rate-matrices.js';
 
