@@ -17,6 +17,8 @@ export interface MachineHistory {
   /** By speed: the production rate per millisecond, where known. */
   rates: Map<string, number>;
   notes: string[];
+  /** For a machine with `failure` blocks: the history of each kind. Empty if they cannot be told apart. */
+  kinds?: MachineHistory[];
 }
 
 /**

@@ -6,8 +6,8 @@ import { historiesOf, type HistoryOptions } from '../../fit/reading/log-history.
 import { readStopLog, type ReadingOptions } from '../../fit/reading/stop-log.js';
 import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
 import type { MachineHistory } from '../../fit/spells.js';
-import { controlledStockOf } from '../../model/plant/flows.js';
-import { topRate } from '../../model/plant/physics.js';
+import { controlledStockOf, disposes } from '../../model/plant/flows.js';
+
 import { toName, type Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
@@ -27,7 +27,11 @@ export interface FitOptions extends ReadingOptions, HistoryOptions {
 
 export interface Fit {
   time_unit: TimeUnit;
-  machines: Record<string, MachineFit & { block: string | null }>;
+  /** `kinds` is by name, for a journal's machine with `failure` blocks. */
+  machines: Record<
+    string,
+    MachineFit & { kinds?: Record<string, MachineFit>; block: string | null }
+  >;
   notes: string[];
 }
 
@@ -51,6 +55,11 @@ function fitAll(
   const names = new Set<string>();
   const fits = machines.map((history): [string, Fit['machines'][string]] => {
     const fit = fitMachine(history, toMilliseconds(1, unit));
+    const kinds = history.kinds && {
+      kinds: Object.fromEntries(
+        history.kinds.map((kind) => [kind.name, fitMachine(kind, toMilliseconds(1, unit))]),
+      ),
+    };
     const known = plant?.machines.find((machine) => machine.name === history.name);
     let name = toName(history.name, 'm');
     while (names.has(name)) name += '_';
@@ -58,18 +67,30 @@ function fitAll(
     const top =
       rates.get(history.name.toLowerCase()) ??
       rates.get('') ??
-      (known && `${topRate(known)}/${plant!.timeUnit}`);
+      (known && `${known.speeds.at(-1)!.upTo}/${plant!.timeUnit}`);
     const setting = {
       name,
-      makes: toName(
-        options.makes ?? plant?.stocks[controlledStockOf(known!)]!.name ?? 'parts',
-        's',
-      ),
+      makes:
+        known && disposes(known)
+          ? null
+          : toName(options.makes ?? plant?.stocks[controlledStockOf(known!)]!.name ?? 'parts', 's'),
       takes: plant?.stocks[known!.takes ?? -1]?.name ?? null,
       yield: known?.yield ?? 1,
+      known: known && { machine: known, timeUnit: plant!.timeUnit },
       rateOf: (speed?: string) => (speed === undefined ? top : rates.get(speed.toLowerCase())),
     };
-    return [history.name, { ...fit, block: machineBlock(fit, setting, unit) }];
+    // Taken together, jams and breakdowns have a wide spread that neither has.
+    if (kinds)
+      fit.notes = [
+        ...history.notes,
+        ...Object.entries(kinds.kinds).flatMap(([kind, { notes: own }]) =>
+          own.map((note) => `${kind}: ${note}`),
+        ),
+      ];
+    return [
+      history.name,
+      { ...fit, ...kinds, block: machineBlock({ ...fit, ...kinds }, setting, unit) },
+    ];
   });
   return { time_unit: unit, machines: Object.fromEntries(fits), notes };
 }

@@ -30,6 +30,10 @@ export function fitInWords(fit: Fit): string {
     const { wear, maintenance } = own;
     const lines = [
       `MTBF ${within(own.mtbf, own.mtbf_interval)}${own.mttr_interval ? `, MTTR ${within(own.mttr, own.mttr_interval)}` : ''}`,
+      ...Object.entries(own.kinds ?? {}).map(
+        ([kind, { failures, mtbf, mtbf_interval: lives, mttr, mttr_interval: repairs }]) =>
+          `${kind}: MTBF ${within(mtbf, lives)}${repairs ? `, MTTR ${within(mttr, repairs)}` : ''}, from ${countOf(failures, 'failure')}`,
+      ),
       ...(own.speeds.length > 1 ? own.speeds : []).map(
         ({ speed, failures, mtbf, mtbf_interval: interval }) =>
           `at speed ${speed}: MTBF ${within(mtbf, interval)}, from ${countOf(failures, 'failure')}`,

@@ -1,7 +1,7 @@
 // Estimates one machine's failures, repairs and wear from its history, and chooses the model that
 // the data supports.
 import jStat from 'jstat';
-import { countOf, formatNumber } from '../../model/support/format.js';
+import { countOf } from '../../model/support/format.js';
 import { roundToDigits, sum } from '../../model/support/numbers.js';
 import { livesOf, type Life, type MachineHistory, type Spell } from '../spells.js';
 import { WearLikelihood } from './weibull.js';
@@ -85,12 +85,9 @@ function meanRepair(
     ? Math.sqrt(sum(ended.map((ms) => (ms / mean - 1) ** 2)) / (ended.length - 1))
     : 1;
   if (Math.abs(Math.log(spread)) > 0.3 + 2 / Math.sqrt(ended.length)) {
-    const how =
-      spread < 0.05
-        ? '--repairs fixed'
-        : `--repairs lognormal --repair-spread ${formatNumber(spread, 2)}`;
+    const percent = spread < 0.05 ? 0 : roundToDigits(100 * spread, 2);
     notes.push(
-      `its repair times vary ${spread < 1 ? 'less' : 'more'} than the solver assumes; \`simulate ${how}\` shows what that does`,
+      `its repair times vary ${spread < 1 ? 'less' : 'more'} than the default; \`repair_spread: ${percent}%\` in its block plans for that`,
     );
   }
   const [mttr, shape] = [total / ended.length / unitMs, Math.min(ended.length / spread ** 2, 1e5)];

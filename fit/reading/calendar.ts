@@ -1,4 +1,5 @@
 // When a plant is open. Nothing fails, ages or is repaired while it is closed.
+import type { Calendar } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { quote } from '../../model/support/format.js';
 import { countAtOrBelow } from '../../model/support/numbers.js';
@@ -23,20 +24,13 @@ export type OpenTime = (wallMs: number) => number;
 
 type Span = [fromMs: number, toMs: number];
 
-/** `day` is 0 for Monday, and `hours` count from its midnight. */
-function shiftsOf(text: string): { day: number; hours: Span }[] {
+function shiftsOf(text: string): Calendar['open'] {
   const shifts = parseOpeningHours(text);
   if (!shifts)
     throw new HedgelineError(
       `cannot read the opening hours ${quote(text)}; write them like "Mon-Fri 06:00-22:00"`,
     );
-  return shifts.map((shift) => {
-    const day = Math.floor(shift[0] / MINUTES_PER_DAY);
-    return {
-      day: day % 7,
-      hours: shift.map((minute) => (minute - day * MINUTES_PER_DAY) * 60_000) as Span,
-    };
-  });
+  return shifts;
 }
 
 function closureOf(text: string): Span {
@@ -50,16 +44,39 @@ function closureOf(text: string): Span {
   return closure;
 }
 
-/** Null for a plant that is always open. A shift belongs to the day on which it starts. */
+/** Null for a plant that is always open. */
 export function openTimeOf(
   { open = [], closed = [] }: CalendarOptions,
-  [fromMs, toMs]: Span,
+  span: Span,
 ): OpenTime | null {
   if (open.length + closed.length === 0) return null;
-  const shifts = (open.length > 0 ? open : ['sun-sat'])
-    .flatMap(shiftsOf)
+  return openTimeIn(
+    (open.length > 0 ? open : ['sun-sat']).flatMap(shiftsOf),
+    closed.map(closureOf),
+    span,
+  );
+}
+
+/** The open time of a plant file's calendar. */
+export function openTimeUnder({ open, closed }: Calendar, span: Span): OpenTime {
+  return openTimeIn(
+    open,
+    closed.map((dates) => dates.map(Date.parse) as Span),
+    span,
+  );
+}
+
+/** A shift belongs to the day on which it starts. */
+function openTimeIn(open: Calendar['open'], closures: Span[], [fromMs, toMs]: Span): OpenTime {
+  const shifts = open
+    .map((shift) => {
+      const day = Math.floor(shift[0] / MINUTES_PER_DAY);
+      return {
+        day,
+        hours: shift.map((minute) => (minute - day * MINUTES_PER_DAY) * 60_000) as Span,
+      };
+    })
     .sort((a, b) => a.hours[0] - b.hours[0]);
-  const closures = closed.map(closureOf);
   const [starts, ends, before]: [number[], number[], number[]] = [[], [], [0]];
   for (let dayMs = fromMs - (fromMs % DAY_MS) - DAY_MS; dayMs <= toMs; dayMs += DAY_MS) {
     if (closures.some(([first, last]) => dayMs >= first && dayMs <= last)) continue;

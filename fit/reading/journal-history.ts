@@ -1,24 +1,41 @@
 // Builds each machine's spells from the events in a controller's journal.
 import type { MachineStatus } from '../../model/plant/automaton.js';
+import { crewsOf } from '../../model/plant/crews.js';
+import { failureLawOf, failureNamesOf, failsWithRate } from '../../model/plant/failures.js';
 import { speedAt } from '../../model/plant/physics.js';
-import type { Plant } from '../../model/plant/plant.js';
+import type { Calendar, Machine, Plant } from '../../model/plant/plant.js';
 import { countOf, describeSpan } from '../../model/support/format.js';
+import { sum } from '../../model/support/numbers.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import type { MachineHistory, Spell } from '../spells.js';
 import type { OpenTime } from './calendar.js';
+import { Track, type TrackedSpell } from './track.js';
 
 /**
  * One event of the journal. `alive` shows only that the controller was running. `restart` shows
  * that it had not been running since the event before. `speed` gives the plant time that passes per
- * unit of wall-clock time.
+ * unit of wall-clock time. `calendarMs` is the time that the plant's calendars then had, if the event tells.
  */
-export type JournalEvent = { wallMs: number } & (
-  | { type: 'state'; machine: string; state: MachineStatus | null }
-  /** `rate` is null while the machine is not being commanded. */
-  | { type: 'rate'; machine: string; rate: number | null }
+export type JournalEvent = { wallMs: number; calendarMs?: number } & (
+  | {
+      type: 'state';
+      machine: string;
+      state: MachineStatus | null;
+      failure?: string;
+      isInferred?: boolean;
+    }
+  /** `rate` is null while the machine is not being commanded. `machineThen` is the machine of `plantAt`. */
+  | { type: 'rate'; machine: string; rate: number | null; machineThen: Machine | undefined }
   | { type: 'speed'; speed: number }
   | { type: 'alive' | 'restart' }
 );
+
+export interface JournalHours {
+  /** The hours that the user gave, on the clock of `wallMs`. */
+  given: OpenTime | null;
+  /** On the clock of `calendarMs`. */
+  under: (calendar: Calendar) => OpenTime;
+}
 
 const SPELL_STATES: Record<MachineStatus, Spell['state']> = {
   up: 'up',
@@ -26,89 +43,139 @@ const SPELL_STATES: Record<MachineStatus, Spell['state']> = {
   maintenance: 'maintenance',
 };
 
-class Track {
-  readonly spells: Spell[] = [];
-  state: Spell['state'] = 'unknown';
-  speed: string | undefined;
-  /** The plant time at which the spells so far end. */
-  #reachedMs = 0;
-  /** The stop in progress. It is kept across a gap in the data, so that it counts as one stop. */
-  #stop: Spell | null = null;
-
-  advanceTo(ms: number): void {
-    const spell = { state: this.state, ms: ms - this.#reachedMs, speed: this.speed };
-    const last = this.spells.at(-1);
-    this.#reachedMs = ms;
-    if (this.#stop?.state === spell.state) this.#stop.ms += spell.ms;
-    else if (last?.state === spell.state && last.speed === spell.speed) last.ms += spell.ms;
-    else if (spell.ms > 0 || spell.state === 'unknown') this.spells.push(spell);
-  }
-
-  see(state: Spell['state']): void {
-    if (state !== 'unknown' && state !== this.#stop?.state) {
-      if (this.#stop && this.state !== 'unknown') this.#stop.isCensored = false;
-      this.#stop = state === 'up' ? null : { state, ms: 0, isCensored: true };
-      if (this.#stop) this.spells.push(this.#stop);
+function tracksOf(plant: Plant, events: Iterable<JournalEvent>, hours: JournalHours): Track[] {
+  const { machines } = plant;
+  const tracks = machines.map(() => new Track());
+  const byName = new Map(machines.map(({ name }, index) => [name, tracks[index]!]));
+  const openTimes = machines.map(({ calendar }) => calendar && hours.under(calendar));
+  const crews = crewsOf(plant);
+  let [lastWallMs, calendarMs, clockSpeed] = [NaN, NaN, 1];
+  for (const event of events) {
+    if (event.type === 'restart') for (const track of tracks) track.see('unknown');
+    const passedOn = (clock: OpenTime | null): number =>
+      clockSpeed *
+      Math.max(0, clock ? clock(event.wallMs) - clock(lastWallMs) : event.wallMs - lastWallMs);
+    if (!Number.isNaN(lastWallMs)) {
+      const [wholeMs, givenMs] = [passedOn(null), passedOn(hours.given)];
+      tracks.forEach((track, index) => {
+        const openTime = openTimes[index];
+        if (!openTime) track.advanceBy(givenMs);
+        else if (Number.isNaN(calendarMs)) track.skip(givenMs);
+        else
+          track.advanceBy(Math.min(givenMs, openTime(calendarMs + wholeMs) - openTime(calendarMs)));
+      });
+      calendarMs += wholeMs;
     }
-    this.state = state;
+    [lastWallMs, calendarMs] = [
+      event.wallMs,
+      event.calendarMs ?? (event.type === 'restart' ? NaN : calendarMs),
+    ];
+    if (event.type === 'speed') clockSpeed = event.speed;
+    const track = 'machine' in event ? byName.get(event.machine) : undefined;
+    if (event.type === 'state')
+      track?.see(event.state ? SPELL_STATES[event.state] : 'unknown', {
+        failure: event.failure,
+        isInferred: event.isInferred,
+      });
+    if (event.type === 'rate' && track) {
+      const { rate, machineThen } = event;
+      const band = rate === null ? null : speedAt(machineThen!, rate);
+      track.speed = machineThen!.speeds.length > 1 ? band?.name : undefined;
+      track.load = band && (rate! > 0 ? Math.min(1, rate! / band.upTo) : 0);
+    }
+    for (const { crew, machines: members } of crews) {
+      const isShort = members.filter((member) => tracks[member]!.isStopped).length > crew.size;
+      for (const member of members) tracks[member]!.mayBeWaiting = isShort;
+    }
   }
+  return tracks;
+}
+
+/** The spells as one kind of failure sees them: its clock stands still during other failures, and perhaps while idle. */
+function spellsOfKind(spells: TrackedSpell[], machine: Machine, failure: number): Spell[] {
+  const name = failureNamesOf(machine)[failure];
+  const { failsRunning } = failureLawOf(machine, failure);
+  return spells.flatMap((spell): Spell[] => {
+    if (spell.state === 'failure' && name !== undefined && spell.failure !== name)
+      return spell.failure === undefined ? [{ state: 'unknown', ms: spell.ms }] : [];
+    if (spell.state !== 'up' || !failsRunning) return [spell];
+    return [
+      spell.workedMs === null
+        ? { state: 'unknown', ms: spell.ms }
+        : { ...spell, ms: spell.workedMs! },
+    ];
+  });
+}
+
+function historyOf(
+  { timeUnit }: Plant,
+  machine: Machine,
+  track: Track,
+  microMs: number,
+): MachineHistory {
+  const names = failureNamesOf(machine);
+  // A jam may be as short as a micro-stop.
+  const isMicro = ({ state, ms, isCensored }: Spell): boolean =>
+    names.length === 0 && state === 'failure' && !isCensored && ms < microMs;
+  const spells = track.spells.filter((spell) => !isMicro(spell));
+  const micro = track.spells.length - spells.length;
+  const timeIn = (holds: (spell: TrackedSpell) => boolean): number =>
+    sum(track.spells.filter(holds).map(({ ms }) => ms));
+  const leftOut = (ms: number, words: (span: string) => string): string[] =>
+    ms > 0.001 * timeIn(() => true) ? [`${words(describeSpan(ms))}, which is left out`] : [];
+  const rates = new Map(
+    machine.speeds.map(({ name, upTo }) => [name, upTo / toMilliseconds(1, timeUnit)]),
+  );
+  const isInferred = names.length > 1 && spells.some((spell) => spell.isInferred);
+  const kinds = isInferred
+    ? []
+    : names.map((name, failure) => ({
+        name,
+        spells: spellsOfKind(spells, machine, failure),
+        rates,
+        notes: [],
+      }));
+  return {
+    name: machine.name,
+    spells: names.length > 0 ? spells : spellsOfKind(spells, machine, 0),
+    rates,
+    ...(names.length > 0 ? { kinds } : {}),
+    notes: [
+      ...(micro > 0
+        ? [
+            `${countOf(micro, 'stop')} under ${describeSpan(microMs)} long, taken for micro-stops and not for failures`,
+          ]
+        : []),
+      ...leftOut(
+        timeIn(({ state }) => state === 'unknown'),
+        (span) => `its state was unknown for ${span}`,
+      ),
+      ...leftOut(track.waitingMs, (span) => `it may have waited for its crew for ${span}`),
+      ...(failsWithRate(machine)
+        ? [
+            'a failure that comes only while it runs has its MTBF in time at full rate',
+            ...leftOut(
+              timeIn(({ state, workedMs }) => state === 'up' && workedMs === null),
+              (span) => `it was not commanded, so its rate is unknown, for ${span}`,
+            ),
+          ]
+        : []),
+      ...(isInferred
+        ? [
+            'its kinds of failure were inferred from the lengths of its stops, so they cannot be fitted, and it gets no block; wire a `signal failure`',
+          ]
+        : []),
+    ],
+  };
 }
 
 export function historiesFromEvents(
   plant: Plant,
   events: Iterable<JournalEvent>,
-  openTime: OpenTime | null,
+  hours: JournalHours,
   microMs: number,
 ): MachineHistory[] {
-  const tracks = new Map(
-    plant.machines.map((machine) => [machine.name, { machine, track: new Track() }]),
+  return tracksOf(plant, events, hours).map((track, index) =>
+    historyOf(plant, plant.machines[index]!, track, microMs),
   );
-  let [plantMs, lastMs, clockSpeed] = [0, NaN, 1];
-  for (const event of events) {
-    if (event.type === 'restart') {
-      for (const { track } of tracks.values()) {
-        track.advanceTo(plantMs);
-        track.see('unknown');
-      }
-    }
-    const ms = openTime?.(event.wallMs) ?? event.wallMs;
-    if (ms > lastMs) plantMs += clockSpeed * (ms - lastMs);
-    lastMs = ms;
-    if (event.type === 'speed') clockSpeed = event.speed;
-    const own = 'machine' in event ? tracks.get(event.machine) : undefined;
-    own?.track.advanceTo(plantMs);
-    if (event.type === 'state') own?.track.see(event.state ? SPELL_STATES[event.state] : 'unknown');
-    if (event.type === 'rate' && own)
-      own.track.speed =
-        event.rate === null || own.machine.speeds.length === 1
-          ? undefined
-          : speedAt(own.machine, event.rate).name;
-  }
-  return [...tracks.values()].map(({ machine, track }) => {
-    track.advanceTo(plantMs);
-    const isMicro = ({ state, ms, isCensored }: Spell): boolean =>
-      state === 'failure' && !isCensored && ms < microMs;
-    const micro = track.spells.filter(isMicro).length;
-    const unknownMs = track.spells.reduce(
-      (total, { state, ms }) => total + (state === 'unknown' ? ms : 0),
-      0,
-    );
-    return {
-      name: machine.name,
-      spells: track.spells.filter((spell) => !isMicro(spell)),
-      rates: new Map(
-        machine.speeds.map(({ name, upTo }) => [name, upTo / toMilliseconds(1, plant.timeUnit)]),
-      ),
-      notes: [
-        ...(micro > 0
-          ? [
-              `${countOf(micro, 'stop')} under ${describeSpan(microMs)} long, taken for micro-stops and not for failures`,
-            ]
-          : []),
-        ...(unknownMs > 0.001 * plantMs
-          ? [`its state was unknown for ${describeSpan(unknownMs)}, which is left out`]
-          : []),
-      ],
-    };
-  });
 }
