@@ -2,7 +2,11 @@
 import { capacityOf, type Capacity } from '../../compiler/capacity/capacity.js';
 import { feasibilityProblems, senseProblems } from '../../compiler/capacity/feasibility.js';
 import { sizeProblems } from '../../compiler/limits.js';
+import { spreadProblems } from '../../compiler/spreads/problems.js';
+import { weeklyProblems } from '../../compiler/week/limits.js';
 import type { Diagnostic } from '../../dsl/diagnostics.js';
+import type { Plant } from '../../model/plant/plant.js';
+import type { PlantProblem } from '../../model/plant/problems.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
@@ -28,9 +32,14 @@ export interface FileReport {
   /** Each set of identical machines: what they are called together, and their names. */
   identical?: { name: string; machines: string[] }[];
   diagnostics: Diagnostic[];
-  /** Why a valid plant is too large to solve. */
+  /** Why a valid plant is past what can be solved. */
   notes: string[];
   wiring?: Trial;
+}
+
+function limitsPassedBy(plant: Plant): PlantProblem[] {
+  const tooLarge = sizeProblems(plant);
+  return tooLarge.length > 0 ? tooLarge : [...weeklyProblems(plant), ...spreadProblems(plant)];
 }
 
 export async function checkFile(file: string, options: CheckFileOptions): Promise<FileReport> {
@@ -58,7 +67,7 @@ export async function checkFile(file: string, options: CheckFileOptions): Promis
       ...(senseProblems(plant).length === 0 ? { capacity: capacityOf(plant) } : {}),
       ...(identical.length > 0 ? { identical } : {}),
       diagnostics: all,
-      notes: sizeProblems(plant).map(({ message }) => message),
+      notes: limitsPassedBy(plant).map(({ message }) => message),
       wiring,
     };
   } catch (error) {

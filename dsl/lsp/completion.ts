@@ -25,8 +25,8 @@ interface OpenBlock {
 
 interface Place {
   block: OpenBlock | undefined;
-  /** The kind of the block around it. */
-  parent: string | undefined;
+  /** The blocks around it, the outermost first. */
+  outer: OpenBlock[];
   /** The key whose value is being typed; '=' for a param's value; null outside a value. */
   key: string | null;
 }
@@ -57,7 +57,7 @@ function placeAfter(tokens: IToken[], isOnNewLine: boolean): Place {
   });
   return {
     block: blocks.at(-1),
-    parent: blocks.at(-2)?.kind,
+    outer: blocks.slice(0, -1),
     key: isOnNewLine && brackets === 0 ? null : key,
   };
 }
@@ -72,7 +72,7 @@ function definedNames({ occurrences }: Analysis, kind: string, owner = ''): Comp
   const names = occurrences
     .filter((own) => own.isDefinition && own.kind === kind && own.owner === owner)
     .map(({ name }) => name);
-  return itemsOf(names, CompletionItemKind.Variable, kind);
+  return itemsOf([...new Set(names)], CompletionItemKind.Variable, kind);
 }
 
 function valuesFor(
@@ -136,18 +136,20 @@ export function completionsAt(analysis: Analysis, offset: number): CompletionIte
   if (last?.tokenType === t.Word && t.endOf(last) === offset) tokens.pop();
   const previous = tokens.at(-1);
   const isOnNewLine = !previous || before.slice(t.endOf(previous)).includes('\n');
-  const { block, parent, key } = placeAfter(tokens, isOnNewLine);
+  const { block, outer, key } = placeAfter(tokens, isOnNewLine);
   const kind = block && isKind(block.kind) ? block.kind : null;
   if (key !== null)
     return valuesFor(analysis, kind ? keysOf(kind).get(key) : undefined, block, previous!);
   if (isOnNewLine || previous.tokenType !== t.Word)
-    return block && !kind ? [] : entriesFor(kind, parent, block?.keys ?? new Set());
+    return block && !kind ? [] : entriesFor(kind, outer.at(-1)?.kind, block?.keys ?? new Set());
 
   const { about = [], choices = [] }: Partial<BlockSpec> = isKind(previous.image)
     ? BLOCKS[previous.image]
     : {};
   return [
-    ...about.flatMap((named) => definedNames(analysis, named)),
+    ...about.flatMap((named) =>
+      definedNames(analysis, named, ownerFor(named, outer[0]?.name ?? '')),
+    ),
     ...itemsOf(choices, CompletionItemKind.EnumMember),
   ];
 }

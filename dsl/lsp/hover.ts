@@ -5,7 +5,6 @@ import { describeDimension, type Quantity } from '../check/quantity.js';
 import { textOf, type Span } from '../source.js';
 import { isExpression, type Block } from '../syntax/tree.js';
 import type { Analysis } from './analysis.js';
-import { ownerWithin } from './symbols.js';
 
 interface Hover {
   span: Span;
@@ -26,7 +25,7 @@ function describeValue({ value, dimension }: Quantity, unit: string, isFrequency
 function allBlocks(blocks: Block[], owner = ''): { block: Block; owner: string }[] {
   return blocks.flatMap((block) => [
     { block, owner },
-    ...allBlocks(block.blocks, ownerWithin(owner, block.name)),
+    ...allBlocks(block.blocks, owner || block.name?.text),
   ]);
 }
 

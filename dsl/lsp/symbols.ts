@@ -15,7 +15,7 @@ export interface Occurrence {
   name: string;
   /** What the name refers to: 'param', or a kind of block. */
   kind: string;
-  /** The block within which the name is unique; '' for the whole file. */
+  /** The machine or stock within which the name is unique; '' for the whole file. */
   owner: string;
   isDefinition: boolean;
 }
@@ -33,11 +33,6 @@ export function isSameSymbol(
  */
 export function ownerFor(named: Named, blockName: string): string {
   return named === 'speed' || named === 'failure' || named === 'repair' ? blockName : '';
-}
-
-/** The `owner` of the names defined inside a block. A failure's repairs belong to `MACHINE.FAILURE`. */
-export function ownerWithin(outer: string, name: Name | null): string {
-  return [outer, name?.text].filter(Boolean).join('.');
 }
 
 function namesIn(value: Value | null): Name[] {
@@ -63,8 +58,8 @@ export function occurrencesIn({ params, blocks }: PlantFile): Occurrence[] {
   ): void => {
     if (!isKind(kind)) return;
     const { about, choices }: BlockSpec = BLOCKS[kind];
-    if (name && about)
-      add(name, about.length === 1 ? about[0]! : stockNames.has(name.text) ? 'stock' : 'machine');
+    if (name && about?.length === 1) add(name, about[0]!, ownerFor(about[0]!, outer));
+    else if (name && about) add(name, stockNames.has(name.text) ? 'stock' : 'machine');
     else if (name && !choices) add(name, kind, outer, true);
     for (const { key, value } of properties) {
       const spec = keysOf(kind).get(key.text);
@@ -76,7 +71,7 @@ export function occurrencesIn({ params, blocks }: PlantFile): Occurrence[] {
         else if (!isWord && paramNames.has(used.text)) add(used, 'param');
       }
     }
-    for (const block of inner) visit(block, ownerWithin(outer, name));
+    for (const block of inner) visit(block, outer || (name?.text ?? ''));
   };
   for (const { name, value } of params) {
     add(name, 'param', '', true);

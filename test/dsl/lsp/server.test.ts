@@ -99,6 +99,12 @@ it.each([
   ['calendar days { open: "6-22" } stock extra { during | }', ['days'], ['main', 'parts']],
   ['stock extra { during days { |', ['demand', 'inflow'], ['max_rate']],
   ['machine extra { during days { |', ['item_cost', 'max_rate'], ['demand']],
+  ['machine extra { failure jam { } } read extra { signal failure { kind |', ['jam'], ['main']],
+  [
+    'machine extra { failure jam { repair clear { } } } rule r { mend extra { repair: |',
+    ['clear'],
+    ['jam'],
+  ],
   ['# machine |', [], ['main', 'machine']],
 ])('completes %j', async (typed, wanted, unwanted) => {
   const labels = (
