@@ -1,11 +1,14 @@
 // What-if analysis: thresholds and cost after some of a plant's values change, beside the present ones.
 import { solve } from '../compiler/solve.js';
 import type { WhatIf } from '../model/contracts/views.js';
+import { situationsOf } from '../model/plant/automaton.js';
 import { lumpedSpaceOf } from '../model/plant/mode-space.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
 import type { Plant } from '../model/plant/plant.js';
+import { isWeekly, periodsOf, plantAt, timeOfMinute, weekOf } from '../model/plant/week.js';
 import { ruleOf } from '../model/policy/rules/policy.js';
 import { byKind, solvedCostOf, type Strategy } from '../model/policy/strategy.js';
+import { formatWeekTime } from '../model/support/week-time.js';
 import { describeCriterion } from '../model/words/cost.js';
 import { describeMode } from '../model/words/modes.js';
 import { changesIn, typicalNaming } from '../model/words/view.js';
@@ -16,7 +19,10 @@ import { varied, type PlantText } from './plants/variation.js';
 const MOST_MODES = 12;
 const SIMULATED_PRECISION = 0.02;
 
-/** The initial mode, and some modes that differ from it in one component. */
+/**
+ * The initial mode, and some modes that differ from it in one component. None has a machine that runs already, as
+ * the idle machine's thresholds include those at which it stops.
+ */
 export function mainModes(plant: Plant): Mode[] {
   const space = lumpedSpaceOf(plant);
   let stride = 1;
@@ -29,22 +35,46 @@ export function mainModes(plant: Plant): Mode[] {
     stride *= radix;
     return indexes;
   });
-  return [0, ...others].slice(0, MOST_MODES).map((index) => space.modeAt(index));
+  const initial = initialState(plant);
+  const furtherFailures = space.groups.flatMap(([machine]) =>
+    situationsOf(plant.machines[machine!]!)
+      .filter(({ failure }) => failure)
+      .map((own) =>
+        space.indexOf({
+          ...initial,
+          machines: initial.machines.with(machine!, { ...own, wear: 1 }),
+        }),
+      ),
+  );
+  return [...new Set([0, ...others, ...furtherFailures])]
+    .map((index) => space.modeAt(index))
+    .filter(({ machines }) => !machines.some(({ isRunning }) => isRunning))
+    .slice(0, MOST_MODES);
+}
+
+/** A closed plant has no thresholds, so its next opening stands in for such a time. */
+function openTimeFrom(plant: Plant, time: number): number {
+  const isOpen = ({ machines }: Plant): boolean => machines.some(({ isClosed }) => !isClosed);
+  if (isOpen(plantAt(plant, { time }))) return time;
+  const open = periodsOf(plant).filter((period) => isOpen(period.plant));
+  return (open.find(({ from }) => from > time % weekOf(plant)) ?? open[0]!).from;
 }
 
 type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & { level: number };
 
 /**
  * The thresholds of the main modes, under keys that match between policies. With two stocks, a threshold is taken
- * at the other stock's initial level.
+ * at the other stock's initial level. With calendars, they are those of one time of the week, which the modes name.
  */
-export function mainThresholds(strategy: Strategy): Map<string, Listed> {
+export function mainThresholds(strategy: Strategy, from = 0): Map<string, Listed> {
   const { plant } = strategy;
   const naming = typicalNaming(strategy);
+  const time = openTimeFrom(plant, from);
+  const when = isWeekly(plant) ? `${formatWeekTime(time / timeOfMinute(plant, 1))}, ` : '';
   const listed = new Map<string, Listed>();
   for (const own of mainModes(plant)) {
-    const mode = describeMode(plant, own, naming);
-    const changes = changesIn(strategy, { ...initialState(plant), ...own }, naming);
+    const mode = when + describeMode(plant, own, naming);
+    const changes = changesIn(strategy, { ...initialState(plant), ...own, time }, naming);
     for (const { stock, level, change } of changes.sort(
       (a, b) => a.stock - b.stock || a.level - b.level,
     )) {
@@ -81,13 +111,15 @@ export function changedStrategy(
   });
 }
 
+/** `time` is the time of the week for which the thresholds are given. */
 export function whatIf(
   strategy: Strategy,
   file: PlantText | undefined,
   set: Record<string, string>,
+  time?: number,
 ): WhatIf {
   const { changed, notes } = changedStrategy(strategy, file, set);
-  const [before, after] = [mainThresholds(strategy), mainThresholds(changed)];
+  const [before, after] = [mainThresholds(strategy, time), mainThresholds(changed, time)];
   const rows = [...new Map([...before, ...after])].map(([key, { level: _level, ...what }]) => ({
     ...what,
     present: before.get(key)?.level ?? null,

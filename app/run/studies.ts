@@ -2,9 +2,11 @@
 import type { Studies } from '../../model/contracts/control-room.js';
 import { Refusal } from '../../model/contracts/operations.js';
 import type { Outlook } from '../../model/contracts/views.js';
+import type { Moment } from '../../model/plant/modes.js';
 import { queryOf } from '../../model/policy/query.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';
+import { systemClock } from '../../runtime/system-clock.js';
 import type { JournalQuery } from './jobs/jobs.js';
 import { JobQueue } from './jobs/queue.js';
 import type { RunningPlants } from './running-plants.js';
@@ -21,6 +23,9 @@ export function studiesOf(running: RunningPlants): Studies & { close: () => Prom
     if (!known.has(strategy)) known.set(strategy, { json: JSON.stringify(strategy) });
     return known.get(strategy)!;
   };
+  // The last decision may be hours old, if the plant is silent.
+  const momentOf = (plant: string): Moment =>
+    running.fleet.runnerOf(plant).controller.clock.momentAt(systemClock.now()) ?? {};
   const { journal } = running;
   const journalQueryOf = async (question: Question): Promise<JournalQuery> => ({
     file: journal.file,
@@ -46,12 +51,14 @@ export function studiesOf(running: RunningPlants): Studies & { close: () => Prom
     },
     policy: (plant, mode) => quick.run('policy', of(plant).json, mode),
     params: (plant) => quick.run('params', of(plant).json, running.textOf(plant)),
-    whatIf: (plant, set) => slow.run('whatIf', of(plant).json, running.textOf(plant), set),
+    whatIf: (plant, set) =>
+      slow.run('whatIf', of(plant).json, running.textOf(plant), set, momentOf(plant).time),
     forecast: (plant, horizon) => {
       const { controller } = running.fleet.runnerOf(plant);
       const { state, strategy } = controller.decider;
       if (!state) throw new Refusal('moment', `waiting for ${controller.waitingFor().join('; ')}`);
-      return slow.run('forecast', of(plant).json, queryOf(strategy.plant, state), horizon);
+      const from = queryOf(strategy.plant, { ...state, ...momentOf(plant) });
+      return slow.run('forecast', of(plant).json, from, horizon);
     },
     outlook: (plant) => {
       const own = of(plant);

@@ -130,7 +130,8 @@ const VIEWS = [
   route({
     method: 'GET',
     path: '/api/plants/:plant/forecast',
-    summary: 'Where the stocks are likely to go from the present state',
+    summary:
+      'Where the stocks are likely to go from the present state and time of the week, without closed dates',
     query: z.strictObject({
       horizon: inQuery(z.number().positive()).describe("In the plant's time unit."),
     }),

@@ -1,15 +1,49 @@
 // The Twin tab: a forecast from the live state, and the what-if panel.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import type { PlantSnapshot } from '../../model/contracts/snapshot.js';
 import type { ForecastView } from '../../model/contracts/views.js';
+import { listOf } from '../../model/support/format.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
 import { plantPath, useFetched } from './api.js';
-import { Fault, Sized, type ViewProps } from './parts.js';
+import { Fault, Sign, Sized, type ViewProps } from './parts.js';
 import { WhatIfPanel } from './what-if-panel.js';
 
 const HOURS = { 'shift (8 hours)': 8, day: 24, week: 168, month: 720 };
 const REFRESH_MS = { plant: 30_000, demo: 3000 };
+
+/** What the forecast takes for granted, where the plant leaves room for doubt. */
+function Assumptions({
+  plant: { machines, clock },
+  forecast,
+}: {
+  plant: PlantSnapshot;
+  forecast: ForecastView;
+}): JSX.Element {
+  const { time } = forecast.from;
+  return (
+    <>
+      {clock && clock.holidays.length > 0 && (
+        <p>
+          <Sign of="warning">Holiday.</Sign> The forecast takes {listOf(clock.holidays)} to be open
+          as in any week.
+        </p>
+      )}
+      {typeof time === 'string' && (
+        <p class="note">It starts on {time}, and follows the weekly hours without closed dates.</p>
+      )}
+      {machines.map(
+        ({ name, failure }) =>
+          failure?.inferred && (
+            <p key={name} class="note">
+              It takes the stop of {name} to be the kind that is inferred: {failure.kind}.
+            </p>
+          ),
+      )}
+    </>
+  );
+}
 
 function ForecastPanel({ plant, feed }: ViewProps): JSX.Element {
   const [span, setSpan] = useState<keyof typeof HOURS>('shift (8 hours)');
@@ -44,14 +78,15 @@ function ForecastPanel({ plant, feed }: ViewProps): JSX.Element {
         <p>There is no forecast while the plant's state is unknown.</p>
       )}
       {plant.rules && !forecast && !error && <p class="note">Simulating…</p>}
+      {forecast && <Assumptions plant={plant} forecast={forecast} />}
       {forecast &&
         plant.stocks
           .toSorted((a, b) => Number(b.has_backlog) - Number(a.has_backlog))
-          .map(({ name, has_backlog: hasBacklog }) => (
+          .map(({ name, has_backlog: hasBacklog, lost_sales: lost }) => (
             <div key={name}>
-              {hasBacklog && (
+              {(hasBacklog || lost !== undefined) && (
                 <p>
-                  Chance of a backlog of {name} in the next {span}:{' '}
+                  Chance of {hasBacklog ? 'a backlog' : 'lost sales'} of {name} in the next {span}:{' '}
                   <span class="figure">
                     {describeChance(forecast.stocks[name]!.backlog_chance)}
                   </span>

@@ -88,7 +88,12 @@ export const forecastViewSchema = z.object({
   times: numbers,
   stocks: z.record(
     z.string(),
-    z.object({ p5: numbers, p50: numbers, p95: numbers, backlog_chance: z.number() }),
+    z.object({
+      p5: numbers,
+      p50: numbers,
+      p95: numbers,
+      backlog_chance: z.number().describe('Of a backlog, or of a lost sale, up to the horizon.'),
+    }),
   ),
   runs: z.number(),
 });

@@ -1,6 +1,8 @@
 // A plant's past from its journal, thinned out to what a chart can show.
 import type { Audit, History, HistoryPoint, LaneSpan } from '../../model/contracts/views.js';
 import { produces, type MachineStatus } from '../../model/plant/automaton.js';
+import type { Plant } from '../../model/plant/plant.js';
+import { plantAt } from '../../model/plant/week.js';
 import { byStock, levelsOf } from '../../model/policy/levels.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
@@ -89,6 +91,23 @@ function laneOf(
   );
 }
 
+/** When a machine closed and opened, to the nearest sample. Overtime counts as open. */
+function calendarOf(
+  machine: string,
+  samples: Past['samples'],
+  plantThen: (ts: number) => Plant | undefined,
+): History['machines'][number]['calendar'] {
+  return samples
+    .map(({ ts, inputs }) => {
+      const plant = plantThen(ts);
+      if (!plant || typeof inputs?.time !== 'number' || inputs.overtime?.[machine] === true)
+        return { ts, closed: false };
+      const { machines } = plantAt(plant, { time: inputs.time, holidays: inputs.holidays });
+      return { ts, closed: machines.some(({ name, isClosed }) => name === machine && isClosed) };
+    })
+    .filter(({ closed }, index, all) => closed !== all[index - 1]?.closed);
+}
+
 export function historyOf(past: Past, strategy: Strategy, range: Range): History {
   const { from, to } = range;
   const { stocks, machines } = strategy.plant;
@@ -116,9 +135,10 @@ export function historyOf(past: Past, strategy: Strategy, range: Range): History
           : [{ ...last, ...spread }];
       }),
     })),
-    machines: machines.map(({ name }, machine) => ({
+    machines: machines.map(({ name, calendar }, machine) => ({
       name,
       spans: laneOf(name, past.changes[machine]!, range, samples),
+      ...(calendar && { calendar: calendarOf(name, samples, (ts) => policyAt(ts)?.plant) }),
     })),
   };
 }

@@ -2,7 +2,11 @@
 // nothing of any policy. A machine without a valid setpoint stands idle.
 import { decodeSetpoint, topics, type StateMessage } from '../../model/contracts/messages.js';
 import type { Clock, Link, Log, Message, OpenLink } from '../../model/contracts/ports.js';
-import { TWIN_CLOCK_PERIOD_MS, twinTimeMessage } from '../../model/contracts/twin-clock.js';
+import {
+  needsClock,
+  TWIN_CLOCK_PERIOD_MS,
+  twinTimeMessage,
+} from '../../model/contracts/twin-clock.js';
 import { definitionOf, produces } from '../../model/plant/automaton.js';
 import { failureNamesOf } from '../../model/plant/failures.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
@@ -213,6 +217,7 @@ export class Emulator {
 
   /** Only once the simulation has caught up, as the controller counts on from the moment that it hears this. */
   #reportTime(): void {
+    if (!needsClock(this.plant)) return;
     const speed = this.isPaused || this.#isWaiting ? 0 : this.speed;
     const { wallMs } = this.world.clock.now();
     this.#link.publish(twinTimeMessage(this.plant, { time: this.#twin.time, speed }, wallMs));

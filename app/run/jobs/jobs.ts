@@ -64,8 +64,12 @@ const JOBS = {
     (await import('../../forecast-views.js')).outlookOf(revive(strategy)),
   params: async (strategy: string, file: PlantText | undefined) =>
     (await import('../../plants/variation.js')).paramsOf(revive(strategy).plant, file),
-  whatIf: async (strategy: string, file: PlantText | undefined, set: Record<string, string>) =>
-    (await import('../../what-if.js')).whatIf(revive(strategy), file, set),
+  whatIf: async (
+    strategy: string,
+    file: PlantText | undefined,
+    set: Record<string, string>,
+    time?: number,
+  ) => (await import('../../what-if.js')).whatIf(revive(strategy), file, set, time),
 };
 
 export type Jobs = typeof JOBS;

@@ -99,7 +99,8 @@ function OverrideFields({
       </Field>
       {closed && (
         <p>
-          {machine.name} is closed {describeClosure(closed)}.
+          {machine.name} is closed {describeClosure(closed)}. To run it now is overtime
+          {plant.clock?.source === 'twin' ? ', which a simulated machine does not work' : ''}.
         </p>
       )}
       <p class="note">{EFFECTS[plant.control]}</p>

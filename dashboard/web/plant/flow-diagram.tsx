@@ -117,7 +117,10 @@ function StockBox({
   stock,
   box,
   unit,
+  isClosed,
 }: {
+  /** Whether the whole plant is closed, so that an unknown level needs no attention. */
+  isClosed: boolean;
   stock: StockSnapshot;
   box: Box;
   unit: TimeUnit;
@@ -126,6 +129,7 @@ function StockBox({
   const { width, height } = box;
   const middle = height / 2;
   const words = describeLevel(level);
+  const tone = isClosed ? 'closed' : 'unknown';
   const full = capacity ?? Math.max(0, ...thresholds.map((threshold) => threshold.level));
   const outer = (x: number, label: string, rate: number): JSX.Element => (
     <g>
@@ -140,7 +144,7 @@ function StockBox({
   );
   return (
     <g
-      class={level === null ? 'unknown' : ''}
+      class={level === null ? tone : ''}
       transform={`translate(${box.x},${box.y})`}
       data-stock={name}
     >
@@ -154,7 +158,7 @@ function StockBox({
         {shortened(name, width - 20)}
       </text>
       <text
-        class={`large ${level === null ? 'sign unknown' : words.endsWith('owed') ? 'sign down' : ''}`}
+        class={`large ${level === null ? `sign ${tone}` : words.endsWith('owed') ? 'sign down' : ''}`}
         x={width / 2}
         y={43}
         text-anchor="middle"
@@ -198,6 +202,7 @@ export function FlowDiagram({ plant }: { plant: PlantSnapshot }): JSX.Element {
           <StockBox
             key={stock.name}
             stock={stock}
+            isClosed={plant.machines.every(({ closed }) => closed)}
             box={stocks.get(stock.name)!}
             unit={plant.time_unit}
           />

@@ -2,10 +2,12 @@
 import type { JSX } from 'preact';
 import { isUrgent } from '../../../model/contracts/alarm-kinds.js';
 import type { Alarm } from '../../../model/contracts/operations.js';
+import type { PlantSnapshot } from '../../../model/contracts/snapshot.js';
 import { countOf } from '../../../model/support/format.js';
 import { CONCERN_WORDS } from '../overview.js';
 import { Sign, timeOf, type ViewProps } from '../parts.js';
 import type { Act } from './action-dialog.js';
+import { describeClosure } from './machine-state.js';
 
 const TONES = ['alarm', 'warning', 'over'] as const;
 
@@ -43,12 +45,26 @@ function AlarmNotice({
   );
 }
 
+/** A closed machine may be silent, or still stopped from its last shift. */
+function describeCalm({ machines }: PlantSnapshot): string {
+  const closed = machines.filter((machine) => machine.closed);
+  if (closed.length === 0)
+    return 'Every signal is current, every machine is up, and nothing is owed.';
+  if (closed.length < machines.length)
+    return 'Every machine that is open is up, and nothing is owed.';
+  const [first] = closed
+    .map((machine) => machine.closed!)
+    .sort((a, b) => (a.opens_in ?? Infinity) - (b.opens_in ?? Infinity));
+  return `The plant is closed ${describeClosure(first!)}.`;
+}
+
 export function Notices({ plant, feed, act }: ViewProps & { act: Act }): JSX.Element {
   const { alarms, waiting_for: waiting, rejected_messages: rejected } = plant;
   const summary = feed.plants.get(plant.name);
   const isExplained = alarms.some(
     ({ kind, cleared_at }) =>
-      cleared_at === null && ['broker', 'signal', 'rival', 'lost', 'frozen'].includes(kind),
+      cleared_at === null &&
+      ['broker', 'signal', 'rival', 'lost', 'frozen', 'clock'].includes(kind),
   );
   const calm =
     waiting.length === 0 &&
@@ -79,11 +95,7 @@ export function Notices({ plant, feed, act }: ViewProps & { act: Act }): JSX.Ele
       {calm && (
         <div class={`row notice ${calm.concern}`}>
           <Sign of={calm.concern}>{CONCERN_WORDS[calm.concern]}</Sign>
-          <div>
-            {calm.concern === 'none'
-              ? 'Every signal is current, every machine is up, and nothing is owed.'
-              : calm.headline}
-          </div>
+          <div>{calm.concern === 'none' ? describeCalm(plant) : calm.headline}</div>
           {rejected > 0 && <span class="note">{countOf(rejected, 'message')} rejected so far</span>}
         </div>
       )}

@@ -53,6 +53,8 @@ export function Totals({ plant, feed }: ViewProps): JSX.Element {
     if (actual === undefined) return [];
     return `of which ${title} ${money(actual)}${predicted === undefined ? '' : `, against ${money(predicted)}`}`;
   });
+  // A machine that has not yet been open has no availability.
+  const measured = machines.flatMap(({ availability }) => availability ?? []);
   const losses = stocks.flatMap(({ name, lost_sales: lost }) =>
     totals && lost !== undefined
       ? `lost sales of ${name}: ${lost > 0 ? `about ${formatNumber(lost, 2)}` : 'none'}`
@@ -78,7 +80,7 @@ export function Totals({ plant, feed }: ViewProps): JSX.Element {
         <Tile
           title="Availability"
           format={formatPercent}
-          actual={totals && meanOf(machines.map(({ availability }) => availability ?? 0))}
+          actual={measured.length > 0 ? meanOf(measured) : null}
           predicted={answer && meanOf(Object.values(answer.availability))}
         />
       </dl>
@@ -88,7 +90,7 @@ export function Totals({ plant, feed }: ViewProps): JSX.Element {
         {error
           ? `There is no prediction: ${error}.`
           : answer
-            ? 'The prediction is for the long run: a few failures say little.'
+            ? `The prediction is for the long run: a few failures${plant.clock ? ', or a part of the week,' : ''} say little.`
             : 'The twin is working out a prediction.'}
       </p>
     </section>
