@@ -24,7 +24,7 @@ import { compare } from './simulate/compare.js';
 import { describePrediction } from './simulate/prediction.js';
 import type { ThreadOptions } from './simulate/threads.js';
 import { packagePath } from './support/package-path.js';
-import { changedStrategy, costOf, mainModes, mainThresholds } from './what-if.js';
+import { changedStrategy, costOf, mainModes, mainThresholds, timeLabelOf } from './what-if.js';
 
 export interface ReportOptions extends Pick<SimulateOptions, 'seed' | 'precision'>, ThreadOptions {
   /** The values to try, by param or by a key such as `press.mtbf`. One name is varied at a time. */
@@ -73,7 +73,7 @@ function sensitivityOf(
   { source, onProgress }: ReportOptions,
 ): Sensitivity {
   const { plant } = strategy;
-  const mode = describeMode(plant, initialState(plant));
+  const mode = timeLabelOf(plant) + describeMode(plant, initialState(plant));
   const notes: string[] = [];
   const results = values.map((value) => {
     onProgress?.(`working out ${name} = ${value}`);

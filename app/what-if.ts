@@ -60,6 +60,12 @@ function openTimeFrom(plant: Plant, time: number): number {
   return (open.find(({ from }) => from > time % weekOf(plant)) ?? open[0]!).from;
 }
 
+/** What goes before a mode's name in `mainThresholds`, such as "Mon 06:00, ". */
+export function timeLabelOf(plant: Plant, from = 0): string {
+  if (!isWeekly(plant)) return '';
+  return `${formatWeekTime(openTimeFrom(plant, from) / timeOfMinute(plant, 1))}, `;
+}
+
 type Listed = Pick<WhatIf['thresholds'][number], 'mode' | 'change' | 'stock'> & { level: number };
 
 /**
@@ -70,7 +76,7 @@ export function mainThresholds(strategy: Strategy, from = 0): Map<string, Listed
   const { plant } = strategy;
   const naming = typicalNaming(strategy);
   const time = openTimeFrom(plant, from);
-  const when = isWeekly(plant) ? `${formatWeekTime(time / timeOfMinute(plant, 1))}, ` : '';
+  const when = timeLabelOf(plant, from);
   const listed = new Map<string, Listed>();
   for (const own of mainModes(plant)) {
     const mode = when + describeMode(plant, own, naming);
