@@ -21,7 +21,7 @@ import { TimeZone } from './time-zone.js';
 import { TwinClock } from './twin-clock.js';
 
 /** Timers do not notice that the wall clock is set, so it is read at least this often. */
-const LONGEST_SLEEP_MS = 10_000;
+const LONGEST_SLEEP_MS = 60_000;
 
 export interface Opening {
   /** The time of the week, and how far ahead that is. Both are in the plant's time unit. */

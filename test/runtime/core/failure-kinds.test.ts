@@ -1,0 +1,245 @@
+// Kinds of failure, and crews.
+import { describe, expect, it } from 'vitest';
+import { Plausibility } from '../../../runtime/core/plausibility.js';
+import { replaySteps } from '../../../runtime/journal/replay.js';
+import { policyOf } from '../../support/plants.js';
+import { MINUTE, pressShop, restarted, rigAt } from '../../support/press-shop.js';
+import { lastSent } from '../../support/recipes.js';
+import { running } from '../../support/rig.js';
+import { randomOf } from '../../support/seeded.js';
+
+const KINDS = `failure breakdown { mtbf: 100 h, mttr: 1 h }
+  failure jam { mtbf: 1 h, mttr: 1 min }`;
+const JAMS = pressShop({ press: KINDS });
+/** Where the odds of the two kinds cross: e^(-60 t) = e^(-t) / 100. */
+const CROSSING_MS = (Math.log(100) / 59) * 60 * MINUTE;
+const failureOf = (plant) => plant.snapshot().machines[0].failure;
+const guess = (kind: string) => ({ kind, inferred: true });
+
+describe('the kind of a failure', () => {
+  it('is taken as reported, until the stop ends', () => {
+    const plant = running(JAMS);
+    expect(plant.published.at(-1).failure).toBeNull();
+    plant.state('press', { state: 'down', failure: 'breakdown' });
+    expect(plant.published.at(-1)).toMatchObject({ rate: 0, failure: 'breakdown' });
+    plant.state('press', 'down');
+    expect(failureOf(plant)).toEqual({ kind: 'breakdown', inferred: false });
+    for (const state of ['up', 'down']) plant.state('press', state);
+    expect(failureOf(plant)).toEqual(guess('jam'));
+  });
+
+  it('is otherwise inferred, and changes on time with no message', () => {
+    const plant = running(JAMS);
+    plant.state('press', 'down');
+    expect(plant.snapshot().machines[0].next).toMatch(
+      /^taken for breakdown if it is still down in about/,
+    );
+    plant.wait(Math.floor(CROSSING_MS) - 1);
+    expect(plant.published.at(-1).failure).toBe('jam');
+    plant.wait(2);
+    expect(plant.published.at(-1).failure).toBe('breakdown');
+    expect(replaySteps(JAMS, plant.journal.steps).identical).toBe(true);
+  });
+
+  it('is not trusted if the plant file lacks it, and is named', () => {
+    const plant = running(JAMS);
+    plant.state('press', { state: 'down', failure: 'fire' });
+    expect(failureOf(plant)).toEqual(guess('jam'));
+    expect(plant.snapshot().alarms).toMatchObject([
+      { id: 'kind.press', message: expect.stringContaining('"fire"') },
+    ]);
+  });
+
+  it('outlives a restart, as does the length of the stop', () => {
+    const [reported, silent] = [running(JAMS), running(JAMS)];
+    reported.state('press', { state: 'down', failure: 'breakdown' });
+    silent.state('press', 'down');
+    silent.wait(3 * MINUTE);
+    const [first, second] = [reported, silent].map((before) => restarted(before, JAMS, MINUTE));
+    for (const plant of [first, second]) plant.state('press', 'down');
+    expect([failureOf(first), failureOf(second)]).toEqual([
+      { kind: 'breakdown', inferred: false },
+      guess('jam'),
+    ]);
+    second.wait(CROSSING_MS - 4 * MINUTE + 2);
+    expect(failureOf(second)).toEqual(guess('breakdown'));
+  });
+
+  it('does not count the time for which the machine is closed', () => {
+    const policy = pressShop({
+      plant: 'timezone: "UTC"',
+      top: 'calendar shifts { open: ["06:00-12:00", "12:10-22:00"] }',
+      press: `calendar: shifts\n${KINDS}`,
+    });
+    const plant = rigAt(policy, '2027-01-15T11:58Z');
+    plant.state('press', 'down');
+    plant.wait(11 * MINUTE);
+    plant.level(100);
+    plant.wait(CROSSING_MS - MINUTE - 5);
+    expect(failureOf(plant)).toEqual(guess('jam'));
+    plant.wait(10);
+    expect(failureOf(plant)).toEqual(guess('breakdown'));
+  });
+
+  it('wears the machine only if it is the first', () => {
+    const [press] = JAMS.plant.machines;
+    const wear = {
+      shape: 1,
+      scale: 100,
+      repairEfficiency: 0.2,
+      failureTimes: null,
+      levels: 5,
+      planning: 'joint',
+    };
+    const policy = { ...JAMS, plant: { ...JAMS.plant, machines: [{ ...press, wear }] } };
+    let plant = running(policy);
+    const wearAfter = (stop, meanwhile = () => undefined) => {
+      plant.state('press', stop);
+      meanwhile();
+      plant.state('press', 'up');
+      return plant.snapshot().machines[0].wear.level;
+    };
+    expect([
+      wearAfter({ state: 'down', failure: 'jam' }),
+      wearAfter({ state: 'down', failure: 'breakdown' }),
+      wearAfter('down'),
+      wearAfter('down', () => plant.wait(5 * MINUTE)),
+      wearAfter('down', () => (plant = restarted(plant, policy, 60 * MINUTE))),
+    ]).toEqual([1, 2, 2, 3, 3]);
+  });
+});
+
+describe('wiring', () => {
+  const wired = (top: string) => running(pressShop({ press: KINDS, top }));
+
+  it("reads the kind from the state's own code", () => {
+    const plant = wired(`read press { topic: "plc", path: "code", up: [1], down: [10..29]
+      signal failure { kind jam { values: [10..19] }
+        kind breakdown { values: [20] } } }`);
+    const after = (code: number) => (plant.deliver('plc', { code }), failureOf(plant));
+    expect([1, 20, 12, 25, 1].map(after)).toEqual([
+      null,
+      { kind: 'breakdown', inferred: false },
+      { kind: 'jam', inferred: false },
+      guess('jam'),
+      null,
+    ]);
+  });
+
+  it('reads it from a second tag, which no decision waits for, and writes it with its repair', () => {
+    const plant = wired(`read press { topic: "plc/state", path: "s"
+        signal failure { topic: "plc/fault" } }
+      write press { topic: "plc/set", path: "rate", output failure { path: "kind" }
+        output repair { path: "repair" } }`);
+    plant.deliver('plc/state', { s: 'up' });
+    expect(lastSent(plant)[1]).toEqual({ rate: 120, kind: 0, repair: 0 });
+    plant.deliver('plc/state', { s: 'down' });
+    expect(lastSent(plant)[1]).toEqual({ rate: 0, kind: 2, repair: 1 });
+    plant.deliver('plc/fault', 'BREAKDOWN');
+    expect(lastSent(plant)[1]).toEqual({ rate: 0, kind: 1, repair: 1 });
+  });
+
+  it.each([
+    ['signal failure { kind jan { values: [1] } }', 'jan'],
+    [
+      'signal failure { kind jam { values: [1..3] }\nkind breakdown { values: [3] } }',
+      'one value means both jam and breakdown',
+    ],
+    ['signal fault { path: "f", kind jam { values: [1] } }', 'a fault signal has no kinds'],
+  ])('refuses %s', (block, message) => {
+    expect(() => wired(`read press { topic: "plc", path: "code"\n${block} }`)).toThrow(message);
+  });
+});
+
+describe('a crew', () => {
+  const machine = (name: string, keys: string) =>
+    `machine ${name} { makes: parts, crew: fitters, fallback: 1/h, ${keys} }`;
+  const shop = (...blocks: string[]) =>
+    policyOf(`plant shop { }\ncrew fitters { size: 1 }
+      stock parts { demand: 2.5/h, holding_cost: 1/h, backlog_cost: 15/h }\n${blocks.join('\n')}`);
+  const BIG = 'max_rate: 3/h, mtbf: 40 h, mttr: 4 h';
+  const dutiesOf = (plant) => plant.snapshot().machines.map(({ crew }) => crew.duty);
+
+  it('leaves a small machine for a large one, and is told nothing while the state is unknown', () => {
+    const write = 'write a { topic: "plc", path: "rate", output serve { path: "serve" } }';
+    const plant = running(
+      shop(machine('a', 'max_rate: 1/h, mtbf: 25 h, mttr: 5 h'), machine('b', BIG), write),
+      -5,
+    );
+    const serveOfA = () =>
+      JSON.parse(plant.sent.findLast(({ topic }) => topic === 'plc').payload).serve;
+    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([[], 0]);
+    plant.state('a', 'down');
+    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([['a'], 1]);
+    plant.state('b', 'down');
+    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([['b'], 2]);
+    expect(dutiesOf(plant)).toEqual(['waiting', 'served']);
+    plant.level('broken');
+    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([undefined, 0]);
+    expect(dutiesOf(plant)).toEqual([null, null]);
+  });
+
+  it('stays with one of two identical machines, through a restart too', () => {
+    const policy = shop(machine('a', BIG), machine('b', BIG));
+    for (const order of [
+      ['a', 'b'],
+      ['b', 'a'],
+    ]) {
+      const before = running(policy, -5);
+      for (const name of order) before.state(name, 'down');
+      expect(before.published.at(-1).serve).toEqual([order[0]]);
+      const after = restarted(before, policy, MINUTE);
+      for (const name of order) after.state(name, 'down');
+      after.level(-5);
+      expect(after.published.map(({ serve }) => serve)).toEqual([[order[0]], [order[0]]]);
+      expect(after.snapshot().machines.find(({ name }) => name === order[1]).reason).toContain(
+        'wait for the crew',
+      );
+      expect(replaySteps(policy, after.journal.steps).identical).toBe(true);
+    }
+  });
+});
+
+it.each([
+  ['two kinds, reported', KINDS, true],
+  ['two kinds, not reported', KINDS, false],
+  ['widely spread repairs', 'mtbf: 10 h, mttr: 1 h, repair_spread: 300%', false],
+  ['failures only while it runs', 'mtbf: 10 h, mttr: 1 h, fails: running', false],
+])(
+  'a machine with %s fits its own plant file, and not one with a quarter of its failures',
+  (_, keys, isReported) => {
+    const [press] = pressShop({ press: keys }).plant.machines;
+    const kinds = [
+      { hazard: press.speeds[0].failureRate, rate: press.repairs[0].rate },
+      ...(press.moreFailures ?? []).map(({ failureRates, repairs }) => ({
+        hazard: failureRates[0],
+        rate: repairs[0].rate,
+      })),
+    ];
+    const { next } = randomOf(5);
+    const exponential = (rate: number) => -Math.log(1 - next()) / rate;
+    const variance = Math.log1p((press.repairSpread ?? 0) ** 2);
+    const lognormal = () =>
+      Math.exp(
+        Math.sqrt(2 * variance * exponential(1)) * Math.cos(2 * Math.PI * next()) - variance / 2,
+      );
+    const raisedWith = (factor: number) => {
+      const check = new Plausibility(press);
+      const raised = new Set();
+      for (let stop = 0; stop < 200; stop++) {
+        const lives = kinds.map(({ hazard }) => exponential(factor * hazard));
+        const failure = lives.indexOf(Math.min(...lives));
+        if (press.failsRunning) check.pass(50, 'up', 1, 0, null);
+        check.pass(lives[failure], 'up', 1, 120, null);
+        check.change('up', 'down');
+        check.pass(variance ? lognormal() : exponential(kinds[failure].rate), 'down', 1, 0, null, {
+          failure: isReported ? failure : null,
+        });
+        check.change('down', 'up');
+        check.charts.forEach(({ isRaised }, chart) => isRaised && raised.add(chart));
+      }
+      return [...raised];
+    };
+    expect([raisedWith(1), raisedWith(4)]).toEqual([[], [0]]);
+  },
+);
