@@ -230,7 +230,11 @@ export class Controller {
       this.decider.dueAtMs,
       this.clock.dueAtMs(now),
       this.closures.dueAtMs,
-      this.#paceStops(nowMs),
+      this.telemetry.paceStops(
+        this.meter.speed,
+        (machine) => this.#commandTo(machine)?.serve,
+        nowMs,
+      ),
       this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
       this.alarms.review(causesIn(this, nowMs), this.election?.phase === 'standby', now),
@@ -245,6 +249,8 @@ export class Controller {
   #begin(persisted: PersistedState, now: Instant): void {
     this.#persisted = null;
     this.#recorder.begin(this, now);
+    const zone = this.clock.describeZone(now);
+    if (zone !== null) this.#recorder.say('info', zone);
     this.levels.takeUp(persisted.levels, now);
     takeUp(persisted, this, this.#recorder, now);
   }
@@ -253,20 +259,6 @@ export class Controller {
   #commandTo(machine: number): Command | undefined {
     const isSent = this.election?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
     return isSent ? this.decider.orders[machine]?.command : undefined;
-  }
-
-  /** A stop's time runs while the machine is open and not waiting for its crew. Returns when a guess next changes. */
-  #paceStops(nowMs: number): number {
-    let dueMs = Infinity;
-    const { stops, wears } = this.telemetry;
-    for (let machine = 0; machine < stops.length; machine++) {
-      const stop = stops[machine]!;
-      if (!stop.failure) continue;
-      const isWaiting = this.#commandTo(machine)?.serve?.includes(stop.name) === false;
-      stop.setPace(stop.isClosed || isWaiting ? 0 : this.meter.speed);
-      dueMs = Math.min(dueMs, nowMs + (stop.nextGuess(wears[machine]!.level)?.inMs ?? Infinity));
-    }
-    return dueMs;
   }
 
   /** Replaces the decider, for a new policy or plant speed. The new decider carries on from the old one's memory. */

@@ -124,8 +124,8 @@ it('keeps to shifts, rates and the crew whatever fails, and replays', () => {
       () => operate({ type: 'acknowledge', alarm: 'lost', who: 'operator' }),
       () => {
         const request = {
-          machine: pick(['saw', 'press']),
-          rate: pick([0, 30, 80, 100, 100, null]),
+          machine: pick(['saw', 'press', 'press']),
+          rate: pick([0, 30, 80, 100, 100, 100, null]),
           minutes: 0.1,
           who: 'operator',
           why: 'a rush',
@@ -139,7 +139,7 @@ it('keeps to shifts, rates and the crew whatever fails, and replays', () => {
     ];
     for (let step = 0; step < 20; step++) {
       world.runFor(1000 + 4000 * next());
-      pick([...mishaps, mishaps.at(-1)])();
+      pick([...mishaps, mishaps.at(-1), mishaps.at(-1)])();
     }
     world.runFor(8000);
     expect({

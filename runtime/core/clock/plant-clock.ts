@@ -8,6 +8,7 @@ import type { Calendar, Plant } from '../../../model/plant/plant.js';
 import { calendarsOf, nextStartAfter } from '../../../model/plant/week.js';
 import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
 import { toMilliseconds } from '../../../model/support/time.js';
+import { formatWeekTime } from '../../../model/support/week-time.js';
 import type { Cause } from '../operators/alarms.js';
 import {
   dateOf,
@@ -67,6 +68,14 @@ export class PlantClock {
   /** Why the time may be unknown. */
   get qualityIssue(): string {
     return `the twin's clock: no time is arriving on ${this.topic!}`;
+  }
+
+  /** For the log, as a server's zone is often not its plant's. Null where no zone is used. */
+  describeZone({ wallMs }: Instant): string | null {
+    if (!this.zone) return null;
+    const time = formatWeekTime(Math.floor((this.zone.localAt(wallMs) - FIRST_MONDAY_MS) / 60_000));
+    const whose = this.#plant.timezone === undefined ? ", this host's zone" : '';
+    return `its calendars follow ${this.zone.name}${whose}, where it is now ${time}`;
   }
 
   /** Call with each new policy, whose plant may have other calendars or another zone. */

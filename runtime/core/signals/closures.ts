@@ -31,6 +31,9 @@ export class Closures {
   readonly closedAtMs: number[];
   /** Null while no machine is closed. */
   #present: Plant | null = null;
+  /** The plant with the machines open that only wait for their signals. */
+  #byCalendar: Plant | null = null;
+  #overrides: Inputs['overrides'] = [];
   /** The last values of the signals of stocks at rest. Those stay true however silent their senders are. */
   readonly #held = new Map<Signal, number>();
 
@@ -57,24 +60,28 @@ export class Closures {
 
   /** Why the state is unknown, leaving out what only closed machines would need. */
   qualityIssues(): string[] {
-    return this.#missingIn(this.#present).map(({ qualityIssue }) => qualityIssue);
+    return this.#missingIn(this.#byCalendar).map(({ qualityIssue }) => qualityIssue);
   }
 
   /** Call before each decision of a plant with calendars. Returns the inputs, with what is held filled in. */
   review(plant: Plant, read: Inputs, nowMs: number): Inputs {
     if (!read.isConnected) this.#held.clear();
     this.#dropOverdue(nowMs);
-    const byCalendar = presentPlant(plant, { ...read, unheard: [] });
+    const byCalendar = (this.#byCalendar = presentPlant(plant, { ...read, unheard: [] }));
     let unheard = byCalendar.machines.map(({ isClosed }, machine) => {
       const endsAtMs = this.#graceEndsAtMs[machine]!;
       if (isClosed && endsAtMs < Infinity) this.closedAtMs[machine] = nowMs;
-      // An operator who orders overtime need not wait.
-      const mayWait = read.moment && !read.overrides[machine]?.overtime;
+      // An operator who has just given a rate, or ordered overtime, need not wait.
+      const override = read.overrides[machine];
+      const isOrdered =
+        override?.rate && (override.overtime ?? override !== this.#overrides[machine]);
+      const mayWait = read.moment && !isOrdered;
       const next = isClosed
         ? Infinity
         : Math.min(endsAtMs, mayWait ? nowMs + OPENING_GRACE_MS : -Infinity);
       return (this.#graceEndsAtMs[machine] = next) > nowMs && !isClosed;
     });
+    this.#overrides = read.overrides;
     for (let machine = 0; machine < unheard.length; machine++) {
       if (!unheard[machine]) continue;
       const tried = unheard.with(machine, false);

@@ -109,6 +109,28 @@ export class Telemetry {
     }
   }
 
+  /**
+   * A stop's time runs while the machine is open, and not left out of what its crew is told to `serve`. Call after
+   * each decision. Returns when a guess next changes.
+   */
+  paceStops(
+    speed: number,
+    serve: (machine: number) => string[] | undefined,
+    nowMs: number,
+  ): number {
+    let dueMs = Infinity;
+    for (let machine = 0; machine < this.stops.length; machine++) {
+      const stop = this.stops[machine]!;
+      if (!stop.failure) continue;
+      stop.setPace(stop.isClosed || serve(machine)?.includes(stop.name) === false ? 0 : speed);
+      dueMs = Math.min(
+        dueMs,
+        nowMs + (stop.nextGuess(this.wears[machine]!.level)?.inMs ?? Infinity),
+      );
+    }
+    return dueMs;
+  }
+
   /** Takes over a stop from the journal or from another controller. Call before `adoptWear`. */
   adoptStop(name: string, stop: KeptStop, agoMs: number): void {
     const index = this.stops.findIndex((own) => own.name === name);
@@ -157,7 +179,10 @@ export class Telemetry {
     const before = tracker.count;
     const [status, stop] = [statusOf(signals), this.stops[index]!];
     tracker.see(status, signals.wear?.value ?? reported, stop.isWearing);
+    const hadFailed = stop.failure !== null;
     stop.see(status);
+    // A fault code may stay in its register, and must not pass for the next stop's.
+    if (hadFailed && !stop.failure) signals.failure?.forget('its stop is over');
     if (tracker.count !== before) this.#wearChanges++;
   }
 

@@ -193,12 +193,23 @@ export class WiredSources extends TagRouter implements Sources {
       ),
       mode: extra('mode', (source) => asStop(machine, 'maintenance', source)),
       fault: extra('fault', (source) => asStop(machine, 'down', source)),
-      failure: ownFailure ?? extra('failure', ({ kinds }) => asFailure(machine, kinds)),
+      failure: ownFailure ?? this.#failureOf(machine),
       manual: extra('manual', asFlag),
       wear: extra('wear', () => asWear),
       rate: rate ? this.#rateOf(rate) : ownRate,
       isRateOptional: ownRate !== null,
     };
+  }
+
+  #failureOf(machine: Machine): MachineFeeds['failure'] {
+    const source = this.#extraOf(machine, 'failure');
+    if (!source) return null;
+    const meaning = asFailure(machine, source.kinds);
+    // Many senders give null, or nothing, while there is no failure. That is no fault of their message.
+    return this.#wire<Reading<string>>({ source }, (feed) => (reading) => {
+      const { fault } = feed.sink!.take(interpreted(reading, meaning));
+      return reading.quality === 'good' ? fault : null;
+    });
   }
 
   #rateOf(source: ExtraSignal): MachineFeeds['rate'] {

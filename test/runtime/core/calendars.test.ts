@@ -155,7 +155,7 @@ describe('a closed plant', () => {
     expect(plant.controller.isReady).toBe(true);
     expect(plant.wait(4 * MINUTE)).toEqual({ press: 0 });
     expect(plant.level(90)).toEqual({});
-    expect(plant.snapshot().waiting_for).toEqual([]);
+    expect(plant.snapshot().waiting_for).toEqual([expect.stringContaining('the state of press')]);
     expect(plant.state('press', 'up')).toEqual({ press: 120 });
     expect(alarmsEverOf(plant)).toEqual([]);
     expect(replaySteps(policy, plant.journal.steps).identical).toBe(true);
@@ -176,6 +176,12 @@ describe('a closed plant', () => {
     expect(plant.activeAlarms()).toEqual([]);
     plant.wait(3000);
     expect(plant.activeAlarms()).toEqual(['signal']);
+  });
+
+  it('does not keep an operator waiting for its signals', () => {
+    const plant = untilLunch(shop('open: ["06:00-12:00", "12:02-22:00"]'));
+    expect(plant.wait(3 * MINUTE)).toEqual({ press: 0 });
+    expect(plant.override('press', 70)).toEqual({ press: 70 });
   });
 
   it('still trusts a state that is sent only when it changes', () => {
@@ -302,6 +308,7 @@ describe("a twin's clock", () => {
     expect(tick(plant, 2)).toEqual({});
     expect(plant.snapshot().clock.words).toBe('Fri 11:58');
     expect(plant.activeAlarms()).toEqual(['clock']);
+    expect(plant.notices[0]).toBe('its calendars follow Europe/Berlin, where it is now Fri 11:58');
   });
 
   it('is followed on request, runs on between messages, and is not trusted once they stop', () => {

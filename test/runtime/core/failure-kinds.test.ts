@@ -137,6 +137,10 @@ describe('wiring', () => {
     expect(lastSent(plant)[1]).toEqual({ rate: 0, kind: 2, repair: 1 });
     plant.deliver('plc/fault', 'BREAKDOWN');
     expect(lastSent(plant)[1]).toEqual({ rate: 0, kind: 1, repair: 1 });
+    for (const s of ['up', 'down']) plant.deliver('plc/state', { s });
+    expect(failureOf(plant)).toEqual(guess('jam'));
+    plant.deliver('plc/fault', 'null');
+    expect(plant.snapshot().rejected_messages).toBe(0);
   });
 
   it.each([

@@ -2,6 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { policyChecksum } from '../../../model/policy/policy-file.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
+import { Metrics } from '../../../runtime/metrics.js';
+import { encodeValue } from '../../../runtime/sparkplug/datatypes.js';
 import { policyOf } from '../../support/plants.js';
 import { HOUR, MINUTE, pressShop, rateChangesOf, restarted } from '../../support/press-shop.js';
 import { rig, running } from '../../support/rig.js';
@@ -37,6 +39,15 @@ describe('a machine with a min_rate', () => {
     dwelling.override('press', 60, 1);
     dwelling.wait(MINUTE);
     expect(swap(dwelling, withMin(100, 'min_dwell: 1 h'))).toEqual({ press: 120 });
+  });
+
+  it('is not rounded to less by a Sparkplug integer either', () => {
+    const INT32 = 3;
+    expect(encodeValue({ value: 70.5, least: 70.5, fullScale: 120 }, INT32)).toEqual({ int: 71 });
+    expect(encodeValue({ value: 0, least: 70.5, fullScale: 120 }, INT32)).toEqual({ int: 0 });
+    expect(encodeValue({ value: 70.5, least: 70.5, fullScale: 70.5 }, INT32)).toHaveProperty(
+      'fault',
+    );
   });
 
   it('is never written a rate that is rounded to less', () => {
@@ -139,7 +150,7 @@ describe('a machine with a start cost', () => {
   });
 });
 
-it('meters the sales that an empty stock loses, and takes that stock for sound', () => {
+it('meters the sales that an empty stock loses, and takes that stock for sound', async () => {
   const policy = pressShop({ stock: 'demand: 150/h, lost_sale_cost: 9' });
   const plant = running(policy, 0, { repeatMs: HOUR });
   for (let step = 0; step < 40; step++) {
@@ -153,4 +164,11 @@ it('meters the sales that an empty stock loses, and takes that stock for sound',
   expect(totals.cost_rate).toBeCloseTo((9 * 360) / 4);
   expect(totals.fill_rate).toBeCloseTo(0.4);
   expect(alarms).toEqual([]);
+  const metrics = new Metrics(() => [{ name: 'shop', controller: plant.controller }], {
+    now: () => ({ monotonicMs: 0 }),
+  });
+  const [, cost] = /^hedgeline_cost_total{plant="shop",part="lost_sale"} (.+)$/m.exec(
+    await metrics.text(),
+  );
+  expect(Number(cost)).toBeCloseTo(9 * 360);
 });
