@@ -10,13 +10,20 @@ export interface CrewDuty {
   machines: number[];
 }
 
+/** A cache: the twin's closed loop asks at every step. */
+const DUTIES = new WeakMap<Plant['machines'], CrewDuty[]>();
+
 /** Each crew, with its machines. */
-export function crewsOf({ machines }: Plant): CrewDuty[] {
+export function crewsOf({ machines }: Plant): readonly CrewDuty[] {
+  let duties = DUTIES.get(machines);
+  if (duties) return duties;
   const tended = [...machines.keys()].filter((machine) => machines[machine]!.crew);
-  return groupedBy(tended, (machine) => machines[machine]!.crew!.name).map((own) => ({
+  duties = groupedBy(tended, (machine) => machines[machine]!.crew!.name).map((own) => ({
     crew: machines[own[0]!]!.crew!,
     machines: own,
   }));
+  DUTIES.set(machines, duties);
+  return duties;
 }
 
 /** Each crew, with those of its machines that need it in a mode. A closed machine of `plantAt` needs none. */

@@ -45,7 +45,12 @@ function cyclesOf(plant: Plant): number[] {
   ].filter(Number.isFinite);
 }
 
-/** The rough time between disruptions (failures, maintenance, regimes); one time unit if there are none. */
+/** Whether nothing but the week ever changes the plant, so that all its runs are the same. */
+export function isClockwork(plant: Plant): boolean {
+  return isWeekly(plant) && cyclesOf(plant).length === 1;
+}
+
+/** The rough time between disruptions (failures, maintenance, regimes, weeks); one time unit if there are none. */
 export function timeBetweenDisruptions(plant: Plant): number {
   return 1 / (sum(cyclesOf(plant).map((cycle) => 1 / cycle)) || 1);
 }

@@ -2,7 +2,7 @@
 // chosen for the user.
 
 import type { Plant } from '../../model/plant/plant.js';
-import { isWeekly } from '../../model/plant/week.js';
+import { isWeekly, weekOf } from '../../model/plant/week.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
 
@@ -14,6 +14,7 @@ import { boostOf, isTypical, withoutLuck } from './control-variate.js';
 import {
   effortFor,
   firstSpan,
+  isClockwork,
   leastSpan,
   ownShareOf,
   surrogateFor,
@@ -141,14 +142,16 @@ export function* comparing(
   const plant = realism.actual ?? strategies[0]!.plant;
   const isLoop = strategies.some((own) => isClosedLoop(own.plant, realism));
   const maxSteps = isLoop ? maxLoopSteps : MAX_STEPS.ideal;
-  const leastDisruptions = LEAST_DISRUPTIONS * ownShareOf(plant, realism);
-  const enough = Math.max(
-    firstSpan(plant),
-    (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
-  );
 
   // A rule may follow a calendar that the plant itself does not.
   const timed = [plant, ...strategies.map((own) => own.plant)].find(isWeekly) ?? plant;
+  // Only scrap and noise are left to chance in such a plant, and each week has plenty of those.
+  const isSure = isClockwork(timed);
+  const enough = Math.max(
+    firstSpan(timed),
+    isSure ? 0 : (1.5 * LEAST_DISRUPTIONS * timeBetweenDisruptions(plant)) / REPLICATIONS,
+  );
+  const leastDisruptions = isSure ? 0 : LEAST_DISRUPTIONS * ownShareOf(plant, realism);
   // What inferring costs shows against the same closed loop with the kinds of failure reported.
   const reported = { ...realism, inferFailures: false, closedLoop: true };
   const variants = [realism, ...(realism.inferFailures ? [reported] : [])].flatMap((own) =>
@@ -178,8 +181,10 @@ export function* comparing(
     });
 
     const failures = sum(raw[0]!.map(({ tally }) => sum(tally.failures)));
+    const weeks = isWeekly(timed) ? (REPLICATIONS * effort.horizon) / weekOf(plant) : 0;
     const disruptions =
-      (failures + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) * (span / effort.horizon);
+      (failures + weeks + sum(all[0]!.map(({ tally }) => tally.regimeChanges))) *
+      (span / effort.horizon);
     const isPatienceOut = span >= PATIENCE * enough;
     const lost = raw.map((own) => isPatienceOut && plant.discount === null && diverges(own));
     const needs = outcomes.map(({ cost }, index) => {
@@ -187,6 +192,7 @@ export function* comparing(
       // A closed loop is too slow to wait.
       const awaitsBacklogs =
         !isLoop &&
+        !isSure &&
         span * boostOf(raw[index]!) < (BACKLOG_PATIENCE / precision) * enough &&
         lacksBacklogs(plant, raw[index]!);
       const isSettled =
