@@ -30,7 +30,7 @@ export const NO_MOTION: Motion = { drifts: [], jumpRates: [], rates: [], lost: n
 
 export class SimulatedPlant implements PlantState {
   /** Since a Monday at 00:00. */
-  time: number;
+  time = 0;
   readonly plant: Plant;
   /** The plant as it is at this time of the week, with no calendars. */
   now: Plant;
@@ -52,14 +52,14 @@ export class SimulatedPlant implements PlantState {
     isUnderWay = false,
   ) {
     this.plant = this.now = model.plant;
-    this.time = start.time ?? 0;
+
     this.levels = [...start.levels];
     this.machines = start.machines.map(({ status, wear, failure }) =>
       failure ? { status, wear, failure } : { status, wear },
     );
     this.regimes = [...start.regimes];
     this.#clocks = new Clocks(model, random, this.machines, isUnderWay);
-    this.setTime(this.time);
+    this.setTime(start.time ?? 0);
   }
 
   /** Puts the plant's clock forward or back, with no time passing for the machines and stocks. */
