@@ -17,7 +17,7 @@ describe('a fill rate', () => {
     const { params, confirmation } = await tune(text, {
       rule: 'own',
       vary,
-      precision: 0.05,
+      precision: 0.1,
       threads: 1,
     });
     expect(Math.abs(params.level / 894 - 1)).toBeLessThan(0.03);
