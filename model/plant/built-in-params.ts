@@ -41,7 +41,7 @@ function each<Key extends string>(
   power = 1,
 ): BuiltInParam['scale'] {
   return (factor) => {
-    for (const part of parts) if (part[key]) part[key] = (part[key] as number) * factor ** power;
+    for (const part of parts) if (part[key]) part[key] = part[key] * factor ** power;
   };
 }
 
