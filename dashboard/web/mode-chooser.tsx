@@ -158,10 +158,10 @@ function TimeChooser({ mode, choose }: ChooserProps): JSX.Element {
 }
 
 export function ModeChooser({
-  choices,
+  view: { choices, time },
   mode,
   choose,
-}: ChooserProps & { choices: PolicyView['choices'] }): JSX.Element {
+}: ChooserProps & { view: PolicyView }): JSX.Element {
   return (
     <div class="fields">
       {choices.machines.map((machine) => (
@@ -176,7 +176,7 @@ export function ModeChooser({
           choose={(name) => choose({ ...mode, regimes: { ...mode.regimes, [stock]: name } })}
         />
       ))}
-      {choices.weekly && <TimeChooser mode={mode} choose={choose} />}
+      {time !== undefined && <TimeChooser mode={mode} choose={choose} />}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 // The Policy tab: the rules for the live mode, or for a mode that the user chooses.
 import type { JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { PolicyView as View } from '../../model/contracts/views.js';
 import { countAtOrBelow } from '../../model/support/numbers.js';
 import { parseWeekTime } from '../../model/support/week-time.js';
@@ -29,13 +29,23 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
   const slotOf = (time: string | null | undefined): number =>
     countAtOrBelow(slots.current, minuteOf(time));
   // The live time moves on with every snapshot, but the rules change only with the slot, or as a machine opens or closes.
-  const when = chosen
-    ? chosen.time
-    : [slotOf(mode.time), ...plant.machines.map(({ closed }) => Boolean(closed))];
-  const { answer: view, error } = useFetched<View>(
+  const stretch = [
+    slotOf(mode.time),
+    ...plant.machines.map(({ closed }) => Boolean(closed)),
+  ].join();
+  const [asked, ask] = useState(stretch);
+  const {
+    answer: view,
+    error,
+    isCurrent,
+  } = useFetched<View>(
     () => `${plantPath(plant.name, 'policy')}?mode=${encodeURIComponent(JSON.stringify(mode))}`,
-    [plant.name, plant.policy, feed.epoch, { ...mode, time: when }],
+    [plant.name, plant.policy, feed.epoch, { ...mode, time: chosen ? chosen.time : asked }],
   );
+  // One request at a time: on a twin's fast clock, each would otherwise be dropped for the next before it is answered.
+  useEffect(() => {
+    if (isCurrent) ask(stretch);
+  }, [isCurrent, stretch]);
   if (view) slots.current = view.week?.slots ?? [];
   const isSameMode = view !== undefined && view.title === plant.rules?.title;
   const isLive = isSameMode && slotOf(mode.time) === slotOf(plant.clock?.words);
@@ -61,7 +71,7 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
             Follow the live state
           </button>
         </div>
-        {view && <ModeChooser choices={view.choices} mode={mode} choose={choose} />}
+        {view && <ModeChooser view={view} mode={mode} choose={choose} />}
         <Fault error={error} />
       </section>
       {view && (
@@ -69,7 +79,7 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
           <div class="row">
             <h2>
               {plant.rule === null ? 'The optimal policy' : `Rule ${plant.rule}`}: {view.title}
-              {view.choices.weekly && `, ${mode.time ?? 'Mon 00:00'}`}
+              {view.time !== undefined && `, ${view.time}`}
             </h2>
             <span class="note end">
               {isLive

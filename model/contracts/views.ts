@@ -32,6 +32,10 @@ const weekSchema = z.object({
 
 export const policyViewSchema = z.object({
   title: z.string(),
+  time: z
+    .string()
+    .optional()
+    .describe('For a weekly plant: the time that the clauses and bands are for.'),
   clauses: z.array(z.string()),
   left_out: z.string().optional().describe('The levels whose rules the clauses leave out, if any.'),
   choices: z
@@ -52,7 +56,6 @@ export const policyViewSchema = z.object({
         }),
       ),
       regimes: z.array(z.object({ stock: z.string(), names: z.array(z.string()) })),
-      weekly: z.literal(true).optional().describe('The time of the week is then part of the mode.'),
     })
     .describe('The modes that can be asked for.'),
   bands: z

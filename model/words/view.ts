@@ -5,6 +5,7 @@ import { failureNamesOf } from '../plant/failures.js';
 import type { PlantState } from '../plant/modes.js';
 import { isWeekly, plantAt } from '../plant/week.js';
 import type { Threshold } from '../policy/feedback.js';
+import { queryOf } from '../policy/query.js';
 import { byKind, feedbackOf, type Strategy } from '../policy/strategy.js';
 import { describeThreshold } from './commands.js';
 import { onceForIdentical, type Naming } from './machines.js';
@@ -80,6 +81,7 @@ export function viewOf(
   const { machines, stocks } = strategy.plant;
   return {
     title: describeMode(strategy.plant, state, naming),
+    ...(isWeekly(strategy.plant) ? { time: queryOf(strategy.plant, state).time } : {}),
     choices: {
       machines: machines.map((machine) => ({
         name: machine.name,
@@ -91,7 +93,6 @@ export function viewOf(
       regimes: stocks
         .filter(({ regimes }) => regimes.length > 1)
         .map(({ name, regimes }) => ({ stock: name, names: regimes.map((regime) => regime.name) })),
-      ...(isWeekly(strategy.plant) ? { weekly: true } : {}),
     },
     ...byKind<Omit<PolicyView, 'title' | 'choices'>>(strategy, {
       tables(policy) {

@@ -46,7 +46,11 @@ function straightened<Own extends Sample>(samples: Own[], slight: number): Own[]
 
 function legOf<Own extends Sample>(samples: Own[], slight: number): Leg<Own> {
   const move = (samples.at(-1)!.level ?? 0) - (samples[0]!.level ?? 0);
-  return { samples, trend: Math.abs(move) <= slight ? 'stays' : move > 0 ? 'rises' : 'falls' };
+  const levels = samples.map(({ level }) => level ?? 0);
+  // A leg that strays far between its ends is worth words for a smaller move.
+  const strays = Math.max(...levels) - Math.min(...levels) > 1.5 * slight;
+  const stays = Math.abs(move) <= (strays ? slight / 3 : slight);
+  return { samples, trend: stays ? 'stays' : move > 0 ? 'rises' : 'falls' };
 }
 
 /** `samples` are in order, and leave out closed hours. Those with no level are in one leg only while `isAlike`. */

@@ -20,7 +20,7 @@ it('lets the user choose the time, the kind of failure and whether a machine run
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
   const sees = (text: string | RegExp) => page.getByText(text).first().waitFor();
-  const open = (plant: string) => page.goto(`${dashboardUrl}/#/plants/${plant}/policy`);
+  const open = (plant: string) => page.goto(`${dashboardUrl}#/plants/${plant}/policy`);
 
   await open('shifts');
   await sees(/by Friday 22:00, build up to/);
