@@ -1,4 +1,5 @@
 // From solved grids to a Policy, in the plant file's own order of machines.
+import { disposes } from '../../model/plant/flows.js';
 import { lumpedSpaceOf } from '../../model/plant/mode-space.js';
 import type { Mode } from '../../model/plant/modes.js';
 import { ceilingOf } from '../../model/plant/physics.js';
@@ -57,15 +58,27 @@ function costLevelsOf(
   return levels.with(distances.indexOf(Math.min(...distances)), initial);
 }
 
+/** The share of a repair's flow that counts where machines dispose: such plants hold little, and hedge close to 0. */
+const DISPOSING_SHARE = 0.25;
+
 /**
- * A small share of the highest threshold, or of the flow during the quickest repair if that is
+ * A small share of the highest threshold of a machine that makes something, or of the flow during the quickest repair if that is
  * larger, and never of more than the capacity.
  */
 function defaultDeadband({ chain, zonings }: Traced, axis: number): number {
   const { plant, scales } = chain.problem;
+  const { rates, actions } = zonings[0]!;
+  const { thresholds, zones } = sectionOf(rates, 0, [0, 0]);
+  const hasDisposer = plant.machines.some(disposes);
+  const stopsAMaker = (zone: number): boolean =>
+    plant.machines.some(
+      (machine, index) => !disposes(machine) && actions[zones[zone]!]!.rates[index]! > 0,
+    );
   const highest =
-    axis === 0 ? sectionOf(zonings[0]!.rates, 0, [0, 0]).thresholds.at(-1) : undefined;
-  const size = Math.max(Math.abs(highest?.level ?? 0), scales.stocks[axis]!.shortestStop);
+    axis === 0 ? thresholds.findLast((_, zone) => !hasDisposer || stopsAMaker(zone)) : undefined;
+  const inAStop =
+    (hasDisposer && axis === 0 ? DISPOSING_SHARE : 1) * scales.stocks[axis]!.shortestStop;
+  const size = Math.max(Math.abs(highest?.level ?? 0), inAStop);
   return roundToDigits(DEADBAND_SHARE * Math.min(size, ceilingOf(plant.stocks[axis]!)), 2);
 }
 

@@ -12,6 +12,8 @@ type Figure = (replication: Replication) => number;
 const MOST_COST_RATIO = 2;
 /** A regression on few runs adds noise of its own, so it must narrow the interval to this share, or less. */
 const MOST_WIDTH_REGRESSED = 0.6;
+/** Each regression uses up some of the few runs, so only the machines with the widest luck in their repairs get one. */
+const MOST_MACHINES_REGRESSED = 4;
 const CORRECTED_TOTALS = ['held', 'owed', 'demanded', 'filled', 'upTime', 'failures'] as const;
 
 const meanOf = (values: number[]): number => sum(values) / values.length;
@@ -43,14 +45,25 @@ function regressed(values: number[], lucks: number[]): number[] {
   );
 }
 
+/**
+ * As `regressed`, by the jackknife's pseudo-values. Their scatter includes the doubt in the slope, which is large where
+ * a few long repairs settle it.
+ */
+function jackknifed(values: number[], lucks: number[]): number[] {
+  const fit = (own: number[], ownLucks: number[]): number =>
+    own.length * (meanOf(own) - meanOf(ownLucks) * slopeOf(own, ownLucks));
+  const whole = fit(values, lucks);
+  return values.map((_, run) => whole - fit(values.toSpliced(run, 1), lucks.toSpliced(run, 1)));
+}
+
 /** Gives any figure's values by replication, less their luck. */
 type Corrector = (figureOf: Figure) => number[];
 
-/** `corrected`, and then regressed on `lucks` too if that narrows the cost's interval to `mostWidth` of what it was. */
-function narrowedBy(corrected: Corrector, lucks: number[], mostWidth: number): Corrector {
+/** `corrected`, and then regressed on `lucks` too if that narrows the cost's interval enough. */
+function narrowedBy(corrected: Corrector, lucks: number[]): Corrector {
   const costs = corrected(costOf);
   const [plain, narrowed] = [estimateOf(costs), estimateOf(regressed(costs, lucks))];
-  return narrowed.halfWidth < mostWidth * plain.halfWidth
+  return narrowed.halfWidth < MOST_WIDTH_REGRESSED * plain.halfWidth
     ? (figureOf) => regressed(corrected(figureOf), lucks)
     : corrected;
 }
@@ -64,16 +77,16 @@ function correctorFor(all: Replication[]): Corrector | null {
       : all.map(figureOf);
   const repairLucks = all[0]!.tally.longRepairs
     .map((_, machine) => lessSurrogate(({ tally }) => tally.longRepairs[machine]! / tally.time))
-    .filter((lucks) => lucks.every(Boolean));
+    .filter((lucks) => lucks.every(Boolean))
+    .sort((a, b) => estimateOf(b).halfWidth - estimateOf(a).halfWidth)
+    .slice(0, MOST_MACHINES_REGRESSED);
   if (!hasControl && repairLucks.length === 0) return null;
   // Jams can cost more while a slow machine is down, which an averaged plant does not show. That cost grows
   // with the time down.
-  const first = hasControl
-    ? narrowedBy(lessSurrogate, lucksOf(all, upShareOf), MOST_WIDTH_REGRESSED)
-    : lessSurrogate;
-  // Runs that have all missed the longest repairs agree closely, so any gain at all is taken.
+  const first = hasControl ? narrowedBy(lessSurrogate, lucksOf(all, upShareOf)) : lessSurrogate;
+  // Runs that have all missed the longest repairs agree closely, so this does not wait for a narrower interval.
   return repairLucks.reduce<Corrector>(
-    (corrected, lucks) => narrowedBy(corrected, lucks, 1),
+    (corrected, lucks) => (figureOf) => jackknifed(corrected(figureOf), lucks),
     first,
   );
 }

@@ -1,5 +1,5 @@
 // How long to simulate, from the plant's own time scales.
-import { failureKindsOf } from '../../model/plant/failures.js';
+import { failureKindsOf, failureLawOf } from '../../model/plant/failures.js';
 import { failureCycle, meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { interruptionRatesOf } from '../../model/plant/stops.js';
@@ -66,6 +66,14 @@ export function firstSpan(plant: Plant): number {
   );
 }
 
+/** How many times as many cycles it takes to meet the repairs that matter: about their third moment, if they vary widely. */
+function patienceForRepairs({ machines }: Plant): number {
+  const spreads = machines.flatMap((machine) =>
+    failureKindsOf(machine).map((failure) => failureLawOf(machine, failure).repairSpread ?? 0),
+  );
+  return Math.max(1, (1 + largest(spreads) ** 2) ** 3 / 2);
+}
+
 /**
  * The shortest span to trust: many cycles of each disruption that matters, since no number of jams says anything
  * about rare breakdowns. A surrogate whose run is `boost` times as long takes on most of those cycles. A
@@ -74,7 +82,8 @@ export function firstSpan(plant: Plant): number {
 export function leastSpan(plant: Plant, boost: number): number {
   const longest = MAX_EVENTS_AWAITING * timeBetweenDisruptions(plant);
   const cycle = largest(weightyCyclesOf(plant).filter((own) => own <= longest));
-  return Math.min(Math.max(CYCLES_IN_A_RUN, CYCLES_TO_TRUST / boost) * cycle, longest);
+  const cycles = Math.max(CYCLES_IN_A_RUN, CYCLES_TO_TRUST / boost) * patienceForRepairs(plant);
+  return Math.min(cycles * cycle, longest);
 }
 
 /** A long run of a weekly plant is such that its warm-up and both its halves are whole weeks. */

@@ -69,6 +69,8 @@ const PATIENCE = 64;
 const BACKLOG_PATIENCE = 0.5;
 /** Each round starts afresh, with from `least` to `most` times the work of the round before. */
 const GROWTH = { least: 2, most: 32, margin: 1.25 };
+/** The demand that a fill rate leaves unmet is found to within this many times the precision. */
+const UNMET_PRECISIONS = 5;
 const MAX_ROUNDS = 40;
 /** The limit on steps for each policy in one round. A step of the closed loop takes some ten times as long. */
 const MAX_STEPS = { ideal: 1e9, loop: 5e7 };
@@ -102,6 +104,18 @@ function lacksBacklogs({ stocks }: Plant, replications: Replication[]): boolean 
         (backlogCost ?? lostSaleCost) !== undefined &&
         !(ranShort(tally, stock) || (control && ranShort(control.long.tally, stock))),
     ),
+  );
+}
+
+/** How many times as much work the promised fill rates need. The cost says little of them, as backlogs are free. */
+function fillRateNeedOf({ stocks }: Plant, outcome: Outcome, precision: number): number {
+  return largest(
+    stocks.map(({ name, fillRate: promised }) => {
+      const found = outcome.stocks[name]!.fillRate;
+      if (!promised || !found) return 0;
+      const unmet = 1 - Math.min(promised, found.mean);
+      return (found.halfWidth / (UNMET_PRECISIONS * precision * unmet)) ** 2;
+    }),
   );
 }
 
@@ -202,6 +216,7 @@ export function* comparing(
       const imprecision = (cost.halfWidth / (precision * cost.mean)) ** 2 || 0;
       return Math.max(
         imprecision,
+        fillRateNeedOf(plant, outcomes[index]!, precision),
         leastSpan(plant, boostOf(raw[index]!)) / span,
         isSettled ? 0 : diverges(raw[index]!) ? GROWTH.most : GROWTH.least,
       );

@@ -23,7 +23,7 @@ it.each([
     expect(warnings).toEqual([]);
     // On the same failures, short runs tell the two apart.
     const [ideal, loop] = [{}, { closedLoop: true }].map((realism) => {
-      const horizon = 168 * 80;
+      const horizon = 168 * 40;
       const runs = doTask({
         strategy: policy,
         realism,
