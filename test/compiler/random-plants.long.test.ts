@@ -1,7 +1,7 @@
 // As random-plants.test.ts, on more plants.
 import { describe, it } from 'vitest';
 import { anyPlant, monotoneParallelPlant } from '../support/random-plants.js';
-import { expectReferenceCost, samplesOf } from '../support/reference-checks.js';
+import { expectMixedPlant, expectReferenceCost, samplesOf } from '../support/reference-checks.js';
 
 describe.each([
   ['one stock', samplesOf(anyPlant(1), 31, 15)],
@@ -11,5 +11,15 @@ describe.each([
 ])('with %s', (_kind, texts) => {
   it.each(texts)('plant %# costs what the reference solver says', (text) =>
     expectReferenceCost(text),
+  );
+});
+
+describe.each([
+  ['one stock', [3, 4, 6, 7, 10, 11, 12, 25, 31]],
+  ['two stocks', [2]],
+  ['weekly', [2]],
+] as const)('real machines, %s', (shape, seeds) => {
+  it.each(seeds)('plant %i and its tables cost what the reference solver says', (seed) =>
+    expectMixedPlant(shape, seed),
   );
 });

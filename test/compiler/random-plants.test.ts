@@ -1,7 +1,7 @@
 // The solver against the reference solver. random-plants.long.test.ts does the same on more plants.
 import { describe, it } from 'vitest';
 import { anyPlant, monotoneParallelPlant } from '../support/random-plants.js';
-import { expectReferenceCost, samplesOf } from '../support/reference-checks.js';
+import { expectMixedPlant, expectReferenceCost, samplesOf } from '../support/reference-checks.js';
 
 describe.each([
   ['one stock', samplesOf(anyPlant(1), 21, 5)],
@@ -13,3 +13,12 @@ describe.each([
     expectReferenceCost(text),
   );
 });
+
+describe.each([['one stock', [2, 8, 13, 20, 21, 23, 28, 29]]] as const)(
+  'real machines, %s',
+  (shape, seeds) => {
+    it.each(seeds)('plant %i and its tables cost what the reference solver says', (seed) =>
+      expectMixedPlant(shape, seed),
+    );
+  },
+);

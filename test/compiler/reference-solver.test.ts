@@ -8,6 +8,7 @@ import {
   averageOptimum,
   discountedLevel,
   plantText,
+  shortfallLaw,
   TINY,
   type OneMachine,
 } from '../support/closed-forms.js';
@@ -111,6 +112,100 @@ it.each([
 ])('matches the closed form with two stocks and %s', (_what, top, exact) => {
   const text = tinyPlant({ top, machine: 'takes: blanks, max_rate: 2/h, mtbf: 10 h, mttr: 1 h' });
   expect(solved(text, [8, 0.5], 3).cost / exact).toBeCloseTo(1, 3);
+});
+
+const RELIABLE = 'max_rate: 2/h, failure_rate: 0';
+const FAILING = 'max_rate: 2/h, mtbf: 10 h, mttr: 1 h';
+const NIGHTS = 'calendar day { open: "Mon-Sun 06:00-18:00" }';
+
+it.each([
+  [
+    'two kinds of failure that are repaired alike',
+    tinyPlant({
+      machine:
+        'max_rate: 2/h, failure a { mtbf: 15 h, mttr: 1 h } failure b { mtbf: 30 h, mttr: 1 h }',
+    }),
+    OPTIMUM,
+  ],
+  [
+    'an item cost and scrap',
+    tinyPlant({ machine: 'max_rate: 2.5/h, yield: 80%, item_cost: 4, mtbf: 10 h, mttr: 1 h' }),
+    OPTIMUM + 5,
+  ],
+  [
+    'an on/off machine that starts for free',
+    tinyPlant({ machine: `${FAILING}, min_rate: 2/h` }),
+    OPTIMUM,
+  ],
+  [
+    'the economic production quantity',
+    tinyPlant({ machine: `${RELIABLE}, min_rate: 2/h, start_cost: 21` }),
+    Math.sqrt(2 * 21 * (1 - 1 / 2) * (20 / 21)),
+  ],
+  [
+    'lost sales too cheap to hold stock against, and failures only while running',
+    tinyPlant({ machine: `${FAILING}, fails: running` }).replace(
+      'backlog_cost: 20/h',
+      'lost_sale_cost: 3',
+    ),
+    3 / 21,
+  ],
+  [
+    'a crew for two machines that only cost their repairs',
+    tinyPlant({
+      top: `crew fitter { size: 1 } ${['a', 'b']
+        .map(
+          (name) =>
+            `machine ${name} { makes: parts, max_rate: 1/h, mtbf: 2 h, crew: fitter, repair fix { mttr: 1 h, cost: 5 } }`,
+        )
+        .join(' ')}`,
+      machine: RELIABLE,
+    }),
+    5 * (1 - 1 / (1 + 1 + 1 / 2)),
+  ],
+  [
+    'a disposer for an inflow above the demand',
+    tinyPlant({
+      top: `machine scrap { takes: parts, item_cost: 3, ${RELIABLE} }`,
+      stock: 'inflow: 1.5/h',
+      machine: RELIABLE,
+    }),
+    1.5,
+  ],
+])('matches the closed form with %s', (_what, text, exact) => {
+  expect(solved(text, [0.5], 5).cost / exact).toBeCloseTo(1, 3);
+});
+
+it.each([
+  // For 18 h a day the stock swings through 12 items, and is in backlog for 1/21 of the time.
+  [
+    'a night with no work',
+    { top: NIGHTS, machine: 'max_rate: 3/h, failure_rate: 0, calendar: day' },
+    (18 / 24) * 6 * (20 / 21),
+  ],
+  [
+    'a tariff too slight to work ahead for',
+    { top: NIGHTS, machine: `${FAILING}, item_cost: 1, during day { item_cost: 1.02 }` },
+    OPTIMUM + 1.01,
+  ],
+])('matches the closed form with %s', (_what, parts, exact) => {
+  expect(solved(tinyPlant(parts), [3], 4).cost / exact).toBeCloseTo(1, 2);
+});
+
+it('prices a given policy, and counts the demand that it leaves waiting', () => {
+  const plant = parsePlant(plantText(TINY));
+  const [run, stop, mend] = [2, 0, 0].map((press) => [{ share: 1, values: { press } }]);
+  const turnsIn = ({ press }: Record<string, string>, [level]: number[]) =>
+    press !== 'up 1' ? mend : level < 3 ? run : stop;
+  const costOf = (given = {}) =>
+    new ReferenceSolution(
+      plant,
+      { units: [1], halvings: 7 },
+      { steering: { times: [], turnsIn }, ...given },
+    ).cost;
+  const { decay, belowShare } = shortfallLaw(TINY);
+  expect(costOf() / averageCostAt(TINY, 3)).toBeCloseTo(1, 2);
+  expect(costOf({ unmetOf: 0 }) / (belowShare * Math.exp(-3 * decay))).toBeCloseTo(1, 1);
 });
 
 it("runs none of the product's code", () => {

@@ -11,12 +11,32 @@ export interface Setting {
   flows?: number[];
   /** Whether the flows go on at an empty or a full stock, as demand and returns do. */
   isExogenous?: boolean;
+  /** Per time, besides that of the jumps. */
+  cost?: number;
+  /** The crew that this setting takes a member of, or waits for. */
+  crew?: { name: string; size: number; isWaiting: boolean };
   /** `to` is a state of the same automaton, and `cost` is paid at each jump. */
   jumps: { to: string; rate: number; cost?: number }[];
 }
 
-/** By state: its controls, each as the settings to choose from. The plant starts in the first state. */
-export type Automaton = Map<string, Setting[][]>;
+/** The value of a machine's upkeep while it waits for its crew. */
+export const WAITING = -1;
+
+export interface State {
+  /** Each control, as the settings to choose from. */
+  controls: Setting[][];
+  /** For an up machine: its setting at any rate, or null if it cannot have that rate in this state. */
+  atRate?: (rate: number) => Setting | null;
+  /** A start or a stop, which may be made at any moment and takes no time. */
+  toggle?: { to: string; cost: number };
+  demand?: number;
+}
+
+/** The plant starts in the first state. */
+export type Automaton = Map<string, State>;
+
+/** A machine with the values that its calendars give it at some time. */
+export type MachineNow = Machine & { isShut?: boolean };
 
 /** A Weibull law's mean residual life, by the trapezoid rule over the logarithm of time. */
 function residualLife(shape: number, scale: number, age: number): number {
@@ -40,50 +60,120 @@ function livesOf(wear: NonNullable<Machine['wear']>): number[] {
   return lives;
 }
 
-/** The rates worth running at, with their failure rates. A rate between two is had by mixing them. */
-function operatingPoints({ speeds }: Machine, life: number): { rate: number; hazard: number }[] {
-  const hazards = speeds.map((speed) => speed.failureFactor * (speed.failureRate ?? 1 / life));
-  return speeds.flatMap(({ upTo }, band) => {
-    const top = { rate: upTo, hazard: hazards[band] };
-    const bottom = { rate: speeds[band - 1]?.upTo ?? 0, hazard: hazards[band] };
-    const isBottomUseful = band === 0 ? upTo > 0 : hazards[band] < hazards[band - 1];
-    return isBottomUseful ? [bottom, top] : [top];
-  });
+/** Each kind of failure: the state that it leads to, its repairs, and its hazard in a band, at a rate and a mean life. */
+function kindsOf(machine: Machine) {
+  const { speeds, repairs, moreFailures = [] } = machine;
+  const first = { ...machine, failureRates: speeds.map(({ failureRate }) => failureRate) };
+  return (repairs.length === 0 ? [] : [first, ...moreFailures]).map((kind, index) => ({
+    state: index === 0 ? 'down' : `down${index}`,
+    repairs: kind.repairs,
+    hazard: (band: number, rate: number, life: number) =>
+      speeds[band].failureFactor *
+      (kind.failureRates[band] ?? 1 / life) *
+      (kind.failsRunning ? rate && rate / speeds[band].upTo : 1),
+  }));
 }
 
-/** Its states are "up 1", "down 1" and "maintenance 1", and so on for each wear level. */
-function machineAutomaton(machine: Machine, stocks: Stock[]): Automaton {
-  const { name, makes, takes, repairs, maintenance, wear } = machine;
+/** The rates worth running at, each with its band. A rate between two is had by mixing them. */
+function operatingPoints(machine: Machine, life: number): { rate: number; band: number }[] {
+  const { speeds, minRate = 0 } = machine;
+  const points = speeds.flatMap(({ upTo }, band) => {
+    if (upTo < minRate || upTo === 0) return [];
+    const bottom = speeds[band - 1]?.upTo ?? 0;
+    const isSafer = kindsOf(machine).some(
+      ({ hazard }) => band > 0 && hazard(band, bottom, life) < hazard(band - 1, bottom, life),
+    );
+    const lowest = minRate > bottom || isSafer ? [Math.max(minRate, bottom)] : [];
+    return [...new Set([...lowest, upTo])].map((rate) => ({ rate, band }));
+  });
+  return [{ rate: 0, band: 0 }, ...points];
+}
+
+/**
+ * Its states are "up 1", "down 1" and "maintenance 1", and so on for each wear level. Further kinds of failure add
+ * "down1 1" and so on. With a start cost, "up 1" stands still, and "running 1" is added.
+ */
+function machineAutomaton(machine: MachineNow, stocks: Stock[]): Automaton {
+  const { name, makes, takes, speeds, maintenance, wear, crew, startCost, isShut } = machine;
   const lives = wear ? livesOf(wear) : [Infinity];
+  const kinds = kindsOf(machine);
   const upkeep = (jumps: Setting['jumps']): Setting[] =>
-    jumps.map((jump, value) => ({ control: `${name} upkeep`, value, jumps: [jump] }));
+    jumps.map((jump, value) => ({ control: `${name} upkeep`, value, jumps: isShut ? [] : [jump] }));
+  const stopped = (jumps: Setting['jumps']): State => {
+    if (!crew || isShut) return { controls: [upkeep(jumps)] };
+    const served = upkeep(jumps).map((own) => ({ ...own, crew: { ...crew, isWaiting: false } }));
+    const waiting = { ...served[0], value: WAITING, jumps: [], crew: { ...crew, isWaiting: true } };
+    return { controls: [[...served, waiting]] };
+  };
   const states: Automaton = new Map();
   for (const [index, life] of lives.entries()) {
     const level = index + 1;
     const [repaired, renewed] =
       wear?.planning === 'per_level' ? [level, level] : [Math.min(level + 1, lives.length), 1];
-    const whileUp: Setting[][] = [
-      operatingPoints(machine, life).map(({ rate, hazard }) => ({
-        control: name,
-        value: rate,
-        flows: stocks.map((_, at) =>
-          at === makes ? machine.yield * rate : at === takes ? -rate : 0,
-        ),
-        jumps: hazard > 0 ? [{ to: `down ${level}`, rate: hazard }] : [],
-      })),
-    ];
-    states.set(`up ${level}`, whileUp);
-    if (repairs.length > 0) {
-      const jumps = repairs.map(({ rate, cost }) => ({ to: `up ${repaired}`, rate, cost }));
-      states.set(`down ${level}`, [upkeep(jumps)]);
-    }
+    const settingAt = (rate: number, band: number): Setting => ({
+      control: name,
+      value: rate,
+      flows: stocks.map((_, at) =>
+        at === makes ? machine.yield * rate : at === takes ? -rate : 0,
+      ),
+      cost: rate * (machine.itemCost ?? 0),
+      jumps: kinds
+        .map(({ state, hazard }) => ({ to: `${state} ${level}`, rate: hazard(band, rate, life) }))
+        .filter((jump) => jump.rate > 0 && !isShut),
+    });
+    const requests: Setting[][] = [];
     if (maintenance) {
-      const { routineRate, requestedRate, duration, cost, fromWear = 1 } = maintenance;
+      const { routineRate, requestedRate, cost, fromWear = 1 } = maintenance;
       const rates = level < fromWear ? [routineRate] : [routineRate, requestedRate];
-      const to = `maintenance ${renewed}`;
-      whileUp.push(upkeep(rates.map((rate) => ({ to, rate, cost }))));
-      states.set(to, [upkeep([{ to: `up ${renewed}`, rate: 1 / duration }])]);
+      requests.push(upkeep(rates.map((rate) => ({ to: `maintenance ${renewed}`, rate, cost }))));
     }
+    const upState = (allows: (rate: number) => boolean, toggle?: State['toggle']): State => {
+      const fits = (rate: number) =>
+        allows(rate) &&
+        (rate === 0 || (!isShut && rate >= (machine.minRate ?? 0) && rate <= speeds.at(-1)!.upTo));
+      const settings = operatingPoints(machine, life)
+        .filter(({ rate }) => fits(rate))
+        .map(({ rate, band }) => settingAt(rate, band));
+      const forbidden = { ...settingAt(0, 0), cost: Infinity };
+      return {
+        controls: [settings.length > 0 ? settings : [forbidden], ...requests],
+        atRate: (rate) =>
+          fits(rate)
+            ? settingAt(
+                rate,
+                speeds.findIndex(({ upTo }) => rate <= upTo),
+              )
+            : null,
+        toggle,
+      };
+    };
+    const [idle, running] = [`up ${level}`, `running ${level}`];
+    if (startCost) {
+      states.set(
+        idle,
+        upState((rate) => rate === 0, { to: running, cost: startCost }),
+      );
+      states.set(
+        running,
+        upState((rate) => rate > 0, { to: idle, cost: 0 }),
+      );
+    } else
+      states.set(
+        idle,
+        upState(() => true),
+      );
+    for (const [kind, { state, repairs }] of kinds.entries()) {
+      const to = `up ${kind === 0 ? repaired : level}`;
+      states.set(
+        `${state} ${level}`,
+        stopped(repairs.map(({ rate, cost }) => ({ to, rate, cost }))),
+      );
+    }
+    if (maintenance)
+      states.set(
+        `maintenance ${renewed}`,
+        stopped([{ to: `up ${renewed}`, rate: 1 / maintenance.duration }]),
+      );
   }
   return states;
 }
@@ -96,7 +186,8 @@ function regimeAutomaton(stock: Stock, stocks: Stock[]): Automaton {
       const flows = stocks.map((other) => (other === stock ? inflow - stock.disposal - demand : 0));
       const next = regimes[(index + 1) % regimes.length].name;
       const jumps = next === name ? [] : [{ to: next, rate: 1 / lasts }];
-      return [name, [[{ control: stock.name, value: 0, flows, isExogenous: true, jumps }]]];
+      const setting = { control: stock.name, value: 0, flows, isExogenous: true, jumps };
+      return [name, { controls: [[setting]], demand }];
     }),
   );
 }

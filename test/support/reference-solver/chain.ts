@@ -1,5 +1,6 @@
 // The upwind Markov chain on one grid, solved by modified policy iteration with Gauss-Seidel sweeps.
-import type { Plant } from '../../../index.js';
+import { Bellman, type Task } from './bellman.js';
+import { valuesAt, type Valued } from './values.js';
 import type { Grid } from './grid.js';
 import type { Action, Mode } from './modes.js';
 
@@ -8,6 +9,8 @@ const TOLERANCE = 1e-5;
 /** A multiple of the number of sweep orders, for up to two stocks. */
 const SWEEPS = 12;
 const MAX_ROUNDS = 60;
+/** A start or a stop is a jump at this rate. */
+const AT_ONCE = 1e12;
 
 /** A state is numbered node · modes + mode. */
 export class Chain {
@@ -21,19 +24,25 @@ export class Chain {
   readonly #rows: Int32Array;
   readonly #targets: Int32Array;
   readonly #rates: Float64Array;
+  readonly #bellman: Bellman;
+  /** A slow jump from each state to itself changes no cost, and lets a policy have absorbing states. */
+  readonly #loop: number;
 
   constructor(
-    private readonly plant: Plant,
+    private readonly task: Task,
     private readonly modes: Mode[],
     readonly grid: Grid,
-    guess?: Chain,
+    guess?: Valued,
   ) {
     const size = grid.size * modes.length;
     const jumpCounts = modes.map(
       ({ choices }) =>
         new Set(choices.flat().flatMap(({ jumps }) => jumps.map(({ to }) => to))).size,
     );
-    const width = grid.axes.length + Math.max(...jumpCounts);
+    const hazards = modes[0].choices.flat().flatMap(({ jumps }) => jumps.map(({ rate }) => rate));
+    this.#loop = 0.01 * (Math.max(0, ...hazards) || 1);
+    this.#bellman = new Bellman(task, modes, grid, 0);
+    const width = grid.axes.length + Math.max(...jumpCounts, 1);
     this.values = new Float64Array(size);
     this.#costs = new Float64Array(size);
     this.#rows = new Int32Array(size + 1);
@@ -42,7 +51,7 @@ export class Chain {
     if (guess) {
       this.gain = guess.gain;
       for (let node = 0; node < grid.size; node++)
-        this.values.set(guess.valuesAt(grid.levelsOf(node)), node * modes.length);
+        this.values.set(valuesAt(guess, grid.levelsOf(node)), node * modes.length);
     }
     const orders = this.#sweepOrders();
     for (let round = 0; !(this.#improve() <= TOLERANCE); round++) {
@@ -52,25 +61,13 @@ export class Chain {
     }
   }
 
-  /** By mode. */
-  valuesAt(levels: number[]): number[] {
-    const { modes, values } = this;
-    const corners = this.grid.around(levels);
-    return modes.map((_, mode) =>
-      corners.reduce(
-        (sum, { node, weight }) => sum + weight * values[node * modes.length + mode],
-        0,
-      ),
-    );
-  }
-
   /** What each action adds to the Hamiltonian, at any levels. The slopes are centred differences. */
   hamiltonians(mode: number, levels: number[], actions: Action[]): number[] {
-    const values = this.valuesAt(levels);
+    const values = valuesAt(this, levels);
     const slopes = this.grid.axes.map((axis, stock) => {
       const index = axis.indexOf(levels[stock]);
       const [low, high] = [axis.levelAt(index - 0.5), axis.levelAt(index + 0.5)];
-      const valueAt = (level: number) => this.valuesAt(levels.with(stock, level))[mode];
+      const valueAt = (level: number) => valuesAt(this, levels.with(stock, level))[mode];
       return (valueAt(high) - valueAt(low)) / (high - low);
     });
     return actions.map(
@@ -99,69 +96,39 @@ export class Chain {
 
   /** Makes the policy greedy for the values, and returns the largest relative Bellman residual. */
   #improve(): number {
-    const { plant, modes, grid, values, gain } = this;
-    const stocks = grid.axes.length;
-    const strides = grid.strides.map((stride) => stride * modes.length);
-    const [above, below, slopeUp, slopeDown] = [0, 0, 0, 0].map(() => new Float64Array(stocks));
+    const { modes, values, gain } = this;
+    const bellman = this.#bellman;
+    const discount = this.task.plant.discount ?? 0;
     let [entry, worst] = [0, 0];
     const add = (target: number, rate: number) => {
       this.#targets[entry] = target;
       this.#rates[entry++] = rate;
     };
-    for (let node = 0; node < grid.size; node++) {
-      let stockCost = 0;
-      grid.indexesOf(node).forEach((index, stock) => {
-        const { levels } = grid.axes[stock];
-        const { holdingCost, backlogCost } = plant.stocks[stock];
-        const level = levels[index];
-        stockCost += level < 0 ? -level * backlogCost! : level * holdingCost;
-        // The distances to the next levels are 0 at the ends of the grid.
-        above[stock] = index < levels.length - 1 ? levels[index + 1] - level : 0;
-        below[stock] = index > 0 ? level - levels[index - 1] : 0;
-      });
-      const first = node * modes.length;
-      for (let mode = 0; mode < modes.length; mode++) {
-        const state = first + mode;
-        const value = values[state];
-        for (let stock = 0; stock < stocks; stock++) {
-          slopeUp[stock] = above[stock] && (values[state + strides[stock]] - value) / above[stock];
-          slopeDown[stock] =
-            below[stock] && (value - values[state - strides[stock]]) / below[stock];
-        }
-        let hamiltonian = (this.#costs[state] = stockCost);
-        for (const actions of modes[mode].choices) {
-          let best = actions[0];
-          let least = Infinity;
-          for (const action of actions) {
-            let sum = action.cost;
-            for (const { to, rate } of action.jumps) sum += rate * (values[first + to] - value);
-            for (let stock = 0; stock < stocks; stock++) {
-              // No machine may push a stock past an end. Demand and returns that would do so are lost.
-              const drift = action.drift[stock];
-              if (drift > 0)
-                sum += !above[stock] && action.fills[stock] ? Infinity : drift * slopeUp[stock];
-              if (drift < 0)
-                sum += !below[stock] && action.drains[stock] ? Infinity : drift * slopeDown[stock];
-            }
-            if (sum < least) {
-              best = action;
-              least = sum;
-            }
-          }
-          hamiltonian += least;
-          this.#costs[state] += best.cost;
-          for (const { to, rate } of best.jumps) add(first + to, rate);
-          for (let stock = 0; stock < stocks; stock++) {
-            const drift = best.drift[stock];
-            if (drift > 0 && above[stock]) add(state + strides[stock], drift / above[stock]);
-            if (drift < 0 && below[stock]) add(state - strides[stock], -drift / below[stock]);
-          }
-        }
-        this.#rows[state + 1] = entry;
-        const residual = hamiltonian - gain - (plant.discount ?? 0) * value;
-        if (residual !== 0)
-          worst = Math.max(worst, Math.abs(residual) / (Math.abs(gain) + stockCost));
+    // To go on is worth the value that one sweep would give a state. Switches compare these, and so form no cycle.
+    const onward = new Float64Array(values.length);
+    const outflows = new Float64Array(values.length);
+    const residualAt = (state: number, tell: typeof add) =>
+      bellman.hamiltonian(values, state, tell) - gain - discount * values[state];
+    for (let state = 0; modes[0].switches.length > 0 && state < values.length; state++) {
+      outflows[state] = discount + this.#loop;
+      const residual = residualAt(state, (_, rate) => (outflows[state] += rate));
+      onward[state] = values[state] + residual / outflows[state];
+    }
+    for (let state = 0; state < values.length; state++) {
+      const best = bellman.bestSwitch(onward, state);
+      const target = state - (state % modes.length) + (best?.to ?? 0);
+      let residual: number;
+      if (best && (onward[state] === Infinity || best.cost + onward[target] < onward[state])) {
+        residual = (best.cost + values[target] - values[state]) * outflows[state];
+        add(target, AT_ONCE);
+        this.#costs[state] = AT_ONCE * best.cost;
+      } else {
+        residual = residualAt(state, add);
+        this.#costs[state] = bellman.costRate;
       }
+      this.#rows[state + 1] = entry;
+      if (residual !== 0)
+        worst = Math.max(worst, Math.abs(residual) / (Math.abs(gain) + bellman.stockCostAt(state)));
     }
     return worst;
   }
@@ -173,14 +140,8 @@ export class Chain {
   #evaluate(orders: Int32Array[]): void {
     const { grid, values, gain } = this;
     const [costs, rows, targets, rates] = [this.#costs, this.#rows, this.#targets, this.#rates];
-    const [modeCount, discount] = [this.modes.length, this.plant.discount ?? 0];
-    // A slow jump from each state to itself changes no cost, and lets a policy have absorbing states.
-    const loop =
-      0.01 *
-      Math.max(
-        0,
-        ...this.modes[0].choices.flat().flatMap(({ jumps }) => jumps.map(({ rate }) => rate)),
-      );
+    const [modeCount, discount] = [this.modes.length, this.task.plant.discount ?? 0];
+    const loop = this.#loop;
     const times = new Float64Array(values.length);
     for (let sweep = 0; sweep < SWEEPS; sweep++) {
       const order = orders[sweep % orders.length];

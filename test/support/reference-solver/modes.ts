@@ -20,6 +20,17 @@ export interface Mode {
   states: Record<string, string>;
   /** One action is taken from each list. The first list has all that moves a stock. */
   choices: Action[][];
+  /** The starts and stops that can be made at once, in every combination. */
+  switches: Switch[];
+  /** By stock. */
+  demands: number[];
+  /** What follows from a value for each control. Throws if the plant cannot obey them. */
+  obey: (values: Record<string, number>) => Action | Switch;
+}
+
+export interface Switch {
+  to: number;
+  cost: number;
 }
 
 /** Every way to take one item from each list. */
@@ -30,7 +41,7 @@ export const product = <Item>(lists: Item[][]): Item[][] =>
   );
 
 /** Each action applies for its share of the time. */
-function combined(actions: Action[], shares = actions.map(() => 1)): Action {
+export function combined(actions: Action[], shares = actions.map(() => 1)): Action {
   const total = (of: (action: Action) => number) =>
     actions.reduce((sum, action, index) => sum + shares[index] * of(action), 0);
   const rateTo = ({ jumps }: Action, mode: number) =>
@@ -42,7 +53,7 @@ function combined(actions: Action[], shares = actions.map(() => 1)): Action {
     drift: stocks.map((stock) => {
       const drift = total((action) => action.drift[stock]);
       const isRoundingError =
-        Math.abs(drift) < 1e-12 * total((action) => Math.abs(action.drift[stock]));
+        Math.abs(drift) < 1e-9 * total((action) => Math.abs(action.drift[stock]));
       return isRoundingError ? 0 : drift;
     }),
     fills: stocks.map((stock) => actions.some(({ fills }) => fills[stock])),
@@ -77,6 +88,15 @@ function withMixes(pure: Action[]): Action[] {
   return actions;
 }
 
+/** Whether every crew serves as many of its stopped machines as it can, and no more. */
+function suitsCrews(settings: Setting[]): boolean {
+  return settings.every(({ crew }) => {
+    const calls = settings.filter((other) => crew && other.crew?.name === crew.name);
+    const served = calls.filter((call) => !call.crew!.isWaiting);
+    return served.length === Math.min(calls.length, crew?.size ?? 0);
+  });
+}
+
 /** The plant starts in the first mode. */
 export function modesOf(automata: Map<string, Automaton>, stockCount: number): Mode[] {
   const parts = [...automata];
@@ -90,25 +110,63 @@ export function modesOf(automata: Map<string, Automaton>, stockCount: number): M
         drift: flows,
         fills: flows.map((flow) => flow > 0 && !isExogenous),
         drains: flows.map((flow) => flow < 0 && !isExogenous),
-        cost: jumps.reduce((sum, { rate, cost = 0 }) => sum + rate * cost, 0),
+        cost: jumps.reduce((sum, { rate, cost = 0 }) => sum + rate * cost, setting.cost ?? 0),
         jumps: jumps.map(({ to, rate }) => ({
           to: indexes.get(String(states.with(part, to)))!,
           rate,
         })),
       };
     };
-    const controls = parts.flatMap(([, automaton], part) =>
-      automaton
-        .get(states[part])!
-        .map((control) => control.map((setting) => actionOf(setting, part))),
+    const own = parts.map(([, automaton], part) => automaton.get(states[part])!);
+    const controls = own.flatMap((state, part) =>
+      state.controls.map((control) => control.map((setting) => actionOf(setting, part))),
     );
     const moving = controls.filter(([{ settings }]) => settings[0].flows);
+    const crewed = controls.filter(([{ settings }]) => settings[0].crew);
+    const together = (lists: Action[][]) => product(lists).map((actions) => combined(actions));
+    const switchOf = (toggled: boolean[]): Switch => ({
+      to: indexes.get(
+        String(states.map((state, part) => (toggled[part] ? own[part].toggle!.to : state))),
+      )!,
+      cost: own.reduce((sum, { toggle }, part) => sum + (toggled[part] ? toggle!.cost : 0), 0),
+    });
+    const obey = (values: Record<string, number>): Action | Switch => {
+      const refuse = (): never => {
+        throw new Error(`${states.join(', ')}: the plant cannot obey ${JSON.stringify(values)}`);
+      };
+      const rates = parts.map(([name]) => values[name] ?? 0);
+      const misfits = own.map(({ atRate }, part) =>
+        atRate ? !atRate(rates[part]) : rates[part] > 0,
+      );
+      if (misfits.some((isMisfit, part) => isMisfit && !own[part].toggle)) refuse();
+      if (misfits.includes(true)) return switchOf(misfits);
+      const actions = own.flatMap(({ controls: lists, atRate }, part) =>
+        lists.map((list, control) => {
+          const wanted = list.length > 1 ? values[list[0].control] : list[0].value;
+          const setting =
+            control === 0 && atRate
+              ? atRate(rates[part])
+              : list.find(({ value }) => value === wanted);
+          return actionOf(setting ?? refuse(), part);
+        }),
+      );
+      const action = combined(actions);
+      return suitsCrews(action.settings) ? action : refuse();
+    };
     return {
       states: Object.fromEntries(parts.map(([name], part) => [name, states[part]])),
       choices: [
-        withMixes(product(moving).map((actions) => combined(actions))),
-        ...controls.filter((control) => !moving.includes(control)),
+        withMixes(together(moving)),
+        ...controls.filter((control) => !moving.includes(control) && !crewed.includes(control)),
+        ...(crewed.length > 0
+          ? [together(crewed).filter(({ settings }) => suitsCrews(settings))]
+          : []),
       ],
+      switches: product(own.map(({ toggle }) => (toggle ? [false, true] : [false])))
+        .slice(1)
+        .map(switchOf),
+      demands: own.flatMap(({ demand }) => demand ?? []),
+      obey,
     };
   });
 }
