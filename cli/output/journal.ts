@@ -2,7 +2,13 @@
 import type { Setpoint } from '../../model/contracts/messages.js';
 import type { Command } from '../../model/plant/command.js';
 import { csvOf, type Cell } from '../../model/support/csv.js';
-import { countOf, formatNumber, formatPercent, formatRate } from '../../model/support/format.js';
+import {
+  countOf,
+  formatNumber,
+  formatPercent,
+  formatRate,
+  listOf,
+} from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
 import type { Entry } from '../../runtime/journal/entries.js';
 import { describeEntry, whoIn } from '../../runtime/journal/entry-words.js';
@@ -54,12 +60,15 @@ export function entriesAsCsv(entries: Iterable<Entry>): Iterable<string> {
 export function changesAsCsv(changes: ReplayedChange[]): Iterable<string> {
   const keys = ['rate', 'maintenance', 'repair'] as const;
   const cellsOf = (command: Command | null): Cell[] => keys.map((key) => command?.[key] ?? null);
+  // Only a plant with a crew gets its columns, and they come last.
+  const hasCrew = changes.some(({ recorded, replayed }) => recorded?.serve ?? replayed?.serve);
   return csvOf(
     [
       'time',
       'machine',
       ...['recorded', 'replayed'].flatMap((side) => keys.map((key) => `${side}_${key}`)),
       'reason',
+      ...(hasCrew ? ['recorded_serve', 'replayed_serve'] : []),
     ],
     changes.map(({ ts, machine, recorded, replayed, reason }) => [
       timeOf(ts),
@@ -67,6 +76,7 @@ export function changesAsCsv(changes: ReplayedChange[]): Iterable<string> {
       ...cellsOf(recorded),
       ...cellsOf(replayed),
       reason,
+      ...(hasCrew ? [recorded, replayed].map((command) => command?.serve?.join(' ') ?? null) : []),
     ]),
   );
 }
@@ -81,7 +91,7 @@ export function replayInWords(
     machines.reduce((sum, [, own]) => sum + own[key], 0);
   const told = (command: Command | null): string =>
     command
-      ? `${formatRate(command.rate, unit)}${command.maintenance ? ', maintain' : ''}${command.repair ? `, ${command.repair} repair` : ''}`
+      ? `${formatRate(command.rate, unit)}${command.maintenance ? ', maintain' : ''}${command.repair ? `, ${command.repair} repair` : ''}${command.serve?.length ? `, crew at ${listOf(command.serve)}` : ''}`
       : 'nothing';
   const table = textTable(
     ['machine', 'changes', 'in replay', 'mean rate', 'in replay', 'differs for'],

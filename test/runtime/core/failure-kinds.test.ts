@@ -1,5 +1,6 @@
 // Kinds of failure, and crews.
 import { describe, expect, it } from 'vitest';
+import { changesAsCsv } from '../../../cli/output/journal.js';
 import { Plausibility } from '../../../runtime/core/plausibility.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
 import { policyOf } from '../../support/plants.js';
@@ -181,6 +182,13 @@ describe('a crew', () => {
     plant.level('broken');
     expect([plant.published.at(-1).serve, serveOfA()]).toEqual([undefined, 0]);
     expect(dutiesOf(plant)).toEqual([null, null]);
+    const changes = [];
+    replaySteps(plant.controller.decider.strategy, plant.journal.steps, {
+      onChange: (change) => changes.push(change),
+    });
+    expect([...changesAsCsv(changes)].join('')).toMatch(
+      /recorded_serve,replayed_serve\s[^]*,b,b\s/,
+    );
   });
 
   it('stays with one of two identical machines, through a restart too', () => {
