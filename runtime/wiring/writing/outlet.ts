@@ -9,7 +9,6 @@ import {
   writtenRate,
   type Address,
   type OutputName,
-  type Write,
 } from '../../../model/plant/wiring.js';
 import { quote } from '../../../model/support/format.js';
 import { isFilter, stepsOfPath, type PathStep } from '../../../model/support/json-path.js';
