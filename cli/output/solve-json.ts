@@ -5,7 +5,6 @@ import { commandFor } from '../../model/plant/command.js';
 import { initialState, type Mode, type PlantState } from '../../model/plant/modes.js';
 import { criterionOf } from '../../model/plant/plant.js';
 import { queryOf } from '../../model/policy/query.js';
-import { pointOf } from '../../model/policy/tables/axes.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { stepsIn } from '../../model/policy/tables/thresholds.js';
 import { roundToDigits } from '../../model/support/numbers.js';
@@ -14,7 +13,7 @@ import { describePolicy, modesOfCase } from '../../model/words/tables/clauses.js
 import { crewSteps, shortCrews } from '../../model/words/tables/crews.js';
 import { runningOf, startAndStopOf } from '../../model/words/tables/running.js';
 import { sceneOf } from '../../model/words/tables/scene.js';
-import { shiftsOf, slotsOf } from '../../model/words/tables/slots.js';
+import { readingOf, shiftsOf, slotsOf } from '../../model/words/tables/slots.js';
 import { legsOf } from '../../model/words/tables/week-legs.js';
 
 type Entry = [name: string, value: unknown];
@@ -26,7 +25,7 @@ function keyOf(key: string, entries: Entry[]): object {
 
 function startsOf(policy: Policy, state: PlantState): Entry[] {
   const scene = sceneOf(policy, state, 'named');
-  const reading = { point: pointOf(policy, state.levels), isPresent: false };
+  const reading = readingOf(policy);
   return scene.present.machines.flatMap((own, machine): Entry[] =>
     own.startCost && canRun(own, state.machines[machine]!)
       ? [[own.name, startAndStopOf(runningOf(scene, machine, reading))]]
@@ -38,7 +37,7 @@ function crewOrdersOf(policy: Policy, state: PlantState): Entry[] {
   const scene = sceneOf(policy, state, 'named');
   return shortCrews(scene).map((duty) => [
     duty.crew.name,
-    crewSteps(scene, duty, pointOf(policy, state.levels)).map(({ served, below }) => ({
+    crewSteps(scene, duty, readingOf(policy).point).map(({ served, below }) => ({
       serve: served.map((machine) => policy.plant.machines[machine]!.name),
       below,
     })),

@@ -41,7 +41,7 @@ export function slotsOf(policy: Policy, { machines, regimes }: Mode, naming: Nam
     .filter(({ from, to }) => to > from);
 }
 
-/** The stocks of a weekly policy are not linked, so the other stock's level makes no difference. */
+/** At the initial levels. The stocks of a weekly policy are not linked, so there the other level makes no difference. */
 export function readingOf(policy: Policy): Reading {
   const levels = policy.plant.stocks.map(({ initial }) => initial);
   return { point: pointOf(policy, levels), isPresent: false };
