@@ -129,8 +129,11 @@ export class ModeSpace {
       for (let rank = 1, rest = digits[group]!; rank < situations.length; rank++) {
         const size = situations.length - rank;
         let count = 0;
-        for (; multisets(count + 1, size) <= rest; count++)
-          Object.assign(machines[members.at(-1 - count)!]!, situations[rank]);
+        for (; multisets(count + 1, size) <= rest; count++) {
+          const member = members.at(-1 - count)!;
+          // A later situation replaces an earlier one whole, with its kind of failure.
+          machines[member] = { ...situations[rank]!, wear: machines[member]!.wear };
+        }
         rest -= multisets(count, size);
       }
     });

@@ -14,7 +14,7 @@ describe.each([
   );
 });
 
-describe.each([['one stock', [2, 8, 13, 20, 21, 23, 28, 29]]] as const)(
+describe.each([['one stock', [2, 8, 13, 17, 19, 20, 21, 23, 28, 29]]] as const)(
   'real machines, %s',
   (shape, seeds) => {
     it.each(seeds)('plant %i and its tables cost what the reference solver says', (seed) =>

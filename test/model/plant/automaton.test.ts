@@ -62,3 +62,13 @@ describe('the numbers of modes', () => {
     );
   });
 });
+
+it('numbers the modes of a machine with both kinds of failure and a start cost', () => {
+  const space = new ModeSpace(
+    parsePlant(`plant p { } stock parts { demand: 1/h, holding_cost: 1/h, backlog_cost: 9/h }
+      machine press { makes: parts, max_rate: 2/h, min_rate: 2/h, start_cost: 5
+        failure jam { mtbf: 4 h, mttr: 0.1 h } failure breakdown { mtbf: 70 h, mttr: 2 h } }`),
+  );
+  expect(space.all().map((mode) => space.indexOf(mode))).toEqual([0, 1, 2, 3]);
+  expect(space.modeAt(3).machines).toEqual([{ status: 'up', isRunning: true, wear: 1 }]);
+});
