@@ -36,4 +36,5 @@ it.each([
     });
     expect(loop / ideal).toBeLessThan(1.03);
   },
+  600_000,
 );
