@@ -27,7 +27,7 @@ function BreakButton({ machine }: { machine: MachineSnapshot }): JSX.Element {
       >
         {verb}
       </button>
-      {kinds.length > 1 && (
+      {kinds.length > 1 && produces(status) && (
         <select
           aria-label={`How ${name} breaks`}
           value={kind}

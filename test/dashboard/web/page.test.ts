@@ -1,9 +1,18 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import axe from 'axe-core';
-import { chromium, type Browser, type Page } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import type { Page } from 'playwright-core';
+import { afterAll, expect } from 'vitest';
 import { connectProbe, startEmbedded } from '../../support/brokers.js';
+import {
+  closeBrowser,
+  control,
+  expectAccessible,
+  goTo,
+  openPage,
+  press,
+  rowHas,
+  sees,
+} from '../../support/browser.js';
 import { edited, exampleText, policyOf } from '../../support/plants.js';
 import {
   folderWith,
@@ -13,55 +22,14 @@ import {
   startService,
 } from '../../support/processes.js';
 import { startController } from '../../support/service.js';
-import { itWith, TOOLS } from '../../support/tools.js';
+import { itWith } from '../../support/tools.js';
 
 const it = itWith('Chromium');
 const MACHINING = policyOf(exampleText('machining'));
 
-let browser: Browser | undefined;
-afterAll(() => browser?.close());
+afterAll(closeBrowser);
 
-async function openPage(url: string, options = {}) {
-  browser ??= await chromium.launch({
-    executablePath: TOOLS.Chromium,
-    args: ['--disable-background-networking', '--disable-quic'],
-  });
-  const page = await browser.newPage({ reducedMotion: 'reduce', ...options });
-  onTestFinished(() => page.close());
-  page.setDefaultTimeout(90_000);
-  const faults: string[] = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on(
-    'console',
-    (message) =>
-      message.type() === 'error' && faults.push(`${message.text()} ${message.location().url}`),
-  );
-  page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
-  await page.goto(url);
-  return { page, faults };
-}
-
-const sees = (page: Page, text: string | RegExp) => page.getByText(text).first().waitFor();
-const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
-const goTo = (page: Page, name: string) => page.getByRole('link', { name, exact: true }).click();
-const rowHas = (page: Page, machine: string, text: string | RegExp) =>
-  page.locator(`[data-machine=${machine}]`).getByText(text).first().waitFor();
 const dotAt = async (page: Page) => (await page.locator('.live circle').first().boundingBox())!;
-
-async function expectAccessible(page: Page) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ['violations'] }));
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  expect(serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth)).toBe(true);
-}
-
-async function control(policy, options = {}) {
-  const service = await startController(policy, { live: true, ...options });
-  const probe = await connectProbe(service.brokerUrl, [policy].flat()[0].plant.name);
-  await probe.next('status', ({ online }) => online, 0);
-  return { service, probe };
-}
 
 it('one stock: setpoints with reasons, an override by keyboard, lost telemetry, and the audit trail', async () => {
   const { service, probe } = await control(MACHINING);
