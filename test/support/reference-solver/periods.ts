@@ -20,7 +20,7 @@ function plantDuring(plant: Plant, isOpen: (calendar: Calendar) => boolean): Pla
   const changes = <Block extends { calendar: Calendar }>(blocks: Block[] = []): Partial<Block> =>
     Object.assign({}, ...blocks.filter(({ calendar }) => isOpen(calendar)).reverse());
   const stocks = plant.stocks.map((stock) => {
-    const { calendar: _calendar, ...flows } = changes(stock.during);
+    const flows = changes(stock.during);
     return { ...stock, ...flows, regimes: stock.regimes.map((own) => ({ ...own, ...flows })) };
   });
   const machines = plant.machines.map((machine) => {
