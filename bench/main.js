@@ -1,5 +1,5 @@
 // `npm run bench -- NAME`. Each benchmark prints its figures, and fails if it misses one of its `TARGETS`.
-const NAMES = ['solver', 'corpus', 'twin', 'controller', 'soak', 'dashboard', 'charts'];
+const NAMES = ['solver', 'corpus', 'machines', 'twin', 'controller', 'soak', 'dashboard', 'charts'];
 
 const [name = NAMES[0], ...rest] = process.argv.slice(2);
 if (!NAMES.includes(name)) {
