@@ -8,18 +8,40 @@ import { clamp, largest, roundToDigits, sum } from '../model/support/numbers.js'
 import { COST_DIGITS } from './thresholds/assemble-policy.js';
 import type { Shortage, Solved } from './solved.js';
 
-/** The unmet demand may differ from its target by this share of it. */
-const SLACK = 0.01;
+/** One search: how far it goes from its start, and the share of its target by which the unmet demand may differ. */
+interface Reach {
+  down: number;
+  up: number;
+  slack: number;
+}
+
+/** A search on quick, rough solves leads up to one on fine solves. */
+const REACHES: Record<'rough' | 'fine', Reach> = {
+  rough: { down: 1e-3, up: 1e4, slack: 0.05 },
+  fine: { down: 1 / 3, up: 30, slack: 0.01 },
+};
+/** The most that one round changes a backlog cost, as a factor. */
+const LONGEST_STEP = 30;
 /** The share of the backlog's cost that the cost without it may be off by. */
 const DOUBT = 0.003;
-/** How far the search goes from its first guess, and in one step. */
-const FACTORS = { down: 1e-3, up: 1e4, step: 30 };
-/** Costs nearer than this factor have a jump in the unmet demand between them, if they still straddle the target. */
-const SAME_COST = 1.02;
-const MOST_ROUNDS = 14;
+const MOST_ROUNDS = 12;
 
 export const hasFillRate = ({ stocks }: Plant): boolean =>
   stocks.some(({ fillRate }) => fillRate !== undefined);
+
+/** For one stock the best hedge has a backlog for the share holding ÷ (holding + backlog) of the time. */
+function firstGuess(plant: Plant, stock: Stock): number | null {
+  if (stock.fillRate === undefined) return null;
+  const making =
+    largest(
+      plant.machines.map(({ itemCost = 0 }) => itemCost),
+      1,
+    ) *
+    (meanFlows(stock).demand / demandInAStop(plant));
+  const holding =
+    stock.holdingCost || largest(plant.stocks.map(({ holdingCost }) => holdingCost)) || making;
+  return (holding * stock.fillRate) / (1 - stock.fillRate);
+}
 
 /** Logarithms: of a backlog cost, and of the unmet demand under it over the target. */
 interface Trial {
@@ -27,60 +49,111 @@ interface Trial {
   excess: number;
 }
 
-/** The search for one stock's backlog cost. */
+/** The search for one stock's backlog cost, by secants within a bracket. */
 class Search {
   /** The logarithm of the cost to try. */
   cost: number;
-  readonly #first: number;
   #last: Trial | null = null;
-  /** The nearest trials on each side of the target. */
-  #tooLow: Trial | null = null;
-  #enough: Trial | null = null;
+  /** The bracket, and whether a trial has been made at each of its ends. */
+  readonly #low: { cost: number; isTried: boolean };
+  readonly #high: { cost: number; isTried: boolean };
 
   constructor(
-    plant: Plant,
-    readonly stock: Stock,
+    start: number,
+    private readonly reach: Reach,
   ) {
-    // For one stock the best hedge has a backlog for the share holding ÷ (holding + backlog) of the time.
-    const upkeep =
-      largest(
-        plant.machines.map(({ itemCost = 0 }) => itemCost),
-        1,
-      ) *
-      (meanFlows(stock).demand / demandInAStop(plant));
-    const holding =
-      stock.holdingCost || largest(plant.stocks.map(({ holdingCost }) => holdingCost)) || upkeep;
-    this.cost = this.#first = Math.log((holding * stock.fillRate!) / (1 - stock.fillRate!));
+    this.cost = Math.log(start);
+    this.#low = { cost: Math.log(start * reach.down), isTried: false };
+    this.#high = { cost: Math.log(start * reach.up), isTried: false };
   }
 
-  /** Takes the unmet demand under the present cost. Returns whether that cost is the answer; if not, moves on. */
-  accepts(unmet: number): boolean {
-    const trial = {
-      cost: this.cost,
-      excess: Math.log(Math.max(unmet / (1 - this.stock.fillRate!), 1e-6)),
-    };
-    const last = this.#last;
-    this.#last = trial;
-    if (Math.abs(trial.excess) <= SLACK) return true;
-    if (trial.excess > 0) this.#tooLow = trial;
-    else this.#enough = trial;
-    const [low, high] = [
-      this.#tooLow?.cost ?? this.#first + Math.log(FACTORS.down),
-      this.#enough?.cost ?? this.#first + Math.log(FACTORS.up),
-    ];
-    if (high - low < Math.log(SAME_COST)) {
-      this.cost = high;
-      return trial.excess < 0 || !this.#enough;
-    }
-    const slope =
-      last && last.cost !== trial.cost
-        ? (trial.excess - last.excess) / (trial.cost - last.cost)
-        : -1;
-    const most = Math.log(FACTORS.step);
-    const aim = trial.cost + clamp(-trial.excess / Math.min(slope, -1e-9), -most, most);
-    const margin = this.#tooLow && this.#enough ? (high - low) / 10 : 0;
-    this.cost = clamp(aim, low + margin, high - margin);
+  /** Takes the `excess` under the present cost. Returns whether the search is over; if not, moves on. */
+  endsWith(excess: number): boolean {
+    const [cost, last, low, high] = [this.cost, this.#last, this.#low, this.#high];
+    this.#last = { cost, excess };
+    if (Math.abs(excess) <= this.reach.slack) return true;
+    Object.assign(excess > 0 ? low : high, { cost, isTried: true });
+    // A bracket this narrow has a jump of the unmet demand in it, or is the end of the reach.
+    if (high.cost - low.cost < 2 * this.reach.slack) return true;
+    const slope = last && last.cost !== cost ? (excess - last.excess) / (cost - last.cost) : -1;
+    const most = Math.log(LONGEST_STEP);
+    const margin = low.isTried && high.isTried ? (high.cost - low.cost) / 10 : 0;
+    this.cost = clamp(
+      cost + clamp(-excess / Math.min(slope, -1e-9), -most, most),
+      low.cost + margin,
+      high.cost - margin,
+    );
     return false;
+  }
+}
+
+/** A policy under some backlog costs, with a cost that leaves the backlog out. The lists are by stock. */
+interface Priced {
+  solved: Solved;
+  implied: (number | null)[];
+  shortages: (Shortage | null)[];
+  /** As in a `Trial`; 0 for a stock with no fill rate. */
+  excesses: number[];
+}
+
+function pricedAt(
+  plant: Plant,
+  implied: (number | null)[],
+  solveFor: (priced: Plant) => Solved,
+  slack: number,
+): Priced {
+  const stocks = plant.stocks.map((stock, index) => ({
+    ...stock,
+    backlogCost: implied[index] ?? stock.backlogCost,
+  }));
+  const solved = solveFor({ ...plant, stocks });
+  const shortages = stocks.map(({ name }, index) =>
+    implied[index] === null ? null : solved.shortageOf(name),
+  );
+  const excesses = shortages.map((own, index) =>
+    own ? Math.log(Math.max(own.unmet / (1 - stocks[index]!.fillRate!), 1e-6)) : 0,
+  );
+  // Near its target, a backlog goes as the unmet demand, and the policy trades it against other costs at par.
+  const owing = sum(
+    excesses.map(
+      (excess, index) =>
+        (implied[index] ?? 0) *
+        (shortages[index]?.owed ?? 0) *
+        (1 - (Math.abs(excess) <= slack ? excess : 0)),
+    ),
+  );
+  const error = solved.error + DOUBT * Math.abs(owing);
+  const cost = solved.cost - owing > error ? solved.cost - owing : 0;
+  return {
+    solved: { ...solved, cost: roundToDigits(cost, COST_DIGITS), error: roundToDigits(error, 2) },
+    implied,
+    shortages,
+    excesses,
+  };
+}
+
+/** The cheapest policy found that meets the fill rates or, if none does, the last. */
+function searched(
+  plant: Plant,
+  starts: (number | null)[],
+  reach: Reach,
+  solveFor: (priced: Plant) => Solved,
+): Priced {
+  const searches = starts.map((start) => (start === null ? null : new Search(start, reach)));
+  let best: Priced | undefined;
+  for (let round = 1; ; round++) {
+    const implied = searches.map((search) => search && roundToDigits(Math.exp(search.cost), 4));
+    const priced = pricedAt(plant, implied, solveFor, reach.slack);
+    const { cost, error } = priced.solved;
+    // Where the machines meet the fill rate with no stock at all, a lower backlog cost changes nothing.
+    if (
+      priced.excesses.every((excess) => excess <= reach.slack) &&
+      !(best && best.solved.cost <= cost + error)
+    )
+      best = priced;
+    const ends = searches.map((search, index) => search?.endsWith(priced.excesses[index]!) ?? true);
+    if (ends.every(Boolean) || round === MOST_ROUNDS || best?.solved.cost === 0)
+      return best ?? priced;
   }
 }
 
@@ -98,55 +171,17 @@ function unreachable({ name, fillRate, capacity }: Stock, { unmet }: Shortage): 
 /** The policy that meets the plant's fill rates, with a cost that leaves the backlog out. `implied` is by stock. */
 export function meetingFillRates(
   plant: Plant,
-  solveFor: (priced: Plant) => Solved,
-): { solved: Solved; implied: (number | null)[] } {
-  const searches = plant.stocks
-    .filter(({ fillRate }) => fillRate !== undefined)
-    .map((stock) => new Search(plant, stock));
-  let best: { solved: Solved; implied: (number | null)[] } | undefined;
-  for (let round = 1; ; round++) {
-    const implied = plant.stocks.map((stock) => {
-      const search = searches.find((own) => own.stock === stock);
-      return search ? roundToDigits(Math.exp(search.cost), 4) : null;
-    });
-    const solved = solveFor({
-      ...plant,
-      stocks: plant.stocks.map((stock, index) => ({
-        ...stock,
-        backlogCost: implied[index] ?? stock.backlogCost,
-      })),
-    });
-    const shortages = searches.map(({ stock }) => solved.shortageOf(stock.name));
-    // Near its target, a backlog goes as the unmet demand, and the policy trades it against other costs at par.
-    const owing = sum(
-      searches.map(({ stock }, at) => {
-        const { owed, unmet } = shortages[at]!;
-        const excess = Math.log(unmet / (1 - stock.fillRate!));
-        return (
-          implied[plant.stocks.indexOf(stock)]! *
-          owed *
-          (1 - (Math.abs(excess) <= SLACK ? excess : 0))
-        );
-      }),
-    );
-    const error = solved.error + DOUBT * Math.abs(owing);
-    const cost = solved.cost - owing > error ? solved.cost - owing : 0;
-    const short = searches.findIndex(
-      ({ stock }, at) => shortages[at]!.unmet > (1 - stock.fillRate!) * Math.exp(SLACK),
-    );
-    // Where the machines meet the fill rate with no stock at all, a lower backlog cost changes nothing.
-    if (short < 0 && !(best && best.solved.cost <= cost + error))
-      best = {
-        solved: {
-          ...solved,
-          cost: roundToDigits(cost, COST_DIGITS),
-          error: roundToDigits(error, 2),
-        },
-        implied,
-      };
-    const verdicts = searches.map((search, at) => search.accepts(shortages[at]!.unmet));
-    if (!verdicts.every(Boolean) && round < MOST_ROUNDS) continue;
-    if (best) return best;
-    throw unreachable(searches[short]!.stock, shortages[short]!);
-  }
+  solveFor: Record<keyof typeof REACHES, (priced: Plant) => Solved>,
+): Pick<Priced, 'solved' | 'implied'> {
+  const guesses = plant.stocks.map((stock) => firstGuess(plant, stock));
+  const near = searched(plant, guesses, REACHES.rough, solveFor.rough);
+  const { solved, implied, shortages, excesses } = searched(
+    plant,
+    near.implied,
+    REACHES.fine,
+    solveFor.fine,
+  );
+  const short = excesses.findIndex((excess) => excess > REACHES.fine.slack);
+  if (short >= 0) throw unreachable(plant.stocks[short]!, shortages[short]!);
+  return { solved, implied };
 }

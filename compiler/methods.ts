@@ -40,6 +40,7 @@ export const DEFAULT_TOLERANCE = 0.005;
 const DEFAULT_MOST_WORK = 4e6;
 /** A fill rate changes with the first power of a threshold's error, and the cost only with its square. */
 const FILL_RATE_TOLERANCE = { perMode: 1e-4, weekly: 0.002 };
+const ROUGH_TOLERANCE = 0.03;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
 export const isFixed = ({ grid = {} }: SolveOptions): boolean => Object.keys(grid).length > 0;
@@ -81,7 +82,8 @@ export function solveLevel(
     weekly,
     isWeekly(plant) ? Infinity : perMode * lumpedSpaceOf(plant).count,
   );
-  return meetingFillRates(plant, (priced) =>
-    solveFor(priced, isQuick ? { ...options, tolerance } : options),
-  );
+  return meetingFillRates(plant, {
+    rough: (priced) => solveFor(priced, { ...options, tolerance: ROUGH_TOLERANCE }),
+    fine: (priced) => solveFor(priced, isQuick ? { ...options, tolerance } : options),
+  });
 }

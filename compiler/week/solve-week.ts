@@ -20,8 +20,9 @@ import type { Surcharge } from './step.js';
 
 /** It takes three marches to know the error. */
 const LEAST_HALVINGS = 2;
-/** Steps × levels × actions in one week. The most is a few seconds' work; a finer march is made unasked while it is `quick`. */
-const WORK = { quick: 1e7, most: 1e9 };
+/** Steps × levels × actions in one week. The most is a few seconds' work; a finer march is made unasked while it is `quick`,
+ * and less often under a wider tolerance than the usual one. */
+const WORK = { quick: 1e7, most: 1e9, usualTolerance: 0.005 };
 /** The share of the tolerance to which each march settles. */
 const SETTLED = 0.02;
 const MAX_WIDENINGS = 4;
@@ -81,7 +82,8 @@ function marchesTo(
     if (halvings < LEAST_HALVINGS) continue;
     known = cost;
     const isMet = cost.error <= tolerance * value + negligible;
-    if (workOf(problem, sound, halvings + 1) > (isMet ? WORK.quick : WORK.most))
+    const quick = (WORK.quick * WORK.usualTolerance) / Math.max(tolerance, WORK.usualTolerance);
+    if (workOf(problem, sound, halvings + 1) > (isMet ? quick : WORK.most))
       return { marches: [coarse, fine], cost };
   }
 }
