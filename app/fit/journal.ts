@@ -5,9 +5,8 @@ import { DEFAULT_MICRO_MS, type HistoryOptions } from '../../fit/reading/log-his
 import type { MachineHistory } from '../../fit/spells.js';
 import type { Setpoint } from '../../model/contracts/messages.js';
 import type { MachineStatus } from '../../model/plant/automaton.js';
-import type { Moment } from '../../model/plant/modes.js';
 import type { Calendar, Plant } from '../../model/plant/plant.js';
-import { plantAt } from '../../model/plant/week.js';
+import { plantAt, type Moment } from '../../model/plant/week.js';
 import { restoreStrategy } from '../../model/policy/policy-file.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { listOf } from '../../model/support/format.js';

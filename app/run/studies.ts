@@ -2,7 +2,7 @@
 import type { Studies } from '../../model/contracts/control-room.js';
 import { Refusal } from '../../model/contracts/operations.js';
 import type { Outlook } from '../../model/contracts/views.js';
-import type { Moment } from '../../model/plant/modes.js';
+import type { Moment } from '../../model/plant/week.js';
 import { queryOf } from '../../model/policy/query.js';
 import type { Strategy } from '../../model/policy/strategy.js';
 import type { Question } from '../../runtime/journal/charts/questions.js';

@@ -1,7 +1,6 @@
 // What is imposed on a machine from outside the policy.
-import type { Moment } from '../plant/modes.js';
 import type { Plant } from '../plant/plant.js';
-import { plantAt } from '../plant/week.js';
+import { plantAt, type Moment } from '../plant/week.js';
 
 /** Null where the policy decides. */
 export type Forcing = {

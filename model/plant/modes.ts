@@ -1,18 +1,11 @@
 // A plant's state is hybrid: the stocks' levels are its continuous part, and its mode is the discrete part.
 import { INITIAL_STATUS, type Situation } from './automaton.js';
 import type { Plant } from './plant.js';
+import type { Moment } from './week.js';
 
 export interface MachineCondition extends Situation {
   /** The wear level; 1 is new. */
   wear: number;
-}
-
-/** When it is. Only a plant with calendars needs to know. */
-export interface Moment {
-  /** The time since a Monday at 00:00 on the plant's clock, in its time unit. Left out, it is 0. */
-  time?: number;
-  /** The names of the calendars that a date closes now. */
-  holidays?: string[];
 }
 
 export interface Mode extends Moment {

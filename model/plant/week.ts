@@ -2,8 +2,16 @@
 // plant, so that no other code need look at a calendar to know a demand, a cost or a top rate.
 import { countAtOrBelow } from '../support/numbers.js';
 import { SECONDS_PER } from '../support/time.js';
-import type { Moment } from './modes.js';
+
 import type { Calendar, Machine, Plant, Stock } from './plant.js';
+
+/** When it is. Only a plant with calendars needs to know. */
+export interface Moment {
+  /** The time since a Monday at 00:00 on the plant's clock, in its time unit. Left out, it is 0. */
+  time?: number;
+  /** The names of the calendars that a date closes now. */
+  holidays?: string[];
+}
 
 export const MINUTES_PER_WEEK = SECONDS_PER.week / SECONDS_PER.min;
 

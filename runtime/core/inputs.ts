@@ -9,9 +9,10 @@ import {
   type MachineStatus,
   type Situation,
 } from '../../model/plant/automaton.js';
-import type { MachineCondition, Moment, PlantState } from '../../model/plant/modes.js';
+import type { MachineCondition, PlantState } from '../../model/plant/modes.js';
 import { ceilingOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
+import type { Moment } from '../../model/plant/week.js';
 
 export interface FailureKind {
   kind: number;

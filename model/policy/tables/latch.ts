@@ -61,6 +61,23 @@ export class Latch {
     ];
   }
 
+  /**
+   * Goes on from the latch of the week's slot before, so that a threshold that has moved a little keeps its
+   * hysteresis. `renumber` gives this latch's number for a choice of that one, or -1.
+   */
+  takeOver(
+    earlier: Latch,
+    renumber: (choice: number) => number,
+    point: Point,
+    deadbands: Point,
+  ): void {
+    const choice = renumber(earlier.#choice);
+    if (!this.#choicesIn(this.#around(point, deadbands)).includes(choice)) return;
+    [this.#choice, this.#previous] = [choice, earlier.#previous];
+    this.#behind = new Set([...earlier.#behind].map(renumber).filter((own) => own >= 0));
+    this.#heldAt = this.anchor(point, deadbands);
+  }
+
   /** The choice after a new reading. A choice that is not `possible` at `point` is not kept by hysteresis. */
   move(point: Point, deadbands: Point, possible: (choice: number) => boolean = () => true): number {
     const previous = this.#previous ?? point;

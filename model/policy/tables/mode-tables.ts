@@ -1,7 +1,7 @@
 // A policy's table for any mode. A policy stores one table for each lumped mode, which identical machines share.
 import { lumpedSpaceOf, ModeSpace } from '../../plant/mode-space.js';
-import type { Mode, Moment } from '../../plant/modes.js';
-import { stretchAt } from '../../plant/week.js';
+import type { Mode } from '../../plant/modes.js';
+import { stretchAt, type Moment } from '../../plant/week.js';
 import type { Policy, Table } from './policy.js';
 
 const MOST_KEPT = 4096;

@@ -24,6 +24,19 @@ interface Memory {
   high: Set<number>;
 }
 
+/** A new slot of the week starts with the hysteresis of the last. */
+function carryOver(earlier: Memory, memory: Memory, point: Point, widths: Point): void {
+  const actions = memory.table.actions.map((action) => JSON.stringify(action));
+  const renumber = (choice: number): number =>
+    actions.indexOf(JSON.stringify(earlier.table.actions[choice]));
+  memory.rates.takeOver(earlier.rates, renumber, point, widths);
+  earlier.upkeep.forEach(
+    (latch, machine) =>
+      latch && memory.upkeep[machine]?.takeOver(latch, (choice) => choice, point, widths),
+  );
+  memory.high = earlier.high;
+}
+
 export class TableTracker implements PolicyTracker {
   readonly #space: ModeSpace;
   #memory: Memory | null = null;
@@ -58,10 +71,13 @@ export class TableTracker implements PolicyTracker {
 
   follow(state: PlantState, deadbands: number[]): Intent {
     const { policy } = this;
+    const earlier = this.#memory;
     const memory = this.#memoryOf(this.#space.indexOf(state), slotAt(policy, state));
     const { table } = memory;
     const point = pointOf(policy, state.levels);
     const widths = pointOf(policy, deadbands);
+    if (earlier !== memory && earlier?.mode === memory.mode)
+      carryOver(earlier, memory, point, widths);
     const flows = (choice: number): boolean =>
       flowsThrough(policy.plant, state, table.actions[choice]!.rates);
     const action = table.actions[memory.rates.move(point, widths, flows)]!;

@@ -3,9 +3,8 @@
 import { topics } from '../../../model/contracts/messages.js';
 import type { Instant } from '../../../model/contracts/ports.js';
 import { needsClock } from '../../../model/contracts/twin-clock.js';
-import type { Moment } from '../../../model/plant/modes.js';
 import type { Calendar, Plant } from '../../../model/plant/plant.js';
-import { calendarsOf, nextStartAfter } from '../../../model/plant/week.js';
+import { calendarsOf, nextStartAfter, type Moment } from '../../../model/plant/week.js';
 import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
 import { toMilliseconds } from '../../../model/support/time.js';
 import { formatWeekTime } from '../../../model/support/week-time.js';

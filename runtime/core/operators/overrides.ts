@@ -7,10 +7,9 @@ import {
   type OverrideRequest,
 } from '../../../model/contracts/operations.js';
 import type { Instant } from '../../../model/contracts/ports.js';
-import type { Moment } from '../../../model/plant/modes.js';
 import { topRate } from '../../../model/plant/physics.js';
 import type { Machine, Plant } from '../../../model/plant/plant.js';
-import { plantAt } from '../../../model/plant/week.js';
+import { plantAt, type Moment } from '../../../model/plant/week.js';
 import { describeSpan, formatRate, quote } from '../../../model/support/format.js';
 import { suggest } from '../../../model/support/spelling.js';
 import { SECONDS_PER, type TimeUnit } from '../../../model/support/time.js';
