@@ -16,15 +16,18 @@ export function comparisonOf(policy: Policy, shape: Shape) {
   const { plant } = policy;
   const resolution = RESOLUTIONS[shape];
   const steering = steeringOf(policy);
-  const tables = new ReferenceSolution(plant, resolution, { steering });
   const unmetOf = plant.stocks.findIndex(({ fillRate }) => fillRate !== undefined);
   if (unmetOf < 0) {
+    const tables = new ReferenceSolution(plant, resolution, { steering });
     const best = new ReferenceSolution(plant, resolution);
     return { tables, priced: tables, best, unmet: null };
   }
   const backlogCost = policy.impliedBacklogCosts![unmetOf];
   const stocks = plant.stocks.with(unmetOf, { ...plant.stocks[unmetOf], backlogCost });
-  const owed = new ReferenceSolution({ ...plant, discount: null }, resolution, {
+  // Without the backlog's cost, a threshold that falls between two nodes is an error of first order.
+  const fine = shape === 'one stock' ? { units: [0.5], halvings: 8 } : resolution;
+  const tables = new ReferenceSolution(plant, fine, { steering });
+  const owed = new ReferenceSolution({ ...plant, discount: null }, fine, {
     steering,
     unmetOf,
   }).cost;
