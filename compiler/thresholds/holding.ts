@@ -5,6 +5,7 @@ import { effectOn } from '../../model/plant/flows.js';
 import { ceilingOf, floorOf } from '../../model/plant/physics.js';
 import { choiceOn, zoneAt, type Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
+import { switchingMachines } from '../chain/starts.js';
 import { cutLineAt, extendLine, type Envelope } from './envelope.js';
 
 const TIE = 1e-9;
@@ -151,9 +152,14 @@ function startAtFloor(envelope: Envelope, along: Line): void {
     driftOf(envelope, 0, above) > 0
   )
     return;
-  const on = attracts(envelope, 0, cheapest, above)
-    ? (cheapestHold(envelope, costs, [0]) ?? cheapest)
-    : cheapest;
+  // A start changes the mode, so the stock does not stay on the floor after it.
+  const { plant, transitions } = envelope.hamiltonian.chain.problem;
+  const runs = (choice: number): string =>
+    switchingMachines(plant)
+      .map((machine) => transitions.modes[envelope.mode]!.candidates[choice]!.rates[machine]! > 0)
+      .join();
+  const stays = attracts(envelope, 0, cheapest, above) && runs(cheapest) === runs(above);
+  const on = stays ? (cheapestHold(envelope, costs, [0]) ?? cheapest) : cheapest;
   if (on === above) return;
   along.thresholds.unshift({ level, on });
   along.zones.unshift(on);
