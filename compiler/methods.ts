@@ -72,7 +72,11 @@ export function solveLevel(
     throw new HedgelineError('a plant with a calendar has no one grid; leave the grid out');
   const solveFor = (priced: Plant, own = options): Solved =>
     isWeekly(priced)
-      ? solveWeek(priced, toleranceOf(own), onGrid)
+      ? solveWeek(
+          priced,
+          { tolerance: toleranceOf(own), isAsked: options.tolerance !== undefined },
+          onGrid,
+        )
       : solvedOnGrid(solveGrid(priced, own, onGrid));
   if (!hasFillRate(plant)) return { solved: solveFor(plant) };
   const isQuick = plant.stocks.length === 1 && !isFixed(options);

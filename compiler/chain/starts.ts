@@ -1,10 +1,13 @@
 // Starts in the chain. A start is an impulse: it costs a lump sum and takes no time. The chain has only rates, so a
 // machine whose rate disagrees with its being idle or running makes a very fast jump, a switch, and pays for that.
+//
+// An action switches one machine, and the next mode's action the next. With two switches under way the chain would
+// make one and think again, so it could not tell stopping both machines from stopping either.
 import { produces } from '../../model/plant/automaton.js';
 import { controlledStockOf } from '../../model/plant/flows.js';
 import type { ModeSpace } from '../../model/plant/mode-space.js';
 import { copyOfMode, type Mode } from '../../model/plant/modes.js';
-import { ceilingOf, topRate, totalFailureRateAt } from '../../model/plant/physics.js';
+import { allowedRate, ceilingOf, topRate, totalFailureRateAt } from '../../model/plant/physics.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
 import { largest } from '../../model/support/numbers.js';
 
@@ -45,6 +48,15 @@ export function switchRateOf(plant: Plant): number {
 
 export function needsSwitch({ machines }: Mode, machine: number, rate: number): boolean {
   return rate > 0 !== (machines[machine]!.isRunning ?? false);
+}
+
+/** The machines that `rates` switch by choice. One that has no rate at this time of the week must stop. */
+export function chosenSwitches(plant: Plant, mode: Mode, rates: number[]): number[] {
+  return switchingMachines(plant).filter(
+    (machine) =>
+      allowedRate(plant.machines[machine]!, Infinity) > 0 &&
+      needsSwitch(mode, machine, rates[machine]!),
+  );
 }
 
 export function switchCost(plant: Plant, { machines }: Mode, machine: number): number {

@@ -17,6 +17,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import type { Action } from '../../model/policy/tables/policy.js';
 import { candidatesIn } from './actions.js';
 import {
+  chosenSwitches,
   modeAfterSwitch,
   needsSwitch,
   switchCost,
@@ -101,6 +102,8 @@ export interface TransitionOptions {
 function distinctCandidates(plant: Plant, mode: Mode, options: TransitionOptions): Action[] {
   const distinct = new Map<string, Action>();
   for (const action of candidatesIn(plant, mode, options.dimensions, options.maySwing)) {
+    // The first action stops every machine, and is kept even so.
+    if (distinct.size > 0 && chosenSwitches(plant, mode, action.rates).length > 1) continue;
     const effect = [
       ...plant.stocks.map((_, stock) => driftOf(plant, stock, mode.regimes, action.rates)),
       ...plant.machines.flatMap((machine, index) =>
@@ -214,6 +217,11 @@ export function buildTransitions(plant: Plant, options: TransitionOptions): Tran
       transitions.jumpRates[action * width + jumps.length + at] = switchRate;
       costRate += switchRate * switchCost(plant, mode, machine);
     });
+    const chosen = chosenSwitches(plant, mode, candidate.rates);
+    if (chosen.length > 1) costRate += switchRate * plant.machines[chosen[0]!]!.startCost!;
+    // A stock's limit may call for several stops, and takes no harm from the instant between them.
+    else if (switching.length > 1 && chosen.some((machine) => candidate.rates[machine] === 0))
+      transitions.barredAt[action] = 0;
     transitions.eventCostRates[action] = options.costRateOf?.(mode, candidate) ?? costRate;
   };
   modes.forEach((actions, mode) => {

@@ -14,6 +14,15 @@ function driftOf({ hamiltonian, choices }: Envelope, axis: 0 | 1, choice: number
   return hamiltonian.chain.problem.transitions.drifts[axis][choices.first + choice]!;
 }
 
+/** Whether a choice starts or stops a machine with a start cost. The next mode's table then takes over at once. */
+function switches({ hamiltonian, choices }: Envelope, choice: number): boolean {
+  const { plant, transitions } = hamiltonian.chain.problem;
+  const end = (choices.first + choice + 1) * transitions.jumpsPerMode;
+  return transitions.jumpRates
+    .subarray(end - switchingMachines(plant).length, end)
+    .some((rate) => rate > 0);
+}
+
 function attracts(envelope: Envelope, axis: 0 | 1, below: number, above: number): boolean {
   return driftOf(envelope, axis, below) > 0 && driftOf(envelope, axis, above) < 0;
 }
@@ -126,7 +135,15 @@ function endAtCapacity(envelope: Envelope, along: Line): void {
   const byCost = (a: number, b: number): number =>
     costs[a]! - costs[b]! || allowed[a]! - allowed[b]!;
   const [cheapest] = possible.toSorted(byCost);
-  const [steepest] = possible.toSorted(
+  if (switches(envelope, cheapest!)) {
+    extendLine(along, level, cheapest!);
+    return;
+  }
+  // A stop that costs a start is not made only to come down sooner.
+  const lowering = possible.filter(
+    (choice) => !switches(envelope, choice) && driftOf(envelope, 0, choice) <= 0,
+  );
+  const [steepest] = (lowering.length > 0 ? lowering : possible).toSorted(
     (a, b) => driftOf(envelope, 0, a) - driftOf(envelope, 0, b) || byCost(a, b),
   );
   const on = driftOf(envelope, 0, cheapest!) > 0 ? cheapest! : cheapestHold(envelope, costs, [0]);
@@ -152,13 +169,7 @@ function startAtFloor(envelope: Envelope, along: Line): void {
     driftOf(envelope, 0, above) > 0
   )
     return;
-  // A start changes the mode, so the stock does not stay on the floor after it.
-  const { plant, transitions } = envelope.hamiltonian.chain.problem;
-  const runs = (choice: number): string =>
-    switchingMachines(plant)
-      .map((machine) => transitions.modes[envelope.mode]!.candidates[choice]!.rates[machine]! > 0)
-      .join();
-  const stays = attracts(envelope, 0, cheapest, above) && runs(cheapest) === runs(above);
+  const stays = attracts(envelope, 0, cheapest, above) && !switches(envelope, cheapest);
   const on = stays ? (cheapestHold(envelope, costs, [0]) ?? cheapest) : cheapest;
   if (on === above) return;
   along.thresholds.unshift({ level, on });

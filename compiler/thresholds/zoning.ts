@@ -9,6 +9,7 @@ import type { Line, Regions } from '../../model/policy/tables/regions.js';
 import { groupsOf } from '../chain/bands.js';
 import type { Chain } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
+import { chosenSwitches, switchingMachines } from '../chain/starts.js';
 import { Hamiltonian } from '../iteration/hamiltonian.js';
 import type { GridValues } from '../iteration/prolongation.js';
 import { extendLine, type Span } from './envelope.js';
@@ -136,13 +137,17 @@ export function zoningsOf(fine: GridValues, coarse: Coarser | null, sound: Range
  * a sign that the range is too short. A machine that takes from another stock does not count: it
  * may be right never to stop moving items to where they are cheaper to hold.
  */
-export function axesWithoutStop(
-  { machines, stocks }: Plant,
-  sound: Range[],
-  zonings: Zoning[],
-): number[] {
-  const axes = zonings.flatMap(({ actions, rates: { across, lines } }) => {
+export function axesWithoutStop(plant: Plant, sound: Range[], zonings: Zoning[]): number[] {
+  const { machines, stocks } = plant;
+  const space = lumpedSpaceOf(plant);
+  const axes = zonings.flatMap(({ actions, rates: { across, lines } }, mode) => {
     const { rates } = actions[lines[across.zones.at(-1)!]!.zones.at(-1)!]!;
+    // After a stop, the next mode's table has the last word.
+    if (
+      switchingMachines(plant).length > 0 &&
+      chosenSwitches(plant, space.modeAt(mode), rates).some((machine) => rates[machine] === 0)
+    )
+      return [];
     return machines
       .filter((machine, index) => inputStocksOf(machine).length === 0 && rates[index]! > 0)
       .flatMap(outputStocksOf)

@@ -1,5 +1,5 @@
 // A weekly plant in the form that the march works on: one problem for each period, and the steps to take in it.
-import { allFlowsOf, topFlowOf } from '../../model/plant/physics.js';
+import { meanFlows, topFlowOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { periodsOf, timeOfMinute, weekOf } from '../../model/plant/week.js';
 import { largest, sum } from '../../model/support/numbers.js';
@@ -73,10 +73,8 @@ export function weeklyProblemOf(written: Plant): WeeklyProblem {
     problems.set(now, problem);
     return { from, to, problem, steps: stepsOver(to - from, problem) };
   });
-  const flow = largest(
-    allFlowsOf(plant.stocks[0]!).flatMap(({ demand, inflow }) => [demand, inflow]),
-  );
-  const swing = flow * weekOf(plant);
+  const { demand, inflow } = meanFlows(plant.stocks[0]!);
+  const swing = Math.max(demand, inflow) * weekOf(plant);
   const { problem } = stages[0]!;
   const steady = firstSoundRange(problem, 0);
 

@@ -1,4 +1,5 @@
 // Cuts the week into slots, each with tables of its own: one more march, which stops every so often to trace thresholds.
+import type { Plant } from '../../model/plant/plant.js';
 import { MINUTES_PER_WEEK, timeOfMinute } from '../../model/plant/week.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
@@ -12,6 +13,8 @@ import type { WeeklyProblem } from './problem.js';
 
 export interface Slot {
   from: number;
+  /** As it is during the slot, in the solver's order. */
+  plant: Plant;
   /** At the slot's start, extrapolated to step 0. Without a discount, all slots share one, as only J counts. */
   values: GridValues;
   /** By mode. */
@@ -71,7 +74,7 @@ export function slotsOf(
   );
   const isTracedMidway = switchingMachines(plant).length > 0;
   for (const march of [coarse, fine]) march.rewind();
-  for (const [stage, { from, to }] of [...stages.entries()].reverse()) {
+  for (const [stage, { from, to, problem }] of [...stages.entries()].reverse()) {
     const steps = coarse.stepsIn(stage);
     const stride = Math.max(isTracedMidway ? 2 : 1, Math.round((steps * slotLength) / (to - from)));
     let left = steps;
@@ -89,7 +92,9 @@ export function slotsOf(
       const start = Math.max(0, left - stride);
       if (isTracedMidway) goBackTo(Math.floor((left + start) / 2));
       const zonings = zoningsOf(valuesNow(), null, [sound]);
-      const levelErrors: LevelError[] = open ? [] : errorsOf(zonings, fine.valuesAt(stage, now()), sound);
+      const levelErrors: LevelError[] = open
+        ? []
+        : errorsOf(zonings, fine.valuesAt(stage, now()), sound);
       goBackTo(start);
       // A discounted cost changes from slot to slot, even where the thresholds do not.
       if (
@@ -101,7 +106,7 @@ export function slotsOf(
         continue;
       }
       const values = (plant.discount === null ? slots[0]?.values : null) ?? valuesNow();
-      slots.push((open = { from: now(), zonings, values, levelErrors }));
+      slots.push((open = { from: now(), plant: problem.plant, zonings, values, levelErrors }));
     }
   }
   return slots.reverse();

@@ -22,12 +22,19 @@ import type { Surcharge } from './step.js';
 const LEAST_HALVINGS = 2;
 /** Steps × levels × actions in one week. The most is a few seconds' work; a finer march is made unasked while it is `quick`,
  * and less often under a wider tolerance than the usual one. */
-const WORK = { quick: 1e7, most: 1e9, usualTolerance: 0.005 };
+const WORK = { quick: 1e7, patient: 6e7, most: 1e9, usualTolerance: 0.005 };
+/** Unless a tolerance was asked for, an error up to this share is accepted rather than go beyond `patient` work. */
+const LOOSEST_ERROR = 0.03;
 /** The share of the tolerance to which each march settles. */
 const SETTLED = 0.02;
 const MAX_WIDENINGS = 4;
 /** A surcharge of this share of the backlog cost, either way, shows how much backlog a policy has. */
 const PROBE = 0.05;
+
+interface Aim {
+  tolerance: number;
+  isAsked: boolean;
+}
 
 function workOf(problem: WeeklyProblem, sound: Range, halvings: number): number {
   const options = problem.stages.map(
@@ -60,7 +67,7 @@ function refuseIfTooLong(plant: Plant, problem: WeeklyProblem): void {
 function marchesTo(
   problem: WeeklyProblem,
   sound: Range,
-  tolerance: number,
+  { tolerance, isAsked }: Aim,
   onGrid: OnGrid,
 ): { marches: [March, March]; cost: CostEstimate } {
   const negligible = negligibleCost(problem.stages[0]!.problem);
@@ -74,16 +81,20 @@ function marchesTo(
     const coarse = fine;
     fine = settled(new March(problem, sound, halvings, coarse));
     const value = 2 * fine.cost() - coarse.cost();
+    // What extrapolation leaves falls to about a third with each march.
     const cost = {
       value,
-      error: Math.abs(value - earlier) + 3 * SETTLED * tolerance * Math.abs(value),
+      error: Math.abs(value - earlier) / 2 + 3 * SETTLED * tolerance * Math.abs(value),
     };
     earlier = value;
     if (halvings < LEAST_HALVINGS) continue;
     known = cost;
     const isMet = cost.error <= tolerance * value + negligible;
     const quick = (WORK.quick * WORK.usualTolerance) / Math.max(tolerance, WORK.usualTolerance);
-    if (workOf(problem, sound, halvings + 1) > (isMet ? quick : WORK.most))
+    if (
+      workOf(problem, sound, halvings + 1) >
+      (isMet ? quick : !isAsked && cost.error <= LOOSEST_ERROR * value ? WORK.patient : WORK.most)
+    )
       return { marches: [coarse, fine], cost };
   }
 }
@@ -112,16 +123,14 @@ function solvedWithin(
   plant: Plant,
   problem: WeeklyProblem,
   sound: Range,
-  tolerance: number,
+  aim: Aim,
   onGrid: OnGrid,
 ): Solved | null {
-  const { marches, cost } = marchesTo(problem, sound, tolerance, onGrid);
+  const { marches, cost } = marchesTo(problem, sound, aim, onGrid);
   const [chain] = marches[1].chains;
   const { scales } = chain!.problem;
   const slots = slotsOf(problem, sound, marches);
-  if (
-    slots.some(({ zonings }) => axesWithoutStop(chain!.problem.plant, [sound], zonings).length > 0)
-  )
+  if (slots.some(({ plant: now, zonings }) => axesWithoutStop(now, [sound], zonings).length > 0))
     return null;
   const [peak] = slots.flatMap(({ levelErrors }) => levelErrors).sort((a, b) => b.level - a.level);
   const { backlogCost } = plant.stocks[0]!;
@@ -136,24 +145,25 @@ function solvedWithin(
       tablesOf: (whole, axes) => tableMaker(whole, axes, values, zonings),
     })),
     shortageOf() {
-      const [size, aim] = [PROBE * backlogCost!, PROBE * SETTLED * tolerance];
+      const [size, settled] = [PROBE * backlogCost!, PROBE * SETTLED * aim.tolerance];
       const { demand } = meanFlows(plant.stocks[0]!);
       return {
-        owed: slopeOf(marches, 'owed', size, aim),
+        owed: slopeOf(marches, 'owed', size, settled),
         unmet:
-          slopeOf(marches, 'unmet', (size * scales.stocks[0]!.shortestStop) / demand, aim) / demand,
+          slopeOf(marches, 'unmet', (size * scales.stocks[0]!.shortestStop) / demand, settled) /
+          demand,
       };
     },
   };
 }
 
-export function solveWeek(plant: Plant, tolerance: number, onGrid: OnGrid): Solved {
+export function solveWeek(plant: Plant, aim: Aim, onGrid: OnGrid): Solved {
   const problem = weeklyProblemOf(plant);
   refuseIfTooLong(plant, problem);
   const first = problem.stages[0]!.problem;
   for (let widenings = 0; widenings <= MAX_WIDENINGS; widenings++) {
     const sound = withinLimits(first, 0, widened(problem.sound, 4 ** widenings));
-    const solved = solvedWithin(plant, problem, sound, tolerance, onGrid);
+    const solved = solvedWithin(plant, problem, sound, aim, onGrid);
     if (solved) return solved;
   }
   throw new NoConvergenceError('no range of stock levels is wide enough', difficultyOf(first));

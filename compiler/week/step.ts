@@ -140,7 +140,7 @@ export class Step {
       });
   }
 
-  /** The first action stops every machine, so that any switch of its own is free. */
+  /** Any cost of switching in the first action cancels, as only actions with no switch are taken. */
   #eventsOf(mode: number, action: number, base?: number): Events {
     const { jumpsPerMode, targets, jumpRates, eventCostRates } = this.chain.problem.transitions;
     const extra = (rates: Float64Array, width: number, at: number): number =>

@@ -3,7 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { solve } from '../../compiler/solve.js';
 import { parsePlant } from '../../dsl/check/plant.js';
 import { parsePolicy, serializePolicy } from '../../model/policy/policy-file.js';
+import { query } from '../../model/policy/query.js';
 import { tableIn } from '../../model/policy/tables/mode-tables.js';
+import { simulateBriefly } from '../../twin/studies/simulate.js';
 import { edited, exampleText, policyOf, zoningOf } from '../support/plants.js';
 
 const example = (name: string) => exampleText(`machines/${name}`);
@@ -60,6 +62,26 @@ describe('a start cost', () => {
       const [[restart], [stop]] = [zoningOf(policy, 0).levels, zoningOf(policy, 1).levels];
       expect(Math.abs(restart + 0.2 * swing)).toBeLessThan(0.01 * swing);
       expect(Math.abs(stop - 0.8 * swing)).toBeLessThan(0.01 * swing);
+    },
+  );
+
+  // One machine cannot keep up, so it should run on while the other stops and starts.
+  test.each(['', 'capacity: 500'])(
+    'on two identical machines stops one at a time %s',
+    (capacity) => {
+      const machine = 'max_rate: 80/h, min_rate: 80/h, start_cost: 300, mtbf: 40 h, mttr: 1 h';
+      const policy = policyOf(
+        `${plantWith(`backlog_cost: 0.5/h, ${capacity}`, machine)} machine other { makes: parts, ${machine} }`,
+      );
+      const ratesAt = (parts: number, running: object) =>
+        Object.values(query(policy, { stocks: { parts }, running }).machines)
+          .map(({ rate }) => rate)
+          .sort();
+      const both = { press: true, other: true };
+      expect(ratesAt(capacity ? 500 : 1000, both)).toEqual([0, 80]);
+      expect(ratesAt(-500, {})).toEqual([80, 80]);
+      const { mean, halfWidth } = simulateBriefly(policy, { precision: 0.02 }).cost;
+      expect(Math.abs(mean - policy.cost)).toBeLessThan(halfWidth + 0.01 * policy.cost);
     },
   );
 
@@ -196,7 +218,11 @@ describe('a calendar', () => {
     const night = 800;
     const daily = ((1 / 100 + 1 / 200) / 2) * night ** 2 * ((0.02 * 0.18) / 0.2);
     expect(relative(policy.cost, daily / 24)).toBeLessThan(0.005);
-    expect(relative(levelsAt(policy, 3 * 24 + 21.99)[0], 0.9 * night)).toBeLessThan(0.02);
+    // At closing, one more item is held until the stock runs out, and then spares a backlog until that is cleared.
+    const spared = 0.18 * (1 / 100 + 1 / 200);
+    expect(
+      relative(levelsAt(policy, 3 * 24 + 21.99)[0], (night * spared) / (0.02 / 100 + spared)),
+    ).toBeLessThan(0.02);
     expect(Math.abs(levelsAt(policy, 3 * 24 + 14)[0])).toBeLessThan(0.01 * night);
     expect(levelsAt(policy, 3 * 24 + 23)).toEqual([]);
   });

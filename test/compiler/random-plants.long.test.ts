@@ -15,7 +15,7 @@ describe.each([
 });
 
 describe.each([
-  ['one stock', [3, 4, 6, 7, 10, 11, 12, 25, 26, 31, 43, 44]],
+  ['one stock', [3, 4, 6, 7, 10, 11, 12, 25, 26, 27, 31, 43, 44]],
   ['two stocks', [2]],
   ['weekly', [2]],
 ] as const)('real machines, %s', (shape, seeds) => {

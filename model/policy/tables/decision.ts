@@ -3,7 +3,7 @@
 import { commandsFor, type Command } from '../../plant/command.js';
 import { withinCrews } from '../../plant/crews.js';
 import { limitToFlow } from '../../plant/flow-limits.js';
-import type { PlantState } from '../../plant/modes.js';
+import { withRunning, type PlantState } from '../../plant/modes.js';
 import { allowedRate, ceilingOf, floorOf } from '../../plant/physics.js';
 import { plantAt } from '../../plant/week.js';
 import { clamp, interpolate } from '../../support/numbers.js';
@@ -35,6 +35,25 @@ export function costFrom(policy: Policy, state: PlantState): number {
 
 /** By machine: the table's command. A machine that swings between two rates is given the lower rate. */
 export function decide(policy: Policy, state: PlantState): Command[] {
+  const { machines } = policy.plant;
+  let commands = commandsOfTable(policy, state);
+  if (!machines.some(({ startCost }) => startCost)) return commands;
+  // A start or a stop brings in another table at once. Each machine switches once at most.
+  for (let now = state; ; commands = commandsOfTable(policy, now)) {
+    const isRunning = ({ machines: conditions }: PlantState, machine: number): boolean =>
+      conditions[machine]!.isRunning ?? false;
+    const switched = commands.findIndex(
+      ({ rate }, machine) =>
+        machines[machine]!.startCost &&
+        rate > 0 !== isRunning(now, machine) &&
+        isRunning(now, machine) === isRunning(state, machine),
+    );
+    if (switched < 0) return commands;
+    now = withRunning(now, switched, !isRunning(now, switched));
+  }
+}
+
+function commandsOfTable(policy: Policy, state: PlantState): Command[] {
   const plant = plantAt(policy.plant, state);
   const table = tableIn(policy, state);
   const point = pointOf(policy, state.levels);
