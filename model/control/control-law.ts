@@ -142,7 +142,7 @@ export class ControlLaw {
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): ControlOutput {
     const plant = plantUnder(this.policy.plant, read, forced);
-    const atLimits = this.#stillAtLimits(read, deadbands);
+    const atLimits = this.stillAtLimits(read, deadbands);
     const { state, intent, due, rates, dueAt } = this.#settled((running) =>
       this.#propose(plant, this.#withStarts(atLimits, running), deadbands, now, forced),
     );
@@ -153,7 +153,11 @@ export class ControlLaw {
     const reasonFor = (machine: number): OrderReason => {
       const waitsForDwell =
         rates[machine] === due[machine] && due[machine] !== intent.rates[machine];
-      const rate = (waitsForDwell ? intent.rates : rates)[machine]!;
+      // A closed date can take away the top rate that the policy planned with. No stock is to blame for that.
+      const isFlatOut =
+        rates[machine]! < intent.rates[machine]! &&
+        rates[machine] === topRate(plant.machines[machine]!);
+      const rate = (waitsForDwell || isFlatOut ? intent.rates : rates)[machine]!;
       const reason = intent.reasonFor(machine, rate);
       const choice = upkeep[machine]!;
       return {
@@ -174,7 +178,7 @@ export class ControlLaw {
    */
   limit(read: PlantState, deadbands: number[], wanted: number[], forced?: Forcing[]): number[] {
     const plant = plantUnder(this.policy.plant, read, forced);
-    return this.#limit(plant, this.#stillAtLimits(read, deadbands), wanted);
+    return this.#limit(plant, this.stillAtLimits(read, deadbands), wanted);
   }
 
   #propose(
@@ -255,7 +259,7 @@ export class ControlLaw {
   }
 
   /** A stock that starves or blocks a machine counts as empty or full until it has moved by its deadband. */
-  #stillAtLimits(state: PlantState, deadbands: number[]): PlantState {
+  stillAtLimits(state: PlantState, deadbands: number[]): PlantState {
     const cutAt = this.#cutAt;
     if (!cutAt) return state;
     const levels = this.policy.plant.stocks.map((stock, index) => {

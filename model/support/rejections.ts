@@ -15,13 +15,18 @@ export class Rejections {
   #streak = { length: 0, lastMs: -Infinity };
   readonly #byTopic = new Map<string, { saidAtMs: number; unsaid: number }>();
 
-  /** Records a rejection. Returns the line to log, or null if the topic was reported too recently. */
-  about(topic: string, cause: string, nowMs: number): string | null {
+  /**
+   * Records a rejection. Returns the line to log, or null if the topic was reported too recently. One that
+   * `isExpected` is no part of a persistent fault.
+   */
+  about(topic: string, cause: string, nowMs: number, isExpected = false): string | null {
     this.count++;
-    this.latest = `rejected a message on ${printable(topic.slice(0, 300))}: ${cause}`;
-    const length = nowMs - this.#streak.lastMs < QUIET_MS ? this.#streak.length + 1 : 1;
-    this.#streak = { length, lastMs: nowMs };
-    if (length >= STREAK) this.streakEndsAtMs = nowMs + QUIET_MS;
+    const line = `rejected a message on ${printable(topic.slice(0, 300))}: ${cause}`;
+    if (!isExpected) {
+      const length = nowMs - this.#streak.lastMs < QUIET_MS ? this.#streak.length + 1 : 1;
+      [this.latest, this.#streak] = [line, { length, lastMs: nowMs }];
+      if (length >= STREAK) this.streakEndsAtMs = nowMs + QUIET_MS;
+    }
 
     const key = this.#byTopic.has(topic) || this.#byTopic.size < MAX_TOPICS ? topic : '';
     const earlier = this.#byTopic.get(key);
@@ -33,6 +38,6 @@ export class Rejections {
     const others = earlier?.unsaid
       ? ` (and ${countOf(earlier.unsaid, 'other')} since the last report)`
       : '';
-    return this.latest + others;
+    return line + others;
   }
 }

@@ -25,6 +25,7 @@ import { Meter } from './meter.js';
 import { Alarms } from './operators/alarms.js';
 import { causesIn } from './operators/causes.js';
 import { Overrides } from './operators/overrides.js';
+import { Overtime } from './operators/overtime.js';
 import type { Order } from './orders.js';
 import { Recorder } from './recorder.js';
 import { Closures } from './signals/closures.js';
@@ -49,6 +50,7 @@ export class Controller {
   readonly handover: Handover | null;
   readonly alarms: Alarms;
   readonly overrides: Overrides;
+  readonly overtime: Overtime;
   readonly meter: Meter;
   /** Faults that were reported from outside the core, such as a failing journal. Each raises an alarm. */
   readonly troubles = new Map<AlarmKind, string>();
@@ -98,6 +100,7 @@ export class Controller {
     this.decider = new Decider(strategy, plantSpeed);
     const mayBeTwin = equipment.sources.topics.some((topic) => topic.startsWith('hedgeline/'));
     this.clock = new PlantClock(this.decider.policy, twinClock, mayBeTwin);
+    this.overtime = new Overtime(this.clock);
     this.closures = new Closures(telemetry);
     this.engagements = new Engagements(
       plant.machines.map(({ name }) => name),
@@ -128,7 +131,9 @@ export class Controller {
     this.#leadership = isLive ? new Leadership(plant, name, this, persisted.handover) : null;
     this.election = this.#leadership?.election ?? null;
     this.handover = this.#leadership?.handover ?? null;
-    this.inbox = new Inbox(equipment, this.#leadership, this.clock, this.#stall, recorder);
+    this.inbox = new Inbox(equipment, this.#leadership, this.clock, this.#stall, recorder, () =>
+      this.closures.excuses(telemetry.faulted),
+    );
   }
 
   get isInCharge(): boolean {
@@ -350,7 +355,11 @@ export class Controller {
       failures,
       spikes: this.levels.spikes,
       isConnected: this.isConnected && this.#isSettled && !this.levels.isAboutToResume,
-      overrides: this.overrides.usable(this.telemetry),
+      overrides: this.overtime.review(
+        this.overrides.usable(this.telemetry),
+        this.decider.strategy.plant,
+        now,
+      ),
       moment: this.clock.momentAt(now),
       unheard: this.closures.unheard,
       engagements: this.engagements.unknownTo(this.decider, this.telemetry, now.monotonicMs),
@@ -370,7 +379,10 @@ export class Controller {
     this.#recorder.inputs(this, inputs, clockMs, now);
     this.meter.pass(decider, inputs, now);
     decider.step(inputs, clockMs);
-    if (decider.state && !wasKnown) this.#recorder.say('info', 'every signal is known');
+    if (decider.state && !wasKnown) {
+      const which = inputs.statuses.includes(null) ? ' but those of closed machines' : '';
+      this.#recorder.say('info', `every signal${which} is known`);
+    }
     if (!decider.state && wasKnown && !isStopping && !this.closures.isAllClosed)
       this.#recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
   }

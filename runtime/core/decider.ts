@@ -30,6 +30,8 @@ import { closureOf, commandIn, commandsOf, type Order } from './orders.js';
 
 export const deciderMemorySchema = z.object({
   hasKnownState: z.boolean(),
+  /** The machines whose state has never been known, though the plant's has. Left out if there is none. */
+  unseen: z.array(z.int()).optional(),
   /** By stock: how many of its latest level changes in a row were to whole numbers. */
   wholeReadings: z.array(z.number()),
   /** The control law's memory. Journals store it under the name `pilot`. */
@@ -73,6 +75,8 @@ export class Decider {
   dueAtMs = Infinity;
   /** Whether the plant's state has ever been known. Until it has, no fallback rate is commanded. */
   hasKnownState = false;
+  /** The machines that have been closed and silent whenever the plant's state was known. They get no fallback. */
+  #unseen: number[] = [];
   readonly #law: ControlLaw;
   /** A second control law, fed the levels from before any unconfirmed spike, so that a false spike can be undone. */
   readonly #withoutSpikes: ControlLaw;
@@ -115,6 +119,7 @@ export class Decider {
   memory(): DeciderMemory {
     return {
       hasKnownState: this.hasKnownState,
+      ...(this.#unseen.length > 0 && { unseen: this.#unseen }),
       wholeReadings: [...this.#wholeReadings],
       pilot: this.#law.memory(),
       withoutJumps: this.inputs.spikes.some(Boolean) ? this.#withoutSpikes.memory() : undefined,
@@ -129,6 +134,7 @@ export class Decider {
     this.inputs = inputs;
     this.present = presentPlant(this.strategy.plant, inputs);
     this.hasKnownState = memory.hasKnownState;
+    this.#unseen = memory.unseen ?? [];
     this.#wholeReadings = [...memory.wholeReadings];
     const tables = isSameStrategy ? {} : { follower: null };
     this.#law.recall({ ...memory.pilot, ...tables });
@@ -145,13 +151,19 @@ export class Decider {
     inputs.engagements.forEach((engagement, machine) => {
       if (engagement) this.#law.presume(machine, engagement, nowMs);
     });
-    if (this.state) this.hasKnownState = true;
+    if (this.state) this.#noteKnown(inputs);
     else for (const law of [this.#law, this.#withoutSpikes]) law.forget();
     this.orders = this.state ? this.#steer(this.state, nowMs) : this.#fallbackOrders(nowMs);
   }
 
   deadband(stock: number): number {
     return deadbandOf(this.policy, stock, this.#wholeReadings[stock] === WHOLE_READINGS_OF_A_COUNT);
+  }
+
+  #noteKnown({ statuses }: Inputs): void {
+    if (!this.hasKnownState) [this.hasKnownState, this.#unseen] = [true, [...statuses.keys()]];
+    if (this.#unseen.length > 0)
+      this.#unseen = this.#unseen.filter((machine) => statuses[machine] === null);
   }
 
   /** A spike is acted on at once. If the next reading contradicts it, the control law forgets that it happened. */
@@ -197,7 +209,13 @@ export class Decider {
         if (present.machines[index]!.isClosed) return closureOf(this.strategy.plant, inputs, index);
         if (status !== state.machines[index]!.status) return { by: 'state', status };
         if (!override || !produces(status)) return output.reasonFor(index);
-        const restraints = restraintsOn(present, state.levels, index, override.rate!, command.rate);
+        const restraints = restraintsOn(
+          present,
+          output.state.levels,
+          index,
+          override.rate!,
+          command.rate,
+        );
         return { by: 'override', override, ...restraints, lastStop: null };
       };
       return { command, reason };
@@ -218,13 +236,14 @@ export class Decider {
       if (inputs.moment === null) return forced?.rate === 0 ? 0 : null;
       if (forced) return forced.rate;
       if (isClosed) return 0;
-      return this.hasKnownState ? fallback : null;
+      return this.hasKnownState && !this.#unseen.includes(index) ? fallback : null;
     });
     const wanted = asked.map((rate, index) =>
       produces(presumedStatus(inputs, index)) ? (rate ?? 0) : 0,
     );
     const state = presumedFlowState(present, inputs);
     const deadbands = state.levels.map((_, stock) => this.deadband(stock));
+    const { levels } = this.#law.stillAtLimits(state, deadbands);
     const rates = this.#law.limit(state, deadbands, wanted, forcings);
     return present.machines.map((machine, index) => {
       if (asked[index] === null) return null;
@@ -233,7 +252,7 @@ export class Decider {
       this.#law.note(index, command.rate, nowMs);
       if (machine.isClosed)
         return { command, reason: () => closureOf(this.strategy.plant, inputs, index) };
-      const restraints = restraintsOn(present, state.levels, index, wanted[index]!, command.rate);
+      const restraints = restraintsOn(present, levels, index, wanted[index]!, command.rate);
       if (restraints.limit) mark('cut while a signal is unknown');
       if (lastStop) mark('stopped as last seen');
       const reason = (): OrderReason =>

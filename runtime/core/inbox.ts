@@ -20,6 +20,8 @@ export class Inbox {
     private readonly clock: PlantClock,
     private readonly stall: Stall,
     private readonly recorder: Recorder,
+    /** Whether only closed machines would miss the readings that have just been rejected. */
+    private readonly isExcused: () => boolean,
   ) {}
 
   get topics(): string[] {
@@ -36,6 +38,7 @@ export class Inbox {
   receive(message: Message, isInCharge: boolean, now: Instant, asked: ElectionEffects): void {
     const { sources, writers } = this.equipment;
     let fault = null;
+    let isExpected = false;
     if (this.leadership?.topics.includes(message.topic)) {
       fault = this.leadership.hear(message, now, asked);
     } else if (message.topic === this.clock.topic) {
@@ -43,8 +46,10 @@ export class Inbox {
     } else if (!writers.hear(message, isInCharge, now.monotonicMs)) {
       this.messageCount++;
       fault = sources.receive(message, this.stall.arrivalAt(now));
+      isExpected = fault !== null && this.isExcused();
     }
-    const rejection = fault && this.rejections.about(message.topic, fault, now.monotonicMs);
+    const rejection =
+      fault && this.rejections.about(message.topic, fault, now.monotonicMs, isExpected);
     if (rejection) this.recorder.say('warn', rejection);
   }
 

@@ -113,7 +113,11 @@ function machinesOf(controller: Controller, now: Instant): MachineSnapshot[] {
   const { stocks, machines } = present;
   const next = whatComesNext(controller, now);
   return machines.map((machine, index) => {
-    const override = overrides.shown(index, now);
+    const given = overrides.shown(index, now);
+    const override =
+      given && controller.overtime.isOver(overrides.inForce[index]!)
+        ? { ...given, overtime: undefined }
+        : given;
     const whyNothing = inputs.manual[index]
       ? `${override ? 'the override waits, as' : 'left to local control:'} it is in manual mode`
       : override?.rate === null

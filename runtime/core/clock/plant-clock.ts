@@ -4,7 +4,7 @@ import { topics } from '../../../model/contracts/messages.js';
 import type { Instant } from '../../../model/contracts/ports.js';
 import { needsClock } from '../../../model/contracts/twin-clock.js';
 import type { Calendar, Plant } from '../../../model/plant/plant.js';
-import { calendarsOf, nextStartAfter, type Moment } from '../../../model/plant/week.js';
+import { calendarsOf, isOpenNow, nextStartAfter, type Moment } from '../../../model/plant/week.js';
 import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
 import { toMilliseconds } from '../../../model/support/time.js';
 import { formatWeekTime } from '../../../model/support/week-time.js';
@@ -138,6 +138,18 @@ export class PlantClock {
       after: this.#timeUntil(opensMs, localMs, now.wallMs),
       date: this.zone && dateOf(opensMs),
     };
+  }
+
+  /** Whether a calendar is open, or has been since a wall time. A twin's past is not known. */
+  hasOpened(name: string, sinceMs: number, now: Instant): boolean {
+    const [calendar, moment] = [
+      this.#calendars.find((own) => own.name === name)!,
+      this.momentAt(now),
+    ];
+    if (moment && isOpenNow(this.#plant, calendar, moment)) return true;
+    if (!this.zone) return false;
+    const opensMs = nextOpening(calendar, this.zone.localAt(sinceMs));
+    return opensMs !== null && opensMs <= this.zone.localAt(now.wallMs);
   }
 
   addCauses(causes: Cause[], nowMs: number): void {

@@ -37,8 +37,11 @@ interface Controller {
   waitingFor: () => string[];
 }
 
-/** Alarm delays: time to reconnect, to be elected, to first hear every signal, and to get over a Sparkplug rebirth. */
-const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000 };
+/**
+ * Alarm delays: time to reconnect, to be elected, to first hear every signal, to get over a Sparkplug rebirth, and to
+ * notice that a sender was switched off.
+ */
+const DELAYS_MS = { broker: 5000, election: 7000, start: 30_000, blip: 2000, switchOff: 300_000 };
 /** By default: how far a machine's reported rate may be from its setpoint, and for how long, without an alarm. */
 const READ_BACK = { shareOfTopRate: 0.05, settlesInMs: 30_000 };
 
@@ -104,8 +107,10 @@ function addMachineCauses(
   const { tolerance, settlesIn } = reads.find(({ target }) => target === subject) ?? {};
   const delayMs = settlesIn ? toWholeMilliseconds(settlesIn, timeUnit) : READ_BACK.settlesInMs;
   // A machine that is switched off at closing time may never report that it has stopped.
-  if (machine.isClosed && readBack!.heardAtMs! < controller.closures.closedAtMs[index]! + delayMs)
-    return;
+  // But a read-back that never expires has a sender that is watched, and is lost soon after that is switched off.
+  const closedAtMs = controller.closures.closedAtMs[index]!;
+  const isVouchedFor = readBack!.maxAgeMs === Infinity && nowMs >= closedAtMs + DELAYS_MS.switchOff;
+  if (machine.isClosed && !isVouchedFor && readBack!.heardAtMs! < closedAtMs + delayMs) return;
   const { rate } = order.command;
   if (Math.abs(actual - rate) <= (tolerance ?? READ_BACK.shareOfTopRate * topRate(machine))) return;
   causes.push({

@@ -58,6 +58,17 @@ export class Closures {
     return this.#present !== null && (this.isAllClosed || isAtRest(this.#present, stock));
   }
 
+  /**
+   * Whether a rejected message is to be expected, given the signals that it was meant for. A gateway whose PLC is
+   * switched off goes on sending, with a bad quality.
+   */
+  excuses(faulted: Signal[]): boolean {
+    if (!this.#present) return false;
+    if (this.isAllClosed) return true;
+    const excused = this.#excusedIn(this.#present);
+    return faulted.length > 0 && faulted.every((signal) => excused.includes(signal));
+  }
+
   /** Why the state is unknown, leaving out what only closed machines would need. */
   qualityIssues(): string[] {
     return this.#missingIn(this.#byCalendar).map(({ qualityIssue }) => qualityIssue);
@@ -75,7 +86,7 @@ export class Closures {
       const override = read.overrides[machine];
       const isOrdered =
         override?.rate && (override.overtime ?? override !== this.#overrides[machine]);
-      const mayWait = read.moment && !isOrdered;
+      const mayWait = read.moment && !isOrdered && plant.machines[machine]!.calendar;
       const next = isClosed
         ? Infinity
         : Math.min(endsAtMs, mayWait ? nowMs + OPENING_GRACE_MS : -Infinity);
@@ -105,12 +116,16 @@ export class Closures {
     return [state, mode, fault, manual, failure, wear, rate].filter((signal) => signal !== null);
   }
 
-  /** A closed machine that used to repeat its state, and has stopped doing so, is switched off. */
+  /** A sender that used to repeat a state or a regime, and has stopped doing so during a closure, is switched off. */
   #dropOverdue(nowMs: number): void {
     this.#present?.machines.forEach(({ isClosed }, machine) => {
       for (const signal of isClosed ? this.#signalsOf(machine) : [])
         if (nowMs >= signal.overdueAtMs)
           signal.forget('it fell silent while the machine was closed');
+    });
+    this.telemetry.regimes.forEach((signal, stock) => {
+      if (signal && nowMs >= signal.overdueAtMs && this.isIdle(stock))
+        signal.forget('it fell silent while its machines were closed');
     });
   }
 
@@ -148,7 +163,12 @@ export class Closures {
     const unknown = this.telemetry.needed.filter(({ value }) => value === null);
     if (!present || unknown.length === 0) return unknown;
     if (isAllClosed(present)) return [];
-    const excused: Signal[] = [
+    const excused = this.#excusedIn(present);
+    return unknown.filter((signal) => !excused.includes(signal));
+  }
+
+  #excusedIn(present: Plant): Signal[] {
+    return [
       ...present.machines.flatMap(({ isClosed }, machine) =>
         isClosed ? this.#signalsOf(machine) : [],
       ),
@@ -158,6 +178,5 @@ export class Closures {
           : [],
       ),
     ];
-    return unknown.filter((signal) => !excused.includes(signal));
   }
 }

@@ -27,8 +27,18 @@ interface Stamped<Value> {
   ts: number | null;
 }
 
-/** A sender that has repeated a value so many times is overdue after `gaps` of its gaps, and `leastMs`. */
-const REPEATING = { times: 5, gaps: 3, leastMs: 30_000 };
+/**
+ * A sender that has repeated a value so many times in a row is overdue after `gaps` of its gaps, and `leastMs`. A gap
+ * of over `irregularMs` ends the row, unless it is within the `share` of the gap before.
+ */
+const REPEATING = {
+  times: 5,
+  gaps: 3,
+  leastMs: 30_000,
+  irregularMs: 20 * 60_000,
+  share: 0.1,
+  remembered: 20,
+};
 
 const TAKEN: Intake = { isTaken: true, fault: null };
 
@@ -48,9 +58,11 @@ export class Signal<Value extends Scalar = Scalar> {
   #issue: string | null = null;
   /** The last reading taken. It is kept after it expires, so that a duplicate cannot pass for a new reading. */
   #taken: Stamped<Value> | null = null;
-  /** How many readings have only repeated the known value, and the longest gap before any of them. */
+  /** How many readings have only repeated the last value, and the gaps before them. */
   #repeats = 0;
-  #longestGapMs = 0;
+  #lastGapMs = 0;
+  /** The longest gap of late. It is `remembered` for so many times its own length, as it may have been an outage. */
+  #longest = { gapMs: 0, untilMs: -Infinity };
   readonly #order = new StampOrder();
   readonly #age = new StampAge();
 
@@ -98,7 +110,7 @@ export class Signal<Value extends Scalar = Scalar> {
   /** When a sender that repeats its value has missed several turns; Infinity for one that may report only changes. */
   get overdueAtMs(): number {
     if (this.#repeats < REPEATING.times || !this.#known) return Infinity;
-    return this.heardAtMs! + Math.max(REPEATING.leastMs, REPEATING.gaps * this.#longestGapMs);
+    return this.heardAtMs! + Math.max(REPEATING.leastMs, REPEATING.gaps * this.#longest.gapMs);
   }
 
   /** Why the signal has no value. */
@@ -160,7 +172,7 @@ export class Signal<Value extends Scalar = Scalar> {
     if (verdict === 'news') {
       if (stampedMs >= this.maxAgeMs) return this.#refuseOld(stampedMs);
       const heardAtMs = now.monotonicMs - Math.max(keptMs, stampedMs, now.waitedMs ?? 0);
-      if (this.#known?.value === value && !retained) this.#noteRepeat(heardAtMs);
+      if (this.lastValue === value && !retained) this.#noteRepeat(heardAtMs);
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: heardAtMs + this.maxAgeMs };
       this.remember(value, heardAtMs);
@@ -175,8 +187,17 @@ export class Signal<Value extends Scalar = Scalar> {
   }
 
   #noteRepeat(heardAtMs: number): void {
-    this.#repeats++;
-    this.#longestGapMs = Math.max(this.#longestGapMs, heardAtMs - this.heardAtMs!);
+    const gapMs = heardAtMs - this.heardAtMs!;
+    const isEven = Math.abs(gapMs - this.#lastGapMs) <= REPEATING.share * gapMs;
+    this.#lastGapMs = gapMs;
+    // A gap in which the value was lost may have been a closure, and shows a slower rhythm only if it recurs.
+    if (!this.#known && !isEven) return;
+    // A sender that reports only changes repeats a value now and then, when another in its message changes.
+    const isRegular = isEven || gapMs <= REPEATING.irregularMs;
+    this.#repeats = isRegular ? this.#repeats + 1 : 0;
+    const longest = this.#longest;
+    if (isRegular && (gapMs >= longest.gapMs || heardAtMs > longest.untilMs))
+      this.#longest = { gapMs, untilMs: heardAtMs + REPEATING.remembered * gapMs };
   }
 
   /**

@@ -80,6 +80,8 @@ export class StopTracker {
 
   judgeBy(machine: Machine): void {
     [this.#machine, this.#names, this.#guesses] = [machine, failureNamesOf(machine), []];
+    // A machine that has lost its calendar is no longer followed, and must not keep its last stop for good.
+    if (!this.isNeeded) [this.beganClosed, this.#lastedMs] = [false, null];
   }
 
   see(reported: MachineStatus | null): void {

@@ -39,6 +39,8 @@ export class Telemetry {
   readonly signals: Signal[] = [];
   /** The signals that a decision needs. */
   readonly needed: Signal[];
+  /** The signals whose readings were rejected in the present event. */
+  readonly faulted: Signal[] = [];
 
   constructor(
     private readonly plant: Plant,
@@ -75,6 +77,7 @@ export class Telemetry {
 
   /** Call before each event. */
   pass(nowMs: number): void {
+    if (this.faulted.length > 0) this.faulted.length = 0;
     for (const counted of this.counted.values()) counted.pass(nowMs);
   }
 
@@ -226,6 +229,7 @@ export class Telemetry {
     feed.sink = {
       take: (reading) => {
         const outcome = signal.take(reading);
+        if (outcome.fault !== null) this.faulted.push(signal);
         afterReading?.(outcome.isTaken, reading);
         return outcome;
       },

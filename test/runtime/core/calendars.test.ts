@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { replaySteps } from '../../../runtime/journal/replay.js';
+import { policyChecksum } from '../../../model/policy/policy-file.js';
 import { summaryOf } from '../../../runtime/views/summary.js';
 import { policyOf } from '../../support/plants.js';
 import {
@@ -8,6 +9,7 @@ import {
   MINUTE,
   pressShop,
   rateChangesOf,
+  restarted,
   rigAt,
 } from '../../support/press-shop.js';
 
@@ -192,6 +194,140 @@ describe('a closed plant', () => {
     expect(plant.wait(MINUTE)).toEqual({ press: 120 });
   });
 
+  it('gives no fallback to a machine that has never reported', () => {
+    const policy = shop(LUNCH, { press: 'fallback: 60/h' });
+    const plant = rigAt(policy, '2027-01-15T11:18Z', SHADOW);
+    for (let minute = 0; minute < 9; minute++) {
+      plant.level(100 - minute);
+      plant.wait(MINUTE);
+    }
+    expect(plant.notices).toContain('every signal but those of closed machines is known');
+    plant.allUp();
+    plant.level('junk');
+    expect(rateChangesOf(plant, 'press').map(([, rate]) => rate)).toEqual([0, null, 120, 60]);
+    const { steps } = plant.journal;
+    const late = steps.findIndex(({ data }) => data.cause === 'period');
+    for (const from of [0, late])
+      expect(replaySteps(policy, steps.slice(from)).identical).toBe(true);
+  });
+
+  /** Reports a level each 10 s and, with `others`, whatever else is wanted. */
+  function report(plant, minutes: number, others = () => undefined) {
+    for (let step = 0; step < 6 * minutes; step++) {
+      others();
+      plant.level(100 + (step % 9));
+      plant.wait(10_000);
+    }
+  }
+
+  it.each([10, 30])(
+    'distrusts a silent state, though its sender was once away for %i min',
+    (away) => {
+      const plant = rigAt(
+        shop('open: ["06:00-12:00", "12:20-22:00"]'),
+        '2027-01-15T07:00Z',
+        SHADOW,
+      );
+      report(plant, 2, plant.allUp);
+      report(plant, away);
+      report(plant, 238 - away, plant.allUp);
+      report(plant, 22);
+      expect(rateChangesOf(plant, 'press').map(([, rate]) => rate)).toEqual([120, 0]);
+    },
+  );
+
+  it('learns that a sender only slows down while its machine stands still', () => {
+    const plant = rigAt(shop('open: ["06:00-12:00", "12:40-22:00"]'), BEFORE_LUNCH, SHADOW);
+    report(plant, 2, plant.allUp);
+    for (let turn = 0; turn < 3; turn++) {
+      report(plant, 12);
+      plant.allUp();
+    }
+    report(plant, 5);
+    expect(plant.snapshot().machines[0].setpoint.rate).toBe(120);
+  });
+
+  it('distrusts a regime that fell silent', () => {
+    const stock = `backlog_cost: 1/h
+      regime calm { demand: 20/h, lasts: 9 h }
+      regime peak { demand: 40/h, lasts: 9 h }`;
+    const plant = rigAt(shop(LUNCH, { stock }), BEFORE_LUNCH, SHADOW);
+    plant.allUp();
+    report(plant, 2, () => plant.send('stock/parts/regime', 'calm'));
+    report(plant, 22);
+    expect(plant.snapshot().waiting_for).toEqual([expect.stringContaining('the regime of parts')]);
+  });
+
+  it.each([
+    [[1, 2, 1.5, 3, 1, 2, 2.5], 120],
+    [[1, 2, 2, 2, 2, 2, 2], 0],
+  ])('tells a state that comes with changes of rate from a slow rhythm: %j', (gaps, rate) => {
+    const policy = shop(WEEKDAYS, { top: 'read parts { max_age: 1 year }' });
+    const plant = rigAt(policy, '2027-01-15T08:00Z', SHADOW);
+    plant.level(100);
+    for (const hours of [...gaps, 56.01]) {
+      plant.state('press', { state: 'up', rate: 0 });
+      plant.wait(hours * HOUR);
+    }
+    expect(plant.snapshot().machines[0].setpoint.rate).toBe(rate);
+  });
+
+  it('raises no alarm for the bad quality of a PLC that is switched off, until it is needed', () => {
+    const policy = shop(LUNCH, {
+      top: `read press { topic: "plc", path: "v", quality: "q", good: ["GOOD"], up: [1], down: [2] }
+        machine spare { makes: parts, max_rate: 50/h, mtbf: 9 h, mttr: 1 h }`,
+      rule: 'run spare { below: 500 }',
+    });
+    const switchedOff = () => {
+      const plant = rigAt(policy, '2027-01-15T11:01Z', SHADOW);
+      plant.state('spare', 'up');
+      const badly = () => plant.deliver('plc', { v: 0, q: 'BAD' });
+      report(plant, 2, badly);
+      return [plant, badly];
+    };
+    const [plant, badly] = switchedOff();
+    report(plant, 21, badly);
+    expect(alarmsEverOf(plant)).toEqual([]);
+    report(plant, 2, badly);
+    expect(plant.activeAlarms()).toContain('rejected');
+
+    const [other] = switchedOff();
+    report(other, 1, () => other.state('spare', 'junk'));
+    expect(other.activeAlarms()).toContain('rejected');
+  });
+
+  it.each([
+    ['online', ['ignored.press']],
+    ['offline', []],
+  ])('believes an unchanged read-back only of a sender that is %s', (status, alarms) => {
+    const top = `sender gateway { topic: "gateway" }
+      read press { topic: "plc", path: "v", up: [1], down: [2], sender: gateway
+        signal rate { path: "r" } }`;
+    const plant = rigAt(shop(LUNCH, { top }), BEFORE_LUNCH);
+    plant.deliver('gateway', 'online');
+    plant.deliver('plc', { v: 1, r: 120 });
+    report(plant, 4);
+    plant.deliver('gateway', status);
+    report(plant, 4);
+    expect(alarmsEverOf(plant)).toEqual(alarms);
+  });
+
+  it('counts wear again for a machine that a new policy takes off its calendar', () => {
+    const policyWith = (calendar: string) =>
+      pressShop({
+        plant: 'timezone: "Europe/Berlin"',
+        top: `calendar shifts { ${LUNCH} }`,
+        stock: 'demand: 40/h, backlog_cost: 1/h, during shifts { demand: 50/h }',
+        press: `${calendar} mttr: 1 h, wear { shape: 3, scale: 90 h, repair_efficiency: 0.2, levels: 4 }`,
+      });
+    const plant = rigAt(policyWith('calendar: shifts,'), '2027-01-15T11:01Z', SHADOW);
+    for (const state of ['down', 'up']) plant.state('press', state);
+    const strategy = policyWith('');
+    plant.handle({ type: 'swap', strategy, checksum: policyChecksum(strategy), who: 'planner' });
+    for (const state of ['down', 'up']) plant.state('press', state);
+    expect(plant.controller.telemetry.wears[0].level).toBe(2);
+  });
+
   it('does raise an alarm for a machine that keeps running', () => {
     const plant = untilLunch(shop(LUNCH));
     for (let step = 0; step < 8; step++) {
@@ -276,6 +412,53 @@ describe('an override', () => {
     expect(replaySteps(policy, plant.journal.steps).identical).toBe(true);
   });
 
+  it('is overtime only for the closure in which it was given, also across a restart', () => {
+    const policy = shop(LUNCH, { top: 'read parts { max_age: 1 year }' });
+    const inBreak = () => {
+      const plant = rigAt(policy, '2027-01-15T11:10Z', SHADOW);
+      plant.allUp();
+      plant.level(100);
+      plant.override('press', 70, 48 * 60);
+      return plant;
+    };
+    const plant = inBreak();
+    plant.wait(19 * HOUR);
+    expect(rateChangesOf(plant, 'press').slice(1)).toEqual([
+      ['2027-01-15T11:10:00.000Z', 70],
+      ['2027-01-15T21:00:00.000Z', 0],
+      ['2027-01-16T05:00:00.000Z', 70],
+    ]);
+    expect(plant.snapshot().machines[0].override.overtime).toBeUndefined();
+    expect(replaySteps(policy, plant.journal.steps).identical).toBe(true);
+
+    for (const [pauseMs, rate] of [
+      [MINUTE, 70],
+      [11 * HOUR, 0],
+    ]) {
+      const later = restarted(inBreak(), policy, pauseMs, SHADOW);
+      later.allUp();
+      later.level(100);
+      expect(later.snapshot().machines[0].setpoint.rate).toBe(rate);
+    }
+  });
+
+  it('that is cut names the stock that is still within a deadband of empty', () => {
+    const plant = rigAt(
+      shop(LUNCH, {
+        press: 'takes: blanks',
+        top: 'stock blanks { holding_cost: 0.01/h, inflow: 50/h, deadband: 5, capacity: 900 }',
+      }),
+      BEFORE_LUNCH,
+    );
+    plant.allUp();
+    plant.level(100);
+    plant.override('press', 70);
+    for (const level of [0, 1]) plant.send('stock/blanks/level', level);
+    expect(plant.snapshot().machines[0].reason).toContain('blanks is empty');
+    plant.level('junk');
+    expect(plant.snapshot().machines[0].reason).toContain('blanks is empty');
+  });
+
   it('and a dwell are held to the top rate of a `during` block', () => {
     const slow = pressShop({
       plant: 'timezone: "UTC"',
@@ -356,6 +539,21 @@ describe('a solved weekly policy', () => {
     expect(events[0].data).toMatchObject({ event: 'started', clock: 'Europe/Berlin' });
     const elsewhere = steps.map((entry) => ({ ...entry, ts: entry.ts + 7 * HOUR }));
     expect(replaySteps(policy, elsewhere)).toMatchObject({ identical: true, same_policy: true });
+  });
+
+  it('blames no stock when a closed date takes a top rate away', () => {
+    const policy = policyOf(
+      `plant shop { timezone: "UTC" }
+      calendar helpers { open: "06:00-22:00", closed: "2027-01-15" }
+      stock parts { demand: 40/h, holding_cost: 0.02/h, backlog_cost: 0.5/h }
+      machine press { makes: parts, max_rate: 70/h, mtbf: 40 h, mttr: 3 h, during helpers { max_rate: 90/h } }`,
+      {},
+      0.05,
+    );
+    const plant = rigAt(policy, BEFORE_LUNCH);
+    plant.allUp();
+    expect(plant.level(-50)).toEqual({ press: 70 });
+    expect(plant.published.at(-1).reason).toContain('run full');
   });
 
   it("of another calendar is woken in a replay at that calendar's times", () => {
