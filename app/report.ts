@@ -16,6 +16,7 @@ import { describeCriterion, describeImpliedCosts } from '../model/words/cost.js'
 import { describeMode } from '../model/words/modes.js';
 import { titleOf, typicalViewOf } from '../model/words/view.js';
 import { timeBetweenDisruptions } from '../twin/studies/effort.js';
+import { missedFillRatesOf } from '../twin/studies/outcome.js';
 import type { SimulateOptions } from '../twin/studies/simulate.js';
 import { forecastView } from './forecast-views.js';
 import { refuseUnknownParams } from './plants/param-names.js';
@@ -135,6 +136,7 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
     policies: outcomes.map((outcome, index) => ({
       ...outcome,
       name: titleOf(strategies[index]!),
+      missedStocks: missedFillRatesOf(plant, outcome).map(({ name }) => name),
       meanStock: sum(Object.values(outcome.stocks).map(({ meanStock }) => meanStock)),
     })),
     runs,

@@ -11,6 +11,8 @@ export interface ComparedPolicy {
   saving: { mean: number; halfWidth: number } | null;
   split: Record<string, number>;
   fillRate: number;
+  /** The stocks whose `fill_rate` it does not keep. */
+  missedStocks: string[];
   meanStock: number;
 }
 

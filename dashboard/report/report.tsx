@@ -9,6 +9,7 @@ import {
   describeSpan,
   formatNumber,
   formatPercent,
+  listOf,
 } from '../../model/support/format.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import { describeChance, FanPlot } from '../plots/fan-plot.js';
@@ -59,6 +60,17 @@ function Verdict({
   );
 }
 
+/** Under a fill rate a backlog costs nothing, so a policy that breaks the promise looks cheap. */
+function Miss({ policy: { name, missedStocks } }: { policy: ComparedPolicy }): JSX.Element | null {
+  if (missedStocks.length === 0) return null;
+  return (
+    <p class="lead">
+      But {name} <strong>misses the fill rate</strong> of {listOf(missedStocks)}, so its cost is no
+      fair comparison.
+    </p>
+  );
+}
+
 function Costs(content: ReportContent): JSX.Element {
   const { plant, policies, criterion, prediction, impliedCosts, runs, warnings } = content;
   const row = (label: string, cellOf: (own: ComparedPolicy) => string): string[] => [
@@ -77,7 +89,7 @@ function Costs(content: ReportContent): JSX.Element {
         rows={[
           row('Cost', ({ cost }) => describeEstimate(cost)),
           ...parts.map((part) =>
-            row(`… of which ${part}`, ({ split }) => formatNumber(split[part]!)),
+            row(`… of which ${part.replace('_', ' ')}`, ({ split }) => formatNumber(split[part]!)),
           ),
           row('Demand met from stock at once', ({ fillRate }) => formatPercent(fillRate)),
           row('Mean items in stock', ({ meanStock }) => formatNumber(meanStock, 3)),
@@ -220,6 +232,9 @@ export function renderReport(content: ReportContent, theme: string): string {
           </p>
           {others.map((other) => (
             <Verdict first={first.name} other={other} />
+          ))}
+          {policies.map((policy) => (
+            <Miss policy={policy} />
           ))}
           {plant.rules.length === 0 && (
             <p class="note">The plant file has no rule to compare it with.</p>
