@@ -45,6 +45,8 @@ export function describeDays(days: number[]): string {
     if (days.includes(day - 1)) runs.at(-1)!.push(DAYS[day]!);
     else runs.push([DAYS[day]!]);
   }
+  // A working week may start on Sunday night.
+  if (days.includes(0) && days.includes(DAYS.length - 1)) runs[0]!.unshift(...runs.pop()!);
   return listOf(runs.flatMap((run) => (run.length > 2 ? `${run[0]!} to ${run.at(-1)!}` : run)));
 }
 

@@ -6,7 +6,7 @@ import { ownAxis } from '../../policy/tables/axes.js';
 import type { Policy } from '../../policy/tables/policy.js';
 import { listOf } from '../../support/format.js';
 import { groupedBy } from '../../support/lists.js';
-import { largest, sum } from '../../support/numbers.js';
+import { largest, roundToDigits, sum } from '../../support/numbers.js';
 import { MINUTES_PER_DAY } from '../../support/week-time.js';
 import { levelFormatter, type LevelFormat } from '../level-format.js';
 import { subjectOf, type Naming } from '../machines.js';
@@ -19,7 +19,7 @@ import {
 } from '../week.js';
 import { plainClause, spanning, withPrefix, type Clause } from './clause.js';
 import { careClauses, runningClauses, type ModeClauses } from './one-table.js';
-import { levelsIn, startAndStopOf } from './running.js';
+import { levelsIn } from './running.js';
 import { readingOf, shiftsOf, slotsOf, type RunningFor, type Shift, type Slot } from './slots.js';
 import { legsOf, lengthOf, slightMoveIn, type Leg, type Sample } from './week-legs.js';
 
@@ -27,6 +27,8 @@ import { legsOf, lengthOf, slightMoveIn, type Leg, type Sample } from './week-le
 const ALIKE_MINUTES = 60;
 /** A peak within a leg is said if it is this share of its own height above both ends. */
 const PEAK = 0.08;
+/** The digits of a level that stands for those of several days. */
+const ROUGH_DIGITS = 3;
 /** A rule that holds in more stretches of the week than these is said to hold "at times". */
 const MOST_WINDOWS = 2;
 /** Where two choices cost about the same, a rule takes many forms over the week. Only the commonest are said. */
@@ -83,13 +85,19 @@ function overForms(all: (Slot & { clause: Clause })[]): Clause[] {
 /** The ranges of a machine's other levels over some slots, such as "stop at 2,900…5,300". */
 function describeOtherLevels(shifts: Shift[], format: LevelFormat): string[] {
   const all = shifts.flatMap(({ running }) => {
-    const [{ starts, steps }, { stop }] = [running, startAndStopOf(running)];
-    return [
-      ...steps
-        .slice(1, -1)
-        .map(({ speed }, at) => ({ what: `${speed ?? 'idle'} from`, level: steps[at]!.below! })),
-      ...(starts && stop !== null ? [{ what: 'stop at', level: stop }] : []),
-    ];
+    const { starts, steps } = running;
+    const changes = steps.slice(1).map(({ speed }, at) => ({ speed, before: steps[at]! }));
+    if (!starts)
+      return changes
+        .slice(0, -1)
+        .map(({ speed, before }) => ({ what: `${speed ?? 'idle'} from`, level: before.below! }));
+    // Past its stop, a machine may be told to run on to a later one. That widens the range of stops, and is no speed.
+    return changes
+      .filter(({ before }) => before.speed !== null)
+      .map(({ speed, before }) => ({
+        what: speed === null ? 'stop at' : `${speed} from`,
+        level: before.below!,
+      }));
   });
   return groupedBy(all, ({ what }) => what).map((own) => {
     const levels = own.map(({ level }) => level);
@@ -117,8 +125,9 @@ function describeMove(alike: Leg<Shift>[], slight: number, format: LevelFormat):
   const { samples, trend } = alike[0]!;
   const levelAt = (end: 0 | -1): string => {
     const levels = alike.map((leg) => leg.samples.at(end)!.level!);
-    const mean = format(sum(levels) / levels.length);
-    return levels.every((level) => format(level) === mean) ? mean : `about ${mean}`;
+    const mean = sum(levels) / levels.length;
+    if (levels.every((level) => format(level) === format(mean))) return format(mean);
+    return `about ${format(roundToDigits(mean, ROUGH_DIGITS))}`;
   };
   const start = dayTimeOf(samples[0]!.from);
   const ends = alike.map((leg) => endingDayTimeOf(leg.samples.at(-1)!.to));

@@ -8,6 +8,7 @@ import { describeReason } from '../../../model/words/reasons.js';
 import { describePolicy } from '../../../model/words/tables/clauses.js';
 import { legsOf } from '../../../model/words/tables/week-legs.js';
 import { changesIn, clausesIn, viewOf } from '../../../model/words/view.js';
+import { describeDays } from '../../../model/words/week.js';
 import { edited, policyOf } from '../../support/plants.js';
 import { REAL_MACHINES, realPolicy } from '../../support/real-machines.js';
 
@@ -159,6 +160,51 @@ it('says days that are alike once', () => {
       /^every day by 08:00, build up to (about )?\d+ parts, from (about )?\d+ at 20:00/,
     ),
   ]);
+});
+
+it("gives a level that stands for several days' to three digits", () => {
+  const clauses = rulesOf(
+    policyOf(`plant p {}
+      calendar days { open: "06:00-22:00" }
+      calendar busy { open: "Wed" }
+      stock parts { demand: 5000/h, holding_cost: 0.02/h, backlog_cost: 0.5/h, during busy { demand: 5050/h } }
+      machine press { makes: parts, max_rate: 12000/h, mtbf: 40 h, mttr: 2 h, calendar: days }`),
+  )['press up'];
+  const rough = clauses.join().match(/(?<=about )[\d,]*\d/g)!;
+  for (const level of rough) expect(level.replaceAll(',', '')).toMatch(/^\d{3}0*$/);
+});
+
+it('gives all stops of an on/off machine over the week as one range', () => {
+  const policy = policyOf(`plant p {}
+    calendar peak { open: "Mon-Fri 08:00-20:00" }
+    stock parts { demand: 80/h, holding_cost: 0.01/h, backlog_cost: 2/h, capacity: 4000 }
+    machine mill {
+      makes: parts, max_rate: 130/h, min_rate: 130/h, start_cost: 400, mtbf: 150 h, mttr: 5 h
+      item_cost: 3, during peak { item_cost: 6 }
+    }`);
+  const clauses = rulesOf(policy)['mill up'];
+  expect(clauses.join()).not.toMatch(/idle from|full from/);
+  const [, lowest, highest] = levelsIn(
+    clauses.find((text) => text.startsWith('by Tuesday 08:00'))!,
+    '.* to # parts.* \\(stop at #…#\\)',
+  );
+  // No level under the range stops the mill, and none over it keeps it running.
+  for (const hour of [21, 23, 25, 27, 29, 31]) {
+    const time = `${hour < 24 ? 'Mon' : 'Tue'} ${hour % 24}:00`;
+    const rateAt = (parts: number) =>
+      query(policy, { stocks: { parts }, running: { mill: true }, time }).machines.mill.rate;
+    const below = Array.from({ length: 200 }, (_, at) => rateAt(lowest - 1 - 5 * at));
+    expect([new Set(below), rateAt(highest + 1)]).toEqual([new Set([130]), 0]);
+  }
+});
+
+it.each([
+  [[0, 1, 2, 3, 6], 'Sunday to Thursday'],
+  [[0, 2, 5, 6], 'Saturday to Monday and Wednesday'],
+  [[0, 6], 'Sunday and Monday'],
+  [[1, 2, 3, 6], 'Tuesday to Thursday and Sunday'],
+])('says the days %j as %s', (days, words) => {
+  expect(describeDays(days)).toBe(words);
 });
 
 it('cuts a long stretch at its turning points, also round the end of the week', () => {
