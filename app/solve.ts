@@ -1,7 +1,7 @@
 // Solves the plant of a plant file, with its problems shown at their lines.
 import { solve, solvingProblems, type Solution, type SolveOptions } from '../compiler/solve.js';
 import type { Plant } from '../model/plant/plant.js';
-import type { PlantProblem } from '../model/plant/problems.js';
+import { PlantProblemError, type PlantProblem } from '../model/plant/problems.js';
 import { HedgelineError } from '../model/support/errors.js';
 import type { LoadListener } from './plants/loading.js';
 import type { OpenedPlant } from './plants/plant-file.js';
@@ -21,6 +21,8 @@ export function runSolver<Result>(
       onProgress: (progress) => listener({ type: 'solve-progress', progress }),
     });
   } catch (error) {
+    // Some faults of a plant, such as a fill rate out of reach, show only in the solve.
+    if (error instanceof PlantProblemError) vet(() => error.problems);
     throw error instanceof HedgelineError ? new HedgelineError(`${file}: ${error.message}`) : error;
   } finally {
     listener({ type: 'solve-end' });

@@ -34,6 +34,14 @@ function describeCost(plant: Plant, cost: number, uncertainty: number): string {
   return `${amount} ${describeCriterion(plant)}`;
 }
 
+/** An error of 0 is that of a policy with no level to be off, such as one that never runs a machine. */
+function describeAccuracy({ stocks }: Plant, error: number): string[] {
+  if (error === 0) return [];
+  if (!(error < MEANINGLESS_ERROR)) return ['Some levels have not settled.'];
+  const which = stocks.length > 1 ? 'Nine in ten of the' : 'The';
+  return [`${which} levels are good to about ${formatShare(error, 1)}.`];
+}
+
 function sentenceOf({ title, clauses }: Pick<ModeRules, 'title' | 'clauses'>): string {
   return `${title}: ${clauses.join(';\n    ')}`;
 }
@@ -106,8 +114,6 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     ...(isPerLevel
       ? ['That is for a plant that stays at wear level 1; `simulate` gives the cost as it wears.']
       : []),
-    thresholdError < MEANINGLESS_ERROR
-      ? `${plant.stocks.length > 1 ? 'Nine in ten of the' : 'The'} levels are good to about ${formatShare(thresholdError, 1)}.`
-      : 'Some levels have not settled.',
+    ...describeAccuracy(plant, thresholdError),
   ].join('\n');
 }

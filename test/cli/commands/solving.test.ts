@@ -50,6 +50,24 @@ describe('check', () => {
 });
 
 describe('solve', () => {
+  const press = 'machine press { makes: parts, max_rate: 120/h, mtbf: 40 h, mttr: 3 h';
+  const solved = (stock: string, machine = '') => {
+    const text = `plant p {}\nstock parts { demand: 100/h, holding_cost: 0.02/h, ${stock} }\n${press}${machine} }\n`;
+    return hedgeline(['solve', 'p.plant'], { cwd: folderWith({ 'p.plant': text }) }).ended;
+  };
+
+  it('shows a fault that only the solve finds at its line', async () => {
+    const { status, stderr } = await solved('fill_rate: 99%, capacity: 100');
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/^p\.plant:2:63: error: no policy meets 99% /m);
+    expect(stderr).toContain('= raise the capacity of parts');
+  });
+
+  it('gives no accuracy for the levels of a policy that has none', async () => {
+    const { stdout } = await solved('lost_sale_cost: 2', ', item_cost: 3');
+    expect(stdout).toMatch(/press stays idle\n\nExpected cost: 200 ± \S+ per hour.*\nSaved as/);
+  });
+
   it('prints the rules, and saves a policy that query answers from', async () => {
     const cwd = scratchFolder();
     const solved = await hedgeline(['solve', MACHINING], { cwd }).ended;
