@@ -183,5 +183,13 @@ export function meetingFillRates(
   );
   const short = excesses.findIndex((excess) => excess > REACHES.fine.slack);
   if (short >= 0) throw unreachable(plant.stocks[short]!, shortages[short]!);
-  return { solved, implied };
+  // The search's slack is an error of the levels too: they grow as the logarithm of the unmet demand.
+  const least =
+    REACHES.fine.slack /
+    Math.max(1, ...plant.stocks.map(({ fillRate = 0 }) => -Math.log1p(-fillRate)));
+  const levelErrors = solved.levelErrors.map((own) => ({
+    ...own,
+    error: Math.max(own.error, least),
+  }));
+  return { solved: { ...solved, levelErrors }, implied };
 }

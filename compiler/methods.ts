@@ -39,7 +39,7 @@ export const DEFAULT_TOLERANCE = 0.005;
  */
 const DEFAULT_MOST_WORK = 4e6;
 /** A fill rate changes with the first power of a threshold's error, and the cost only with its square. */
-const FILL_RATE_TOLERANCE = { perMode: 1e-4, weekly: 0.002 };
+const FILL_RATE_TOLERANCE = { perMode: 1e-4, most: 0.002 };
 const ROUGH_TOLERANCE = 0.03;
 const TOLERANCES = { least: 1e-6, most: 0.2 };
 
@@ -79,13 +79,9 @@ export function solveLevel(
         )
       : solvedOnGrid(solveGrid(priced, own, onGrid));
   if (!hasFillRate(plant)) return { solved: solveFor(plant) };
-  const isQuick = plant.stocks.length === 1 && !isFixed(options);
-  const { perMode, weekly } = FILL_RATE_TOLERANCE;
-  const tolerance = Math.min(
-    toleranceOf(options),
-    weekly,
-    isWeekly(plant) ? Infinity : perMode * lumpedSpaceOf(plant).count,
-  );
+  const isQuick = plant.stocks.length === 1 && !isFixed(options) && !isWeekly(plant);
+  const { perMode, most } = FILL_RATE_TOLERANCE;
+  const tolerance = Math.min(toleranceOf(options), most, perMode * lumpedSpaceOf(plant).count);
   return meetingFillRates(plant, {
     rough: (priced) => solveFor(priced, { ...options, tolerance: ROUGH_TOLERANCE }),
     fine: (priced) => solveFor(priced, isQuick ? { ...options, tolerance } : options),

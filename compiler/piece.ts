@@ -68,8 +68,9 @@ export function solvePiece(
       axes,
       ...(implied ? { impliedBacklogCosts: implied } : {}),
     };
-    const starts = solved.slots.map(({ from }) => from);
-    const makers = solved.slots.map(({ tablesOf }) => tablesOf(plant, axes));
+    const own = solved.slots();
+    const starts = own.map(({ from }) => from);
+    const makers = own.map(({ tablesOf }) => tablesOf(plant, axes));
     for (const [number, mode] of modes.entries()) {
       const isOwn = plant.machines.every(
         (machine, at) => !isPlannedPerLevel(machine) || mode.machines[at]!.wear === wears[at],

@@ -26,7 +26,7 @@ export interface Solved {
   levelErrors: LevelError[];
   axesOf: (whole: Plant, stockCount: number) => Axis[];
   /** The slots of the week, or the only one. */
-  slots: { from: number; tablesOf: (whole: Plant, axes: Axis[]) => (mode: Mode) => Table }[];
+  slots: () => { from: number; tablesOf: (whole: Plant, axes: Axis[]) => (mode: Mode) => Table }[];
   shortageOf: (stockName: string) => Shortage;
 }
 
@@ -62,7 +62,7 @@ export function solvedOnGrid({
     states: chain.stateCount,
     levelErrors,
     axesOf: (whole, stockCount) => axesOf(whole, { chain, sound, zonings }, stockCount),
-    slots: [
+    slots: () => [
       { from: 0, tablesOf: (whole, axes) => tableMaker(whole, axes, { chain, values }, zonings) },
     ],
     shortageOf(name) {

@@ -3,6 +3,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import { MINUTES_PER_WEEK, timeOfMinute } from '../../model/plant/week.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
+import type { Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { switchingMachines } from '../chain/starts.js';
 import { extrapolated, type GridValues } from '../iteration/prolongation.js';
@@ -46,11 +47,19 @@ function areAlike(one: Zoning[], other: Zoning[], leastSize: number): boolean {
   );
 }
 
-/** A threshold is taken to be off by as much as extrapolation moved it, or as it may move within a slot. */
+function slotLengthFor({ plant, transitions }: Problem): number {
+  const most = plant.discount === null ? MOST_TABLES.average : MOST_TABLES.discounted;
+  return timeOfMinute(
+    plant,
+    SLOT_MINUTES * Math.ceil((transitions.modeCount * MINUTES_PER_WEEK) / SLOT_MINUTES / most),
+  );
+}
+
+/** A threshold is taken to be off by a third of what extrapolation moved it, or by what it may move within a slot. */
 function errorsOf(zonings: Zoning[], fine: GridValues, sound: Range): LevelError[] {
   return levelErrorsOf(fine.chain, zonings, zoningsOf(fine, null, [sound])).map((own) => ({
     ...own,
-    error: Math.max(own.error, SLIGHT_MOVE),
+    error: Math.max(own.error / 3, SLIGHT_MOVE),
   }));
 }
 
@@ -63,15 +72,10 @@ export function slotsOf(
   { stages }: WeeklyProblem,
   sound: Range,
   [coarse, fine]: [March, March],
+  slotLength = slotLengthFor(stages[0]!.problem),
 ): Slot[] {
   const slots: Slot[] = [];
-  const { plant, transitions, scales } = stages[0]!.problem;
-  const mostTables = plant.discount === null ? MOST_TABLES.average : MOST_TABLES.discounted;
-  const slotLength = timeOfMinute(
-    plant,
-    SLOT_MINUTES *
-      Math.ceil((transitions.modeCount * MINUTES_PER_WEEK) / SLOT_MINUTES / mostTables),
-  );
+  const { plant, scales } = stages[0]!.problem;
   const isTracedMidway = switchingMachines(plant).length > 0;
   for (const march of [coarse, fine]) march.rewind();
   for (const [stage, { from, to, problem }] of [...stages.entries()].reverse()) {

@@ -3,7 +3,7 @@ import { meanFlows } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { throwIfAnyError } from '../../model/plant/problems.js';
 import { formatNumber } from '../../model/support/format.js';
-import { sum } from '../../model/support/numbers.js';
+import { clamp, sum } from '../../model/support/numbers.js';
 import type { Range } from '../chain/grid.js';
 import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
@@ -28,8 +28,9 @@ const LOOSEST_ERROR = 0.03;
 /** The share of the tolerance to which each march settles. */
 const SETTLED = 0.02;
 const MAX_WIDENINGS = 4;
-/** A surcharge of this share of the backlog cost, either way, shows how much backlog a policy has. */
+/** A surcharge of this share of the backlog cost shows how much backlog a policy has. */
 const PROBE = 0.05;
+const LEAST_BACKLOG_SHARE = 0.02;
 
 interface Aim {
   tolerance: number;
@@ -99,7 +100,10 @@ function marchesTo(
   }
 }
 
-/** How fast the cost grows with a surcharge, which is the mean of what that charges for. */
+/**
+ * How fast the cost grows with a surcharge, which is the mean of what that charges for. Only rises are tried: a reward
+ * for unmet demand, however small, would keep the stock just below 0.
+ */
 function slopeOf(
   [coarse, fine]: [March, March],
   key: keyof Surcharge,
@@ -107,13 +111,13 @@ function slopeOf(
   aim: number,
 ): number {
   const [rough, finer] = [coarse, fine].map((march) => {
-    const [more, less] = [size, -size].map((own) =>
+    const [none, once, twice] = [0, size, 2 * size].map((own) =>
       march
         .with({ ...NO_SURCHARGE, [key]: own })
         .settle(aim, () => undefined)
         .cost(),
     );
-    return (more! - less!) / (2 * size);
+    return (4 * once! - twice! - 3 * none!) / (2 * size);
   });
   return 2 * finer! - rough!;
 }
@@ -129,29 +133,34 @@ function solvedWithin(
   const { marches, cost } = marchesTo(problem, sound, aim, onGrid);
   const [chain] = marches[1].chains;
   const { scales } = chain!.problem;
-  const slots = slotsOf(problem, sound, marches);
+  // One slot a period is enough to judge the range, and a trial of a fill rate needs no more.
+  const slots = slotsOf(problem, sound, marches, Infinity);
   if (slots.some(({ plant: now, zonings }) => axesWithoutStop(now, [sound], zonings).length > 0))
     return null;
   const [peak] = slots.flatMap(({ levelErrors }) => levelErrors).sort((a, b) => b.level - a.level);
-  const { backlogCost } = plant.stocks[0]!;
+  const { backlogCost, fillRate } = plant.stocks[0]!;
   return {
     ...tidyEstimate(cost, chain!.problem),
     states: chain!.stateCount,
     levelErrors: peak ? [peak] : [],
     axesOf: (whole, stockCount) =>
       axesOf(whole, { chain: chain!, sound: [sound], zonings: slots[0]!.zonings }, stockCount),
-    slots: slots.map(({ from, zonings, values }) => ({
-      from,
-      tablesOf: (whole, axes) => tableMaker(whole, axes, values, zonings),
-    })),
+    slots: () =>
+      slotsOf(problem, sound, marches).map(({ from, zonings, values }) => ({
+        from,
+        tablesOf: (whole, axes) => tableMaker(whole, axes, values, zonings),
+      })),
     shortageOf() {
-      const [size, settled] = [PROBE * backlogCost!, PROBE * SETTLED * aim.tolerance];
       const { demand } = meanFlows(plant.stocks[0]!);
+      const size = PROBE * backlogCost!;
+      const settled = SETTLED * Math.min(aim.tolerance, WORK.usualTolerance);
+      const owed = slopeOf(marches, 'owed', size, settled);
+      // The second surcharge comes to about as much as the first, and must stand out from the rest of the cost.
+      const depth = Math.max(owed / (1 - (fillRate ?? 0)), scales.stocks[0]!.shortestStop);
+      const share = clamp((backlogCost! * owed) / cost.value, LEAST_BACKLOG_SHARE, 1);
       return {
-        owed: slopeOf(marches, 'owed', size, settled),
-        unmet:
-          slopeOf(marches, 'unmet', (size * scales.stocks[0]!.shortestStop) / demand, settled) /
-          demand,
+        owed,
+        unmet: slopeOf(marches, 'unmet', (size * depth) / demand, settled * share) / demand,
       };
     },
   };

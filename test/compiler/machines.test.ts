@@ -142,6 +142,24 @@ describe('lost sales', () => {
     expect(levels.at(-1)).toBeLessThan(2);
   });
 
+  test.each([
+    ['apart', ''],
+    ['with one crew', ', crew: k'],
+  ])('of a second stock, %s, cost the twin what the solver says', (_, crew) => {
+    const policy = policyOf(
+      `plant p {} ${crew && 'crew k { size: 1 }'}
+      stock x { demand: 10/h, holding_cost: 0.1/h, backlog_cost: 2/h }
+      stock y { demand: 10/h, holding_cost: 0.1/h, lost_sale_cost: 20 }
+      machine a { makes: x, max_rate: 30/h, mtbf: 30 h, mttr: 3 h${crew} }
+      machine b { makes: y, max_rate: 14/h, mtbf: 30 h, mttr: 3 h${crew} }`,
+      {},
+      0.02,
+    );
+    const { cost, split } = simulateBriefly(policy, { precision: 0.02 });
+    expect(relative(cost.mean, policy.cost)).toBeLessThan(0.03);
+    expect(split.lost_sales).toBeGreaterThan(0.1 * cost.mean);
+  });
+
   test('a machine that can never keep up loses the rest', () => {
     const policy = policyOf(
       plantWith('lost_sale_cost: 9', 'max_rate: 60/h, item_cost: 2, failure_rate: 0'),
@@ -247,6 +265,15 @@ describe('a calendar', () => {
     expect(weekly.slots!.length).toBeGreaterThanOrEqual(15);
     expect(relative(weekly.cost, steady.cost)).toBeLessThan(0.005);
     expect(Math.abs(levelsAt(weekly, 50)[0] - levelsAt(steady, 0)[0])).toBeLessThan(15);
+  });
+
+  test('with a fill rate that a weekend rules out is refused, with the most that can be had', () => {
+    // Of a closure of 56 h the stock covers 20. The backlog then takes 12 h to clear, and the next night is covered.
+    const text = `plant p {} calendar w { open: "Mon-Fri 06:00-22:00" }
+      stock s { demand: 10/h, holding_cost: 0.1/h, fill_rate: 95%, capacity: 200 }
+      machine m { makes: s, max_rate: 40/h, failure_rate: 0, calendar: w }`;
+    expect((100 * (1 - (36 + 12) / 168)).toFixed(1)).toBe('71.4');
+    expect(() => policyOf(text)).toThrow(/the most is about 7(0\.9|1\.\d)/);
   });
 
   test('keeps apart machines that are alike only while both are open', () => {

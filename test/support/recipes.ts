@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { parsePlant } from '../../dsl/check/plant.js';
 import { exampleText, policyOf, ROOT } from './plants.js';
 
-const MANUAL = readFileSync(`${ROOT}docs/recipes.md`, 'utf8');
+/** The recipes for wiring, which come before those for machines. */
+const [MANUAL] = readFileSync(`${ROOT}docs/recipes.md`, 'utf8').split('\n## Real machines\n');
 const SINGLE = policyOf(exampleText('single'));
 
 /** The example `single`, which runs press at 120/h below 534 parts, with wiring. */

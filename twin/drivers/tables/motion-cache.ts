@@ -33,9 +33,10 @@ export class ModeMotions {
   /** The plant in the mode's slot of the week. */
   readonly #now: Plant;
   readonly #jumps: Jump[];
-  /** The first stock's floor if demand is lost there, and a cache of what becomes of each motion that pushes against it. */
-  readonly #lossLevel: number;
-  readonly #onFloor = new WeakMap<TableMotion, TableMotion>();
+  /** By axis: the stock's floor if demand is lost there. */
+  readonly #lossLevels: number[];
+  /** A cache of what becomes of a motion that pushes against the first floor, the second, or both. */
+  readonly #onFloors = new WeakMap<TableMotion, (TableMotion | undefined)[]>();
   readonly #anyAction: Action;
   readonly #chosenUpkeep: number[];
   /** A cache by motion, then by all machines' upkeep encoded as one number. */
@@ -51,7 +52,9 @@ export class ModeMotions {
   ) {
     const { axes } = policy;
     const plant = (this.#now = plantAt(surrogate ?? policy.plant, mode));
-    this.#lossLevel = plant.stocks[axes[0]!.stock]!.lostSaleCost === undefined ? -Infinity : 0;
+    this.#lossLevels = [0, 1].map((axis) =>
+      axes[axis] && plant.stocks[axes[axis].stock]!.lostSaleCost !== undefined ? 0 : -Infinity,
+    );
     const none = plant.machines.map(() => 0);
     this.#chosenUpkeep = [...none];
     this.#jumps = jumpsOf(plant);
@@ -83,7 +86,7 @@ export class ModeMotions {
     const levels = [table.rates, ...table.upkeep].flatMap(
       (regions) => regions?.lines[0]!.thresholds.map(({ level }) => level) ?? [],
     );
-    this.breakpoints = Float64Array.from(new Set([...levels, this.#lossLevel]))
+    this.breakpoints = Float64Array.from(new Set([...levels, this.#lossLevels[0]!]))
       .filter(Number.isFinite)
       .sort();
     this.segments = Array.from({ length: 2 * this.breakpoints.length + 1 }, () => undefined);
@@ -113,7 +116,10 @@ export class ModeMotions {
 
   /** The segment from these levels to where the rates, or any machine's upkeep, next change. */
   segmentFrom(first: number, second: number, free: TableMotion): Segment {
-    const motion = first <= this.#lossLevel && free.along < 0 ? this.#heldOnFloor(free) : free;
+    const floors =
+      (first <= this.#lossLevels[0]! && free.along < 0 ? 1 : 0) +
+      (second <= this.#lossLevels[1]! && free.across < 0 ? 2 : 0);
+    const motion = floors === 0 ? free : this.#heldOn(floors, free);
     const end = this.#segmentEnd;
     let key = 0;
     end.clear(motion);
@@ -126,7 +132,7 @@ export class ModeMotions {
     }
     let byUpkeep = this.#dynamics.get(motion);
     if (!byUpkeep) this.#dynamics.set(motion, (byUpkeep = []));
-    const dynamics = (byUpkeep[key] ??= this.#dynamicsOf(motion, motion.along - free.along));
+    const dynamics = (byUpkeep[key] ??= this.#dynamicsOf(motion, free));
     return {
       motion: dynamics.motion,
       setpoints: motion.rates,
@@ -135,10 +141,15 @@ export class ModeMotions {
     };
   }
 
-  #heldOnFloor(free: TableMotion): TableMotion {
-    let held = this.#onFloor.get(free);
-    if (!held) this.#onFloor.set(free, (held = { ...free, along: 0 }));
-    return held;
+  /** `floors` has a bit for each axis. */
+  #heldOn(floors: number, free: TableMotion): TableMotion {
+    let held = this.#onFloors.get(free);
+    if (!held) this.#onFloors.set(free, (held = []));
+    return (held[floors] ??= {
+      ...free,
+      along: floors & 1 ? 0 : free.along,
+      across: floors & 2 ? 0 : free.across,
+    });
   }
 
   #byStock(ofFirst: number, ofSecond: number): number[] {
@@ -147,7 +158,7 @@ export class ModeMotions {
     return axes[0]!.stock === 0 ? [ofFirst, ofSecond] : [ofSecond, ofFirst];
   }
 
-  #dynamicsOf({ along, across, rates, failureRates }: TableMotion, lost: number): Dynamics {
+  #dynamicsOf({ along, across, rates, failureRates }: TableMotion, free: TableMotion): Dynamics {
     const upkeep = withinCrews(this.#now, this.mode, [...this.#chosenUpkeep]);
     const jumpRates = this.#jumps.map((jump, number) =>
       this.#isFailure(jump)
@@ -155,8 +166,9 @@ export class ModeMotions {
         : jumpRate(this.#now, this.mode, jump, this.#anyAction, upkeep),
     );
     const drifts = this.#byStock(along, across);
+    const lost = this.#byStock(along - free.along, across - free.across);
     return {
-      motion: { drifts, jumpRates, rates, lost: lost > 0 ? this.#byStock(lost, 0) : null },
+      motion: { drifts, jumpRates, rates, lost: lost.some(Boolean) ? lost : null },
       upkeep,
     };
   }
