@@ -54,14 +54,19 @@ function upkeepColumns(machine: Machine, situation: Situation): Column[] {
   ];
 }
 
-/** Joins neighbouring stretches that have the same value. */
+/**
+ * Joins neighbouring stretches that have the same value. A span's upper end belongs to the next span, so a single
+ * level is not joined to those below it alone: a machine that runs only on an empty stock would seem never to run.
+ */
 function merged<Value>(stretches: Stretch[], valueOf: (choice: number) => Value): Span<Value>[] {
   const spans: Span<Value>[] = [];
-  for (const { choice, low, high } of stretches) {
-    const [last, value] = [spans.at(-1), valueOf(choice)];
-    if (last && JSON.stringify(last.value) === JSON.stringify(value)) last.high = high;
-    else spans.push({ low, high, value });
-  }
+  const values = stretches.map(({ choice }) => valueOf(choice));
+  const keys = values.map((value) => JSON.stringify(value));
+  stretches.forEach(({ low, high }, at) => {
+    const isLoneEnd = low === high && at + 1 < keys.length && keys[at] !== keys[at + 1];
+    if (keys[at] === keys[at - 1] && !isLoneEnd) spans.at(-1)!.high = high;
+    else spans.push({ low, high, value: values[at]! });
+  });
   return spans;
 }
 

@@ -54,6 +54,21 @@ it('has a matrix for each repair of a kind, order of a crew, and closed or idle 
   });
 });
 
+it('has a row for an empty stock, where a machine runs only then', () => {
+  const records = recordsOf('lostSales').filter(
+    ({ mode, machine }) => mode === 'press down' && machine === 'supplier',
+  );
+  const { rate } = query(realPolicy('lostSales'), {
+    stocks: { parts: 0 },
+    machines: { press: 'down' },
+  }).machines.supplier;
+  expect(rate).toBeGreaterThan(0);
+  expect(records.slice(-2).map((own) => [own.parts_from, own.parts_to, own.value])).toEqual([
+    [0, 0, rate],
+    [0, null, 0],
+  ]);
+});
+
 it('lists the whole week without gaps, with the rates that a query gives', () => {
   const records = recordsOf('shifts');
   const lowest = records.filter(({ parts_from: from }) => from === null);
