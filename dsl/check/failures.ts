@@ -1,4 +1,5 @@
 // Checks how a machine fails and is repaired: by its own keys, and by its `failure` blocks.
+import { isMachineStatus } from '../../model/plant/automaton.js';
 import type { FailureLaw } from '../../model/plant/failures.js';
 import { MAX_FAILURE_KINDS } from '../../model/plant/limits.js';
 import type { Failure, Machine, Repair, Speed } from '../../model/plant/plant.js';
@@ -127,6 +128,13 @@ function checkKinds(machine: MachineReader, ownName: string | null): void {
       namesake.head.span,
       `${namesake.name} is already the name of the failure that the machine's own keys give`,
       'give this block another name',
+    );
+  // A query gives a state or a kind of failure in the same place.
+  for (const { name, head } of readers.filter((reader) => isMachineStatus(reader.name)))
+    reporter.error(
+      head.span,
+      `${name} is the name of a machine's state, so it cannot name a failure`,
+      'give this block another name, such as breakdown',
     );
   const oneTooMany = readers[MAX_FAILURE_KINDS - (ownName === null ? 0 : 1)];
   if (oneTooMany)

@@ -22,6 +22,14 @@ it.each(readdirSync(`${ROOT}examples/machines`))(
 );
 
 describe('failure blocks', () => {
+  it.each(['up', 'down', 'maintenance'])('cannot be named after the state %s', (name) => {
+    expect(messagesOf(tinyPlant({ machine: `failure ${name} { mtbf: 9 h, mttr: 1 h }` }))).toEqual(
+      expect.arrayContaining([
+        `${name} is the name of a machine's state, so it cannot name a failure`,
+      ]),
+    );
+  });
+
   it("take the machine's law unless they give their own, and a rate in each band", () => {
     const machine = machineWith(`fails: running, repair_spread: 0%
       speed fast { up_to: 4/h } speed slow { up_to: 2/h }
