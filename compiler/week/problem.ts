@@ -2,7 +2,7 @@
 import { meanFlows, topFlowOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { periodsOf, timeOfMinute, weekOf } from '../../model/plant/week.js';
-import { largest, sum } from '../../model/support/numbers.js';
+import { sum } from '../../model/support/numbers.js';
 import { marginsOf } from '../capacity/margins.js';
 import type { Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';

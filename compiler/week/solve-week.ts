@@ -30,6 +30,7 @@ const SETTLED = 0.02;
 const MAX_WIDENINGS = 4;
 /** A surcharge of this share of the backlog cost shows how much backlog a policy has. */
 const PROBE = 0.05;
+const SAME_SLOPE = 1.12;
 const LEAST_BACKLOG_SHARE = 0.02;
 
 interface Aim {
@@ -100,10 +101,7 @@ function marchesTo(
   }
 }
 
-/**
- * How fast the cost grows with a surcharge, which is the mean of what that charges for. Only rises are tried: a reward
- * for unmet demand, however small, would keep the stock just below 0.
- */
+/** How fast the cost grows with a surcharge, which is the mean of what that charges for. */
 function slopeOf(
   [coarse, fine]: [March, March],
   key: keyof Surcharge,
@@ -111,13 +109,15 @@ function slopeOf(
   aim: number,
 ): number {
   const [rough, finer] = [coarse, fine].map((march) => {
-    const [none, once, twice] = [0, size, 2 * size].map((own) =>
+    const [less, none, more] = [-size, 0, size].map((own) =>
       march
         .with({ ...NO_SURCHARGE, [key]: own })
         .settle(aim, () => undefined)
         .cost(),
     );
-    return (4 * once! - twice! - 3 * none!) / (2 * size);
+    const [fall, rise] = [none! - less!, more! - none!];
+    // A reward for unmet demand can move a stock that was held at 0 to just below it, and then says nothing.
+    return (fall > SAME_SLOPE * rise ? rise : (fall + rise) / 2) / size;
   });
   return 2 * finer! - rough!;
 }

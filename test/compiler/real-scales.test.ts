@@ -202,10 +202,10 @@ it('settles for a rougher cost rather than a grid that is too large, with its er
   const exact = solve(plant, { tolerance: 1e-5 }).policy;
   expect(finest.chain.stateCount).toBeLessThan(600);
   expect(Math.abs(cost - exact.cost)).toBeLessThan(error);
-  expect(roughCostProblems({ ...exact, cost, error }, 1e-5)).toMatchObject([
+  expect(roughCostProblems(plant, error / cost, 1e-5)).toMatchObject([
     { help: expect.stringContaining('--tolerance 0.001%') },
   ]);
-  expect(roughCostProblems(exact, 1e-5)).toEqual([]);
+  expect(roughCostProblems(plant, exact.error / exact.cost, 1e-5)).toEqual([]);
 });
 
 it("refuses a grid that ends below a roomy buffer's capacity while its machine still runs", () => {
