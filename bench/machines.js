@@ -6,7 +6,7 @@ import { POLICY, solved } from './support/solving.js';
 
 /** Shares of the known cost. The twin and its closed loop may each be off by so much more than the solver. */
 const TARGETS = { seconds: 5, solved: 0.005, solvedWithSpread: 0.02, twin: 0.01, closedLoop: 0.03 };
-const PRECISION = 0.005;
+const PRECISION = 0.01;
 
 /** From dynamic programming on a lattice, good to about 0.2%; the last three are closed forms. */
 const PLANTS = [

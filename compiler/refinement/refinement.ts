@@ -1,4 +1,5 @@
 // Chooses the grid for the user: halves the step and widens the range until the tolerance is met.
+import { disposes } from '../../model/plant/flows.js';
 import { formatNumber } from '../../model/support/format.js';
 import { sum } from '../../model/support/numbers.js';
 import type { Problem } from '../chain/chain.js';
@@ -106,6 +107,10 @@ function lazyZoningsOf(
     ));
 }
 
+/** With two stocks, a machine that disposes of items doubles the candidate actions, and so a state's work. */
+const weightOf = ({ plant }: Problem): number =>
+  plant.stocks.length > 1 && plant.machines.some(disposes) ? 2 : 1;
+
 /** Refines the grid over the ranges `sound`. Gives the axes whose ranges are too narrow instead, if there are any. */
 function refine(
   problem: Problem,
@@ -135,7 +140,9 @@ function refine(
       const thresholdError = summaryOf(nearer, sound.length);
       const areThresholdsSettled = THRESHOLD_GOALS[sound.length - 1]!.every(
         ({ tolerances, mostStates }) =>
-          isSpent || thresholdError <= tolerances * tolerance || nextStates > mostStates,
+          isSpent ||
+          thresholdError <= tolerances * tolerance ||
+          nextStates * weightOf(problem) > mostStates,
       );
       if (areThresholdsSettled) {
         // A coarser stretched grid has more numerical diffusion, so its edge costs err on the safe side.

@@ -13,11 +13,12 @@ const SLIGHT = 0.02;
 
 /** Leaves out the errors of thresholds at levels that the plant never visits, which the words leave out too. */
 export function errorsThatMatter(policy: Policy, errors: LevelError[]): LevelError[] {
-  return errors.filter(
-    ({ error, axis, level, other }) =>
-      error <= SLIGHT ||
-      visitsOf(policy).has(axis, level, policy.axes.length > 1 ? other : undefined),
-  );
+  const isVisited = ({ axis, level, other }: LevelError): boolean => {
+    const visits = visitsOf(policy);
+    if (policy.axes.length === 1) return visits.has(axis, level);
+    return other <= visits.reachOf(1 - axis) && visits.has(axis, level, other);
+  };
+  return errors.filter((own) => own.error <= SLIGHT || isVisited(own));
 }
 
 /** One warning for each kind of machine, about its least settled level. */

@@ -68,7 +68,7 @@ it('then flags each place that must say something of its own about the state', (
     // How the page draws it.
     'dashboard/web/parts.tsx',
 
-    'dashboard/web/plant/history-plot.tsx',
+    'dashboard/web/plant/history-lane.tsx',
     // The key of a `read` block that lists its codes.
     'dsl/check/wiring/read.ts',
     // What kind of spell it is, for fitting.
