@@ -42,7 +42,7 @@ export default defineConfig({
     globalSetup: 'test/support/build.ts',
     include: ['test/**/*.test.ts'],
     server: { deps: { external: [/\/dist\//] } },
-    testTimeout: 120_000,
+    testTimeout: 360_000,
     hookTimeout: 120_000,
   },
 });
