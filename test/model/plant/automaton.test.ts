@@ -13,7 +13,8 @@ import { EVERYTHING } from '../../support/plants.js';
 const STOPS = MACHINE_STATUSES.filter((status) => status !== INITIAL_STATUS);
 
 it('reaches every stop from running, and leads straight back, as the long-run estimates assume', () => {
-  expect(transitionsFrom(INITIAL_STATUS).map(({ to }) => to)).toEqual(STOPS);
+  // Every kind of failure leads to the same state.
+  expect([...new Set(transitionsFrom(INITIAL_STATUS).map(({ to }) => to))]).toEqual(STOPS);
   for (const stop of STOPS) {
     expect(definitionOf(stop).produces).toBe(false);
     expect(transitionsFrom(stop).map(({ to }) => to)).toEqual([INITIAL_STATUS]);
