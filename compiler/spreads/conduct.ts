@@ -3,6 +3,7 @@ import { withinCrews } from '../../model/plant/crews.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import { jumpCost, jumpRate, type Running } from '../../model/plant/jumps.js';
 import { ceilingOf, driftOf, floorOf, flowsIn, itemCostRate } from '../../model/plant/physics.js';
+import { runningAt } from '../../model/plant/starts.js';
 import { tableIn } from '../../model/policy/tables/mode-tables.js';
 import type { Policy } from '../../model/policy/tables/policy.js';
 import { choiceAt } from '../../model/policy/tables/regions.js';
@@ -43,10 +44,7 @@ export function conductAt(
   const rates = limitToFlow(plant, { ...mode, levels: [level] }, action.rates);
   const running: Running = rates === action.rates ? action : { rates, swings: [] };
 
-  const machines = mode.machines.map((condition, machine) => ({
-    ...condition,
-    isRunning: Boolean(plant.machines[machine]!.startCost) && rates[machine]! > 0,
-  }));
+  const { machines } = runningAt(plant, mode, rates);
   const to = space.indexOf({ ...mode, machines });
   if (to !== number) {
     const starts = plant.machines.filter(

@@ -5,6 +5,7 @@ import { applyJump, canHappen, jumpsOf, transitionOf, type Jump } from '../../mo
 import { ModeSpace } from '../../model/plant/mode-space.js';
 import { copyOfMode, type Mode } from '../../model/plant/modes.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
+import { withRunning } from '../../model/plant/starts.js';
 import { EXPONENTIAL, phasesOf, type Fineness, type Phase } from './phases.js';
 
 /** The phases of a machine's lives and repairs, each by kind of failure. */
@@ -108,8 +109,7 @@ export class HiddenChain {
     const mode = this.modes[number]!;
     return mode.machines.flatMap((condition, machine) => {
       if (!this.plant.machines[machine]!.startCost || !produces(condition.status)) return [];
-      const switched = { ...condition, isRunning: !condition.isRunning };
-      return this.space.indexOf({ ...mode, machines: mode.machines.with(machine, switched) });
+      return this.space.indexOf(withRunning(mode, machine, !condition.isRunning));
     });
   }
 

@@ -8,6 +8,7 @@ import { limitToFlow } from '../plant/flow-limits.js';
 import type { PlantState } from '../plant/modes.js';
 import { allowedRate, ceilingOf, floorOf, topRate } from '../plant/physics.js';
 import type { Plant } from '../plant/plant.js';
+import { afterStarts, runningAt } from '../plant/starts.js';
 import {
   trackerMemorySchema,
   type FeedbackPolicy,
@@ -42,6 +43,7 @@ interface Proposal {
   intent: Intent;
   due: number[];
   rates: number[];
+  isCut: boolean;
   dueAt: number;
 }
 
@@ -56,6 +58,17 @@ export interface ControlOutput {
   reasonFor: (machine: number) => OrderReason;
 }
 
+/** The `wanted` rates as far as machines and stocks allow them, and whether a stock cut one. */
+function limited(
+  plant: Plant,
+  state: PlantState,
+  wanted: number[],
+): Pick<Proposal, 'rates' | 'isCut'> {
+  const allowed = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
+  const rates = limitToFlow(plant, state, allowed);
+  return { rates, isCut: rates !== allowed };
+}
+
 export class ControlLaw {
   readonly #tracker: PolicyTracker;
   /** By machine: the rate last given, and the time from which `min_dwell` lets it change. */
@@ -64,7 +77,7 @@ export class ControlLaw {
   /** By stock: the levels at the last decision, if that decision cut a starved or blocked machine's rate. */
   #cutAt: number[] | null = null;
   #served: number[] = [];
-  readonly #hasStarts: boolean;
+
   readonly #hasCrews: boolean;
 
   /** Times may be in any unit. `perTimeUnit` is the plant's time unit, measured in that unit. */
@@ -73,7 +86,7 @@ export class ControlLaw {
     private readonly perTimeUnit = 1,
   ) {
     this.#tracker = policy.tracker();
-    this.#hasStarts = policy.plant.machines.some(({ startCost }) => startCost);
+
     this.#hasCrews = policy.plant.machines.some(({ crew }) => crew);
     this.#rates = policy.plant.machines.map(() => NaN);
     this.#freeAt = policy.plant.machines.map(() => -Infinity);
@@ -142,10 +155,11 @@ export class ControlLaw {
    */
   steer(read: PlantState, deadbands: number[], now: number, forced?: Forcing[]): ControlOutput {
     const plant = plantUnder(this.policy.plant, read, forced);
-    const atLimits = this.stillAtLimits(read, deadbands);
-    const { state, intent, due, rates, dueAt } = this.#settled((running) =>
-      this.#propose(plant, this.#withStarts(atLimits, running), deadbands, now, forced),
+    const first = runningAt(plant, this.stillAtLimits(read, deadbands), this.#rates);
+    const { state, intent, due, rates, isCut, dueAt } = afterStarts(plant, first, (own) =>
+      this.#propose(plant, own, deadbands, now, forced),
     );
+    this.#cutAt = isCut ? [...state.levels] : null;
     const upkeep = this.#hasCrews ? this.#assignCrews(plant, state, intent) : intent.upkeep;
     rates.forEach((rate, machine) => {
       if (forced?.[machine]?.rate !== null) this.note(machine, rate, now);
@@ -178,7 +192,10 @@ export class ControlLaw {
    */
   limit(read: PlantState, deadbands: number[], wanted: number[], forced?: Forcing[]): number[] {
     const plant = plantUnder(this.policy.plant, read, forced);
-    return this.#limit(plant, this.stillAtLimits(read, deadbands), wanted);
+    const state = this.stillAtLimits(read, deadbands);
+    const { rates, isCut } = limited(plant, state, wanted);
+    this.#cutAt = isCut ? [...state.levels] : null;
+    return rates;
   }
 
   #propose(
@@ -199,33 +216,8 @@ export class ControlLaw {
       dueAt = Math.min(dueAt, this.#freeAt[machine]!);
       return last;
     });
-    return { state, intent, due, rates: this.#limit(plant, state, due), dueAt };
-  }
-
-  /**
-   * A start or a stop brings in other tables, which apply at once and not only at the next reading. They are not
-   * allowed to undo it.
-   */
-  #settled(proposeFor: (rates: number[]) => Proposal): Proposal {
-    let proposal = proposeFor(this.#rates);
-    if (!this.#hasStarts) return proposal;
-    const switchedIn = (rates: number[]): number[] =>
-      [...rates.keys()].filter(
-        (machine) =>
-          this.policy.plant.machines[machine]!.startCost &&
-          rates[machine]! > 0 !== this.#rates[machine]! > 0,
-      );
-    for (let known = 0, switched; (switched = switchedIn(proposal.rates)).length > known;) {
-      const cutAt = this.#cutAt;
-      const next = proposeFor(proposal.rates);
-      const still = switchedIn(next.rates);
-      if (!switched.every((machine) => still.includes(machine))) {
-        this.#cutAt = cutAt;
-        break;
-      }
-      [proposal, known] = [next, switched.length];
-    }
-    return proposal;
+    const { rates, isCut } = limited(plant, state, due);
+    return { state, intent, due, rates, isCut, dueAt };
   }
 
   #assignCrews(plant: Plant, state: PlantState, intent: Intent): number[] {
@@ -237,25 +229,6 @@ export class ControlLaw {
     const upkeep = withCrewsStaying(plant, state, fitted, this.#served, maySwap);
     this.#served = servedIn(plant, state, upkeep);
     return upkeep;
-  }
-
-  #limit(plant: Plant, state: PlantState, wanted: number[]): number[] {
-    const allowed = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
-    const rates = limitToFlow(plant, state, allowed);
-    this.#cutAt = rates === allowed ? null : [...state.levels];
-    return rates;
-  }
-
-  /** The state, with each machine that has a start cost marked as running if it has one of the `rates`. */
-  #withStarts(state: PlantState, rates: number[]): PlantState {
-    if (!this.#hasStarts) return state;
-    const { machines } = this.policy.plant;
-    const conditions = state.machines.map(({ isRunning: _, ...condition }, machine) =>
-      machines[machine]!.startCost && produces(condition.status) && rates[machine]! > 0
-        ? { ...condition, isRunning: true }
-        : condition,
-    );
-    return { ...state, machines: conditions };
   }
 
   /** A stock that starves or blocks a machine counts as empty or full until it has moved by its deadband. */

@@ -24,9 +24,11 @@ function areAlike({ machines }: Plant, mode: Mode, one: number, other: number): 
 
 /** The machines that a crew works on. */
 export function servedIn(plant: Plant, mode: Mode, upkeep: number[]): number[] {
-  return callsOnCrews(plant, mode).flatMap(({ machines }) =>
-    machines.filter((machine) => !isWaiting(plant, mode, upkeep, machine)),
-  );
+  const served: number[] = [];
+  for (const { machines } of callsOnCrews(plant, mode))
+    for (const machine of machines)
+      if (!isWaiting(plant, mode, upkeep, machine)) served.push(machine);
+  return served;
 }
 
 /**

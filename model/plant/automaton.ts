@@ -180,6 +180,12 @@ export function situationsOf(machine: Machine): Situation[] {
   ];
 }
 
+/** A small number that no other situation has: running comes after the states, and then the further kinds of failure. */
+export function situationNumber({ status, failure, isRunning }: Situation): number {
+  if (failure) return MACHINE_STATUSES.length + failure;
+  return isRunning ? MACHINE_STATUSES.length : rankOf(status);
+}
+
 /** How a situation ends if nothing interrupts it. */
 export function endOf({ status, failure }: Situation): Transition {
   return failure ? REPAIRS[failure]! : definitionOf(status).end;

@@ -54,6 +54,9 @@ export function withinCrews(plant: Plant, mode: Mode, upkeep: number[]): number[
   let fitted = upkeep;
   for (const { crew, machines } of callsOnCrews(plant, mode)) {
     const waits = (machine: number): boolean => isWaiting(plant, mode, upkeep, machine);
+    // Mostly the crew is as busy as it can be already.
+    if (machines.length - machines.filter(waits).length === Math.min(crew.size, machines.length))
+      continue;
     machines
       .toSorted((a, b) => Number(waits(a)) - Number(waits(b)))
       .forEach((machine, place) => {

@@ -99,12 +99,9 @@ export function applyJump(plant: Plant, mode: Mode, jump: Jump): Transition | nu
   const { index } = jump;
   const transition = transitionOf(mode, jump);
   if (transition) {
-    const condition = mode.machines[index]!;
-    condition.wear = wearAfter(plant.machines[index]!, transition, condition.wear);
-    condition.status = transition.to;
-    if (transition.failure) condition.failure = transition.failure;
-    else if (condition.failure) delete condition.failure;
-    if (condition.isRunning) delete condition.isRunning;
+    const wear = wearAfter(plant.machines[index]!, transition, mode.machines[index]!.wear);
+    const { to: status, failure } = transition;
+    mode.machines[index] = failure ? { status, wear, failure } : { status, wear };
   } else {
     mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
   }

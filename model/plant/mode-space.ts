@@ -2,8 +2,14 @@
 // stock's regime, then each machine's wear. Mode 0 is how a plant starts. Policy files depend on these numbers.
 import { canonicalJson } from '../support/json.js';
 import { multisets } from '../support/numbers.js';
-import { INITIAL_STATUS, situationsOf, wearLevels, type Situation } from './automaton.js';
-import type { MachineCondition, Mode } from './modes.js';
+import {
+  INITIAL_STATUS,
+  situationNumber,
+  situationsOf,
+  wearLevels,
+  type Situation,
+} from './automaton.js';
+import { conditionOf, type MachineCondition, type Mode } from './modes.js';
 import type { Machine, Plant } from './plant.js';
 
 /** The same text for identical machines. `minDwell` and `fallback` matter only to live control. */
@@ -37,19 +43,17 @@ export function lumpedSpaceOf(plant: Plant): ModeSpace {
  * A situation's place among a machine's. A simulated plant may stop in a way that the planned plant cannot, and that
  * counts as the planned plant's first stop.
  */
-export function plannedRankOf(
+function plannedRankOf(
   { status, failure = 0, isRunning = false }: Situation,
   situations: Situation[],
 ): number {
-  for (let rank = 0; rank < situations.length; rank++) {
-    const own = situations[rank]!;
-    if (
+  const rank = situations.findIndex(
+    (own) =>
       own.status === status &&
       (own.failure ?? 0) === failure &&
-      (own.isRunning ?? false) === isRunning
-    )
-      return rank;
-  }
+      (own.isRunning ?? false) === isRunning,
+  );
+  if (rank >= 0) return rank;
   const alike = situations.findIndex((own) => own.status === status);
   return alike < 0 ? 1 : alike;
 }
@@ -60,6 +64,8 @@ export class ModeSpace {
   readonly radices: number[];
   /** By group: the situations that its machines have. */
   readonly #situations: Situation[][];
+  /** By group, then by `situationNumber`: a cache of `plannedRankOf`, as the twin asks at every event. */
+  readonly #ranks: number[][];
   /** What one step of each digit adds to a mode's number. */
   readonly #strides: number[] = [];
 
@@ -69,6 +75,7 @@ export class ModeSpace {
     readonly groups: number[][] = machines.map((_, index) => [index]),
   ) {
     this.#situations = groups.map(([first]) => situationsOf(machines[first!]!));
+    this.#ranks = groups.map(() => []);
     this.radices = [
       ...groups.map(({ length }, group) =>
         multisets(length + 1, this.#situations[group]!.length - 1),
@@ -102,15 +109,21 @@ export class ModeSpace {
    */
   #digitOf(group: number, machines: MachineCondition[]): number {
     const members = this.groups[group]!;
+    if (members.length === 1) return this.#rankIn(group, machines[members[0]!]!);
     const situations = this.#situations[group]!;
-    if (members.length === 1) return plannedRankOf(machines[members[0]!]!, situations);
     let digit = 0;
     for (let rank = situations.length - 1, count = 0; rank > 0; rank--) {
-      for (const member of members)
-        if (plannedRankOf(machines[member]!, situations) === rank) count++;
+      for (const member of members) if (this.#rankIn(group, machines[member]!) === rank) count++;
       digit += multisets(count, situations.length - rank);
     }
     return digit;
+  }
+
+  #rankIn(group: number, situation: Situation): number {
+    return (this.#ranks[group]![situationNumber(situation)] ??= plannedRankOf(
+      situation,
+      this.#situations[group]!,
+    ));
   }
 
   /**
@@ -131,8 +144,7 @@ export class ModeSpace {
         let count = 0;
         for (; multisets(count + 1, size) <= rest; count++) {
           const member = members.at(-1 - count)!;
-          // A later situation replaces an earlier one whole, with its kind of failure.
-          machines[member] = { ...situations[rank]!, wear: machines[member]!.wear };
+          machines[member] = conditionOf(situations[rank]!, machines[member]!.wear);
         }
         rest -= multisets(count, size);
       }
@@ -147,8 +159,7 @@ export class ModeSpace {
   placesIn({ machines }: Mode): number[] {
     const places = machines.map((_, machine) => machine);
     this.groups.forEach((members, group) => {
-      const rankAt = (machine: number): number =>
-        plannedRankOf(machines[machine]!, this.#situations[group]!);
+      const rankAt = (machine: number): number => this.#rankIn(group, machines[machine]!);
       members
         .toSorted((a, b) => rankAt(a) - rankAt(b))
         .forEach((machine, at) => (places[machine] = members[at]!));

@@ -18,17 +18,20 @@ export interface PlantState extends Mode {
   levels: number[];
 }
 
-/** A copy that shares nothing with `mode` that a jump changes. */
-export function copyOfMode({ machines, regimes }: Mode): Mode {
-  return { machines: machines.map((condition) => ({ ...condition })), regimes: [...regimes] };
+/** Objects that are built by spreading each get a hidden class of their own, which slows all code that reads them. */
+export function conditionOf(
+  { status, failure, isRunning }: Situation,
+  wear: number,
+): MachineCondition {
+  if (failure) return { status, wear, failure };
+  return isRunning ? { status, wear, isRunning } : { status, wear };
 }
 
-/** A mode or state in which a machine with a start cost runs, or is idle. */
-export function withRunning<Own extends Mode>(mode: Own, machine: number, isRunning: boolean): Own {
-  const { isRunning: _was, ...idle } = mode.machines[machine]!;
+/** A copy that shares nothing with `mode` that a jump changes. */
+export function copyOfMode({ machines, regimes }: Mode): Mode {
   return {
-    ...mode,
-    machines: mode.machines.with(machine, isRunning ? { ...idle, isRunning } : idle),
+    machines: machines.map((condition) => conditionOf(condition, condition.wear)),
+    regimes: [...regimes],
   };
 }
 

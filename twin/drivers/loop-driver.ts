@@ -4,14 +4,16 @@ import { ControlLaw } from '../../model/control/control-law.js';
 import { limitToFlow } from '../../model/plant/flow-limits.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import { topRate } from '../../model/plant/physics.js';
+import { runningAt } from '../../model/plant/starts.js';
 import { readAhead } from '../../model/policy/feedback.js';
 import type { Cyclic } from '../engine/limit-cycle.js';
+import { NO_MOTION, type Motion } from '../engine/motion.js';
 import { keyOf, type RandomStreams, type Stream } from '../engine/random.js';
 import type { Books, Driver } from '../engine/run.js';
-import { NO_MOTION, type Motion, type SimulatedPlant } from '../engine/simulated-plant.js';
+import type { SimulatedPlant } from '../engine/simulated-plant.js';
 import { FailureGuesser } from './failure-guesser.js';
 import type { LoopPlan } from './loop-plan.js';
-import { isOrdered, noOrders, upkeepOrders, upkeepUnder, type Orders } from './orders.js';
+import { isOrdered, upkeepOrders, upkeepUnder, type Orders } from './orders.js';
 import { WholeParts } from './whole-parts.js';
 
 /** Two moments are at the same point of a dwell if they differ by less than this share of it. */
@@ -82,7 +84,7 @@ export class LoopDriver implements Driver {
       levels: [...twin.levels],
       time: 0,
     };
-    this.#orders = [noOrders(twin.plant)];
+    this.#orders = [loop.noOrders];
     this.motion = { ...NO_MOTION, drifts: twin.levels.map(() => 0) };
     this.setpoints = this.upkeep = none;
     const { sample, delay, wholeParts } = loop.realism;
@@ -146,16 +148,12 @@ export class LoopDriver implements Driver {
 
   #quietTime(): number {
     const { policy, deadbands, hasMinRate } = this.loop;
-    const state = { ...this.#seen, levels: this.twin.levels };
+    const { machines, regimes, time } = this.#seen;
+    const state = { machines, regimes, levels: this.twin.levels, time };
     if (!hasMinRate) return policy.timeToChange(state, this.motion.drifts, deadbands);
-    const { rates } = this.#orders.at(-1)!;
-    state.machines = state.machines.map((condition, machine) =>
-      policy.plant.machines[machine]!.startCost && rates[machine]! > 0
-        ? { ...condition, isRunning: true }
-        : condition,
-    );
+    const running = runningAt(policy.plant, state, this.#orders.at(-1)!.rates);
     return Math.min(
-      policy.timeToChange(state, this.motion.drifts, deadbands),
+      policy.timeToChange(running, this.motion.drifts, deadbands),
       this.#timeToClearALimit(),
     );
   }
@@ -207,7 +205,7 @@ export class LoopDriver implements Driver {
     if (this.#guesser) seen.machines = this.#guesser.conditions();
     const { rates, upkeep: chosen, dueAt } = this.#law.steer(seen, loop.deadbands, twin.time);
     this.#dwellDueAt = dueAt;
-    const upkeep = upkeepOrders(loop.policy.plant, seen, twin, chosen);
+    const upkeep = upkeepOrders(loop.policy.plant, seen, twin, chosen, loop.noOrders.upkeep);
     if (!isOrdered(this.#orders.at(-1)!, rates, upkeep))
       this.#orders.push({ dueAt: twin.time + (loop.realism.delay ?? 0), rates, upkeep });
   }

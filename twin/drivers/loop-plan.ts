@@ -6,6 +6,7 @@ import { withLevels } from '../../model/policy/rules/lines.js';
 import { byKind, feedbackOf, type Strategy } from '../../model/policy/strategy.js';
 import { hasMinRate, noiseLevels, type Realism } from '../engine/realism.js';
 import { guessesOf, type Guesses } from './failure-guesser.js';
+import { noOrders, type Orders } from './orders.js';
 
 /**
  * As a share of `demandInAStop`. With no deadband at all, a loop that reads continuously would switch without
@@ -38,6 +39,7 @@ export class LoopPlan {
   /** Null where the kinds of failure are reported. */
   readonly guesses: Guesses | null;
   readonly hasMinRate: boolean;
+  readonly noOrders: Orders;
 
   constructor(
     strategy: Strategy,
@@ -48,6 +50,7 @@ export class LoopPlan {
     this.policy = feedbackOf(withLeastGaps(strategy, least));
     this.guesses = realism.inferFailures ? guessesOf(plant) : null;
     this.hasMinRate = [plant, realism.actual ?? plant].some(hasMinRate);
+    this.noOrders = noOrders(realism.actual ?? plant);
     this.noises = noiseLevels(plant, realism);
     this.deadbands = this.noises.map((noise, stock) =>
       Math.max(deadbandOf(this.policy, stock, Boolean(realism.wholeParts) && noise === 0), least),

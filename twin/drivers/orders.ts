@@ -43,35 +43,38 @@ export function noOrders(plant: Plant): Orders {
 
 /**
  * The orders for an `upkeep` that was chosen for the mode `seen`. A repair that was chosen for the wrong kind of
- * failure stands for the `real` kind's repair of that name, or else for its first.
+ * failure stands for the `real` kind's repair of that name, or else for its first. `none` is that of `noOrders`.
  */
 export function upkeepOrders(
   plant: Plant,
   seen: Mode,
   real: Mode,
   upkeep: number[],
+  none: Orders['upkeep'],
 ): Orders['upkeep'] {
-  const orders = noOrders(plant).upkeep;
+  let orders = none;
   plant.machines.forEach((machine, index) => {
-    const [condition, choice] = [seen.machines[index]!, upkeep[index]!];
+    const condition = seen.machines[index]!;
     const kind = definitionOf(condition.status).upkeep;
+    let choice = upkeep[index]!;
     if (kind === null || choice === waitingChoice(machine, condition)) return;
     const { failure } = real.machines[index]!;
-    if (failure === condition.failure) {
-      orders[kind][index] = choice;
-      return;
+    if (failure !== condition.failure) {
+      const { name } = repairFor(machine, condition.failure, choice)!;
+      const { repairs } = failureLawOf(machine, failure);
+      choice = Math.max(
+        0,
+        repairs.findIndex((repair) => repair.name === name),
+      );
     }
-    const { name } = repairFor(machine, condition.failure, choice)!;
-    const { repairs } = failureLawOf(machine, failure);
-    orders[kind][index] = Math.max(
-      0,
-      repairs.findIndex((repair) => repair.name === name),
-    );
+    if (choice !== orders[kind][index])
+      orders = { ...orders, [kind]: orders[kind].with(index, choice) };
   });
   return orders;
 }
 
 function isSame(a: number[], b: number[]): boolean {
+  if (a === b) return true;
   for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
   return true;
 }

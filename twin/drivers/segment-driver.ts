@@ -1,7 +1,8 @@
 // The ideal driver, for tables and rules alike: it sees the levels exactly, and acts at once.
 import { countAtOrBelow } from '../../model/support/numbers.js';
+import { NO_MOTION, type Motion } from '../engine/motion.js';
 import type { Driver } from '../engine/run.js';
-import { NO_MOTION, type Motion, type SimulatedPlant } from '../engine/simulated-plant.js';
+import type { SimulatedPlant } from '../engine/simulated-plant.js';
 
 /** A straight piece of the stocks' path. */
 export interface Segment {

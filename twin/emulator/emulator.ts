@@ -18,8 +18,9 @@ import { roundToDigits } from '../../model/support/numbers.js';
 import { Rejections } from '../../model/support/rejections.js';
 import { suggest } from '../../model/support/spelling.js';
 import { toMilliseconds } from '../../model/support/time.js';
+import type { Motion } from '../engine/motion.js';
 import { checkedSeed, RandomStreams } from '../engine/random.js';
-import { NO_EVENT, PlantModel, SimulatedPlant, type Motion } from '../engine/simulated-plant.js';
+import { NO_EVENT, PlantModel, SimulatedPlant } from '../engine/simulated-plant.js';
 import { Setpoints } from './setpoints.js';
 import { emulatorSpeed } from './speed.js';
 

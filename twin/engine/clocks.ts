@@ -1,5 +1,6 @@
 // When each jump of a simulated plant next happens.
 import {
+  canRun,
   INITIAL_STATUS,
   produces,
   type Situation,
@@ -7,20 +8,14 @@ import {
 } from '../../model/plant/automaton.js';
 import type { MachineCondition } from '../../model/plant/modes.js';
 import { speedAt } from '../../model/plant/physics.js';
-import type { Machine } from '../../model/plant/plant.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { Ageing } from './ageing.js';
 import { EXPONENTIAL } from './durations.js';
+import type { Motion } from './motion.js';
 import type { PlantModel } from './plant-model.js';
 import type { RandomStreams, Stream } from './random.js';
 
 export const NO_EVENT = -1;
-
-/** How fast a machine ages, as a share of the time that passes. */
-function paceOf(machine: Machine, rate: number): number {
-  if (machine.isClosed) return 0;
-  if (!machine.failsRunning) return 1;
-  return rate > 0 ? rate / speedAt(machine, rate).upTo : 0;
-}
 
 export class Clocks {
   /**
@@ -74,40 +69,48 @@ export class Clocks {
     return isUnderWay ? law.rest(stream) : law.whole(stream);
   }
 
-  #ageingOf(jump: number): Ageing | null {
-    const ageing = this.#ageing?.[jump];
-    return ageing && produces(this.machines[jump]!.status) ? ageing : null;
-  }
-
-  /** Runs for `duration`, or to the first jump before that, and returns for how long. `now` and `rates` are by machine. */
-  run(jumpRates: number[], duration: number, now: Machine[], rates: number[]): number {
+  /** Runs for `duration`, or to the first jump before that, and returns for how long. `now` is from `plantAt`. */
+  run(motion: Motion, duration: number, now: Plant): number {
     const { left } = this;
+    const { jumpRates } = motion;
     const ages = this.#ageing !== null;
     let due = NO_EVENT;
     let elapsed = duration;
     for (let jump = 0; jump < left.length; jump++) {
-      const ageing = ages ? this.#ageingOf(jump) : null;
-      let wait = left[jump]! / jumpRates[jump]!;
-      if (ageing) {
-        const pace = paceOf(now[jump]!, rates[jump]!);
-        if (pace > 0) wait = ageing.timeToAccumulate(left[jump]!, jumpRates[jump]! / pace) / pace;
-      }
+      const wait = ages ? this.#agedWait(jump, motion, now) : left[jump]! / jumpRates[jump]!;
       if (wait < elapsed) {
         elapsed = wait;
         due = jump;
       }
     }
     for (let jump = 0; jump < left.length; jump++) {
-      const ageing = ages ? this.#ageingOf(jump) : null;
-      let used = jumpRates[jump]! * elapsed;
-      if (ageing) {
-        const pace = paceOf(now[jump]!, rates[jump]!);
-        if (pace > 0) used = ageing.runFor(elapsed * pace, jumpRates[jump]! / pace);
-      }
+      const used = ages ? this.#age(jump, motion, now, elapsed) : jumpRates[jump]! * elapsed;
       left[jump] = used < left[jump]! ? left[jump]! - used : 0;
     }
     this.due = due;
     return elapsed;
+  }
+
+  /** How fast the machine whose life a jump ends grows older, as a share of the time that passes. 0 for any other jump. */
+  #paceOf(jump: number, { rates }: Motion, now: Plant): number {
+    if (!this.#ageing![jump] || !canRun(now.machines[jump]!, this.machines[jump]!)) return 0;
+    const [machine, rate] = [now.machines[jump]!, rates[jump]!];
+    if (!machine.failsRunning) return 1;
+    return rate > 0 ? rate / speedAt(machine, rate).upTo : 0;
+  }
+
+  #agedWait(jump: number, motion: Motion, now: Plant): number {
+    const [pace, hazard] = [this.#paceOf(jump, motion, now), motion.jumpRates[jump]!];
+    if (pace === 0) return this.left[jump]! / hazard;
+    return this.#ageing![jump]!.timeToAccumulate(this.left[jump]!, hazard / pace) / pace;
+  }
+
+  /** Returns the hazard that is used up. */
+  #age(jump: number, motion: Motion, now: Plant, elapsed: number): number {
+    const [pace, hazard] = [this.#paceOf(jump, motion, now), motion.jumpRates[jump]!];
+    return pace === 0
+      ? hazard * elapsed
+      : this.#ageing![jump]!.runFor(elapsed * pace, hazard / pace);
   }
 
   /** Sets the clocks after a jump was applied to the machines. */

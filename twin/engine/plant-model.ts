@@ -3,6 +3,8 @@ import {
   endOf,
   MACHINE_STATUSES,
   rankOf,
+  situationNumber,
+  situationsOf,
   type MachineEvent,
   type Situation,
 } from '../../model/plant/automaton.js';
@@ -25,11 +27,6 @@ export interface Source {
   law: Law;
 }
 
-/** A situation's place among a machine's sources: the states, and then the further kinds of failure. */
-function placeOf({ status, failure }: Situation): number {
-  return failure ? MACHINE_STATUSES.length - 1 + failure : rankOf(status);
-}
-
 export class PlantModel {
   readonly jumps: Jump[];
   readonly floors: number[];
@@ -48,7 +45,7 @@ export class PlantModel {
    * what is left of it is as good as a new draw.
    */
   readonly keepsLives: boolean[];
-  /** By jump, and for the end of a machine's state by `placeOf`. */
+  /** By jump, and for the end of a machine's state by `situationNumber`. */
   readonly #sources: Source[][];
   #sourceCount = 0;
 
@@ -79,7 +76,7 @@ export class PlantModel {
 
   /** Where a jump's next duration comes from. For the end of a machine's state, that depends on its situation. */
   sourceOf(jump: number, machines: Situation[]): Source {
-    return this.#sources[jump]![jump < machines.length ? placeOf(machines[jump]!) : 0]!;
+    return this.#sources[jump]![jump < machines.length ? situationNumber(machines[jump]!) : 0]!;
   }
 
   #source(key: number, law = EXPONENTIAL): Source {
@@ -108,18 +105,18 @@ export class PlantModel {
       repaired: repairLawOf(machine, realism),
     };
     const key = keyOf(`status ${machine.name}`);
-    return [
-      ...MACHINE_STATUSES.map((status, rank) =>
-        this.#source(key + rank, laws[endOf({ status }).event]),
-      ),
-      ...failureKindsOf(machine)
-        .slice(1)
-        .map((failure) =>
-          this.#source(
+    const sources = MACHINE_STATUSES.map((status, rank) =>
+      this.#source(key + rank, laws[endOf({ status }).event]),
+    );
+    for (const situation of situationsOf(machine)) {
+      const { status, failure } = situation;
+      sources[situationNumber(situation)] = failure
+        ? this.#source(
             keyOf(`repaired ${machine.name} ${failureNamesOf(machine)[failure]}`),
             repairLawOf(failureLawOf(machine, failure), realism),
-          ),
-        ),
-    ];
+          )
+        : sources[rankOf(status)]!;
+    }
+    return sources;
   }
 }

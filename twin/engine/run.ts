@@ -1,12 +1,13 @@
 // One run of a simulated plant. A driver plans its motion, segment by segment, and the run records costs and
 // totals.
-import { canRun, type MachineEvent } from '../../model/plant/automaton.js';
-import { flowsIn, itemCostRate } from '../../model/plant/physics.js';
+import type { MachineEvent } from '../../model/plant/automaton.js';
+import { itemCostRate } from '../../model/plant/physics.js';
 import type { PlantState } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { CostMeter, ITEMS, LOST_SALES, MAINTENANCE, REPAIR, STARTS } from './cost-meter.js';
 import { LapSkipper, type Cyclic } from './limit-cycle.js';
-import { NO_EVENT, type Motion, type SimulatedPlant } from './simulated-plant.js';
+import type { Motion } from './motion.js';
+import { NO_EVENT, type SimulatedPlant } from './simulated-plant.js';
 import { tallyPiece, type Tally } from './tally.js';
 
 /** Applies a policy to a simulated plant. A segment is a straight piece of the stocks' path. */
@@ -99,7 +100,7 @@ export class Run implements Books {
     this.steps++;
     if (twin.model.hasRunningCosts && elapsed > 0) this.#payForRunning(now, elapsed);
     this.meter?.move(from, levels, elapsed);
-    if (this.tally) this.#tallySegment(this.tally, now, elapsed);
+    if (this.tally) this.#tallySegment(this.tally, elapsed);
     driver.moved(elapsed, jump === NO_EVENT && duration === longest, this);
     if (jump !== NO_EVENT) this.#take(jump);
     else if (twin.slot !== slot) driver.jumped();
@@ -121,20 +122,21 @@ export class Run implements Books {
     );
   }
 
-  #tallySegment(tally: Tally, now: Plant, elapsed: number): void {
-    const { levels, machines, regimes } = this.twin;
+  #tallySegment(tally: Tally, elapsed: number): void {
+    const { levels } = this.twin;
     const { setpoints, countsDemand, motion } = this.driver;
+    const { demands, lost, available } = motion;
     tally.time += elapsed;
     for (let stock = 0; stock < levels.length; stock++) {
       const inStock = tallyPiece(tally, stock, this.#from[stock]!, levels[stock]!, elapsed);
       if (countsDemand) continue;
-      const { demand } = flowsIn(now.stocks[stock]!, regimes[stock]!);
+      const demand = demands[stock]!;
       tally.demanded[stock]! += demand * elapsed;
-      tally.filled[stock]! += (motion.lost ? demand - motion.lost[stock]! : demand) * inStock;
+      tally.filled[stock]! += (lost ? demand - lost[stock]! : demand) * inStock;
     }
-    const before = this.#setpoints.length > 0 ? this.#setpoints : setpoints;
-    for (let machine = 0; machine < machines.length; machine++) {
-      if (canRun(now.machines[machine]!, machines[machine]!)) tally.upTime[machine]! += elapsed;
+    for (let at = 0; at < available.length; at++) tally.upTime[available[at]!]! += elapsed;
+    const before = this.#setpoints;
+    for (let machine = 0; machine < before.length; machine++) {
       const setpoint = setpoints[machine]!;
       if (Math.abs(setpoint - before[machine]!) > 1e-9 * setpoint) tally.changes[machine]!++;
     }

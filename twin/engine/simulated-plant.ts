@@ -8,25 +8,12 @@ import type { Plant } from '../../model/plant/plant.js';
 import { stretchAt, weekOf } from '../../model/plant/week.js';
 import { Clocks } from './clocks.js';
 import { repairSpreadOf } from './durations.js';
+import { motionIn, type Motion } from './motion.js';
 import type { PlantModel } from './plant-model.js';
 import type { RandomStreams } from './random.js';
 
 export { NO_EVENT } from './clocks.js';
 export { PlantModel } from './plant-model.js';
-
-/** How the plant moves while its mode, its setpoints and the slot of the week stay as they are. */
-export interface Motion {
-  /** By stock. */
-  drifts: number[];
-  /** By jump: its hazard rate. */
-  jumpRates: number[];
-  /** By machine: the rate at which it really works. */
-  rates: number[];
-  /** By stock: the demand that is lost in a time unit. Null if none is. */
-  lost: number[] | null;
-}
-
-export const NO_MOTION: Motion = { drifts: [], jumpRates: [], rates: [], lost: null };
 
 export class SimulatedPlant implements PlantState {
   /** Since a Monday at 00:00. */
@@ -52,7 +39,6 @@ export class SimulatedPlant implements PlantState {
     isUnderWay = false,
   ) {
     this.plant = this.now = model.plant;
-
     this.levels = [...start.levels];
     this.machines = start.machines.map(({ status, wear, failure }) =>
       failure ? { status, wear, failure } : { status, wear },
@@ -117,7 +103,7 @@ export class SimulatedPlant implements PlantState {
       drifts[stock] = 0;
     }
     const jumpRates = this.model.jumps.map((jump) => jumpRate(now, this, jump, running, upkeep));
-    return { drifts, jumpRates, rates: running.rates, lost };
+    return motionIn(now, this, { drifts, jumpRates, rates: running.rates, lost });
   }
 
   /**
@@ -139,8 +125,9 @@ export class SimulatedPlant implements PlantState {
    * Moves on by `duration`, which is at most `timeToLimit`, or to the first jump before that. Returns that jump or
    * `NO_EVENT`; the caller must `take` it.
    */
-  advance({ drifts, jumpRates, rates }: Motion, duration: number): number {
-    const elapsed = this.#clocks.run(jumpRates, duration, this.now.machines, rates);
+  advance(motion: Motion, duration: number): number {
+    const { drifts } = motion;
+    const elapsed = this.#clocks.run(motion, duration, this.now);
     const endsSlot = elapsed >= this.slotEndsAt - this.time;
     this.time += elapsed;
     if (endsSlot || this.time >= this.slotEndsAt) this.#turn();

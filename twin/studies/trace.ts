@@ -114,7 +114,7 @@ function* rowsOf(
       ];
     if (twin.time >= horizon) return;
     [told, moving] = [nowTold, nowMoving];
-    const before = { machines: twin.machines.map((condition) => ({ ...condition })), regimes: [] };
+    const before = { machines: [...twin.machines], regimes: [] };
     const { now } = twin;
     const jump = run.go(longest, horizon);
     if (jump !== NO_EVENT) event = eventOf(twin.plant, before, twin.model.jumps[jump]!);

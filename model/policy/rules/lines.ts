@@ -42,12 +42,9 @@ export function canApply(
   mode: Mode,
 ): boolean {
   const { machines } = plantAt(plant, mode);
-  const isAvailable = (index: number): boolean => canRun(machines[index]!, mode.machines[index]!);
-  return (
-    isAvailable(machine) &&
-    !whileDown.some(isAvailable) &&
-    (!during || isOpenNow(plant, during, mode))
-  );
+  if (!canRun(machines[machine]!, mode.machines[machine]!)) return false;
+  for (const other of whileDown) if (canRun(machines[other]!, mode.machines[other]!)) return false;
+  return !during || isOpenNow(plant, during, mode);
 }
 
 /** A machine's `run` lines that can apply in a mode, without those that an earlier line hides. */

@@ -3,8 +3,9 @@
 import { commandsFor, type Command } from '../../plant/command.js';
 import { withinCrews } from '../../plant/crews.js';
 import { limitToFlow } from '../../plant/flow-limits.js';
-import { withRunning, type PlantState } from '../../plant/modes.js';
+import type { PlantState } from '../../plant/modes.js';
 import { allowedRate, ceilingOf, floorOf } from '../../plant/physics.js';
+import { afterStarts } from '../../plant/starts.js';
 import { plantAt } from '../../plant/week.js';
 import { clamp, interpolate } from '../../support/numbers.js';
 import { pointOf } from './axes.js';
@@ -35,37 +36,16 @@ export function costFrom(policy: Policy, state: PlantState): number {
 
 /** By machine: the table's command. A machine that swings between two rates is given the lower rate. */
 export function decide(policy: Policy, state: PlantState): Command[] {
-  const { machines } = policy.plant;
-  let commands = commandsOfTable(policy, state);
-  if (!machines.some(({ startCost }) => startCost)) return commands;
-  // A start or a stop brings in another table at once. Each machine switches once at most.
-  for (let now = state; ; commands = commandsOfTable(policy, now)) {
-    const isRunning = ({ machines: conditions }: PlantState, machine: number): boolean =>
-      conditions[machine]!.isRunning ?? false;
-    const switched = commands.findIndex(
-      ({ rate }, machine) =>
-        machines[machine]!.startCost &&
-        rate > 0 !== isRunning(now, machine) &&
-        isRunning(now, machine) === isRunning(state, machine),
-    );
-    if (switched < 0) return commands;
-    now = withRunning(now, switched, !isRunning(now, switched));
-  }
-}
-
-function commandsOfTable(policy: Policy, state: PlantState): Command[] {
   const plant = plantAt(policy.plant, state);
-  const table = tableIn(policy, state);
   const point = pointOf(policy, state.levels);
-  const action = table.actions[choiceAt(table.rates, point)]!;
-  let wanted = action.rates;
-  for (const { machine, low } of action.swings) wanted = wanted.with(machine, low);
-  wanted = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
+  const { table, rates } = afterStarts(plant, state, (own) => {
+    const table = tableIn(policy, own);
+    const action = table.actions[choiceAt(table.rates, point)]!;
+    let wanted = action.rates;
+    for (const { machine, low } of action.swings) wanted = wanted.with(machine, low);
+    wanted = wanted.map((rate, machine) => allowedRate(plant.machines[machine]!, rate));
+    return { table, rates: limitToFlow(plant, own, wanted) };
+  });
   const upkeep = table.upkeep.map((regions) => (regions ? choiceAt(regions, point) : 0));
-  return commandsFor(
-    plant,
-    state,
-    limitToFlow(plant, state, wanted),
-    withinCrews(plant, state, upkeep),
-  );
+  return commandsFor(plant, state, rates, withinCrews(plant, state, upkeep));
 }

@@ -34,19 +34,15 @@ export function timeToChangeIn(
   const [point, widths] = [pointOf(policy, state.levels), pointOf(policy, deadbands)];
   const heading = { along, across };
   const end = new SegmentEnd();
+  const all = [rates, ...upkeep.filter((regions) => regions !== null)];
   let soonest = Infinity;
   for (const shift of SHIFTS[policy.axes.length - 1]!) {
-    const [first, second] = [point[0] + shift[0] * widths[0], point[1] + shift[1] * widths[1]];
+    const first = point[0] + shift[0] * widths[0];
+    const second = point[1] + shift[1] * widths[1];
+    const firstAhead = readAhead(first, along, widths[0]);
+    const secondAhead = readAhead(second, across, widths[1]);
     end.clear(heading);
-    for (const regions of [rates, ...upkeep]) {
-      if (regions)
-        end.limitBy(
-          regions,
-          readAhead(first, along, widths[0]),
-          readAhead(second, across, widths[1]),
-          heading,
-        );
-    }
+    for (const regions of all) end.limitBy(regions, firstAhead, secondAhead, heading);
     if (along !== 0) soonest = Math.min(soonest, (end.first - first) / along);
     if (across !== 0) soonest = Math.min(soonest, (end.second - second) / across);
   }

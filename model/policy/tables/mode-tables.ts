@@ -31,36 +31,53 @@ export function modesOfTables({ plant, slots }: Pick<Policy, 'plant' | 'slots'>)
   return slots?.flatMap((time) => modes.map((mode) => ({ ...mode, time }))) ?? modes;
 }
 
-class ModeTables {
-  readonly #all: ModeSpace;
+/** A mode in a slot of the week, and its table. */
+interface ModeTable {
+  /** Shared by all who ask, so that what is worked out from it can be cached. */
+  mode: Mode;
+  table: Table;
+}
+
+export class ModeTables {
+  /** The modes, with no machines lumped. */
+  readonly all: ModeSpace;
   readonly #own: ModeSpace;
-  readonly #kept = new Map<number, Table>();
+  readonly #kept = new Map<number, ModeTable>();
 
   constructor(private readonly policy: Policy) {
-    this.#all = new ModeSpace(policy.plant);
+    this.all = new ModeSpace(policy.plant);
     this.#own = lumpedSpaceOf(policy.plant);
   }
 
   tableIn(mode: Mode): Table {
-    const slot = slotAt(this.policy, mode);
-    const index = slot * this.#all.count + this.#all.indexOf(mode);
-    if (this.#own.count === this.#all.count) return this.policy.tables[index]!;
-    let table = this.#kept.get(index);
-    if (table) return table;
-    table = withPlaces(
-      this.policy.tables[slot * this.#own.count + this.#own.indexOf(mode)]!,
-      this.#own.placesIn(mode),
-    );
+    const [index, slot] = [this.all.indexOf(mode), slotAt(this.policy, mode)];
+    return this.#own.count === this.all.count
+      ? this.policy.tables[slot * this.all.count + index]!
+      : this.at(index, slot).table;
+  }
+
+  at(index: number, slot: number): ModeTable {
+    const key = slot * this.all.count + index;
+    let known = this.#kept.get(key);
+    if (known) return known;
+    const { slots, tables } = this.policy;
+    const mode = { ...this.all.modeAt(index), ...(slots ? { time: slots[slot]! } : {}) };
+    const lumped = tables[slot * this.#own.count + this.#own.indexOf(mode)]!;
+    known = { mode, table: withPlaces(lumped, this.#own.placesIn(mode)) };
     if (this.#kept.size >= MOST_KEPT) this.#kept.clear();
-    this.#kept.set(index, table);
-    return table;
+    this.#kept.set(key, known);
+    return known;
   }
 }
 
 const KNOWN = new WeakMap<Policy, ModeTables>();
 
-export function tableIn(policy: Policy, mode: Mode): Table {
+export function modeTablesOf(policy: Policy): ModeTables {
   let tables = KNOWN.get(policy);
   if (!tables) KNOWN.set(policy, (tables = new ModeTables(policy)));
-  return tables.tableIn(mode);
+  return tables;
+}
+
+export function tableIn(policy: Policy, mode: Mode): Table {
+  return modeTablesOf(policy).tableIn(mode);
 }

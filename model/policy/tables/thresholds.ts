@@ -1,7 +1,8 @@
 // A table as one machine sees it in one state: along its own stock, with any other stock's level fixed.
 import { definitionOf } from '../../plant/automaton.js';
 import { controlledStockOf } from '../../plant/flows.js';
-import { withRunning, type PlantState } from '../../plant/modes.js';
+import type { PlantState } from '../../plant/modes.js';
+import { withRunning } from '../../plant/starts.js';
 import type { Threshold } from '../feedback.js';
 import { pointOf } from './axes.js';
 import { tableIn } from './mode-tables.js';

@@ -1,13 +1,13 @@
 // Applies solved tables to sampled levels, with deadbands and therefore with memory.
 import { flowsThrough } from '../../plant/flow-limits.js';
 import { effectOn } from '../../plant/flows.js';
-import { ModeSpace } from '../../plant/mode-space.js';
+
 import type { Mode, PlantState } from '../../plant/modes.js';
 import { ceilingOf, floorOf } from '../../plant/physics.js';
 import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
 import { pointOf } from './axes.js';
 import { Latch } from './latch.js';
-import { slotAt, tableIn } from './mode-tables.js';
+import { modeTablesOf, slotAt, type ModeTables } from './mode-tables.js';
 import type { Policy, Swing, Table } from './policy.js';
 import { reasonForChoice } from './reasons.js';
 import type { Point } from './regions.js';
@@ -38,11 +38,11 @@ function carryOver(earlier: Memory, memory: Memory, point: Point, widths: Point)
 }
 
 export class TableTracker implements PolicyTracker {
-  readonly #space: ModeSpace;
+  readonly #tables: ModeTables;
   #memory: Memory | null = null;
 
   constructor(private readonly policy: Policy) {
-    this.#space = new ModeSpace(policy.plant);
+    this.#tables = modeTablesOf(policy);
   }
 
   forget(): void {
@@ -72,7 +72,7 @@ export class TableTracker implements PolicyTracker {
   follow(state: PlantState, deadbands: number[]): Intent {
     const { policy } = this;
     const earlier = this.#memory;
-    const memory = this.#memoryOf(this.#space.indexOf(state), slotAt(policy, state));
+    const memory = this.#memoryOf(this.#tables.all.indexOf(state), slotAt(policy, state));
     const { table } = memory;
     const point = pointOf(policy, state.levels);
     const widths = pointOf(policy, deadbands);
@@ -98,10 +98,7 @@ export class TableTracker implements PolicyTracker {
 
   #memoryOf(mode: number, slot: number): Memory {
     if (this.#memory?.mode === mode && this.#memory.slot === slot) return this.#memory;
-    const { slots } = this.policy;
-    const own = { ...this.#space.modeAt(mode), ...(slots ? { time: slots[slot]! } : {}) };
-    const table = tableIn(this.policy, own);
-
+    const { mode: own, table } = this.#tables.at(mode, slot);
     const { actions, rates, upkeep } = table;
     return (this.#memory = {
       mode,

@@ -2,8 +2,9 @@
 // start cost run.
 import { produces } from '../../plant/automaton.js';
 import { alikeMachines, lumpedSpaceOf } from '../../plant/mode-space.js';
-import { withRunning, type Mode } from '../../plant/modes.js';
+import type { Mode } from '../../plant/modes.js';
 import type { Plant } from '../../plant/plant.js';
+import { withRunning } from '../../plant/starts.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
 import { listOf } from '../../support/format.js';

@@ -1,8 +1,9 @@
 // One mode's table, as bands along one stock or as regions over two.
 import type { Bands, PolicyView, RegionMap } from '../../contracts/views.js';
 import { definitionOf } from '../../plant/automaton.js';
-import { withRunning, type PlantState } from '../../plant/modes.js';
+import type { PlantState } from '../../plant/modes.js';
 import { speedAt } from '../../plant/physics.js';
+import { withRunning } from '../../plant/starts.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import type { Policy, Table } from '../../policy/tables/policy.js';
 import { piecesIn, stretchesOf, type Regions } from '../../policy/tables/regions.js';

@@ -1,8 +1,8 @@
 // How one machine runs along its own stock: where it starts, slows and stops.
 import { controlledStockOf, disposes } from '../../plant/flows.js';
-import { withRunning } from '../../plant/modes.js';
 import { floorOf } from '../../plant/physics.js';
 import type { Stock } from '../../plant/plant.js';
+import { withRunning } from '../../plant/starts.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';
 import { onOrOff, type RateStep } from '../../policy/tables/steps.js';
 import { listOf } from '../../support/format.js';

@@ -1,8 +1,9 @@
 // The part of a policy's tables that is put into words: what applies at the levels that the plant visits.
 import { produces } from '../../plant/automaton.js';
 import { disposes } from '../../plant/flows.js';
-import { withRunning, type PlantState } from '../../plant/modes.js';
+import type { PlantState } from '../../plant/modes.js';
 import { ceilingOf, floorOf } from '../../plant/physics.js';
+import { withRunning } from '../../plant/starts.js';
 import type { Threshold } from '../../policy/feedback.js';
 import { ownAxis, pointOf } from '../../policy/tables/axes.js';
 import { tableIn } from '../../policy/tables/mode-tables.js';

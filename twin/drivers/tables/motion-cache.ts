@@ -13,6 +13,7 @@ import { choiceAheadIn, SegmentEnd } from '../../../model/policy/tables/ahead.js
 import { tableIn } from '../../../model/policy/tables/mode-tables.js';
 import type { Action, Policy, Table } from '../../../model/policy/tables/policy.js';
 import type { Regions } from '../../../model/policy/tables/regions.js';
+import { motionIn } from '../../engine/motion.js';
 import type { Segment } from '../segment-driver.js';
 import { roughTable, withRates } from './rough-table.js';
 import type { TableMotion } from './sliding.js';
@@ -168,7 +169,12 @@ export class ModeMotions {
     const drifts = this.#byStock(along, across);
     const lost = this.#byStock(along - free.along, across - free.across);
     return {
-      motion: { drifts, jumpRates, rates, lost: lost.some(Boolean) ? lost : null },
+      motion: motionIn(this.#now, this.mode, {
+        drifts,
+        jumpRates,
+        rates,
+        lost: lost.some(Boolean) ? lost : null,
+      }),
       upkeep,
     };
   }

@@ -5,9 +5,10 @@ import { produces, situationAfter, type Situation } from '../../../plant/automat
 import { failureKindsOf, failureLawOf } from '../../../plant/failures.js';
 import { applyJump, jumpsOf, transitionOf, type Jump } from '../../../plant/jumps.js';
 import { lumpedSpaceOf } from '../../../plant/mode-space.js';
-import { copyOfMode, initialState, withRunning, type Mode } from '../../../plant/modes.js';
+import { copyOfMode, initialState, type Mode } from '../../../plant/modes.js';
 import { topRate } from '../../../plant/physics.js';
 import type { Machine, Plant } from '../../../plant/plant.js';
+import { withRunning } from '../../../plant/starts.js';
 import { machinesWithLongDwell, stopsOf } from '../../../plant/stops.js';
 import { largest, sum } from '../../../support/numbers.js';
 import { pointOf } from '../axes.js';
