@@ -39,7 +39,7 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     // A new process for each file would load and warm up the same code again.
     isolate: false,
-    globalSetup: 'test/support/build.ts',
+    globalSetup: 'test/support/setup.ts',
     include: ['test/**/*.test.ts'],
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 360_000,
