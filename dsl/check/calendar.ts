@@ -78,11 +78,18 @@ export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
 }
 
 /** A minute of the week at which both calendars are open. */
-export function overlapOf(one: Calendar, other: Calendar): number | undefined {
+function overlapOf(one: Calendar, other: Calendar): number | undefined {
   return [...one.open, ...other.open]
     .map(([from]) => from)
     .sort((a, b) => a - b)
     .find((minute) => isOpenAt(one, minute) && isOpenAt(other, minute));
+}
+
+/** Whether a machine with these `hours` is closed all through `calendar`. One with no hours at all has its own error. */
+export function isNeverOpenIn(hours: Calendar | undefined, calendar: Calendar): boolean {
+  return (
+    !!hours?.open.length && calendar.open.length > 0 && overlapOf(hours, calendar) === undefined
+  );
 }
 
 export interface During {

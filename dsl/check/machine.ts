@@ -3,7 +3,7 @@ import type { Calendar, Crew, Machine, Speed } from '../../model/plant/plant.js'
 import { formatNumber } from '../../model/support/format.js';
 import { closestTo } from '../../model/support/spelling.js';
 import type { BlockReader } from './block-reader.js';
-import { duringBlocksOf, overlapOf, type Calendars, type During } from './calendar.js';
+import { duringBlocksOf, isNeverOpenIn, type Calendars, type During } from './calendar.js';
 import { checkFailures } from './failures.js';
 import { given, unlessEmpty, unlessZero } from './optional.js';
 import type { Shared } from './shared.js';
@@ -131,7 +131,7 @@ function checkDuring(
       `this max_rate is below the machine's min_rate, ${rateText(machine, minRate)}`,
       'raise it, lower the min_rate, or write 0 if the machine cannot run then',
     );
-  if (hours?.open.length && calendar.open.length > 0 && overlapOf(hours, calendar) === undefined)
+  if (hours && isNeverOpenIn(hours, calendar))
     reader.context.reporter.warning(
       reader.head.span,
       `this block is never used: ${machine.name} is closed whenever ${calendar.name} is open`,

@@ -2,7 +2,7 @@
 import { controlledStockOf, disposes } from '../../model/plant/flows.js';
 import type { Calendar, Machine, Plant, Rule, Stock } from '../../model/plant/plant.js';
 import type { BlockReader } from './block-reader.js';
-import type { Calendars } from './calendar.js';
+import { isNeverOpenIn, type Calendars } from './calendar.js';
 import { given } from './optional.js';
 
 export type Parts = Pick<Plant, 'machines' | 'stocks'> & { calendars: Calendars };
@@ -82,11 +82,21 @@ function checkSpeed(line: BlockReader<'run'>, { name, speeds, minRate = 0 }: Mac
   return speed;
 }
 
-function checkDuring(line: BlockReader<'run'>, calendars: Calendars): Calendar | undefined {
+function checkDuring(
+  line: BlockReader<'run'>,
+  machine: Machine,
+  calendars: Calendars,
+): Calendar | undefined {
   const value = line.value('during');
-  if (value?.type === 'name') return calendars.named(value, line);
-  if (value) line.referenceFrom('during', value, 'calendar', []);
-  return undefined;
+  if (value && value.type !== 'name') line.referenceFrom('during', value, 'calendar', []);
+  const calendar = value?.type === 'name' ? calendars.named(value, line) : undefined;
+  if (calendar && isNeverOpenIn(machine.calendar, calendar))
+    line.warn(
+      'during',
+      `this line never applies: ${machine.name} is closed whenever ${calendar.name} is open`,
+      `remove it, or add those hours to calendar ${machine.calendar!.name}`,
+    );
+  return calendar;
 }
 
 export function checkRun(
@@ -107,5 +117,10 @@ export function checkRun(
       'name the other machines',
     );
   }
-  return { speed, ...levels, whileDown, ...given({ during: checkDuring(line, calendars) }) };
+  return {
+    speed,
+    ...levels,
+    whileDown,
+    ...given({ during: checkDuring(line, machine, calendars) }),
+  };
 }

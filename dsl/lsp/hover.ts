@@ -5,6 +5,7 @@ import { describeDimension, type Quantity } from '../check/quantity.js';
 import { textOf, type Span } from '../source.js';
 import { isExpression, type Block } from '../syntax/tree.js';
 import type { Analysis } from './analysis.js';
+import { definitionsOf } from './symbols.js';
 
 interface Hover {
   span: Span;
@@ -22,11 +23,8 @@ function describeValue({ value, dimension }: Quantity, unit: string, isFrequency
       : `${number} (${describeDimension(dimension)})`;
 }
 
-function allBlocks(blocks: Block[], owner = ''): { block: Block; owner: string }[] {
-  return blocks.flatMap((block) => [
-    { block, owner },
-    ...allBlocks(block.blocks, owner || block.name?.text),
-  ]);
+function allBlocks(blocks: Block[]): Block[] {
+  return blocks.flatMap((block) => [block, ...allBlocks(block.blocks)]);
 }
 
 export function hoverAt({ tree, evaluator, occurrences }: Analysis, offset: number): Hover | null {
@@ -42,11 +40,8 @@ export function hoverAt({ tree, evaluator, occurrences }: Analysis, offset: numb
     };
   }
   if (used) {
-    const { block } =
-      blocks.find(
-        ({ block: own, owner }) =>
-          own.kind.text === used.kind && own.name?.text === used.name && owner === used.owner,
-      ) ?? {};
+    const [defined] = definitionsOf(occurrences, used);
+    const block = defined && blocks.find(({ name }) => name?.span === defined.span);
     const lines =
       block?.properties.flatMap(({ key, value }) =>
         value ? `  ${key.text}: ${textOf(value.span)}` : [],
@@ -58,7 +53,7 @@ export function hoverAt({ tree, evaluator, occurrences }: Analysis, offset: numb
         }
       : null;
   }
-  for (const { kind, properties } of blocks.map(({ block }) => block)) {
+  for (const { kind, properties } of blocks) {
     if (!isKind(kind.text)) continue;
     if (isHere(kind.span))
       return { span: kind.span, text: `${kind.text}: ${BLOCKS[kind.text].meaning}` };

@@ -20,7 +20,7 @@ import { formatPlant } from '../format.js';
 import { Analysis } from './analysis.js';
 import { completionsAt } from './completion.js';
 import { hoverAt } from './hover.js';
-import { isSameSymbol, type Occurrence } from './symbols.js';
+import { definitionsOf, isSameSymbol, type Occurrence } from './symbols.js';
 
 /** Diagnostics are sent once typing has paused for this long. */
 const DEBOUNCE_MS = 100;
@@ -121,23 +121,20 @@ export function serveLanguage(connection: Connection, vet: (plant: Plant) => Pla
   const placesOf = (
     analysis: Analysis,
     { position }: TextDocumentPositionParams,
-    isWanted: (own: Occurrence) => boolean,
+    find: (occurrences: Occurrence[], symbol: Occurrence) => Occurrence[],
   ): { uri: string; range: ReturnType<Analysis['rangeOf']> }[] => {
     const symbol = analysis.occurrenceAt(position);
-    const found = analysis.occurrences.filter(
-      (own) => symbol && isSameSymbol(own, symbol) && isWanted(own),
-    );
+    const found = symbol ? find(analysis.occurrences, symbol) : [];
     return found.map(({ span }) => ({ uri: analysis.document.uri, range: analysis.rangeOf(span) }));
   };
-  connection.onDefinition(
-    at((analysis, params) => placesOf(analysis, params, ({ isDefinition }) => isDefinition)),
-  );
+  connection.onDefinition(at((analysis, params) => placesOf(analysis, params, definitionsOf)));
   connection.onReferences(
     at((analysis, params) =>
-      placesOf(
-        analysis,
-        params,
-        ({ isDefinition }) => params.context.includeDeclaration || !isDefinition,
+      placesOf(analysis, params, (occurrences, symbol) =>
+        occurrences.filter(
+          (own) =>
+            isSameSymbol(own, symbol) && (params.context.includeDeclaration || !own.isDefinition),
+        ),
       ),
     ),
   );

@@ -138,6 +138,11 @@ it.each([
     tinyPlant({ top: 'calendar days { open: "6-22" }', stock: 'during days { }' }),
     'this during block changes nothing',
   ],
+  [
+    `${edited(exampleText('machines/shifts'), 'stock ', 'calendar sundays { open: "Sun" }\nstock ')}
+    rule own { run press { during: sundays, below: 9 } run press { below: 5 } }`,
+    'this line never applies: press is closed whenever sundays is open',
+  ],
   [edited(exampleText('machines/fill-rate'), '99%', '0.99%'), 'this fill rate is under 1%'],
   [
     tinyPlant({

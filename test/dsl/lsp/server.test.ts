@@ -144,6 +144,20 @@ it('goes to a definition', async () => {
   );
 });
 
+it.each([
+  ['repair: sl|ow', [2], '5 h'],
+  ['repair: ru|sh', [1, 3], '1 h'],
+  ['failure: crash, repair: ru|sh', [3], '2 h'],
+])('finds the repair of a failure block for %s', async (keys, lines, mttr) => {
+  const { ask } = await open(`machine press {
+    failure jam { repair rush { mttr: 1 h }
+      repair slow { mttr: 5 h } }
+    failure crash { repair rush { mttr: 2 h } } }
+    rule own { mend press { ${keys} } }`);
+  expect((await ask('definition')).map(({ range }) => range.start.line)).toEqual(lines);
+  expect(JSON.stringify(await ask('hover'))).toContain(`mttr: ${mttr}`);
+});
+
 it('renames every use of one thing, and nothing else of that name', async () => {
   const rename = async (text: string, newName: string) => {
     const { ask, document } = await open(text);
