@@ -24,6 +24,15 @@ const JSON_COMMANDS = [
   'history --data . --kind all',
   'replay cell.policy.json --rule min_max --data .',
 ];
+/** Only a plant like this has a twin's clock, kinds of failure and a crew on its topics. */
+const SHOP = `plant shop { }
+  calendar days { open: "06:00-22:00" }
+  crew fitters { size: 1 }
+  stock parts { demand: 1/h, holding_cost: 1/h, backlog_cost: 9/h }
+  machine press { makes: parts, max_rate: 3/h, calendar: days, crew: fitters
+    failure jam { mtbf: 9 h, mttr: 1 h } }
+  rule plain { run press { below: 9 } }`;
+const SHOP_TOPICS = ['clock', 'machine/press/setpoint'];
 const TOPICS = [
   'status',
   'machine/press/setpoint',
@@ -100,7 +109,7 @@ async function socketLines(dashboard) {
 }
 
 /** The demo's twin sends what the controller reads, or else there would be no setpoint. */
-async function mqttLines(broker) {
+async function mqttLines(broker, plant, topics) {
   const client = await connectAsync(broker, { reconnectPeriod: 0 });
   const heard = new Map();
   await new Promise((resolve) => {
@@ -108,9 +117,9 @@ async function mqttLines(broker) {
       .on('error', () => undefined)
       .on('message', (topic, payload) => {
         heard.set(topic, JSON.parse(String(payload)));
-        if (heard.size === TOPICS.length) resolve();
+        if (heard.size === topics.length) resolve();
       });
-    client.subscribe(TOPICS.map((topic) => `hedgeline/cell/${topic}`));
+    client.subscribe(topics.map((topic) => `hedgeline/${plant}/${topic}`));
   });
   await client.endAsync(true);
   return [...heard].flatMap(([topic, payload]) => keysOf(payload, `mqtt ${topic} `, 1));
@@ -120,10 +129,14 @@ async function liveLines(build, cwd) {
   const lines = [];
   const demo = ['demo', 'cell.policy.json', '--log', 'json', '--speed', '1'];
   const { stderr } = await build.serve(demo, { cwd }, async ({ dashboard, broker }) => {
-    lines.push(...(await mqttLines(broker)));
+    lines.push(...(await mqttLines(broker, 'cell', TOPICS)));
     const [heard] = await build.json(['listen', '--broker', broker, '--for', '0.3s', '--json'], {});
     lines.push(...keysOf(heard, 'json listen '));
     lines.push(...(await httpLines(dashboard)), ...(await socketLines(dashboard)));
+  });
+  writeFileSync(join(cwd, 'shop.plant'), SHOP);
+  await build.serve(['demo', 'shop.plant', '--rule', 'plain'], { cwd }, async ({ broker }) => {
+    lines.push(...(await mqttLines(broker, 'shop', SHOP_TOPICS)));
   });
   const nodeFlags = ['--import', new URL('spy.js', import.meta.url).href];
   const { stdout } = await build.serve(['run', 'cell.policy.json'], { cwd, nodeFlags }, () => null);
