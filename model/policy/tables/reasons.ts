@@ -82,8 +82,8 @@ function holdingGrounds(
     const held = { stock: axes[axis]!.stock, level, among };
     const isSwitched = machine.minRate && action.swings.some((swing) => swing.machine === index);
     if (isSwitched) return { kind: 'switching', point: held, rate: rates[index]! };
-    // A machine with a start cost that stands idle holds nothing.
-    return machine.startCost && rate === 0 ? null : { kind: 'hedging', point: held };
+    // A machine that stands idle holds nothing.
+    return rate === 0 ? null : { kind: 'hedging', point: held };
   }
   const [input] = isBetweenSpeeds && action.holds.length > 0 ? inputStocksOf(machine) : [];
   return input === undefined ? null : { kind: 'holding input', stock: input };

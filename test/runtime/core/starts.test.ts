@@ -4,7 +4,7 @@ import { policyChecksum } from '../../../model/policy/policy-file.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
 import { Metrics } from '../../../runtime/metrics.js';
 import { encodeValue } from '../../../runtime/sparkplug/datatypes.js';
-import { policyOf } from '../../support/plants.js';
+import { exampleText, policyOf } from '../../support/plants.js';
 import { HOUR, MINUTE, pressShop, rateChangesOf, restarted } from '../../support/press-shop.js';
 import { rig, running } from '../../support/rig.js';
 
@@ -171,4 +171,14 @@ it('meters the sales that an empty stock loses, and takes that stock for sound',
     await metrics.text(),
   );
   expect(Number(cost)).toBeCloseTo(9 * 360);
+});
+
+it('does not say that an idle supplier holds the stock', () => {
+  const plant = running(policyOf(exampleText('machines/subcontracting'), {}, 0.02), 400);
+  for (let level = 410; plant.snapshot().machines[0].setpoint.rate === 140; level += 10)
+    plant.level(level);
+  expect(plant.snapshot().machines.map(({ reason }) => reason)).toEqual([
+    expect.stringContaining('make just what holds it there'),
+    'both up: stop at any level',
+  ]);
 });
