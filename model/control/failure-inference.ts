@@ -1,8 +1,8 @@
-// Which kind of failure a machine has, where it reports only that it is down: the likeliest, given how long the stop
-// has lasted.
+// Which kind of failure a machine has, where it reports only that it is down: the likeliest, given the rate that it
+// was set to and how long the stop has lasted.
 import jStat from 'jstat';
 import { failureKindsOf, failureLawOf } from '../plant/failures.js';
-import { failureRateAt, topRate } from '../plant/physics.js';
+import { failureRateAt, topRate, totalFailureRateAt } from '../plant/physics.js';
 import type { Machine } from '../plant/plant.js';
 import { largest } from '../support/numbers.js';
 
@@ -15,6 +15,8 @@ export interface Guess {
 /** Stops are looked at from this share of the shortest mean repair, to this many of the longest, in steps of a factor. */
 const SCAN = { from: 1e-3, to: 30, factor: 1.05 };
 const BISECTIONS = 40;
+/** A repair is taken to be over after a time that only this share of repairs outlast. */
+const RARE = 0.01;
 
 /** The chance that a kind's first repair takes longer than `time`. */
 function survival(machine: Machine, failure: number, time: number): number {
@@ -26,11 +28,22 @@ function survival(machine: Machine, failure: number, time: number): number {
   return jStat.normal.cdf(-Math.log(share) - variance / 2, 0, Math.sqrt(variance));
 }
 
-/** The guesses over one stop, in order. Only time in which the machine is open and not waiting for its crew counts. */
-export function guessesOverAStop(machine: Machine, wear = 1): Guess[] {
+/** Whether a stop of this kind may well outlast `time`. */
+export function mayOutlast(machine: Machine, failure: number, time: number): boolean {
+  return survival(machine, failure, time) >= RARE;
+}
+
+/**
+ * The guesses over one stop, in order. Only time in which the machine is open and not waiting for its crew counts.
+ * `rate` is what the machine was set to when it stopped. If that is unknown, or no kind can come at it, the machine
+ * is taken to have run flat out.
+ */
+export function guessesOverAStop(machine: Machine, wear: number, rate: number | null): Guess[] {
   const kinds = failureKindsOf(machine);
   if (kinds.length < 2) return [{ after: 0, failure: 0 }];
-  const priors = kinds.map((failure) => failureRateAt(machine, topRate(machine), wear, failure));
+  const ran =
+    rate !== null && totalFailureRateAt(machine, rate, wear) > 0 ? rate : topRate(machine);
+  const priors = kinds.map((failure) => failureRateAt(machine, ran, wear, failure));
   const means = kinds.map((failure) => 1 / failureLawOf(machine, failure).repairs[0]!.rate);
   const likeliestAt = (time: number): number => {
     const odds = kinds.map((failure) => priors[failure]! * survival(machine, failure, time));

@@ -1,185 +1,36 @@
 // The controller's core. It has no network, clock or disk: it is given events with the time, and
 // returns what to do, so the same code runs live and under a simulated clock.
-import { isShared, type AlarmKind } from '../../model/contracts/alarm-kinds.js';
-import { DEFAULT_REPEAT_MS, VALID_PERIODS } from '../../model/contracts/messages.js';
+import { isShared } from '../../model/contracts/alarm-kinds.js';
 import { checkedWords, Refusal } from '../../model/contracts/operations.js';
 import type { Instant } from '../../model/contracts/ports.js';
-import type { Command } from '../../model/plant/command.js';
-import { policyChecksum } from '../../model/policy/policy-file.js';
 import type { Strategy } from '../../model/policy/strategy.js';
-import { HedgelineError } from '../../model/support/errors.js';
 import { NO_PERSISTED_STATE, type PersistedState } from '../journal/entries.js';
-import type { ElectionEffects, LeaderElection } from '../leadership/election.js';
-import type { Handover } from '../leadership/handover.js';
-import { Leadership } from '../leadership/leadership.js';
-import { PlantClock } from './clock/plant-clock.js';
+import type { ElectionEffects } from '../leadership/election.js';
+import { ControllerState } from './controller-state.js';
 import { Decider } from './decider.js';
-import { Dispatcher } from './dispatcher.js';
-import { Engagements } from './engagements.js';
 import type { Equipment } from './equipment.js';
-import type { ControllerEvent, ControllerOptions, Effects, Origins, Wording } from './events.js';
-import { isOpen } from './gate.js';
-import { Inbox } from './inbox.js';
+import type { ControllerEvent, ControllerOptions, Effects, Origins } from './events.js';
 import type { Inputs } from './inputs.js';
-import { Meter } from './meter.js';
-import { Alarms } from './operators/alarms.js';
 import { causesIn } from './operators/causes.js';
-import { Overrides } from './operators/overrides.js';
-import { Overtime } from './operators/overtime.js';
-import type { Order } from './orders.js';
-import { Recorder } from './recorder.js';
-import { Closures } from './signals/closures.js';
-import { LevelWatch } from './signals/level-watch.js';
-import { Stall } from './signals/stall.js';
-import { Telemetry } from './signals/telemetry.js';
 import { checkSwappable } from './swap.js';
 import { takeUp } from './take-up.js';
 
-const REPEAT_LIMITS_MS = { least: 10, most: 3_600_000 };
-
-export class Controller {
-  readonly inbox: Inbox;
-  readonly telemetry: Telemetry;
-  readonly levels: LevelWatch;
-  readonly clock: PlantClock;
-  readonly closures: Closures;
-  readonly engagements: Engagements;
-  readonly dispatcher: Dispatcher;
-  /** The election and the handover are null in shadow mode, in which the controller publishes no setpoints. */
-  readonly election: LeaderElection | null;
-  readonly handover: Handover | null;
-  readonly alarms: Alarms;
-  readonly overrides: Overrides;
-  readonly overtime: Overtime;
-  readonly meter: Meter;
-  /** Faults that were reported from outside the core, such as a failing journal. Each raises an alarm. */
-  readonly troubles = new Map<AlarmKind, string>();
-  readonly repeatMs: number;
-  readonly isLive: boolean;
-  decider: Decider;
-  checksum: string;
-  isConnected = false;
+export class Controller extends ControllerState {
   #isSubscribed = false;
   /** Whether the election has made this controller the leader or a standby, on the present connection. */
   #isSettled = false;
   #births = 0;
   /** The state to restore. It waits for the first event, which brings the time, and is null from then on. */
   #persisted: PersistedState | null;
-  readonly #leadership: Leadership | null;
-  readonly #recorder: Recorder;
-  readonly #wording: Wording;
-  readonly #stall = new Stall();
 
   constructor(
     strategy: Strategy,
-    readonly equipment: Equipment,
+    equipment: Equipment,
     private readonly options: ControllerOptions,
-    { name, wording, journal, persisted = NO_PERSISTED_STATE }: Origins,
+    origins: Origins,
   ) {
-    const { live, repeatMs = DEFAULT_REPEAT_MS, plantSpeed = 1, twinClock = false } = options;
-    if (!(repeatMs >= REPEAT_LIMITS_MS.least && repeatMs <= REPEAT_LIMITS_MS.most))
-      throw new HedgelineError('the repeat period must be from 0.01 s to 1 h');
-    const { plant } = strategy;
-    const isLive = (this.isLive = live === true);
-    [this.repeatMs, this.checksum, this.#persisted] = [
-      repeatMs,
-      policyChecksum(strategy),
-      persisted,
-    ];
-    this.#wording = wording;
-    const recorder = (this.#recorder = new Recorder(plant, wording.entry, journal));
-    const telemetry = (this.telemetry = new Telemetry(plant, equipment.sources));
-    for (const tracker of telemetry.wears)
-      tracker.count = persisted.wear.get(tracker.machine.name) ?? tracker.count;
-    this.dispatcher = new Dispatcher(
-      equipment,
-      repeatMs,
-      (machine, order) => this.explain(machine, order),
-      (...decision) => recorder.decision(this, ...decision),
-    );
-    this.decider = new Decider(strategy, plantSpeed);
-    const mayBeTwin = equipment.sources.topics.some((topic) => topic.startsWith('hedgeline/'));
-    this.clock = new PlantClock(this.decider.policy, twinClock, mayBeTwin);
-    this.overtime = new Overtime(this.clock);
-    this.closures = new Closures(telemetry);
-    this.engagements = new Engagements(
-      plant.machines.map(({ name }) => name),
-      VALID_PERIODS * repeatMs,
-      (machine, kept) => recorder.keep('engagement', machine, kept),
-    );
-    const rateOf = (machine: number): number | null =>
-      telemetry.machines[machine]!.rate?.value ?? this.#commandTo(machine)?.rate ?? null;
-    this.meter = new Meter(plant, plantSpeed, persisted.evidence, {
-      rateOf,
-      commandTo: (machine) => this.#commandTo(machine),
-      beganClosed: (machine) => telemetry.stops[machine]!.beganClosed,
-    });
-    this.levels = new LevelWatch(telemetry.levels, plant, {
-      speed: () => this.meter.speed,
-      rateOf,
-      isIdle: (stock) => this.closures.isIdle(stock),
-      alarmOf: (id) => this.alarms.find(id),
-      keep: (stock, level) => recorder.keep('level', stock, level),
-    });
-    for (const part of [this.levels, telemetry]) part.judgeBy(this.decider.policy);
-    this.alarms = new Alarms(persisted.alarms, (...event) => recorder.alarm(...event));
-    this.overrides = new Overrides(plant, isLive, {
-      onEvent: (...event) => recorder.override(...event),
-      onRecord: (record) =>
-        recorder.keep(record.is_trial ? 'trial' : 'override', record.machine, record),
-    });
-    this.#leadership = isLive ? new Leadership(plant, name, this, persisted.handover) : null;
-    this.election = this.#leadership?.election ?? null;
-    this.handover = this.#leadership?.handover ?? null;
-    this.inbox = new Inbox(equipment, this.#leadership, this.clock, this.#stall, recorder, () =>
-      this.closures.excuses(telemetry.faulted),
-    );
-  }
-
-  get isInCharge(): boolean {
-    return this.election?.phase === 'holding';
-  }
-
-  get isHolding(): boolean {
-    return this.alarms.isHolding;
-  }
-
-  get isReady(): boolean {
-    const isInformed =
-      this.decider.state !== null || (this.isConnected && this.closures.isAllClosed);
-    return isInformed && (!this.election || (this.isInCharge && !this.isHolding));
-  }
-
-  /** Whether a machine's setpoints are published. */
-  isSending(machine: number): boolean {
-    return isOpen(this, this.decider.inputs, machine);
-  }
-
-  /** What keeps the controller from deciding or, if it is live, from commanding. */
-  waitingFor(): string[] {
-    const trouble = this.troubles.get('broker');
-    if (!this.isConnected) return [`the broker: ${trouble ?? 'there is no connection'}`];
-    return [
-      ...(trouble === undefined ? [] : [`the broker: ${trouble}`]),
-      ...(this.election && !this.isInCharge ? [this.election.obstacle] : []),
-      ...(this.isInCharge && this.isHolding
-        ? ['somebody to acknowledge that overrides may be lost']
-        : []),
-      ...this.qualityIssues(),
-    ];
-  }
-
-  /** Why the state is unknown; empty if it is known, or if every machine is closed. */
-  qualityIssues(): string[] {
-    const isTimeless = this.decider.inputs.moment === null;
-    return [...(isTimeless ? [this.clock.qualityIssue] : []), ...this.closures.qualityIssues()];
-  }
-
-  /** Why a machine has its order, in words. */
-  explain(machine: number, { reason }: Order): string {
-    return this.#wording.reason(this.decider.strategy.plant, machine, reason(), () =>
-      this.qualityIssues().join('; '),
-    );
+    super(strategy, equipment, options, origins);
+    this.#persisted = origins.persisted ?? NO_PERSISTED_STATE;
   }
 
   /** Whether the event is an operator's change that every controller of the plant must know of. */
@@ -193,8 +44,8 @@ export class Controller {
   handle(event: ControllerEvent, now: Instant): Effects {
     const [nowMs, isStopping] = [now.monotonicMs, event.type === 'stopping'];
     if (this.#persisted) this.#begin(this.#persisted, now);
-    this.#stall.woke(nowMs);
-    this.telemetry.pass(this.#stall.heardUntil(nowMs));
+    this.stall.woke(nowMs);
+    this.telemetry.pass(this.stall.heardUntil(nowMs));
     this.election?.checkLease(now);
     const asked: ElectionEffects = { rejoin: false, resend: false, notices: [] };
     if (isStopping) this.engagements.note(this.decider, now, true);
@@ -204,12 +55,13 @@ export class Controller {
       this.#setSpeed(speed, now);
     if (asked.rejoin) this.#setConnected(false);
     if (asked.resend) this.dispatcher.sendAgain();
-    for (const notice of asked.notices) this.#recorder.say('warn', notice);
+    for (const notice of asked.notices) this.recorder.say('warn', notice);
     this.handover?.checkTakeover(now);
     const warnings =
       this.isInCharge || !this.isLive ? this.overrides.resolveClockWarnings(now) : null;
     if (warnings !== null) this.alarms.hold(warnings, now);
 
+    this.closures.dropOverdue(nowMs);
     const expiryMs = Math.min(this.telemetry.expire(nowMs), this.overrides.expire(now));
     this.levels.review(this.decider, now, isStopping);
     this.telemetry.reviewStops(nowMs);
@@ -235,35 +87,25 @@ export class Controller {
       this.decider.dueAtMs,
       this.clock.dueAtMs(now),
       this.closures.dueAtMs,
-      this.telemetry.paceStops(
-        this.meter.speed,
-        (machine) => this.#commandTo(machine)?.serve,
-        nowMs,
-      ),
+      this.telemetry.paceStops(this.meter.speed, (machine) => this.commandTo(machine), nowMs),
       this.levels.expect(this.decider, nowMs),
       streakEndsAtMs > nowMs ? streakEndsAtMs : Infinity,
       this.alarms.review(causesIn(this, nowMs), this.election?.phase === 'standby', now),
-      this.#leadership?.speak(this.checksum, now, effects) ?? Infinity,
-      this.#recorder.end(this, now, isStopping),
+      this.leadership?.speak(this.checksum, now, effects) ?? Infinity,
+      this.recorder.end(this, now, isStopping),
     );
-    this.#stall.sleepsUntil(effects.wakeAtMs);
-    effects.notices = this.#recorder.takeNotices();
+    this.stall.sleepsUntil(effects.wakeAtMs);
+    effects.notices = this.recorder.takeNotices();
     return effects;
   }
 
   #begin(persisted: PersistedState, now: Instant): void {
     this.#persisted = null;
-    this.#recorder.begin(this, now);
+    this.recorder.begin(this, now);
     const zone = this.clock.describeZone(now);
-    if (zone !== null) this.#recorder.say('info', zone);
+    if (zone !== null) this.recorder.say('info', zone);
     this.levels.takeUp(persisted.levels, now);
-    takeUp(persisted, this, this.#recorder, now);
-  }
-
-  /** The command that a machine is being sent. A standby assumes that the leader commands what it would itself. */
-  #commandTo(machine: number): Command | undefined {
-    const isSent = this.election?.phase === 'standby' ? !this.isHolding : this.isSending(machine);
-    return isSent ? this.decider.orders[machine]?.command : undefined;
+    takeUp(persisted, this, this.recorder, now);
   }
 
   /** Replaces the decider, for a new policy or plant speed. The new decider carries on from the old one's memory. */
@@ -276,7 +118,7 @@ export class Controller {
       before.orders,
       -Infinity,
     ];
-    this.#recorder.handedOver();
+    this.recorder.handedOver();
   }
 
   #setSpeed(speed: number, now: Instant): void {
@@ -286,7 +128,7 @@ export class Controller {
 
   #setConnected(isConnected: boolean): void {
     [this.isConnected, this.#isSubscribed, this.#isSettled] = [isConnected, false, false];
-    for (const part of [this.telemetry, this.equipment.writers, this.#leadership]) part?.reset();
+    for (const part of [this.telemetry, this.equipment.writers, this.leadership]) part?.reset();
     this.levels.subscribed(null);
   }
 
@@ -306,7 +148,7 @@ export class Controller {
       case 'subscribed':
         this.#isSubscribed = true;
         this.levels.subscribed(now);
-        return this.#leadership?.subscribed(now);
+        return this.leadership?.subscribed(now);
       case 'refused':
         return this.inbox.noteRefusal(event.topic);
       case 'override':
@@ -319,7 +161,7 @@ export class Controller {
         this.#swap(event, now);
         return this.election?.speakSoon();
       case 'persisted':
-        return takeUp(event.persisted, this, this.#recorder, now);
+        return takeUp(event.persisted, this, this.recorder, now);
       case 'speed':
         return this.#setSpeed(event.speed, now);
       case 'trouble':
@@ -337,7 +179,7 @@ export class Controller {
     this.meter.judgeBy(strategy.plant);
     this.checksum = checksum;
     for (const part of [this.levels, this.telemetry, this.clock]) part.judgeBy(this.decider.policy);
-    this.#recorder.swapped(this, by, now);
+    this.recorder.swapped(this, by, now);
   }
 
   #inputs(now: Instant): Inputs {
@@ -376,15 +218,15 @@ export class Controller {
     if (!decider.isOutdatedBy(inputs, clockMs)) return;
 
     const wasKnown = decider.state !== null;
-    this.#recorder.inputs(this, inputs, clockMs, now);
+    this.recorder.inputs(this, inputs, clockMs, now);
     this.meter.pass(decider, inputs, now);
     decider.step(inputs, clockMs);
     if (decider.state && !wasKnown) {
       const which = inputs.statuses.includes(null) ? ' but those of closed machines' : '';
-      this.#recorder.say('info', `every signal${which} is known`);
+      this.recorder.say('info', `every signal${which} is known`);
     }
     if (!decider.state && wasKnown && !isStopping && !this.closures.isAllClosed)
-      this.#recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
+      this.recorder.say('warn', `stopped deciding; waiting for ${this.waitingFor().join('; ')}`);
   }
 
   #tendSessions(now: Instant, effects: Effects): void {

@@ -98,7 +98,8 @@ export class Recorder {
       this.keep('wear', machine.name, count);
     });
     controller.telemetry.stops.forEach((stop, index) => {
-      if (stop.revision === (this.#keptStops[index] ?? 0)) return;
+      // The next run must know when the stop was last seen.
+      if (stop.revision === (this.#keptStops[index] ?? 0) && !(isStopping && stop.failure)) return;
       this.#keptStops[index] = stop.revision;
       this.keep('stop', stop.name, stop.kept(now));
     });

@@ -1,6 +1,7 @@
 // Restores a controller's persisted state: at its start, or once a journal that was unreadable can be read.
 import type { Instant } from '../../model/contracts/ports.js';
 import type { PersistedState } from '../journal/entries.js';
+import type { PlantClock } from './clock/plant-clock.js';
 import type { Engagements } from './engagements.js';
 import { mark } from './marks.js';
 import type { Alarms } from './operators/alarms.js';
@@ -14,12 +15,13 @@ interface Parts {
   overrides: Overrides;
   telemetry: Telemetry;
   engagements: Engagements;
+  clock: PlantClock;
   meter: { speed: number };
 }
 
 export function takeUp(
   { overrides: given, trials, wear, tallies, stops, engagements: engaged, loss }: PersistedState,
-  { isLive, alarms, overrides, telemetry, engagements, meter }: Parts,
+  { isLive, alarms, overrides, telemetry, engagements, clock, meter }: Parts,
   recorder: Recorder,
   now: Instant,
 ): void {
@@ -30,7 +32,7 @@ export function takeUp(
       recorder.say('warn', `an override of ${machine} from shadow mode is not sent`);
   }
   for (const [machine, stop] of stops)
-    telemetry.adoptStop(machine, stop, (now.wallMs - stop.at) * meter.speed);
+    telemetry.adoptStop(machine, stop, clock.openMsSince(machine, stop.at, now) * meter.speed);
   engagements.takeUp(engaged, now);
   // A count that began at 1 while the journal could not be read is too low.
   for (const { machine, count } of telemetry.wears) {

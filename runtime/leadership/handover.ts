@@ -4,6 +4,7 @@
 // own copy every heartbeat: that confirms what it has received, and passes on any override that the leader lacks.
 import { z } from 'zod';
 import type { Instant, Message, Outgoing } from '../../model/contracts/ports.js';
+import type { PlantClock } from '../core/clock/plant-clock.js';
 import type { Engagements } from '../core/engagements.js';
 import { mark } from '../core/marks.js';
 import type { Alarms } from '../core/operators/alarms.js';
@@ -31,6 +32,7 @@ export interface Shared {
   telemetry: Telemetry;
   levels: LevelWatch;
   engagements: Engagements;
+  clock: PlantClock;
   meter: { speed: number };
 }
 
@@ -149,7 +151,7 @@ export class Handover {
   }
 
   #takeIn(message: HandoverMessage, retained: boolean, now: Instant): void {
-    const { overrides, alarms, telemetry, levels, engagements, meter } = this.shared;
+    const { overrides, alarms, telemetry, levels, engagements, clock, meter } = this.shared;
     const isInCharge = this.election.phase === 'holding';
     const isNewer = message.revision > this.memory.revision;
     const isFromLeader = isNewer && !isInCharge && message.in_charge;
@@ -169,7 +171,11 @@ export class Handover {
     const isVouched = isFromLeader && !retained;
     alarms.adopt(message.alarms, isVouched, now);
     for (const { machine, ...stop } of message.stops ?? [])
-      telemetry.adoptStop(machine, stop, retained ? (now.wallMs - stop.at) * meter.speed : 0);
+      telemetry.adoptStop(
+        machine,
+        stop,
+        retained ? clock.openMsSince(machine, stop.at, now) * meter.speed : 0,
+      );
     for (const { machine, ...count } of message.wear) telemetry.adoptWear(machine, count);
     for (const { stock, ...tally } of message.tallies ?? [])
       telemetry.adoptTally(stock, tally, now, isVouched);

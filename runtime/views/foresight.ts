@@ -170,8 +170,9 @@ export function whatComesNext(controller: Controller, now: Instant): string[] {
       return `taken for ${guess!.kind} if it is still down in about ${spanOf(guessAfter)}`;
     if (change)
       return `${describeChange(plant, orders[index]!.command, change)} ${change.cause}, in about ${spanOf(change.after)}`;
-    const isUp = produces(inputs.statuses[index]!);
-    const until = isUp ? upsets : `${machine.name} is up`;
+    // Another machine's failure or repair can take a crew away, or free it.
+    const until =
+      produces(inputs.statuses[index]!) || machine.crew ? upsets : `${machine.name} is up`;
     return outlook.horizon === Infinity
       ? `no change until ${until}`
       : `no change for at least ${spanOf(outlook.horizon)}, unless ${until}`;

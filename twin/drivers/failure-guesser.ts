@@ -1,18 +1,21 @@
 // What a controller takes each stop for, where machines report only that they are down.
 import { guessesOverAStop, type Guess } from '../../model/control/failure-inference.js';
-import { definitionOf, wearLevels } from '../../model/plant/automaton.js';
+import { definitionOf, produces } from '../../model/plant/automaton.js';
 import { isWaiting } from '../../model/plant/crews.js';
 import type { MachineCondition } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
 
-/** By machine, and then by wear level from 1. */
-export type Guesses = Guess[][][];
+export type Guesses = (machine: number, wear: number, rate: number | null) => Guess[];
 
+/** Remembers its answers, as a run has many stops after the same few rates. */
 export function guessesOf({ machines }: Plant): Guesses {
-  return machines.map((machine) =>
-    Array.from({ length: wearLevels(machine) }, (_, level) => guessesOverAStop(machine, level + 1)),
-  );
+  const known = machines.map((): Map<number | null, Guess[]>[] => []);
+  return (machine, wear, rate) => {
+    const byRate = (known[machine]![wear] ??= new Map<number | null, Guess[]>());
+    if (!byRate.has(rate)) byRate.set(rate, guessesOverAStop(machines[machine]!, wear, rate));
+    return byRate.get(rate)!;
+  };
 }
 
 /** A guess falls due this share of its time early, so that rounding cannot fall short of it. */
@@ -22,6 +25,8 @@ export class FailureGuesser {
   /** By machine: for how long its present stop has been worked on, and whether it is worked on now. */
   readonly #worked: number[];
   readonly #isWorkedOn: boolean[];
+  /** By machine: its setpoint before its present or next stop; null if it was not up then. */
+  readonly #rates: (number | null)[];
 
   constructor(
     private readonly guesses: Guesses,
@@ -29,10 +34,11 @@ export class FailureGuesser {
   ) {
     this.#worked = twin.machines.map(() => 0);
     this.#isWorkedOn = twin.machines.map(() => false);
+    this.#rates = twin.machines.map(() => null);
   }
 
   #guessesFor(machine: number): Guess[] {
-    return this.guesses[machine]![this.twin.machines[machine]!.wear - 1]!;
+    return this.guesses(machine, this.twin.machines[machine]!.wear, this.#rates[machine]!);
   }
 
   #isDue({ after }: Guess, machine: number): boolean {
@@ -53,10 +59,12 @@ export class FailureGuesser {
     });
   }
 
-  /** Starts a segment with this `upkeep`, and returns the time until a guess next changes. */
-  plan(upkeep: number[]): number {
+  /** Starts a segment with these orders, and returns the time until a guess next changes. */
+  plan(setpoints: number[], upkeep: number[]): number {
     const { twin } = this;
     return twin.machines.reduce((soonest, { status }, machine) => {
+      if (!definitionOf(status).isBreakdown)
+        this.#rates[machine] = produces(status) ? setpoints[machine]! : null;
       const isWorkedOn = (this.#isWorkedOn[machine] =
         definitionOf(status).isBreakdown &&
         !twin.now.machines[machine]!.isClosed &&
@@ -76,7 +84,7 @@ export class FailureGuesser {
   /** How far the guesses have yet to go. Once all are final, laps can repeat. */
   phase(): number[] {
     return this.#worked.map((worked, machine) =>
-      Math.min(worked, this.#guessesFor(machine).at(-1)!.after),
+      worked > 0 ? Math.min(worked, this.#guessesFor(machine).at(-1)!.after) : 0,
     );
   }
 }

@@ -131,7 +131,7 @@ export class LoopDriver implements Driver {
     const { sample: period, wholeParts } = this.loop.realism;
     const toEvent = Math.min(
       this.#parts?.timeToNext() ?? (period ? Infinity : this.#quietTime()),
-      this.#guesser?.plan(this.upkeep) ?? Infinity,
+      this.#guesser?.plan(this.setpoints, this.upkeep) ?? Infinity,
     );
     let sampleAt = Infinity;
     if (period) {

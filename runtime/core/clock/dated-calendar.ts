@@ -64,3 +64,18 @@ export function nextOpening(calendar: Calendar, localMs: number): number | null 
   }
   return null;
 }
+
+/** For how long the calendar is open between two times, looking back no further than it looks ahead. */
+export function openBetween(calendar: Calendar, fromMs: number, toMs: number): number {
+  const startMs = Math.max(fromMs, toMs - MOST_WEEKS * WEEK_MS);
+  let [openMs, reachedMs] = [0, startMs];
+  for (let weeks = -1; weekStartOf(startMs) + weeks * WEEK_MS < toMs; weeks++) {
+    for (const shift of shiftsOf(calendar, startMs, weeks)) {
+      const endMs = Math.min(shift.toMs, toMs);
+      const spanMs = endMs - Math.max(shift.fromMs, reachedMs);
+      if (spanMs > 0 && !isCancelled(calendar, shift))
+        [openMs, reachedMs] = [openMs + spanMs, endMs];
+    }
+  }
+  return openMs;
+}

@@ -15,6 +15,7 @@ import {
   isHoliday,
   nextOpening,
   nextShiftChange,
+  openBetween,
   weekStartOf,
 } from './dated-calendar.js';
 import { TimeZone } from './time-zone.js';
@@ -150,6 +151,17 @@ export class PlantClock {
     if (!this.zone) return false;
     const opensMs = nextOpening(calendar, this.zone.localAt(sinceMs));
     return opensMs !== null && opensMs <= this.zone.localAt(now.wallMs);
+  }
+
+  /** For how long a machine has been open since a wall time. A twin's past is not known, and counts as open. */
+  openMsSince(machine: string, sinceMs: number, { wallMs }: Instant): number {
+    const calendar = this.#plant.machines.find(({ name }) => name === machine)?.calendar;
+    if (!calendar || !this.zone || sinceMs >= wallMs) return Math.max(0, wallMs - sinceMs);
+    return openBetween(
+      calendar,
+      this.zone.localAt(Math.max(0, sinceMs)),
+      this.zone.localAt(wallMs),
+    );
   }
 
   addCauses(causes: Cause[], nowMs: number): void {

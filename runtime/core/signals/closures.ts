@@ -3,21 +3,19 @@
 import { effectOn } from '../../../model/plant/flows.js';
 import { allFlowsOf } from '../../../model/plant/physics.js';
 import type { Plant } from '../../../model/plant/plant.js';
-import { presentPlant, type Inputs } from '../inputs.js';
+import { forcingsOf, presentPlant, type Inputs } from '../inputs.js';
 import type { Signal } from './signal.js';
 import type { Telemetry } from './telemetry.js';
 
 /** How long a machine that has opened waits for its signals, as its PLC and gateway may only now be switched on. */
 const OPENING_GRACE_MS = 5 * 60_000;
 
-/** Whether nothing can move a stock. `present` is of `presentPlant`. */
-function isAtRest({ machines, stocks }: Plant, stock: number): boolean {
-  const own = stocks[stock]!;
-  return (
-    machines.every((machine) => machine.isClosed ?? effectOn(stock, machine) === 0) &&
-    own.disposal === 0 &&
-    allFlowsOf(own).every(({ demand, inflow }) => demand + inflow === 0)
-  );
+/** What closures need from the rest of the controller. */
+interface ClosureContext {
+  /** Whether a machine may be running though its order is 0: that is not being sent, or not obeyed. */
+  isAstray: (machine: number) => boolean;
+  /** Since when a stock should have been moving up (1) or down (-1); Infinity if it should not be. */
+  movingSinceMs: (stock: number, way: number) => number;
 }
 
 const isAllClosed = ({ machines }: Plant): boolean => machines.every(({ isClosed }) => isClosed);
@@ -36,8 +34,16 @@ export class Closures {
   #overrides: Inputs['overrides'] = [];
   /** The last values of the signals of stocks at rest. Those stay true however silent their senders are. */
   readonly #held = new Map<Signal, number>();
+  /** By machine: whether it is out of the controller's hands, and so may run while it is closed. */
+  #isLoose: boolean[] = [];
+  /** By stock: when a closed machine may last have moved it. */
+  readonly #stirredAtMs: number[];
 
-  constructor(private readonly telemetry: Telemetry) {
+  constructor(
+    private readonly telemetry: Telemetry,
+    private readonly context: ClosureContext,
+  ) {
+    this.#stirredAtMs = telemetry.levels.map(() => -Infinity);
     this.unheard = telemetry.machines.map(() => false);
     this.#graceEndsAtMs = telemetry.machines.map(() => -Infinity);
     this.closedAtMs = telemetry.machines.map(() => -Infinity);
@@ -55,7 +61,7 @@ export class Closures {
 
   /** Whether a stock's level is of no use to any open machine, or cannot move. */
   isIdle(stock: number): boolean {
-    return this.#present !== null && (this.isAllClosed || isAtRest(this.#present, stock));
+    return this.#present !== null && (this.isAllClosed || this.#isAtRest(this.#present, stock));
   }
 
   /**
@@ -74,10 +80,38 @@ export class Closures {
     return this.#missingIn(this.#byCalendar).map(({ qualityIssue }) => qualityIssue);
   }
 
+  /** A regular sender that has fallen silent during a closure is switched off. Call before the signals are read. */
+  dropOverdue(nowMs: number): void {
+    if (!this.#present) return;
+    const { levels, regimes, counted } = this.telemetry;
+    const drop = (signal: Signal, whose: string, changingSinceMs?: number): void => {
+      if (nowMs >= signal.overdueAtMs(changingSinceMs))
+        signal.forget(`it fell silent while ${whose} closed`);
+    };
+    this.#present.machines.forEach(({ isClosed }, machine) => {
+      for (const signal of isClosed ? this.#signalsOf(machine) : [])
+        drop(signal, 'the machine was');
+    });
+    levels.forEach((level, stock) => {
+      if (!this.isIdle(stock)) return;
+      if (regimes[stock]) drop(regimes[stock], 'its machines were');
+      const [up, down] = [1, -1].map((way) => this.context.movingSinceMs(stock, way)) as [
+        number,
+        number,
+      ];
+      // A level or a count that never expires has a sender that is watched in another way.
+      for (const signal of counted.get(stock)?.signals ?? [level]) {
+        const sinceMs =
+          signal === level ? Math.min(up, down) : signal.quantity === 'made' ? up : down;
+        if (signal.maxAgeMs < Infinity) drop(signal, 'its machines were', sinceMs);
+      }
+    });
+  }
+
   /** Call before each decision of a plant with calendars. Returns the inputs, with what is held filled in. */
   review(plant: Plant, read: Inputs, nowMs: number): Inputs {
     if (!read.isConnected) this.#held.clear();
-    this.#dropOverdue(nowMs);
+    this.#noteLoose(read, nowMs);
     const byCalendar = (this.#byCalendar = presentPlant(plant, { ...read, unheard: [] }));
     let unheard = byCalendar.machines.map(({ isClosed }, machine) => {
       const endsAtMs = this.#graceEndsAtMs[machine]!;
@@ -116,17 +150,28 @@ export class Closures {
     return [state, mode, fault, manual, failure, wear, rate].filter((signal) => signal !== null);
   }
 
-  /** A sender that used to repeat a state or a regime, and has stopped doing so during a closure, is switched off. */
-  #dropOverdue(nowMs: number): void {
-    this.#present?.machines.forEach(({ isClosed }, machine) => {
-      for (const signal of isClosed ? this.#signalsOf(machine) : [])
-        if (nowMs >= signal.overdueAtMs)
-          signal.forget('it fell silent while the machine was closed');
+  /** Whether nothing can move a stock. `present` is of `presentPlant`. */
+  #isAtRest({ machines, stocks }: Plant, stock: number): boolean {
+    const own = stocks[stock]!;
+    return (
+      machines.every(
+        (machine, index) =>
+          effectOn(stock, machine) === 0 || (machine.isClosed && !this.#isLoose[index]),
+      ) &&
+      own.disposal === 0 &&
+      allFlowsOf(own).every(({ demand, inflow }) => demand + inflow === 0)
+    );
+  }
+
+  #noteLoose(read: Inputs, nowMs: number): void {
+    this.#present?.machines.forEach((machine, index) => {
+      if (!machine.isClosed || !this.#isLoose[index]) return;
+      for (let stock = 0; stock < this.#stirredAtMs.length; stock++)
+        if (effectOn(stock, machine) !== 0) this.#stirredAtMs[stock] = nowMs;
     });
-    this.telemetry.regimes.forEach((signal, stock) => {
-      if (signal && nowMs >= signal.overdueAtMs && this.isIdle(stock))
-        signal.forget('it fell silent while its machines were closed');
-    });
+    this.#isLoose = forcingsOf(read).map(
+      (forcing, machine) => forcing?.rate === null || this.context.isAstray(machine),
+    );
   }
 
   #signalsOfStock(stock: number): Signal<number>[] {
@@ -137,12 +182,19 @@ export class Closures {
   #hold(): void {
     if (!this.#present) return this.#held.clear();
     for (let stock = 0; stock < this.#present.stocks.length; stock++) {
-      const isStill = isAtRest(this.#present, stock);
+      const isStill = this.#isAtRest(this.#present, stock);
       for (const signal of this.#signalsOfStock(stock)) {
         if (!isStill || signal.distrust !== null) this.#held.delete(signal);
-        else if (signal.value !== null) this.#held.set(signal, signal.value);
+        else if (signal.value !== null && this.#isSettled(signal, stock))
+          this.#held.set(signal, signal.value);
       }
     }
+  }
+
+  /** Whether a known signal shows all that closed machines may have done to its stock. */
+  #isSettled({ heardAtMs, maxAgeMs }: Signal, stock: number): boolean {
+    const isWatched = maxAgeMs === Infinity && !this.telemetry.counted.has(stock);
+    return isWatched || heardAtMs! >= this.#stirredAtMs[stock]!;
   }
 
   #filled({ machines }: Plant, inputs: Inputs): Inputs {
@@ -173,7 +225,7 @@ export class Closures {
         isClosed ? this.#signalsOf(machine) : [],
       ),
       ...present.stocks.flatMap((_, stock) =>
-        isAtRest(present, stock)
+        this.#isAtRest(present, stock)
           ? this.#signalsOfStock(stock).filter((signal) => this.#held.has(signal))
           : [],
       ),

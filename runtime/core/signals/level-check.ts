@@ -101,6 +101,11 @@ export class LevelCheck {
       : Math.max(SILENT.leastMs, SILENT.gaps * longestGapMs);
   }
 
+  /** Since when the stock should have been moving up (1) or down (-1); Infinity if it should not be. */
+  movingSinceMs(way: number): number {
+    return way * this.#flow.drift > 0 ? this.#flowingSinceMs : Infinity;
+  }
+
   judgeBy({ plant, scales }: FeedbackPolicy): void {
     this.#range = levelRangeOf(scales[this.stock]!);
     this.#isRangeSolved = scales[this.stock]!.isSolved;
@@ -208,7 +213,7 @@ export class LevelCheck {
    * silence counts only while the stock should be moving.
    */
   #silentFromMs(): number {
-    const lastAtMs = this.#lastAtMs ?? Infinity;
+    const lastAtMs = this.signal.heardAtMs ?? Infinity;
     const isPeriodic = this.#rhythm.atRest >= SILENT.readings;
     return (isPeriodic ? lastAtMs : Math.max(lastAtMs, this.#flowingSinceMs)) + this.silenceLimitMs;
   }

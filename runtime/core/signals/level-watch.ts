@@ -170,6 +170,10 @@ export class LevelWatch {
     return dueMs;
   }
 
+  movingSinceMs(stock: number, way: number): number {
+    return this.#checks[stock]!.movingSinceMs(way);
+  }
+
   addCauses(causes: Cause[]): void {
     for (const check of this.#checks) check.addCauses(causes);
   }

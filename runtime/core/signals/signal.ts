@@ -3,6 +3,7 @@ import type { Instant } from '../../../model/contracts/ports.js';
 import { describeSpan } from '../../../model/support/format.js';
 import { mark } from '../marks.js';
 import type { Arrival, Feed, Intake, Reading, Scalar } from './reading.js';
+import { Rhythm } from './rhythm.js';
 import { CLOCK_SLACK_MS, StampAge, StampOrder } from './stamp-order.js';
 
 const QUANTITY_WORDS = {
@@ -27,18 +28,8 @@ interface Stamped<Value> {
   ts: number | null;
 }
 
-/**
- * A sender that has repeated a value so many times in a row is overdue after `gaps` of its gaps, and `leastMs`. A gap
- * of over `irregularMs` ends the row, unless it is within the `share` of the gap before.
- */
-const REPEATING = {
-  times: 5,
-  gaps: 3,
-  leastMs: 30_000,
-  irregularMs: 20 * 60_000,
-  share: 0.1,
-  remembered: 20,
-};
+/** After so many of its gaps, a sender is overdue with a repeat of its value, or with a value that should change. */
+const OVERDUE_GAPS = { repeat: 3, change: 10 };
 
 const TAKEN: Intake = { isTaken: true, fault: null };
 
@@ -58,11 +49,11 @@ export class Signal<Value extends Scalar = Scalar> {
   #issue: string | null = null;
   /** The last reading taken. It is kept after it expires, so that a duplicate cannot pass for a new reading. */
   #taken: Stamped<Value> | null = null;
-  /** How many readings have only repeated the last value, and the gaps before them. */
-  #repeats = 0;
-  #lastGapMs = 0;
-  /** The longest gap of late. It is `remembered` for so many times its own length, as it may have been an outage. */
-  #longest = { gapMs: 0, untilMs: -Infinity };
+  /** Whether the last reading came on this connection, and not from the broker's store. */
+  #isLive = false;
+  /** The rhythms of the readings that only repeat the last value, and of all readings. */
+  readonly #repeats = new Rhythm();
+  readonly #reports = new Rhythm();
   readonly #order = new StampOrder();
   readonly #age = new StampAge();
 
@@ -107,10 +98,16 @@ export class Signal<Value extends Scalar = Scalar> {
     return this.#known?.expiresAtMs ?? Infinity;
   }
 
-  /** When a sender that repeats its value has missed several turns; Infinity for one that may report only changes. */
-  get overdueAtMs(): number {
-    if (this.#repeats < REPEATING.times || !this.#known) return Infinity;
-    return this.heardAtMs! + Math.max(REPEATING.leastMs, REPEATING.gaps * this.#longest.gapMs);
+  /**
+   * When a regular sender has missed several turns. One that never repeats a value may report only changes, so its
+   * silence counts only from when the value should have been changing.
+   */
+  overdueAtMs(changingSinceMs = Infinity): number {
+    if (!this.#known) return Infinity;
+    return Math.min(
+      this.heardAtMs! + this.#repeats.patienceMs(OVERDUE_GAPS.repeat),
+      Math.max(this.heardAtMs!, changingSinceMs) + this.#reports.patienceMs(OVERDUE_GAPS.change),
+    );
   }
 
   /** Why the signal has no value. */
@@ -126,6 +123,7 @@ export class Signal<Value extends Scalar = Scalar> {
 
   reset(): void {
     this.#known = this.#taken = this.#issue = null;
+    this.#isLive = false;
   }
 
   /** Notes a reading, such as one from before a restart, that `resume` can restore. */
@@ -172,7 +170,8 @@ export class Signal<Value extends Scalar = Scalar> {
     if (verdict === 'news') {
       if (stampedMs >= this.maxAgeMs) return this.#refuseOld(stampedMs);
       const heardAtMs = now.monotonicMs - Math.max(keptMs, stampedMs, now.waitedMs ?? 0);
-      if (this.lastValue === value && !retained) this.#noteRepeat(heardAtMs);
+      if (!retained) this.#noteGap(value, heardAtMs);
+      this.#isLive = !retained;
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: heardAtMs + this.maxAgeMs };
       this.remember(value, heardAtMs);
@@ -186,18 +185,12 @@ export class Signal<Value extends Scalar = Scalar> {
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
   }
 
-  #noteRepeat(heardAtMs: number): void {
-    const gapMs = heardAtMs - this.heardAtMs!;
-    const isEven = Math.abs(gapMs - this.#lastGapMs) <= REPEATING.share * gapMs;
-    this.#lastGapMs = gapMs;
-    // A gap in which the value was lost may have been a closure, and shows a slower rhythm only if it recurs.
-    if (!this.#known && !isEven) return;
-    // A sender that reports only changes repeats a value now and then, when another in its message changes.
-    const isRegular = isEven || gapMs <= REPEATING.irregularMs;
-    this.#repeats = isRegular ? this.#repeats + 1 : 0;
-    const longest = this.#longest;
-    if (isRegular && (gapMs >= longest.gapMs || heardAtMs > longest.untilMs))
-      this.#longest = { gapMs, untilMs: heardAtMs + REPEATING.remembered * gapMs };
+  #noteGap(value: Value, heardAtMs: number): void {
+    if (this.heardAtMs === null) return;
+    const gapMs = heardAtMs - this.heardAtMs;
+    const isWatched = this.#isLive && this.#known !== null;
+    this.#reports.note(gapMs, heardAtMs, isWatched);
+    if (value === this.lastValue) this.#repeats.note(gapMs, heardAtMs, isWatched);
   }
 
   /**

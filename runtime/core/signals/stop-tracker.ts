@@ -1,7 +1,11 @@
 // Follows one machine's breakdown: how long it has lasted, and which kind of failure it is.
 import { z } from 'zod';
 import type { Instant } from '../../../model/contracts/ports.js';
-import { guessesOverAStop, type Guess } from '../../../model/control/failure-inference.js';
+import {
+  guessesOverAStop,
+  mayOutlast,
+  type Guess,
+} from '../../../model/control/failure-inference.js';
 import { definitionOf, plannedStatus, type MachineStatus } from '../../../model/plant/automaton.js';
 import { failureNamesOf } from '../../../model/plant/failures.js';
 import type { Machine } from '../../../model/plant/plant.js';
@@ -18,6 +22,8 @@ export const stopSchema = z.object({
   kind: z.string().nullable(),
   is_reported: z.boolean(),
   began_closed: z.boolean(),
+  /** What the machine was set to before the stop. Left out if that is unknown. */
+  rate: z.number().nonnegative().optional(),
 });
 
 export type KeptStop = z.infer<typeof stopSchema>;
@@ -44,8 +50,13 @@ export class StopTracker {
   /** How many of the plant's milliseconds the stop gains in a real one. */
   #pace = 0;
   #reviewedAtMs = 0;
+  /** For how many of the plant's milliseconds the machine may have been under repair since it was last seen. */
+  #unseenMs = 0;
+  #wasSeen = true;
+  /** What the machine was set to before the present or next stop; null if that is unknown. */
+  #rate: number | null = null;
   #names: string[] = [];
-  /** By wear level. */
+  /** For the present stop, by wear level. */
   #guesses: Guess[][] = [];
   #machine: Machine;
 
@@ -89,7 +100,8 @@ export class StopTracker {
     const isDown = definitionOf(plannedStatus(this.#machine, reported)!).isBreakdown;
     if (isDown === (this.#lastedMs !== null)) return;
     [this.#lastedMs, this.#pace, this.#isReported] = [isDown ? 0 : null, 0, false];
-    [this.failure, this.strangeKind] = [null, null];
+    [this.failure, this.strangeKind, this.#unseenMs, this.#guesses] = [null, null, 0, []];
+    if (!isDown) this.#rate = null;
     if (isDown) [this.beganClosed, this.#kind] = [this.isClosed, this.#guessesAt(1)[0]!.failure];
     this.revision++;
   }
@@ -100,9 +112,18 @@ export class StopTracker {
    */
   review(isSeen: boolean, said: string | null, wear: number, nowMs: number): void {
     if (this.#lastedMs === null) return;
-    this.#lastedMs += this.#pace * (nowMs - this.#reviewedAtMs);
+    const passedMs = this.#pace * (nowMs - this.#reviewedAtMs);
+    this.#lastedMs += passedMs;
     this.#reviewedAtMs = nowMs;
     if (this.#names.length === 0) return;
+    if (!this.#wasSeen) {
+      this.#unseenMs += passedMs;
+      this.#isReported &&= this.#mayOutlast(this.#unseenMs, this.#kind);
+      if (!this.#mayOutlast(this.#unseenMs))
+        [this.#lastedMs, this.#rate, this.#guesses] = [0, null, []];
+    }
+    if (isSeen) this.#unseenMs = 0;
+    this.#wasSeen = isSeen;
     if (isSeen && said) {
       this.#isReported = this.#names.includes(said);
       this.strangeKind = this.#isReported ? null : said;
@@ -114,6 +135,11 @@ export class StopTracker {
     if (this.failure?.kind === this.#kind && this.failure.isInferred !== this.#isReported) return;
     this.failure = { kind: this.#kind, isInferred: !this.#isReported };
     this.revision++;
+  }
+
+  /** Call after each decision, with the rate that the machine is set to; null if that is unknown, or it is not up. */
+  setRate(rate: number | null): void {
+    if (this.#lastedMs === null) this.#rate = rate;
   }
 
   /** Call after each decision, with the plant's speed, or with 0 while the stop's time stands still. */
@@ -142,25 +168,33 @@ export class StopTracker {
       kind: this.#names[this.#kind] ?? null,
       is_reported: this.#isReported,
       began_closed: this.beganClosed,
+      ...(this.#rate !== null && { rate: this.#rate }),
     };
   }
 
   /**
-   * Takes up an earlier run's or another controller's stop, which was stored `agoMs` of the plant's time ago.
+   * Takes up an earlier run's or another controller's stop, since which the machine has been open for `openMs` of the plant's time.
    * A machine that is known to be past that stop keeps only whether the stop wore it.
    */
-  adopt(stop: KeptStop, agoMs: number, status: MachineStatus | null): void {
+  adopt(stop: KeptStop, openMs: number, status: MachineStatus | null): void {
     if (!this.isNeeded) return;
     const kind = this.#names.indexOf(stop.kind ?? '');
     this.beganClosed = stop.began_closed;
     if (kind >= 0 && !this.#isReported) this.#kind = kind;
     if (status !== null && this.#lastedMs === null) return;
-    this.#isReported ||= stop.is_reported && kind >= 0;
-    this.#lastedMs = Math.max(
-      this.#lastedMs ?? 0,
-      stop.lasted + (stop.is_counting ? Math.max(agoMs, 0) : 0),
-    );
-    this.#pace = 0;
+    // A stop's time stands still while its machine is closed, which `openMs` leaves out, or waits for its crew.
+    const gainedMs = stop.is_counting || !this.#machine.crew ? openMs : 0;
+    const isSame = this.#names.length === 0 || this.#mayOutlast(openMs);
+    this.#isReported ||= stop.is_reported && kind >= 0 && this.#mayOutlast(openMs, kind);
+    this.#lastedMs = Math.max(this.#lastedMs ?? 0, isSame ? stop.lasted + gainedMs : 0);
+    if (isSame) [this.#rate, this.#guesses] = [stop.rate ?? null, []];
+    [this.#pace, this.#unseenMs] = [0, openMs];
+  }
+
+  /** Whether a stop of this `kind`, or else of any, may well go on for so long. If not, a later stop is another. */
+  #mayOutlast(spanMs: number, kind?: number): boolean {
+    const kinds = kind === undefined ? [...this.#names.keys()] : [kind];
+    return kinds.some((own) => mayOutlast(this.#machine, own, spanMs / this.unitMs));
   }
 
   #msUntil({ after }: Guess): number {
@@ -168,6 +202,6 @@ export class StopTracker {
   }
 
   #guessesAt(wear: number): Guess[] {
-    return (this.#guesses[wear] ??= guessesOverAStop(this.#machine, wear));
+    return (this.#guesses[wear] ??= guessesOverAStop(this.#machine, wear, this.#rate));
   }
 }

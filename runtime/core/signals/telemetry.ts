@@ -1,6 +1,7 @@
 // Every signal of one plant, and what they say together.
 import type { Instant } from '../../../model/contracts/ports.js';
 import { INITIAL_STATUS, produces, type MachineStatus } from '../../../model/plant/automaton.js';
+import type { Command } from '../../../model/plant/command.js';
 import type { Plant } from '../../../model/plant/plant.js';
 import type { FeedbackPolicy } from '../../../model/policy/feedback.js';
 import { toMilliseconds } from '../../../model/support/time.js';
@@ -118,14 +119,22 @@ export class Telemetry {
    */
   paceStops(
     speed: number,
-    serve: (machine: number) => string[] | undefined,
+    commandTo: (machine: number) => Command | undefined,
     nowMs: number,
   ): number {
     let dueMs = Infinity;
     for (let machine = 0; machine < this.stops.length; machine++) {
       const stop = this.stops[machine]!;
+      if (!stop.isNeeded) continue;
+      const [command, signals] = [commandTo(machine), this.machines[machine]!];
+      // A read-back alone would mislead: it may fall to 0 before the failure is reported.
+      stop.setRate(
+        command && produces(statusOf(signals))
+          ? Math.max(command.rate, signals.rate?.value ?? 0)
+          : null,
+      );
       if (!stop.failure) continue;
-      stop.setPace(stop.isClosed || serve(machine)?.includes(stop.name) === false ? 0 : speed);
+      stop.setPace(stop.isClosed || command?.serve?.includes(stop.name) === false ? 0 : speed);
       dueMs = Math.min(
         dueMs,
         nowMs + (stop.nextGuess(this.wears[machine]!.level)?.inMs ?? Infinity),
@@ -135,9 +144,9 @@ export class Telemetry {
   }
 
   /** Takes over a stop from the journal or from another controller. Call before `adoptWear`. */
-  adoptStop(name: string, stop: KeptStop, agoMs: number): void {
+  adoptStop(name: string, stop: KeptStop, openMs: number): void {
     const index = this.stops.findIndex((own) => own.name === name);
-    this.stops[index]?.adopt(stop, agoMs, statusOf(this.machines[index]!));
+    this.stops[index]?.adopt(stop, openMs, statusOf(this.machines[index]!));
   }
 
   /** Whether each signal of a machine's state has had a value at some time. */

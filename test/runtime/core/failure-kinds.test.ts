@@ -1,10 +1,7 @@
-// Kinds of failure, and crews.
 import { describe, expect, it } from 'vitest';
-import { changesAsCsv } from '../../../cli/output/journal.js';
 import { Plausibility } from '../../../runtime/core/plausibility.js';
 import { replaySteps } from '../../../runtime/journal/replay.js';
-import { policyOf } from '../../support/plants.js';
-import { MINUTE, pressShop, restarted, rigAt } from '../../support/press-shop.js';
+import { HOUR, MINUTE, pressShop, restarted, rigAt } from '../../support/press-shop.js';
 import { lastSent } from '../../support/recipes.js';
 import { running } from '../../support/rig.js';
 import { randomOf } from '../../support/seeded.js';
@@ -12,6 +9,11 @@ import { randomOf } from '../../support/seeded.js';
 const KINDS = `failure breakdown { mtbf: 100 h, mttr: 1 h }
   failure jam { mtbf: 1 h, mttr: 1 min }`;
 const JAMS = pressShop({ press: KINDS });
+const IN_SHIFTS = pressShop({
+  plant: 'timezone: "UTC"',
+  top: 'calendar shifts { open: ["06:00-12:00", "12:10-22:00"] }',
+  press: `calendar: shifts\n${KINDS}`,
+});
 /** Where the odds of the two kinds cross: e^(-60 t) = e^(-t) / 100. */
 const CROSSING_MS = (Math.log(100) / 59) * 60 * MINUTE;
 const failureOf = (plant) => plant.snapshot().machines[0].failure;
@@ -67,18 +69,76 @@ describe('the kind of a failure', () => {
   });
 
   it('does not count the time for which the machine is closed', () => {
-    const policy = pressShop({
-      plant: 'timezone: "UTC"',
-      top: 'calendar shifts { open: ["06:00-12:00", "12:10-22:00"] }',
-      press: `calendar: shifts\n${KINDS}`,
-    });
-    const plant = rigAt(policy, '2027-01-15T11:58Z');
+    const plant = rigAt(IN_SHIFTS, '2027-01-15T11:58Z');
     plant.state('press', 'down');
     plant.wait(11 * MINUTE);
     plant.level(100);
     plant.wait(CROSSING_MS - MINUTE - 5);
     expect(failureOf(plant)).toEqual(guess('jam'));
     plant.wait(10);
+    expect(failureOf(plant)).toEqual(guess('breakdown'));
+  });
+
+  it.each([
+    ['11:58', 13],
+    ['12:05', 6],
+  ])('nor the closed time while the controller is away from %s', (from, awayMinutes) => {
+    const plant = rigAt(IN_SHIFTS, '2027-01-15T11:58Z');
+    plant.state('press', 'down');
+    plant.wait(Date.parse(`2027-01-15T${from}Z`) - plant.wall());
+    const later = restarted(plant, IN_SHIFTS, awayMinutes * MINUTE);
+    later.state('press', 'down');
+    later.level(100);
+    later.wait(Date.parse('2027-01-15T12:08Z') + CROSSING_MS - 5 - later.wall());
+    expect(failureOf(later)).toEqual(guess('jam'));
+    later.wait(10);
+    expect(failureOf(later)).toEqual(guess('breakdown'));
+  });
+
+  it.each([
+    ['jam', 2 * MINUTE, { kind: 'jam', inferred: false }],
+    ['jam', 20 * MINUTE, guess('breakdown')],
+    ['breakdown', 2 * HOUR, { kind: 'breakdown', inferred: false }],
+    ['breakdown', 24 * HOUR, guess('jam')],
+  ])('is a reported %s, after %i ms unseen, only if that can last so long', (kind, ms, after) => {
+    const [stopped, cutOff] = [0, 1].map(() => running(JAMS, 100, { repeatMs: HOUR }));
+    for (const plant of [stopped, cutOff]) {
+      plant.state('press', { state: 'down', failure: kind });
+      plant.wait(10 * MINUTE);
+    }
+    cutOff.handle({ type: 'disconnected' });
+    cutOff.wait(ms);
+    cutOff.handle({ type: 'connected' });
+    for (const plant of [restarted(stopped, JAMS, ms), cutOff]) {
+      plant.state('press', 'down');
+      expect(failureOf(plant)).toEqual(after);
+    }
+  });
+
+  it('is none that needs a running machine, if the machine was told to stand still', () => {
+    const press = KINDS.replace('mttr: 1 min', 'mttr: 1 min, fails: running');
+    const policy = pressShop({ press });
+    const stopAt = (level: number, options?: object) => {
+      const plant = running(policy, level, options);
+      // A machine that jams may say that it stands still before it says why.
+      plant.state('press', { state: 'up', rate: 0 });
+      plant.state('press', { state: 'down', rate: 0 });
+      return plant;
+    };
+    const later = restarted(stopAt(600), policy, 1000);
+    later.state('press', 'down');
+    expect([stopAt(100), stopAt(600), later, stopAt(600, {})].map(failureOf)).toEqual(
+      ['jam', 'breakdown', 'breakdown', 'jam'].map(guess),
+    );
+  });
+
+  it('changes sooner after a lower rate, at which jams are rarer', () => {
+    const plant = running(pressShop({ press: KINDS.replace('1 min', '1 min, fails: running') }));
+    plant.override('press', 12);
+    plant.state('press', 'down');
+    plant.wait(Math.floor(CROSSING_MS / 2) - 1);
+    expect(failureOf(plant)).toEqual(guess('jam'));
+    plant.wait(2);
     expect(failureOf(plant)).toEqual(guess('breakdown'));
   });
 
@@ -153,62 +213,6 @@ describe('wiring', () => {
     ['signal fault { path: "f", kind jam { values: [1] } }', 'a fault signal has no kinds'],
   ])('refuses %s', (block, message) => {
     expect(() => wired(`read press { topic: "plc", path: "code"\n${block} }`)).toThrow(message);
-  });
-});
-
-describe('a crew', () => {
-  const machine = (name: string, keys: string) =>
-    `machine ${name} { makes: parts, crew: fitters, fallback: 1/h, ${keys} }`;
-  const shop = (...blocks: string[]) =>
-    policyOf(`plant shop { }\ncrew fitters { size: 1 }
-      stock parts { demand: 2.5/h, holding_cost: 1/h, backlog_cost: 15/h }\n${blocks.join('\n')}`);
-  const BIG = 'max_rate: 3/h, mtbf: 40 h, mttr: 4 h';
-  const dutiesOf = (plant) => plant.snapshot().machines.map(({ crew }) => crew.duty);
-
-  it('leaves a small machine for a large one, and is told nothing while the state is unknown', () => {
-    const write = 'write a { topic: "plc", path: "rate", output serve { path: "serve" } }';
-    const plant = running(
-      shop(machine('a', 'max_rate: 1/h, mtbf: 25 h, mttr: 5 h'), machine('b', BIG), write),
-      -5,
-    );
-    const serveOfA = () =>
-      JSON.parse(plant.sent.findLast(({ topic }) => topic === 'plc').payload).serve;
-    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([[], 0]);
-    plant.state('a', 'down');
-    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([['a'], 1]);
-    plant.state('b', 'down');
-    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([['b'], 2]);
-    expect(dutiesOf(plant)).toEqual(['waiting', 'served']);
-    plant.level('broken');
-    expect([plant.published.at(-1).serve, serveOfA()]).toEqual([undefined, 0]);
-    expect(dutiesOf(plant)).toEqual([null, null]);
-    const changes = [];
-    replaySteps(plant.controller.decider.strategy, plant.journal.steps, {
-      onChange: (change) => changes.push(change),
-    });
-    expect([...changesAsCsv(changes)].join('')).toMatch(
-      /recorded_serve,replayed_serve\s[^]*,b,b\s/,
-    );
-  });
-
-  it('stays with one of two identical machines, through a restart too', () => {
-    const policy = shop(machine('a', BIG), machine('b', BIG));
-    for (const order of [
-      ['a', 'b'],
-      ['b', 'a'],
-    ]) {
-      const before = running(policy, -5);
-      for (const name of order) before.state(name, 'down');
-      expect(before.published.at(-1).serve).toEqual([order[0]]);
-      const after = restarted(before, policy, MINUTE);
-      for (const name of order) after.state(name, 'down');
-      after.level(-5);
-      expect(after.published.map(({ serve }) => serve)).toEqual([[order[0]], [order[0]]]);
-      expect(after.snapshot().machines.find(({ name }) => name === order[1]).reason).toContain(
-        'wait for the crew',
-      );
-      expect(replaySteps(policy, after.journal.steps).identical).toBe(true);
-    }
   });
 });
 

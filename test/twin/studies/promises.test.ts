@@ -65,6 +65,17 @@ describe('inferring the kind of failure', () => {
     expect((inferred - reported) / ((0.1 - 1 / 40) / 10)).toBeCloseTo(1, 1);
   });
 
+  it('knows that a machine that stands idle has not jammed', () => {
+    const plant = PLANT.replace('mtbf: 5 h,', 'mtbf: 5 h, fails: running,');
+    const strategy = ruleIn(plant, 'run press { below: -1e9 } mend press { repair: swap }');
+    const [reported, inferred] = [{}, { inferFailures: true }].map((realism) => {
+      const task = { strategy, realism, seed: 1, numbers: [0], horizon: 1000, shortRuns: 0 };
+      return doTask(task)[0].tally.upTime[0];
+    });
+    expect(reported).toBeLessThan(950);
+    expect(inferred).toBeCloseTo(reported, 6);
+  });
+
   it('has its cost shown against reporting', async () => {
     const rules = [ruleIn(PLANT, 'run press { below: 1 } mend press { repair: swap }')];
     const comparison = await compare(rules, { inferFailures: true, precision: 0.2, threads: 1 });
