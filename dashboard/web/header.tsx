@@ -19,7 +19,9 @@ const MEANINGS: Record<PlantSummary['control'], string> = {
 
 function describeClock({ source, words, timezone }: NonNullable<PlantSnapshot['clock']>): string {
   if (words === null) return "The twin's time is unknown";
-  return source === 'twin' ? `${words}, simulated` : `${words}, ${timezone!}`;
+  if (source === 'twin') return `${words}, simulated`;
+  const { timeZone: own } = Intl.DateTimeFormat().resolvedOptions();
+  return `${words}, ${timezone!}${own === timezone ? '' : ` (history and overrides in ${own})`}`;
 }
 
 export function Header({

@@ -92,7 +92,14 @@ export function PolicyView({ plant, feed }: ViewProps): JSX.Element {
           <Sized>{(width) => <PolicyPlots view={view} width={width} levels={levels} />}</Sized>
           {view.clauses.length === 0 && <p>There is nothing to choose in this state.</p>}
           <Clauses clauses={view.clauses} />
-          {beyond.length > 0 && <p>At the present levels: {beyond.join('; ')}.</p>}
+          {beyond.length > 0 && (
+            <p>
+              {plant.clock?.holidays.length
+                ? 'These rules are for an ordinary week. Today'
+                : 'At the present levels'}
+              : {beyond.join('; ')}.
+            </p>
+          )}
           {view.left_out && <p class="note">{view.left_out}</p>}
         </section>
       )}

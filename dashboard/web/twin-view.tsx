@@ -26,8 +26,8 @@ function Assumptions({
     <>
       {clock && clock.holidays.length > 0 && (
         <p>
-          <Sign of="warning">Holiday.</Sign> The forecast takes {listOf(clock.holidays)} to be open
-          as in any week.
+          <Sign of="warning">Holiday.</Sign> The forecast ignores it, and keeps to the usual hours
+          of {clock.holidays.length > 1 ? 'calendars' : 'calendar'} {listOf(clock.holidays)}.
         </p>
       )}
       {typeof time === 'string' && (

@@ -10,7 +10,7 @@ import type { Grounds, Reason, StockLevel, Zone } from '../policy/reason.js';
 import { formatNumber, formatRate } from '../support/format.js';
 import { describeRate, hasChoiceOfRepairs } from './commands.js';
 import { describeStretch, levelFormatter, withLevel, type LevelFormat } from './level-format.js';
-import { describeMode, describeSituation, STATUS_WORDS } from './modes.js';
+import { describeMachines, describeMode, describeSituation, STATUS_WORDS } from './modes.js';
 import { describeClosed } from './week.js';
 
 /** Caches. Setpoints change often, and mostly among the same few thresholds in the same mode. */
@@ -107,10 +107,24 @@ const UPKEEP_WORDS: Record<
   },
 };
 
+/** Such as "both up", or "press closed, spare up": a closed machine's state may be unknown, and is of no concern. */
+function titleOf(plant: Plant, mode: Mode, { machines }: Plant): string {
+  if (!machines.some(({ isClosed }) => isClosed))
+    return TITLES.get(mode) ?? TITLES.set(mode, describeMode(plant, mode)).get(mode)!;
+  const isOpen = (_: unknown, index: number): boolean => !machines[index]!.isClosed;
+  const closed = [...machines.keys()].filter((index) => machines[index]!.isClosed);
+  const others = describeMode(
+    { ...plant, machines: plant.machines.filter(isOpen) },
+    { ...mode, machines: mode.machines.filter(isOpen) },
+  );
+  return `${describeMachines(plant, 'named', closed)} closed, ${others.replace(/^(both|all) /, 'the others ')}`;
+}
+
 function describePolicyReason(
   plant: Plant,
   index: number,
   { mode, rule, grounds, upkeep }: Reason,
+  present = plantAt(plant, mode),
 ): string {
   const machine = plantAt(plant, mode).machines[index]!;
   const { status, failure } = mode.machines[index]!;
@@ -122,9 +136,7 @@ function describePolicyReason(
   const where = doing && upkeep.zone && describeZone(plant, upkeep.zone);
   const also = doing ? `; ${doing}${where ? ` while ${where}` : ''}` : '';
   if (grounds.kind === 'stopped') return `${machine.name} is ${situation}${also}`;
-  let title = TITLES.get(mode);
-  if (title === undefined) TITLES.set(mode, (title = describeMode(plant, mode)));
-  return `${title}${rule === null ? '' : `, by rule ${rule}`}: ${describeGrounds(plant, machine, grounds)}${also}`;
+  return `${titleOf(plant, mode, present)}${rule === null ? '' : `, by rule ${rule}`}: ${describeGrounds(plant, machine, grounds)}${also}`;
 }
 
 export function describeOverride({ who, why }: { who?: string; why?: string }): string {
@@ -137,18 +149,22 @@ const CLOSED_WORDS = {
   unheard: 'has opened, and stands still until every signal is known',
 };
 
-/** Why a machine gets its command, as a sentence. `waitingFor` says what a fallback is waiting for. */
+/**
+ * Why a machine gets its command, as a sentence. `waitingFor` says what a fallback is waiting for. `present` says
+ * which machines are closed, where holidays or overtime may have a say.
+ */
 export function describeReason(
   plant: Plant,
   machine: number,
   reason: OrderReason,
   waitingFor: () => string = () => 'a signal',
+  present?: Plant,
 ): string {
   const { name } = plant.machines[machine]!;
   switch (reason.by) {
     case 'policy':
       return (
-        describePolicyReason(plant, machine, reason.reason) +
+        describePolicyReason(plant, machine, reason.reason, present) +
         (reason.waitsForDwell ? ', but not until min_dwell has passed' : '')
       );
     case 'closed':

@@ -165,8 +165,12 @@ export abstract class ControllerState {
 
   /** Why a machine has its order, in words. */
   explain(machine: number, { reason }: Order): string {
-    return this.#wording.reason(this.decider.strategy.plant, machine, reason(), () =>
-      this.qualityIssues().join('; '),
+    return this.#wording.reason(
+      this.decider.strategy.plant,
+      machine,
+      reason(),
+      () => this.qualityIssues().join('; '),
+      this.decider.present,
     );
   }
 

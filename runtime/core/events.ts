@@ -21,15 +21,21 @@ export interface ControllerOptions {
   rebirth?: boolean;
 }
 
-/** A controller's identity, its journal, and the state that it starts from. */
 /** The core hands these data, and passes on the text that it gets back without reading it. */
 export interface Wording {
-  /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for. */
-  reason: (plant: Plant, machine: number, reason: OrderReason, waitingFor: () => string) => string;
+  /** The sentence that a setpoint carries. `waitingFor` says what a fallback is waiting for; `present` is of `presentPlant`. */
+  reason: (
+    plant: Plant,
+    machine: number,
+    reason: OrderReason,
+    waitingFor: () => string,
+    present: Plant,
+  ) => string;
   /** A journal entry as a line of the log. */
   entry: (entry: Pick<Entry, 'kind' | 'data'>) => string;
 }
 
+/** A controller's identity, its journal, and the state that it starts from. */
 export interface Origins {
   wording: Wording;
   /** Tells this controller from any other of the same plant. */

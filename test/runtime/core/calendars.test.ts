@@ -92,6 +92,27 @@ describe('a closed date', () => {
     ).toEqual(['01-18T23:00 120', '01-19T00:00 0', '01-20T00:00 120']);
   });
 
+  it.each([
+    [1, 'press closed, spare0 up'],
+    [2, 'press closed, the others up'],
+  ])('is named in the reasons of %i other machines', (count, title) => {
+    const top = Array.from(
+      { length: count },
+      (_, at) => `machine spare${at} { makes: parts, max_rate: 9/h, failure_rate: 0 }`,
+    );
+    const plant = rigAt(
+      shop(`${WEEKDAYS}, closed: "2027-01-15"`, { top: top.join('\n') }),
+      BEFORE_LUNCH,
+    );
+    plant.allUp();
+    plant.level(100);
+    expect(plant.snapshot().machines[1].reason).toBe(
+      `${title}, by rule plain: no line applies, so stop`,
+    );
+    plant.override('press', 70);
+    expect(plant.snapshot().machines[1].reason).toMatch(/^(both|all) up/);
+  });
+
   it('is shown, with the next opening', () => {
     const plant = rigAt(shop(`${WEEKDAYS}, closed: "2027-03-18..2027-03-29"`), '2027-03-19T09:00Z');
     const { clock, machines } = plant.snapshot();
