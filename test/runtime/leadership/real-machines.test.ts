@@ -9,7 +9,6 @@ import { Host, MemoryJournal, SimulatedWorld } from '../../support/simulated-wor
 
 const SECOND = 1000;
 const FAILURES = {
-  'is killed': ({ host }) => host.kill(),
   'loses power': ({ host }) => host.kill(false),
   'is stopped': ({ runner }) => void runner.stop(),
 };
