@@ -7,7 +7,6 @@ import { readStopLog, type ReadingOptions } from '../../fit/reading/stop-log.js'
 import { MAX_LOG_BYTES } from '../../fit/reading/table.js';
 import type { MachineHistory } from '../../fit/spells.js';
 import { controlledStockOf, disposes } from '../../model/plant/flows.js';
-
 import { toName, type Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';

@@ -35,10 +35,14 @@ function describeCost(plant: Plant, cost: number, uncertainty: number): string {
 }
 
 /** An error of 0 is that of a policy with no level to be off, such as one that never runs a machine. */
-function describeAccuracy({ stocks }: Plant, error: number): string[] {
+function describeAccuracy(plant: Plant, error: number): string[] {
   if (error === 0) return [];
   if (!(error < MEANINGLESS_ERROR)) return ['Some levels have not settled.'];
-  const which = stocks.length > 1 ? 'Nine in ten of the' : 'The';
+  const which = isWeekly(plant)
+    ? "The week's highest"
+    : plant.stocks.length > 1
+      ? 'Nine in ten of the'
+      : 'The';
   return [`${which} levels are good to about ${formatShare(error, 1)}.`];
 }
 

@@ -6,9 +6,10 @@
 import { produces } from '../../model/plant/automaton.js';
 import { controlledStockOf } from '../../model/plant/flows.js';
 import type { ModeSpace } from '../../model/plant/mode-space.js';
-import { copyOfMode, type Mode } from '../../model/plant/modes.js';
+import type { Mode } from '../../model/plant/modes.js';
 import { allowedRate, ceilingOf, topRate, totalFailureRateAt } from '../../model/plant/physics.js';
 import type { Machine, Plant } from '../../model/plant/plant.js';
+import { withRunning } from '../../model/plant/starts.js';
 import { largest } from '../../model/support/numbers.js';
 
 /**
@@ -65,8 +66,6 @@ export function switchCost(plant: Plant, { machines }: Mode, machine: number): n
 
 /** The number of the mode that a machine's switch leads to; the mode's own if the machine is stopped. */
 export function modeAfterSwitch(space: ModeSpace, mode: Mode, machine: number): number {
-  const after = copyOfMode(mode);
-  const condition = after.machines[machine]!;
-  if (produces(condition.status)) condition.isRunning = !condition.isRunning;
-  return space.indexOf(after);
+  const { status, isRunning } = mode.machines[machine]!;
+  return space.indexOf(produces(status) ? withRunning(mode, machine, !isRunning) : mode);
 }

@@ -10,6 +10,9 @@ import type { Range } from '../chain/grid.js';
  */
 const LEAST_HOLDING_SHARE = 1e-3;
 
+/** How often a range that proves too short is made four times as wide. */
+export const MAX_WIDENINGS = 4;
+
 function holdingCostOf({ plant, scales }: Problem, axis: number): number {
   const dearest = largest(
     plant.stocks.map(({ holdingCost }, own) => holdingCost || scales.stocks[own]!.shortageCost),

@@ -14,7 +14,7 @@ import { bestLadderOf } from './best-ladder.js';
 import { inStockLevels } from './echelon.js';
 import { errorWhenShort, type CostEstimate } from './extrapolation.js';
 import { isFitted, type Rung } from './ladder.js';
-import { firstSoundRange, widened, withinLimits } from './range.js';
+import { firstSoundRange, MAX_WIDENINGS, widened, withinLimits } from './range.js';
 import { levelErrorsOf, summaryOf, type LevelError } from './threshold-error.js';
 
 export interface GridResult {
@@ -61,7 +61,6 @@ const THRESHOLD_GOALS = [
   ],
   [{ tolerances: 4, mostStates: 250_000 }],
 ];
-const MAX_WIDENINGS = 4;
 const LOOSEST_ERROR = 0.05;
 /**
  * The share of a fitted grid's edge cost that counts. Its long outer steps carry the stock to the edges far more often

@@ -22,7 +22,6 @@ export interface Stage {
 
 export interface WeeklyProblem {
   stages: Stage[];
-
   /** A first guess at the levels that the stock stays within. */
   sound: Range;
 }
@@ -43,7 +42,6 @@ function highestHazardOf({ plant, transitions: { jumpsPerMode, jumpRates } }: Pr
 
 function stepsOver(length: number, problem: Problem): number {
   const { plant, transitions } = problem;
-
   // A step that fills the stock's room many times over would tell nothing.
   const filling = (plant.stocks[0]!.capacity ?? Infinity) / topFlowOf(plant, 0);
   const longest = Math.min(
@@ -80,7 +78,6 @@ export function weeklyProblemOf(written: Plant): WeeklyProblem {
 
   return {
     stages,
-
     sound: withinLimits(problem, 0, { from: steady.from - swing, to: steady.to + swing }),
   };
 }

@@ -3,7 +3,7 @@ import type { Plant } from '../../model/plant/plant.js';
 import { MINUTES_PER_WEEK, timeOfMinute } from '../../model/plant/week.js';
 import type { Line } from '../../model/policy/tables/regions.js';
 import { largest } from '../../model/support/numbers.js';
-import type { Problem } from '../chain/chain.js';
+import type { Chain, Problem } from '../chain/chain.js';
 import type { Range } from '../chain/grid.js';
 import { switchingMachines } from '../chain/starts.js';
 import { extrapolated, type GridValues } from '../iteration/prolongation.js';
@@ -47,6 +47,16 @@ function areAlike(one: Zoning[], other: Zoning[], leastSize: number): boolean {
   );
 }
 
+/**
+ * Where the coarser march is too coarse for a bend in the values, extrapolation overshoots, and that cuts slivers out
+ * of zones in which two choices cost nearly the same. Such a mode keeps the finer march's own thresholds.
+ */
+function withoutSlivers(zonings: Zoning[], unmoved: Zoning[]): Zoning[] {
+  return zonings.map((own, mode) =>
+    levelsIn([own]).length > levelsIn([unmoved[mode]!]).length ? unmoved[mode]! : own,
+  );
+}
+
 function slotLengthFor({ plant, transitions }: Problem): number {
   const most = plant.discount === null ? MOST_TABLES.average : MOST_TABLES.discounted;
   return timeOfMinute(
@@ -56,8 +66,8 @@ function slotLengthFor({ plant, transitions }: Problem): number {
 }
 
 /** A threshold is taken to be off by a third of what extrapolation moved it, or by what it may move within a slot. */
-function errorsOf(zonings: Zoning[], fine: GridValues, sound: Range): LevelError[] {
-  return levelErrorsOf(fine.chain, zonings, zoningsOf(fine, null, [sound])).map((own) => ({
+function errorsOf(chain: Chain, zonings: Zoning[], unmoved: Zoning[]): LevelError[] {
+  return levelErrorsOf(chain, zonings, unmoved).map((own) => ({
     ...own,
     error: Math.max(own.error / 3, SLIGHT_MOVE),
   }));
@@ -95,10 +105,13 @@ export function slotsOf(
     while (left > 0) {
       const start = Math.max(0, left - stride);
       if (isTracedMidway) goBackTo(Math.floor((left + start) / 2));
-      const zonings = zoningsOf(valuesNow(), null, [sound]);
-      const levelErrors: LevelError[] = open
-        ? []
-        : errorsOf(zonings, fine.valuesAt(stage, now()), sound);
+      let zonings = zoningsOf(valuesNow(), null, [sound]);
+      let levelErrors: LevelError[] = [];
+      if (!open || shapeOf(zonings) !== shapeOf(open.zonings)) {
+        const unmoved = zoningsOf(fine.valuesAt(stage, now()), null, [sound]);
+        zonings = withoutSlivers(zonings, unmoved);
+        if (!open) levelErrors = errorsOf(fine.chains[stage]!, zonings, unmoved);
+      }
       goBackTo(start);
       // A discounted cost changes from slot to slot, even where the thresholds do not.
       if (

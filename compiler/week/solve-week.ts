@@ -8,7 +8,7 @@ import type { Range } from '../chain/grid.js';
 import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import type { CostEstimate } from '../refinement/extrapolation.js';
-import { widened, withinLimits } from '../refinement/range.js';
+import { MAX_WIDENINGS, widened, withinLimits } from '../refinement/range.js';
 import { negligibleCost, type OnGrid } from '../refinement/refinement.js';
 import type { Solved } from '../solved.js';
 import { axesOf, tableMaker, tidyEstimate } from '../thresholds/assemble-policy.js';
@@ -20,17 +20,21 @@ import type { Surcharge } from './step.js';
 
 /** It takes three marches to know the error. */
 const LEAST_HALVINGS = 2;
-/** Steps × levels × actions in one week. The most is a few seconds' work; a finer march is made unasked while it is `quick`,
- * and less often under a wider tolerance than the usual one. */
+/**
+ * In steps × levels × actions of one week. Once the tolerance is met, a finer march is still made while it is `quick`,
+ * a bound that shrinks under a tolerance wider than the usual one.
+ */
 const WORK = { quick: 1e7, patient: 6e7, most: 1e9, usualTolerance: 0.005 };
 /** Unless a tolerance was asked for, an error up to this share is accepted rather than go beyond `patient` work. */
 const LOOSEST_ERROR = 0.03;
 /** The share of the tolerance to which each march settles. */
 const SETTLED = 0.02;
-const MAX_WIDENINGS = 4;
+
 /** A surcharge of this share of the backlog cost shows how much backlog a policy has. */
 const PROBE = 0.05;
+/** The slopes to both sides of a surcharge are averaged unless one is this many times the other, which shows a kink. */
 const SAME_SLOPE = 1.12;
+/** The marches that find the unmet demand settle to the backlog's share of the cost, but to no less than this. */
 const LEAST_BACKLOG_SHARE = 0.02;
 
 interface Aim {

@@ -2,7 +2,6 @@
 // plant, so that no other code need look at a calendar to know a demand, a cost or a top rate.
 import { countAtOrBelow } from '../support/numbers.js';
 import { SECONDS_PER } from '../support/time.js';
-
 import type { Calendar, Machine, Plant, Stock } from './plant.js';
 
 /** When it is. Only a plant with calendars needs to know. */

@@ -276,6 +276,24 @@ describe('a calendar', () => {
     expect(() => policyOf(text)).toThrow(/the most is about 7(0\.9|1\.\d)/);
   });
 
+  // The cost is convex in the level here, so no machine may run at a higher level than one at which it is idle.
+  test('gives each machine one level, also where a dear one makes the last item cost the same over a wide range', () => {
+    const policy = policyOf(
+      `plant p {} ${DAYS}
+      stock x { demand: 8/h, holding_cost: 0.1/h, lost_sale_cost: 15 }
+      machine a { makes: x, max_rate: 25/h, mtbf: 30 h, mttr: 3 h, calendar: days }
+      machine b { makes: x, max_rate: 8/h, mtbf: 30 h, mttr: 3 h, item_cost: 3 }`,
+      {},
+      0.02,
+    );
+    for (const { rates, actions } of policy.tables) {
+      for (const machine of [0, 1]) {
+        const own = rates.lines[0].zones.map((zone) => actions[zone].rates[machine]);
+        expect(own).toEqual(own.toSorted((a, b) => b - a));
+      }
+    }
+  });
+
   test('keeps apart machines that are alike only while both are open', () => {
     const machine = 'max_rate: 100/h, mtbf: 40 h, mttr: 2 h';
     const policy = policyOf(

@@ -83,7 +83,7 @@ export function mixedPlant(shape: Shape, seed: number): string {
   const count = isLinked ? 2 : pick(isWeekly ? [1, 1, 2] : [1, 2, 2, 3]);
   const crew = count > 1 ? maybe(0.5, 'crew: fitters') : '';
   const blocks = [
-    `plant real { time_unit: h ${maybe(0.35, `discount: ${isWeekly ? 0.005 : 0.03}/h`)} }`,
+    `plant real { time_unit: h ${maybe(mayFill ? 0.35 : 0, `discount: ${isWeekly ? 0.005 : 0.03}/h`)} }`,
     crew && `crew fitters { size: ${count === 3 ? pick([1, 2]) : 1} }`,
     `stock parts { demand: 1/h, holding_cost: ${isWeekly ? 0.3 : 1}/h, ${shortage}
     ${mayFill ? maybe(0.25, `capacity: ${isWeekly ? between(15, 50) : between(3, 10)}`) : ''} ${maybe(isLinked ? 0.1 : 0.25, regimes)}

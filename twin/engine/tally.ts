@@ -98,7 +98,7 @@ export function tallyPiece(
   const high = Math.max(from, to);
   const low = Math.min(from, to);
   const inStock =
-    low > -ROUNDING_LEVEL ? duration : high <= 0 ? 0 : (duration * high) / (high - low);
+    low > -ROUNDING_LEVEL ? duration : high < ROUNDING_LEVEL ? 0 : (duration * high) / (high - low);
   tally.held[stock]! += (inStock * (Math.max(high, 0) + Math.max(low, 0))) / 2;
   tally.owed[stock]! -= ((duration - inStock) * (Math.min(high, 0) + low)) / 2;
   return inStock;

@@ -5,7 +5,6 @@ import type { Plant } from '../../model/plant/plant.js';
 import { isWeekly, weekOf } from '../../model/plant/week.js';
 import { nameOf, type Strategy } from '../../model/policy/strategy.js';
 import { HedgelineError } from '../../model/support/errors.js';
-
 import { clamp, largest, sum } from '../../model/support/numbers.js';
 import { checkedSeed } from '../engine/random.js';
 import { checkRealism, isClosedLoop, type Realism } from '../engine/realism.js';

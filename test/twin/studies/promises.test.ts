@@ -24,6 +24,12 @@ describe('a fill rate', () => {
     expect(confirmation.warnings).toEqual([expect.stringMatching(/misses its fill_rate of 99%/)]);
   });
 
+  it('that the machine meets with no stock costs nothing, not a rounding error', () => {
+    const text = `plant p {} stock parts { demand: 1/h, holding_cost: 1/h, fill_rate: 95% }
+      machine m { makes: parts, max_rate: 2.241/h, mtbf: 78 h, mttr: 1.16 h }`;
+    expect(simulate(ruleIn(text, 'run m { below: 0 }')).cost).toEqual({ mean: 0, halfWidth: 0 });
+  });
+
   it('is said to be missed by a rule that only looks cheap', async () => {
     const rules = [894, 300].map((level) => ruleIn(PLANT, `run press { below: ${level} }`));
     const comparison = await compare(rules, { threads: 1 });

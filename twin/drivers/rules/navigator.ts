@@ -1,7 +1,6 @@
 // The segments of the stocks' path under a rule. Where the rule would switch back and forth at one level, the
 // path slides there in a single segment, at a mix of the rates on both sides.
 import { MACHINE_STATUSES, rankOf } from '../../../model/plant/automaton.js';
-
 import { ceilingOf, floorOf } from '../../../model/plant/physics.js';
 import { demandInAStop } from '../../../model/plant/stops.js';
 import { RuleLogic, type Switch } from '../../../model/policy/rules/logic.js';
