@@ -33,7 +33,7 @@ function questionsFor({ plant }) {
   );
 }
 
-function expectSameDecisions(policy, other, { rateFactor = 1, costFactor = 1 } = {}) {
+function expectSameDecisions(policy, other, { rateFactor, costFactor }) {
   for (const question of questionsFor(policy)) {
     const [answer, otherAnswer] = [query(policy, question), query(other, question)];
     expect(otherAnswer.cost / costFactor / answer.cost).toBeCloseTo(1, 5);
@@ -56,24 +56,14 @@ describe.each([
   const eachPlant = (check) =>
     plants.forEach((blocks, index) => check(blocks, (policies[index] ??= solved(blocks))));
 
-  it('the order of blocks changes nothing', () => {
-    eachPlant((blocks, policy) => expectSameDecisions(policy, solved(blocks.toReversed())));
-  });
-
-  it('the time unit changes no decision', () => {
+  it('the order of blocks, the time unit and the unit of money change no decision', () => {
     eachPlant((blocks, policy) => {
-      const daily = solved(blocks.map((block) => block.replace('time_unit: h', 'time_unit: day')));
-      expectSameDecisions(policy, daily, {
+      const daily = blocks.map((block) => block.replace('time_unit: h', 'time_unit: day'));
+      expectSameDecisions(policy, solved(daily.toReversed(), { money: 730 }), {
         rateFactor: 24,
-        costFactor: policy.plant.discount === null ? 24 : 1,
+        costFactor: 730 * (policy.plant.discount === null ? 24 : 1),
       });
     });
-  });
-
-  it('scaling all costs scales the cost only', () => {
-    eachPlant((blocks, policy) =>
-      expectSameDecisions(policy, solved(blocks, { money: 730 }), { costFactor: 730 }),
-    );
   });
 
   it('a higher top rate never raises the cost', () => {
