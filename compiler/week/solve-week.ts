@@ -5,6 +5,7 @@ import { throwIfAnyError } from '../../model/plant/problems.js';
 import { formatNumber } from '../../model/support/format.js';
 import { clamp, sum } from '../../model/support/numbers.js';
 import type { Range } from '../chain/grid.js';
+import { switchingMachines } from '../chain/starts.js';
 import { difficultyOf } from '../difficulty.js';
 import { NoConvergenceError } from '../errors.js';
 import type { CostEstimate } from '../refinement/extrapolation.js';
@@ -77,6 +78,8 @@ function marchesTo(
   onGrid: OnGrid,
 ): { marches: [March, March]; cost: CostEstimate } {
   const negligible = negligibleCost(problem.stages[0]!.problem);
+  // What extrapolation leaves falls to about a third with each march, but only to half where starts bend the values.
+  const left = switchingMachines(problem.stages[0]!.problem.plant).length > 0 ? 1 : 1 / 2;
   let known: CostEstimate | null = null;
   const settled = (march: March): March =>
     march.settle(SETTLED * tolerance, () =>
@@ -87,10 +90,9 @@ function marchesTo(
     const coarse = fine;
     fine = settled(new March(problem, sound, halvings, coarse));
     const value = 2 * fine.cost() - coarse.cost();
-    // What extrapolation leaves falls to about a third with each march.
     const cost = {
       value,
-      error: Math.abs(value - earlier) / 2 + 3 * SETTLED * tolerance * Math.abs(value),
+      error: left * Math.abs(value - earlier) + 3 * SETTLED * tolerance * Math.abs(value),
     };
     earlier = value;
     if (halvings < LEAST_HALVINGS) continue;

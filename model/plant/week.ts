@@ -202,6 +202,26 @@ export function plantAt(plant: Plant, { time = 0, holidays }: Moment): Plant {
   return holidays?.length ? week.plantIn(period, holidays) : week.periods[period]!.plant;
 }
 
+/**
+ * The time of an ordinary week that is most like a moment, which on a holiday is not its own: one with the same
+ * calendars open, or else the same machines, at the same hour if possible.
+ */
+export function ordinaryTimeLike(plant: Plant, { time = 0, holidays }: Moment): number {
+  if (!holidays?.length) return time;
+  const now = plantAt(plant, { time, holidays });
+  const times = [
+    ...Array.from({ length: 7 }, (_, day) => time + (day * weekOf(plant)) / 7),
+    ...knownWeekOf(plant).starts,
+  ];
+  const hasSameMachinesOpen = ({ machines }: Plant): boolean =>
+    machines.every(({ isClosed }, machine) => isClosed === now.machines[machine]!.isClosed);
+  return (
+    times.find((own) => plantAt(plant, { time: own }) === now) ??
+    times.find((own) => hasSameMachinesOpen(plantAt(plant, { time: own }))) ??
+    time
+  );
+}
+
 /** Whether a calendar is open at a moment. */
 export function isOpenNow(
   plant: Plant,

@@ -15,9 +15,9 @@ describe.each([
 });
 
 describe.each([
-  ['one stock', [3, 4, 6, 7, 10, 11, 12, 25, 26, 27, 31, 43, 44]],
+  ['one stock', [3, 4, 6, 7, 10, 11, 12, 25, 26, 27, 31, 43, 44, 45, 61]],
   ['two stocks', [2]],
-  ['weekly', [2]],
+  ['weekly', [2, 8]],
 ] as const)('real machines, %s', (shape, seeds) => {
   it.each(seeds)('plant %i and its tables cost what the reference solver says', (seed) =>
     expectMixedPlant(shape, seed),

@@ -57,6 +57,7 @@ function turnsFor(policy: Policy, state, action): Turn[] {
 }
 
 export function steeringOf(policy: Policy): Steering {
+  const switching = policy.plant.machines.filter(({ startCost }) => startCost);
   const known = new Map<object, { mode: ReturnType<typeof modeOf>; turns: Map<string, Turn[]> }>();
   const turnsIn: Steering['turnsIn'] = (states, point, time) => {
     if (!known.has(states)) known.set(states, { mode: modeOf(policy, states), turns: new Map() });
@@ -71,7 +72,9 @@ export function steeringOf(policy: Policy): Steering {
     const ends = policy.plant.stocks.map(({ capacity }, at) =>
       levels[at] === capacity ? 2 : Math.sign(levels[at]),
     );
-    const key = `${time} ${choices.join()} ${ends.join()}`;
+    // After a start or a stop, the next table decides on the other machines.
+    const later = switching.length > 1 ? decide(policy, state).map(({ rate }) => rate) : [];
+    const key = `${time} ${choices.join()} ${ends.join()} ${later.join()}`;
     if (!turns.has(key)) turns.set(key, turnsFor(policy, state, table.actions[choices[0]!]));
     return turns.get(key)!;
   };

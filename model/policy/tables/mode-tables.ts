@@ -1,7 +1,7 @@
 // A policy's table for any mode. A policy stores one table for each lumped mode, which identical machines share.
 import { lumpedSpaceOf, ModeSpace } from '../../plant/mode-space.js';
 import type { Mode } from '../../plant/modes.js';
-import { stretchAt, type Moment } from '../../plant/week.js';
+import { ordinaryTimeLike, stretchAt, type Moment } from '../../plant/week.js';
 import type { Policy, Table } from './policy.js';
 
 const MOST_KEPT = 4096;
@@ -21,8 +21,8 @@ export function withPlaces<Own extends Omit<Table, 'costs'>>(table: Own, places:
 }
 
 /** The number of the slot of the week whose tables apply. */
-export function slotAt({ plant, slots }: Policy, { time = 0 }: Moment): number {
-  return slots ? stretchAt(plant, slots, time) : 0;
+export function slotAt({ plant, slots }: Policy, moment: Moment): number {
+  return slots ? stretchAt(plant, slots, ordinaryTimeLike(plant, moment)) : 0;
 }
 
 /** The mode of each of a policy's tables, with the time at which its slot starts if the plant is weekly. */

@@ -220,6 +220,27 @@ describe('a solved weekly policy', () => {
     expect(replaySteps(policy, elsewhere)).toMatchObject({ identical: true, same_policy: true });
   });
 
+  it('lets a spare do on a closed date what it does on a Saturday', () => {
+    const policy = policyOf(
+      `plant shop { timezone: "UTC" }
+      calendar days { open: "Mon-Fri", closed: "2027-01-13" }
+      stock parts { demand: 40/h, holding_cost: 0.02/h, backlog_cost: 0.5/h }
+      machine press { makes: parts, max_rate: 120/h, failure_rate: 0, calendar: days }
+      machine spare { makes: parts, max_rate: 50/h, failure_rate: 0, item_cost: 0.3 }`,
+      {},
+      0.05,
+    );
+    const ratesOn = (date: string) => {
+      const plant = rigAt(policy, `${date}T10:00Z`);
+      plant.allUp();
+      plant.level(0);
+      return plant.snapshot().machines.map(({ setpoint }) => setpoint.rate);
+    };
+    expect(ratesOn('2027-01-12')).toEqual([40, 0]);
+    expect(ratesOn('2027-01-16')).toEqual([0, 40]);
+    expect(ratesOn('2027-01-13')).toEqual([0, 40]);
+  });
+
   it('blames no stock when a closed date takes a top rate away', () => {
     const policy = policyOf(
       `plant shop { timezone: "UTC" }
