@@ -40,6 +40,23 @@ function cheapestHold(envelope: Envelope, costs: number[], axes: (0 | 1)[]): num
 }
 
 /**
+ * `costs`, with Infinity for each choice that would keep the stock from a start or a stop that one side calls for. Only
+ * a machine that is to stop may instead slow down and hold it.
+ */
+function withoutDodges(envelope: Envelope, costs: number[], sides: [number, number]): number[] {
+  if (!sides.some((side) => switches(envelope, side))) return costs;
+  const { candidates } = envelope.hamiltonian.chain.problem.transitions.modes[envelope.mode]!;
+  const [one, other] = [candidates[sides[0]]!.rates, candidates[sides[1]]!.rates];
+  const keepsTheRest = (choice: number): boolean =>
+    candidates[choice]!.rates.every((rate, at) => one[at] !== other[at] || rate === one[at]);
+  return costs.map((cost, choice) =>
+    sides.includes(choice) || (keepsTheRest(choice) && !switches(envelope, choice))
+      ? cost
+      : Infinity,
+  );
+}
+
+/**
  * `costs`, with Infinity for each choice that does not move the other stock the same way as
  * alternating between `below` and `above` does. Thresholds are extrapolated and costs are not, so
  * near a threshold the two can disagree about that direction.
@@ -55,7 +72,7 @@ function inLineWith(
   const rising = driftOf(envelope, axis, below) * driftOf(envelope, other, above);
   const falling = driftOf(envelope, axis, above) * driftOf(envelope, other, below);
   const way = Math.abs(rising - falling) > TIE * Math.abs(rising) ? rising - falling : 0;
-  return costs.map((cost, choice) => {
+  return withoutDodges(envelope, costs, [below, above]).map((cost, choice) => {
     const drift = driftOf(envelope, other, choice);
     return choice === below || choice === above || Math.sign(drift) === Math.sign(way)
       ? cost
@@ -244,7 +261,13 @@ export function borderLine(envelope: Envelope, lower: Line, upper: Line): Line |
     if (attracts(envelope, 0, left, right)) {
       if (driftOf(envelope, 1, above) > 0) on = above;
       else if (driftOf(envelope, 1, below) < 0) on = below;
-      else on = cheapestHold(envelope, envelope.costsAt(level), [0, 1]) ?? on;
+      else
+        on =
+          cheapestHold(
+            envelope,
+            withoutDodges(envelope, envelope.costsAt(level), [left, right]),
+            [0, 1],
+          ) ?? on;
       holdsAny ||= on !== above && on !== below && on !== null;
     }
     if (left === right && on === null) return;
