@@ -203,23 +203,21 @@ export function plantAt(plant: Plant, { time = 0, holidays }: Moment): Plant {
 }
 
 /**
- * The time of an ordinary week that is most like a moment, which on a holiday is not its own: one with the same
- * calendars open, or else the same machines, at the same hour if possible.
+ * The time of an ordinary week whose plans suit a moment. Where a date closes some machines, the others' plans count
+ * on them, so it is when those next close by their hours, if the others stay open until then.
  */
 export function ordinaryTimeLike(plant: Plant, { time = 0, holidays }: Moment): number {
   if (!holidays?.length) return time;
-  const now = plantAt(plant, { time, holidays });
-  const times = [
-    ...Array.from({ length: 7 }, (_, day) => time + (day * weekOf(plant)) / 7),
-    ...knownWeekOf(plant).starts,
-  ];
-  const hasSameMachinesOpen = ({ machines }: Plant): boolean =>
-    machines.every(({ isClosed }, machine) => isClosed === now.machines[machine]!.isClosed);
-  return (
-    times.find((own) => plantAt(plant, { time: own }) === now) ??
-    times.find((own) => hasSameMachinesOpen(plantAt(plant, { time: own }))) ??
-    time
-  );
+  const { periods, starts } = knownWeekOf(plant);
+  const closed = plantAt(plant, { time, holidays }).machines.map(({ isClosed }) => isClosed);
+  const first = stretchAt(plant, starts, time);
+  for (let ahead = 0; ahead < periods.length; ahead++) {
+    const { from, plant: then } = periods[(first + ahead) % periods.length]!;
+    if (then.machines.some(({ isClosed }, machine) => isClosed && !closed[machine])) break;
+    if (then.machines.every(({ isClosed }, machine) => isClosed === closed[machine]))
+      return ahead === 0 ? time : from;
+  }
+  return time;
 }
 
 /** Whether a calendar is open at a moment. */

@@ -241,6 +241,26 @@ describe('a solved weekly policy', () => {
     expect(ratesOn('2027-01-13')).toEqual([0, 40]);
   });
 
+  it.each(['Mon-Fri 06:00-14:00', 'Tue-Fri 06:00-22:00'])(
+    'still builds up for the weekend while a machine that works %s is closed for the Friday',
+    (hours) => {
+      const policy = policyOf(
+        `plant shop { timezone: "UTC" }
+        calendar some { open: "${hours}", closed: "2027-01-15" }
+        calendar both { open: "Mon-Fri 06:00-22:00" }
+        stock parts { demand: 40/h, holding_cost: 0.02/h, backlog_cost: 0.5/h }
+        machine old { makes: parts, max_rate: 60/h, failure_rate: 0, calendar: some }
+        machine press { makes: parts, max_rate: 100/h, failure_rate: 0, calendar: both }`,
+        {},
+        0.05,
+      );
+      // The weekend takes 2,240 parts, and the press can add 720 by 22:00.
+      const plant = rigAt(policy, '2027-01-15T10:00Z');
+      plant.allUp();
+      expect(plant.level(700)).toEqual({ press: 100 });
+    },
+  );
+
   it('blames no stock when a closed date takes a top rate away', () => {
     const policy = policyOf(
       `plant shop { timezone: "UTC" }
