@@ -6,6 +6,7 @@ import { closestTo } from '../../model/support/spelling.js';
 import { toMilliseconds } from '../../model/support/time.js';
 import {
   formatWeekTime,
+  MINUTES_PER_DAY,
   parseClosedDays,
   parseOpeningHours,
 } from '../../model/support/week-time.js';
@@ -46,6 +47,26 @@ function mistakeInDates(text: string): [message: string, help: string] {
       ];
 }
 
+const NOON = MINUTES_PER_DAY / 2;
+
+/** "9-5" reads as twenty hours, from 09:00 to 05:00. Written with leading zeros, that is taken to be meant. */
+function refuseTwelveHourClock(reader: BlockReader<'calendar'>): void {
+  for (const value of reader.items('open')) {
+    const text = value.type === 'string' ? value.text : '';
+    const [[from, to] = [0, 0]] = parseOpeningHours(text) ?? [];
+    const isLong = from % MINUTES_PER_DAY < NOON + 60 && to - from > NOON;
+    if (!isLong || !/[-–] *[1-9](:\d\d)? *$/.test(text)) continue;
+    const [start, end, meant] = [from, to, to - NOON].map((minute) =>
+      formatWeekTime(minute).slice(-5),
+    ) as [string, string, string];
+    reader.context.reporter.error(
+      value.span,
+      `${quote(text)} would end at ${end} the next morning`,
+      `hours count up to 24: write "${start}-${meant}", or "${start}-${end}" if the shift does last through the night`,
+    );
+  }
+}
+
 export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
   const help =
     'give its hours, such as `open: "Mon-Fri 06:00-22:00"`, or `open: "Mon-Sun"` for all week';
@@ -56,6 +77,7 @@ export function checkCalendar(reader: BlockReader<'calendar'>): Calendar {
     `cannot read the opening hours ${quote(text)}`,
     HOURS_HELP,
   ]);
+  refuseTwelveHourClock(reader);
   const closures = parsedItems(reader, 'closed', parseClosedDays, mistakeInDates);
   if (closures.some(([first, last]) => last - first >= toMilliseconds(1, 'year')))
     reader.warn(

@@ -117,6 +117,24 @@ it('copies calendars and crews into the machines, with hours in minutes of the w
   });
 });
 
+it.each([
+  ['Mon-Fri 9-5', '"09:00-17:00", or "09:00-05:00"'],
+  ['7:00 – 3:30', '"07:00-15:30", or "07:00-03:30"'],
+  ['09:00-05:00', null],
+  ['22-6', null],
+  ['18-7', null],
+  ['6-6', '"06:00-18:00", or "06:00-06:00"'],
+  ['1-9', null],
+])('asks whether the hours %s are on a twelve-hour clock', (hours, fixes) => {
+  const text = tinyPlant({
+    top: `calendar days { open: "${hours}" }`,
+    stock: 'during days { demand: 0 }',
+  });
+  expect(checkPlant(text).diagnostics).toMatchObject(
+    fixes ? [{ severity: 'error', help: expect.stringContaining(fixes) }] : [],
+  );
+});
+
 it('reads the kinds of shortage, the time zone and the currency', () => {
   expect(parsePlant(exampleText('machines/fill-rate')).stocks[0]).toMatchObject({
     backlogCost: 0,
