@@ -4,30 +4,23 @@ import { throwIfAnyError, type PlantProblem } from '../model/plant/problems.js';
 import { largest, sum } from '../model/support/numbers.js';
 import { feasibilityProblems } from './capacity/feasibility.js';
 import { actionProblems } from './chain/action-limits.js';
-import { sizeProblems } from './limits.js';
 import { isFixed, type SolveOptions } from './methods.js';
 import { joinedPolicy, partsOf } from './parts.js';
 import { levelCombinations } from './per-level.js';
 import { solvePiece, type Solution } from './piece.js';
+import { limitsPassedBy } from './reach.js';
 import type { OnGrid } from './refinement/refinement.js';
-import { spreadProblems } from './spreads/problems.js';
 import { longDwellProblems } from './warnings/long-dwell.js';
-import { weeklyProblems } from './week/limits.js';
 
 export type { SolveOptions, SolveProgress } from './methods.js';
 export type { Solution } from './piece.js';
 
 /** What keeps a checked plant from being solved, or from being solved well. Errors stop a solve, and warnings do not. */
 export function solvingProblems(plant: Plant): PlantProblem[] {
-  const tooLarge = [...sizeProblems(plant), ...weeklyProblems(plant)].slice(0, 1);
+  const tooLarge = limitsPassedBy(plant);
   return tooLarge.length > 0
     ? tooLarge
-    : [
-        ...spreadProblems(plant),
-        ...feasibilityProblems(plant),
-        ...actionProblems(plant),
-        ...longDwellProblems(plant),
-      ];
+    : [...feasibilityProblems(plant), ...actionProblems(plant), ...longDwellProblems(plant)];
 }
 
 /** The cheapest policy for a plant. Throws a HedgelineError if there is none, or none is found. */

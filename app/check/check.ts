@@ -1,12 +1,8 @@
 // All that `check` finds in one file.
 import { capacityOf, type Capacity } from '../../compiler/capacity/capacity.js';
 import { feasibilityProblems, senseProblems } from '../../compiler/capacity/feasibility.js';
-import { sizeProblems } from '../../compiler/limits.js';
-import { spreadProblems } from '../../compiler/spreads/problems.js';
-import { weeklyProblems } from '../../compiler/week/limits.js';
+import { limitsPassedBy } from '../../compiler/reach.js';
 import type { Diagnostic } from '../../dsl/diagnostics.js';
-import type { Plant } from '../../model/plant/plant.js';
-import type { PlantProblem } from '../../model/plant/problems.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { countOf } from '../../model/support/format.js';
 import type { TimeUnit } from '../../model/support/time.js';
@@ -35,11 +31,6 @@ export interface FileReport {
   /** Why a valid plant is past what can be solved. */
   notes: string[];
   wiring?: Trial;
-}
-
-function limitsPassedBy(plant: Plant): PlantProblem[] {
-  const tooLarge = sizeProblems(plant);
-  return tooLarge.length > 0 ? tooLarge : [...weeklyProblems(plant), ...spreadProblems(plant)];
 }
 
 export async function checkFile(file: string, options: CheckFileOptions): Promise<FileReport> {

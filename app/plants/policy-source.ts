@@ -15,7 +15,7 @@ export interface PolicySource {
   text?: string;
   /** For a plant file, each call solves the plant. */
   policy: () => Promise<Policy>;
-  /** Why the plant is too large to solve; null if it is not. */
+  /** Which limit of the solver the plant is past; null if none. */
   tooLarge: () => Promise<string | null>;
 }
 
@@ -35,7 +35,7 @@ export async function openPolicy(
       policy: async () =>
         (await import('../solve.js')).solveOpened(opened, options, listener).policy,
       tooLarge: async () =>
-        (await import('../../compiler/limits.js')).sizeProblems(opened.plant)[0]?.message ?? null,
+        (await import('../../compiler/reach.js')).limitsPassedBy(opened.plant)[0]?.message ?? null,
     };
   }
   const policy = parsePolicy(text, path);

@@ -3,7 +3,7 @@ import type { Strategy } from '../../model/policy/strategy.js';
 import type { PolicySource } from '../plants/policy-source.js';
 
 /**
- * The optimal policy and the named rules. If rules are named and the plant is too large to solve, the policy is
+ * The optimal policy and the named rules. If rules are named and the plant is past the solver's limits, the policy is
  * left out, and `tooLarge` says why.
  */
 export async function strategiesOf(

@@ -5,6 +5,7 @@ import { parsePlant } from '../../dsl/check/plant.js';
 import { parsePolicy, serializePolicy } from '../../model/policy/policy-file.js';
 import { query } from '../../model/policy/query.js';
 import { tableIn } from '../../model/policy/tables/mode-tables.js';
+import { choiceOn } from '../../model/policy/tables/regions.js';
 import { simulateBriefly } from '../../twin/studies/simulate.js';
 import { edited, exampleText, policyOf, zoningOf } from '../support/plants.js';
 
@@ -84,6 +85,23 @@ describe('a start cost', () => {
       expect(Math.abs(mean - policy.cost)).toBeLessThan(halfWidth + 0.01 * policy.cost);
     },
   );
+
+  test('is not dodged by scrapping the feed just below the level at which it is to be paid', () => {
+    const policy = policyOf(
+      `plant p {} stock parts { demand: 1/h, holding_cost: 1/h, backlog_cost: 3/h }
+      stock feed { holding_cost: 0.4/h, inflow: 0.3/h }
+      machine make { makes: parts, max_rate: 1.6/h, mtbf: 28 h, mttr: 2.5 h }
+      machine remake { takes: feed, makes: parts, item_cost: 4.5, max_rate: 1.6/h, min_rate: 1.6/h, start_cost: 14, failure_rate: 0 }
+      machine scrap { takes: feed, max_rate: 1/h, failure_rate: 0, item_cost: 0.2 }`,
+      {},
+      0.05,
+    );
+    // With `make` down, the feed piles up until `remake` starts.
+    const { rates, actions } = policy.tables[1];
+    const inBacklog = rates.lines.map((line) => actions[choiceOn(line, -8)].rates);
+    expect(new Set(inBacklog.map(([, remake]) => remake))).toEqual(new Set([0, 1.6]));
+    expect(inBacklog.filter(([, , scrap]) => scrap === 0.3)).toEqual([]);
+  });
 
   test('is never paid again by a machine that can run as slowly as the demand', () => {
     const policy = policyOf(

@@ -74,6 +74,19 @@ describe('simulate --rule', () => {
     expect(stdout).toMatch(/Against rule keep_full, rule base_stock saves .* \(5\d(\.\d)?%\)/);
   });
 
+  it('does so too where the solver cannot take its keys together', async () => {
+    const cwd = folderWith({
+      'a.plant': `plant p {} calendar days { open: "06:00-22:00" }
+        stock parts { demand: 1/h, holding_cost: 1/h, backlog_cost: 9/h }
+        machine press { makes: parts, max_rate: 3/h, mtbf: 9 h, mttr: 1 h, repair_spread: 0%, calendar: days }
+        rule own { run press { below: 9 } }`,
+    });
+    const args = ['simulate', 'a.plant', '--rule', 'own', '--precision', '20%', '--threads', '1'];
+    const { stdout, stderr } = await hedgeline(args, { cwd }).ended;
+    expect(stderr).toContain('only rules are simulated, as a spread cannot be solved together');
+    expect(stdout).toContain('rule own');
+  });
+
   it('writes a trace, of both on the same failures', async () => {
     const cwd = folderWith({ 'a.plant': PLANT });
     const args = [
