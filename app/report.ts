@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import type { ReportContent, Sensitivity } from '../dashboard/report/content.js';
 import { renderReport } from '../dashboard/report/report.js';
 import { endOf } from '../model/plant/automaton.js';
+import { withUnit } from '../model/plant/built-in-params.js';
 import { crewsOf } from '../model/plant/crews.js';
 import { alikeMachines, lumpedSpaceOf, ModeSpace } from '../model/plant/mode-space.js';
 import { initialState, type Mode } from '../model/plant/modes.js';
@@ -155,7 +156,12 @@ export async function report(strategy: Strategy, options: ReportOptions = {}): P
       ),
     ),
     sensitivities: vary.map(([name, values]) =>
-      sensitivityOf(strategy, name, values.map(String), options),
+      sensitivityOf(
+        strategy,
+        name,
+        values.map((value) => withUnit(plant, name, String(value))),
+        options,
+      ),
     ),
   };
   return renderReport(

@@ -1,6 +1,7 @@
 // Solves a plant for every combination of some params' values.
 import { checkPlant, InvalidPlantError, type CheckOptions } from '../../dsl/check/plant.js';
-import { builtInParamsOf } from '../../model/plant/built-in-params.js';
+import { builtInParamsOf, withUnit } from '../../model/plant/built-in-params.js';
+import type { Plant } from '../../model/plant/plant.js';
 import { HedgelineError } from '../../model/support/errors.js';
 import { formatNumber } from '../../model/support/format.js';
 import { refuseUnknownParams } from '../plants/param-names.js';
@@ -17,7 +18,7 @@ export interface SweepOptions extends CheckOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-function combinationsOf(vary: SweepOptions['vary']): Record<string, string>[] {
+function combinationsOf(plant: Plant, vary: SweepOptions['vary']): Record<string, string>[] {
   const count = Object.values(vary).reduce((product, { length }) => product * length, 1);
   if (count > MAX_SWEEP_POINTS) {
     throw new HedgelineError(
@@ -26,7 +27,9 @@ function combinationsOf(vary: SweepOptions['vary']): Record<string, string>[] {
   }
   return Object.entries(vary).reduce<Record<string, string>[]>(
     (points, [name, values]) =>
-      points.flatMap((point) => values.map((value) => ({ ...point, [name]: String(value) }))),
+      points.flatMap((point) =>
+        values.map((value) => ({ ...point, [name]: withUnit(plant, name, String(value)) })),
+      ),
     [{}],
   );
 }
@@ -43,7 +46,7 @@ export async function sweep(text: string, options: SweepOptions): Promise<SweepP
   const set = Object.fromEntries(
     Object.entries(options.set ?? {}).map(([name, value]) => [name, String(value)]),
   );
-  const points = combinationsOf(vary);
+  const points = combinationsOf(plant, vary);
   let done = 0;
   return withWorkers('sweep/worker.js', threads, (work) =>
     Promise.all(

@@ -101,7 +101,7 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     ...lines,
     ...describeKinds(plant).map(
       ({ words, machine }) =>
-        `${words} are alike${machine.wear ? ': what holds for one holds for another in its state and at its wear' : ': only how many of them are stopped matters'}.`,
+        `${words} are alike${machine.wear ? ': what holds for one holds for another in its state and at its wear' : machine.startCost ? ': any of them may be the one that starts or stops' : ': only how many of them are stopped matters'}.`,
     ),
     ...more,
     ...(policy.slots

@@ -102,9 +102,13 @@ function builtInParamsIn({ stocks, machines }: Plant): BuiltInParam[] {
   ].filter(({ value }) => value > 0 && value < Infinity);
 }
 
+function unitOf(measure: Measure, timeUnit: TimeUnit): string {
+  return { rate: `/${timeUnit}`, duration: ` ${timeUnit}`, money: '', share: '' }[measure];
+}
+
 function textOf({ value, measure }: BuiltInParam, timeUnit: TimeUnit): string {
   if (measure === 'share') return `${roundToDigits(100 * value, 10)}%`;
-  return `${roundToDigits(value, 4)}${{ rate: `/${timeUnit}`, duration: ` ${timeUnit}`, money: '' }[measure]}`;
+  return `${roundToDigits(value, 4)}${unitOf(measure, timeUnit)}`;
 }
 
 /** NaN if the text is no value of that measure. */
@@ -130,6 +134,14 @@ export function builtInParamsOf(plant: Plant): { name: string; value: string }[]
     name: own.name,
     value: textOf(own, plant.timeUnit),
   }));
+}
+
+/** The value with the unit that a bare number stands for. A file may have another, so results must show it. */
+export function withUnit(plant: Plant, name: string, text: string): string {
+  const found = builtInParamsIn(plant).find((own) => own.name === name.normalize());
+  return found && parseDecimal(text.trim()) !== null
+    ? text.trim() + unitOf(found.measure, plant.timeUnit)
+    : text;
 }
 
 export function isBuiltInParam(name: string): boolean {

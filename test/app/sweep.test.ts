@@ -135,7 +135,7 @@ it('varies a number that the file has no param for', async () => {
 });
 
 it('gives a threshold that moves over the week at its lowest and its highest', async () => {
-  const [{ thresholds }] = await sweep(exampleText('machines/shifts'), {
+  const [{ thresholds, params }] = await sweep(exampleText('machines/shifts'), {
     vary: { 'parts.demand': [30] },
     tolerance: 0.05,
     threads: 1,
@@ -144,6 +144,7 @@ it('gives a threshold that moves over the week at its lowest and its highest', a
     { change: 'press stops (lowest)' },
     { change: 'press stops (highest)', time: expect.stringMatching(/^(Thu|Fri)/) },
   ]);
+  expect(params).toEqual({ 'parts.demand': '30/h' });
   // The weekend alone takes 56 hours of demand.
   expect(thresholds[1].level).toBeGreaterThan(56 * 30);
   expect(thresholds[0].level).toBeLessThan(56 * 30);

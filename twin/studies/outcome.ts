@@ -47,9 +47,17 @@ export function estimateOf(values: number[]): Estimate {
   return { mean, halfWidth: T_QUANTILE * Math.sqrt(variance / values.length) };
 }
 
+const ROUNDING_SHARE = 1e-10;
+
 /** How much more one policy's replications cost than another's, on the same failures. */
 export function excessOver(own: Replication[], others: Replication[]): Estimate {
-  return estimateOf(own.map(({ costs }, index) => sum(costs) - sum(others[index]!.costs)));
+  return estimateOf(
+    own.map(({ costs }, index) => {
+      const excess = sum(costs) - sum(others[index]!.costs);
+      // The same path, cut into other segments, differs by rounding.
+      return Math.abs(excess) <= ROUNDING_SHARE * sum(costs) ? 0 : excess;
+    }),
+  );
 }
 
 function fillRateOf(own: Replication[], stock: number): Estimate {
