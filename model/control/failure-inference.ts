@@ -35,7 +35,7 @@ export function mayOutlast(machine: Machine, failure: number, time: number): boo
 
 /**
  * The guesses over one stop, in order. Only time in which the machine is open and not waiting for its crew counts.
- * `rate` is what the machine was set to when it stopped. If that is unknown, or no kind can come at it, the machine
+ * `rate` is the highest that it may have had when it stopped. If that is unknown, or no kind can come at it, the machine
  * is taken to have run flat out.
  */
 export function guessesOverAStop(machine: Machine, wear: number, rate: number | null): Guess[] {

@@ -80,13 +80,16 @@ export class Closures {
     return this.#missingIn(this.#byCalendar).map(({ qualityIssue }) => qualityIssue);
   }
 
-  /** A regular sender that has fallen silent during a closure is switched off. Call before the signals are read. */
+  /**
+   * A regular sender that has not been heard during a closure is taken to be switched off, even if it is the
+   * connection that is lost. Call before the signals are read.
+   */
   dropOverdue(nowMs: number): void {
     if (!this.#present) return;
     const { levels, regimes, counted } = this.telemetry;
     const drop = (signal: Signal, whose: string, changingSinceMs?: number): void => {
       if (nowMs >= signal.overdueAtMs(changingSinceMs))
-        signal.forget(`it fell silent while ${whose} closed`);
+        signal.dropAsSilent(`it fell silent while ${whose} closed`);
     };
     this.#present.machines.forEach(({ isClosed }, machine) => {
       for (const signal of isClosed ? this.#signalsOf(machine) : [])
@@ -95,14 +98,17 @@ export class Closures {
     levels.forEach((level, stock) => {
       if (!this.isIdle(stock)) return;
       if (regimes[stock]) drop(regimes[stock], 'its machines were');
-      const [up, down] = [1, -1].map((way) => this.context.movingSinceMs(stock, way)) as [
-        number,
-        number,
-      ];
+      // No flow is expected of a level that is unknown, but demand goes on while the connection is lost.
+      const isDrained = allFlowsOf(this.#present!.stocks[stock]!).every(
+        ({ demand, inflow }) => demand > inflow,
+      );
+      const up = this.context.movingSinceMs(stock, 1);
+      const down = this.context.movingSinceMs(stock, -1);
       // A level or a count that never expires has a sender that is watched in another way.
       for (const signal of counted.get(stock)?.signals ?? [level]) {
+        const falling = isDrained && signal.reading === null ? -Infinity : down;
         const sinceMs =
-          signal === level ? Math.min(up, down) : signal.quantity === 'made' ? up : down;
+          signal === level ? Math.min(up, falling) : signal.quantity === 'made' ? up : falling;
         if (signal.maxAgeMs < Infinity) drop(signal, 'its machines were', sinceMs);
       }
     });

@@ -138,7 +138,7 @@ export class LevelCheck {
     const isSilent = nowMs >= this.#silentFromMs();
     if (isSilent && isIdle) {
       [this.#lastAtMs, this.#isSilent] = [null, false];
-      return this.signal.forget('it fell silent while its machines were closed');
+      return this.signal.dropAsSilent('it fell silent while its machines were closed');
     }
     if (isSilent && !this.#isSilent) mark('level silent');
     this.#isSilent = isSilent;

@@ -51,6 +51,11 @@ export class Signal<Value extends Scalar = Scalar> {
   #taken: Stamped<Value> | null = null;
   /** Whether the last reading came on this connection, and not from the broker's store. */
   #isLive = false;
+  /** The last sign of its sender's life, and the last stamp. The broker's copy of a reading is no such sign. */
+  #aliveAtMs: number | null = null;
+  #lastTs = -Infinity;
+  /** Why its sender is taken to be switched off; null if it is not. This outlasts the connection. */
+  #silence: string | null = null;
   /** The rhythms of the readings that only repeat the last value, and of all readings. */
   readonly #repeats = new Rhythm();
   readonly #reports = new Rhythm();
@@ -103,11 +108,8 @@ export class Signal<Value extends Scalar = Scalar> {
    * silence counts only from when the value should have been changing.
    */
   overdueAtMs(changingSinceMs = Infinity): number {
-    if (!this.#known) return Infinity;
-    return Math.min(
-      this.heardAtMs! + this.#repeats.patienceMs(OVERDUE_GAPS.repeat),
-      Math.max(this.heardAtMs!, changingSinceMs) + this.#reports.patienceMs(OVERDUE_GAPS.change),
-    );
+    if (this.#aliveAtMs === null || this.#silence !== null) return Infinity;
+    return this.#overdueAfter(this.#aliveAtMs, changingSinceMs);
   }
 
   /** Why the signal has no value. */
@@ -127,8 +129,9 @@ export class Signal<Value extends Scalar = Scalar> {
   }
 
   /** Notes a reading, such as one from before a restart, that `resume` can restore. */
-  remember(value: Value, heardAtMs: number): void {
+  remember(value: Value, heardAtMs: number, aliveAtMs = heardAtMs): void {
     [this.lastValue, this.heardAtMs, this.#isUncontested] = [value, heardAtMs, true];
+    [this.#aliveAtMs, this.#silence] = [aliveAtMs, null];
   }
 
   /** Restores the last reading, until it reaches its maximum age. */
@@ -142,6 +145,12 @@ export class Signal<Value extends Scalar = Scalar> {
   forget(why: string): void {
     this.#known = this.#taken = null;
     [this.#issue, this.#isUncontested] = [why, false];
+  }
+
+  /** Forgets the value until its sender shows that it is back. */
+  dropAsSilent(why: string): void {
+    this.forget(this.#known ? why : (this.#issue ?? why));
+    this.#silence = why;
   }
 
   expire(nowMs: number): void {
@@ -164,6 +173,9 @@ export class Signal<Value extends Scalar = Scalar> {
     const isCopy = ts !== null && ts === this.#taken?.ts && value === this.#taken.value;
     if (keptMs === null && value !== this.lastValue) this.#isUncontested &&= this.#known !== null;
     if (keptMs === null || isCopy) return { isTaken: false, fault: null };
+    const isNewer = ts !== null && ts > this.#lastTs;
+    const sentAtMs = isNewer ? now.monotonicMs - Math.max(0, now.wallMs - ts) : null;
+    if (retained && this.#isStillSilent(sentAtMs, now)) return this.#refuseSilent({ value, ts });
     const verdict = this.#order.judge(ts, now.wallMs);
     const hasAge = expires && !retained && ts !== null && verdict !== 'late';
     const stampedMs = hasAge ? this.#age.ageOf(ts, now.wallMs) : 0;
@@ -174,7 +186,9 @@ export class Signal<Value extends Scalar = Scalar> {
       this.#isLive = !retained;
       this.#taken = { value, ts };
       this.#known = { value, expiresAtMs: heardAtMs + this.maxAgeMs };
-      this.remember(value, heardAtMs);
+      this.#lastTs = ts ?? this.#lastTs;
+      const aliveAtMs = Math.max(this.#aliveAtMs ?? heardAtMs, sentAtMs ?? -Infinity);
+      this.remember(value, heardAtMs, retained ? aliveAtMs : heardAtMs);
       this.readings++;
       return TAKEN;
     }
@@ -183,6 +197,27 @@ export class Signal<Value extends Scalar = Scalar> {
       this.forget("a message with a much older stamp contradicts it; check the sender's clock");
     }
     return { isTaken: false, fault: 'its time stamp is older than that of an earlier message' };
+  }
+
+  #overdueAfter(aliveAtMs: number, changingSinceMs: number): number {
+    const [repeatMs, changeMs] = [
+      this.#repeats.patienceMs(OVERDUE_GAPS.repeat),
+      this.#reports.patienceMs(OVERDUE_GAPS.change),
+    ];
+    return Math.min(aliveAtMs + repeatMs, Math.max(aliveAtMs, changingSinceMs) + changeMs);
+  }
+
+  /** Whether a retained reading fails to show that a silent sender is back. */
+  #isStillSilent(sentAtMs: number | null, { monotonicMs }: Instant): boolean {
+    if (this.#silence === null) return false;
+    return sentAtMs === null || monotonicMs >= this.#overdueAfter(sentAtMs, sentAtMs);
+  }
+
+  #refuseSilent({ value, ts }: Stamped<Value>): Intake {
+    // It may still be the last report, and one of a stop or of manual mode must hold back a fallback.
+    if (ts === null || ts >= this.#lastTs) this.lastValue = value;
+    this.#issue = this.#silence;
+    return { isTaken: false, fault: null };
   }
 
   #noteGap(value: Value, heardAtMs: number): void {

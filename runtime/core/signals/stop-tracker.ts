@@ -11,18 +11,19 @@ import { failureNamesOf } from '../../../model/plant/failures.js';
 import type { Machine } from '../../../model/plant/plant.js';
 import { listOf } from '../../../model/support/format.js';
 import type { FailureKind } from '../inputs.js';
+import { RecentRate } from './recent-rate.js';
 
 /** A breakdown, as a restarted controller or a standby takes it up. */
 export const stopSchema = z.object({
   /** For how long the machine had been open and not waiting for its crew by the time `at`, in the plant's milliseconds. */
   lasted: z.number().nonnegative(),
   at: z.number(),
-  /** Whether that time was still running. */
+  /** Whether that time runs on while the machine is open: it was not waiting for its crew. */
   is_counting: z.boolean(),
   kind: z.string().nullable(),
   is_reported: z.boolean(),
   began_closed: z.boolean(),
-  /** What the machine was set to before the stop. Left out if that is unknown. */
+  /** The highest rate that the machine may have had when it stopped. Left out if that is unknown. */
   rate: z.number().nonnegative().optional(),
 });
 
@@ -42,6 +43,7 @@ export class StopTracker {
   revision = 0;
   /** A name that the machine gives for its present failure, and that the plant file does not have. */
   strangeKind: string | null = null;
+  readonly recentRate = new RecentRate();
   /** In the plant's milliseconds; null while the machine is not down. */
   #lastedMs: number | null = null;
   /** The kind of the present or last stop. */
@@ -49,11 +51,13 @@ export class StopTracker {
   #isReported = false;
   /** How many of the plant's milliseconds the stop gains in a real one. */
   #pace = 0;
+  /** Whether the machine was told to wait for its crew, when it was last open. */
+  #isWaiting = false;
   #reviewedAtMs = 0;
   /** For how many of the plant's milliseconds the machine may have been under repair since it was last seen. */
   #unseenMs = 0;
   #wasSeen = true;
-  /** What the machine was set to before the present or next stop; null if that is unknown. */
+  /** The highest rate that the machine may have had when its present stop began; null if that is unknown. */
   #rate: number | null = null;
   #names: string[] = [];
   /** For the present stop, by wear level. */
@@ -101,7 +105,8 @@ export class StopTracker {
     if (isDown === (this.#lastedMs !== null)) return;
     [this.#lastedMs, this.#pace, this.#isReported] = [isDown ? 0 : null, 0, false];
     [this.failure, this.strangeKind, this.#unseenMs, this.#guesses] = [null, null, 0, []];
-    if (!isDown) this.#rate = null;
+    [this.#rate, this.#isWaiting] = [isDown ? this.recentRate.highest : null, false];
+    this.recentRate.halt();
     if (isDown) [this.beganClosed, this.#kind] = [this.isClosed, this.#guessesAt(1)[0]!.failure];
     this.revision++;
   }
@@ -119,8 +124,7 @@ export class StopTracker {
     if (!this.#wasSeen) {
       this.#unseenMs += passedMs;
       this.#isReported &&= this.#mayOutlast(this.#unseenMs, this.#kind);
-      if (!this.#mayOutlast(this.#unseenMs))
-        [this.#lastedMs, this.#rate, this.#guesses] = [0, null, []];
+      if (!this.#mayOutlast(this.#unseenMs)) this.#beginAnew(isSeen);
     }
     if (isSeen) this.#unseenMs = 0;
     this.#wasSeen = isSeen;
@@ -137,15 +141,12 @@ export class StopTracker {
     this.revision++;
   }
 
-  /** Call after each decision, with the rate that the machine is set to; null if that is unknown, or it is not up. */
-  setRate(rate: number | null): void {
-    if (this.#lastedMs === null) this.#rate = rate;
-  }
-
-  /** Call after each decision, with the plant's speed, or with 0 while the stop's time stands still. */
-  setPace(pace: number): void {
-    if (this.#lastedMs === null || pace === this.#pace) return;
-    this.#pace = pace;
+  /** Call after each decision. The stop's time runs at the plant's `speed`, unless the machine is closed or waits. */
+  setPace(speed: number, isToldToWait: boolean): void {
+    const isWaiting = this.isClosed ? this.#isWaiting : isToldToWait;
+    const pace = this.isClosed || isWaiting ? 0 : speed;
+    if (this.#lastedMs === null || (pace === this.#pace && isWaiting === this.#isWaiting)) return;
+    [this.#pace, this.#isWaiting] = [pace, isWaiting];
     this.revision++;
   }
 
@@ -164,7 +165,7 @@ export class StopTracker {
     return {
       lasted: this.#lastedMs,
       at: wallMs,
-      is_counting: this.#pace > 0,
+      is_counting: !this.#isWaiting,
       kind: this.#names[this.#kind] ?? null,
       is_reported: this.#isReported,
       began_closed: this.beganClosed,
@@ -179,16 +180,26 @@ export class StopTracker {
   adopt(stop: KeptStop, openMs: number, status: MachineStatus | null): void {
     if (!this.isNeeded) return;
     const kind = this.#names.indexOf(stop.kind ?? '');
-    this.beganClosed = stop.began_closed;
+    const isSame = this.#names.length === 0 || this.#mayOutlast(openMs);
+    const isInAnother = !isSame && status !== null && this.#lastedMs !== null;
+    this.beganClosed = stop.began_closed && (!isInAnother || this.beganClosed);
     if (kind >= 0 && !this.#isReported) this.#kind = kind;
     if (status !== null && this.#lastedMs === null) return;
     // A stop's time stands still while its machine is closed, which `openMs` leaves out, or waits for its crew.
-    const gainedMs = stop.is_counting || !this.#machine.crew ? openMs : 0;
-    const isSame = this.#names.length === 0 || this.#mayOutlast(openMs);
+    this.#isWaiting = !stop.is_counting && this.#machine.crew !== undefined;
+    const gainedMs = this.#isWaiting ? 0 : openMs;
     this.#isReported ||= stop.is_reported && kind >= 0 && this.#mayOutlast(openMs, kind);
     this.#lastedMs = Math.max(this.#lastedMs ?? 0, isSame ? stop.lasted + gainedMs : 0);
     if (isSame) [this.#rate, this.#guesses] = [stop.rate ?? null, []];
     [this.#pace, this.#unseenMs] = [0, openMs];
+  }
+
+  /** Counts the stop as a new one. Until the machine is seen down, there may be none, and the old one's wear holds. */
+  #beginAnew(isSeen: boolean): void {
+    [this.#lastedMs, this.#rate, this.#guesses] = [0, null, []];
+    if (!isSeen) return;
+    this.beganClosed &&= this.isClosed;
+    this.revision++;
   }
 
   /** Whether a stop of this `kind`, or else of any, may well go on for so long. If not, a later stop is another. */

@@ -9,6 +9,7 @@ import type { MachineFeeds, Sources, StateReading } from '../equipment.js';
 import type { Observation } from '../inputs.js';
 import { CountedLevel, type Tally } from './counted-level.js';
 import type { Feed, Reading, Scalar } from './reading.js';
+import { LEAST_LAG_MS } from './recent-rate.js';
 import { Signal, type Quantity } from './signal.js';
 import { StopTracker, type KeptStop } from './stop-tracker.js';
 import { WearTracker, type WearCount } from './wear-tracker.js';
@@ -37,6 +38,8 @@ export class Telemetry {
   readonly wears: WearTracker[];
   readonly stops: StopTracker[];
   #wearChanges = 0;
+  /** By machine: for how long it may keep a rate that it is no longer set to, in the plant's milliseconds. */
+  #lagsMs: number[] = [];
   readonly signals: Signal[] = [];
   /** The signals that a decision needs. */
   readonly needed: Signal[];
@@ -73,6 +76,10 @@ export class Telemetry {
   judgeBy({ plant, scales }: FeedbackPolicy): void {
     this.wears.forEach((tracker, index) => (tracker.machine = plant.machines[index]!));
     this.stops.forEach((tracker, index) => tracker.judgeBy(plant.machines[index]!));
+    this.#lagsMs = plant.machines.map(({ name }) => {
+      const settlesIn = plant.reads.find(({ target }) => target === name)?.settlesIn ?? 0;
+      return Math.max(LEAST_LAG_MS, toMilliseconds(settlesIn, plant.timeUnit));
+    });
     for (const [stock, counted] of this.counted) counted.judgeBy(plant, scales[stock]!);
   }
 
@@ -80,6 +87,7 @@ export class Telemetry {
   pass(nowMs: number): void {
     if (this.faulted.length > 0) this.faulted.length = 0;
     for (const counted of this.counted.values()) counted.pass(nowMs);
+    for (const { recentRate } of this.stops) recentRate.pass(nowMs);
   }
 
   /** Forgets every value, as anything may have changed while there was no connection. */
@@ -128,13 +136,13 @@ export class Telemetry {
       if (!stop.isNeeded) continue;
       const [command, signals] = [commandTo(machine), this.machines[machine]!];
       // A read-back alone would mislead: it may fall to 0 before the failure is reported.
-      stop.setRate(
-        command && produces(statusOf(signals))
-          ? Math.max(command.rate, signals.rate?.value ?? 0)
-          : null,
+      const rate = command ? Math.max(command.rate, signals.rate?.value ?? 0) : null;
+      stop.recentRate.set(
+        produces(statusOf(signals)) ? rate : null,
+        nowMs + this.#lagsMs[machine]! / (speed || 1),
       );
       if (!stop.failure) continue;
-      stop.setPace(stop.isClosed || command?.serve?.includes(stop.name) === false ? 0 : speed);
+      stop.setPace(speed, command?.serve?.includes(stop.name) === false);
       dueMs = Math.min(
         dueMs,
         nowMs + (stop.nextGuess(this.wears[machine]!.level)?.inMs ?? Infinity),

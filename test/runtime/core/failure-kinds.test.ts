@@ -5,6 +5,7 @@ import { HOUR, MINUTE, pressShop, restarted, rigAt } from '../../support/press-s
 import { lastSent } from '../../support/recipes.js';
 import { running } from '../../support/rig.js';
 import { randomOf } from '../../support/seeded.js';
+import { SHADOW } from './shifts.js';
 
 const KINDS = `failure breakdown { mtbf: 100 h, mttr: 1 h }
   failure jam { mtbf: 1 h, mttr: 1 min }`;
@@ -120,6 +121,7 @@ describe('the kind of a failure', () => {
     const policy = pressShop({ press });
     const stopAt = (level: number, options?: object) => {
       const plant = running(policy, level, options);
+      plant.wait(MINUTE);
       // A machine that jams may say that it stands still before it says why.
       plant.state('press', { state: 'up', rate: 0 });
       plant.state('press', { state: 'down', rate: 0 });
@@ -132,9 +134,67 @@ describe('the kind of a failure', () => {
     );
   });
 
+  it.each([
+    [200, '', 'jam'],
+    [29_000, 'settles_in: 1 s', 'jam'],
+    [31_000, '', 'breakdown'],
+    [110_000, 'settles_in: 2 min', 'jam'],
+    [130_000, 'settles_in: 2 min', 'breakdown'],
+  ])('may need a running machine %i ms after a stop command, with "%s": %s', (ms, key, kind) => {
+    const press = KINDS.replace('1 min', '1 min, fails: running');
+    const plant = running(pressShop({ press, top: key && `read press { ${key} }` }), 499);
+    plant.wait(2 * MINUTE);
+    expect(plant.level(500)).toEqual({ press: 0 });
+    plant.wait(ms);
+    plant.state('press', 'down');
+    expect(failureOf(plant)).toEqual(guess(kind));
+  });
+
+  it('counts the open time since a restart in a break, for a machine with a crew', () => {
+    const policy = pressShop({
+      plant: 'timezone: "UTC"',
+      top: 'calendar shifts { open: ["06:00-12:00", "12:10-22:00"] }\ncrew fitters { size: 1 }',
+      press: `calendar: shifts, crew: fitters\n${KINDS}`,
+    });
+    const plant = rigAt(policy, '2027-01-15T11:58Z');
+    plant.level(100);
+    plant.state('press', 'down');
+    plant.wait(7 * MINUTE);
+    const later = restarted(plant, policy, 35 * MINUTE);
+    later.state('press', 'down');
+    expect(failureOf(later)).toEqual(guess('breakdown'));
+  });
+
+  it.each([
+    ['down when open', 2, '2027-01-15T08:00Z', 'down'],
+    ['up', 1, '2027-01-15T08:00Z', 'up'],
+    ['down when closed', 1, '2027-01-15T14:01Z', 'down'],
+    ['down soon after opening', 1, '2027-01-15T06:10Z', 'down'],
+  ])('after a switch-off, and next seen %s, leaves wear at %i', (_, level, backAt, state) => {
+    const policy = pressShop({
+      plant: 'timezone: "UTC"',
+      top: 'calendar shifts { open: "06:00-14:00" }',
+      press: `wear { shape: 2, scale: 100 h, repair_efficiency: 40%, levels: 5 }, mttr: 10 min
+        calendar: shifts, failure jam { mtbf: 1 h, mttr: 1 min }`,
+    });
+    const [stopped, cutOff] = [0, 1].map(() => rigAt(policy, '2027-01-15T05:59Z', SHADOW));
+    for (const plant of [stopped, cutOff]) plant.state('press', 'down');
+    const awayMs = Date.parse(backAt) - stopped.wall();
+    cutOff.handle({ type: 'disconnected' });
+    cutOff.wait(awayMs);
+    cutOff.handle({ type: 'connected' });
+    for (const plant of [restarted(stopped, policy, awayMs, SHADOW), cutOff]) {
+      plant.state('press', state);
+      plant.wait(10 * MINUTE);
+      plant.state('press', 'up');
+      expect(plant.snapshot().machines[0].wear.level).toBe(level);
+    }
+  });
+
   it('changes sooner after a lower rate, at which jams are rarer', () => {
     const plant = running(pressShop({ press: KINDS.replace('1 min', '1 min, fails: running') }));
     plant.override('press', 12);
+    plant.wait(MINUTE);
     plant.state('press', 'down');
     plant.wait(Math.floor(CROSSING_MS / 2) - 1);
     expect(failureOf(plant)).toEqual(guess('jam'));
