@@ -2,7 +2,7 @@
 import { isPlannedPerLevel } from '../../compiler/per-level.js';
 import type { Solution } from '../../compiler/solve.js';
 import { firstWearToMaintain, wearLevels } from '../../model/plant/automaton.js';
-import type { Plant } from '../../model/plant/plant.js';
+import type { Machine, Plant } from '../../model/plant/plant.js';
 import { isWeekly } from '../../model/plant/week.js';
 import { countOf, formatNumber, formatShare } from '../../model/support/format.js';
 import { sum } from '../../model/support/numbers.js';
@@ -44,6 +44,13 @@ function describeAccuracy(plant: Plant, error: number): string[] {
       ? 'Nine in ten of the'
       : 'The';
   return [`${which} levels are good to about ${formatShare(error, 1)}.`];
+}
+
+function likenessOf({ wear, startCost }: Machine): string {
+  if (wear) return 'what holds for one holds for another in its state and at its wear';
+  return startCost
+    ? 'any of them may be the one that starts or stops'
+    : 'only how many of them are stopped matters';
 }
 
 function sentenceOf({ title, clauses }: Pick<ModeRules, 'title' | 'clauses'>): string {
@@ -100,8 +107,7 @@ export function solutionInWords({ policy, thresholdError }: Solution, showsAll: 
     '',
     ...lines,
     ...describeKinds(plant).map(
-      ({ words, machine }) =>
-        `${words} are alike${machine.wear ? ': what holds for one holds for another in its state and at its wear' : machine.startCost ? ': any of them may be the one that starts or stops' : ': only how many of them are stopped matters'}.`,
+      ({ words, machine }) => `${words} are alike: ${likenessOf(machine)}.`,
     ),
     ...more,
     ...(policy.slots

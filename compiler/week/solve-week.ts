@@ -30,7 +30,6 @@ const WORK = { quick: 1e7, patient: 6e7, most: 1e9, usualTolerance: 0.005 };
 const LOOSEST_ERROR = 0.03;
 /** The share of the tolerance to which each march settles. */
 const SETTLED = 0.02;
-
 /** A surcharge of this share of the backlog cost shows how much backlog a policy has. */
 const PROBE = 0.05;
 /** The slopes to both sides of a surcharge are averaged unless one is this many times the other, which shows a kink. */

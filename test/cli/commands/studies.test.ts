@@ -84,7 +84,7 @@ describe('simulate --rule', () => {
     const args = ['simulate', 'a.plant', '--rule', 'own', '--precision', '20%', '--threads', '1'];
     const { stdout, stderr } = await hedgeline(args, { cwd }).ended;
     expect(stderr).toContain('only rules are simulated, as a spread cannot be solved together');
-    expect(stdout).toContain('rule own');
+    expect(stdout).toMatch(/own\ncost +[\d.]+ ± /);
   });
 
   it('writes a trace, of both on the same failures', async () => {
