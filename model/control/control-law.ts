@@ -77,7 +77,6 @@ export class ControlLaw {
   /** By stock: the levels at the last decision, if that decision cut a starved or blocked machine's rate. */
   #cutAt: number[] | null = null;
   #served: number[] = [];
-
   readonly #hasCrews: boolean;
 
   /** Times may be in any unit. `perTimeUnit` is the plant's time unit, measured in that unit. */
@@ -86,7 +85,6 @@ export class ControlLaw {
     private readonly perTimeUnit = 1,
   ) {
     this.#tracker = policy.tracker();
-
     this.#hasCrews = policy.plant.machines.some(({ crew }) => crew);
     this.#rates = policy.plant.machines.map(() => NaN);
     this.#freeAt = policy.plant.machines.map(() => -Infinity);

@@ -7,7 +7,7 @@ import {
   wearAfter,
   type Transition,
 } from './automaton.js';
-import type { Mode } from './modes.js';
+import { conditionOf, type Mode } from './modes.js';
 import type { Plant } from './plant.js';
 
 /** One of the plant's competing clocks. */
@@ -100,8 +100,10 @@ export function applyJump(plant: Plant, mode: Mode, jump: Jump): Transition | nu
   const transition = transitionOf(mode, jump);
   if (transition) {
     const wear = wearAfter(plant.machines[index]!, transition, mode.machines[index]!.wear);
-    const { to: status, failure } = transition;
-    mode.machines[index] = failure ? { status, wear, failure } : { status, wear };
+    mode.machines[index] = conditionOf(
+      { status: transition.to, failure: transition.failure },
+      wear,
+    );
   } else {
     mode.regimes[index] = (mode.regimes[index]! + 1) % plant.stocks[index]!.regimes.length;
   }

@@ -3,16 +3,11 @@ import { produces } from './automaton.js';
 import { conditionOf, type MachineCondition, type Mode } from './modes.js';
 import type { Plant } from './plant.js';
 
-function marked({ status, failure, wear }: MachineCondition, isRunning: boolean): MachineCondition {
-  return conditionOf({ status, failure, isRunning }, wear);
-}
-
 /** A mode or state in which a machine with a start cost runs, or is idle. */
 export function withRunning<Own extends Mode>(mode: Own, machine: number, isRunning: boolean): Own {
-  return {
-    ...mode,
-    machines: mode.machines.with(machine, marked(mode.machines[machine]!, isRunning)),
-  };
+  const { status, failure, wear } = mode.machines[machine]!;
+  const condition = conditionOf({ status, failure, isRunning }, wear);
+  return { ...mode, machines: mode.machines.with(machine, condition) };
 }
 
 /** A mode or state in which the machines with a start cost run if they have one of the `rates`. The same object if they do already. */
@@ -37,17 +32,14 @@ export function afterStarts<Own extends Mode, Proposal extends { rates: number[]
   propose: (mode: Own) => Proposal,
 ): Proposal {
   let proposal = propose(first);
-  for (
-    let last = first, mode;
-    (mode = runningAt(plant, last, proposal.rates)) !== last;
-    last = mode
-  ) {
+  for (let last = first; ;) {
+    const mode = runningAt(plant, last, proposal.rates);
+    if (mode === last) return proposal;
     const next = propose(mode);
     const isUndone = ({ isRunning = false }: MachineCondition, machine: number): boolean =>
       isRunning !== (first.machines[machine]!.isRunning ?? false) &&
       isRunning !== next.rates[machine]! > 0;
-    if (mode.machines.some(isUndone)) break;
-    proposal = next;
+    if (mode.machines.some(isUndone)) return proposal;
+    [last, proposal] = [mode, next];
   }
-  return proposal;
 }

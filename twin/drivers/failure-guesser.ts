@@ -2,7 +2,7 @@
 import { guessesOverAStop, type Guess } from '../../model/control/failure-inference.js';
 import { definitionOf, produces } from '../../model/plant/automaton.js';
 import { isWaiting } from '../../model/plant/crews.js';
-import type { MachineCondition } from '../../model/plant/modes.js';
+import { conditionOf, type MachineCondition } from '../../model/plant/modes.js';
 import type { Plant } from '../../model/plant/plant.js';
 import type { SimulatedPlant } from '../engine/simulated-plant.js';
 
@@ -55,7 +55,7 @@ export class FailureGuesser {
       const { failure } = this.#guessesFor(machine).findLast((guess) =>
         this.#isDue(guess, machine),
       )!;
-      return failure ? { status, wear, failure } : { status, wear };
+      return conditionOf({ status, failure }, wear);
     });
   }
 

@@ -2,7 +2,7 @@
 import { produces, type MachineEvent, type Transition } from '../../model/plant/automaton.js';
 import { failureLawOf } from '../../model/plant/failures.js';
 import { applyJump, jumpRate, transitionOf, type Running } from '../../model/plant/jumps.js';
-import type { MachineCondition, PlantState } from '../../model/plant/modes.js';
+import { conditionOf, type MachineCondition, type PlantState } from '../../model/plant/modes.js';
 import { allowedRate, driftOf } from '../../model/plant/physics.js';
 import type { Plant } from '../../model/plant/plant.js';
 import { stretchAt, weekOf } from '../../model/plant/week.js';
@@ -41,7 +41,7 @@ export class SimulatedPlant implements PlantState {
     this.plant = this.now = model.plant;
     this.levels = [...start.levels];
     this.machines = start.machines.map(({ status, wear, failure }) =>
-      failure ? { status, wear, failure } : { status, wear },
+      conditionOf({ status, failure }, wear),
     );
     this.regimes = [...start.regimes];
     this.#clocks = new Clocks(model, random, this.machines, isUnderWay);

@@ -1,7 +1,6 @@
 // Applies solved tables to sampled levels, with deadbands and therefore with memory.
 import { flowsThrough } from '../../plant/flow-limits.js';
 import { effectOn } from '../../plant/flows.js';
-
 import type { Mode, PlantState } from '../../plant/modes.js';
 import { ceilingOf, floorOf } from '../../plant/physics.js';
 import type { Intent, PolicyTracker, TrackerMemory } from '../feedback.js';
