@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { compare } from '../../../app/simulate/compare.js';
 import { tune } from '../../../app/simulate/tune.js';
 import { comparisonAsJson, comparisonInWords } from '../../../cli/output/simulation.js';
+import { excessOver } from '../../../twin/studies/outcome.js';
 import { doTask } from '../../../twin/studies/replication.js';
 import { simulate } from '../../../twin/studies/simulate.js';
 import { exampleText, tinyPlant } from '../../support/plants.js';
@@ -41,6 +42,12 @@ describe('a fill rate', () => {
       comparisonInWords(rules, comparison).match(/misses the fill rate of parts/g),
     ).toHaveLength(1);
   });
+});
+
+it('takes a difference of rounding for no excess, and keeps a small real one', () => {
+  const runs = (extra: number) => [1, 2, 3].map((cost) => ({ costs: [2303 + cost + extra] }));
+  expect(excessOver(runs(1e-12), runs(0))).toEqual({ mean: 0, halfWidth: 0 });
+  expect(excessOver(runs(1e-4), runs(0)).mean).toBeCloseTo(1e-4, 9);
 });
 
 describe('inferring the kind of failure', () => {
